@@ -1,0 +1,1 @@
+"""Proofs of optimality. `docs/bound.md` derives the bound and says when a proof is given."""

@@ -1,0 +1,129 @@
+"""The global optimum of the chosen reliabilities, once every count is fixed.
+
+A local solution gives a design, and the tangent there with the best prices gives a bound. Where the problem is convex
+the two meet at once. Elsewhere the ranges are split until they do.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.arrays import FloatArray, IntArray, run_starts
+from ..model.hardware import Design
+from ..model.structure import hazard
+from ..refine.slsqp import DENSE, Refiner, stretch, unstretch
+from .menu import Menu
+from .prices import Pricing, best_prices
+from .query import Query, Steps
+from .rows import Window, failure_weight, rows_for
+from .vertices import LOG_FLOOR, Box, Vertices, vertices, with_cell_ends
+
+_CELLS = 48
+_MOST_BOXES = 5_000
+
+
+@dataclass(frozen=True)
+class _Node:
+    box: Box
+    r: FloatArray
+    window: Window
+    slack: float = math.inf  # of its parent, to tell whether a finer grid still helps
+    polished: bool = False
+
+
+class Leaf:
+    """One option in each slot."""
+
+    def __init__(self, query: Query, menu: Menu, picks: IntArray) -> None:
+        self.query, self.menu, self.picks = query, menu, picks
+        self.design = menu.design(picks)
+        self.dense = bool(menu.structure.diagrams) or (menu.chosen[picks] >= 0).sum() <= DENSE // 2
+        self.prices: FloatArray | None = None
+        """On the quantities, from the first bound. They bound the neighbouring designs well too."""
+
+    def polish(self, box: Box, r: FloatArray) -> tuple[FloatArray, float]:
+        """Offers the best design near `r` to the pool. Gives its reliabilities and the effort."""
+        low, high, start = (self.menu.by_kind(self.picks, values) for values in (box.low, box.high, r))
+        refiner = Refiner(self.query.system, Design(self.design.counts, start), low, high)
+        if self.dense:
+            refiner.run()
+        else:
+            refiner.step_inside()
+        self.query.pool.offer(refiner.evaluation())
+        return self.menu.by_slot(self.picks, refiner.r), (300 + len(r)) * (1 + refiner.evaluations)
+
+    def settle(self, box: Box, r: FloatArray, window: Window, polished: bool = False) -> Steps:
+        """Ends when no reliabilities in the box can beat the cutoff."""
+        if (self.menu.chosen[self.picks] < 0).all():
+            self.query.offer(self.menu, self.picks[None])
+            return
+        stack = [_Node(box, r, window, polished=polished)]
+        for _ in range(_MOST_BOXES):
+            node = stack.pop()
+            if not node.polished:
+                r, effort = self.polish(node.box, node.r)
+                node = replace(node, r=r)
+                yield effort
+            stack += self._children(node)
+            self.query.nodes += 1
+            yield 3_000 + 40 * len(r)
+            if not stack:
+                return
+        self.query.unsettled.append("the bound on the chosen reliabilities did not close; a formula may be too steep")
+
+    def _children(self, node: _Node) -> list[_Node]:
+        system, menu = self.query.system, self.menu
+        rows = rows_for(system, self.query.cutoff_for(self.design), node.window, menu.steps)
+        points = vertices(menu, node.box, _CELLS, node.r)
+        slot = menu.slot[points.option]
+        starts = run_starts(slot)
+        constant, features = self._features(points, slot, node.r)
+        values = rows.weights @ features
+        hint = None if self.prices is None or not len(rows.cap) else row_prices(rows.weights, self.prices)
+        pricing = best_prices(values, rows.cap - constant * rows.weights[:, 0], rows.give, starts, hint, 1e-3)
+        if self.prices is None:
+            self.prices = pricing.prices @ rows.weights
+        if pricing.slack < 0:
+            return []
+        kept = np.flatnonzero(with_cell_ends(pricing.excess <= pricing.slack, points.linked))
+        box = points.box(kept)
+        blend = unstretch(pricing.shares @ stretch(points.r[pricing.columns]), box.low, box.high)
+        child = _Node(box, node.r if self.dense else blend, node.window, pricing.slack)
+        if weight := failure_weight(system):
+            q = -math.expm1(-max(constant + pricing.shares @ features[0, pricing.columns].sum(axis=1), 0))
+            priced_error = weight * node.window.error(q) * _unit_price(system.goal.on_use[0], rows.weights, pricing)
+            if priced_error > 0.3 * pricing.slack:
+                return [replace(child, window=window, polished=self.dense) for window in node.window.split(q)]
+        if pricing.slack < 0.4 * node.slack and (node.slack < math.inf or not self.dense):
+            return [replace(child, r=blend)]
+        priced, first = pricing.prices[:, None] * values[:, kept], run_starts(slot[kept])
+        spread = (np.maximum.reduceat(priced, first, axis=1) - np.minimum.reduceat(priced, first, axis=1)).sum(axis=0)
+        widest = int(np.argmax((spread + 1e-12) * box.widths))
+        middle = unstretch((stretch(box.low) + stretch(box.high)) / 2, box.low, box.high)
+        at = np.arange(len(middle)) == widest
+        halves = [replace(box, low=np.where(at, middle, box.low)), replace(box, high=np.where(at, middle, box.high))]
+        return [replace(child, box=half, r=np.clip(blend, half.low, half.high)) for half in halves]
+
+    def _features(self, points: Vertices, slot: IntArray, r: FloatArray) -> tuple[float, FloatArray]:
+        """A constant and `[quantity, vertex]`, whose sum over the slots bounds each quantity of a design."""
+        menu, picks = self.menu, self.picks
+        if not menu.structure.diagrams:
+            return 0.0, np.vstack([-points.u * menu.single[slot], points.use])
+        q, curved = menu.q[picks], menu.chosen[picks] >= 0
+        q[curved] = menu.hardware.group_failure(menu.chosen[picks[curved]], menu.n[picks[curved]], 1 - r[curved])
+        x = np.log(np.maximum(q, math.exp(LOG_FLOOR)))
+        constant, w, v, x_cap, u_floor = (part[0] for part in menu.tangent.at(x[None], -hazard(q)[None]))
+        share = w[slot] * np.minimum(points.x, x_cap[slot]) + v[slot] * np.maximum(points.u, u_floor[slot])
+        return float(constant), np.vstack([share, points.use])
+
+
+def row_prices(weights: FloatArray, prices: FloatArray) -> FloatArray:
+    """Prices on the rows that come near these prices on the quantities."""
+    scale = np.abs(weights).max(axis=0) + 1e-300
+    return np.maximum(np.linalg.lstsq((weights / scale).T, prices / scale)[0], 0)
+
+
+def _unit_price(on_use: FloatArray, weights: FloatArray, pricing: Pricing) -> float:
+    """The price of one unit of a weighted sum, which is the last row."""
+    return float(pricing.prices[-1] * weights[-1, 1:].sum() / on_use.sum()) if len(weights) else 0.0

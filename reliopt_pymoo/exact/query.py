@@ -1,0 +1,66 @@
+"""What every part of one search shares: the menu, the pool, and the question asked of them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..model.arrays import FloatArray, IntArray
+from ..model.evaluation import Evaluation
+from ..model.hardware import Design
+from ..model.system import System
+from .menu import Menu
+from .pool import TOLERANCE, Pool, shifted
+from .rows import Rows, Window, rows_for
+
+Steps = Iterator[float]
+"""A search in progress. It yields the effort of each step, in estimated microseconds, so that whoever drives it can
+stop it or run another beside it, and so that the result never depends on the speed of the machine."""
+
+
+@dataclass
+class Query:
+    """Find every design whose loss is at most `cutoff`. Each one found lowers the cutoff."""
+
+    system: System
+    pool: Pool
+    ceiling: float = math.inf
+    ties: bool = False  # whether designs that only equal the pool's worst are still wanted
+    tolerance: float = TOLERANCE  # otherwise, by how much a design must beat it
+    nodes: int = 0
+    conceded: float = 0.0  # the widest tolerance that was applied
+    unsettled: list[str] = field(default_factory=list)  # why some designs could be neither found nor ruled out
+
+    @property
+    def cutoff(self) -> float:
+        if self.ties:
+            return min(self.ceiling, shifted(self.pool.worst_loss, 10 * self.pool.tie))
+        self.conceded = max(self.conceded, self.tolerance)
+        return min(self.ceiling, shifted(self.pool.worst_loss, -self.tolerance))
+
+    def cutoff_for(self, design: Design) -> float:
+        """The cutoff among designs with these counts. A search over reals can only close to a tolerance."""
+        twin = self.pool.twin(design.counts)
+        self.conceded = TOLERANCE
+        return min(self.ceiling, shifted(self.pool.worst_loss if twin is None else twin.loss, -TOLERANCE))
+
+    def rows(self, menu: Menu, window: Window) -> Rows:
+        return rows_for(self.system, self.cutoff, window, menu.steps)
+
+    def promising(self, quantities: FloatArray) -> IntArray:
+        """Those of a batch that are within the limits and the cutoff, best first."""
+        loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
+        good = np.flatnonzero(self.system.ceilings.met(quantities) & (loss <= self.cutoff))
+        return good[np.argsort(loss[good], kind="stable")]
+
+    def offer(self, menu: Menu, picks: IntArray) -> None:
+        """Offers discrete designs to the pool, which takes only figures recomputed from the model."""
+        quantities, seen = menu.quantities(picks), set()
+        for number in self.promising(quantities):
+            if self.system.goal.loss(quantities[number, 0], quantities[number, 1:]) > self.cutoff:
+                break
+            if (key := picks[number].tobytes()) not in seen:
+                seen.add(key)
+                design = menu.design(picks[number])
+                self.pool.offer(self.pool.twin(design.counts) or Evaluation(self.system, design))

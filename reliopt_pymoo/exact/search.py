@@ -1,0 +1,171 @@
+"""Runs a search to its end or to a limit, and says what it has proved."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..clock import Clock
+from ..model.evaluation import Evaluation
+from ..model.goal import least_sum, read_goal
+from ..model.limits import Limits
+from ..model.system import System
+from .menu import Menu, menus
+from .network import NetworkSearch
+from .options import TooLargeError
+from .pool import TOLERANCE, Pool, shifted
+from .query import Query, Steps
+from .rows import Window, failure_weight
+from .series import SeriesSearch
+
+_TIE_EFFORT = 2e6
+_FIRST_PROBE = 1e5
+_PROBE_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Proof:
+    """No design within the limits has a loss under `bound`. It is infinite if there is no design at all."""
+
+    designs: list[Evaluation]
+    bound: float | None
+    complete: bool  # whether `designs` are proved to be the best ones
+    reason: str | None  # why not
+    nodes: int
+    effort: float
+
+
+def prove(
+    system: System,
+    known: Iterable[Evaluation] = (),
+    clock: Clock | None = None,
+    size: int = 1,
+    effort: float = math.inf,
+    break_ties: bool = True,
+) -> Proof:
+    """The `size` best designs with distinct counts. It starts from `known` designs, and spends at most `effort`."""
+    clock, pool = clock or Clock(), Pool(system, size)
+    for design in known:
+        pool.offer(Evaluation(system, design.point, design.quantities))
+    if system.hardware.black_box and system.hardware.chosen.any():
+        reason = "nothing bounds a Python callable between the reliabilities that were tried; write it as a formula"
+        return Proof(pool.designs, None, False, reason, 0, 0.0)
+    search = _Search(system, pool, clock, break_ties)
+    try:
+        with clock.interruptible():
+            search.run(effort)
+            if break_ties and search.complete and pool.best:
+                _break_ties(search, pool.best)
+    except TooLargeError as error:
+        search.reason = str(error)
+    reason = None if search.complete else search.reason or f"the search was stopped by {clock.cause}"
+    bound = search.bound if search.bound is None or not pool.best else min(search.bound, pool.best.loss)
+    return Proof(pool.designs, bound, search.complete, reason, search.query.nodes, search.spent)
+
+
+class _Search:
+    def __init__(self, system: System, pool: Pool, clock: Clock, break_ties: bool) -> None:
+        self.system, self.pool, self.clock = system, pool, clock
+        ties = system.hardware.chosen.sum() <= 30 and system.goal.kind == "maximize" and break_ties
+        self.query = Query(system, pool, ties=ties)
+        self.bound: float | None = None
+        self.reason: str | None = None
+        self.complete, self.spent = False, 0.0
+
+    def run(self, most_effort: float) -> None:
+        system, query, goal = self.system, self.query, self.system.goal
+        self.menus = menus(system.hardware, system.ceilings.ceiling[1:], self.pool.size)
+        least = [menu.least() for menu in self.menus]
+        self.bound = min((float(goal.loss(each[0], each[1:])) for each in least), default=math.inf)
+        if not system.hardware.chosen.any():
+            query.tolerance = 1e-10
+        probes, probed = self._probes(), -_FIRST_PROBE * (1 if self.clock.limit < math.inf else 10)
+        for effort in search_all(query, self.menus):
+            self.spent += effort
+            if self.spent > _TIE_EFFORT:
+                query.ties, query.tolerance = False, TOLERANCE
+            while -probed < _PROBE_SHARE * self.spent and not self.clock.expired:
+                probed -= next(probes)
+            if self.clock.expired or self.spent > most_effort:
+                self.reason = None if self.clock.expired else "the search reached its limit of effort"
+                return
+            self.clock.report(self._progress)
+        if query.unsettled:
+            self.reason, probed = query.unsettled[0], 0.0
+            while probed < min(self.spent, 5e6) and not self.clock.expired:
+                probed += next(probes)
+            return
+        self.complete = True
+        best = self.pool.best.loss if self.pool.best else math.inf
+        self.bound = max(self.bound, shifted(best, -query.conceded))
+
+    def _probes(self) -> Steps:
+        """Raises the bound while the main search runs, by asking for designs far better than the best and finding none."""
+        fraction, budget = 0.5, _FIRST_PROBE
+        while True:
+            yield 1_000
+            if self.pool.best is None or self.bound is None:
+                continue
+            low, high = self.bound, self.pool.best.loss
+            if self.system.goal.kind == "maximize":
+                low = max(low, 1e-6 * high)
+            geometric = low > 0
+            ceiling = low * (high / low) ** fraction if geometric else low + fraction * (high - low)
+            probe, spent = Query(self.system, self.pool, ceiling), 0.0
+            for effort in search_all(probe, self.menus):
+                yield effort
+                if (spent := spent + effort) > budget + 300 * len(self.system.subsystems):
+                    fraction, budget = max(fraction / 2, 0.05), 1.6 * budget
+                    break
+            else:
+                if not probe.unsettled:
+                    self.bound = max(self.bound, min(ceiling, shifted(self.pool.best.loss, -TOLERANCE)))
+
+    def _progress(self) -> str:
+        best, text = self.pool.best, f"proving: {self.query.nodes:,} nodes"
+        if best is None or self.bound is None:
+            return text
+        return f"{text}, best {best.objective:.10g}, gap {self.system.goal.gap(best.loss, self.bound):.2g}"
+
+
+def search_all(query: Query, all_menus: Sequence[Menu]) -> Steps:
+    """Finds or rules out every design under the cutoff."""
+    system, goal = query.system, query.system.goal
+    weight = failure_weight(system)
+    hazard_counts = goal.kind == "maximize" or goal.on_failure.any() or system.ceilings.ceiling[0] < math.inf
+    for menu in all_menus:
+        least, windows = menu.least(), [Window()]
+        while windows:
+            if goal.loss(least[0], least[1:]) > query.cutoff or not system.ceilings.met(least * (1 - 1e-15 * np.sign(least))):
+                break
+            window = windows.pop()
+            if weight:
+                spare = (query.cutoff - goal.offset[0] - goal.on_use[0] @ least[1:]) / weight
+                high = min(window.high, spare * (1 + 1e-9), -math.expm1(-system.ceilings.ceiling[0]) * (1 + 1e-9))
+                window = Window(max(window.low, -math.expm1(-least[0]) * (1 - 1e-9)), high)
+                if window.low > window.high:
+                    continue
+            if not (menu.structure.diagrams and hazard_counts):
+                windows += yield from SeriesSearch(query, menu, window).run()
+            elif weight and weight * window.error() > 2e-3 * min(abs(query.cutoff - goal.offset[0]), weight):
+                windows += window.split()
+            else:
+                yield from NetworkSearch(query, menu, window).run()
+
+
+def _break_ties(search: _Search, best: Evaluation) -> None:
+    """Of the designs with the best objective, finds one that no other beats on reliability and every resource."""
+    system, goal, effort = search.system, search.system.goal, 3 * search.spent + 2 * _TIE_EFFORT
+    if goal.kind != "maximize":
+        pinned = np.where(np.append(False, goal.on_use.any(axis=0)), best.quantities, system.ceilings.stated)
+        other = system.aimed(read_goal({}, system.resources), Limits(pinned, system.resources))
+    elif not search.query.ties and not system.hardware.chosen.any() and system.resources:
+        other = system.aimed(least_sum(1 / (np.abs(best.quantities[1:]) + (best.quantities[1:] == 0))), Limits(best.quantities, system.resources))
+    else:
+        return
+    proof = prove(other, [best], search.clock, effort=effort, break_ties=goal.kind != "maximize")
+    if proof.designs:
+        found = Evaluation(system, proof.designs[0].point)
+        if found.feasible and found.loss <= best.loss + 1e-11 * (abs(best.loss) + np.abs(goal.offset).sum()):
+            search.pool.promote(found)

@@ -1,0 +1,111 @@
+"""A lower bound on the hazard of every design that is a sum over slots.
+
+With `x = ln q` and `u = ln(1 - q)` taken as separate variables, the logarithm of a diagram's failure probability is a
+log-sum-exp of linear terms. That is convex, and so is the hazard, so the tangent at any point bounds it from below.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import FloatArray
+from ..model.diagram import FAILS, WORKS, Diagram
+from ..model.structure import Structure
+
+_TINY = 1e-300
+_MOST_PATHS = 600
+_PATH_WORK = 25_000
+
+
+class Plane(NamedTuple):
+    """`hazard >= constant + sum(w * min(x, x_cap) + v * max(u, u_floor))`, for each node and slot.
+
+    The caps hold because a better subsystem never harms the system: past the peak of `w x + v u`, an option may be
+    scored as if it were as good as the peak. That also gives a subsystem that is left out a finite score.
+    """
+
+    constant: FloatArray
+    w: FloatArray
+    v: FloatArray
+    x_cap: FloatArray
+    u_floor: FloatArray
+
+
+class Tangent:
+    def __init__(self, structure: Structure, slots: int) -> None:
+        self.singles, self.slots = structure.singles, slots
+        self.factors = [(diagram, _paths(diagram)) for diagram in structure.diagrams]
+
+    def at(self, x: FloatArray, u: FloatArray, level: float = np.inf, lift: bool = False) -> Plane:
+        """The tangent at `x[node, slot]` and `u[node, slot]`.
+
+        The hazard is a convex function of each diagram's log-failure, linearised where the whole comes to `level`
+        if it is above that or `lift` is set. There the plane tells best whether a design can stay under `level`.
+        """
+        w, v = np.zeros((2, *x.shape))
+        logs, origins = np.empty((2, len(self.factors), len(x)))
+        for log, origin, (diagram, paths) in zip(logs, origins, self.factors, strict=True):
+            own = diagram.variables
+            log[:], origin[:], w[:, own], v[:, own] = _log_failure(diagram, paths, x[:, own], u[:, own])
+        hazards = -np.log1p(-np.exp(np.minimum(logs, -1e-9))) + _TINY
+        if level < np.inf and self.factors:
+            left = np.maximum(level + u[:, self.singles].sum(axis=1), 0.05 * level)
+            scale = left / hazards.sum(axis=0)
+            hazards *= scale if lift else np.minimum(scale, 1)
+        hazards = np.clip(hazards, _TINY, 10)
+        slopes = np.expm1(hazards)
+        constant = (hazards + slopes * (origins - np.log(-np.expm1(-hazards)))).sum(axis=0)
+        total = np.log(w + v + _TINY)
+        x_cap, u_floor = np.log(w + _TINY) - total, np.log(v + _TINY) - total
+        for slope, (diagram, _) in zip(slopes, self.factors, strict=True):
+            w[:, diagram.variables] *= slope[:, None]
+            v[:, diagram.variables] *= slope[:, None]
+        if len(self.singles):
+            v[:, self.singles], u_floor[:, self.singles] = -1, -np.inf
+        return Plane(constant, w, v, x_cap, u_floor)
+
+
+def _log_failure(diagram: Diagram, paths: FloatArray | None, x: FloatArray, u: FloatArray) -> tuple[FloatArray, ...]:
+    """The tangent of the log-failure: its value at `(x, u)`, its value at the origin, and its slopes by `x` and `u`."""
+    point = np.hstack([x, u])
+    failure, slopes = _flows(diagram, paths, point)
+    if (lost := failure < 1e-280).any():
+        # Any point gives a valid tangent, so where the products underflow a nearer one serves.
+        point[lost] = np.maximum(point[lost], -600 / x.shape[1])
+        failure[lost], slopes[lost] = _flows(diagram, paths, point[lost])
+    log = np.log(failure)
+    return log, log - (slopes * point).sum(axis=1), slopes[:, : x.shape[1]], slopes[:, x.shape[1] :]
+
+
+def _flows(diagram: Diagram, paths: FloatArray | None, point: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The sum over paths to failure, and the share of it that takes each variable's `down` and `up` edges."""
+    if paths is not None and len(paths) * len(point) <= _PATH_WORK:
+        terms = np.exp(point @ paths.T)
+        failure = terms.sum(axis=1)
+        return failure, (terms @ paths) / (failure[:, None] + _TINY)
+    q, p = np.split(np.exp(point.T), 2)
+    value, down = np.zeros((2, diagram.size, len(point)))
+    value[FAILS] = 1
+    for level, (_, nodes, if_failed, if_working) in enumerate(diagram.levels):
+        down[nodes] = q[level] * value[if_failed]
+        value[nodes] = down[nodes] + p[level] * value[if_working]
+    down /= value + _TINY
+    reach = diagram.visits(down)
+    down *= reach
+    return value[-1], np.vstack([diagram.by_variable(down), diagram.by_variable(reach - down)]).T
+
+
+def _paths(diagram: Diagram) -> FloatArray | None:
+    """The edges that each path to failure takes, if there are few. One matrix product then replaces a loop of levels."""
+    counts = [1, 0]
+    for _, down, up in diagram.nodes:
+        counts.append(counts[down] + counts[up])
+    size = len(diagram.variables)
+    if counts[-1] > _MOST_PATHS or size > 60:
+        return None
+    level = {variable: position for position, variable in enumerate(diagram.variables.tolist())}
+    taken = {FAILS: np.zeros((1, 2 * size)), WORKS: np.zeros((0, 2 * size))}
+    for number, (variable, down, up) in enumerate(diagram.nodes, 2):
+        taken[number] = paths = np.concatenate([taken[down], taken[up]])
+        paths[: counts[down], level[variable]] = paths[counts[down] :, size + level[variable]] = 1
+    return taken[diagram.size - 1]

@@ -1,0 +1,1 @@
+"""Systems, their mathematics and results. Nothing here imports a solver or reads a file."""

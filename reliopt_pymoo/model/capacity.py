@@ -1,0 +1,21 @@
+"""How large an input may be. Each limit lies well above real use and keeps a refusal quick and small."""
+
+from .errors import InputError
+
+FILE_BYTES = 20_000_000
+SUBSYSTEMS = 50_000
+PARTS = 200_000
+UNITS = 1_000
+UNIT_COUNTS = 2_000_000  # parts times their possible counts, over the whole system
+RESOURCES = 50
+NAME_LENGTH = 200
+FORMULA_LENGTH = 2_000
+NESTING = 100  # of brackets in a formula or structure, and of modules
+LINKS = 500_000  # edges, or names over all paths or in a structure
+DIAGRAM_NODES = 500_000
+OPTIONS = 2_000_000  # held by the exact search
+
+
+def check_size(what: str, size: int, most: int, mend: str) -> None:
+    if size > most:
+        raise InputError(f"{what}: {size:,} is over the limit of {most:,}. {mend}")

@@ -1,0 +1,92 @@
+"""What some units of one part use of one resource."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .algebra import Number
+from .errors import InputError, as_number, shown
+from .formula import Formula, parse_formula
+from .fuzzy import Fuzzy, Quantity, centre, span
+from .interval import Interval
+from .jet import Jet
+
+PER_UNIT = parse_formula("amount * n")
+_REMEMBERED_CALLS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class BlackBox:
+    """A Python callable in place of a formula. Its parameters are named as a formula's names would be."""
+
+    function: Callable[..., float]
+    names: list[str]
+    seen: dict[tuple[float, ...], float] = field(default_factory=dict, repr=False)
+
+    @staticmethod
+    def of(function: Callable[..., float]) -> "BlackBox":
+        try:
+            parameters = inspect.signature(function).parameters.values()
+        except ValueError:
+            raise InputError(f"{shown(function)} has no signature. Wrap it: lambda n, r: ...") from None
+        named = [p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+        return BlackBox(function, [p.name for p in named if p.default is p.empty or p.name in ("n", "r")])
+
+    def at(self, *values: float) -> float:
+        if values not in self.seen:
+            if len(self.seen) > _REMEMBERED_CALLS:
+                self.seen.clear()
+            named = zip(self.names, values, strict=True)
+            arguments = {name: int(x) if name == "n" and x == int(x) else x for name, x in named}
+            self.seen[values] = as_number(f"the result of a callable at {arguments}", self.function(**arguments))
+        return self.seen[values]
+
+
+@dataclass(frozen=True)
+class Law:
+    """A rule with the values of its names, apart from `n` and a chosen `r`."""
+
+    rule: Formula | BlackBox
+    values: Mapping[str, Quantity]
+
+    @property
+    def varies(self) -> bool:
+        """Whether it depends on a chosen reliability."""
+        return "r" in self.rule.names and "r" not in self.values
+
+    def span(self, n: Any, r: Number, alpha: float) -> Interval:
+        """An enclosure of the use over an alpha-cut. It is exact when the use is monotone in each imprecise value."""
+        low, high = (self.pinned(n, r, alpha, sign) for sign in (-1, 1))
+        return Interval(low._enclosure(n, r, alpha).low, high._enclosure(n, r, alpha).high)
+
+    def pinned(self, n: Any, r: Number, alpha: float, sign: int) -> "Law":
+        """This law with each value in which it is provably monotone at the end of its cut that maximises `sign * use`."""
+        values = dict(self.values)
+        for name, value in self.values.items():
+            if not isinstance(value, Fuzzy):
+                continue
+            if isinstance(self.rule, BlackBox):
+                raise InputError(f"a callable's range over the imprecise {name} is unknown. Write it as a formula.")
+            box = self._box(n, r, alpha)
+            with np.errstate(all="ignore"):
+                slope = Interval.of(sign * self.rule({**box, name: Jet.variable(box[name])}).slope)
+            if np.all(slope.low >= 0) or np.all(slope.high <= 0):
+                values[name] = value.cut(alpha)[bool(np.all(slope.low >= 0))]
+        return replace(self, values=values)
+
+    def _box(self, n: Any, r: Number, alpha: float) -> dict[str, Number]:
+        box: dict[str, Number] = {"n": np.asarray(n, dtype=float), "r": r}
+        for name, value in self.values.items():
+            low, high = np.array(span(value, alpha))
+            box[name] = Interval(low, high) if isinstance(value, Fuzzy) else low
+        return box
+
+    def _enclosure(self, n: Any, r: Number, alpha: float) -> Interval:
+        if isinstance(self.rule, BlackBox):
+            known = {"n": n, "r": r, **{name: centre(value) for name, value in self.values.items()}}
+            return Interval.of(self.rule.at(*(known[name] for name in self.rule.names)))
+        with np.errstate(all="ignore"):
+            return Interval.of(self.rule(self._box(n, r, alpha)))

@@ -1,0 +1,126 @@
+"""How likely one unit is to survive: a plain probability, a life distribution, or a range to choose from."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, as_amount, as_positive, as_probability, shown
+from .fuzzy import Fuzzy, Quantity, as_quantity, centre, span
+
+FORMS = {
+    "reliability": {"reliability": as_probability},
+    "mtbf": {"mtbf": as_positive},
+    "failure_rate": {"failure_rate": as_amount},
+    "fit": {"fit": as_amount},
+    "weibull": {"weibull_shape": as_positive, "weibull_scale": as_positive},
+    "chosen": {"min_reliability": as_probability, "max_reliability": as_probability},
+    "life": {"life": as_probability},
+}
+FORM_OF_KEY = {key: form for form, keys in FORMS.items() for key in keys}
+
+
+def complement(probability: float) -> float:
+    """`1 - probability`, taken on its decimal digits, so that fifteen nines leave exactly 1e-15."""
+    return float(1 - Decimal(repr(float(probability))))
+
+
+def hazard_of(reliability: float) -> float:
+    """`-ln(reliability)`, with all its digits at either end."""
+    if reliability > 0.5:
+        return -math.log1p(-complement(reliability))
+    return -math.log(reliability) if reliability > 0 else math.inf
+
+
+@dataclass(frozen=True)
+class Life:
+    """One of `FORMS`, with the values of its keys in order. The form `life` holds an object with `sf`."""
+
+    form: str
+    values: tuple[Any, ...]
+
+    @property
+    def chosen(self) -> bool:
+        return self.form == "chosen"
+
+    @property
+    def timed(self) -> bool:
+        """Whether it says anything about times other than the mission's."""
+        return self.form not in ("reliability", "chosen")
+
+    @property
+    def constant_rate(self) -> bool:
+        return self.form != "life" and (self.form != "weibull" or self.values[0] == 1)
+
+    def failure(self, time: Any) -> Any:
+        """Probability of failing by `time`, with imprecise numbers at their centres."""
+        return self._failure([centre(value) for value in self.values], time)
+
+    def failure_span(self, time: float | None, alpha: float) -> tuple[float, float]:
+        """The least and greatest probability of failing over an alpha-cut. Each form is monotone in each value."""
+        corners = itertools.product(*(span(value, alpha) for value in self.values))
+        failures = [float(self._failure(corner, time)) for corner in corners]
+        return min(failures), max(failures)
+
+    def _failure(self, values: Sequence[Any], time: Any) -> Any:
+        if self.form == "reliability":
+            return complement(values[0])
+        if self.form == "life":
+            return values[0].cdf(time) if hasattr(values[0], "cdf") else 1 - np.asarray(values[0].sf(time))
+        if self.form == "weibull":
+            with np.errstate(over="ignore"):
+                return -np.expm1(-np.power(time / values[1], values[0]))
+        rate = 1 / values[0] if self.form == "mtbf" else values[0] * 1e-9 if self.form == "fit" else values[0]
+        return -np.expm1(-rate * time)
+
+
+def read_life(levels: Sequence[Mapping[str, Any]], mission_time: float | None) -> Life:
+    """The life of a unit from its defaults, subsystem and part. The last level that names a form decides it."""
+    form = None
+    for level in levels:
+        given = {FORM_OF_KEY[key]: key for key in level if key in FORM_OF_KEY}
+        if len(given) > 1:
+            raise InputError(f"{' and '.join(given.values())} are both given, but a unit has one life. Keep one.")
+        form = next(iter(given), form)
+    if form is None:
+        raise InputError(
+            "no life is given. Add reliability, mtbf, failure_rate, fit, weibull_shape with weibull_scale, "
+            "or min_reliability with max_reliability."
+        )
+    keys = {key: level[key] for level in levels for key in FORMS[form] if key in level}
+    if missing := [key for key in FORMS[form] if key not in keys]:
+        raise InputError(f"{next(iter(keys))} is given without {missing[0]}. Add it.")
+    if form not in ("reliability", "chosen") and mission_time is None:
+        raise InputError(
+            f"{next(iter(keys))} needs a mission time. Add mission_time, in hours, at the top of the system file, "
+            "or pass --set mission_time=8760."
+        )
+    if form == "life":
+        return _distribution(keys["life"], mission_time)
+    values: tuple[Quantity, ...] = tuple(as_quantity(key, keys[key], check) for key, check in FORMS[form].items())
+    if form == "chosen":
+        low, high = values
+        if isinstance(low, Fuzzy) or isinstance(high, Fuzzy):
+            raise InputError("min_reliability and max_reliability bound a choice, so they must be plain numbers.")
+        if low > high:
+            raise InputError(f"min_reliability is {low}, above max_reliability, {high}. Swap them.")
+    return Life(form, values)
+
+
+def _distribution(distribution: Any, mission_time: float | None) -> Life:
+    if not callable(getattr(distribution, "sf", None)):
+        raise InputError(
+            f"life is {shown(distribution)}, but must be a Python object with an sf(time) method, such as "
+            "scipy.stats.lognorm(0.5, scale=9000). In a file, give mtbf or weibull_shape with weibull_scale."
+        )
+    life = Life("life", (distribution,))
+    try:
+        failure = np.asarray(life.failure(mission_time), dtype=float).item()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"life.sf(mission_time) failed: {error}. Give the distribution all its parameters.") from None
+    as_probability("life.sf(mission_time)", 1 - failure)
+    return life
