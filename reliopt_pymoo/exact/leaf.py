@@ -4,7 +4,9 @@ A local solution gives a design, and the tangent there with the best prices give
 the two meet at once. Elsewhere the ranges are split until they do.
 """
 
+import itertools
 import math
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,13 +32,14 @@ class _Node:
     window: Window
     slack: float = math.inf  # of its parent, to tell whether a finer grid still helps
     polished: bool = False
+    depth: int = 0
 
 
 class Leaf:
     """One option in each slot."""
 
-    def __init__(self, query: Query, menu: Menu, picks: IntArray) -> None:
-        self.query, self.menu, self.picks = query, menu, picks
+    def __init__(self, query: Query, menu: Menu, picks: IntArray, gap: float = 1.0) -> None:
+        self.query, self.menu, self.picks, self.gap = query, menu, picks, gap
         self.design = menu.design(picks)
         self.dense = bool(menu.structure.diagrams) or (menu.chosen[picks] >= 0).sum() <= DENSE // 2
         self.prices: FloatArray | None = None
@@ -51,14 +54,23 @@ class Leaf:
         else:
             refiner.step_inside()
         self.query.pool.offer(refiner.evaluation())
-        return self.menu.by_slot(self.picks, refiner.r), (300 + len(r)) * (1 + refiner.evaluations)
+        self.r = self.menu.by_slot(self.picks, refiner.r)
+        return self.r, (300 + len(r)) * (1 + refiner.evaluations)
+
+    def improve(self, box: Box, r: FloatArray, window: Window) -> Generator[float, None, FloatArray]:
+        """Looks for good reliabilities in the box, and proves nothing."""
+        if self.dense:
+            yield self.polish(box, r)[1]
+        else:
+            yield from itertools.islice(self.settle(box, r, window), 11)
+        return self.r
 
     def settle(self, box: Box, r: FloatArray, window: Window, polished: bool = False) -> Steps:
         """Ends when no reliabilities in the box can beat the cutoff."""
         if (self.menu.chosen[self.picks] < 0).all():
             self.query.offer(self.menu, self.picks[None])
             return
-        stack = [_Node(box, r, window, polished=polished)]
+        stack = [_Node(box, r, window, polished=polished and self.dense and box.holds(r))]
         for _ in range(_MOST_BOXES):
             node = stack.pop()
             if not node.polished:
@@ -75,7 +87,7 @@ class Leaf:
     def _children(self, node: _Node) -> list[_Node]:
         system, menu = self.query.system, self.menu
         rows = rows_for(system, self.query.cutoff_for(self.design), node.window, menu.steps)
-        points = vertices(menu, node.box, _CELLS, node.r)
+        points = vertices(menu, node.box, _CELLS, node.r, 0.0 if self.dense else min(node.slack, self.gap) ** 2)
         slot = menu.slot[points.option]
         starts = run_starts(slot)
         constant, features = self._features(points, slot, node.r)
@@ -89,21 +101,31 @@ class Leaf:
         kept = np.flatnonzero(with_cell_ends(pricing.excess <= pricing.slack, points.linked))
         box = points.box(kept)
         blend = unstretch(pricing.shares @ stretch(points.r[pricing.columns]), box.low, box.high)
-        child = _Node(box, node.r if self.dense else blend, node.window, pricing.slack)
+        child = _Node(box, node.r if self.dense else blend, node.window, pricing.slack, depth=node.depth + 1)
         if weight := failure_weight(system):
             q = -math.expm1(-max(constant + pricing.shares @ features[0, pricing.columns].sum(axis=1), 0))
             priced_error = weight * node.window.error(q) * _unit_price(system.goal.on_use[0], rows.weights, pricing)
             if priced_error > 0.3 * pricing.slack:
                 return [replace(child, window=window, polished=self.dense) for window in node.window.split(q)]
-        if pricing.slack < 0.4 * node.slack and (node.slack < math.inf or not self.dense):
-            return [replace(child, r=blend)]
-        priced, first = pricing.prices[:, None] * values[:, kept], run_starts(slot[kept])
-        spread = (np.maximum.reduceat(priced, first, axis=1) - np.minimum.reduceat(priced, first, axis=1)).sum(axis=0)
-        widest = int(np.argmax((spread + 1e-12) * box.widths))
-        middle = unstretch((stretch(box.low) + stretch(box.high)) / 2, box.low, box.high)
-        at = np.arange(len(middle)) == widest
-        halves = [replace(box, low=np.where(at, middle, box.low)), replace(box, high=np.where(at, middle, box.high))]
-        return [replace(child, box=half, r=np.clip(blend, half.low, half.high)) for half in halves]
+        if not self.dense and pricing.slack < 0.7 * node.slack:
+            return [child]
+        # The bound is loose where the prices prefer a vertex far from the local solution, so the split goes between.
+        rivals = np.vstack([starts + _CELLS // 2 * (menu.chosen[self.picks] >= 0), pricing.columns])
+        z = np.clip(stretch(points.r[rivals]), stretch(box.low), stretch(box.high))
+        doubt = (pricing.prices @ np.ptp(values[:, rivals], axis=1)) * np.ptp(z, axis=0)
+        middle = (z.min(axis=0) + z.max(axis=0)) / 2
+        if doubt.max() < 0.01 * pricing.slack or node.depth % 6 == 5:
+            first = run_starts(slot[kept])
+            spread = np.maximum.reduceat(values[:, kept], first, axis=1) - np.minimum.reduceat(values[:, kept], first, axis=1)
+            doubt, middle = (pricing.prices @ spread + 1e-12) * box.widths, stretch(box.low) + box.widths / 2
+        at, cut = np.arange(len(doubt)) == np.argmax(doubt), unstretch(middle, box.low, box.high)
+        halves = [replace(box, low=np.where(at, cut, box.low)), replace(box, high=np.where(at, cut, box.high))]
+        return [
+            replace(child, box=half, polished=True)
+            if self.dense and half.holds(node.r)
+            else replace(child, box=half, r=np.clip(blend, half.low, half.high))
+            for half in halves
+        ]
 
     def _features(self, points: Vertices, slot: IntArray, r: FloatArray) -> tuple[float, FloatArray]:
         """A constant and `[quantity, vertex]`, whose sum over the slots bounds each quantity of a design."""

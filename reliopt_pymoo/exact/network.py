@@ -227,9 +227,8 @@ class NetworkSearch:
             first, last = (end[order[0]] for end in leaves.ends())
             box = Box(points.option[first], points.r[first], points.r[last])
             r = self.polished.get(box.options.tobytes())
-            inside = r is not None and bool(((box.low <= r) & (r <= box.high)).all())
             start = r if r is not None else points.r[(first + last) // 2]
-            yield from Leaf(self.query, self.menu, box.options).settle(box, start, self.window, inside)
+            yield from Leaf(self.query, self.menu, box.options).settle(box, start, self.window, r is not None)
             leaves = leaves.take(order[1:])
             if self.query.pool.changes > changes:
                 leaves = self._tighten(leaves, 1)

@@ -4,179 +4,202 @@ Each pass prices the rows, drops the options that those prices rule out, and enu
 nearby prices. A pass that had to narrow its enumeration still finds good designs, which make the next pass smaller.
 """
 
+import math
 from collections.abc import Generator
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray, run_starts
+from ..model.arrays import BoolArray, FloatArray, IntArray, run_starts
 from .layers import Cuts, Survivors, enumerate_layers, promise
 from .leaf import Leaf, row_prices
 from .menu import Menu
+from .pool import shifted
 from .prices import Pricing, best_prices, first_minima
 from .query import Query, Steps
-from .rows import Rows, Window, failure_weight
+from .rows import Rows, Window, failure_weight, rows_for
 from .vertices import Box, Vertices, vertices, with_cell_ends
 
 _BUNDLE = 40
-_MOST_SUMS = 14_000_000
-_MOST_VERTICES = 2_000_000
-_FEW_LEAVES = 12
-_REGRIDS = 6
+_MOST_SUMS = 12_000_000
+_MOST_VERTICES = 1_500_000
+_FEW_LEAVES = 300
+_REGRIDS = 5
+
+
+@dataclass(frozen=True)
+class _Priced:
+    """The vertices that the rows leave, with the best prices on those rows."""
+
+    rows: Rows
+    pricing: Pricing
+    points: Vertices
+    features: FloatArray  # [quantity, vertex]
+    kept: IntArray
+
+    @property
+    def first(self) -> IntArray:
+        """Where each option's vertices begin in `kept`."""
+        return run_starts(self.points.option[self.kept])
+
+    def least(self, prices: FloatArray) -> FloatArray:
+        """`[option, cut]`: the least score of each option under `prices[cut, quantity]`."""
+        features, first = self.features[:, self.kept], self.first
+        step = max(1, 2_000_000 // len(self.kept))
+        parts = [np.minimum.reduceat(prices[at : at + step] @ features, first, axis=1) for at in range(0, len(prices), step)]
+        return np.vstack(parts).T.copy()
+
+    def favourites(self) -> IntArray:
+        """Each option's best vertex."""
+        first = self.first
+        return self.kept[first_minima(self.pricing.excess[self.kept], first, np.diff(first, append=len(self.kept)))[0]]
 
 
 class SeriesSearch:
     def __init__(self, query: Query, menu: Menu, window: Window) -> None:
         self.query, self.menu, self.window = query, menu, window
-        self.box, self.centre = Box.whole(menu), None
-        self.width, self.core, self.regrids = 60, 200, 0
+        self.box = Box.whole(menu)
+        self.width, self.core, self.regrids = 40, 60, 0
         self.hint: FloatArray | None = None
-        self.settled: set[bytes] = set()
+        self.tried: dict[bytes, FloatArray] = {}
 
     def run(self) -> Generator[float, None, list[Window]]:
         """Gives the windows that are still to be searched, if it found its own too wide."""
         query, menu = self.query, self.menu
+        points, guessed = self._grid(None, 0), False
         while True:
-            changes, before = query.pool.changes, query.cutoff
-            rows, points = query.rows(menu, self.window), self._vertices()
-            features = np.vstack([-points.u * menu.single[menu.slot[points.option]], points.use])
-            hint = self.hint if self.hint is not None and len(self.hint) == len(rows.cap) else None
-            starts = run_starts(menu.slot[points.option])
-            pricing = best_prices(rows.weights @ features, rows.cap, rows.give, starts, hint, 0.01 / len(starts))
-            self.hint = pricing.prices
-            yield pricing.work * (100 + len(points.r) / 100) + (0 if menu.discrete else 2_000 + len(points.r))
-            if pricing.slack < 0:
+            changes, cutoff = query.pool.changes, query.cutoff
+            priced = yield from self._price(points, cutoff)
+            if priced is None:
                 return []
-            kept = _fitting(points, rows.weights @ features, rows.cap, pricing, starts)
-            if len(np.unique(menu.slot[points.option[kept]])) < len(starts):
-                return []
-            shrunk = self._shrink(points, kept, pricing)
-            if shrunk and self.regrids == 0:
-                self.centre = None
+            old, self.box = self.box, points.box(priced.kept)
+            if self.box.widths.sum() < 0.5 * old.widths[np.isin(old.options, self.box.options)].sum() and not self.regrids:
+                points = self._grid(None, 0)
                 continue
-            done = yield from self._enumerate(rows, points, features, kept, pricing)
-            if done:
+            if cutoff == math.inf and not guessed:
+                guessed = True
+                yield from self._guess(priced)
+            elif (yield from self._enumerate(priced)):
                 return []
-            if self._chord_matters(rows, pricing):
+            elif self._chord_matters(priced):
                 return self.window.split()
-            if not menu.discrete and self.regrids < _REGRIDS:
-                self.regrids += 1
-            elif query.pool.changes == changes or query.cutoff > before - 0.3 * pricing.slack * abs(before):
-                most = _MOST_SUMS // (len(features) + len(rows.cap) + _BUNDLE)
+            elif cutoff == math.inf or query.cutoff > cutoff - 0.3 * priced.pricing.slack * abs(cutoff):
+                if not menu.discrete and self.regrids < _REGRIDS:
+                    gap = min(priced.pricing.slack, 0.03 * 0.03**self.regrids)
+                    points, self.regrids = self._grid(points.r[priced.favourites()], gap), self.regrids + 1
+                    if self.regrids <= 2:
+                        continue
+                most = _MOST_SUMS // (len(menu.steps) + len(priced.rows.cap) + _BUNDLE)
                 if self.width == most and self.core > len(self.box.options) and query.pool.changes == changes:
                     query.unsettled.append("the search would outgrow its memory")
                     return []
-                self.width, self.core = min(8 * self.width, most), 4 * self.core
-            self.centre = self.centre if self.regrids else None
+                self.width, self.core = min(6 * self.width, most), 4 * self.core
 
-    def _vertices(self) -> Vertices:
-        cells = 2 * int(np.clip(_MOST_VERTICES // (2 * len(self.box.options)), 4, 16 if self.centre is None else 24))
-        return vertices(self.menu, self.box, cells, self.centre)
+    def _grid(self, centre: FloatArray | None, gap: float) -> Vertices:
+        cells = 2 * int(np.clip(_MOST_VERTICES // (2 * len(self.box.options)), 4, 16 if centre is None else 24))
+        return vertices(self.menu, self.box, cells, centre, gap)
 
-    def _shrink(self, points: Vertices, kept: IntArray, pricing: Pricing) -> bool:
-        """Narrows the box to the vertices kept, and says whether a new grid would be much finer."""
-        old, self.box = self.box, points.box(kept)
-        first = run_starts(points.option[kept])
-        self.centre = points.r[kept[first_minima(pricing.excess[kept], first, np.diff(first, append=len(kept)))[0]]]
-        return bool(self.box.widths.sum() < 0.5 * old.widths[np.isin(old.options, self.box.options)].sum())
+    def _price(self, points: Vertices, cutoff: float) -> Generator[float, None, _Priced | None]:
+        """None if the prices prove that no design is left."""
+        menu, slot = self.menu, self.menu.slot[points.option]
+        rows, starts = rows_for(self.query.system, cutoff, self.window, menu.steps), run_starts(slot)
+        features = np.vstack([-points.u * menu.single[slot], points.use])
+        values = rows.weights @ features
+        hint = row_prices(rows.weights, self.hint) if self.hint is not None and len(rows.cap) else None
+        pricing = best_prices(values, rows.cap, rows.give, starts, hint, 0.03 / len(starts))
+        self.hint = pricing.prices @ rows.weights
+        yield pricing.work * (100 + len(slot) / 100) + (0 if menu.discrete else 2_000 + len(slot))
+        if pricing.slack < 0:
+            return None
+        least = np.minimum.reduceat(values, starts, axis=1)
+        room = (rows.cap - least.sum(axis=1))[:, None] + least
+        passed = np.vstack([values <= room[:, slot], pricing.excess <= pricing.slack])
+        kept = np.flatnonzero(with_cell_ends(passed, points.linked).all(axis=0))
+        return _Priced(rows, pricing, points, features, kept) if len(run_starts(slot[kept])) == len(starts) else None
 
-    def _chord_matters(self, rows: Rows, pricing: Pricing) -> bool:
+    def _guess(self, priced: _Priced) -> Steps:
+        """With no design yet, the goal has no row to price. The loss of a blend of vertices stands in for a cutoff."""
+        aim = math.inf
+        for _ in range(8):
+            blend = priced.features[:, priced.pricing.columns].sum(axis=2) @ priced.pricing.shares
+            loss = float(self.query.system.goal.loss(max(blend[0], 0), blend[1:]))
+            if aim - loss < 0.6 * abs(aim):
+                break
+            aim = shifted(loss, -0.01 if aim == math.inf else 0.5)
+            priced = (yield from self._price(priced.points, aim)) or priced
+        yield from self._enumerate(priced, proving=False)
+
+    def _chord_matters(self, priced: _Priced) -> bool:
         weight, cutoff = failure_weight(self.query.system), self.query.cutoff
-        if not weight or cutoff == np.inf:
+        if not weight or cutoff == math.inf or priced.rows.places[-1:].tolist() != [len(self.menu.steps)]:
             return False
-        scale = self.query.system.goal.on_use[0].sum() / rows.weights[-1, 1:].sum()
-        return weight * self.window.error() > max(0.3 * pricing.slack * scale, 1e-8 * abs(cutoff))
+        scale = self.query.system.goal.on_use[0].sum() / priced.rows.weights[-1, 1:].sum()
+        return weight * self.window.error() > max(0.3 * priced.pricing.slack * scale, 1e-8 * abs(cutoff))
 
-    def _enumerate(
-        self, rows: Rows, points: Vertices, features: FloatArray, kept: IntArray, pricing: Pricing
-    ) -> Generator[float, None, bool]:
+    def _enumerate(self, priced: _Priced, proving: bool = True) -> Generator[float, None, bool]:
         """One pass over the options that are left. Says whether it dealt with every design."""
-        query, menu = self.query, self.menu
-        first = run_starts(points.option[kept])
-        excess = np.minimum.reduceat(pricing.excess[kept], first)
-        whole = len(first) <= len(menu.slots) + self.core
-        if not whole:
+        query, menu, rows = self.query, self.menu, priced.rows
+        excess, most = priced.pricing.excess[priced.favourites()], len(menu.slots) + self.core
+        if len(excess) > most:
             # The options that cost least at these prices almost always hold a very good design.
-            near = excess <= np.partition(excess, len(menu.slots) + self.core)[len(menu.slots) + self.core]
-            kept = kept[near.repeat(np.diff(first, append=len(kept)))]
-            whole, first = bool(near.all()), run_starts(points.option[kept])
-        options, features, bundle = points.option[kept[first]], features[:, kept], _bundle(pricing.prices, len(menu.slots))
-        prices = np.vstack([bundle @ rows.weights, np.eye(len(features))])
-        table = np.column_stack([np.minimum.reduceat(row @ features, first) for row in prices])
-        free = np.full(len(features), np.inf)
-        worth = np.append(1 / np.maximum(bundle @ rows.give, 0.1), np.zeros(len(features)))
+            slot = menu.slot[priced.points.option[priced.kept[priced.first]]]
+            extra = excess - np.minimum.reduceat(excess, run_starts(slot))[slot]
+            near = extra <= np.partition(extra, most)[most]
+            kept = priced.kept[near.repeat(np.diff(priced.first, append=len(priced.kept)))]
+            priced, proving = _Priced(rows, priced.pricing, priced.points, priced.features, kept), proving and near.all()
+        box, bundle = priced.points.box(priced.kept), _bundle(priced.pricing.prices, len(menu.slots))
+        quantities = len(bundle) + np.arange(len(menu.steps))
+        worth = np.append(1 / np.maximum(bundle @ rows.give, 0.1), np.zeros(len(quantities)))
         worth[1 : 1 + len(rows.cap)] = 0
-        cuts = Cuts(table, np.append(bundle @ rows.cap, free), menu.slot[options], 0, worth)
-        comparable = np.maximum.reduceat(menu.chosen[options], run_starts(cuts.slot)) < 0
-        twins = None if query.pool.size > 1 or menu.discrete else _twins(menu, options, comparable)
-        compared = len(bundle) + np.arange(len(features))
-        found = yield from enumerate_layers(cuts, self.width, compared, comparable, query.pool.size, twins)
+        table = priced.least(np.vstack([bundle @ rows.weights, np.eye(len(quantities))]))
+        cuts = Cuts(table, np.append(bundle @ rows.cap, np.full(len(quantities), np.inf)), menu.slot[box.options], 0, worth)
+        comparable = np.maximum.reduceat(menu.chosen[box.options], run_starts(cuts.slot)) < 0
+        twins = None if query.pool.size > 1 or menu.discrete else _twins(menu, box.options, comparable)
+        found = yield from enumerate_layers(cuts, self.width, quantities, comparable, query.pool.size, twins)
         query.nodes += sum(len(parent) for _, parent, _ in found.trail)
-        whole &= found.complete
+        proving &= found.complete
         if menu.discrete and not menu.structure.diagrams:
-            best = query.promising(found.sums[:, compared])
-            query.offer(menu, options[found.picks(best[: 1_000 + query.pool.size])])
-            return whole
-        ends = np.append(first[1:], len(kept)) - 1
-        box = Box(options, points.r[kept[first]], points.r[kept[ends]])
-        if whole and len(found.sums) > 20 * _FEW_LEAVES and not menu.discrete:
-            whole = self.regrids >= _REGRIDS
-        yield from self._settle(found, cuts, bundle, rows, box, features, first, points.r[kept], whole)
-        return whole
+            best = query.promising(found.sums[:, quantities])[: max(query.pool.size, 2_000_000 // len(menu.slots))]
+            query.offer(menu, box.options[found.picks(best)])
+            return proving
+        if not menu.discrete and len(found.sums) * len(menu.slots) > 10 * _FEW_LEAVES and self.regrids < _REGRIDS:
+            proving = proving and len(found.sums) < 4
+        yield from self._settle(priced, box, found, np.argsort(promise(cuts, found.sums, cuts.cap), kind="stable"), proving)
+        return proving
 
-    def _settle(
-        self,
-        found: Survivors,
-        cuts: Cuts,
-        bundle: FloatArray,
-        rows: Rows,
-        box: Box,
-        features: FloatArray,
-        first: IntArray,
-        r: FloatArray,
-        every: bool,
-    ) -> Steps:
-        """Solves survivors, the most promising first. The prices of each one solved rule out many of the others."""
-        query, menu = self.query, self.menu
-        order = np.argsort(promise(cuts, found.sums, cuts.cap), kind="stable")
-        sizes = np.diff(first, append=len(r))
-        start = r[first_minima(bundle[0] @ rows.weights @ features, first, sizes)[0]]
-        batch = max(1, 2_000_000 // len(menu.slots))
-        for begin in range(0, len(order), batch) if every else [0]:
-            waiting = found.picks(order[begin : begin + (batch if every else query.pool.size)])
+    def _settle(self, priced: _Priced, box: Box, found: Survivors, order: IntArray, every: bool) -> Steps:
+        """Solves survivors in order: all, or just the first. The prices of each one solved rule out many others."""
+        query, menu, start = self.query, self.menu, priced.points.r[priced.favourites()]
+        batch = max(1, 2_000_000 // len(menu.slots)) if every else query.pool.size
+        for begin in range(0, len(order) if every else 1, batch):
+            waiting = found.picks(order[begin : begin + batch])
             while len(waiting):
                 picks, waiting = waiting[0], waiting[1:]
-                if (key := box.options[picks].tobytes()) in self.settled:
+                leaf = Leaf(query, menu, box.options[picks], priced.pricing.slack)
+                own, key = Box(leaf.picks, box.low[picks], box.high[picks]), leaf.picks.tobytes()
+                if not every:
+                    if key not in self.tried:
+                        self.tried[key] = yield from leaf.improve(own, start[picks], self.window)
                     continue
-                self.settled.add(key)
-                leaf = Leaf(query, menu, box.options[picks])
-                yield from leaf.settle(Box(box.options[picks], box.low[picks], box.high[picks]), start[picks], self.window)
-                if len(waiting) and leaf.prices is not None:
-                    now = query.rows(menu, self.window)
-                    prices = np.vstack([row_prices(now.weights, leaf.prices), _bundle(row_prices(now.weights, leaf.prices), 30)[-8:]])
-                    for row in prices:
-                        table = np.minimum.reduceat(row @ now.weights @ features, first)
-                        waiting = waiting[table[waiting].sum(axis=1) <= row @ now.cap]
-
-
-def _fitting(points: Vertices, values: FloatArray, cap: FloatArray, pricing: Pricing, starts: IntArray) -> IntArray:
-    """The vertices that can be part of a design, by the prices and by each row alone."""
-    least = np.minimum.reduceat(values, starts, axis=1)
-    room = (cap - least.sum(axis=1))[:, None] + least
-    passed = np.vstack([values <= room.repeat(np.diff(starts, append=len(points.r)), axis=1), pricing.excess <= pricing.slack])
-    return np.flatnonzero(with_cell_ends(passed, points.linked).all(axis=0))
+                yield from leaf.settle(own, self.tried.get(key, start[picks]), self.window, key in self.tried)
+                if len(waiting) and leaf.prices is not None and len((rows := query.rows(menu, self.window)).cap):
+                    bundle = _bundle(row_prices(rows.weights, leaf.prices), len(menu.slots))
+                    for table, cap in zip(priced.least(bundle @ rows.weights).T, bundle @ rows.cap, strict=True):
+                        waiting = waiting[table[waiting].sum(axis=1) <= cap]
 
 
 def _bundle(prices: FloatArray, slots: int) -> FloatArray:
     """The best prices, each row alone, and prices scattered around the best at every scale that a branch may need."""
-    scatter = np.geomspace(0.5 / slots, 1.5, _BUNDLE)[:, None] * np.random.default_rng(0).normal(size=(_BUNDLE, len(prices)))
+    directions = np.random.default_rng(0).normal(size=(_BUNDLE, len(prices)))
+    scatter = np.geomspace(0.3 / slots, 1.5, _BUNDLE)[:, None] * directions
     nearby = np.where(prices > 0, prices * np.exp(scatter), np.maximum(scatter, 0) * prices.max(initial=0) / 2)
     return np.vstack([prices, np.eye(len(prices)), nearby])
 
 
-def _twins(menu: Menu, options: IntArray, comparable: np.ndarray) -> IntArray:
+def _twins(menu: Menu, options: IntArray, comparable: BoolArray) -> IntArray:
     """Equal numbers for the slots whose blocks differ only in name, and which have the same options left."""
-    hardware, seen = menu.hardware, {}  # type: ignore[var-annotated]
-    twins = np.arange(len(menu.slots))
+    hardware, twins = menu.hardware, np.arange(len(menu.slots))
+    seen: dict[tuple[str, bytes], int] = {}
     left = np.split(options, run_starts(menu.slot[options])[1:])
     for slot in np.flatnonzero(~comparable & menu.single).tolist():
         if len(left[slot]) > 1:

@@ -18,7 +18,7 @@ from ..refine.slsqp import stretch, unstretch
 from .menu import Menu
 
 LOG_FLOOR = -700.0
-_FINEST = 1e-4
+_FINEST = 3e-4
 _CHUNK = 100_000
 
 
@@ -33,6 +33,9 @@ class Box:
     @staticmethod
     def whole(menu: Menu) -> "Box":
         return Box(np.arange(len(menu.q)), menu.low, menu.high)
+
+    def holds(self, r: FloatArray) -> bool:
+        return bool(((self.low <= r) & (r <= self.high)).all())
 
     @property
     def widths(self) -> FloatArray:
@@ -63,8 +66,8 @@ def with_cell_ends(passed: BoolArray, linked: BoolArray) -> BoolArray:
     return kept
 
 
-def vertices(menu: Menu, box: Box, cells: int, centre: FloatArray | None = None) -> Vertices:
-    """Curves get `cells` cells: of equal width, or growing geometrically away from `centre`."""
+def vertices(menu: Menu, box: Box, cells: int, centre: FloatArray | None = None, gap: float = 0.0) -> Vertices:
+    """Curves get `cells` cells: of equal width, or growing away from `centre`, the faster the smaller the `gap`."""
     curved = menu.chosen[box.options] >= 0
     sizes = np.where(curved, cells + 1, 1)
     option = np.repeat(box.options, sizes)
@@ -74,13 +77,13 @@ def vertices(menu: Menu, box: Box, cells: int, centre: FloatArray | None = None)
     which, first = np.flatnonzero(curved), starts_of(sizes)
     for begin in range(0, len(which), _CHUNK // cells):
         part = which[begin : begin + _CHUNK // cells]
-        r = _grid(box.low[part], box.high[part], cells, None if centre is None else centre[part])
+        r = _grid(box.low[part], box.high[part], cells, None if centre is None else centre[part], gap)
         with np.errstate(all="ignore"):
             _fill(menu, made, box.options[part], first[part] + np.arange(cells + 1)[:, None], r)
     return made
 
 
-def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | None) -> FloatArray:
+def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | None, gap: float) -> FloatArray:
     """`[vertex, option]`."""
     a, b, steps = stretch(low), stretch(high), np.linspace(-1, 1, cells + 1)[:, None]
     if centre is None:
@@ -88,7 +91,7 @@ def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | No
     else:
         middle = np.clip(stretch(centre), a, b)
         reach = np.where(steps < 0, middle - a, b - middle)
-        growth = np.maximum(np.log(reach / _FINEST + 1), 5.0)
+        growth = np.maximum(np.log(reach / (_FINEST + 0.1 * min(gap, 100) ** 0.5) + 1), 0.1)
         z = middle + reach * np.sinh(growth * steps) / np.sinh(growth)
     r = unstretch(z, low, high)
     r[0], r[-1] = low, high
@@ -125,7 +128,7 @@ def _lowered(values: FloatArray, curve: Interval, least: FloatArray, width: Floa
     sag = np.maximum(Interval.of(curve).high, 0) * width**2 / 8
     left, right = values[:-1] - sag, values[1:] - sag
     # Near a kink or a pole of the derivative, the plain enclosure of the value is the better bound, or the only one.
-    flat = ~(left + right >= 2 * least) & np.isfinite(least)
+    flat = ~((left + right >= 2 * least) & (np.minimum(left, right) >= least - np.abs(least) / 2)) & np.isfinite(least)
     lowered = np.full(values.shape, np.inf)
     lowered[:-1] = np.where(flat, least, left)
     lowered[1:] = np.minimum(lowered[1:], np.where(flat, least, right))
