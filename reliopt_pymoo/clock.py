@@ -42,9 +42,9 @@ class Clock:
             self.interrupted = True
 
     @contextmanager
-    def share(self, fraction: float) -> Iterator[None]:
+    def share(self, fraction: float, most: float = math.inf) -> Iterator[None]:
         """Leave the rest of the remaining time to later stages."""
-        limit, self.limit = self.limit, self.elapsed + fraction * self.left
+        limit, self.limit = self.limit, self.elapsed + min(fraction * self.left, most)
         try:
             yield
         finally:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import FloatArray, IntArray, ranges, run_starts
-from .dominance import undominated
+from ..model.dominance import undominated
 
 _CHUNK = 2_000_000
 

@@ -116,7 +116,9 @@ class Leaf:
         middle = (z.min(axis=0) + z.max(axis=0)) / 2
         if doubt.max() < 0.01 * pricing.slack or node.depth % 6 == 5:
             first = run_starts(slot[kept])
-            spread = np.maximum.reduceat(values[:, kept], first, axis=1) - np.minimum.reduceat(values[:, kept], first, axis=1)
+            spread = np.maximum.reduceat(values[:, kept], first, axis=1) - np.minimum.reduceat(
+                values[:, kept], first, axis=1
+            )
             doubt, middle = (pricing.prices @ spread + 1e-12) * box.widths, stretch(box.low) + box.widths / 2
         at, cut = np.arange(len(doubt)) == np.argmax(doubt), unstretch(middle, box.low, box.high)
         halves = [replace(box, low=np.where(at, cut, box.low)), replace(box, high=np.where(at, cut, box.high))]

@@ -43,6 +43,13 @@ class Menu:
             counts[slot.kinds] = slot.counts[pick]
         return Design(counts, self.hardware.low if r is None else self.by_kind(picks, r))
 
+    def designs(self, picks: IntArray) -> Design:
+        """A batch of discrete designs, from `picks[design, slot]`."""
+        counts = np.zeros((len(picks), len(self.hardware.units)))
+        for slot, options in zip(self.slots, (picks - self.starts).T, strict=True):
+            counts[:, slot.kinds] = slot.counts[options]
+        return Design(counts, np.broadcast_to(self.hardware.low, counts.shape))
+
     def by_kind(self, picks: IntArray, r: FloatArray) -> FloatArray:
         kinds, spread = self.chosen[picks], self.hardware.low.copy()
         spread[kinds[kinds >= 0]] = r[kinds >= 0]
@@ -92,7 +99,9 @@ def menus(hardware: Hardware, ceiling: FloatArray, depth: int, compared: IntArra
     return found
 
 
-def _merge_small_factors(lister: OptionLister, slots: list[Options], structure: Structure) -> tuple[list[Options], Structure]:
+def _merge_small_factors(
+    lister: OptionLister, slots: list[Options], structure: Structure
+) -> tuple[list[Options], Structure]:
     """Makes each small diagram one slot. A series of redundant groups then is a plain series, which is far easier."""
     most = _MERGED if len(structure.diagrams) + len(structure.singles) > 1 else _MERGED_ALONE
     merged, large = [], []

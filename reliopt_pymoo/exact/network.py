@@ -4,6 +4,7 @@ Each node has its own tangent point and prices, which it improves for a few step
 step gives a valid bound, drops the options that the bound rules out, and proposes a design.
 """
 
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +57,7 @@ class Nodes:
 
     def join(self, other: "Nodes") -> "Nodes":
         pairs = zip((self.entries, *self._per_node), (other.entries, *other._per_node), strict=True)
-        return Nodes(*map(np.concatenate, pairs))  # type: ignore[arg-type]
+        return Nodes(*map(np.concatenate, pairs))
 
     @property
     def _per_node(self) -> tuple[np.ndarray, ...]:
@@ -93,18 +94,26 @@ class NetworkSearch:
                 nodes = nodes.take(np.flatnonzero(~fixed))
             if len(nodes):
                 nodes = self._branch(nodes)
-                while len(nodes) < FEW and len(nodes.entries) < ENTRIES // 10 and len(more := self._branch(nodes)) > len(nodes):
+                while (
+                    len(nodes) < FEW
+                    and len(nodes.entries) < ENTRIES // 10
+                    and len(more := self._branch(nodes)) > len(nodes)
+                ):
                     nodes = more
                 pieces = max(-(-len(nodes.entries) // ENTRIES), -(-len(nodes) // self.batch))
                 order = np.argsort(nodes.slack, kind="stable")
-                stack += [nodes] if pieces == 1 else [nodes.take(part) for part in np.array_split(order, pieces) if len(part)]
+                stack += (
+                    [nodes]
+                    if pieces == 1
+                    else [nodes.take(part) for part in np.array_split(order, pieces) if len(part)]
+                )
 
     def _effort(self, nodes: Nodes, rounds: int) -> float:
         diagrams = self.menu.structure.diagrams
         overhead = sum(100 + 8 * len(diagram.levels) + len(nodes) * diagram.size / 50 for diagram in diagrams)
         return rounds * STEPS * (100 + overhead + len(nodes.entries) / 30)
 
-    def _root(self):  # type: ignore[no-untyped-def]
+    def _root(self) -> Generator[float, None, Nodes]:
         """The root, on a grid that is drawn again for as long as the ranges of the reliabilities keep shrinking."""
         menu, box, nodes = self.menu, Box.whole(self.menu), None
         while True:
@@ -151,7 +160,7 @@ class NetworkSearch:
         least = np.minimum.reduceat(values, starts_of(sizes), axis=1).reshape(-1, *nodes.sizes.shape)
         room = least + (rows.cap[plain, None] - least.sum(axis=2))[:, :, None]
         passed = values <= room.reshape(len(values), -1).repeat(sizes, axis=1)
-        return nodes.keep(self._spread(passed, nodes.entries).all(axis=0))
+        return nodes.keep(np.logical_and.reduce(self._spread(passed, nodes.entries)))
 
     def _tighten(self, nodes: Nodes, rounds: int) -> Nodes:
         rows = self.query.rows(self.menu, self.window)
@@ -237,7 +246,7 @@ class NetworkSearch:
         """Halves the slot that leaves the bound most in doubt. A node with no choice left stays as it is."""
         first, last = (self.key[end] for end in nodes.ends())
         slot = np.argmax((nodes.weight + 1e-9) * (last - first), axis=1)
-        rows, middle = np.arange(len(nodes)), np.full(first.shape, np.nan)
-        middle[rows, slot] = (first[rows, slot] + last[rows, slot]) / 2
-        key, middle = self.key[nodes.entries], middle.repeat(nodes.sizes.ravel())
+        rows, cut = np.arange(len(nodes)), np.full(first.shape, np.nan)
+        cut[rows, slot] = (first[rows, slot] + last[rows, slot]) / 2
+        key, middle = self.key[nodes.entries], cut.repeat(nodes.sizes.ravel())
         return nodes.keep(~(key > middle)).join(nodes.keep(~(key <= middle)))

@@ -11,7 +11,7 @@ from ..model import capacity
 from ..model.arrays import FloatArray, IntArray, ranges, starts_of
 from ..model.hardware import Hardware
 from ..model.interval import Interval
-from .dominance import undominated
+from ..model.dominance import undominated
 
 _MOST_CELLS = 30_000_000
 _MOST_LAYOUTS = 2_000
@@ -49,8 +49,7 @@ class OptionLister:
         self.hardware, self.depth, self.listed = hardware, depth, 0
         self.compared = np.arange(len(hardware.resources)) if compared is None else compared
         most = hardware.max_units[hardware.block_of]
-        mixing = np.array([block.mixing for block in hardware.blocks])
-        least = np.where(mixing, 1, np.maximum(hardware.min_units, 1))[hardware.block_of]
+        least = np.where(hardware.mixing, 1, np.maximum(hardware.min_units, 1))[hardware.block_of]
         # One row for each count of each kind.
         self.rows = most - least + 1
         self.first = starts_of(self.rows)
@@ -81,7 +80,7 @@ class OptionLister:
         return map(list, itertools.product(*ways))
 
     def _ways(self, item: int) -> list[list[Options]]:
-        own = self._own(item)
+        own = self.own(item)
         below = [self._ways(child) for child in self.hardware.modules.children[item]]
         if not below:
             return [[own]]
@@ -94,7 +93,8 @@ class OptionLister:
         _check_layouts(math.prod(map(len, below)))
         return [[own], *(list(itertools.chain(*chains)) for chains in itertools.product(*below))]
 
-    def _own(self, block: int) -> Options:
+    def own(self, block: int) -> Options:
+        """The options of one block by itself."""
         hardware = self.hardware
         kinds = hardware.kinds[hardware.kinds_of(block)]
         if hardware.blocks[block].mixing:
@@ -141,7 +141,9 @@ class OptionLister:
     def prune(self, options: Options, room: FloatArray | float = np.inf) -> Options:
         keep = np.flatnonzero((options.use <= room).all(axis=1))
         if options.discrete:
-            keep = keep[undominated(np.column_stack([options.q[keep], options.use[keep][:, self.compared]]), self.depth)]
+            keep = keep[
+                undominated(np.column_stack([options.q[keep], options.use[keep][:, self.compared]]), self.depth)
+            ]
         return options if len(keep) == len(options) else options[keep]
 
 
@@ -164,7 +166,9 @@ def _in_series(first: Options, second: Options) -> Options:
 def _either(first: Options, second: Options) -> Options:
     counts = np.zeros((len(first) + len(second), len(first.kinds) + len(second.kinds)))
     counts[: len(first), : len(first.kinds)], counts[len(first) :, len(first.kinds) :] = first.counts, second.counts
-    kinds, q, use, chosen = (np.concatenate([getattr(first, key), getattr(second, key)]) for key in ("kinds", "q", "use", "chosen"))
+    kinds, q, use, chosen = (
+        np.concatenate([getattr(first, key), getattr(second, key)]) for key in ("kinds", "q", "use", "chosen")
+    )
     return Options(kinds, counts, q, use, chosen)
 
 

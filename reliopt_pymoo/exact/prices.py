@@ -91,7 +91,9 @@ class _Master:
             self.basis, self.values = basis, inverse[:, -1]
             if (prices := np.maximum(-inverse[0, :-1], 0)).any():
                 self.prices, self.level = prices, inverse[0, -1]
-            gain = inverse[0] @ self.matrix[:, 1 : self.size] - 1e-14 * (np.abs(inverse[0]) @ np.abs(self.matrix[:, 1 : self.size]))
+            gain = inverse[0] @ self.matrix[:, 1 : self.size] - 1e-14 * (
+                np.abs(inverse[0]) @ np.abs(self.matrix[:, 1 : self.size])
+            )
             gain[[number - 1 for number in basis[1:]]] = 0
             entering = int(gain.argmax())
             direction = inverse[1:] @ self.matrix[:, 1 + entering]

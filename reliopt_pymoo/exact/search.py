@@ -8,7 +8,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..model.evaluation import Evaluation
-from ..model.goal import least_sum, read_goal
+from ..model.goal import least_sum, most_reliable
 from ..model.limits import Limits
 from ..model.system import System
 from .menu import Menu, menus
@@ -22,6 +22,7 @@ from .series import SeriesSearch
 _TIE_EFFORT = 2e6
 _FIRST_PROBE = 1e5
 _PROBE_SHARE = 0.25
+_BLACK_BOX = "nothing bounds a Python callable between the reliabilities that were tried; write it as a formula"
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,9 @@ def prove(
     """The `size` best designs with distinct counts. It starts from `known` designs, and spends at most `effort`."""
     clock, pool = clock or Clock(), Pool(system, size)
     for design in known:
-        pool.offer(Evaluation(system, design.point, design.quantities))
+        pool.offer(design.under(system))
     if system.hardware.black_box and system.hardware.chosen.any():
-        reason = "nothing bounds a Python callable between the reliabilities that were tried; write it as a formula"
-        return Proof(pool.designs, None, False, reason, 0, 0.0)
+        return Proof(pool.designs, None, False, _BLACK_BOX, 0, 0.0)
     search = _Search(system, pool, clock, break_ties)
     try:
         with clock.interruptible():
@@ -59,7 +59,7 @@ def prove(
                 _break_ties(search, pool.best)
     except TooLargeError as error:
         search.reason = str(error)
-    reason = None if search.complete else search.reason or f"the search was stopped by {clock.cause}"
+    reason: str | None = None if search.complete else search.reason or f"the search was stopped by {clock.cause}"
     bound = search.bound if search.bound is None or not pool.best else min(search.bound, pool.best.loss)
     return Proof(pool.designs, bound, search.complete, reason, search.query.nodes, search.spent)
 
@@ -101,7 +101,7 @@ class _Search:
         self.bound = max(self.bound, shifted(best, -query.conceded))
 
     def _probes(self) -> Steps:
-        """Raises the bound while the main search runs, by asking for designs far better than the best and finding none."""
+        """Raises the bound beside the main search, by asking for designs far better than the best and finding none."""
         fraction, budget = 0.5, _FIRST_PROBE
         while True:
             yield 1_000
@@ -137,7 +137,9 @@ def search_all(query: Query, all_menus: Sequence[Menu]) -> Steps:
     for menu in all_menus:
         least, windows = menu.least(), [Window()]
         while windows:
-            if goal.loss(least[0], least[1:]) > query.cutoff or not system.ceilings.met(least * (1 - 1e-15 * np.sign(least))):
+            if goal.loss(least[0], least[1:]) > query.cutoff or not system.ceilings.met(
+                least * (1 - 1e-15 * np.sign(least))
+            ):
                 break
             window = windows.pop()
             if weight:
@@ -159,9 +161,12 @@ def _break_ties(search: _Search, best: Evaluation) -> None:
     system, goal, effort = search.system, search.system.goal, 3 * search.spent + 2 * _TIE_EFFORT
     if goal.kind != "maximize":
         pinned = np.where(np.append(False, goal.on_use.any(axis=0)), best.quantities, system.ceilings.stated)
-        other = system.aimed(read_goal({}, system.resources), Limits(pinned, system.resources))
+        other = system.aimed(most_reliable(len(system.resources)), Limits(pinned, system.resources))
     elif not search.query.ties and not system.hardware.chosen.any() and system.resources:
-        other = system.aimed(least_sum(1 / (np.abs(best.quantities[1:]) + (best.quantities[1:] == 0))), Limits(best.quantities, system.resources))
+        other = system.aimed(
+            least_sum(1 / (np.abs(best.quantities[1:]) + (best.quantities[1:] == 0))),
+            Limits(best.quantities, system.resources),
+        )
     else:
         return
     proof = prove(other, [best], search.clock, effort=effort, break_ties=goal.kind != "maximize")

@@ -46,7 +46,9 @@ class _Priced:
         """`[option, cut]`: the least score of each option under `prices[cut, quantity]`."""
         features, first = self.features[:, self.kept], self.first
         step = max(1, 2_000_000 // len(self.kept))
-        parts = [np.minimum.reduceat(prices[at : at + step] @ features, first, axis=1) for at in range(0, len(prices), step)]
+        parts = [
+            np.minimum.reduceat(prices[at : at + step] @ features, first, axis=1) for at in range(0, len(prices), step)
+        ]
         return np.vstack(parts).T.copy()
 
     def favourites(self) -> IntArray:
@@ -73,7 +75,10 @@ class SeriesSearch:
             if priced is None:
                 return []
             old, self.box = self.box, points.box(priced.kept)
-            if self.box.widths.sum() < 0.5 * old.widths[np.isin(old.options, self.box.options)].sum() and not self.regrids:
+            if (
+                self.box.widths.sum() < 0.5 * old.widths[np.isin(old.options, self.box.options)].sum()
+                and not self.regrids
+            ):
                 points = self._grid(None, 0)
                 continue
             if cutoff == math.inf and not guessed:
@@ -146,13 +151,18 @@ class SeriesSearch:
             extra = excess - np.minimum.reduceat(excess, run_starts(slot))[slot]
             near = extra <= np.partition(extra, most)[most]
             kept = priced.kept[near.repeat(np.diff(priced.first, append=len(priced.kept)))]
-            priced, proving = _Priced(rows, priced.pricing, priced.points, priced.features, kept), proving and near.all()
+            priced, proving = (
+                _Priced(rows, priced.pricing, priced.points, priced.features, kept),
+                proving and near.all(),
+            )
         box, bundle = priced.points.box(priced.kept), _bundle(priced.pricing.prices, len(menu.slots))
         quantities = len(bundle) + np.arange(len(menu.steps))
         worth = np.append(1 / np.maximum(bundle @ rows.give, 0.1), np.zeros(len(quantities)))
         worth[1 : 1 + len(rows.cap)] = 0
         table = priced.least(np.vstack([bundle @ rows.weights, np.eye(len(quantities))]))
-        cuts = Cuts(table, np.append(bundle @ rows.cap, np.full(len(quantities), np.inf)), menu.slot[box.options], 0, worth)
+        cuts = Cuts(
+            table, np.append(bundle @ rows.cap, np.full(len(quantities), np.inf)), menu.slot[box.options], 0, worth
+        )
         comparable = np.maximum.reduceat(menu.chosen[box.options], run_starts(cuts.slot)) < 0
         twins = None if query.pool.size > 1 or menu.discrete else _twins(menu, box.options, comparable)
         found = yield from enumerate_layers(cuts, self.width, quantities, comparable, query.pool.size, twins)
@@ -164,7 +174,9 @@ class SeriesSearch:
             return proving
         if not menu.discrete and len(found.sums) * len(menu.slots) > 10 * _FEW_LEAVES and self.regrids < _REGRIDS:
             proving = proving and len(found.sums) < 4
-        yield from self._settle(priced, box, found, np.argsort(promise(cuts, found.sums, cuts.cap), kind="stable"), proving)
+        yield from self._settle(
+            priced, box, found, np.argsort(promise(cuts, found.sums, cuts.cap), kind="stable"), proving
+        )
         return proving
 
     def _settle(self, priced: _Priced, box: Box, found: Survivors, order: IntArray, every: bool) -> Steps:

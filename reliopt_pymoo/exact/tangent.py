@@ -96,7 +96,7 @@ def _flows(diagram: Diagram, paths: FloatArray | None, point: FloatArray) -> tup
 
 
 def _paths(diagram: Diagram) -> FloatArray | None:
-    """The edges that each path to failure takes, if there are few. One matrix product then replaces a loop of levels."""
+    """The edges that each path to failure takes, if there are few. One matrix product then replaces a loop."""
     counts = [1, 0]
     for _, down, up in diagram.nodes:
         counts.append(counts[down] + counts[up])

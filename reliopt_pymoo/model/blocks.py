@@ -17,7 +17,17 @@ from .life import FORM_OF_KEY, Life, complement, read_life
 from .redundancy import Arrangement
 from .subsystem import Part, Subsystem
 
-ARRANGEMENT_KEYS = ("required", "min_units", "max_units", "part", "mixing", "standby", "switch", "common_cause", "parent")
+ARRANGEMENT_KEYS = (
+    "required",
+    "min_units",
+    "max_units",
+    "part",
+    "mixing",
+    "standby",
+    "switch",
+    "common_cause",
+    "parent",
+)
 STANDBY = ("active", "cold", "best")
 DEFAULT_MAX_UNITS = 10
 
@@ -238,10 +248,9 @@ def _check_modelled(block: Block) -> None:
 
 def laws_over_cut(unit: Unit, time: float | None, alpha: float) -> dict[str, Law]:
     """A unit's laws, with `r` as the interval that an imprecise life gives it."""
-    if not any(isinstance(value, Fuzzy) for value in unit.life.values):
+    if not unit.life.imprecise:
         return dict(unit.laws)
-    least, most = unit.life.failure_span(time, alpha)
-    r = Fuzzy(1 - most, 1 - least)
+    r = Fuzzy(*(1 - float(life.failure(time)) for life in reversed(unit.life.extremes(time, alpha))))
     return {name: replace(law, values={**law.values, "r": r}) for name, law in unit.laws.items()}
 
 
@@ -259,8 +268,9 @@ def at_worst(block: Block, time: float | None, alpha: float) -> Block:
                         f"the formula for {name} is not provably monotone in the imprecise {loose[0]}, so its worst "
                         f"case is unknown. Give {loose[0]} as a plain number, or write it only once in the formula."
                     )
-        if any(isinstance(value, Fuzzy) for value in unit.life.values):
-            failure = unit.life.failure_span(time, alpha)[1]
-            unit = replace(unit, low=1 - failure, high=1 - failure, failure=failure)
+        if unit.life.imprecise:
+            life = unit.life.extremes(time, alpha)[1]
+            failure = float(life.failure(time))
+            unit = replace(unit, life=life, low=1 - failure, high=1 - failure, failure=failure)
         units.append(replace(unit, laws=laws))
     return replace(block, units=tuple(units))

@@ -3,6 +3,9 @@
 from .errors import InputError
 
 FILE_BYTES = 20_000_000
+WORKBOOK_BYTES = 60_000_000  # unpacked
+COLUMNS = 500
+CELLS = 3_000_000
 SUBSYSTEMS = 50_000
 PARTS = 200_000
 UNITS = 1_000
@@ -13,6 +16,7 @@ FORMULA_LENGTH = 2_000
 NESTING = 100  # of brackets in a formula or structure, and of modules
 LINKS = 500_000  # edges, or names over all paths or in a structure
 DIAGRAM_NODES = 500_000
+RUNS = 100_000  # of a sweep or a study
 OPTIONS = 2_000_000  # held by the exact search
 
 

@@ -24,17 +24,18 @@ def describe(hardware: Hardware, design: Design) -> DesignDict:
             kind = start + (fitted[0] if fitted else 0)
             entry["reliability"] = all_r[kind]
             if block.arrangement.standby != "active":
-                entry["standby"] = _standby(hardware, design, kind)
+                entry["standby"] = standby_of(hardware, design, kind)
         if block.has_parts:
             entry["parts"] = {block.units[kind].part: counts[kind] for kind in fitted}
         described[block.name] = entry
     return described
 
 
-def _standby(hardware: Hardware, design: Design, kind: int) -> str:
+def standby_of(hardware: Hardware, design: Design, kind: int) -> str:
+    """Whether the spares of one kind run or wait, where the system leaves that to the design."""
     arrangement = hardware.blocks[hardware.block_of[kind]].arrangement
-    if arrangement.standby == "cold":
-        return "cold"
+    if arrangement.standby != "best":
+        return arrangement.standby
     q, n = hardware.unit_failure(design.r)[kind], design.counts[kind]
     with np.errstate(all="ignore"):
         return "cold" if arrangement.cold_failure(q, n) < arrangement.active_failure(q, n) * (1 - 1e-12) else "active"

@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place, the value and the mend."""
 
 
+class RunError(RuntimeError):
+    """A run that failed for a cause outside its input, such as a lost worker."""
+
+
 class InputWarning(UserWarning):
     """Input that was accepted, but perhaps not as its author meant it."""
 

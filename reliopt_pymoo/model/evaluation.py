@@ -1,7 +1,7 @@
 """The figures of one design."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ from .arrays import FloatArray
 from .designs import DesignDict, describe
 from .hardware import Design
 from .life import complement
-from .system import FORMAT, System
+from .system import System
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,16 @@ class Evaluation:
 
     @property
     def violation(self) -> float:
-        """The sum of the relative amounts by which it breaks limits."""
-        return float(self.system.ceilings.excess(self.quantities).clip(0).sum())
+        return float(self.system.ceilings.violation(self.quantities))
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Sorts designs within the limits by their loss, and the others after them by their violation."""
+        return self.violation, self.loss
+
+    def under(self, system: System) -> "Evaluation":
+        """The same design, judged by the goal and limits of a system with the same hardware."""
+        return Evaluation(system, self.point, self.quantities)
 
     @property
     def limits(self) -> dict[str, LimitUse]:
@@ -89,10 +97,6 @@ class Evaluation:
             "design": self.design,
         }
         return figures | ({"satisfaction": self.satisfaction} if self.satisfaction else {})
-
-    def to_dict(self) -> dict[str, Any]:
-        limits = {name: asdict(use) for name, use in self.limits.items()}
-        return {"format": FORMAT, "system": self.system.name, "feasible": self.feasible, **self.figures(), "limits": limits}
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""

@@ -64,6 +64,10 @@ class Goal:
         return dict(zip(self.priorities, (np.clip(degrees, 0, 1) + 0.0).tolist(), strict=True))
 
 
+def most_reliable(resources: int) -> Goal:
+    return Goal("maximize", "maximize reliability", np.zeros(0), np.zeros(0), np.zeros((0, resources)))
+
+
 def least_sum(weights: FloatArray) -> Goal:
     """The goal of the least weighted sum of the resources."""
     return Goal("minimize", "minimize the resources", np.zeros(1), np.zeros(1), weights[None])
@@ -90,7 +94,7 @@ def read_goal(keys: Mapping[str, Any], resources: Sequence[str]) -> Goal:
     if kind == "maximize":
         if value != "reliability":
             raise InputError(f'maximize is {shown(value)}, but only "reliability" can be maximised. Try minimize.')
-        return Goal(kind, "maximize reliability", np.zeros(0), np.zeros(0), np.zeros((0, len(resources))))
+        return most_reliable(len(resources))
     with located(kind if kind == "minimize" else f"[{kind}]"):
         if kind == "minimize":
             rows = np.array([_weighted_sum(value, resources)])
@@ -151,7 +155,9 @@ def _weighted_sum(text: object, resources: Sequence[str]) -> FloatArray:
             raise unknown("quantity", name, terms)
     try:
         with np.errstate(all="ignore"):
-            total = run(formula.program, [_Sum(terms[x]) if isinstance(x, str) else np.float64(x) for x in formula.operands])
+            total = run(
+                formula.program, [_Sum(terms[x]) if isinstance(x, str) else np.float64(x) for x in formula.operands]
+            )
     except TypeError:
         raise InputError(f"{shown(text)} is not a weighted sum. Write one such as {example}.") from None
     if not isinstance(total, _Sum) or not np.isfinite(total.weights).all() or not total.weights[1:].any():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .algebra import Number, assemble, select
-from .arrays import FloatArray, IntArray, starts_of
+from .arrays import BoolArray, FloatArray, IntArray, starts_of
 from .blocks import Block
 from .formula import run
 from .fuzzy import centre
@@ -69,7 +69,10 @@ class _Resource:
         operands = [_operands(law) for law in laws]
         self.groups = _Groups(
             [
-                (law.rule if isinstance(law.rule, BlackBox) else law.rule.program, *(isinstance(x, str) and x for x in own))
+                (
+                    law.rule if isinstance(law.rule, BlackBox) else law.rule.program,
+                    *(isinstance(x, str) and x for x in own),
+                )
                 for law, own in zip(laws, operands, strict=True)
             ]
         )
@@ -122,15 +125,19 @@ class Hardware:
         self.chosen = self.low < self.high
         self.min_units = np.array([block.min_units for block in blocks])
         self.max_units = np.array([block.max_units for block in blocks])
+        self.mixing = np.array([block.mixing for block in blocks])
         for item in modules.items:
             self.min_units[item] = blocks[item].min_units or blocks[item].arrangement.required
         self.black_box = any(isinstance(unit.laws[name].rule, BlackBox) for unit in self.units for name in resources)
         self._uses = [_Resource([unit.laws[name] for unit in self.units], self.low, self.high) for name in resources]
         self.varies = np.array([use.varies for use in self._uses], dtype=bool).reshape(len(resources), len(self.units))
         """`[resource, kind]`: whether the use depends on a chosen reliability."""
-        self._arrangements = _Groups([blocks[block].arrangement for block in self.block_of])
-        self.independent = np.array([blocks[block].arrangement.independent for block in self.block_of])
-        self._voting = [number for number, block in enumerate(blocks) if block.mixing and block.arrangement.required > 1]
+        self._varying = self.varies.any(axis=1).tolist()
+        self._arrangements = _Groups([blocks[block].arrangement for block in self.block_of.tolist()])
+        self.independent = np.array([blocks[block].arrangement.independent for block in self.block_of.tolist()])
+        self._voting = [
+            number for number, block in enumerate(blocks) if block.mixing and block.arrangement.required > 1
+        ]
 
     def kinds_of(self, block: int) -> slice:
         return slice(self.starts[block], self.starts[block] + self.sizes[block])
@@ -178,6 +185,19 @@ class Hardware:
     def units_fitted(self, counts: FloatArray) -> FloatArray:
         return np.add.reduceat(counts, self.starts, axis=-1)
 
+    def allows(self, counts: FloatArray) -> BoolArray:
+        """Which of a batch of whole counts are designs: in range, mixed only where that is allowed, and covered."""
+        units, items = self.units_fitted(counts), self.modules.items
+        fine = (self.min_units <= units) & (units <= self.max_units)
+        fine &= self.mixing | (self.units_fitted((counts != 0) * 1.0) <= 1)
+        covers: dict[int | None, Any] = {None: 0}
+        for item in items:
+            covers[item] = covers[self.modules.parent.get(item)] + (units[:, item] > 0)
+            fine[:, item] |= units[:, item] == 0
+            if not self.modules.children[item]:
+                fine[:, item] &= covers[item] == 1
+        return fine.all(axis=1) & (counts >= 0).all(axis=1)
+
     def quantities(self, designs: Design) -> FloatArray:
         """`[design, quantity]` for a batch."""
         table = np.empty((len(designs), 1 + len(self.resources)))
@@ -198,6 +218,9 @@ class Hardware:
         table[:, 0], importance = self.structure.hazard_gradient(failure)
         slopes[:, 0] = importance[:, self.block_of] * own.slope * self.chosen
         for resource in range(len(self.resources)):
+            if not self._varying[resource]:
+                table[:, 1 + resource] = self.group_use(resource, self.kinds, counts, designs.r).sum(axis=1)
+                continue
             used = r.lift(self.group_use(resource, self.kinds, counts, r))
             table[:, 1 + resource], slopes[:, 1 + resource] = used.value.sum(axis=1), used.slope
         return table, slopes

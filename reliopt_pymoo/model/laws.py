@@ -63,16 +63,17 @@ class Law:
         return Interval(low._enclosure(n, r, alpha).low, high._enclosure(n, r, alpha).high)
 
     def pinned(self, n: Any, r: Number, alpha: float, sign: int) -> "Law":
-        """This law with each value in which it is provably monotone at the end of its cut that maximises `sign * use`."""
+        """Each value in which the law is provably monotone goes to the end of its cut that maximises `sign * use`."""
         values = dict(self.values)
         for name, value in self.values.items():
-            if not isinstance(value, Fuzzy):
+            if not isinstance(value, Fuzzy) or name not in self.rule.names:
                 continue
             if isinstance(self.rule, BlackBox):
                 raise InputError(f"a callable's range over the imprecise {name} is unknown. Write it as a formula.")
             box = self._box(n, r, alpha)
+            jets = {key: Jet(x, float(key == name)) if isinstance(x, Interval) else x for key, x in box.items()}
             with np.errstate(all="ignore"):
-                slope = Interval.of(sign * self.rule({**box, name: Jet.variable(box[name])}).slope)
+                slope = Interval.of(sign * self.rule(jets).slope)
             if np.all(slope.low >= 0) or np.all(slope.high <= 0):
                 values[name] = value.cut(alpha)[bool(np.all(slope.low >= 0))]
         return replace(self, values=values)

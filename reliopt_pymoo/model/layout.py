@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +38,8 @@ def read_layout(keys: Mapping[str, Any], tops: Sequence[str], parents: Mapping[s
     if not given:
         return Gate(len(tops), tuple(tops))
     with located(given[0]):
-        layout: Layout = {"structure": parse_structure, "paths": _paths, "edges": _edges}[given[0]](keys[given[0]])
+        readers: dict[str, Callable[[Any], Layout]] = {"structure": parse_structure, "paths": _paths, "edges": _edges}
+        layout = readers[given[0]](keys[given[0]])
         named, known = dict.fromkeys(names_in(layout)), set(tops)
         if not isinstance(layout, Gate) and (reserved := known & {"in", "out"}):
             raise InputError(f"{reserved.pop()!r} names an end of the diagram. Rename that subsystem.")

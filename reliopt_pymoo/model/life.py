@@ -53,20 +53,22 @@ class Life:
         return self.form not in ("reliability", "chosen")
 
     @property
+    def imprecise(self) -> bool:
+        return any(isinstance(value, Fuzzy) for value in self.values)
+
+    @property
     def constant_rate(self) -> bool:
         return self.form != "life" and (self.form != "weibull" or self.values[0] == 1)
 
+    @property
+    def rate(self) -> float:
+        """Failures per hour, for a timed life with a constant rate."""
+        value = centre(self.values[-1])
+        return 1 / value if self.form in ("mtbf", "weibull") else value * 1e-9 if self.form == "fit" else value
+
     def failure(self, time: Any) -> Any:
         """Probability of failing by `time`, with imprecise numbers at their centres."""
-        return self._failure([centre(value) for value in self.values], time)
-
-    def failure_span(self, time: float | None, alpha: float) -> tuple[float, float]:
-        """The least and greatest probability of failing over an alpha-cut. Each form is monotone in each value."""
-        corners = itertools.product(*(span(value, alpha) for value in self.values))
-        failures = [float(self._failure(corner, time)) for corner in corners]
-        return min(failures), max(failures)
-
-    def _failure(self, values: Sequence[Any], time: Any) -> Any:
+        values = [centre(value) for value in self.values]
         if self.form == "reliability":
             return complement(values[0])
         if self.form == "life":
@@ -74,8 +76,13 @@ class Life:
         if self.form == "weibull":
             with np.errstate(over="ignore"):
                 return -np.expm1(-np.power(time / values[1], values[0]))
-        rate = 1 / values[0] if self.form == "mtbf" else values[0] * 1e-9 if self.form == "fit" else values[0]
-        return -np.expm1(-rate * time)
+        return -np.expm1(-self.rate * time)
+
+    def extremes(self, time: float | None, alpha: float) -> tuple["Life", "Life"]:
+        """The best and the worst plain life in an alpha-cut. Each form is monotone in each value."""
+        corners = itertools.product(*(span(value, alpha) for value in self.values))
+        lives = sorted((Life(self.form, corner) for corner in corners), key=lambda life: life.failure(time))
+        return lives[0], lives[-1]
 
 
 def read_life(levels: Sequence[Mapping[str, Any]], mission_time: float | None) -> Life:

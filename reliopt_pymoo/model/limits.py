@@ -17,7 +17,7 @@ class Limits:
     """Ceilings on the quantities of a design: its hazard `-ln R` first, then each resource. No limit is infinity."""
 
     def __init__(self, stated: FloatArray, resources: Sequence[str]) -> None:
-        self.stated = stated
+        self.stated, self.resources = stated, resources
         margin = ROUNDING * np.abs(self.stated)
         # A reliability is stored to about 1e-16, which must not wipe out a limit of fifteen nines.
         margin[0] = min(ROUNDING, margin[0] + min(1e-15, 1e-3 * stated[0]))
@@ -34,6 +34,14 @@ class Limits:
 
     def met(self, quantities: FloatArray) -> Any:
         return (quantities <= self.ceiling).all(axis=-1)
+
+    def violation(self, quantities: FloatArray) -> Any:
+        """The sum of the relative amounts by which a design breaks limits."""
+        return np.maximum(self.excess(quantities), 0).sum(axis=-1)
+
+    def eased(self, position: int, value: float) -> "Limits":
+        """With another ceiling on one quantity."""
+        return Limits(np.where(np.arange(len(self.stated)) == position, value, self.stated), self.resources)
 
     def excess(self, quantities: FloatArray) -> FloatArray:
         """How far past each limit a design is, relative to the limit: positive exactly when it breaks it."""

@@ -129,7 +129,9 @@ def _decide(vertex: int, bridges: Edges, own: list[tuple[int, int]]) -> tuple[Ed
     joined = rest.union((a, b) for a in before for b in after if a != b)
     # A vertex that is fed directly needs no other way in, and one that feeds the sink no other way out.
     fed, feeding = {b for a, b in joined if a == SOURCE}, {a for a, b in joined if b == SINK}
-    return rest, frozenset((a, b) for a, b in joined if (a == SOURCE or b not in fed) and (b == SINK or a not in feeding))
+    return rest, frozenset(
+        (a, b) for a, b in joined if (a == SOURCE or b not in fed) and (b == SINK or a not in feeding)
+    )
 
 
 def sweep_order(neighbours: Mapping[int, set[int]], first: Sequence[int]) -> list[int]:

@@ -40,8 +40,11 @@ class Arrangement:
         return _either(-expm1(beta * log_r), too_few_work(self.required, [(alone, count)]), count >= self.required)
 
     def cold_failure(self, q: Number, count: Any) -> Number:
+        return self.cold_failure_at(-log1p(-q), count)
+
+    def cold_failure_at(self, unit_hazard: Number, count: Any) -> Number:
         """Failures arrive as a Poisson stream. One that the switch mishandles is fatal, as is one past the spares."""
-        load = -self.required * log1p(-q)
+        load = self.required * unit_hazard
         spares = np.maximum(count - self.required, 0)
         used_up = poisson_tail(self.switch * load, spares + 1) if self.switch > 0 else 0.0
         mishandled = -expm1((self.switch - 1) * load) if self.switch < 1 else 0.0

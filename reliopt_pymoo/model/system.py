@@ -5,7 +5,10 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from . import capacity
+from .arrays import FloatArray, IntArray
 from .blocks import ARRANGEMENT_KEYS, Block, BlockReader, at_worst
 from .domain import check_formulas
 from .errors import (
@@ -32,7 +35,17 @@ from .subsystem import Subsystem, plain
 
 FORMAT = 1
 STANDARD_RESOURCES = ("cost", "weight", "volume")
-SYSTEM_KEYS = ("name", "source", "mission_time", "pessimistic", *GOAL_KEYS, *LAYOUT_KEYS, "limits", "resources", "defaults")
+SYSTEM_KEYS = (
+    "name",
+    "source",
+    "mission_time",
+    "pessimistic",
+    *GOAL_KEYS,
+    *LAYOUT_KEYS,
+    "limits",
+    "resources",
+    "defaults",
+)
 _RESERVED = ("name", "n", "r", "t", "unreliability", *ARRANGEMENT_KEYS, *FORM_OF_KEY)
 
 
@@ -98,7 +111,7 @@ class System:
         """A copy with some keys changed, as `merged` changes them: `system.replace(limits={"cost": 300})`."""
         check_keys(changes, SYSTEM_KEYS)
         keys = merged(self._keys, plain(changes))
-        if changes.keys() <= {"limits", *GOAL_KEYS} and set(_needed_resources(keys)) <= set(self.resources):
+        if changes.keys() <= {"limits", *GOAL_KEYS} and set(needed_resources(keys)) <= set(self.resources):
             other = copy.copy(self)
             other._keys = keys
             other._read_aims()
@@ -111,6 +124,10 @@ class System:
         other.goal, other.ceilings = goal, ceilings
         return other
 
+    def order(self, quantities: FloatArray) -> IntArray:
+        """For solvers: a batch of designs from best to worst, as `Evaluation.rank` sorts them."""
+        return np.lexsort((self.goal.loss(quantities[:, 0], quantities[:, 1:]), self.ceilings.violation(quantities)))
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self.to_dict() == other.to_dict()
 
@@ -120,7 +137,7 @@ class System:
     def _read_blocks(self) -> tuple[tuple[Block, ...], tuple[str, ...]]:
         rules = as_table("resources", self._keys.get("resources", {}), '[resources] with cost = "price * n"')
         defaults = as_table("defaults", self._keys.get("defaults", {}), "[defaults] with max_units = 4")
-        needed = _needed_resources(self._keys)
+        needed = needed_resources(self._keys)
         names = list(dict.fromkeys([*STANDARD_RESOURCES, *rules, *needed]))
         capacity.check_size("resources", len(names), capacity.RESOURCES, "Name fewer.")
         for name in names:
@@ -152,11 +169,18 @@ class System:
                 name: as_quantity(name, value, as_probability if name == "reliability" else as_amount)
                 for name, value in self._keys.get("limits", {}).items()
             }
-        self.limits: dict[str, float] = {
-            name: centre(value) if self.pessimistic is None else span(value, self.pessimistic)[name == "reliability"]
+        self.limits = self._limits_over(self.pessimistic)
+        self.ceilings = self.ceilings_over(self.pessimistic)
+
+    def _limits_over(self, alpha: float | None) -> dict[str, float]:
+        return {
+            name: centre(value) if alpha is None else span(value, alpha)[name == "reliability"]
             for name, value in self.given_limits.items()
         }
-        self.ceilings = Limits.of(self.limits, self.resources)
+
+    def ceilings_over(self, alpha: float | None) -> Limits:
+        """For solvers: the limits at their strictest over an alpha-cut, or at their centres."""
+        return Limits.of(self._limits_over(alpha), self.resources)
 
 
 def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -178,7 +202,7 @@ def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return {key: value for key, value in result.items() if value is not None}
 
 
-def _needed_resources(keys: Mapping[str, Any]) -> list[str]:
+def needed_resources(keys: Mapping[str, Any]) -> list[str]:
     limits = as_table("limits", keys.get("limits", {}), "[limits] with cost = 175")
     return [name for name in (*limits, *goal_names(keys)) if name != "reliability"]
 

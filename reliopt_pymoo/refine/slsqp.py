@@ -178,7 +178,9 @@ def minimise_greatest(rows: Rows, excess: Rows, start: FloatArray, low: FloatArr
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         options = {"ftol": 1e-13, "maxiter": 200}
-        found = minimize(objective, x, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options)
+        found = minimize(
+            objective, x, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
+        )
     # Its status is not read: "positive directional derivative" often means that it is at the optimum already.
     return np.clip(found.x[:size], low, high) if np.isfinite(found.x).all() else start
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
+from .arrays import FloatArray, IntArray
 
 
 def undominated(points: FloatArray, depth: int = 1) -> IntArray:

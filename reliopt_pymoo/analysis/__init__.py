@@ -1,0 +1,1 @@
+"""What can be said of one design: importance, cut sets, its life over time, and the effect of imprecise data."""

@@ -1,0 +1,5 @@
+"""The `reliopt` command."""
+
+from .main import main
+
+__all__ = ["main"]

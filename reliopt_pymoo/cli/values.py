@@ -1,0 +1,54 @@
+"""The text of flags as values."""
+
+import argparse
+import re
+import tomllib
+from collections.abc import Iterable
+from typing import Any
+
+from ..model.errors import InputError, shown
+
+_SYSTEM_KEYS = ("name", "mission_time", "pessimistic", "structure", "paths", "edges")
+
+
+def pairs(flag: str, texts: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        key, equals, rest = (part.strip() for part in text.partition("="))
+        if not (key and equals and rest):
+            raise InputError(f"{flag} {shown(text)} must be a name and a value, with = between them.")
+        if key in found:
+            raise InputError(f"{flag} gives {key} twice. Keep one.")
+        found[key] = rest
+    return found
+
+
+def value(text: str) -> Any:
+    """A number, a percentage, true or false, none, `(a, b, c)` for an imprecise number, any TOML value, or else text."""
+    text = text.strip()
+    if text.lower() in ("none", "true", "false"):
+        return {"none": None, "true": True, "false": False}[text.lower()]
+    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)%", text):
+        return float(text[:-1] + "e-2")
+    if re.fullmatch(r"\([-+\d.eE\s]+(,[-+\d.eE\s]+)+\)", text):
+        points = [value(point) for point in text[1:-1].split(",")]
+        return {"interval" if len(points) == 2 else "fuzzy": points}
+    for read in (int, float, lambda text: tomllib.loads(f"value = {text}")["value"]):
+        try:
+            return read(text)
+        except (ValueError, RecursionError):
+            pass
+    return text
+
+
+def values(flag: str, texts: Iterable[str]) -> dict[str, Any]:
+    return {key: value(text) for key, text in pairs(flag, texts).items()}
+
+
+def changes(arguments: argparse.Namespace) -> dict[str, Any]:
+    """What the flags change in the system, as `load` takes it."""
+    defaults, limits = values("--set", arguments.set), values("--limit", arguments.limit)
+    changed = {key: defaults.pop(key) for key in _SYSTEM_KEYS if key in defaults}
+    changed |= {key: table for key, table in (("defaults", defaults), ("limits", limits)) if table}
+    flags = {key: getattr(arguments, key, None) for key in ("maximize", "minimize", "pessimistic")}
+    return changed | {key: given for key, given in flags.items() if given is not None}

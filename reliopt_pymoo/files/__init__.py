@@ -1,0 +1,1 @@
+"""Reading systems, tables and designs as people save them, and writing files safely."""

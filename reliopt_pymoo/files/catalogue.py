@@ -1,0 +1,24 @@
+"""The built-in problems, which are ordinary system files."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ..model.errors import unknown
+
+SCHEMA = Path(__file__).with_name("system.schema.json")
+_FOLDER = Path(__file__).parent.parent / "problems" / "data"
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def builtin_path(name: str) -> Path:
+    if name not in builtin_names():
+        raise unknown("built-in problem", name, builtin_names())
+    return _FOLDER / f"{name}.toml"
+
+
+def builtin_document(name: str) -> dict[str, Any]:
+    return tomllib.loads(builtin_path(name).read_text(encoding="utf-8"))

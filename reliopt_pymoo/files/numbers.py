@@ -1,0 +1,88 @@
+"""Numbers as people type them: `1.234,5`, `95%`, `$1,200.00`, `25 000 h`."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ..model.errors import InputError, shown
+
+_DIGITS = r"(?:\d(?:[\d.,]|[ '’_](?=\d{3}(?!\d)))*|[.,]\d+)"
+_AMOUNT = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>[A-Z]{{0,3}}[^\w\s.,()+<>=~≈≤≥±-]|[A-Za-z]{{2,3}}\.?(?= )|[A-Z]{{3}})? ?(?P<sign2>[-+]?)"
+    rf"(?P<digits>{_DIGITS})(?:[eE](?P<power>[-+]?\d{{1,3}})|\s*[x×*]\s*10\^(?P<power2>[-+]?\d{{1,3}}))?"
+    r" ?(?P<after>(?:[^\d\s.,()+*^–-]|(?<= )1/).{0,24})?"
+)
+_DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A number that has been split from its unit, but whose separators have not been read yet."""
+
+    sign: str
+    digits: str
+    power: int
+    unit: str
+
+    @staticmethod
+    def of(text: str) -> "Typed | None":
+        # A raised digit must not be flattened into a plain one: 10⁶ is not 106.
+        text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], text[:200])
+        text = " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split()).removeprefix("'")
+        match = _AMOUNT.fullmatch(text)
+        if not match or (match["sign"] and match["sign2"]):
+            return None
+        digits = re.sub(r"[ '’_]", "", match["digits"])
+        unit = " ".join(filter(None, (match["before"], match["after"])))
+        return Typed(match["sign"] or match["sign2"], digits, int(match["power"] or match["power2"] or 0), unit)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether its one separator could mark either thousands or decimals."""
+        return bool(_DOUBTFUL.fullmatch(self.digits)) and not self.power and self.unit != "%"
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark that this number shows to be in use."""
+        marks = re.findall("[.,]", self.digits)
+        if not marks or self.doubtful:
+            return None
+        return marks[-1] if marks.count(marks[-1]) == 1 else ".,"[marks[-1] == "."]
+
+    def value(self, mark: str | None) -> Decimal:
+        """`mark` is the table's decimal mark, if it is known."""
+        if self.doubtful and mark is None:
+            whole, decimal = re.sub("[.,]", "", self.digits), self.digits.rstrip("0").rstrip(".,")
+            decimal += "0" * (decimal == self.digits)
+            raise InputError(
+                f"{self.digits} is ambiguous: the separator may mark thousands or decimals. Write {whole} or {decimal}."
+            )
+        mark = self.mark or mark or "."
+        whole, _, fraction = self.digits.partition(mark)
+        if not re.fullmatch(r"\d*|[1-9]\d{0,2}([.,]\d{2,3})*[.,]\d{3}", whole) or not re.fullmatch(r"\d*", fraction):
+            raise InputError(f"{shown(self.digits)} is not a number. Write it as 1234.5.")
+        return Decimal(f"{self.sign}{re.sub('[.,]', '', whole) or 0}.{fraction or 0}").scaleb(self.power)
+
+
+def decimal_mark(numbers: Iterable[Typed]) -> str | None:
+    """The decimal mark on which all telling numbers of a table agree."""
+    marks = {number.mark for number in numbers} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def fuzzy_points(text: str) -> list[str] | None:
+    """The points of `(0.3, 0.35, 0.45, 0.5)` or `[1,5; 2,5]`."""
+    match = re.fullmatch(r"[(\[{]\s*(.*?)\s*[)\]}]", text[:200], re.DOTALL)
+    if not match or not re.search("[,;]", match[1]):
+        return None
+    inner = match[1]
+    if ";" in inner or re.search(r",\s", inner):
+        return re.split(r"\s*;\s*" if ";" in inner else r",\s+", inner)
+    points = inner.split(",")
+    if "." not in inner and any(re.fullmatch(r"0\d+", point) for point in points) | (
+        len(points) == 4 and points[0] == points[2]
+    ):
+        raise InputError(f"the commas of {shown(text)} are ambiguous. Put a semicolon between its points.")
+    return points

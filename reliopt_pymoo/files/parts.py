@@ -1,0 +1,229 @@
+"""A table of parts as subsystems."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from ..model.blocks import ARRANGEMENT_KEYS
+from ..model.errors import InputError, InputWarning, located, shown
+from ..model.formula import parse_formula
+from ..model.subsystem import Part, Subsystem
+from .grids import Cell, Grid, Percent, Row, Unreadable, read_grid
+from .headers import PROBABILITIES, Headers, factor, squeezed
+from .numbers import Typed, decimal_mark, fuzzy_points
+
+_NAMES = ("subsystem", "part", "parent")
+_WORDS = (*_NAMES, "standby", "mixing")
+_TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+_BLANKS = ("-", "–", "—", "n/a", "na", "null", "none")
+_CURRENCIES = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£"}
+
+
+@dataclass
+class _Column:
+    index: int
+    header: str
+    key: str
+    unit: str
+    units_seen: dict[str, int] = field(default_factory=dict)  # with the first row that has each
+
+
+def read_parts(
+    path: Path, resources: Iterable[str], names: Iterable[str], sheet: str | None = None, encoding: str | None = None
+) -> list[Subsystem]:
+    """`resources` and the `names` in formulas are the columns, beyond the standard ones, that the system uses."""
+    resources = {"cost", "weight", "volume", *resources}
+    headers = Headers({*resources, *names})
+
+    def is_header(cells: Sequence[Cell]) -> bool:
+        keys = [headers.read(cell)[0] for cell in cells if isinstance(cell, str)]
+        return "subsystem" in keys and len(set(keys) - {None}) > 1
+
+    grid = read_grid(path, is_header, sheet, encoding)
+    (_, header), *rows = grid.rows
+    rows = [row for row in rows if row[1] != header and not _is_comment(row[1])]
+    columns, _ = _columns(header, headers)
+    in_formulas = [name for column in columns if column.key in resources for name in _formula_names(column, rows)]
+    columns, unused = _columns(header, Headers({*headers.names, *in_formulas}))
+    unused += _headless(grid, rows)
+    if unused:
+        hint = "To use one as a resource, put a limit on it."
+        warnings.warn(f"{path}: nothing uses the columns {', '.join(unused)}. {hint}", InputWarning, 2)
+    reader = _Reader(columns, rows, resources, grid.delimiter)
+    subsystems = _group(reader.read(row) for row in rows)
+    if reader.thousands:
+        warnings.warn(f"{path}, {reader.thousands}, as the table's other numbers suggest.", InputWarning, 2)
+    if not subsystems:
+        raise InputError("the table has a header but no rows. Add one for each subsystem.")
+    return subsystems
+
+
+def _is_comment(cells: list[Cell]) -> bool:
+    return len(cells) == 1 and isinstance(cells[0], str) and cells[0].startswith("#")
+
+
+def _columns(header: list[Cell], headers: Headers) -> tuple[list[_Column], list[str]]:
+    read = [(at, cell, *headers.read(cell)) for at, cell in enumerate(header) if isinstance(cell, str)]
+    named = {key for _, _, key, _, exact in read if exact}
+    columns: dict[str, _Column] = {}
+    for at, text, key, unit, exact in read:
+        if key == "subsystem" and not exact and key in named and "part" not in named and squeezed(text) == "component":
+            key = "part"
+        if key is None or (key in named and not exact):
+            continue
+        if key in columns:
+            raise InputError(f"the columns {shown(columns[key].header)} and {shown(text)} both give {key}. Keep one.")
+        with located(f"column {shown(text)}"):
+            factor(key, unit)
+        columns[key] = _Column(at, text, key, unit)
+    used = {column.index for column in columns.values()}
+    return list(columns.values()), [
+        shown(cell) for at, cell in enumerate(header) if cell is not None and at not in used
+    ]
+
+
+def _headless(grid: Grid, rows: list[Row]) -> list[str]:
+    header = grid.rows[0][1]
+    for number, cells in rows:
+        if grid.delimiter and len(cells) > len(header):
+            mend = f"Put quotes around a cell that holds {shown(grid.delimiter)}, or give the column a header."
+            raise InputError(f"row {number} has {len(cells)} cells, but the header has {len(header)}. {mend}")
+    filled = {at for _, cells in rows for at, cell in enumerate(cells) if cell is not None}
+    return [f"number {at + 1} (no header)" for at in sorted(filled) if at >= len(header) or header[at] is None]
+
+
+def _cell(row: Row, column: _Column) -> Cell:
+    cell = row[1][column.index] if column.index < len(row[1]) else None
+    return None if isinstance(cell, str) and column.key not in _NAMES and cell.lower() in _BLANKS else cell
+
+
+def _is_formula(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(re.search(r"\bn\b", cell)) and not re.fullmatch(r"n[./].*[a-z]\.?", cell)
+
+
+def _formula_names(column: _Column, rows: list[Row]) -> Iterator[str]:
+    for row in rows:
+        if _is_formula(cell := _cell(row, column)):
+            with located(f"row {row[0]}, column {shown(column.header)}"):
+                yield from parse_formula(str(cell)).names
+
+
+class _Reader:
+    """Gives each cell its value. Whether `1,200` is over a thousand depends on the other numbers of the table."""
+
+    def __init__(self, columns: list[_Column], rows: list[Row], resources: set[str], delimiter: str | None) -> None:
+        self.columns, self.resources, self.delimiter = columns, resources, delimiter
+        cells = (_cell(row, column) for column in columns if column.key not in _WORDS for row in rows)
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        numbers = [x for text in texts for piece in re.split(r"[;()\[\]]|, ", text) if (x := Typed.of(piece))]
+        self.mark = decimal_mark(
+            number for number in numbers if number.digits.count(",") < 2 or "." not in number.digits[:4]
+        )
+        self.undecided = not any(number.mark for number in numbers)
+        self.thousands: str | None = None
+
+    def read(self, row: Row) -> tuple[int, dict[str, Any]]:
+        keys = {}
+        for column in self.columns:
+            if (cell := _cell(row, column)) is not None:
+                with located(f"row {row[0]}, column {shown(column.header)}"):
+                    keys[column.key] = self._value(cell, column, row[0])
+        return row[0], keys
+
+    def _value(self, cell: Cell, column: _Column, row: int) -> Any:
+        if isinstance(cell, Unreadable):
+            raise InputError(cell.cause)
+        text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+        if column.key in _NAMES:
+            return unicodedata.normalize("NFC", " ".join(text.split()))
+        if column.key == "standby":
+            return text.lower()
+        if column.key == "mixing":
+            if text.lower() not in _TRUTH:
+                raise InputError(f"it is {shown(cell)}, but must be yes or no.")
+            return _TRUTH[text.lower()]
+        if isinstance(cell, float):
+            fraction = isinstance(cell, Percent)
+            return self._scaled(Decimal(repr(float(cell))).scaleb(2 * fraction), "%" * fraction, column, row)
+        if column.key in self.resources and _is_formula(text):
+            return text
+        if points := fuzzy_points(text):
+            return {"interval" if len(points) == 2 else "fuzzy": [self._number(point, column, row) for point in points]}
+        return self._number(text, column, row)
+
+    def _number(self, text: str, column: _Column, row: int) -> float:
+        typed = Typed.of(text)
+        if typed is None:
+            raise InputError(f"{shown(text)} is not a number. Write one such as 0.95, 95% or 1200, or leave it empty.")
+        # Where commas part the cells, a point is the decimal mark unless some number says otherwise.
+        mark = self.mark or ("." if self.undecided and self.delimiter == "," and "." in typed.digits else None)
+        if column.key in PROBABILITIES and typed.doubtful:
+            mark = re.sub(r"\d", "", typed.digits)
+        value = typed.value(mark)
+        if typed.doubtful and str(mark) not in typed.digits and not self.thousands:
+            self.thousands = f"row {row}, column {shown(column.header)}: {typed.digits} was read as {value:.0f}"
+        return self._scaled(value, typed.unit, column, row)
+
+    def _scaled(self, value: Decimal, unit: str, column: _Column, row: int) -> float:
+        scale = factor(column.key, unit or column.unit)
+        if scale is None:
+            self._check_same_unit(unit, column, row)
+            return float(value.scaleb(-2) if unit == "%" else value)
+        number = float(value * scale)
+        if column.key in PROBABILITIES and 1 < number <= 100:
+            raise InputError(
+                f"it is {value:f}, but must lie between 0 and 1. Write {number / 100:.12g} or {number:.12g}%."
+            )
+        if column.key == "reliability" and not unit and scale < 1 and 0 < value <= 1:
+            mend = f"Write {value:f}% or {number * 1e4:.12g}%."
+            raise InputError(f"{value:f} is ambiguous under a header in percent. {mend}")
+        return number
+
+    def _check_same_unit(self, unit: str, column: _Column, row: int) -> None:
+        """A resource is in the user's own unit, the same as its limit. So one column must keep to one."""
+        if re.fullmatch(r"(\W+ )?(k|K|M|m|mn|bn|thousand|million)\b.*", unit) and not re.fullmatch(r"m\^?[23]", unit):
+            raise InputError(f"the unit {shown(unit)} may stand for a multiple. Write the whole number.")
+        if unit:
+            for place, text in ((0, column.unit), (row, unit)):
+                if text:
+                    column.units_seen.setdefault(_CURRENCIES.get(text.lower(), text.lower().replace("³", "^3")), place)
+            if len(column.units_seen) > 1:
+                other, at = next(iter(column.units_seen.items()))
+                where = f"row {at}" if at else "the header"
+                raise InputError(f"it is in {shown(unit)}, but {where} is in {shown(other)}. Convert them to one unit.")
+
+
+def _group(rows: Iterable[tuple[int, dict[str, Any]]]) -> list[Subsystem]:
+    """A row with no subsystem's name belongs to the one above."""
+    subsystems: dict[str, Subsystem] = {}
+    own_rows: dict[str, int] = {}
+    name = None
+    for number, keys in rows:
+        with located(f"row {number}"):
+            if not keys:
+                continue
+            part = keys.pop("part", None)
+            if "subsystem" not in keys and (name is None or part is None):
+                raise InputError("it has no subsystem's name. Add one, or delete the row if it holds totals or notes.")
+            name = keys.pop("subsystem", name)
+            subsystem = subsystems.setdefault(name, Subsystem(name))
+            subsystem.origin = subsystem.origin or f"row {number}"
+            if part is None:
+                if own_rows.setdefault(name, number) != number:
+                    mend = "Rename one, or name each as a part in a column headed part."
+                    raise InputError(f"{shown(name)} is also in row {own_rows[name]}. {mend}")
+            else:
+                entry = Part.of({"name": part} | {key: x for key, x in keys.items() if key not in ARRANGEMENT_KEYS})
+                entry.origin = f"row {number}"
+                subsystem.keys.setdefault("part", []).append(entry)
+                keys = {key: value for key, value in keys.items() if key in ARRANGEMENT_KEYS}
+            for key, value in keys.items():
+                if subsystem.keys.setdefault(key, value) != value:
+                    earlier = f"an earlier row of {shown(name)} gives {shown(subsystem.keys[key])}"
+                    raise InputError(f"{key} is {shown(value)}, but {earlier}. It holds for all its parts; keep one.")
+    return list(subsystems.values())

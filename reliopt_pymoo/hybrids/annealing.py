@@ -1,0 +1,123 @@
+"""Simulated annealing, alone and after a short GA, as in Mori, Castro and Cavalca (2007)."""
+
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import FloatArray
+from ..model.errors import InputError, as_positive, as_probability, as_whole
+from .base import ArrayAlgorithm
+from .operators import neighbour_steps
+from .papers import MoriGA
+from .space import Scored, Space
+
+_PENALTY = 8.0  # on the constraint violation, in typical steps of the objective for each typical step of a constraint
+
+
+class _Chain:
+    """A Metropolis walk under geometric cooling, with `moves` evaluations at each temperature.
+
+    Neighbours are scored a few at a time. The first that is accepted ends the batch, so the walk is the one that single
+    moves would give; those after it are wasted, and count as evaluations all the same.
+    """
+
+    def __init__(self, cooling: float, moves: int, temperature: float | None) -> None:
+        self.cooling, self.moves = as_probability("cooling", cooling), as_whole("moves", moves, 1)
+        self.temperature = None if temperature is None else as_positive("temperature", temperature)
+        self.penalty: float | None = None
+        self.left, self.batch = self.moves, 30.0
+        if not self.cooling:
+            raise InputError("cooling is 0, but must be above 0. Try 0.99.")
+
+    def propose(self, current: Scored, space: Space, random: np.random.Generator) -> FloatArray:
+        """One variable takes a step, or two, so that a unit can pass from one subsystem to another."""
+        x = np.repeat(current.X, min(self.left, round(self.batch)), axis=0)
+        chosen, rows = np.zeros(x.shape), np.arange(len(x))
+        first, second = random.integers(space.n_var, size=(2, len(x)))
+        chosen[rows, second] = random.random(len(x)) < 0.7
+        chosen[rows, first] = 1
+        return space.snap(x + chosen * neighbour_steps(space, x, random))
+
+    def accept(self, current: Scored, tried: Scored, random: np.random.Generator) -> tuple[Scored, bool]:
+        rise = tried.F[:, 0] - current.F[0, 0]
+        if self.penalty is None:
+            typical = _typical(rise)
+            self.penalty = _PENALTY * typical / _typical(np.hstack([tried.G - current.G, tried.H - current.H]))
+            self.temperature = self.temperature or typical
+        with np.errstate(invalid="ignore"):
+            rise = rise + self.penalty * (tried.cv - current.cv[0])
+        taken = np.flatnonzero(rise <= (self.temperature or 0.0) * random.exponential(size=len(tried)))
+        self.batch = min(max(0.8 * self.batch + 0.2 * (taken[0] + 1 if len(taken) else 1.5 * len(tried)), 4), 100)
+        self.left -= len(tried)
+        if cooled := self.left <= 0:
+            self.left, self.temperature = self.moves, (self.temperature or 0.0) * self.cooling
+        return tried[taken[:1]] if len(taken) else current, cooled
+
+
+def _typical(changes: FloatArray) -> float:
+    sizes = np.abs(changes[np.isfinite(changes) & (changes != 0)])
+    return float(np.median(sizes)) if len(sizes) else 1.0
+
+
+class SimulatedAnnealing(ArrayAlgorithm):
+    """From a random design. A generation is one of `steps` temperatures, the first by default a typical move's size."""
+
+    stage = "annealing"
+
+    def __init__(
+        self,
+        steps: int = 1000,
+        cooling: float = 0.99,
+        moves: int = 300,
+        temperature: float | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(("n_gen", 1 + as_whole("steps", steps, 1)), **options)
+        self.chain = _Chain(cooling, moves, temperature)
+
+    def propose(self) -> FloatArray:
+        if not self.is_initialized:
+            return self.space.sample(1, self.random_state)
+        return self.chain.propose(self.members, self.space, self.random_state)
+
+    def accept(self, scored: Scored) -> bool:
+        self.members, cooled = (
+            self.chain.accept(self.members, scored, self.random_state) if self.is_initialized else (scored, True)
+        )
+        return cooled
+
+
+class GAThenAnnealing(MoriGA):
+    """A short GA finds the design from which the annealing starts. The defaults make 303,000 evaluations."""
+
+    def __init__(
+        self,
+        pop_size: int = 30,
+        generations: int = 100,
+        steps: int = 1000,
+        cooling: float = 0.99,
+        moves: int = 300,
+        temperature: float | None = None,
+        crossover_rate: float = 0.5,
+        mutation_rate: float | None = None,
+        inversion_rate: float = 0.05,
+        **options: Any,
+    ) -> None:
+        self.generations = as_whole("generations", generations, 1)
+        total = self.generations + as_whole("steps", steps, 1)
+        super().__init__(pop_size, total, crossover_rate, mutation_rate, inversion_rate, **options)
+        self.chain = _Chain(cooling, moves, temperature)
+
+    def propose(self) -> FloatArray:
+        if self.n_iter <= self.generations:
+            return super().propose()
+        if self.stage == "ga":
+            self.end_stage(self.stage)
+            self.stage, self.members = "annealing", self.members[self.members.order()[:1]]
+        return self.chain.propose(self.members, self.space, self.random_state)
+
+    def accept(self, scored: Scored) -> bool:
+        if self.stage == "ga":
+            return super().accept(scored)
+        self.members, cooled = self.chain.accept(self.members, scored, self.random_state)
+        return cooled

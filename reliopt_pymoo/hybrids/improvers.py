@@ -1,0 +1,172 @@
+"""The refinement step of the hybrids: on exact gradients for a system, and by finite differences for other problems."""
+
+import itertools
+
+import numpy as np
+
+from ..model.arrays import FloatArray
+from ..model.errors import InputError, unknown
+from ..model.evaluation import Evaluation
+from ..model.hardware import Design
+from ..problems.problem import SystemProblem
+from ..refine.descent import Descent
+from ..refine.differences import polish
+from .base import ArrayAlgorithm
+from .space import EQUALITY_TOLERANCE, Scored
+
+REFINEMENTS = ("slsqp", "minlp")
+_MINLP_NODES = 2_000
+_MOST_NEIGHBOURS = 40
+
+
+def check_refinement(refine: str | None) -> str | None:
+    if refine not in (*REFINEMENTS, None):
+        raise unknown("refinement", refine, REFINEMENTS)
+    return refine
+
+
+def improver_for(algorithm: ArrayAlgorithm, refine: str, solver: str) -> "SystemImprover | DifferenceImprover":
+    """A subclass of `SystemProblem` with an `_evaluate` of its own is refined as any other problem is."""
+    if getattr(type(algorithm.problem), "_evaluate", None) is SystemProblem._evaluate:
+        return SystemImprover(algorithm, solver if refine == "minlp" else None)
+    if refine == "minlp":
+        raise InputError('refine="minlp" needs a problem from get_problem. For any other, use refine="slsqp".')
+    return DifferenceImprover(algorithm)
+
+
+class SystemImprover:
+    def __init__(self, algorithm: ArrayAlgorithm, solver: str | None) -> None:
+        self.algorithm, self.problem, self.solver = algorithm, algorithm.problem, solver
+        self.random = np.random.default_rng(algorithm.seed)
+
+    def improve(self, x: FloatArray, objective: int, caps: FloatArray, starts: int, effort: float) -> Scored:
+        """Good candidates, best first: from the first `starts` of `x`, with the rest of `x` as neighbours.
+
+        Without `effort` the integers stay as they are. With several starts, what is left of it goes on random kicks.
+        """
+        problem, algorithm = self.problem, self.algorithm
+        system, designs = problem.aimed(objective, caps), problem.designs(x)
+        descent = Descent(system, self.random, algorithm.clock, effort or 2e6, problem.quantities)
+        with algorithm.clock.interruptible():
+            descent.note(Evaluation(system, designs[0], problem.quantities(designs[:1])[0]))
+            if starts == 1 and effort:
+                descent.descend(descent.pick(designs))
+            for at in range(min(starts, len(designs)) if starts > 1 or not effort else 0):
+                if at == 0 or not descent.spent():
+                    start = descent.polish(designs[at])
+                    self._report(descent.descend(start) if effort else start, descent)
+            stale = 0
+            while effort and starts > 1 and stale < (8 if descent.continuous else 60) and not descent.spent():
+                best = descent.best
+                found = descent.descend(descent.kick(best))
+                if descent.continuous and found.point.counts.tobytes() not in descent.found:
+                    found = descent.pick(found.point[None], best)
+                stale = 0 if descent.best.rank < best.rank else stale + 1
+                self._report(descent.best, descent)
+            if self.solver:
+                self._minlp(descent)
+        algorithm.evaluator.n_eval += descent.evaluations
+        found_all = sorted(descent.found.values(), key=lambda design: design.rank)[: algorithm.keep]
+        designs = Design.stack(design.point for design in found_all) if found_all else designs[:1]
+        return algorithm.score(problem.encoding.encode(designs))
+
+    def _report(self, design: Evaluation, descent: Descent) -> None:
+        if design.feasible and self.algorithm.single_objective:
+            f = self.problem.scores(design.quantities[None])["F"].item()
+            self.algorithm.improved(f, self.algorithm.evaluator.n_eval + descent.evaluations)
+
+    def _minlp(self, descent: Descent) -> None:
+        from ..refine.minlp import solve_minlp
+
+        assert self.solver
+        for _ in range(5):
+            best = descent.best
+            found = solve_minlp(descent.system, descent.clock, best, 1, self.solver, _MINLP_NODES)
+            if (
+                found is None
+                or np.array_equal(descent.note(found).point.counts, best.point.counts)
+                or descent.best is best
+            ):
+                return
+
+
+class DifferenceImprover:
+    """For any problem. Each integer design that it tries gets its reals from SLSQP."""
+
+    def __init__(self, algorithm: ArrayAlgorithm) -> None:
+        self.algorithm, self.space = algorithm, algorithm.space
+        self.random = np.random.default_rng(algorithm.seed)
+        self.real = np.flatnonzero(~self.space.whole & (self.space.xl < self.space.xu))
+
+    def improve(self, x: FloatArray, objective: int, caps: FloatArray, starts: int, effort: float) -> Scored:
+        self.objective, self.caps = objective, np.where(np.arange(len(caps)) == objective, np.inf, caps)
+        self.met: dict[bytes, Scored] = {}
+        self.budget = max(starts, effort / 5_000)  # integer designs
+        with self.algorithm.clock.interruptible():
+            polished = sorted((self._polish(start) for start in x[: max(starts, 2 * bool(effort))]), key=self._rank)
+            for start in polished[: min(starts, 3)] if effort else ():
+                self._descend(start, pairs=starts > 1)
+        found = sorted(self.met.values(), key=self._rank) or [self.algorithm.score(x[:1])]
+        return sum(found[1 : self.algorithm.keep], found[0])
+
+    def _excess(self, scored: Scored) -> FloatArray:
+        capped = np.isfinite(self.caps)
+        equalities = [side * scored.H - EQUALITY_TOLERANCE / 2 for side in (-1, 1)]
+        return np.hstack([scored.G, *equalities, scored.F[:, capped] - self.caps[capped]])
+
+    def _rank(self, scored: Scored) -> tuple[float, float]:
+        return float(scored.cv[0] + np.maximum(scored.F[0] - self.caps, 0).sum()), float(scored.F[0, self.objective])
+
+    def _polish(self, x: FloatArray) -> Scored:
+        key, algorithm, real = self.space.keys(x[None])[0], self.algorithm, self.real
+
+        def placed(values: FloatArray) -> FloatArray:
+            batch = np.tile(x, (len(values), 1))
+            batch[:, real] = values
+            return batch
+
+        def measure(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+            scored = algorithm.score(placed(values))
+            return scored.F[:, [self.objective]], self._excess(scored)
+
+        if key not in self.met:
+            self.met[key] = tried = algorithm.score(x[None])
+            if len(real):
+                best = polish(
+                    measure, x[real], self.space.xl[real], self.space.xu[real], lambda: algorithm.clock.expired
+                )
+                self.met[key] = min(tried, algorithm.score(placed(best[None])), key=self._rank)
+        return self.met[key]
+
+    def _descend(self, current: Scored, pairs: bool) -> None:
+        while True:
+            singles = self._steps(current.X[0])
+            better = self._first_better(current, singles)
+            if better is None and pairs:
+                both = [a + b for a, b in itertools.combinations(singles[:_MOST_NEIGHBOURS], 2) if not (a * b).any()]
+                better = self._first_better(current, both)
+            if better is None:
+                return
+            current = better
+
+    def _steps(self, x: FloatArray) -> list[FloatArray]:
+        space, steps = self.space, []
+        for gene in self.random.permutation(np.flatnonzero(space.whole)):
+            values = (
+                np.arange(space.xl[gene], space.xu[gene] + 1) if space.nominal[gene] else x[gene] + np.array([-1, 1])
+            )
+            for value in values[(values != x[gene]) & (space.xl[gene] <= values) & (values <= space.xu[gene])]:
+                steps.append((np.arange(len(x)) == gene) * (value - x[gene]))
+        return steps
+
+    def _first_better(self, current: Scored, steps: list[FloatArray]) -> Scored | None:
+        """Tries the neighbours in the order of their scores before any polish."""
+        if not steps:
+            return None
+        near = self.algorithm.score(current.X + np.array(steps))
+        for at in sorted(range(len(near)), key=lambda at: self._rank(near[[at]]))[:_MOST_NEIGHBOURS]:
+            if len(self.met) >= self.budget or self.algorithm.clock.expired:
+                break
+            if self._rank(found := self._polish(near.X[at])) < self._rank(current):
+                return found
+        return None

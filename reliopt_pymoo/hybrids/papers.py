@@ -1,0 +1,172 @@
+"""The genetic algorithms of Ngnassi, Mutingi, Mahato and Mori. docs/methods.md says what each paper leaves open."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.operators.crossover.pntx import SinglePointCrossover, TwoPointCrossover
+
+from ..model.arrays import FloatArray, IntArray
+from ..model.errors import as_positive, as_probability, as_whole, unknown
+from ..problems.problem import SystemProblem
+from .genetic import GeneticAlgorithm
+from .operators import (
+    ArithmeticCrossover,
+    BinaryCrossover,
+    BinaryMutation,
+    IntermediateCrossover,
+    NeighbourMutation,
+    UniformMutation,
+)
+from .space import Scored
+
+_MOST_DRAWS = 20_000
+
+
+class NgnassiGA(GeneticAlgorithm):
+    """Ngnassi Djami, Nzie and Doka Yamigno (2020): binary coding, a feasible population, and a generation gap.
+
+    The best `generation_gap` of the population are the parents, and stay. Feasible children take the other places.
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 4,
+        generations: int = 10,
+        crossover_rate: float = 0.6,
+        mutation_rate: float = 0.01,
+        generation_gap: float = 0.5,
+        **options: Any,
+    ) -> None:
+        crossover = BinaryCrossover(SinglePointCrossover(), as_probability("crossover_rate", crossover_rate))
+        mutation = BinaryMutation(as_probability("mutation_rate", mutation_rate))
+        super().__init__(pop_size, generations, crossover=crossover, mutation=mutation, **options)
+        self.parents = max(1, round(self.pop_size * as_probability("generation_gap", generation_gap)))
+
+    def found(self, first: Scored) -> Scored:
+        """Draws until enough are feasible. Where next to none is, the least infeasible must do."""
+        drawn = len(first)
+        while (first.cv == 0).sum() < self.pop_size and drawn < _MOST_DRAWS and not self.clock.expired:
+            more = self.score(self.space.sample(min(drawn, 500), self.random_state))
+            self._remember(more)
+            first, drawn = first + more, drawn + len(more)
+            first = first[np.argsort(first.cv, kind="stable")[: self.pop_size]]
+        return first[first.order()]
+
+    def select(self, count: int) -> IntArray:
+        return self.random_state.integers(min(self.parents, len(self.members)), size=count)
+
+    def survive(self, children: Scored) -> Scored:
+        children = children[children.order()]
+        children = children[children.cv <= self.members.cv.max()]
+        members = (self.members[: self.parents] + children + self.members[self.parents :])[: self.pop_size]
+        if (members.X == members.X[0]).all():
+            self.termination.terminate()
+        return members[members.order()]
+
+
+class FMGA(GeneticAlgorithm):
+    """Mutingi's fuzzy multi-objective GA. `crossover="two-point"` gives the settings of the paper's section 4, and
+    `"arithmetic"` those of its section 3. It stops once the best has gained under `tolerance` a generation, on
+    average, over `window` generations.
+    """
+
+    def __init__(
+        self,
+        crossover: str = "two-point",
+        pop_size: int = 20,
+        generations: int | None = None,
+        crossover_rate: float | None = None,
+        mutation_rate: float | None = None,
+        tolerance: float = 1e-6,
+        window: int = 50,
+        **options: Any,
+    ) -> None:
+        settings = {
+            "two-point": (TwoPointCrossover, 0.45, 0.035, 150),
+            "arithmetic": (ArithmeticCrossover, 0.42, 0.032, 500),
+        }
+        if crossover not in settings:
+            raise unknown("crossover", crossover, settings)
+        kind, crossing, mutating, most = settings[crossover]
+        crossing = as_probability("crossover_rate", crossing if crossover_rate is None else crossover_rate)
+        mutating = as_probability("mutation_rate", mutating if mutation_rate is None else mutation_rate)
+        most = most if generations is None else generations
+        super().__init__(
+            pop_size, most, crossover=kind(prob=crossing), mutation=UniformMutation(prob_var=mutating), **options
+        )
+        self.tolerance, self.window = as_positive("tolerance", tolerance), as_whole("window", window, 1)
+        self.bests: list[float] = []
+
+    def _objective(self, f: FloatArray) -> FloatArray | None:
+        """A satisfaction or a reliability, which lies in [0, 1] as the paper's fitness does."""
+        problem = self.problem
+        bounded = isinstance(problem, SystemProblem) and not problem.objectives and problem.system.goal.maximizes
+        return problem.objective(f) if bounded else None
+
+    def select(self, count: int) -> IntArray:
+        """Remainder stochastic sampling without replacement."""
+        members, random = self.members, self.random_state
+        fitness = self._objective(members.F[:, 0])
+        fitness = None if fitness is None else fitness * (members.cv == 0)
+        if fitness is None or not fitness.any():
+            fitness = (len(members) - self.standing()).astype(float)
+        expected = count * fitness / fitness.sum()
+        pool, remainder = np.repeat(np.arange(len(members)), expected.astype(int)), expected % 1 + 1e-300
+        extra = random.choice(len(members), count - len(pool), replace=False, p=remainder / remainder.sum())
+        return random.permutation(np.append(pool, extra))
+
+    def survive(self, children: Scored) -> Scored:
+        members = super().survive(children)
+        best = self._objective(members.F[:1, 0])
+        if not members.cv[0] and (best is None or best[0] > 0):
+            self.bests.append(float(-members.F[0, 0] if best is None else best[0]))
+        if (
+            len(self.bests) > self.window
+            and self.bests[-1] - self.bests[-1 - self.window] < self.tolerance * self.window
+        ):
+            self.termination.terminate()
+        return members
+
+
+class MahatoGA(GeneticAlgorithm):
+    """Mahato (2016): tournaments by feasibility, intermediate crossover, one-neighbourhood mutation, and elitism.
+
+    An infeasible candidate has the fitness `-M`. So the worst child, whose place the best so far takes, is any such.
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 500,
+        generations: int = 300,
+        crossover_rate: float = 0.85,
+        mutation_rate: float = 0.15,
+        **options: Any,
+    ) -> None:
+        crossover = IntermediateCrossover(as_probability("crossover_rate", crossover_rate))
+        mutation = NeighbourMutation(prob_var=as_probability("mutation_rate", mutation_rate))
+        super().__init__(pop_size, generations, crossover=crossover, mutation=mutation, **options)
+
+    def survive(self, children: Scored) -> Scored:
+        worst = np.argmax(np.where(children.cv > 0, np.inf, children.F[:, 0]))
+        return children[np.arange(len(children)) != worst] + self.members[self.members.order()[:1]]
+
+
+class MoriGA(GeneticAlgorithm):
+    """The binary GA of Mori, Castro and Cavalca (2007), with crossover, mutation and inversion.
+
+    `mutation_rate` is for each bit, and by default one over their number.
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 50,
+        generations: int = 1000,
+        crossover_rate: float = 0.5,
+        mutation_rate: float | None = None,
+        inversion_rate: float = 0.05,
+        **options: Any,
+    ) -> None:
+        crossover = BinaryCrossover(TwoPointCrossover(), as_probability("crossover_rate", crossover_rate))
+        flips = None if mutation_rate is None else as_probability("mutation_rate", mutation_rate)
+        mutation = BinaryMutation(flips, as_probability("inversion_rate", inversion_rate))
+        super().__init__(pop_size, generations, crossover=crossover, mutation=mutation, **options)

@@ -1,0 +1,53 @@
+"""The objectives of a front, each on a scale where less is better."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .arrays import FloatArray
+from .errors import InputError, located, unknown
+from .goal import least_sum, most_reliable
+from .limits import Limits
+from .system import System
+
+_LEAST_HAZARD = 1e-300
+
+
+def log_hazard(hazard: FloatArray) -> FloatArray:
+    """`ln(-ln R)`, which is all but the logarithm of a small unreliability: each further nine is the same step."""
+    return np.log(np.maximum(hazard, _LEAST_HAZARD))
+
+
+class Objectives:
+    """Reliability is scored as `log_hazard`, and a resource as its total."""
+
+    def __init__(self, system: System, names: str | Sequence[str], fewest: int = 2) -> None:
+        self.system = system
+        self.names = tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
+        known = ("reliability", *system.resources)
+        with located("objectives"):
+            for name in self.names:
+                if name not in known:
+                    raise unknown("objective", name, known)
+                if self.names.count(name) > 1:
+                    raise InputError(f"{name} is named twice. Name each once.")
+            if not fewest <= len(self.names) <= 4:
+                raise InputError(f"{len(self.names)} given, but {fewest} to 4 are needed, from: {', '.join(known)}.")
+        self.columns = np.array([known.index(name) for name in self.names])
+        varies = np.append(2, system.hardware.varies.any(axis=1))
+        self.lead = int(np.argmax(varies[self.columns]))
+        """The objective to optimise while the others are held: one that the chosen reliabilities can move."""
+
+    def scores(self, quantities: FloatArray) -> FloatArray:
+        values = quantities[..., self.columns]
+        return np.where(self.columns == 0, log_hazard(values), values)
+
+    def aimed(self, objective: int, caps: FloatArray) -> System:
+        """The system whose best design is the least in one objective, with no other score above its cap."""
+        stated, resources = self.system.ceilings.stated.copy(), self.system.resources
+        for position, (column, cap) in enumerate(zip(self.columns, caps, strict=True)):
+            if position != objective:
+                stated[column] = min(stated[column], cap if column else np.exp(cap))
+        column = self.columns[objective]
+        goal = least_sum(np.eye(len(resources))[column - 1]) if column else most_reliable(len(resources))
+        return self.system.aimed(goal, Limits(stated, resources))

@@ -1,0 +1,1 @@
+"""Outcomes as files: JSON, CSV, workbooks, plots and the HTML page."""

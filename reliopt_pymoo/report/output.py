@@ -1,0 +1,110 @@
+"""Saving an outcome, in the form that the file's suffix names."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..files.atomic import write_atomically
+from ..files.systems import Source, save_system
+from ..model.errors import InputError, unknown
+from ..model.system import System
+from ..results.tables import Outcome, printable, text_of
+
+DOCUMENTS = (".json", ".csv", ".xlsx", ".html", ".md")
+PICTURES = (".png", ".svg", ".pdf")
+_OF_A_DESIGN = ("diagram", "importance", "satisfaction", "alpha-cuts", "life")
+CHARTS = {
+    "solve": (*_OF_A_DESIGN, "convergence", "diversity", "network"),
+    "evaluate": _OF_A_DESIGN,
+    "front": ("front", "parallel", "diversity"),
+    "sweep": ("curves",),
+    "study": ("spread", "outcomes", "effects"),
+}
+
+
+def save(
+    outcome: Outcome | System, path: Source, *, charts: str | Sequence[str] | None = None, command: str | None = None
+) -> None:
+    """Writes a result, front, sweep or study as .json, .csv, .xlsx, .html, .md, .png, .svg or .pdf; a system as .toml.
+
+    `charts` picks what a picture shows. `command` is quoted in a page as the way to reproduce it.
+    """
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if isinstance(outcome, System):
+        if suffix != ".toml":
+            raise InputError(f"{path}: a system is saved as TOML. End the name in .toml.")
+        save_system(outcome, path)
+        return
+    check_suffix(path, picture=suffix in PICTURES)
+    content: str | bytes
+    if suffix in PICTURES:
+        from .figures import picture
+
+        content = picture(outcome, chart_names(charts), suffix[1:])
+    elif suffix == ".html":
+        from .page import page
+
+        content = page(outcome, command)
+    elif suffix == ".xlsx":
+        from .workbook import workbook
+
+        content = workbook(outcome)
+    else:
+        content = {".json": json_text, ".csv": _csv_text, ".md": markdown}[suffix](outcome) + "\n"
+    write_atomically(path, content)
+
+
+def check_suffix(path: Path, picture: bool) -> None:
+    known = PICTURES if picture else DOCUMENTS
+    if path.suffix.lower() not in known:
+        raise InputError(f"{path}: the name must end in one of {', '.join(known)}, which says what to write.")
+
+
+def chart_names(charts: str | Sequence[str] | None) -> list[str]:
+    return [name.strip() for name in charts.split(",")] if isinstance(charts, str) else list(charts or ())
+
+
+def check_charts(command: str, charts: str | None) -> None:
+    for name in chart_names(charts):
+        if name not in CHARTS[command]:
+            raise unknown("chart", name, CHARTS[command])
+
+
+def json_text(outcome: Outcome) -> str:
+    document = outcome.to_dict()
+    # Indenting makes Python use its slow encoder, which a front of thousands of points would feel.
+    return json.dumps(document, indent=2 if len(document.get("points", ())) < 500 else None, allow_nan=False)
+
+
+def _csv_text(outcome: Outcome) -> str:
+    def safe(cell: Any) -> Any:
+        """A spreadsheet would run text that starts like a formula."""
+        if isinstance(cell, str):
+            return "'" * cell.lstrip().startswith(tuple("=+-@")) + printable(cell)
+        return None if cell != cell else cell
+
+    records, text = outcome.records(), io.StringIO()
+    header = list(dict.fromkeys(key for record in records for key in record))
+    rows = [header, *([record.get(key) for key in header] for record in records)]
+    csv.writer(text, lineterminator="\n").writerows([safe(cell) for cell in row] for row in rows)
+    content = text.getvalue().rstrip("\n")
+    # Excel takes a file with no byte-order mark to be in its local code page.
+    return content if content.isascii() else "\ufeff" + content
+
+
+def markdown(outcome: Outcome) -> str:
+    def escaped(text: str) -> str:
+        return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", printable(text))
+
+    parts = []
+    for table in outcome.tables():
+        header = table.header or ("", "")
+        lines = [" | ".join(escaped(text_of(cell)) for cell in row) for row in (header, *table.rows)]
+        lines.insert(1, " | ".join(["---"] * len(header)))
+        parts += [f"## {escaped(table.title)}", "\n".join(f"| {line} |" for line in lines)]
+    return "\n\n".join([*parts, *map(escaped, outcome.notes)])

@@ -1,0 +1,1 @@
+"""What each run hands back, as objects, JSON, flat records and tables."""

@@ -1,0 +1,251 @@
+"""The result of solving one system."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+from .._version import __version__
+from ..model.designs import DesignDict, read_design
+from ..model.evaluation import Evaluation
+from ..model.system import FORMAT, System
+from .assessment import Assessment, design_text, objective_cell
+from .tables import Cell, Outcome, Probability, Rough, Table, text_of
+
+OPTIMAL_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The best objective when the stage ended. An exact search counts its nodes as evaluations."""
+
+    method: str
+    objective: float | None
+    evaluations: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Generation:
+    """`best` and `mean` are objectives of feasible designs. `diversity` is the mean distance between two members,
+    with each variable scaled from 0 to 1."""
+
+    evaluations: int
+    best: float | None
+    mean: float | None
+    diversity: float
+
+
+class Improvement(NamedTuple):
+    evaluations: int
+    seconds: float
+    objective: float
+
+
+@dataclass(frozen=True)
+class Worth:
+    """What easing one limit by `step` adds to the objective, or takes off it when that is minimised."""
+
+    step: float
+    gain: float
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """The value to which one limit alone must move for a design to exist, or None if no value would do."""
+
+    needed: float | None
+    proved: bool
+
+
+@dataclass(eq=False, repr=False)
+class Result(Outcome):
+    """`status` is `optimal` (proved), `feasible`, `infeasible` (proved) or `unknown`.
+
+    Without a design, `best` and the figures are None, and `closest` is the design that breaks the limits least.
+    """
+
+    system: System
+    method: str
+    seed: int
+    status: str
+    best: Assessment | None
+    bound: float | None = None
+    gap: float | None = None
+    reason: str | None = None
+    """Why there is no proof."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    stages: Sequence[Stage] = ()
+    alternatives: Sequence[Evaluation] = ()
+    """The best designs with distinct counts, best first, where more than one was asked for."""
+    closest: Assessment | None = None
+    remedies: Mapping[str, Remedy] = field(default_factory=dict)
+    history: Sequence[Generation] = ()
+    improvements: Sequence[Improvement] = ()
+    _worth: Mapping[str, Worth] | Callable[[], Mapping[str, Worth]] = field(default_factory=dict)
+
+    @property
+    def objective(self) -> float | None:
+        return self.best and self.best.objective
+
+    @property
+    def reliability(self) -> float | None:
+        return self.best and self.best.reliability
+
+    @property
+    def unreliability(self) -> float | None:
+        return self.best and self.best.unreliability
+
+    @property
+    def resources(self) -> dict[str, float] | None:
+        return self.best and self.best.resources
+
+    @property
+    def design(self) -> DesignDict | None:
+        return self.best and self.best.design
+
+    @property
+    def satisfaction(self) -> dict[str, float] | None:
+        return self.best and self.best.satisfaction
+
+    @property
+    def worth(self) -> Mapping[str, Worth]:
+        """What one more unit of each limit would buy. Each takes a search of its own, so they run when first read."""
+        if callable(self._worth):
+            self._worth = self._worth()
+        return self._worth
+
+    @property
+    def notes(self) -> list[str]:  # type: ignore[override]
+        notes = [f"No proof: {self.reason}."] if self.reason else []
+        if self.closest:
+            broken = [
+                f"{name} ({text_of(_figure(name, use.value))} against {text_of(_figure(name, use.limit))})"
+                for name, use in self.closest.limits.items()
+                if not use.met
+            ]
+            notes.append(f"The closest design breaks the limit on {' and '.join(broken)}.")
+        if self.status == "infeasible" and self.remedies and all(x.needed is None for x in self.remedies.values()):
+            notes.append("No one limit can be eased enough: several must move together.")
+        return notes
+
+    def to_dict(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"format": FORMAT, "system": self.system.name, "status": self.status}
+        document |= {"objective": self.objective, "bound": self.bound, "gap": self.gap}
+        if self.best:
+            document |= self.best.figures() | self.best.details()
+            document["worth"] = {name: asdict(worth) for name, worth in self.worth.items()}
+        else:
+            document |= dict.fromkeys(("reliability", "unreliability", "resources", "design"))
+            document["remedies"] = {name: asdict(remedy) for name, remedy in self.remedies.items()}
+        if self.closest:
+            document["closest"] = self.closest.figures() | {"limits": self.closest.details()["limits"]}
+        if self.alternatives:
+            document["alternatives"] = [design.figures() for design in self.alternatives]
+        document |= {"reason": self.reason, "notes": self.notes, "stages": [asdict(stage) for stage in self.stages]}
+        options = plain_options(self.options)
+        return document | {"method": self.method, "options": options, "seed": self.seed, "version": __version__}
+
+    @staticmethod
+    def from_dict(system: System, document: Mapping[str, Any]) -> "Result":
+        """A stored result of `system`. The figures of each design are computed again."""
+
+        def design(entry: Mapping[str, Any] | None) -> Assessment | None:
+            if not entry or not entry["design"]:
+                return None
+            return Assessment(system, read_design(system.hardware, entry["design"], document["method"] != "relaxed"))
+
+        return Result(
+            system,
+            best=design(document),
+            **{key: document[key] for key in ("method", "seed", "status", "bound", "gap", "reason", "options")},
+            stages=[Stage(**stage) for stage in document["stages"]],
+            alternatives=list(filter(None, map(design, document.get("alternatives", [])))),
+            closest=design(document.get("closest")),
+            remedies={name: Remedy(**entry) for name, entry in document.get("remedies", {}).items()},
+            _worth={name: Worth(**entry) for name, entry in document.get("worth", {}).items()},
+        )
+
+    def records(self) -> list[dict[str, Any]]:
+        """The bill of parts."""
+        return self.best.records() if self.best else []
+
+    def tables(self) -> list[Table]:
+        return [*self.brief(), *(self.best.analysis_tables() if self.best else [])]
+
+    def brief(self) -> list[Table]:
+        system = self.system
+        rows: list[tuple[str, Cell]] = [("status", _STATUS[self.status]), ("goal", system.goal.text)]
+        if system.pessimistic is not None:
+            rows.append(("data", f"at their worst over the alpha-cut {system.pessimistic:g}"))
+        rows += self.best.summary() if self.best else []
+        if self.bound is not None:
+            rows.append(("bound", objective_cell(system, self.bound)))
+        if self.gap is not None:
+            rows.append(("gap", Rough(self.gap)))
+        tables = [Table(system.name, (), rows)]
+        if self.best:
+            tables += [*self.best.design_tables(), self._worth_table(), self._alternatives_table()]
+        elif self.closest:
+            tables += self.closest.design_tables("Closest design")
+        remedies = [
+            (name, _figure(name, system.limits[name]), _figure(name, remedy.needed), _certainty(remedy.proved))
+            for name, remedy in self.remedies.items()
+            if remedy.needed is not None
+        ]
+        tables.append(Table("Any one of these limits admits a design", ("limit", "now", "needed", ""), remedies))
+        stages = [(x.method, objective_cell(system, x.objective), x.evaluations, Rough(x.seconds)) for x in self.stages]
+        tables.append(Table("Stages", ("stage", "objective", "evaluations", "seconds"), stages))
+        return [table for table in tables if table.rows]
+
+    def _worth_table(self) -> Table:
+        sign = 1 if self.system.goal.maximizes else -1
+        what = "reliability" if self.system.goal.kind == "maximize" else "objective"
+        rows = [
+            (
+                name,
+                Rough(-x.step if name == "reliability" else x.step),
+                Rough(sign * x.gain + 0.0),
+                _certainty(x.proved),
+            )
+            for name, x in self.worth.items()
+        ]
+        return Table("What easing each limit would buy", ("limit", "change", f"change in {what}", ""), rows)
+
+    def _alternatives_table(self) -> Table:
+        return designs_table("Alternatives", self.system, self.alternatives)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: {self.system.goal.text}, objective {self.objective}>"
+
+
+_STATUS = {
+    "optimal": "optimal: no better design exists",
+    "feasible": "feasible: meets every limit, not proved best",
+    "infeasible": "infeasible: no design meets the limits",
+    "unknown": "unknown: no design within the limits was found",
+}
+
+
+def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """For JSON: an operator or other object stands as the name of its type."""
+    return {
+        key: x if isinstance(x, bool | int | float | str | None) else type(x).__name__ for key, x in options.items()
+    }
+
+
+def _figure(name: str, value: float) -> float:
+    return Probability(value) if name == "reliability" else value
+
+
+def _certainty(proved: bool) -> str:
+    return "proved" if proved else "estimate"
+
+
+def designs_table(title: str, system: System, designs: Sequence[Evaluation], objective: bool = True) -> Table:
+    shown = objective and system.goal.kind != "maximize"
+    rows = [
+        (number, *[x.objective] * shown, Probability(x.reliability), *x.resources.values(), design_text(x))
+        for number, x in enumerate(designs, 1)
+    ]
+    return Table(title, ("", *["objective"] * shown, "reliability", *system.resources, "units"), rows)

@@ -1,0 +1,168 @@
+"""Methods and settings compared over seeds."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._version import __version__
+from ..analysis.factorial import Effect, factorial_effects
+from ..model.system import FORMAT, System
+from .assessment import objective_cell
+from .tables import Cell, Outcome, Rough, Table
+
+
+@dataclass(frozen=True)
+class Run:
+    """`success` is None where no optimum was proved. The last two say when the optimum was first in hand."""
+
+    method: str
+    settings: dict[str, Any]
+    seed: int
+    objective: float | None
+    reliability: float | None
+    resources: dict[str, float] | None
+    design: dict[str, Any] | None
+    units: str | None
+    evaluations: int
+    seconds: float
+    success: bool | None
+    evaluations_to_optimum: int | None
+    seconds_to_optimum: float | None
+
+    @property
+    def label(self) -> str:
+        return " ".join([self.method, *(f"{key}={value}" for key, value in self.settings.items())])
+
+
+@dataclass(eq=False, repr=False)
+class Study(Outcome):
+    """`optimum` is the proved one, which no run was shown."""
+
+    system: System
+    factors: Mapping[str, Sequence[Any]]
+    """The methods, then each setting of the grid, with their levels."""
+    runs: Sequence[Run]
+    optimum: float | None
+    complete: bool = True
+    notes: Sequence[str] = ()
+
+    @cached_property
+    def groups(self) -> dict[str, list[Run]]:
+        groups: dict[str, list[Run]] = {}
+        for run in self.runs:
+            groups.setdefault(run.label, []).append(run)
+        return groups
+
+    def summary(self) -> list[dict[str, Any]]:
+        """For each method and setting. The objective's figures are over the runs that found a design."""
+        rows = []
+        for runs in self.groups.values():
+            found = sorted(
+                (run.objective for run in runs if run.objective is not None), reverse=self.system.goal.maximizes
+            )
+            row = {"method": runs[0].method, **runs[0].settings, "runs": len(runs), "feasible": len(found)}
+            row |= {"best": found[0] if found else None, "mean": _mean(found), "worst": found[-1] if found else None}
+            row["deviation"] = statistics.stdev(found) if len(found) > 1 else None
+            row["success_rate"] = _mean(run.success for run in runs)
+            for key in ("evaluations", "seconds", "evaluations_to_optimum", "seconds_to_optimum"):
+                row["mean_" + key] = _mean(getattr(run, key) for run in runs)
+            rows.append(row)
+        return rows
+
+    def outcomes(self) -> list[dict[str, Any]]:
+        """How often each method ended with each set of counts, and the best objective that it had with them."""
+        counts: Counter[tuple[str, str]] = Counter()
+        best: dict[tuple[str, str], Run] = {}
+        sign = -1 if self.system.goal.maximizes else 1
+        for run in sorted(self.runs, key=lambda run: math.inf if run.objective is None else sign * run.objective):
+            key = run.label, repr([(x["units"], x.get("parts")) for x in (run.design or {}).values()])
+            counts[key] += 1
+            best.setdefault(key, run)
+        order = list(self.groups)
+        return [
+            {"method": run.label, "units": run.units, "objective": run.objective, "frequency": counts[key]}
+            | {"resources": run.resources}
+            for key, run in sorted(best.items(), key=lambda item: order.index(item[0][0]))
+        ]
+
+    @cached_property
+    def effects(self) -> list[Effect]:
+        """Of each factor with several levels on the objective. Empty unless every run has a design."""
+        varied = {name: len(levels) for name, levels in self.factors.items() if len(levels) > 1}
+        if not varied or not self.complete or any(run.objective is None for run in self.runs):
+            return []
+        return factorial_effects(
+            list(varied), np.array([run.objective for run in self.runs]).reshape(*varied.values(), -1)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        document = {"format": FORMAT, "system": self.system.name, "optimum": self.optimum, "summary": self.summary()}
+        document |= {"outcomes": self.outcomes(), "effects": [asdict(effect) for effect in self.effects]}
+        return document | {
+            "runs": [asdict(run) for run in self.runs],
+            "notes": list(self.notes),
+            "version": __version__,
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        nested = ("settings", "resources", "design")
+        return [
+            {"method": run.method, **run.settings}
+            | {key: value for key, value in vars(run).items() if key not in nested}
+            | (run.resources or {})
+            for run in self.runs
+        ]
+
+    def tables(self) -> list[Table]:
+        system = self.system
+        optimum = "none proved" if self.optimum is None else objective_cell(system, self.optimum)
+        quality, work = [], []
+        for label, row in zip(self.groups, self.summary(), strict=True):
+            rate = None if row["success_rate"] is None else f"{row['success_rate']:.0%}"
+            figures = [objective_cell(system, row[key]) for key in ("best", "mean", "worst")]
+            quality.append((label, f"{row['feasible']} of {row['runs']}", *figures, _rough(row["deviation"]), rate))
+            reach = row["mean_evaluations_to_optimum"]
+            work.append(
+                (label, round(row["mean_evaluations"]), _rough(row["mean_seconds"]))
+                + (reach and round(reach), _rough(row["mean_seconds_to_optimum"]))
+            )
+        outcomes = [
+            (row["method"], row["units"] or "no design", objective_cell(system, row["objective"]))
+            + (*((row["resources"] or {}).get(name) for name in system.resources), row["frequency"])
+            for row in self.outcomes()
+        ]
+        effects = [
+            (" × ".join(x.factors), _rough(x.effect), x.degrees_of_freedom, _rough(x.f_ratio), _rough(x.p_value))
+            for x in self.effects
+        ]
+        tables = [
+            Table(system.name, (), [("goal", system.goal.text), ("proved optimum", optimum)]),
+            Table("Objective", ("method", "feasible", "best", "mean", "worst", "deviation", "success"), quality),
+            Table(
+                "Mean work", ("method", "evaluations", "seconds", "evaluations to optimum", "seconds to optimum"), work
+            ),
+            Table("Outcomes", ("method", "units", "objective", *system.resources, "frequency"), outcomes),
+            Table("Factorial effects", ("factors", "effect", "degrees of freedom", "F", "p"), effects),
+        ]
+        return [table for table in tables if table.rows]
+
+    def brief(self) -> list[Table]:
+        return [table.shortened(60) if table.title == "Outcomes" else table for table in super().brief()]
+
+    def __repr__(self) -> str:
+        return f"<Study of {self.system.name!r}: {len(self.runs)} runs>"
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return float(statistics.mean(known)) if known else None
+
+
+def _rough(value: float | None) -> Cell:
+    return None if value is None else Rough(value)

@@ -1,0 +1,1 @@
+"""Whole runs: solve, evaluate, front, sweep and study."""

@@ -1,0 +1,69 @@
+"""The methods that `solve` knows by name. Listing them imports no solver."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..model.errors import as_whole, located, unknown
+
+
+@dataclass(frozen=True)
+class Method:
+    summary: str
+    algorithm: str | None = None  # a class of `reliopt_pymoo.hybrids`
+    alternatives: int = 1
+
+
+METHODS = {
+    "auto": Method("a short GA, SLSQP, then the proof", "HybridGA"),
+    "exact": Method("branch and bound alone"),
+    "hybrid": Method("GA, then SLSQP on several designs and their neighbours", "HybridGA"),
+    "ga": Method("a mixed-variable GA alone", "GeneticAlgorithm"),
+    "minlp": Method("a Pyomo MINLP over the whole space, checked by branch and bound"),
+    "ngnassi": Method("Ngnassi: binary GA with a feasible population", "NgnassiGA", 7),
+    "fmga": Method("Mutingi: fuzzy multi-objective GA", "FMGA", 3),
+    "mahato": Method("Mahato: integer GA with a Big-M penalty", "MahatoGA"),
+    "mori-ga": Method("Mori: binary GA with inversion", "MoriGA"),
+    "sa": Method("Mori: simulated annealing", "SimulatedAnnealing"),
+    "ga-sa": Method("Mori: GA, then annealing", "GAThenAnnealing"),
+    "es": Method("Mori's baseline: evolution strategy", "EvolutionStrategy"),
+    "lagrange": Method("Mori's baseline: Lagrange multipliers", "LagrangeMultipliers"),
+    "slsqp": Method("Saleem: SLSQP alone on real counts, then rounded", "MultistartSLSQP"),
+    "minimax": Method("Saleem: minimax goal attainment", "Minimax"),
+    "ga-slsqp": Method("Saleem: GA, then SLSQP from its final point", "GAThenSLSQP"),
+}
+FRONT_METHODS = ("auto", "hybrid", "nsga2", "exact")
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    return METHODS[name]
+
+
+def build(algorithm: str, options: Mapping[str, Any], **defaults: Any) -> Any:
+    """A pymoo algorithm. Beside its own options, `evaluations` ends it after about that many."""
+    from .. import hybrids
+
+    kind, options = getattr(hybrids, algorithm), dict(options)
+    check_options(options, [*(name for name in inspect.signature(kind).parameters if name != "options"), "evaluations"])
+    if "evaluations" in options:
+        options["termination"] = ("n_eval", as_whole("evaluations", options.pop("evaluations"), 1))
+    return kind(**(defaults | options))
+
+
+def check_options(options: Mapping[str, Any], known: list[str]) -> None:
+    for name in options:
+        if name not in known:
+            raise unknown("option", name, known)
+
+
+def check_method(name: str, options: Mapping[str, Any]) -> None:
+    """Refuses a bad method or option before any time is spent."""
+    algorithm = find_method(name).algorithm
+    with located(f"method {name}"):
+        if algorithm:
+            build(algorithm, options)
+        else:
+            check_options(options, ["solver"] if name == "minlp" else [])

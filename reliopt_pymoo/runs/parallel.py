@@ -1,0 +1,110 @@
+"""Many independent runs: one after another, in worker processes, or on any executor."""
+
+import json
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from ..clock import Clock, Progress
+from ..model.errors import InputError, RunError, as_whole
+from .checkpoint import Checkpoint
+
+Task = Callable[[], Any]
+"""Picklable, and gives plain data. It holds its own seed, so its result is the same wherever it runs."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: int = 1
+    executor: Executor | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if as_whole("jobs", self.jobs, 1, 1_024) > 1 and self.executor is not None:
+            raise InputError("jobs and an executor or scheduler are both given. Keep one.")
+
+    def run(self, tasks: Sequence[Task], checkpoint: Checkpoint | None = None) -> dict[int, Any]:
+        """The result of each task by its number, in order. After Ctrl-C, only those that had finished."""
+        done = dict(checkpoint.done) if checkpoint else {}
+        waiting = {number: task for number, task in enumerate(tasks) if number not in done}
+        clock = Clock(progress=self.progress)
+        with clock.interruptible(), self._started(waiting) as finished:
+            for number, result in finished:
+                # Through JSON, so that a result is the same whether or not it came from a checkpoint.
+                done[number] = json.loads(json.dumps(result))
+                if checkpoint:
+                    checkpoint.add(number, result)
+                clock.report(lambda: f"{len(done)} of {len(tasks)} runs")
+        return {number: done[number] for number in range(len(tasks)) if number in done}
+
+    @contextmanager
+    def _started(self, waiting: dict[int, Task]) -> Iterator[Iterator[tuple[int, Any]]]:
+        if not waiting or (self.executor is None and self.jobs == 1):
+            yield ((number, task()) for number, task in waiting.items())
+            return
+        with self._pool(waiting) as executor:
+            futures = {}
+            try:
+                futures = {executor.submit(task): number for number, task in waiting.items()}
+                yield ((futures[future], future.result()) for future in as_completed(futures))
+            except Exception as error:
+                if isinstance(error, BrokenExecutor | CancelledError) or type(error).__name__ == "KilledWorker":
+                    mend = "Run the same command again; with a checkpoint it goes on where it stopped."
+                    raise RunError(f"a worker was lost. {mend}") from None
+                raise
+            finally:
+                for future in futures if self.executor else ():
+                    future.cancel()
+
+    @contextmanager
+    def _pool(self, waiting: dict[int, Task]) -> Iterator[Executor]:
+        if self.executor is not None:
+            yield self.executor
+            return
+        try:
+            pickle.dumps(next(iter(waiting.values())))
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            mend = "Define each callable at the top level of a module, or use jobs=1."
+            raise InputError(f"the system cannot be sent to a worker ({error}). {mend}") from None
+        others = set(multiprocessing.active_children())
+        pool = ProcessPoolExecutor(min(self.jobs, len(waiting)), initializer=_follow_parent)
+        try:
+            yield pool
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.kill()
+            raise
+        finally:
+            pool.shutdown()
+
+
+def _follow_parent() -> None:
+    """A worker leaves Ctrl-C to its parent, and ends with it even if that is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch(parent: Any) -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install the dask extra: pip install ".[dask]".') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error}). Start one, or mend the address.") from None
+    with client:
+        yield client.get_executor(pure=False, retries=1)

@@ -1,0 +1,113 @@
+"""Running methods over seeds and over a grid of their settings."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..clock import Progress
+from ..files.systems import Source, as_system
+from ..model import capacity
+from ..model.errors import InputError, as_whole
+from ..model.system import System
+from ..results.assessment import design_text
+from ..results.result import OPTIMAL_GAP, plain_options
+from ..results.study import Run, Study
+from .checkpoint import Checkpoint, fingerprint
+from .methods import check_method
+from .parallel import Workers
+from .solve import DEFAULT_SEED, as_seed, solve_whole, start_clock
+
+
+def study(
+    system: System | Source,
+    methods: str | Sequence[str] = ("hybrid",),
+    seeds: int | Iterable[int] = 10,
+    *,
+    grid: Mapping[str, Sequence[Any]] | None = None,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    checkpoint: Source | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Study:
+    """Runs each method, with each combination of the `grid` of options, on each seed: 1 to `seeds`, or those given.
+
+    A run succeeds if it ends within a relative 1e-6 of the optimum that `auto` proves. The time limit is for each run.
+    """
+    system, workers = as_system(system), Workers(jobs, executor, progress)
+    start_clock(time_limit)
+    names = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
+    if not isinstance(seeds, Iterable):
+        seeds = range(1, as_whole("seeds", seeds, 1, capacity.RUNS) + 1)
+    seed_list = [as_seed(seed) for seed in seeds]
+    factors = {"method": names, **{key: _levels(key, levels) for key, levels in (grid or {}).items()}}
+    for key, levels in {**factors, "seeds": seed_list}.items():
+        if not levels or len(set(map(repr, levels))) < len(levels):
+            raise InputError(f"{key} has no values, or one twice. Give each once.")
+        if key in options:
+            raise InputError(f"{key} is both an option and in the grid. Keep one.")
+    capacity.check_size("runs", math.prod(map(len, factors.values())) * len(seed_list), capacity.RUNS, "Vary less.")
+    cells = [
+        (name, dict(zip(list(factors)[1:], levels, strict=True)))
+        for name, *levels in itertools.product(*factors.values())
+    ]
+    for name, settings in cells:
+        check_method(name, options | settings)
+    plan = [(name, settings, seed) for name, settings in cells for seed in seed_list]
+    tasks = [partial(_run, system, "auto", DEFAULT_SEED, time_limit and max(10 * time_limit, 60), {})]
+    tasks += [partial(_run, system, name, seed, time_limit, options | settings) for name, settings, seed in plan]
+    identity = fingerprint(system, ["study", plan, time_limit, options]) if checkpoint else ""
+    done = workers.run(tasks, Checkpoint(Path(checkpoint), identity) if checkpoint else None)
+    complete, reference = len(done) == len(tasks), done.pop(0, {})
+    optimum = reference["objective"] if reference.get("status") == "optimal" else None
+    runs = [_judged(system, optimum, *plan[number - 1], found) for number, found in done.items()]
+    notes = [f"Interrupted after {len(runs)} of {len(plan)} runs."] * (not complete)
+    if len(cells) > 1 and any(run.objective is None for run in runs):
+        notes.append("Some runs found no design, so there are no factorial effects.")
+    return Study(system, factors, runs, optimum, complete, notes)
+
+
+def _levels(key: str, levels: Any) -> list[Any]:
+    if key == "method" or isinstance(levels, str) or not isinstance(levels, Iterable):
+        raise InputError(f"the grid must give a list of values for an option, such as pop_size: [10, 50], not {key}.")
+    return [level.item() if hasattr(level, "item") else level for level in levels]
+
+
+def _run(
+    system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any]
+) -> dict[str, Any]:
+    result = solve_whole(system, method, seed, time_limit, options)
+    found = {key: getattr(result, key) for key in ("status", "objective", "reliability", "resources", "design")}
+    found |= {"units": result.best and design_text(result.best), "improvements": result.improvements}
+    return found | {key: sum(getattr(stage, key) for stage in result.stages) for key in ("evaluations", "seconds")}
+
+
+def _judged(
+    system: System, optimum: float | None, method: str, settings: dict[str, Any], seed: int, found: Mapping[str, Any]
+) -> Run:
+    def reaches(objective: float | None) -> bool:
+        if optimum is None or objective is None:
+            return False
+        shortfall = optimum - objective if system.goal.maximizes else objective - optimum
+        return shortfall <= OPTIMAL_GAP * (1 - optimum if system.goal.kind == "maximize" else abs(optimum)) + 2e-16
+
+    success = reaches(found["objective"])
+    whole_run = [found["evaluations"], found["seconds"]]
+    first = (
+        next((entry for entry in found["improvements"] if reaches(entry[2])), whole_run) if success else [None, None]
+    )
+    figures = {key: value for key, value in found.items() if key not in ("status", "improvements")}
+    return Run(
+        method,
+        plain_options(settings),
+        seed,
+        **figures,
+        success=None if optimum is None else success,
+        evaluations_to_optimum=first[0],
+        seconds_to_optimum=first[1],
+    )

@@ -1,0 +1,104 @@
+"""One optimum for each value of a limit."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from decimal import Decimal, InvalidOperation
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..clock import Progress
+from ..files.systems import Source, as_system
+from ..model import capacity
+from ..model.errors import InputError, as_number, located, shown
+from ..model.evaluation import Evaluation
+from ..model.system import System
+from ..refine.relax import Relaxation
+from ..results.assessment import Assessment
+from ..results.result import Result, Stage
+from ..results.sweep import Sweep
+from .checkpoint import Checkpoint, fingerprint
+from .methods import check_method
+from .parallel import Workers
+from .solve import DEFAULT_SEED, as_seed, solve_whole, start_clock
+
+
+def sweep(
+    system: System | Source,
+    vary: str,
+    values: str | Iterable[float],
+    method: str = "auto",
+    *,
+    relax: bool = False,
+    seed: int = DEFAULT_SEED,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    checkpoint: Source | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Sweep:
+    """Solves the system for each value of the limit on `vary`: some numbers, or a range such as `"0.99:0.999:0.001"`.
+
+    `relax` then treats the counts as real numbers, which gives smooth curves and no proof. The time limit is for
+    each point.
+    """
+    system, workers, seed = as_system(system), Workers(jobs, executor, progress), as_seed(seed)
+    check_method(method, options)
+    start_clock(time_limit)
+    with located(f"vary {vary}"):
+        limits = read_range(values) if isinstance(values, str) else [as_number("a value", value) for value in values]
+        if not limits:
+            raise InputError("there are no values. Give some, or a range such as 100:200:10.")
+        systems = [system.replace(limits={vary: value}) for value in limits]
+    tasks = [partial(_point, each, method, seed, time_limit, options, relax) for each in systems]
+    settings = ["sweep", vary, limits, method, seed, time_limit, options, relax]
+    done = workers.run(tasks, Checkpoint(Path(checkpoint), fingerprint(system, settings)) if checkpoint else None)
+    points = [Result.from_dict(systems[number], document) for number, document in done.items()]
+    notes = [f"Interrupted after {len(done)} of {len(tasks)} points."] * (len(done) < len(tasks))
+    return Sweep(system, vary, [limits[number] for number in done], points, relax, notes=notes)
+
+
+def read_range(text: str) -> list[float]:
+    """`first:last:step` with both ends, or numbers between commas. Decimal steps keep 0.9905 from being 0.99049999."""
+    try:
+        numbers = [Decimal(word) for word in text.split(":" if ":" in text else ",")]
+    except InvalidOperation:
+        numbers = []
+    if (
+        not numbers
+        or not all(x.is_finite() and abs(x.adjusted()) < 300 for x in numbers)
+        or text.count(":") not in (0, 2)
+    ):
+        raise InputError(f"{shown(text)} is not a range. Write first:last:step, such as 0.99:0.999:0.001, or a list.")
+    if ":" not in text:
+        return [float(number) for number in numbers]
+    first, last, step = numbers
+    if last < first:
+        raise InputError(f"the range {text} runs backwards. Write {last}:{first}:{abs(step)}.")
+    if step <= 0:
+        raise InputError(f"the step of {text} is {step}, but must be above 0.")
+    steps = int((last - first) / step)
+    capacity.check_size("points", min(steps + 1, 10**18), capacity.RUNS, "Take a longer step.")
+    return list(dict.fromkeys(float(value) for value in [*(first + k * step for k in range(steps + 1)), last]))
+
+
+def _point(
+    system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any], relax: bool
+) -> dict[str, Any]:
+    result = solve_whole(system, method, seed, time_limit, options)
+    return (_relaxed(result) if relax else result).to_dict()
+
+
+def _relaxed(whole: Result) -> Result:
+    """Starts from the whole optimum, so the result is never worse than that."""
+    system, start, clock = whole.system, whole.best or whole.closest, start_clock(None)
+    reason = "the counts are real numbers, solved to a local optimum"
+    result = Result(system, "relaxed", whole.seed, "unknown", None, reason=reason, options=whole.options)
+    if start:
+        relaxation = Relaxation(system, start.point)
+        best = min(start, Evaluation(system, relaxation.solve()), key=lambda design: design.rank)
+        if best.feasible:
+            result.best, result.status = Assessment.of(best), "feasible"
+        result.stages = [*whole.stages, Stage("relaxed", result.objective, relaxation.evaluations, clock.elapsed)]
+    return result
