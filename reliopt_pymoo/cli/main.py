@@ -77,7 +77,8 @@ def _check_files(arguments: argparse.Namespace) -> None:
         return
     from ..files.atomic import check_writable
     from ..files.systems import files_read
-    from ..report.output import check_charts, check_suffix
+    from ..report.charts import check_charts
+    from ..report.output import check_suffix
 
     inputs = [getattr(arguments, key, None) for key in ("design", "checkpoint")]
     read = [*(Path(name) for name in inputs if name), *(files_read(arguments.system) if "system" in arguments else [])]

@@ -11,7 +11,9 @@ from .operators import neighbour_steps
 from .papers import MoriGA
 from .space import Scored, Space
 
-_PENALTY = 8.0  # on the constraint violation, in typical steps of the objective for each typical step of a constraint
+_PENALTY = 3.0
+"""At first, in typical steps of the objective for each typical step past a limit. It then rises while the walk is
+outside the limits and falls while it is inside, so that the walk can cut across their edge."""
 
 
 class _Chain:
@@ -40,17 +42,25 @@ class _Chain:
 
     def accept(self, current: Scored, tried: Scored, random: np.random.Generator) -> tuple[Scored, bool]:
         rise = tried.F[:, 0] - current.F[0, 0]
-        if self.penalty is None:
+        if self.penalty is None and not current.cv[0]:
             typical = _typical(rise)
             self.penalty = _PENALTY * typical / _typical(np.hstack([tried.G - current.G, tried.H - current.H]))
             self.temperature = self.temperature or typical
-        with np.errstate(invalid="ignore"):
-            rise = rise + self.penalty * (tried.cv - current.cv[0])
-        taken = np.flatnonzero(rise <= (self.temperature or 0.0) * random.exponential(size=len(tried)))
-        self.batch = min(max(0.8 * self.batch + 0.2 * (taken[0] + 1 if len(taken) else 1.5 * len(tried)), 4), 100)
+        if self.penalty is None or self.temperature is None:
+            # Far outside the limits the objective gives no scale, so the walk first goes straight for them.
+            taken = np.flatnonzero(tried.cv <= current.cv[0])
+        else:
+            with np.errstate(invalid="ignore"):
+                rise = rise + self.penalty * tried.cv - self.penalty * current.cv[0]
+            taken = np.flatnonzero(rise <= self.temperature * random.exponential(size=len(tried)))
         self.left -= len(tried)
         if cooled := self.left <= 0:
-            self.left, self.temperature = self.moves, (self.temperature or 0.0) * self.cooling
+            self.left = self.moves
+        if self.penalty is not None and self.temperature is not None:
+            self.batch = np.clip(0.8 * self.batch + 0.2 * (taken[0] + 1 if len(taken) else 1.5 * len(tried)), 4, 100)
+            if cooled:
+                self.temperature *= self.cooling
+                self.penalty *= 1.1 if current.cv[0] else 0.97
         return tried[taken[:1]] if len(taken) else current, cooled
 
 

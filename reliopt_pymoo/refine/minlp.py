@@ -17,6 +17,8 @@ from .slsqp import Refiner
 SCIP = "scip_direct"
 # A long log fills a pipe and hangs the solve. The default tolerance of 1e-6 lets designs break their limits.
 _SCIP_OPTIONS = {"display/verblevel": 0, "numerics/feastol": 1e-8, "limits/gap": 1e-8, "limits/memory": 700}
+# With chosen reliabilities SCIP finds the counts early, and would then spend minutes on digits that SLSQP gives at once.
+_WITH_REALS = {"numerics/feastol": 1e-7, "limits/gap": 1e-4, "limits/stallnodes": 500}
 
 
 def solve_minlp(
@@ -77,7 +79,9 @@ def _run(engine: Any, name: str, model: Any, clock: Clock, nodes: int | None) ->
     """Says whether the model's variables now hold a solution."""
     limit = clock.left if clock.left < math.inf else None
     if name in ("scip", SCIP):
-        options = _SCIP_OPTIONS | ({"limits/totalnodes": nodes} if nodes else {})
+        options = (
+            _SCIP_OPTIONS | (_WITH_REALS if len(model.own_r) else {}) | ({"limits/totalnodes": nodes} if nodes else {})
+        )
         results = engine.solve(
             model,
             time_limit=limit,

@@ -10,20 +10,13 @@ from typing import Any
 
 from ..files.atomic import write_atomically
 from ..files.systems import Source, save_system
-from ..model.errors import InputError, unknown
+from ..model.errors import InputError
 from ..model.system import System
 from ..results.tables import Outcome, printable, text_of
+from .charts import chart_names
 
 DOCUMENTS = (".json", ".csv", ".xlsx", ".html", ".md")
 PICTURES = (".png", ".svg", ".pdf")
-_OF_A_DESIGN = ("diagram", "importance", "satisfaction", "alpha-cuts", "life")
-CHARTS = {
-    "solve": (*_OF_A_DESIGN, "convergence", "diversity", "network"),
-    "evaluate": _OF_A_DESIGN,
-    "front": ("front", "parallel", "diversity"),
-    "sweep": ("curves",),
-    "study": ("spread", "outcomes", "effects"),
-}
 
 
 def save(
@@ -43,9 +36,9 @@ def save(
     check_suffix(path, picture=suffix in PICTURES)
     content: str | bytes
     if suffix in PICTURES:
-        from .figures import picture
+        from .figures import panels, picture
 
-        content = picture(outcome, chart_names(charts), suffix[1:])
+        content = picture(panels(outcome, chart_names(charts)), suffix[1:])
     elif suffix == ".html":
         from .page import page
 
@@ -63,16 +56,6 @@ def check_suffix(path: Path, picture: bool) -> None:
     known = PICTURES if picture else DOCUMENTS
     if path.suffix.lower() not in known:
         raise InputError(f"{path}: the name must end in one of {', '.join(known)}, which says what to write.")
-
-
-def chart_names(charts: str | Sequence[str] | None) -> list[str]:
-    return [name.strip() for name in charts.split(",")] if isinstance(charts, str) else list(charts or ())
-
-
-def check_charts(command: str, charts: str | None) -> None:
-    for name in chart_names(charts):
-        if name not in CHARTS[command]:
-            raise unknown("chart", name, CHARTS[command])
 
 
 def json_text(outcome: Outcome) -> str:

@@ -73,7 +73,8 @@ class Front(Outcome):
     def choose(
         self, *, weights: Mapping[str, float] | None = None, reference: Mapping[str, float] | None = None
     ) -> Assessment:
-        """One design: by default the knee, where the sum of the scaled objectives is least.
+        """One design: by default the knee, where the front bulges most: the least sum of the scaled objectives, in
+        which reliability counts as much as all the resources together.
 
         `weights` give each objective's importance, matched by pymoo's pseudo-weights. `reference` gives a level to
         aim at in each; the design whose worst scaled shortfall is least is taken.
@@ -87,7 +88,7 @@ class Front(Outcome):
             raise InputError("the front is empty, so there is nothing to choose. Ease a limit.")
         scaled, equal = self._scaled(self.F), np.ones(len(self.objectives))
         if wanted is None or len(self) == 1:
-            at = WeightedSum().do(scaled, equal).argmin()
+            at = WeightedSum().do(scaled, np.where(self._objectives.columns == 0, len(equal) - 1.0, 1)).argmin()
         elif weights is not None:
             at = PseudoWeights(wanted, ideal=0 * equal, nadir=equal + 1e-12).do(scaled)
         else:

@@ -22,7 +22,7 @@ from .methods import METHODS, build, check_method
 DEFAULT_SEED = 1
 MOST_ALTERNATIVES = 1_000
 _AUTO_EFFORT = 9e7  # without a time limit, `auto` gives up the proof after this much work: a minute or two
-_MINLP_SECONDS = 60.0
+_MINLP_SECONDS = 30.0
 
 
 def solve(

@@ -1,0 +1,24 @@
+"""The names of the charts, which can be checked without importing Matplotlib."""
+
+from collections.abc import Sequence
+
+from ..model.errors import unknown
+
+_OF_A_DESIGN = ("diagram", "importance", "satisfaction", "alpha-cuts", "life")
+CHARTS = {
+    "solve": (*_OF_A_DESIGN, "convergence", "diversity", "network"),
+    "evaluate": _OF_A_DESIGN,
+    "front": ("front", "parallel", "diversity"),
+    "sweep": ("curves",),
+    "study": ("spread", "outcomes", "effects"),
+}
+
+
+def chart_names(charts: str | Sequence[str] | None) -> list[str]:
+    return [name.strip() for name in charts.split(",")] if isinstance(charts, str) else list(charts or ())
+
+
+def check_charts(command: str, charts: str | None) -> None:
+    for name in chart_names(charts):
+        if name not in CHARTS[command]:
+            raise unknown("chart", name, CHARTS[command])

@@ -1,0 +1,104 @@
+"""Which charts an outcome gets, and how they share a picture."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..model.errors import InputError, InputWarning, unknown
+from ..plots.axes import NothingToPlotError, design_of
+from ..plots.diagram import extent, placed
+from ..results.assessment import Assessment
+from ..results.front import Front
+from ..results.result import Result
+from ..results.study import Study
+from ..results.sweep import Sweep
+from ..results.tables import Outcome
+from .charts import CHARTS
+
+_WIDTH, _HEIGHT = 5.6, 3.7  # of one panel, in inches
+_MOST_CURVES = 12
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str
+    draw: Callable[..., Any]
+    height: float = _HEIGHT
+    width: float = _WIDTH
+    projection: str | None = None
+
+
+def _panels(outcome: Any, name: str) -> list[Panel]:
+    if name == "diagram":
+        width, height = extent(placed(design_of(outcome)))
+        scale = max(min(0.75, 2 * _WIDTH / width), 0.45)
+        return [
+            Panel(name, partial(plots.plot_diagram, outcome), height * scale + 0.45, max(width * scale, _WIDTH + 0.1))
+        ]
+    if name == "alpha-cuts":
+        quantities = ("reliability", *outcome.system.resources)
+        return [Panel(name, partial(plots.plot_alpha_cuts, outcome, quantity)) for quantity in quantities]
+    if name == "curves":
+        figures = [x for x in outcome.series() if x not in ("reliability", outcome.vary) and ".parts." not in x]
+        figures = [x for x in figures if outcome.relaxed or not x.endswith(".units")]
+        return [Panel(name, partial(plots.plot_curve, outcome, x), 2.9) for x in figures[:_MOST_CURVES]]
+    draw = partial(getattr(plots, f"plot_{name}"), outcome)
+    if name == "front" and len(outcome.objectives) > 2:
+        return [Panel(name, draw, 4.4), Panel(name, draw, 4.4, projection="3d")]
+    return [Panel(name, draw, max(_HEIGHT, 0.28 * len(outcome.groups)) if name == "spread" else _HEIGHT)]
+
+
+def panels(outcome: Outcome, names: Sequence[str] = ()) -> list[Panel]:
+    """Those that are named, or else all that apply."""
+    kinds = {Result: "solve", Assessment: "evaluate", Front: "front", Sweep: "sweep", Study: "study"}
+    known, found = CHARTS.get(kinds.get(type(outcome), ""), ()), []
+    unasked = {"diversity"} | (set() if getattr(outcome, "method", "") == "ngnassi" else {"network"})
+    for name in names or [name for name in known if name not in unasked]:
+        if name not in known:
+            raise unknown("chart", name, known)
+        try:
+            own = _panels(outcome, name)
+            if own and name != "diagram":
+                own[0].draw(ax=Figure().add_subplot())  # a chart that does not apply says so when it is drawn
+            found += own
+        except NothingToPlotError as error:
+            if names:
+                raise InputError(f"chart {name}: {error}") from None
+    return found
+
+
+def picture(chosen: Sequence[Panel], kind: str) -> bytes:
+    """Wide panels first, each in a row of its own; then the others in columns."""
+    if not chosen:
+        raise InputError("there is nothing to plot in this outcome. Save it as .html or .json.")
+    small = [panel for panel in chosen if panel.width <= _WIDTH]
+    columns = min(len(small), 2 if len(small) < 5 else 3) or 1
+    rows = [[panel] for panel in chosen if panel.width > _WIDTH]
+    rows += [small[at : at + columns] for at in range(0, len(small), columns)]
+    heights = [max(panel.height for panel in row) for row in rows]
+    width = max(_WIDTH * columns, *(panel.width for panel in chosen))
+    figure = Figure((width, sum(heights)), layout="constrained")
+    for row, strip in zip(
+        rows, figure.subfigures(len(rows), 1, squeeze=False, height_ratios=heights)[:, 0], strict=True
+    ):
+        for at, panel in enumerate(row, 1):
+            panel.draw(ax=strip.add_subplot(1, 1 if panel.width > _WIDTH else columns, at, projection=panel.projection))
+    file = io.BytesIO()
+    # In SVG the text stays text, which the reader's own fonts then draw in any script.
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "reliopt"}),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.simplefilter("always")
+        figure.savefig(file, format=kind, dpi=min(130, 16_000 / math.hypot(width, sum(heights))), facecolor="white")
+    if kind != "svg" and any("missing from font" in str(warning.message) for warning in caught):
+        warnings.warn("the plot's font lacks some characters of the names. Save it as .svg.", InputWarning, 2)
+    return file.getvalue()
