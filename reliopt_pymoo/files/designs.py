@@ -18,7 +18,7 @@ from .systems import Source, parse_document, read_document
 _EXAMPLE = "pump=3@0.85,valve=2*heavy+1*light"
 
 
-def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any]) -> Design:
+def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any], whole: bool = True) -> Design:
     """From a table of subsystems, a list in their order, a stored result, a file, or text such as `3@0.78,2@0.87`."""
     if isinstance(given, str | os.PathLike):
         path = Path(given)
@@ -28,7 +28,7 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
                 return load_design(system, _from_bill(path))
             if suffix in (".json", ".toml") or not isinstance(given, str):
                 return load_design(system, read_document(path))
-            return load_design(system, parse_document(given, True) if given.lstrip()[:1] == "{" else _typed(given))
+            return load_design(system, parse_document(given, True) if given.lstrip()[:1] == "{" else _typed(given), whole)
     names = [block.name for block in system.hardware.blocks]
     if isinstance(given, Sequence):
         if len(given) != len(names):
@@ -43,7 +43,7 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
         given = given["design"]
     if isinstance(given, Mapping) and "points" in given and "points" not in names:
         raise InputError("it holds many designs. Save one of its points as a file of its own.")
-    return read_design(system.hardware, given)
+    return read_design(system.hardware, given, whole)
 
 
 def _number(text: str) -> float:

@@ -82,5 +82,10 @@ class GeneticAlgorithm(ArrayAlgorithm):
         return np.where(standing[first] <= standing[second], first, second)
 
     def survive(self, children: Scored) -> Scored:
-        merged = (self.members + children).distinct()
+        merged = self.merged(children)
         return merged[merged.order()[: self.pop_size]]
+
+    def merged(self, children: Scored) -> Scored:
+        """The members and the children, with each design once. Of two that are the same, the child stays."""
+        both = children + self.members
+        return both.distinct(self.space.keys(both.X, reals=True))

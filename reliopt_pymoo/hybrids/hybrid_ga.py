@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.errors import as_amount, as_whole
 from .genetic import GeneticAlgorithm
-from .improvers import check_refinement, improver_for
+from .improvers import check_refinement, improver_for, stage_name
 
 
 class HybridGA(GeneticAlgorithm):
@@ -45,7 +45,7 @@ class HybridGA(GeneticAlgorithm):
         self.refined = improver.improve(self.hall.X, 0, np.full(1, np.inf), self.starts, 1e6 * self.effort)
         if not self.refined.cv[0]:
             self.improved(float(self.refined.F[0, 0]), self.evaluator.n_eval)
-        self.end_stage(self.refinement)
+        self.end_stage(stage_name(self.refinement, self.space))
 
 
 class GAThenSLSQP(HybridGA):

@@ -10,7 +10,7 @@ from ..model.dominance import undominated
 from ..model.errors import InputError, as_whole
 from ..refine.tracing import Point, trace
 from .genetic import GeneticAlgorithm
-from .improvers import check_refinement, improver_for
+from .improvers import check_refinement, improver_for, stage_name
 from .space import Scored
 
 _EFFORT = 6e4
@@ -55,7 +55,7 @@ class HybridNSGA2(GeneticAlgorithm):
 
     def survive(self, children: Scored) -> Scored:
         self.refined = None
-        return self._ranked((self.members + children).distinct())
+        return self._ranked(self.merged(children))
 
     def standing(self) -> IntArray:
         return np.arange(len(self.members))
@@ -103,4 +103,4 @@ class HybridNSGA2(GeneticAlgorithm):
         if points:
             points.sort(key=lambda point: tuple(point.scores))
             self.refined = sum((point.design for point in points[1:]), points[0].design)
-        self.end_stage(self.refinement)
+        self.end_stage(stage_name(self.refinement, self.space))

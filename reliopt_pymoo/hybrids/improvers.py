@@ -12,7 +12,7 @@ from ..problems.problem import SystemProblem
 from ..refine.descent import Descent
 from ..refine.differences import polish
 from .base import ArrayAlgorithm
-from .space import EQUALITY_TOLERANCE, Scored
+from .space import EQUALITY_TOLERANCE, Scored, Space
 
 REFINEMENTS = ("slsqp", "minlp")
 _MINLP_NODES = 2_000
@@ -23,6 +23,11 @@ def check_refinement(refine: str | None) -> str | None:
     if refine not in (*REFINEMENTS, None):
         raise unknown("refinement", refine, REFINEMENTS)
     return refine
+
+
+def stage_name(refine: str, space: Space) -> str:
+    """With no real variable, SLSQP has nothing to do and only the search among neighbours is left."""
+    return "neighbours" if refine == "slsqp" and space.whole.all() else refine
 
 
 def improver_for(algorithm: ArrayAlgorithm, refine: str, solver: str) -> "SystemImprover | DifferenceImprover":

@@ -64,9 +64,17 @@ class Space:
             dtype=float,
         )
 
-    def keys(self, x: FloatArray) -> list[bytes]:
-        """Equal for candidates with the same integer design."""
-        return [row.tobytes() for row in (self.encoding.decode(x).counts if self.encoding else x[:, self.whole]) + 0.0]
+    def keys(self, x: FloatArray, reals: bool = False) -> list[bytes]:
+        """Equal for candidates with the same integer design, or with `reals` for those that are the same in all.
+
+        A variable of something that is not fitted makes no difference.
+        """
+        if self.encoding:
+            designs = self.encoding.decode(x)
+            x = np.hstack([designs.counts, designs.r * (designs.counts > 0)]) if reals else designs.counts
+        elif not reals:
+            x = x[:, self.whole]
+        return [row.tobytes() for row in x + 0.0]
 
 
 def _bounds(variable: Any) -> tuple[float, float]:
@@ -112,9 +120,9 @@ class Scored:
     def rank(self, at: int) -> tuple[float, float]:
         return float(self.cv[at]), float(self.F[at, 0])
 
-    def distinct(self, keys: list[bytes] | None = None) -> "Scored":
-        """The first candidate with each key, which by default is all its variables."""
+    def distinct(self, keys: list[bytes]) -> "Scored":
+        """The first candidate with each key."""
         first: dict[bytes, int] = {}
-        for at, key in enumerate(keys or (row.tobytes() for row in self.X)):
+        for at, key in enumerate(keys):
             first.setdefault(key, at)
         return self if len(first) == len(self) else self[list(first.values())]

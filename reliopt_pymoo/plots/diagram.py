@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon, Rectangle
 from matplotlib.text import Text
 
+from ..model.blocks import Block
 from ..model.evaluation import Evaluation
 from ..model.layout import Gate, names_in
 from ..results.result import Result
@@ -66,16 +67,17 @@ def plot_diagram(outcome: Result | Evaluation, ax: Axes | None = None) -> Axes:
     for (x, y), text in drawing.votes:
         ax.add_patch(Circle((x, y), 0.32, fc="white", ec=INK, zorder=3))
         ax.add_artist(_Lettering(x, y, text, 0.62 / len(text) if len(text) > 3 else 0.2, zorder=4))
-    required = {block.name: block.arrangement.required for block in design.system.hardware.blocks}
+    blocks = {block.name: block for block in design.system.hardware.blocks}
     for (x, y), name in drawing.boxes:
-        _box(ax, x, y, name, design.design[name], required[name])
+        _box(ax, x, y, blocks[name], design.design[name])
     ax.set(xlim=(-_MARGIN, drawing.width + _MARGIN), ylim=(drawing.bottom + 0.15, drawing.top - 0.15), aspect="equal")
     ax.set_anchor("NW")
     ax.set_axis_off()
     return ax
 
 
-def _box(ax: Axes, x: float, y: float, name: str, entry: dict[str, Any], required: int) -> None:
+def _box(ax: Axes, x: float, y: float, block: Block, entry: dict[str, Any]) -> None:
+    name, required = block.name, block.arrangement.required
     units, cold = entry["units"], entry.get("standby") == "cold"
     style: dict[str, Any] = {"fc": PALE, "ec": BLUE} if units else {"fc": "white", "ec": GREY, "linestyle": "--"}
     ax.add_patch(
@@ -85,6 +87,8 @@ def _box(ax: Axes, x: float, y: float, name: str, entry: dict[str, Any], require
         " + ".join(f"{n:.3g} {part}" for part, n in entry.get("parts", {}).items())
         or f"{units:.3g} unit{'s' * (units != 1)}"
     )
+    if any(unit.chosen for unit in block.units) and "reliability" in entry:
+        text += f" of {1 - float(format(1 - entry['reliability'], '.2g')):.10g}"
     text = text + f", need {required}" * (required > 1) + ", cold" * cold if units else "left out"
     for words, height, rise, weight in ((label(name, 26), 0.2, -0.29, "bold"), (label(text, 32), 0.17, 0.31, "normal")):
         fitted = min(height, (2.7 if weight == "bold" else 3.1) / len(words))

@@ -42,6 +42,7 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     if depth == 2:
         ax.tick_params(axis="z", pad=12, labelsize=8)  # type: ignore[arg-type]
         ax.zaxis.labelpad = 26  # type: ignore[attr-defined]
+        ax.set_box_aspect(None, zoom=0.8)  # type: ignore[call-arg]
     if shade and shade != lead:
         ax.figure.colorbar(dots, ax=ax, label=label(shade), location="left" if depth == 2 else "right")
     if front.chosen:

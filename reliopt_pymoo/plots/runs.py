@@ -59,6 +59,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_xticks([tick for tick in ticks if 1 <= tick <= len(history)])
     ax.set_xlabel("generation, then each later stage" if later else "generation")
     ax.margins(0.06, 0.12)
+    ax.set_xlim(left=0)
     _objective_axis(ax.yaxis, system)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, fontsize=8)

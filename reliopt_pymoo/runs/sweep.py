@@ -51,7 +51,7 @@ def sweep(
         if not limits:
             raise InputError("there are no values. Give some, or a range such as 100:200:10.")
         systems = [system.replace(limits={vary: value}) for value in limits]
-    tasks = [partial(_point, each, method, seed, time_limit, options, relax) for each in systems]
+    tasks = [partial(solve_point, each, method, seed, time_limit, options, relax) for each in systems]
     settings = ["sweep", vary, limits, method, seed, time_limit, options, relax]
     done = workers.run(tasks, Checkpoint(Path(checkpoint), fingerprint(system, settings)) if checkpoint else None)
     points = [Result.from_dict(systems[number], document) for number, document in done.items()]
@@ -83,10 +83,12 @@ def read_range(text: str) -> list[float]:
     return list(dict.fromkeys(float(value) for value in [*(first + k * step for k in range(steps + 1)), last]))
 
 
-def _point(
-    system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any], relax: bool
+def solve_point(
+    system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any], relax: bool, worth: bool = True
 ) -> dict[str, Any]:
     result = solve_whole(system, method, seed, time_limit, options)
+    if not worth:
+        result._worth = {}
     return (_relaxed(result) if relax else result).to_dict()
 
 
