@@ -46,7 +46,9 @@ def _unit(rng, chosen):
     def amount():
         return rng.choice([0, rng.randint(1, 9), rng.randint(1, 9), rng.randint(1, 99) / 10, rng.uniform(0.5, 9)])
 
-    keys = {name: amount() if rng.random() < 0.8 else rng.choice(OF_COUNT).format(a=amount()) for name in ("cost", "weight")}
+    keys = {
+        name: amount() if rng.random() < 0.8 else rng.choice(OF_COUNT).format(a=amount()) for name in ("cost", "weight")
+    }
     if not chosen:
         fair = round(rng.uniform(0.5, 0.99), 2)
         return keys | {"reliability": rng.choices([fair, 0.9, 1, 0.99999, 0.1, 0], [12, 3, 1, 1, 1, 0.3])[0]}
@@ -69,7 +71,9 @@ def _subsystem(rng, name, chosen):
         entry["min_units"] = 0
     if not entry.get("mixing") and rng.random() < 0.3:
         switch = rng.choice([1, 0.95, 0.6])
-        entry |= rng.choice([{"standby": "cold", "switch": switch}, {"standby": "best", "switch": switch}, {"common_cause": 0.1}])
+        entry |= rng.choice(
+            [{"standby": "cold", "switch": switch}, {"standby": "best", "switch": switch}, {"common_cause": 0.1}]
+        )
     return entry
 
 
@@ -90,10 +94,16 @@ def random_document(seed, chosen=0, most_designs=1_500, most_subsystems=6):
     designs = oracle.designs()
 
     def some():
-        return oracle.totals({name: x | {"reliability": rng.uniform(0.7, 0.95)} for name, x in rng.choice(designs).items()})
+        return oracle.totals(
+            {name: x | {"reliability": rng.uniform(0.7, 0.95)} for name, x in rng.choice(designs).items()}
+        )
 
     first, goal = some(), rng.choice(["maximize", "maximize", "cost", "sum", "weighted", "satisfy", "attain"])
-    limits = {name: max((first if rng.random() < 0.7 else some())[name], 0) for name in ("cost", "weight") if rng.random() < 0.8}
+    limits = {
+        name: max((first if rng.random() < 0.7 else some())[name], 0)
+        for name in ("cost", "weight")
+        if rng.random() < 0.8
+    }
     if goal in ("cost", "sum") or rng.random() < 0.2:
         limits["reliability"] = math.floor((first if rng.random() < 0.7 else some())["reliability"] * 1e4) / 1e4
     document["limits"] = limits
@@ -104,10 +114,14 @@ def random_document(seed, chosen=0, most_designs=1_500, most_subsystems=6):
         ranges = {"reliability": (0.3, rng.choice([0.9, 1])), "cost": (first["cost"] + 9, first["cost"] / 3)}
         ranges["weight"] = (first["weight"] + 20, -2)
         document["satisfy"] = {
-            name: {"worst": worst, "best": best, "priority": rng.choice([1, 1, 0.5])} for name, (worst, best) in ranges.items()
+            name: {"worst": worst, "best": best, "priority": rng.choice([1, 1, 0.5])}
+            for name, (worst, best) in ranges.items()
         }
     elif goal == "attain":
-        document["attain"] = {"reliability": {"target": 1, "weight": 0.05}, "cost": {"target": -3, "weight": rng.randint(2, 20)}}
+        document["attain"] = {
+            "reliability": {"target": 1, "weight": 0.05},
+            "cost": {"target": -3, "weight": rng.randint(2, 20)},
+        }
     return document
 
 
@@ -118,9 +132,16 @@ def grid_document(rows, columns, seed=0):
     edges = [["in", name(row, 0)] for row in range(rows)] + [[name(row, columns - 1), "out"] for row in range(rows)]
     for row, column in itertools.product(range(rows), range(columns)):
         edges += [[name(row, column), name(row, column + 1)]] * (column + 1 < columns)
-        edges += [[name(row, column), name(row + 1, column)], [name(row + 1, column), name(row, column)]] * (row + 1 < rows)
+        edges += [[name(row, column), name(row + 1, column)], [name(row + 1, column), name(row, column)]] * (
+            row + 1 < rows
+        )
     subsystems = [
-        {"name": name(row, column), "reliability": round(rng.uniform(0.65, 0.9), 3), "cost": rng.randint(2, 9), "weight": rng.randint(2, 9)}
+        {
+            "name": name(row, column),
+            "reliability": round(rng.uniform(0.65, 0.9), 3),
+            "cost": rng.randint(2, 9),
+            "weight": rng.randint(2, 9),
+        }
         for row, column in itertools.product(range(rows), range(columns))
     ]
     limits = {key: round(1.8 * sum(entry[key] for entry in subsystems)) for key in ("cost", "weight")}

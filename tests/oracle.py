@@ -108,7 +108,9 @@ class Oracle:
             return max((totals[x] - g["target"]) / g["weight"] * (-1 if x == "reliability" else 1) for x, g in goals)
         if "satisfy" in document:
             goals = document["satisfy"].items()
-            degrees = [min(max((totals[x] - g["worst"]) / (g["best"] - g["worst"]), 0), 1) / g["priority"] for x, g in goals]
+            degrees = [
+                min(max((totals[x] - g["worst"]) / (g["best"] - g["worst"]), 0), 1) / g["priority"] for x, g in goals
+            ]
             return -min(1, *degrees)
         return totals["unreliability"]
 

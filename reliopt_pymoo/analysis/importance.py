@@ -56,7 +56,7 @@ def cut_sets(design: Evaluation, most: int = 10) -> list[CutSet]:
     items = hardware.modules.items
     absent = ~fitted
     absent[items] = False
-    found = [() if absent[block] else (block,) for block in hardware.structure.singles.tolist()]
+    found: list[tuple[int, ...]] = [() if absent[block] else (block,) for block in hardware.structure.singles.tolist()]
     for diagram in hardware.structure.diagrams:
         found += islice(_likeliest_cuts(diagram, q, absent), most)
     if () in found:

@@ -24,7 +24,7 @@ def pairs(flag: str, texts: Iterable[str]) -> dict[str, str]:
 
 
 def value(text: str) -> Any:
-    """A number, a percentage, true or false, none, `(a, b, c)` for an imprecise number, any TOML value, or else text."""
+    """A number, a percentage, true, false, none, an imprecise `(a, b, c)`, any TOML value, or else text."""
     text = text.strip()
     if text.lower() in ("none", "true", "false"):
         return {"none": None, "true": True, "false": False}[text.lower()]

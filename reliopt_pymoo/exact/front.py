@@ -24,7 +24,7 @@ _CHUNK = 400_000
 
 
 def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
-    """One design for each point that no other dominates. Raises `TooLargeError` past its stated size, or out of time."""
+    """One design for each point that no other dominates. Raises `TooLargeError` when too large, or out of time."""
     system = objectives.system
     compared = np.union1d(objectives.columns, system.ceilings.active)
     found = menus(system.hardware, system.ceilings.ceiling[1:], 1, compared[compared > 0] - 1)
@@ -55,8 +55,8 @@ def _steps(diagram: Diagram) -> list[_Step]:
     for slot, nodes, down, up in diagram.levels:
         place = {node: at for at, node in enumerate(live)}
         kept = [node for node in live if node < 2 or last_use[node] >= nodes.stop]
-        indices = (np.array([place[node] for node in part]) for part in (down.tolist(), up.tolist(), kept))
-        steps.append(_Step(slot, *indices, closes=nodes.stop == diagram.size))  # type: ignore[misc]
+        failed, working, needed = (np.array([place[x] for x in part]) for part in (down.tolist(), up.tolist(), kept))
+        steps.append(_Step(slot, failed, working, needed, closes=nodes.stop == diagram.size))
         live = [*kept, *range(nodes.start, nodes.stop)]
     return steps
 

@@ -28,7 +28,9 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
                 return load_design(system, _from_bill(path))
             if suffix in (".json", ".toml") or not isinstance(given, str):
                 return load_design(system, read_document(path))
-            return load_design(system, parse_document(given, True) if given.lstrip()[:1] == "{" else _typed(given), whole)
+            return load_design(
+                system, parse_document(given, True) if given.lstrip()[:1] == "{" else _typed(given), whole
+            )
     names = [block.name for block in system.hardware.blocks]
     if isinstance(given, Sequence):
         if len(given) != len(names):

@@ -10,8 +10,9 @@ from ..model.errors import InputError, shown
 
 _DIGITS = r"(?:\d(?:[\d.,]|[ '’_](?=\d{3}(?!\d)))*|[.,]\d+)"
 _AMOUNT = re.compile(
-    rf"(?P<sign>[-+]?) ?(?P<before>[A-Z]{{0,3}}[^\w\s.,()+<>=~≈≤≥±-]|[A-Za-z]{{2,3}}\.?(?= )|[A-Z]{{3}})? ?(?P<sign2>[-+]?)"
-    rf"(?P<digits>{_DIGITS})(?:[eE](?P<power>[-+]?\d{{1,3}})|\s*[x×*]\s*10\^(?P<power2>[-+]?\d{{1,3}}))?"
+    rf"(?P<sign>[-+]?) ?(?P<before>[A-Z]{{0,3}}[^\w\s.,()+<>=~≈≤≥±-]|[A-Za-z]{{2,3}}\.?(?= )|[A-Z]{{3}})?"
+    rf" ?(?P<sign2>[-+]?)(?P<digits>{_DIGITS})"
+    rf"(?:[eE](?P<power>[-+]?\d{{1,3}})|\s*[x×*]\s*10\^(?P<power2>[-+]?\d{{1,3}}))?"
     r" ?(?P<after>(?:[^\d\s.,()+*^–-]|(?<= )1/).{0,24})?"
 )
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

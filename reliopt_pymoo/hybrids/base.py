@@ -58,6 +58,7 @@ class ArrayAlgorithm(Algorithm):
 
     stage = "search"
     single_objective = True
+    is_initialized: bool
     pop, off, opt = _OnDemand("members"), _OnDemand("offspring"), _OnDemand("optimum")
 
     def __init__(self, default_termination: Any, **options: Any) -> None:

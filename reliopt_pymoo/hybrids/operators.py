@@ -91,7 +91,7 @@ class UniformMutation(Mutation):
 
 def neighbour_steps(space: Space, x: FloatArray, random: np.random.Generator) -> FloatArray:
     """For each gene, a step up or down that stays in bounds: 1 for an integer, 0.01% to 20% of its range for a real."""
-    size = 1.0
+    size: Any = 1.0
     if not space.whole.all():
         size = np.where(space.whole, 1.0, (space.xu - space.xl) * 10 ** random.uniform(-4, -0.7, x.shape))
     step = np.where(random.random(x.shape) < 0.5, size, -size)

@@ -59,7 +59,7 @@ class NgnassiGA(GeneticAlgorithm):
         children = children[children.order()]
         children = children[children.cv <= self.members.cv.max()]
         members = (self.members[: self.parents] + children + self.members[self.parents :])[: self.pop_size]
-        if (members.X == members.X[0]).all():
+        if (members.X[0] == members.X).all():
             self.termination.terminate()
         return members[members.order()]
 

@@ -28,7 +28,7 @@ class Space:
             variables = list(self.variables.values())
             self.nominal = np.array([isinstance(x, Choice | Binary) for x in variables])
             self.whole = self.nominal | [isinstance(x, Integer) for x in variables]
-            low, high = zip(*map(_bounds, variables), strict=True)  # type: ignore[assignment]
+            low, high = zip(*map(_bounds, variables), strict=True)
         else:
             low, high = (np.zeros(problem.n_var), np.ones(problem.n_var)) if self.vtype is bool else problem.bounds()
             self.whole, self.nominal = np.full(problem.n_var, self.vtype is not float), np.zeros(problem.n_var, bool)

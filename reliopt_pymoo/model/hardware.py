@@ -132,7 +132,7 @@ class Hardware:
         self._uses = [_Resource([unit.laws[name] for unit in self.units], self.low, self.high) for name in resources]
         self.varies = np.array([use.varies for use in self._uses], dtype=bool).reshape(len(resources), len(self.units))
         """`[resource, kind]`: whether the use depends on a chosen reliability."""
-        self._varying = self.varies.any(axis=1).tolist()
+        self._varying = [bool(use.varies.any()) for use in self._uses]
         self._arrangements = _Groups([blocks[block].arrangement for block in self.block_of.tolist()])
         self.independent = np.array([blocks[block].arrangement.independent for block in self.block_of.tolist()])
         self._voting = [
@@ -196,7 +196,7 @@ class Hardware:
             fine[:, item] |= units[:, item] == 0
             if not self.modules.children[item]:
                 fine[:, item] &= covers[item] == 1
-        return fine.all(axis=1) & (counts >= 0).all(axis=1)
+        return np.logical_and.reduce(np.hstack([fine, counts >= 0]), axis=1)
 
     def quantities(self, designs: Design) -> FloatArray:
         """`[design, quantity]` for a batch."""

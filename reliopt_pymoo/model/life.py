@@ -68,7 +68,7 @@ class Life:
 
     def failure(self, time: Any) -> Any:
         """Probability of failing by `time`, with imprecise numbers at their centres."""
-        values = [centre(value) for value in self.values]
+        values: list[Any] = [centre(value) for value in self.values]
         if self.form == "reliability":
             return complement(values[0])
         if self.form == "life":

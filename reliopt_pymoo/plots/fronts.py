@@ -36,7 +36,8 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     shade = others[depth] if len(others) > depth else lead if depth == 2 else None
     style: dict[str, Any] = {"c": _columns(front.points, [shade])[0]} if shade else {"color": BLUE}
     many = len(front) > _MANY
-    dots = ax.scatter(*_columns(front.points, names), s=5 if many else 18, linewidths=0, rasterized=many, **style)
+    style |= {"s": 5 if many else 18, "linewidths": 0, "rasterized": many}
+    dots = ax.scatter(*_columns(front.points, names), **style)
     for axis, name in zip(("xaxis", "yaxis", "zaxis"), names, strict=False):
         name_axis(getattr(ax, axis), name)
     if depth == 2:
@@ -92,7 +93,7 @@ def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) 
     x, y = along(sweep.values), up(series[figure])
     ax.plot(x, y, "o", color=BLUE, ms=4.5, label="optimum", zorder=3)
     if sweep.degree and (curve := sweep.fit(sweep.degree).get(figure)):
-        dense = np.linspace(*curve.span, 200)
+        dense = np.linspace(curve.span[0], curve.span[1], 200)
         fitted = curve(1 - 10**-dense if curve.in_nines else dense)
         ax.plot(dense, up(np.where(reliable & (fitted >= 1), np.nan, fitted)), color=ORANGE, label="fitted")
     else:

@@ -145,16 +145,19 @@ def _mesh(edges: Sequence[tuple[str, str]]) -> Sketch:
     whole = Sketch(pitch * column["out"] - BOX[0], min(y.values()) - BOX[1] / 2, max(y.values()) + BOX[1] / 2)
     x = {node: pitch * at - half for node, at in column.items()}
     whole.boxes = [((x[node], y[node]), node) for node in column if isinstance(node, str) and node not in ("in", "out")]
-    for a, *lanes_passed, b in routes:
-        way = half if column[a] <= column[b] else -half
-        if column[a] != column[b]:
-            through = [(x[lane] + side, y[lane]) for lane in lanes_passed for side in (-way, way)]
-            whole.arrows.append([(x[a] + way, y[a]), *through, (x[b] - way, y[b])])
-            continue
-        down = BOX[1] / 2 if y[a] < y[b] else -BOX[1] / 2
-        if abs(y[a] - y[b]) < 2 * BOX[1]:
-            whole.arrows.append([(x[a], y[a] + down), (x[b], y[b] - down)])
-        else:
-            edge, ends = x[a] + half, (y[a] + down / 2, y[b] - down / 2)
-            whole.arrows.append([(edge, ends[0]), (edge + 0.3, ends[0]), (edge + 0.3, ends[1]), (edge, ends[1])])
+    for route in routes:
+        whole.arrows.append(_arrow(route, x, y))
     return whole
+
+
+def _arrow(route: Sequence[Hashable], x: Mapping[Hashable, float], y: Mapping[Hashable, float]) -> list[Place]:
+    a, *lanes, b = route
+    if x[a] != x[b]:
+        way = BOX[0] / 2 if x[a] < x[b] else -BOX[0] / 2
+        through = [(x[lane] + side, y[lane]) for lane in lanes for side in (-way, way)]
+        return [(x[a] + way, y[a]), *through, (x[b] - way, y[b])]
+    down = BOX[1] / 2 if y[a] < y[b] else -BOX[1] / 2
+    if abs(y[a] - y[b]) < 2 * BOX[1]:
+        return [(x[a], y[a] + down), (x[b], y[b] - down)]
+    edge, start, end = x[a] + BOX[0] / 2, y[a] + down / 2, y[b] - down / 2
+    return [(edge, start), (edge + 0.3, start), (edge + 0.3, end), (edge, end)]

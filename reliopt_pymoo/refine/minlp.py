@@ -17,7 +17,7 @@ from .slsqp import Refiner
 SCIP = "scip_direct"
 # A long log fills a pipe and hangs the solve. The default tolerance of 1e-6 lets designs break their limits.
 _SCIP_OPTIONS = {"display/verblevel": 0, "numerics/feastol": 1e-8, "limits/gap": 1e-8, "limits/memory": 700}
-# With chosen reliabilities SCIP finds the counts early, and would then spend minutes on digits that SLSQP gives at once.
+# With chosen reliabilities SCIP finds the counts early, then spends minutes on digits that SLSQP gives at once.
 _WITH_REALS = {"numerics/feastol": 1e-7, "limits/gap": 1e-4, "limits/stallnodes": 500}
 
 

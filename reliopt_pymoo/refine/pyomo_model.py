@@ -149,9 +149,7 @@ class Formulation:
                 label, counts = (block.name, unit.part or ""), options.counts[:, column]
                 model.count[label] = _weighted(self.picks[number], counts.tolist())
                 if unit.chosen:
-                    model.r[label] = self._term(
-                        number, 0 * counts, lambda own, _, r, kind=kind: r if own == kind else 0.0
-                    )  # type: ignore[misc]
+                    model.r[label] = self._term(number, 0 * counts, partial(_if_kind, kind))
             model.units[block.name] = sum(model.count[block.name, unit.part or ""] for unit in block.units)
 
     def _failure(self, kind: int, n: int, r: Any) -> Any:
@@ -243,9 +241,13 @@ class NoOptionError(InputError):
     """Some subsystem has no option within the limits, so there is no model to write."""
 
 
+def _if_kind(wanted: int, kind: int, n: int, r: Any) -> Any:
+    return r if kind == wanted else 0.0
+
+
 def _weighted(variables: list[Any], weights: list[Any]) -> Any:
     return pyo.quicksum(x * w for x, w in zip(variables, weights, strict=True) if isinstance(w, NumericValue) or w)
 
 
 def _hazard(q: Any) -> Any:
-    return -pyo.log(1 - _ALMOST_CERTAIN * q) if isinstance(q, NumericValue) else float(hazard(np.float64(q)))
+    return -pyo.log(1 - _ALMOST_CERTAIN * q) if isinstance(q, NumericValue) else float(hazard(np.array(q)))

@@ -73,7 +73,7 @@ def _csv_text(outcome: Outcome) -> str:
 
     records, text = outcome.records(), io.StringIO()
     header = list(dict.fromkeys(key for record in records for key in record))
-    rows = [header, *([record.get(key) for key in header] for record in records)]
+    rows: list[list[Any]] = [header, *([record.get(key) for key in header] for record in records)]
     csv.writer(text, lineterminator="\n").writerows([safe(cell) for cell in row] for row in rows)
     content = text.getvalue().rstrip("\n")
     # Excel takes a file with no byte-order mark to be in its local code page.

@@ -114,7 +114,7 @@ class Assessment(Evaluation, Outcome):
         if cuts := self.alpha_cuts():
             names = ("reliability", *self.system.resources)
             header = ("alpha", *(f"{name} {end}" for name in names for end in ("low", "high")), "limits hold")
-            ranges = [
+            ranges: list[Sequence[Cell]] = [
                 (cut.alpha, *cut.reliability, *(x for ends in cut.resources.values() for x in ends), _yes(cut.holds))
                 for cut in cuts
             ]

@@ -86,27 +86,27 @@ class Result(Outcome):
 
     @property
     def objective(self) -> float | None:
-        return self.best and self.best.objective
+        return self.best.objective if self.best else None
 
     @property
     def reliability(self) -> float | None:
-        return self.best and self.best.reliability
+        return self.best.reliability if self.best else None
 
     @property
     def unreliability(self) -> float | None:
-        return self.best and self.best.unreliability
+        return self.best.unreliability if self.best else None
 
     @property
     def resources(self) -> dict[str, float] | None:
-        return self.best and self.best.resources
+        return self.best.resources if self.best else None
 
     @property
     def design(self) -> DesignDict | None:
-        return self.best and self.best.design
+        return self.best.design if self.best else None
 
     @property
     def satisfaction(self) -> dict[str, float] | None:
-        return self.best and self.best.satisfaction
+        return self.best.satisfaction if self.best else None
 
     @property
     def worth(self) -> Mapping[str, Worth]:
@@ -244,7 +244,7 @@ def _certainty(proved: bool) -> str:
 
 def designs_table(title: str, system: System, designs: Sequence[Evaluation], objective: bool = True) -> Table:
     shown = objective and system.goal.kind != "maximize"
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (number, *[x.objective] * shown, Probability(x.reliability), *x.resources.values(), design_text(x))
         for number, x in enumerate(designs, 1)
     ]

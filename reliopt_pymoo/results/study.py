@@ -128,15 +128,13 @@ class Study(Outcome):
             figures = [objective_cell(system, row[key]) for key in ("best", "mean", "worst")]
             quality.append((label, f"{row['feasible']} of {row['runs']}", *figures, _rough(row["deviation"]), rate))
             reach = row["mean_evaluations_to_optimum"]
-            work.append(
-                (label, round(row["mean_evaluations"]), _rough(row["mean_seconds"]))
-                + (reach and round(reach), _rough(row["mean_seconds_to_optimum"]))
-            )
-        outcomes = [
-            (row["method"], row["units"] or "no design", objective_cell(system, row["objective"]))
-            + (*((row["resources"] or {}).get(name) for name in system.resources), row["frequency"])
-            for row in self.outcomes()
-        ]
+            spent = round(row["mean_evaluations"]), _rough(row["mean_seconds"])
+            work.append((label, *spent, reach and round(reach), _rough(row["mean_seconds_to_optimum"])))
+        outcomes = []
+        for row in self.outcomes():
+            totals = [(row["resources"] or {}).get(name) for name in system.resources]
+            objective = objective_cell(system, row["objective"])
+            outcomes.append((row["method"], row["units"] or "no design", objective, *totals, row["frequency"]))
         effects = [
             (" × ".join(x.factors), _rough(x.effect), x.degrees_of_freedom, _rough(x.f_ratio), _rough(x.p_value))
             for x in self.effects

@@ -114,7 +114,7 @@ class Sweep(Outcome):
         for value, point in zip(self.values, self.points, strict=True):
             figures: list[Cell] = [None] * (2 + shown + len(system.resources))
             if best := point.best:
-                figures = [best.objective] * shown + [Probability(best.reliability)]
+                figures = [*[best.objective] * shown, Probability(best.reliability)]
                 figures += [*best.resources.values(), design_text(best)]
             rows.append([Probability(value) if self.vary == "reliability" else value, point.status, *figures])
         header = (f"limit on {self.vary}", "status", *["objective"] * shown, "reliability", *system.resources, "units")
@@ -122,7 +122,7 @@ class Sweep(Outcome):
         tables = [Table(system.name, (), head), Table("Optima", header, rows)]
         if curves := self.fit(self.degree) if self.degree else {}:
             terms = max(len(curve.coefficients) for curve in curves.values())
-            fits = [
+            fits: list[Sequence[Cell]] = [
                 (
                     name,
                     *curve.coefficients,

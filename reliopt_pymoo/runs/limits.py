@@ -73,7 +73,7 @@ def remedies(system: System, known: Sequence[Evaluation], clock: Clock) -> tuple
         goal = least_sum(np.eye(resources)[position - 1]) if position else most_reliable(resources)
         freed = system.aimed(goal, ceilings.eased(position, math.inf))
         design, proved = _resolve(freed, known, clock, _EFFORT / len(ceilings.active))
-        needed = design and (design.resources[name] if position else design.reliability)
+        needed = None if design is None else design.resources[name] if position else design.reliability
         found[name] = Remedy(needed, proved)
         designs += [design.under(system)] if design else []
     return found, designs

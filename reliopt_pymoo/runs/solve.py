@@ -163,7 +163,7 @@ class _Run:
         began = self.clock.elapsed
         self.proof = proof = prove(self.system, self.pool.designs, self.clock, self.pool.size, effort)
         self.pool.designs, self.reason = proof.designs, proof.reason
-        objective = self.pool.best and self.pool.best.objective
+        objective = self.pool.best.objective if self.pool.best else None
         self.stages.append(Stage(stage, objective, proof.nodes, self.clock.elapsed - began))
         if objective is not None:
             self.improvements.append(

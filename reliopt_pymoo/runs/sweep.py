@@ -84,7 +84,13 @@ def read_range(text: str) -> list[float]:
 
 
 def solve_point(
-    system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any], relax: bool, worth: bool = True
+    system: System,
+    method: str,
+    seed: int,
+    time_limit: float | None,
+    options: Mapping[str, Any],
+    relax: bool,
+    worth: bool = True,
 ) -> dict[str, Any]:
     result = solve_whole(system, method, seed, time_limit, options)
     if not worth:

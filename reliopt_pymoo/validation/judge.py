@@ -62,7 +62,9 @@ def _before_rounding(entry: Published, design: Evaluation) -> list[Evaluation]:
     r = np.array([last_digit(r) if r else 0 for _, _, r in items])
     shifts = np.linspace(-0.5, 0.5, 21)[:, None]
     designs = Design(design.point.counts + shifts * counts, design.point.r + shifts * r)
-    return [Evaluation(design.system, designs[at], row) for at, row in enumerate(design.system.hardware.quantities(designs))]
+    return [
+        Evaluation(design.system, designs[at], row) for at, row in enumerate(design.system.hardware.quantities(designs))
+    ]
 
 
 def _figure(design: Evaluation, name: str) -> float:
@@ -81,7 +83,9 @@ def _judge_design(entry: Published, system: System, check: Check) -> None:
         cause = " Rounding of the printed design explains that." * check.only_by_rounding
         for name, use in design.limits.items():
             if not use.met:
-                check.findings.append(f"Its {name} is {use.value:.10g}, past the limit of {use.limit:g} by {-use.slack:.2g}.{cause}")
+                check.findings.append(
+                    f"Its {name} is {use.value:.10g}, past the limit of {use.limit:g} by {-use.slack:.2g}.{cause}"
+                )
     misprints = []
     for name, text in entry.figures.items():
         value, digit, span = _figure(design, name), last_digit(text), [_figure(other, name) for other in around]
@@ -123,4 +127,5 @@ def _of_pairs(entry: Published, system: System, others: Sequence[Published]) -> 
     if not designs:
         return []
     mean = np.mean([np.prod(design.point.r[design.point.counts > 0]) for design in designs])
-    return [f"Its reliability of {entry.figures['reliability']} is near {mean:.3f}, the mean over the pairs if each is in series."]
+    printed = entry.figures["reliability"]
+    return [f"Its reliability of {printed} is near {mean:.3f}, the mean over the pairs if each is in series."]

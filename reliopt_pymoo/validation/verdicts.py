@@ -51,7 +51,11 @@ class Validation(Outcome):
     @property
     def notes(self) -> list[str]:  # type: ignore[override]
         worse = sum(WORSE in check.verdicts for check in self.checks)
-        return [f"Failed: {worse} published results are better than ours." if worse else "Passed: no feasible published design is better than ours."]
+        return [
+            f"Failed: {worse} published results are better than ours."
+            if worse
+            else "Passed: no feasible published design is better than ours."
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         checks = [asdict(check) | {"verdict": check.verdicts[0]} for check in self.checks]
@@ -63,13 +67,17 @@ class Validation(Outcome):
 
     def tables(self) -> list[Table]:
         counts = Counter(verdict for check in self.checks for verdict in check.verdicts)
-        tables = [Table("Validation", (), [("method", self.method), ("entries", len(self.checks)), *counts.most_common()])]
+        tables = [
+            Table("Validation", (), [("method", self.method), ("entries", len(self.checks)), *counts.most_common()])
+        ]
         header = ("table", "entry", "published", "recomputed", "ours", "bound", "MPI", "verdict")
         for source, citation in self.citations.items():
             own = [check for check in self.checks if check.source == source]
             tables.append(Table(citation, header, [_row(check) for check in own]))
             findings = [(check.table, check.label, finding) for check in own for finding in check.findings]
-            tables += [Table(f"Findings: {source.capitalize()}", ("table", "entry", "finding"), findings)] * bool(findings)
+            tables += [Table(f"Findings: {source.capitalize()}", ("table", "entry", "finding"), findings)] * bool(
+                findings
+            )
         return tables
 
     def __repr__(self) -> str:
@@ -79,5 +87,13 @@ class Validation(Outcome):
 def _row(check: Check) -> list[Cell]:
     kind = Probability if check.goal == "maximize reliability" else float
     figures = [x if x is None else kind(x) for x in (check.published, check.recomputed, check.ours, check.bound)]
-    verdict = "; ".join(x + " (by rounding only)" * (x == INFEASIBLE and check.only_by_rounding) for x in check.verdicts)
-    return [check.table, check.label, *figures, None if check.improvement is None else Rough(check.improvement), verdict]
+    verdict = "; ".join(
+        x + " (by rounding only)" * (x == INFEASIBLE and check.only_by_rounding) for x in check.verdicts
+    )
+    return [
+        check.table,
+        check.label,
+        *figures,
+        None if check.improvement is None else Rough(check.improvement),
+        verdict,
+    ]
