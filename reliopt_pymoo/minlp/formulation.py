@@ -23,7 +23,7 @@ from ..model.hardware import Design
 from ..model.interval import Interval
 from ..model.structure import Structure, hazard
 from ..model.system import System
-from .slsqp import stretch, unstretch
+from ..refine.slsqp import stretch, unstretch
 
 EVERY_OPTION = 10**9
 _CELLS, _SIDES = 200, 48
