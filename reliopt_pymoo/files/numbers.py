@@ -79,11 +79,13 @@ def fuzzy_points(text: str) -> list[str] | None:
     if not match or not re.search("[,;]", match[1]):
         return None
     inner = match[1]
-    if ";" in inner or re.search(r",\s", inner):
-        return re.split(r"\s*;\s*" if ";" in inner else r",\s+", inner)
-    points = inner.split(",")
-    if "." not in inner and any(re.fullmatch(r"0\d+", point) for point in points) | (
-        len(points) == 4 and points[0] == points[2]
+    if ";" in inner:
+        return re.split(r"\s*;\s*", inner)
+    spaced, points = re.split(r",\s+", inner), re.split(r",\s*", inner)
+    if len(spaced) > 1 and not any(re.search(r"\.\d*,", point) for point in spaced):
+        return spaced
+    if "." not in inner and (
+        any(re.fullmatch(r"0\d+", x) for x in points) or points[0:1] == points[2:3] != points[1:2]
     ):
         raise InputError(f"the commas of {shown(text)} are ambiguous. Put a semicolon between its points.")
     return points

@@ -113,6 +113,13 @@ def _formula_names(column: _Column, rows: list[Row]) -> Iterator[str]:
                 yield from parse_formula(str(cell)).names
 
 
+def _pieces(text: str) -> list[str]:
+    try:
+        return fuzzy_points(text) or [text]
+    except InputError:
+        return []  # it is reported, with its place, when the cell is read
+
+
 class _Reader:
     """Gives each cell its value. Whether `1,200` is over a thousand depends on the other numbers of the table."""
 
@@ -120,10 +127,8 @@ class _Reader:
         self.columns, self.resources, self.delimiter = columns, resources, delimiter
         cells = (_cell(row, column) for column in columns if column.key not in _WORDS for row in rows)
         texts = {cell for cell in cells if isinstance(cell, str)}
-        numbers = [x for text in texts for piece in re.split(r"[;()\[\]]|, ", text) if (x := Typed.of(piece))]
-        self.mark = decimal_mark(
-            number for number in numbers if number.digits.count(",") < 2 or "." not in number.digits[:4]
-        )
+        numbers = [number for text in texts for piece in _pieces(text) if (number := Typed.of(piece))]
+        self.mark = decimal_mark(numbers)
         self.undecided = not any(number.mark for number in numbers)
         self.thousands: str | None = None
 

@@ -81,7 +81,7 @@ class SystemImprover:
             self.algorithm.improved(f, self.algorithm.evaluator.n_eval + descent.evaluations)
 
     def _minlp(self, descent: Descent) -> None:
-        from ..refine.minlp import solve_minlp
+        from ..minlp.solver import solve_minlp
 
         assert self.solver
         for _ in range(5):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericValue
+from pyomo.core.expr.visitor import identify_variables
 
 from ..exact.menu import Menu
 from ..exact.options import OptionLister, Options
@@ -212,7 +213,7 @@ class Formulation:
         for name, position in zip(ceilings.names, ceilings.active.tolist(), strict=True):
             stated, figure = float(ceilings.stated[position]), totals[name] if position else hazard
             size = max(abs(stated), 1e-18) if stated else 1.0
-            if isinstance(figure, NumericValue):
+            if any(True for _ in identify_variables(figure)):
                 limits[name] = figure / size <= stated / size
         rows = [hazard / self.scale] if goal.kind == "maximize" else []
         for offset, on_failure, on_use in zip(

@@ -11,8 +11,8 @@ from ..exact.options import Options, TooLargeError
 from ..model.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.system import System
-from .formulation import Formulation, NoOptionError
 from ..refine.slsqp import Refiner
+from .formulation import Formulation, NoOptionError
 
 SCIP = "scip_direct"
 # A long log fills a pipe and hangs the solve. The default tolerance of 1e-6 lets designs break their limits.

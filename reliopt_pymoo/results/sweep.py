@@ -136,7 +136,7 @@ class Sweep(Outcome):
             title = f"Fitted curves, with u from -1 to 1 as {x} runs over the span"
             powers = ["1", "u", *(f"u^{k}" for k in range(2, terms))]
             tables.append(Table(title, ("figure", *powers, "span from", "to", "largest residual"), fits))
-            jumps = [(*jump.between, ", ".join(jump.subsystems)) for jump in self.jumps]
+            jumps: list[Sequence[Cell]] = [(*jump.between, ", ".join(jump.subsystems)) for jump in self.jumps]
             tables.append(Table("Jumps in the counts, which no curve follows", ("between", "and", "subsystems"), jumps))
         return [table for table in tables if table.rows]
 

@@ -18,7 +18,7 @@ def pyomo_model(system: System | Source) -> Any:
 
     After a solve, `model.design()` gives the design that its variables hold, as `evaluate` takes it.
     """
-    from ..refine.pyomo_model import Formulation
+    from ..minlp.formulation import Formulation
 
     try:
         formulation = Formulation(as_system(system))

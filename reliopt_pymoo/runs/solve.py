@@ -144,7 +144,7 @@ class _Run:
         return _AUTO_EFFORT if self.clock.limit == math.inf else math.inf
 
     def minlp(self, solver: str = "scip") -> None:
-        from ..refine.minlp import find_solver, solve_minlp
+        from ..minlp.solver import find_solver, solve_minlp
 
         find_solver(solver)
         # The first design only sets the model's scale.

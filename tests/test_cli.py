@@ -1,0 +1,215 @@
+"""The command line, and the files that it writes."""
+
+import csv
+import json
+import os
+import pty
+import subprocess
+import sys
+
+import openpyxl
+import pandas as pd
+import pytest
+from conftest import RELIOPT, ROOT, untimed
+
+import reliopt_pymoo as reliopt
+from reliopt_pymoo.files import atomic
+
+PUMPS = ROOT / "problems" / "pumping-station.toml"
+
+
+def test_the_json_contract(cli):
+    ran = cli("solve", "series", "--json")
+    result = ran.json
+    assert (ran.code, ran.err, result["format"], result["status"]) == (0, "", 1, "optimal")
+    assert f"{result['reliability']:.10f}" == "0.9316823879"
+    assert result["resources"]["cost"] <= 175
+    assert result["objective"] <= result["bound"]
+    assert 0 <= result["gap"] <= 1e-6
+    assert result["design"]["x1"] == {"units": 3, "reliability": pytest.approx(0.7793989, abs=1e-6)}
+    assert [stage["method"] for stage in result["stages"]] == ["ga", "slsqp", "exact"]
+    assert set(result["stages"][0]) == {"method", "objective", "evaluations", "seconds"}
+    assert untimed(cli("solve", "series", "--json").json) == untimed(result)
+
+
+def test_the_table_has_the_design_the_slack_and_the_stages(cli):
+    lines = [" ".join(line.split()) for line in cli("solve", "overspeed").out.splitlines()]
+    assert {"reliability 0.9999546747", "weight 475.1981 500 24.8 yes", "cost 1 3.6e-07 proved", "Stages"} <= set(lines)
+
+
+@pytest.mark.parametrize(
+    ("method", "status"), [("auto", "infeasible"), ("exact", "infeasible"), ("minlp", "infeasible"), ("ga", "unknown")]
+)
+def test_without_a_design_it_exits_1_and_names_the_broken_limit(method, status, cli):
+    ran = cli("solve", "mori-3", "--limit", "weight=20", "--method", method, "--json")
+    assert (ran.code, ran.json["status"], ran.json["design"]) == (1, status, None)
+    assert "breaks the limit on weight (71 against 20)" in ran.json["notes"][0]
+
+
+def test_a_table_with_flags_is_a_system(cli, tmp_path):
+    (tmp_path / "parts.csv").write_text("subsystem,MTBF (h),price,power\na,1000,3,1\nb,2000,4,1\n")
+    flags = ["--set", "mission_time=100", "--set", "max_units=2", "--limit", "reliability=93%", "--minimize", "cost"]
+    ran = cli("solve", "parts.csv", *flags, "--json")
+    assert ran.json["objective"] == 10
+    assert (
+        ran.err == "reliopt: warning: parts.csv: nothing uses the columns 'power'. "
+        "To use one as a resource, put a limit on it.\n"
+    )
+    swept = cli("sweep", "parts.csv", *flags, "--vary", "power=2,3", "--json").json
+    assert [point["status"] for point in swept["points"]] == ["infeasible", "optimal"]
+
+
+def test_a_design_is_evaluated_typed_or_from_any_file_that_solve_writes(cli):
+    solved = cli(
+        "solve", PUMPS, "--json", *(word for x in ("json", "csv", "xlsx") for word in ("--output", f"best.{x}"))
+    ).json
+    counts = {
+        name: "+".join(f"{n}*{p}" for p, n in x.get("parts", {}).items()) or x["units"]
+        for name, x in solved["design"].items()
+    }
+    typed = ",".join(f"{name}={text}" for name, text in counts.items())
+    for design in (
+        "best.json",
+        "best.csv",
+        "best.xlsx",
+        typed,
+        ",".join(map(str, counts.values())),
+        json.dumps(solved["design"]),
+    ):
+        evaluated = cli("evaluate", PUMPS, design, "--json").json
+        assert (evaluated["feasible"], evaluated["design"], evaluated["mttf"]) == (
+            True,
+            solved["design"],
+            solved["mttf"],
+        )
+
+
+def test_a_published_design_is_audited(cli):
+    out = cli("evaluate", "overspeed", "5@0.8998,6@0.8680,4@0.9439,6@0.8728").out  # Saleem, Table 1
+    assert "breaks the limit on cost and weight" in out
+
+
+def test_show_gives_a_file_that_solves_the_same(cli, tmp_path):
+    assert {"overspeed", "mahato", "series-fuzzy"} <= {
+        entry["name"] for entry in cli("list", "--json").json["problems"]
+    }
+    (tmp_path / "mine.toml").write_text(cli("show", "mori-2", "--limit", "cost=25").out)
+    assert reliopt.load(tmp_path / "mine.toml") == reliopt.load("mori-2", limits={"cost": 25})
+    assert "subsystem" in cli("schema").json["properties"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solve overspeeed", "Did you mean 'overspeed'"),
+        ("solve missing.toml", "no such file"),
+        ("solve overspeed --method exakt", "Did you mean 'exact'"),
+        ("solve overspeed --limit cost", "with = between"),
+        ("solve overspeed --limit cost=abc", "cost is 'abc'"),
+        ("solve overspeed --limit cost=nan", "finite"),
+        ("solve overspeed --set max_unit=3", "Did you mean 'max_units'"),
+        ("solve overspeed --time-limit 0", "must be above 0"),
+        ("solve overspeed --seed -1", "seed is -1"),
+        ("solve overspeed --alternatives 0", "alternatives is 0"),
+        ("solve overspeed --option pop=3", "unknown option 'pop'"),
+        ("solve overspeed --option seed=3", "not an option"),
+        ("solve overspeed --output no/such.json", "does not exist"),
+        ("solve overspeed --output result.doc", "must end in one of"),
+        ("solve overspeed --plot a.png --chart front", "unknown chart"),
+        ("solve overspeed --frobnicate", "unrecognized arguments"),
+        ("evaluate overspeed 1,2", "2 entries for 4 subsystems"),
+        ("evaluate overspeed 1,2,3,4", "reliability is missing"),
+        ("evaluate mahato 1,1,0,0,0,0,0,0,0,0,0", "both fitted"),
+        ("front overspeed --weights cots=1", "Did you mean 'cost'"),
+        ("sweep overspeed --vary cots=1:2:1", "Did you mean 'cost'"),
+        ("sweep overspeed --vary reliability=0.9:1.1:0.1", "between 0 and 1"),
+        ("study overspeed --jobs 0", "jobs is 0"),
+    ],
+)
+def test_bad_flags_get_one_line_and_exit_2(words, message, cli):
+    ran = cli(*words.split())
+    assert (ran.code, ran.out, ran.err.count("\n")) == (2, "", 1)
+    assert message in ran.err
+
+
+def test_an_input_is_never_written_over(cli, tmp_path):
+    (tmp_path / "parts.csv").write_text(table := "subsystem,reliability\na,0.9\n")
+    (tmp_path / "system.toml").write_text('parts = "parts.csv"')
+    for system in ("parts.csv", "system.toml"):
+        assert "would be written over" in cli("solve", system, "--output", "./parts.csv").err
+    assert (tmp_path / "parts.csv").read_text() == table
+
+
+def test_a_failed_write_leaves_the_old_file_and_still_prints_the_result(cli, tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "result.json").write_text("old")
+    monkeypatch.setattr(atomic.os, "fsync", full)
+    ran = cli("solve", "mori-2", "--json", "--output", "result.json")
+    assert (ran.code, ran.json["status"], "No space left" in ran.err) == (2, "optimal", True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_help_and_list_import_no_solver():
+    code = """
+import contextlib, sys
+from reliopt_pymoo.cli import main
+for words in (["list"], ["--help"], ["solve", "--help"]):
+    with contextlib.suppress(SystemExit):
+        main(words)
+print(sorted({"numpy", "scipy", "pymoo", "pyomo", "matplotlib"} & set(sys.modules)))
+"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.endswith("[]\n")
+
+
+def test_progress_goes_to_a_terminal_and_not_into_the_json():
+    terminal, its_end = pty.openpty()
+    words = ["solve", "fyffe", "--method", "ga", "--option", "generations=100000", "--time-limit", "1", "--json"]
+    done = subprocess.run([*RELIOPT, *words], stdout=subprocess.PIPE, stderr=its_end, check=True)
+    assert b"ga: generation" in os.read(terminal, 4_096)
+    assert json.loads(done.stdout)["stages"][0]["evaluations"] < 10_000_000
+
+
+def test_fronts_and_sweeps_export_as_records(cli, tmp_path):
+    for words in (["front", "mori-2"], ["sweep", "mori-2", "--vary", "cost=5:30:5", "--fit"]):
+        points = cli(*words, "--json", "--output", "out.csv", "--output", "out.xlsx").json["points"]
+        for table in (pd.read_csv(tmp_path / "out.csv"), pd.read_excel(tmp_path / "out.xlsx", "Data")):
+            assert table["stage1.units"].dropna().tolist() == [
+                x["design"]["stage1"]["units"] for x in points if x["design"]
+            ]
+    assert pd.DataFrame(reliopt.front("mori-2").records())["cost"].is_monotonic_increasing
+
+
+def test_names_stay_text_in_every_output(cli, tmp_path):
+    names = ["=1+1", "<b>x</b>", "\x1b[31mred", "$a_$ \\b{", "@SUM(A1)", "[bold]y"]
+    system = reliopt.System(
+        [reliopt.Subsystem(name, reliability=0.9, cost=1, max_units=1) for name in names], name=names[1]
+    )
+    reliopt.save(system, tmp_path / "odd.toml")
+    outputs = [word for suffix in ("csv", "xlsx", "html", "md") for word in ("--output", f"odd.{suffix}")]
+    ran = cli("solve", "odd.toml", *outputs, "--plot", "odd.png")
+    assert (ran.code, ran.err, "\x1b" in ran.out, "[bold]y" in ran.out) == (0, "", False, True)
+    cells = [row[0] for row in csv.reader((tmp_path / "odd.csv").read_text().splitlines())]
+    assert (cells[1], cells[5]) == ("'=1+1", "'@SUM(A1)")
+    cell = openpyxl.load_workbook(tmp_path / "odd.xlsx")["Design"]["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    for text in (
+        (tmp_path / "odd.html").read_text(),
+        (tmp_path / "odd.md").read_text(),
+        reliopt.solve(system)._repr_html_(),
+    ):
+        assert "<b>" not in text
+
+
+def test_what_format_1_stored_still_opens(cli, tmp_path):
+    """These files were written by the first release. They must never be edited."""
+    stored = ROOT / "tests" / "format-1"
+    document = json.loads((stored / "result.json").read_text())
+    result = reliopt.Result.from_dict(reliopt.load(stored / "system.toml"), document)
+    assert (result.design, result.reliability) == (document["design"], pytest.approx(document["reliability"]))
+    assert set(result.to_dict()) >= set(document)
+    assert cli("evaluate", stored / "system.toml", stored / "result.json", "--json").json["feasible"]
+    (tmp_path / "sweep.jsonl").write_bytes(saved := (stored / "sweep.jsonl").read_bytes())
+    ran = cli("sweep", stored / "system.toml", "--vary", "cost=800,900", "--checkpoint", "sweep.jsonl", "--json")
+    assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)

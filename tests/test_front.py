@@ -1,0 +1,153 @@
+"""Fronts and sweeps."""
+
+import numpy as np
+import pytest
+from generate import random_document
+from oracle import Oracle
+
+import reliopt_pymoo as reliopt
+from reliopt_pymoo import InputError, System
+from reliopt_pymoo.exact import front as exact_front
+from reliopt_pymoo.exact import menu
+from reliopt_pymoo.problems import get_problem
+
+THREE = ["reliability", "cost", "weight"]
+SALEEM = reliopt.load("overspeed", minimize="cost/400 + weight/500")
+
+
+def undominated(rows):
+    points = np.unique(np.round(rows, 11), axis=0)
+    return points[[(points <= point).all(axis=1).sum() == 1 for point in points]]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_complete_front_is_that_of_enumeration(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(menu, "_MERGED", 0)
+        monkeypatch.setattr(menu, "_MERGED_ALONE", 0)
+    document, objectives = random_document(60_000 + seed), [THREE, THREE[:2], THREE[1:]][seed % 3]
+    oracle, front = Oracle(document), reliopt.front(System.from_dict(document), objectives)
+    keys = [name.replace("reliability", "unreliability") for name in objectives]
+    ours, every = [oracle.totals(point.design) for point in front], oracle.feasible()
+    assert front.exact
+    assert all(map(oracle.meets, ours))
+    assert bool(ours) == bool(every)
+    if every:
+        expected = undominated([[totals[key] for key in keys] for totals in every])
+        assert undominated([[totals[key] for key in keys] for totals in ours]) == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.fixture(scope="module")
+def taboada():
+    return reliopt.front("taboada", THREE)
+
+
+def test_taboada_has_6112_points(taboada):
+    assert (len(taboada), taboada.exact) == (6_112, True)  # as RePyability 0.15 finds
+    assert get_problem("taboada", THREE).pareto_front().shape == (6_112, 3)
+
+
+def test_a_front_past_its_size_is_sampled_and_says_so(monkeypatch):
+    monkeypatch.setattr(exact_front, "MOST_POINTS", 300)
+    front = reliopt.front("taboada", THREE, points=12, generations=5)
+    assert (front.exact, len(front)) == (False, 12)
+    assert "not the complete front" in front.notes[0]
+
+
+@pytest.mark.parametrize(("name", "objectives"), [("overspeed", THREE), ("bridge", THREE[:2])])
+def test_hybrid_points_are_optimal_for_their_own_resources(name, objectives):
+    front = reliopt.front(name, objectives, "hybrid", points=20)
+    assert len(undominated(front.F)) == len(front) == 20
+    excess = []
+    for point in front:
+        best = reliopt.solve(front.system.replace(limits={x: point.resources[x] for x in objectives[1:]}), "exact")
+        excess.append(point.unreliability / best.unreliability - 1)
+    assert np.mean(np.array(excess) < 1e-4) >= 0.95
+    assert min(point.unreliability for point in front) == pytest.approx(reliopt.solve(name).unreliability, rel=1e-6)
+    assert np.diff(np.sort(front.F[:, 0])).max() < 0.2 * np.ptp(front.F[:, 0])
+
+
+def test_exact_proves_each_point_of_a_continuous_front():
+    front = reliopt.front("series", "reliability,cost", "exact", points=6)
+    assert (len(front), front.proved, front.exact) == (6, True, False)
+    assert front.points[-1].reliability == pytest.approx(0.9316823879)
+
+
+def test_nsga2_alone_is_feasible_and_undominated():
+    front = reliopt.front("overspeed", "reliability,cost,weight,volume", "nsga2", points=30, generations=15)
+    assert len(undominated(front.F)) == len(front) > 10
+    assert all(point.feasible for point in front)
+
+
+def test_the_hypervolume_is_the_area_under_the_steps():
+    front = reliopt.front("mori-2")
+    x, y = ((front.F - front.F.min(axis=0)) / np.ptp(front.F, axis=0))[::-1].T
+    assert front.hypervolume == pytest.approx(np.diff(x, append=1.1) @ (1.1 - y))
+
+
+def test_choosing_one_design(taboada):
+    assert taboada.choose(weights={"reliability": 1}).reliability == max(point.reliability for point in taboada)
+    frugal, lavish = (taboada.choose(weights={"reliability": 1, "cost": x, "weight": x}) for x in (3, 0.2))
+    assert frugal.resources["cost"] < taboada.choose().resources["cost"] < lavish.resources["cost"]
+    some = taboada.points[3_000]
+    assert taboada.choose(reference={"reliability": some.reliability, **some.resources}).design == some.design
+    with pytest.raises(InputError, match="weight has no level"):
+        taboada.choose(reference={"reliability": 0.9, "cost": 3})
+
+
+@pytest.mark.parametrize(
+    ("objectives", "message"),
+    [
+        ("reliability,cots", "unknown objective 'cots'.*'cost'"),
+        ("cost,cost", "cost is named twice"),
+        ("cost", "1 given, but 2 to 4"),
+    ],
+)
+def test_bad_objectives(objectives, message):
+    with pytest.raises(InputError, match=message):
+        reliopt.front("overspeed", objectives)
+
+
+def test_saleems_design_curve_with_whole_counts():
+    sweep = reliopt.sweep(SALEEM, "reliability", "0.990:0.999:0.0005", "exact")
+    assert [point.status for point in sweep] == ["optimal"] * 19
+    assert all(point.reliability >= value for point, value in zip(sweep, sweep.values, strict=True))
+    assert (sweep.points[0].objective, sweep.points[-1].objective) == pytest.approx((0.7299338, 1.1687872), abs=5e-8)
+    assert [jump.between for jump in sweep.jumps] == [[0.9915, 0.992], [0.9955, 0.996], [0.9985, 0.999]]
+    curve = sweep.fit()["objective"]
+    assert np.abs(curve(sweep.values) - sweep.series()["objective"]).max() == pytest.approx(curve.largest_residual)
+    rounded = type(curve)(np.round(curve.coefficients, 5).tolist(), curve.span, True, 0)
+    assert rounded(sweep.values) == pytest.approx(curve(sweep.values), abs=3e-5)
+
+
+def test_real_counts_reproduce_saleems_table_11a():
+    (point,) = reliopt.sweep(SALEEM, "reliability", [0.99], relax=True)
+    assert [entry["units"] for entry in point.design.values()] == pytest.approx(
+        [3.190169, 3.530180, 2.587664, 3.406173], abs=2e-4
+    )
+    assert (point.status, point.bound) == ("feasible", None)
+
+
+def test_a_sweep_marks_what_is_infeasible_and_includes_both_ends():
+    sweep = reliopt.sweep("mori-2", "cost", "5:20:10")
+    assert [(row["limit"], row["status"]) for row in sweep.records()] == [
+        (5, "infeasible"),
+        (15, "optimal"),
+        (20, "optimal"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ("9:5:1", "runs backwards"),
+        ("5:9:0", "must be above 0"),
+        ("", "not a range"),
+        ([], "no values"),
+        ("5:9", "not a range"),
+        ("0:1:1e-9", "over the limit"),
+    ],
+)
+def test_bad_ranges(values, message):
+    with pytest.raises(InputError, match=message):
+        reliopt.sweep("mori-2", "cost", values)
