@@ -87,7 +87,7 @@ class SimulatedAnnealing(ArrayAlgorithm):
 
     def propose(self) -> FloatArray:
         if not self.is_initialized:
-            return self.space.sample(1, self.random_state)
+            return self.space.first(1, self.random_state)
         return self.chain.propose(self.members, self.space, self.random_state)
 
     def accept(self, scored: Scored) -> bool:

@@ -28,7 +28,7 @@ class EvolutionStrategy(ArrayAlgorithm):
         widest = (space.xu - space.xl) / np.sqrt(space.n_var)
         if not self.is_initialized:
             self.sigma = np.tile(widest, (self.children, 1))
-            return space.sample(self.children, random)
+            return space.first(self.children, random)
         own, mate = np.arange(self.children) % len(self.members), random.integers(len(self.members), size=self.children)
         rates = 1 / np.sqrt(2 * np.sqrt(space.n_var)), 1 / np.sqrt(2 * space.n_var)
         sigma = es_sigma((self.kept_sigma[own] + self.kept_sigma[mate]) / 2, *rates, random_state=random)

@@ -61,7 +61,7 @@ class GeneticAlgorithm(ArrayAlgorithm):
         return True
 
     def first_members(self) -> FloatArray:
-        x, given = self.space.sample(self.pop_size, self.random_state), self.sampling
+        x, given = self.space.first(self.pop_size, self.random_state), self.sampling
         if callable(getattr(given, "do", None)):
             given = given.do(self.problem, self.pop_size, random_state=self.random_state)
         if given is not None:

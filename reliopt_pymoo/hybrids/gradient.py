@@ -37,7 +37,7 @@ class MultistartSLSQP(ArrayAlgorithm):
 
     def propose(self) -> FloatArray:
         problem, random = self.problem, self.random_state
-        system, tried = problem.aimed(0, np.full(1, np.inf)), problem.designs(self.space.sample(20, random))
+        system, tried = problem.aimed(0, np.full(1, np.inf)), problem.designs(self.space.first(20, random))
         # Gradients say little far outside the limits, so the start is the best of a few draws.
         relaxation = Relaxation(system, tried[system.order(problem.quantities(tried))[0]], self.by_rows)
         self.relax(relaxation)

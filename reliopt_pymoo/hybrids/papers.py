@@ -46,7 +46,7 @@ class NgnassiGA(GeneticAlgorithm):
         """Draws until enough are feasible. Where next to none is, the least infeasible must do."""
         drawn = len(first)
         while (first.cv == 0).sum() < self.pop_size and drawn < _MOST_DRAWS and not self.clock.expired:
-            more = self.score(self.space.sample(min(drawn, 500), self.random_state))
+            more = self.score(self.space.first(min(drawn, 500), self.random_state))
             self._remember(more)
             first, drawn = first + more, drawn + len(more)
             first = first[np.argsort(first.cv, kind="stable")[: self.pop_size]]

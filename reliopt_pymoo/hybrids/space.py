@@ -42,6 +42,11 @@ class Space:
         x = random.uniform(self.xl, self.xu + self.whole, (size, self.n_var))
         return self.snap(np.where(self.whole, np.floor(x), x))
 
+    def first(self, size: int, random: np.random.Generator) -> FloatArray:
+        """A random first population."""
+        x = self.sample(size, random)
+        return self.encoding.sample(x, random) if self.encoding else x
+
     def snap(self, x: FloatArray) -> FloatArray:
         return np.minimum(np.maximum(np.where(self.whole, np.rint(x), x), self.xl), self.xu)
 

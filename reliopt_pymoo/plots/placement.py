@@ -9,7 +9,7 @@ from ..model.layout import Gate, Layout
 
 BOX = (2.0, 1.0)
 _GAP_X, _GAP_Y = 0.5, 0.3
-_ROW_WIDTH = 15.5
+_ROW_WIDTH = 17.5
 Place = tuple[float, float]
 
 

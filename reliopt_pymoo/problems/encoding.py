@@ -1,5 +1,7 @@
 """Designs as vectors of bounded variables. Every vector within the bounds stands for a valid design."""
 
+import math
+
 import numpy as np
 
 from ..model.arrays import FloatArray
@@ -46,6 +48,16 @@ class Encoding:
         self.low, self.high, self.role = self._low[self._free], high[self._free], role[self._free]
         self.whole = self.role != RELIABILITY
         self._rank = hardware.kinds - hardware.starts[hardware.block_of]
+
+    def sample(self, x: FloatArray, random: np.random.Generator) -> FloatArray:
+        """Redraws the `fitted` variables of a random batch, so that every way to build a module is as likely."""
+        ways: dict[int, float] = {}
+        for item in reversed(self.hardware.modules.items):
+            children = self.hardware.modules.children[item]
+            ways[item] = 1 + math.prod(ways[child] for child in children) if children else 1.0
+            if children:
+                x[:, np.searchsorted(self._free, self._fitted[item])] = random.random(len(x)) < 1 / ways[item]
+        return x
 
     def decode(self, x: FloatArray) -> Design:
         """A batch of designs. Values are clipped to their bounds, and whole ones rounded."""
