@@ -69,7 +69,10 @@ def best_on_a_grid(system, oracle):
     """Every choice of counts, each with a grid of reliabilities that closes in on its best point."""
     hardware, best = system.hardware, None
     for described in oracle.designs():
-        entries = {name: x | ({"reliability": 0.9} if "min_reliability" in str(oracle.blocks[name]) else {}) for name, x in described.items()}
+        entries = {
+            name: x | ({"reliability": 0.9} if "min_reliability" in str(oracle.blocks[name]) else {})
+            for name, x in described.items()
+        }
         entries = {name: x if x.get("parts", {"A": 1}).get("A") else described[name] for name, x in entries.items()}
         design = read_design(hardware, entries)
         free = np.flatnonzero(hardware.chosen & (design.counts > 0))
@@ -80,7 +83,10 @@ def best_on_a_grid(system, oracle):
             quantities = hardware.quantities(Design(np.broadcast_to(design.counts, r.shape), r))
             at = system.order(quantities)[0]
             step = (high - low) / 20
-            low, high = np.maximum(r[at, free] - step, hardware.low[free]), np.minimum(r[at, free] + step, hardware.high[free])
+            low, high = (
+                np.maximum(r[at, free] - step, hardware.low[free]),
+                np.minimum(r[at, free] + step, hardware.high[free]),
+            )
         found = reliopt.Evaluation(system, Design(design.counts, r[at]))
         best = found if best is None or found.rank < best.rank else best
     return best

@@ -5,7 +5,7 @@ design of a layer is handled in the same few array operations.
 """
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,10 +47,13 @@ def enumerate_layers(
     """The designs that meet the cuts, or the `width` most promising at each layer if there are more.
 
     While only `comparable[slot]` slots have been added, the columns `compared` say all about a partial design, and
-    one that `depth` others dominate is dropped. Slots with equal `twins` are interchangeable, so one order serves.
+    one that `depth` others dominate is dropped. A slot is interchangeable with `twins[slot]`, so one order serves.
     """
     starts = run_starts(cuts.slot)
     sizes = np.diff(starts, append=len(cuts.slot))
+    if twins is not None:
+        # Rounding must not rank two options one way in a slot and the other way in its twin.
+        cuts = replace(cuts, table=cuts.table[ranges(starts[twins], sizes)])
     least = np.minimum.reduceat(cuts.table, starts)
     lead = cuts.table[:, cuts.lead] - least[cuts.slot, cuts.lead]
     ranked = np.lexsort((lead, cuts.slot))

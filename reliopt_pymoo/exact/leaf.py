@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.arrays import FloatArray, IntArray, run_starts
+from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.structure import hazard
 from ..refine.slsqp import DENSE, Refiner, stretch, unstretch
@@ -33,6 +34,7 @@ class _Node:
     slack: float = math.inf  # of its parent, to tell whether a finer grid still helps
     polished: bool = False
     depth: int = 0
+    bounded: bool = False  # whether a bound has failed to rule it out
 
 
 class Leaf:
@@ -73,9 +75,12 @@ class Leaf:
         stack = [_Node(box, r, window, polished=polished and self.dense and box.holds(r))]
         for _ in range(_MOST_BOXES):
             node = stack.pop()
-            if not node.polished:
+            # A network's box is often ruled out without a local solution. A long series is only stepped inside.
+            if not node.polished and (
+                node.bounded or not (self.dense and (node.depth or self.menu.structure.diagrams))
+            ):
                 r, effort = self.polish(node.box, node.r)
-                node = replace(node, r=r)
+                node = replace(node, r=r, polished=True)
                 yield effort
             stack += self._children(node)
             self.query.nodes += 1
@@ -86,14 +91,27 @@ class Leaf:
 
     def _children(self, node: _Node) -> list[_Node]:
         system, menu = self.query.system, self.menu
-        rows = rows_for(system, self.query.cutoff_for(self.design), node.window, menu.steps)
+        coarse = bool(menu.structure.diagrams or (menu.q[self.picks] >= 1).any())
+        cutoff, weight = self.query.cutoff_for(self.design, coarse), failure_weight(system)
+        if (node.box.low == node.box.high).all():
+            self._try(node.box.low, cutoff)
+            return []
+        q = self._failures(np.array([node.box.high, node.box.low, node.r]))
+        least, most = menu.structure.hazard(q[:2])
+        window = node.window.within(least, most) if weight else node.window
+        rows = rows_for(system, cutoff, window, menu.steps)
+        if window.low > window.high or least * (1 - 1e-14) > rows.hazard_cap:
+            return []
         points = vertices(menu, node.box, _CELLS, node.r, 0.0 if self.dense else min(node.slack, self.gap) ** 2)
         slot = menu.slot[points.option]
         starts = run_starts(slot)
-        constant, features = self._features(points, slot, node.r)
+        if system.goal.loss(least, np.minimum.reduceat(points.use, starts, axis=1).sum(axis=1)) > cutoff:
+            return []
+        constant, features = self._features(points, slot, q[2])
         values = rows.weights @ features
         hint = None if self.prices is None or not len(rows.cap) else row_prices(rows.weights, self.prices)
-        pricing = best_prices(values, rows.cap - constant * rows.weights[:, 0], rows.give, starts, hint, 1e-3)
+        cap = rows.cap - constant * rows.weights[:, 0]
+        pricing = best_prices(values, cap, rows.give, starts, hint, 1e-3)
         if self.prices is None:
             self.prices = pricing.prices @ rows.weights
         if pricing.slack < 0:
@@ -101,41 +119,57 @@ class Leaf:
         kept = np.flatnonzero(with_cell_ends(pricing.excess <= pricing.slack, points.linked))
         box = points.box(kept)
         blend = unstretch(pricing.shares @ stretch(points.r[pricing.columns]), box.low, box.high)
-        child = _Node(box, node.r if self.dense else blend, node.window, pricing.slack, depth=node.depth + 1)
-        if weight := failure_weight(system):
-            q = -math.expm1(-max(constant + pricing.shares @ features[0, pricing.columns].sum(axis=1), 0))
-            priced_error = weight * node.window.error(q) * _unit_price(system.goal.on_use[0], rows.weights, pricing)
-            if priced_error > 0.3 * pricing.slack:
-                return [replace(child, window=window, polished=self.dense) for window in node.window.split(q)]
+        self._try(blend, cutoff)
+        if not node.polished:
+            return [replace(node, box=box, r=blend, bounded=True)]
+        child = _Node(box, node.r if self.dense else blend, window, pricing.slack, self.dense, node.depth + 1)
+        if weight:
+            failure = -math.expm1(-max(constant + pricing.shares @ features[0, pricing.columns].sum(axis=1), 0))
+            error = weight * window.error(failure) * _unit_price(system.goal.on_use[0], rows.weights, pricing)
+            if error > 0.3 * pricing.slack:
+                return [replace(child, window=part) for part in window.split(failure)]
         if not self.dense and pricing.slack < 0.7 * node.slack:
             return [child]
-        # The bound is loose where the prices prefer a vertex far from the local solution, so the split goes between.
-        rivals = np.vstack([starts + _CELLS // 2 * (menu.chosen[self.picks] >= 0), pricing.columns])
+        return [
+            replace(child, box=half)
+            if self.dense and half.holds(node.r)
+            else replace(child, box=half, r=np.clip(blend, half.low, half.high), polished=False)
+            for half in self._halves(node, points, kept, values, pricing)
+        ]
+
+    def _halves(self, node: _Node, points: Vertices, kept: IntArray, values: FloatArray, pricing: Pricing) -> list[Box]:
+        """The bound is loose where the prices prefer a vertex far from the local solution, so the cut goes between."""
+        box, curved = points.box(kept), self.menu.chosen[self.picks] >= 0
+        rivals = np.vstack([run_starts(points.option) + _CELLS // 2 * curved, pricing.columns])
         z = np.clip(stretch(points.r[rivals]), stretch(box.low), stretch(box.high))
         doubt = (pricing.prices @ np.ptp(values[:, rivals], axis=1)) * np.ptp(z, axis=0)
         middle = (z.min(axis=0) + z.max(axis=0)) / 2
-        if doubt.max() < 0.01 * pricing.slack or node.depth % 6 == 5:
-            first = run_starts(slot[kept])
-            spread = np.maximum.reduceat(values[:, kept], first, axis=1) - np.minimum.reduceat(
-                values[:, kept], first, axis=1
-            )
+        if doubt.max() <= 0.01 * pricing.slack or node.depth % 6 == 5:
+            first, left = run_starts(points.option[kept]), values[:, kept]
+            spread = np.maximum.reduceat(left, first, axis=1) - np.minimum.reduceat(left, first, axis=1)
             doubt, middle = (pricing.prices @ spread + 1e-12) * box.widths, stretch(box.low) + box.widths / 2
-        at, cut = np.arange(len(doubt)) == np.argmax(doubt), unstretch(middle, box.low, box.high)
-        halves = [replace(box, low=np.where(at, cut, box.low)), replace(box, high=np.where(at, cut, box.high))]
-        return [
-            replace(child, box=half, polished=True)
-            if self.dense and half.holds(node.r)
-            else replace(child, box=half, r=np.clip(blend, half.low, half.high))
-            for half in halves
-        ]
+        at = int(np.argmax(np.where(box.low < box.high, doubt, -1)))
+        return box.cut(at, float(unstretch(middle, box.low, box.high)[at]))
 
-    def _features(self, points: Vertices, slot: IntArray, r: FloatArray) -> tuple[float, FloatArray]:
+    def _try(self, r: FloatArray, cutoff: float) -> None:
+        """A polish aims inside the limits. It misses the designs that meet them only to the margin for rounding."""
+        design = Evaluation(self.query.system, Design(self.design.counts, self.menu.by_kind(self.picks, r)))
+        if design.loss <= cutoff:
+            self.query.pool.offer(design)
+
+    def _failures(self, r: FloatArray) -> FloatArray:
+        """`q[design, slot]` for `r[design, slot]`."""
+        menu, curved = self.menu, self.menu.chosen[self.picks] >= 0
+        q, options = np.tile(menu.q[self.picks], (len(r), 1)), self.picks[curved]
+        n = np.broadcast_to(menu.n[options], (len(r), len(options)))
+        q[:, curved] = menu.hardware.group_failure(menu.chosen[options], n, 1 - r[:, curved])
+        return q
+
+    def _features(self, points: Vertices, slot: IntArray, q: FloatArray) -> tuple[float, FloatArray]:
         """A constant and `[quantity, vertex]`, whose sum over the slots bounds each quantity of a design."""
-        menu, picks = self.menu, self.picks
+        menu = self.menu
         if not menu.structure.diagrams:
             return 0.0, np.vstack([-points.u * menu.single[slot], points.use])
-        q, curved = menu.q[picks], menu.chosen[picks] >= 0
-        q[curved] = menu.hardware.group_failure(menu.chosen[picks[curved]], menu.n[picks[curved]], 1 - r[curved])
         x = np.log(np.maximum(q, math.exp(LOG_FLOOR)))
         constant, w, v, x_cap, u_floor = (part[0] for part in menu.tangent.at(x[None], -hazard(q)[None]))
         share = w[slot] * np.minimum(points.x, x_cap[slot]) + v[slot] * np.maximum(points.u, u_floor[slot])
@@ -144,7 +178,8 @@ class Leaf:
 
 def row_prices(weights: FloatArray, prices: FloatArray) -> FloatArray:
     """Prices on the rows that come near these prices on the quantities."""
-    scale = np.abs(weights).max(axis=0) + 1e-300
+    scale = np.abs(weights).max(axis=0)
+    scale[scale == 0] = np.inf
     return np.maximum(np.linalg.lstsq((weights / scale).T, prices / scale)[0], 0)
 
 

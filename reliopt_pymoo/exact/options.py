@@ -9,9 +9,10 @@ import numpy as np
 
 from ..model import capacity
 from ..model.arrays import FloatArray, IntArray, ranges, starts_of
+from ..model.dominance import undominated
 from ..model.hardware import Hardware
 from ..model.interval import Interval
-from ..model.dominance import undominated
+from ..model.structure import hazard
 
 _MOST_CELLS = 30_000_000
 _MOST_LAYOUTS = 2_000
@@ -130,7 +131,7 @@ class OptionLister:
             counts, use = np.column_stack([counts[old[keep]], n[keep]]), use[keep]
             if len(counts) > 1_000 and hardware.blocks[block].arrangement.required == 1:
                 q, total = hardware.mix_failure(block, counts, hardware.q[None, kinds[:done]]), counts.sum(axis=1)
-                points = np.column_stack([q, use, total, -np.minimum(total, least)])
+                points = np.column_stack([hazard(q), use, total, -np.minimum(total, least)])
                 keep = undominated(points, self.depth)
                 counts, use = counts[keep], use[keep]
         enough = counts.sum(axis=1) >= least
@@ -141,9 +142,8 @@ class OptionLister:
     def prune(self, options: Options, room: FloatArray | float = np.inf) -> Options:
         keep = np.flatnonzero((options.use <= room).all(axis=1))
         if options.discrete:
-            keep = keep[
-                undominated(np.column_stack([options.q[keep], options.use[keep][:, self.compared]]), self.depth)
-            ]
+            points = np.column_stack([hazard(options.q[keep]), options.use[keep][:, self.compared]])
+            keep = keep[undominated(points, self.depth)]
         return options if len(keep) == len(options) else options[keep]
 
 

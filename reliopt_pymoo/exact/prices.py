@@ -12,6 +12,7 @@ import numpy as np
 from ..model.arrays import FloatArray, IntArray
 
 _MOST_COLUMNS = 300
+_IDLE = 8  # columns that move neither end of the gap: the simplex method is then cycling on rounding
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def best_prices(
         trial = (least > cap)[live] * 1.0
     values, cap, give = values[live], cap[live], give[live]
     master, columns, best = _Master(give), [], -np.inf
+    level, idle = np.inf, 0
     for _ in range(_MOST_COLUMNS):
         trial = trial / (trial @ give)
         picks, lowest, excess = first_minima(trial @ values, starts, sizes)
@@ -57,7 +59,9 @@ def best_prices(
         if best > 0:
             break
         moved = master.add(values[:, picks].sum(axis=1) - cap)
-        if master.level - best <= tolerance * abs(best) or not (moved or improved or master.smoothed):
+        idle = 0 if improved or master.level < level else idle + 1
+        level = min(level, master.level)
+        if master.level - best <= tolerance * abs(best) or not (moved or improved or master.smoothed) or idle > _IDLE:
             break
         # Prices halfway to the best so far damp the swings of plain column generation.
         master.smoothed = moved
@@ -83,7 +87,7 @@ class _Master:
         if moved := self.size == self.rows + 2:
             self.basis[1 + int(np.argmax(column / -self.matrix[:-1, 0]))] = self.size - 1
         basis = self.basis
-        for _ in range(20 * self.rows):
+        for _ in range(4 * self.rows):
             try:
                 inverse = np.linalg.inv(self.matrix[:, basis])
             except np.linalg.LinAlgError:

@@ -29,21 +29,28 @@ class Query:
     ties: bool = False  # whether designs that only equal the pool's worst are still wanted
     tolerance: float = TOLERANCE  # otherwise, by how much a design must beat it
     nodes: int = 0
-    conceded: float = 0.0  # the widest tolerance that was applied
+    lowest: float = math.inf  # of the cutoffs that were applied: all that a finished search has proved
     unsettled: list[str] = field(default_factory=list)  # why some designs could be neither found nor ruled out
 
     @property
     def cutoff(self) -> float:
-        if self.ties:
-            return min(self.ceiling, shifted(self.pool.worst_loss, 10 * self.pool.tie))
-        self.conceded = max(self.conceded, self.tolerance)
-        return min(self.ceiling, shifted(self.pool.worst_loss, -self.tolerance))
+        return self._applied(shifted(self.pool.worst_loss, 10 * self.pool.tie if self.ties else -self.tolerance))
 
-    def cutoff_for(self, design: Design) -> float:
-        """The cutoff among designs with these counts. A search over reals can only close to a tolerance."""
+    def cutoff_for(self, design: Design, coarse: bool) -> float:
+        """The cutoff among designs with these counts. A search over reals can only close to a tolerance.
+
+        With `coarse`, that is a share of the unreliability, which near 1 is far wider than one of the hazard.
+        """
         twin = self.pool.twin(design.counts)
-        self.conceded = TOLERANCE
-        return min(self.ceiling, shifted(self.pool.worst_loss if twin is None else twin.loss, -TOLERANCE))
+        loss = self.pool.worst_loss if twin is None else twin.loss
+        if coarse and self.system.goal.kind == "maximize" and 1 < loss < math.inf:
+            return self._applied(-math.log1p(math.expm1(-loss) * (1 - TOLERANCE)))
+        return self._applied(shifted(loss, -TOLERANCE))
+
+    def _applied(self, cutoff: float) -> float:
+        cutoff = min(cutoff, self.ceiling)
+        self.lowest = min(self.lowest, cutoff)
+        return cutoff
 
     def rows(self, menu: Menu, window: Window) -> Rows:
         return rows_for(self.system, self.cutoff, window, menu.steps)

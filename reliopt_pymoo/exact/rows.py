@@ -36,6 +36,11 @@ class Window(NamedTuple):
         q = (self.low + self.high) / 2 if q is None else min(max(q, self.low), self.high * (1 - 1e-12))
         return q - self.low - self.slope * (_hazard(q) - self.hazards[0]) if self.low < self.high else 0.0
 
+    def within(self, least: float, most: float) -> "Window":
+        """Its part between two hazards. That is empty if `low > high`."""
+        low, high = -math.expm1(-least) * (1 - 1e-9), -math.expm1(-most) * (1 + 1e-9)
+        return Window(max(self.low, low), min(self.high, high))
+
     def split(self, q: float | None = None) -> list["Window"]:
         width = self.high - self.low
         q = self.low + width / 2 if q is None else min(max(q, self.low + width / 50), self.high - width / 50)

@@ -14,7 +14,7 @@ from ..model.system import System
 from .menu import Menu, menus
 from .network import NetworkSearch
 from .options import TooLargeError
-from .pool import TOLERANCE, Pool, shifted
+from .pool import TOLERANCE, Pool
 from .query import Query, Steps
 from .rows import Window, failure_weight
 from .series import SeriesSearch
@@ -98,7 +98,7 @@ class _Search:
             return
         self.complete = True
         best = self.pool.best.loss if self.pool.best else math.inf
-        self.bound = max(self.bound, shifted(best, -query.conceded))
+        self.bound = max(self.bound, min(best, query.lowest))
 
     def _probes(self) -> Steps:
         """Raises the bound beside the main search, by asking for designs far better than the best and finding none."""
@@ -120,7 +120,7 @@ class _Search:
                     break
             else:
                 if not probe.unsettled:
-                    self.bound = max(self.bound, min(ceiling, shifted(self.pool.best.loss, -TOLERANCE)))
+                    self.bound = max(self.bound, min(ceiling, probe.lowest, self.pool.best.loss))
 
     def _progress(self) -> str:
         best, text = self.pool.best, f"proving: {self.query.nodes:,} nodes"
@@ -144,8 +144,8 @@ def search_all(query: Query, all_menus: Sequence[Menu]) -> Steps:
             window = windows.pop()
             if weight:
                 spare = (query.cutoff - goal.offset[0] - goal.on_use[0] @ least[1:]) / weight
-                high = min(window.high, spare * (1 + 1e-9), -math.expm1(-system.ceilings.ceiling[0]) * (1 + 1e-9))
-                window = Window(max(window.low, -math.expm1(-least[0]) * (1 - 1e-9)), high)
+                window = Window(window.low, min(window.high, spare * (1 + 1e-9)))
+                window = window.within(least[0], system.ceilings.ceiling[0])
                 if window.low > window.high:
                     continue
             if not (menu.structure.diagrams and hazard_counts):
@@ -159,18 +159,27 @@ def search_all(query: Query, all_menus: Sequence[Menu]) -> Steps:
 def _break_ties(search: _Search, best: Evaluation) -> None:
     """Of the designs with the best objective, finds one that no other beats on reliability and every resource."""
     system, goal, effort = search.system, search.system.goal, 3 * search.spent + 2 * _TIE_EFFORT
+    dead = goal.kind == "maximize" and _never_works(best)
     if goal.kind != "maximize":
         pinned = np.where(np.append(False, goal.on_use.any(axis=0)), best.quantities, system.ceilings.stated)
         other = system.aimed(most_reliable(len(system.resources)), Limits(pinned, system.resources))
-    elif not search.query.ties and not system.hardware.chosen.any() and system.resources:
-        other = system.aimed(
-            least_sum(1 / (np.abs(best.quantities[1:]) + (best.quantities[1:] == 0))),
-            Limits(best.quantities, system.resources),
-        )
+    elif system.resources and (dead or not (search.query.ties or system.hardware.chosen.any())):
+        use = best.quantities[1:]
+        pinned = np.append(system.ceilings.stated[0] if dead else best.quantities[0], use)
+        other = system.aimed(least_sum(1 / (np.abs(use) + (use == 0))), Limits(pinned, system.resources))
     else:
         return
     proof = prove(other, [best], search.clock, effort=effort, break_ties=goal.kind != "maximize")
     if proof.designs:
         found = Evaluation(system, proof.designs[0].point)
-        if found.feasible and found.loss <= best.loss + 1e-11 * (abs(best.loss) + np.abs(goal.offset).sum()):
+        allowed = best.loss + 1e-11 * (abs(best.loss) + np.abs(goal.offset).sum())
+        if found.feasible and (dead or found.loss <= allowed):
             search.pool.promote(found)
+
+
+def _never_works(design: Evaluation) -> bool:
+    """Whether some factor fails for certain. The hazards of such designs differ, but their reliabilities do not."""
+    hardware, point = design.system.hardware, design.point[None]
+    q = hardware.block_failure(point.counts, hardware.unit_failure(point.r))
+    factors = [q[0, hardware.structure.singles], *(diagram.failure(q.T) for diagram in hardware.structure.diagrams)]
+    return bool(np.concatenate(factors).max() > 1 - 1e-15)

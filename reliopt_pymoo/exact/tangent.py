@@ -13,6 +13,7 @@ from ..model.diagram import FAILS, WORKS, Diagram
 from ..model.structure import Structure
 
 _TINY = 1e-300
+_ROUNDING = 1e-14  # each tangent is lowered by this share of its terms
 _MOST_PATHS = 600
 _PATH_WORK = 25_000
 
@@ -74,7 +75,8 @@ def _log_failure(diagram: Diagram, paths: FloatArray | None, x: FloatArray, u: F
         point[lost] = np.maximum(point[lost], -600 / x.shape[1])
         failure[lost], slopes[lost] = _flows(diagram, paths, point[lost])
     log = np.log(failure)
-    return log, log - (slopes * point).sum(axis=1), slopes[:, : x.shape[1]], slopes[:, x.shape[1] :]
+    rise = (slopes * point).sum(axis=1)
+    return log, log - rise - _ROUNDING * (1 + np.abs(rise)), slopes[:, : x.shape[1]], slopes[:, x.shape[1] :]
 
 
 def _flows(diagram: Diagram, paths: FloatArray | None, point: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,5 +1,6 @@
 """SLSQP on the chosen reliabilities of a design, with its counts fixed and exact gradients."""
 
+import contextlib
 import math
 import warnings
 from collections.abc import Callable
@@ -16,6 +17,7 @@ DENSE = 60
 
 _OFFSET = 1e-12
 _TINY = 1e-300
+_LEAST_STEP = 1e-8
 
 
 def stretch(r: FloatArray) -> FloatArray:
@@ -144,6 +146,10 @@ Rows = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 """From a point to some values and their gradients."""
 
 
+class _StalledError(Exception):
+    """Ends a run of SLSQP from inside."""
+
+
 def minimise_greatest(rows: Rows, excess: Rows, start: FloatArray, low: FloatArray, high: FloatArray) -> FloatArray:
     """Minimise the greatest of `rows` while `excess <= 0`.
 
@@ -153,9 +159,11 @@ def minimise_greatest(rows: Rows, excess: Rows, start: FloatArray, low: FloatArr
     from scipy.optimize import minimize
 
     size, first = len(start), rows(start)[0]
-    levelled = len(first) > 1
+    levelled, calls = len(first) > 1, 0
 
     def objective(x: FloatArray) -> tuple[float, FloatArray]:
+        nonlocal calls
+        calls += 1
         if levelled:
             return x[-1], np.append(np.zeros(size), 1.0)
         value, gradient = rows(x)
@@ -175,14 +183,29 @@ def minimise_greatest(rows: Rows, excess: Rows, start: FloatArray, low: FloatArr
     x = np.append(start, first.max()) if levelled else start
     bounds = [*zip(low, high, strict=True), *[(None, None)] * levelled]
     constraints = [{"type": "ineq", "fun": room, "jac": room_slopes}] if len(room(x)) else []
-    with warnings.catch_warnings():
+    reached = x
+
+    def watch(x: FloatArray) -> None:
+        # Where the limits leave one point or none, SLSQP goes on for thousands of calls without getting anywhere.
+        nonlocal reached
+        step, reached = np.abs(x - reached).max(), x.copy()
+        if step < _LEAST_STEP or calls > 80 + 10 * size:
+            raise _StalledError
+
+    with warnings.catch_warnings(), contextlib.suppress(_StalledError):
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        options = {"ftol": 1e-13, "maxiter": 200}
-        found = minimize(
-            objective, x, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
-        )
-    # Its status is not read: "positive directional derivative" often means that it is at the optimum already.
-    return np.clip(found.x[:size], low, high) if np.isfinite(found.x).all() else start
+        # Its status is not read: "positive directional derivative" often means that it is at the optimum already.
+        reached = minimize(
+            objective,
+            x,
+            jac=True,
+            method="SLSQP",
+            bounds=bounds,
+            constraints=constraints,
+            callback=watch,
+            options={"ftol": 1e-13, "maxiter": 200},
+        ).x
+    return np.clip(reached[:size], low, high) if np.isfinite(reached).all() else start
 
 
 def step_inside(excess: Rows, z: FloatArray, low: FloatArray, high: FloatArray, allowed: float = 0.0) -> FloatArray:
