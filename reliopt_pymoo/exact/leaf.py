@@ -17,6 +17,7 @@ from ..model.hardware import Design
 from ..model.structure import hazard
 from ..refine.slsqp import DENSE, Refiner, stretch, unstretch
 from .menu import Menu
+from .pool import shifted
 from .prices import Pricing, best_prices
 from .query import Query, Steps
 from .rows import Window, failure_weight, rows_for
@@ -64,8 +65,22 @@ class Leaf:
         if self.dense:
             yield self.polish(box, r)[1]
         else:
-            yield from itertools.islice(self.settle(box, r, window), 11)
+            yield from itertools.islice(self.settle(box, r, window), 3 if self.gap > 0.01 else 11)
         return self.r
+
+    def sharpen(self, design: Evaluation) -> Steps:
+        """Finds the last digits of a series too long for SLSQP, by the prices on a fine grid around a design."""
+        menu, picks, system = self.menu, self.picks, self.query.system
+        r, own = menu.by_slot(picks, design.point.r), design.quantities[0]
+        window = Window().within(own * (1 - 1e-4), own * (1 + 1e-4))
+        rows = rows_for(system, shifted(design.loss, 1e-8), window, menu.steps)
+        for reach in (2e-2, 1e-3):
+            box = Box(picks, *(unstretch(stretch(r) + x, menu.low[picks], menu.high[picks]) for x in (-reach, reach)))
+            points = vertices(menu, box, _CELLS // 2, r)
+            values = rows.weights @ np.vstack([-points.u * menu.single[menu.slot[points.option]], points.use])
+            pricing = best_prices(values, rows.cap, rows.give, run_starts(points.option), None, 1e-3)
+            r, effort = self.polish(box, _blend(points, pricing, box))
+            yield effort + 20 * len(r)
 
     def settle(self, box: Box, r: FloatArray, window: Window, polished: bool = False) -> Steps:
         """Ends when no reliabilities in the box can beat the cutoff."""
@@ -118,7 +133,7 @@ class Leaf:
             return []
         kept = np.flatnonzero(with_cell_ends(pricing.excess <= pricing.slack, points.linked))
         box = points.box(kept)
-        blend = unstretch(pricing.shares @ stretch(points.r[pricing.columns]), box.low, box.high)
+        blend = _blend(points, pricing, box)
         self._try(blend, cutoff)
         if not node.polished:
             return [replace(node, box=box, r=blend, bounded=True)]
@@ -174,6 +189,10 @@ class Leaf:
         constant, w, v, x_cap, u_floor = (part[0] for part in menu.tangent.at(x[None], -hazard(q)[None]))
         share = w[slot] * np.minimum(points.x, x_cap[slot]) + v[slot] * np.maximum(points.u, u_floor[slot])
         return float(constant), np.vstack([share, points.use])
+
+
+def _blend(points: Vertices, pricing: Pricing, box: Box) -> FloatArray:
+    return unstretch(pricing.shares @ stretch(points.r[pricing.columns]), box.low, box.high)
 
 
 def row_prices(weights: FloatArray, prices: FloatArray) -> FloatArray:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..clock import Clock
 from ..model.arrays import FloatArray, IntArray, starts_of
 from ..model.diagram import Diagram
 from ..model.hardware import Design, Hardware
@@ -83,11 +84,14 @@ class Menu:
         return steps
 
 
-def menus(hardware: Hardware, ceiling: FloatArray, depth: int, compared: IntArray | None = None) -> list[Menu]:
+def menus(
+    hardware: Hardware, ceiling: FloatArray, depth: int, compared: IntArray | None = None, clock: Clock | None = None
+) -> list[Menu]:
     """Menus that between them hold the `depth` best designs within `ceiling[resource]`. None means no design fits."""
-    lister = OptionLister(hardware, ceiling, depth, compared)
+    lister = OptionLister(hardware, ceiling, depth, compared, clock)
     found = []
     for chains in lister.layouts():
+        lister.check_time()
         slots = [slot for chain in chains for slot in chain]
         if all(map(len, slots)):
             structure = hardware.outline
@@ -106,6 +110,7 @@ def _merge_small_factors(
     most = _MERGED if len(structure.diagrams) + len(structure.singles) > 1 else _MERGED_ALONE
     merged, large = [], []
     for diagram in structure.diagrams:
+        lister.check_time()
         members = [slots[variable] for variable in diagram.variables]
         if math.prod(map(len, members)) <= most and len(members) <= 30 and all(slot.discrete for slot in members):
             options, q = combinations(members)

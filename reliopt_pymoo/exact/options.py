@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..clock import Clock
 from ..model import capacity
 from ..model.arrays import FloatArray, IntArray, ranges, starts_of
 from ..model.dominance import undominated
@@ -19,7 +20,7 @@ _MOST_LAYOUTS = 2_000
 
 
 class TooLargeError(Exception):
-    """The search would outgrow its memory. The message says what grew."""
+    """The search would outgrow its memory or its time. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,15 @@ class Options:
 class OptionLister:
     """Lists options, without those that break `ceiling[resource]` or that `depth` others dominate."""
 
-    def __init__(self, hardware: Hardware, ceiling: FloatArray, depth: int, compared: IntArray | None = None) -> None:
+    def __init__(
+        self,
+        hardware: Hardware,
+        ceiling: FloatArray,
+        depth: int,
+        compared: IntArray | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        self.clock = clock or Clock()
         self.hardware, self.depth, self.listed = hardware, depth, 0
         self.compared = np.arange(len(hardware.resources)) if compared is None else compared
         most = hardware.max_units[hardware.block_of]
@@ -80,7 +89,12 @@ class OptionLister:
         _check_layouts(math.prod(map(len, ways)))
         return map(list, itertools.product(*ways))
 
+    def check_time(self) -> None:
+        if self.clock.expired:
+            raise TooLargeError(f"the search was stopped by {self.clock.cause}")
+
     def _ways(self, item: int) -> list[list[Options]]:
+        self.check_time()
         own = self.own(item)
         below = [self._ways(child) for child in self.hardware.modules.children[item]]
         if not below:

@@ -12,6 +12,7 @@ from ..model.hardware import Design
 from ..model.system import System
 from .menu import Menu
 from .pool import TOLERANCE, Pool, shifted
+from .prices import Pricing
 from .rows import Rows, Window, rows_for
 
 Steps = Iterator[float]
@@ -30,6 +31,7 @@ class Query:
     tolerance: float = TOLERANCE  # otherwise, by how much a design must beat it
     nodes: int = 0
     lowest: float = math.inf  # of the cutoffs that were applied: all that a finished search has proved
+    floor: float = -math.inf  # under the loss of every design that an unfinished search has yet to deal with
     unsettled: list[str] = field(default_factory=list)  # why some designs could be neither found nor ruled out
 
     @property
@@ -54,6 +56,19 @@ class Query:
 
     def rows(self, menu: Menu, window: Window) -> Rows:
         return rows_for(self.system, self.cutoff, window, menu.steps)
+
+    def least_loss(self, menu: Menu, window: Window, cutoff: float, pricing: Pricing) -> float:
+        """A cutoff at which the prices found for `cutoff` rule out every design. That bounds the loss from below."""
+        rows = rows_for(self.system, cutoff, window, menu.steps)
+        sizes, prices = np.abs(rows.weights).sum(axis=1), pricing.prices
+        needed = prices @ rows.cap - pricing.slack - 1e-12 * (prices @ np.abs(rows.cap))
+        for drop in abs(cutoff) * pricing.slack * np.geomspace(1.001, 500, 40):
+            lower = rows_for(self.system, cutoff - drop, window, menu.steps)
+            if not (np.array_equal(lower.places, rows.places) and sizes.all()):
+                break
+            if prices @ (lower.cap * sizes / np.abs(lower.weights).sum(axis=1)) < needed:
+                return float(cutoff - drop)
+        return -math.inf
 
     def promising(self, quantities: FloatArray) -> IntArray:
         """Those of a batch that are within the limits and the cutoff, best first."""

@@ -75,17 +75,20 @@ class _Search:
 
     def run(self, most_effort: float) -> None:
         system, query, goal = self.system, self.query, self.system.goal
-        self.menus = menus(system.hardware, system.ceilings.ceiling[1:], self.pool.size)
+        self.menus = menus(system.hardware, system.ceilings.ceiling[1:], self.pool.size, clock=self.clock)
         least = [menu.least() for menu in self.menus]
         self.bound = min((float(goal.loss(each[0], each[1:])) for each in least), default=math.inf)
         if not system.hardware.chosen.any():
             query.tolerance = 1e-10
         probes, probed = self._probes(), -_FIRST_PROBE * (1 if self.clock.limit < math.inf else 10)
+        # The prices of a lone series bound it closely enough, and a probe would only repeat its work.
+        priced = len(self.menus) == 1 and not (self.menus[0].structure.diagrams or failure_weight(system))
         for effort in search_all(query, self.menus):
             self.spent += effort
             if self.spent > _TIE_EFFORT:
                 query.ties, query.tolerance = False, TOLERANCE
-            while -probed < _PROBE_SHARE * self.spent and not self.clock.expired:
+            self.bound = max(self.bound, min(query.floor, query.lowest))
+            while -probed < _PROBE_SHARE * self.spent and not (self.clock.expired or priced):
                 probed -= next(probes)
             if self.clock.expired or self.spent > most_effort:
                 self.reason = None if self.clock.expired else "the search reached its limit of effort"
@@ -149,7 +152,7 @@ def search_all(query: Query, all_menus: Sequence[Menu]) -> Steps:
                 if window.low > window.high:
                     continue
             if not (menu.structure.diagrams and hazard_counts):
-                windows += yield from SeriesSearch(query, menu, window).run()
+                windows += yield from SeriesSearch(query, menu, window, menu is all_menus[-1] and not windows).run()
             elif weight and weight * window.error() > 2e-3 * min(abs(query.cutoff - goal.offset[0]), weight):
                 windows += window.split()
             else:

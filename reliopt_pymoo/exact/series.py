@@ -14,6 +14,7 @@ from ..model.arrays import BoolArray, FloatArray, IntArray, run_starts
 from .layers import Cuts, Survivors, enumerate_layers, promise
 from .leaf import Leaf, row_prices
 from .menu import Menu
+from .options import TooLargeError
 from .pool import shifted
 from .prices import Pricing, best_prices, first_minima
 from .query import Query, Steps
@@ -22,9 +23,11 @@ from .vertices import Box, Vertices, vertices, with_cell_ends
 
 _BUNDLE = 40
 _MOST_SUMS = 12_000_000
-_MOST_VERTICES = 1_500_000
+_FINE = 40
+_GRID_VALUES = 5_000_000  # vertices times quantities
 _FEW_LEAVES = 300
 _REGRIDS = 5
+_LONG = 30
 
 
 @dataclass(frozen=True)
@@ -58,28 +61,40 @@ class _Priced:
 
 
 class SeriesSearch:
-    def __init__(self, query: Query, menu: Menu, window: Window) -> None:
-        self.query, self.menu, self.window = query, menu, window
+    def __init__(self, query: Query, menu: Menu, window: Window, last: bool) -> None:
+        """`last` says that no other menu or window is still to be searched."""
+        self.query, self.menu, self.window, self.last = query, menu, window, last
+        self.relaxed = query.pool.size == 1 and (np.maximum.reduceat(menu.chosen, menu.starts) >= 0).sum() > _LONG
         self.box = Box.whole(menu)
         self.width, self.core, self.regrids = 40, 60, 0
         self.hint: FloatArray | None = None
         self.tried: dict[bytes, FloatArray] = {}
+        self.long_leaves: dict[bytes, Leaf] = {}
 
     def run(self) -> Generator[float, None, list[Window]]:
         """Gives the windows that are still to be searched, if it found its own too wide."""
+        windows = yield from self._search()
+        for leaf in self.long_leaves.values():
+            if kept := self.query.pool.twin(leaf.design.counts):
+                yield from leaf.sharpen(kept)
+        return windows
+
+    def _search(self) -> Generator[float, None, list[Window]]:
         query, menu = self.query, self.menu
-        points, guessed = self._grid(None, 0), False
+        points, guessed = self._grid(), False
         while True:
             changes, cutoff = query.pool.changes, query.cutoff
             priced = yield from self._price(points, cutoff)
             if priced is None:
                 return []
+            if self.last and cutoff < math.inf:
+                query.floor = max(query.floor, query.least_loss(menu, self.window, cutoff, priced.pricing))
             old, self.box = self.box, points.box(priced.kept)
             if (
                 self.box.widths.sum() < 0.5 * old.widths[np.isin(old.options, self.box.options)].sum()
                 and not self.regrids
             ):
-                points = self._grid(None, 0)
+                points = self._grid()
                 continue
             if cutoff == math.inf and not guessed:
                 guessed = True
@@ -91,7 +106,7 @@ class SeriesSearch:
             elif cutoff == math.inf or query.cutoff > cutoff - 0.3 * priced.pricing.slack * abs(cutoff):
                 if not menu.discrete and self.regrids < _REGRIDS:
                     gap = min(priced.pricing.slack, 0.03 * 0.03**self.regrids)
-                    points, self.regrids = self._grid(points.r[priced.favourites()], gap), self.regrids + 1
+                    points, self.regrids = self._grid(priced, gap), self.regrids + 1
                     if self.regrids <= 2:
                         continue
                 most = _MOST_SUMS // (len(menu.steps) + len(priced.rows.cap) + _BUNDLE)
@@ -100,9 +115,21 @@ class SeriesSearch:
                     return []
                 self.width, self.core = min(6 * self.width, most), 4 * self.core
 
-    def _grid(self, centre: FloatArray | None, gap: float) -> Vertices:
-        cells = 2 * int(np.clip(_MOST_VERTICES // (2 * len(self.box.options)), 4, 16 if centre is None else 24))
-        return vertices(self.menu, self.box, cells, centre, gap)
+    def _grid(self, priced: _Priced | None = None, gap: float = 0.0) -> Vertices:
+        """Even cells at first, then cells that grow away from each option's best vertex."""
+        curved = self.menu.chosen[self.box.options] >= 0
+        affordable, curves = _GRID_VALUES // len(self.menu.steps), max(int(curved.sum()), 1)
+        if affordable < 4 * curves:
+            raise TooLargeError(f"{curves:,} options with chosen reliabilities are too many; lower max_units")
+        if priced is None:
+            return vertices(self.menu, self.box, 2 * int(np.clip(affordable // (2 * curves), 2, 12)))
+        best, cells = priced.favourites(), np.full(len(curved), _FINE)
+        if affordable < _FINE * curves:
+            # Coarse cells suffice for the options that the prices put far behind.
+            cells[:] = coarse = 2 * int(np.clip(affordable // (3 * curves), 2, _FINE // 4))
+            rank = np.argsort(np.where(curved, priced.pricing.excess[best], np.inf), kind="stable")
+            cells[rank[: (affordable - coarse * curves) // (_FINE - coarse)]] = _FINE
+        return vertices(self.menu, self.box, cells, priced.points.r[best], gap)
 
     def _price(self, points: Vertices, cutoff: float) -> Generator[float, None, _Priced | None]:
         """None if the prices prove that no design is left."""
@@ -155,6 +182,8 @@ class SeriesSearch:
                 _Priced(rows, priced.pricing, priced.points, priced.features, kept),
                 proving and near.all(),
             )
+        if self.relaxed:
+            return (yield from self._enumerate_relaxed(priced, proving))
         box, bundle = priced.points.box(priced.kept), _bundle(priced.pricing.prices, len(menu.slots))
         quantities = len(bundle) + np.arange(len(menu.steps))
         worth = np.append(1 / np.maximum(bundle @ rows.give, 0.1), np.zeros(len(quantities)))
@@ -179,6 +208,29 @@ class SeriesSearch:
         )
         return proving
 
+    def _enumerate_relaxed(self, priced: _Priced, proving: bool) -> Generator[float, None, bool]:
+        """A pass with the rows that depend on chosen reliabilities held to one blend.
+
+        Partial designs can then be compared, as discrete ones can. One that is dropped might do better under another
+        blend, so the pass is a proof only if nothing survives.
+        """
+        menu, rows, prices, changes = self.menu, priced.rows, priced.pricing.prices, self.query.pool.changes
+        curved = rows.weights[:, np.append(True, menu.hardware.varies.any(axis=1))].any(axis=1)
+        bundle = np.where(curved, prices, _bundle(prices, len(menu.slots)))
+        bundle = np.vstack([bundle, prices * curved, np.eye(len(prices))[~curved]])
+        compared = np.arange(len(bundle) - 1 - (~curved).sum(), len(bundle))
+        worth = 1 / np.maximum(bundle @ rows.give, 0.1)
+        worth[compared] = 0
+        box = priced.points.box(priced.kept)
+        cuts = Cuts(priced.least(bundle @ rows.weights), bundle @ rows.cap, menu.slot[box.options], 0, worth)
+        found = yield from enumerate_layers(cuts, self.width, compared, np.ones(len(menu.slots), dtype=bool), 1)
+        self.query.nodes += sum(len(parent) for _, parent, _ in found.trail)
+        order = np.argsort(promise(cuts, found.sums, cuts.cap), kind="stable")
+        yield from self._settle(priced, box, found, order, False)
+        proving &= found.complete
+        self.relaxed = not (proving and self.regrids >= _REGRIDS and self.query.pool.changes == changes)
+        return proving and not len(order)
+
     def _settle(self, priced: _Priced, box: Box, found: Survivors, order: IntArray, every: bool) -> Steps:
         """Solves survivors in order: all, or just the first. The prices of each one solved rule out many others."""
         query, menu, start = self.query, self.menu, priced.points.r[priced.favourites()]
@@ -189,12 +241,19 @@ class SeriesSearch:
                 picks, waiting = waiting[0], waiting[1:]
                 leaf = Leaf(query, menu, box.options[picks], priced.pricing.slack)
                 own, key = Box(leaf.picks, box.low[picks], box.high[picks]), leaf.picks.tobytes()
-                if not every:
-                    if key not in self.tried:
-                        self.tried[key] = yield from leaf.improve(own, start[picks], self.window)
-                    continue
-                yield from leaf.settle(own, self.tried.get(key, start[picks]), self.window, key in self.tried)
-                if len(waiting) and leaf.prices is not None and len((rows := query.rows(menu, self.window)).cap):
+                changes = query.pool.changes
+                if every:
+                    yield from leaf.settle(own, self.tried.get(key, start[picks]), self.window, key in self.tried)
+                elif key not in self.tried:
+                    self.tried[key] = yield from leaf.improve(own, start[picks], self.window)
+                if query.pool.changes > changes and not leaf.dense:
+                    self.long_leaves[key] = leaf
+                if (
+                    every
+                    and len(waiting)
+                    and leaf.prices is not None
+                    and len((rows := query.rows(menu, self.window)).cap)
+                ):
                     bundle = _bundle(row_prices(rows.weights, leaf.prices), len(menu.slots))
                     for table, cap in zip(priced.least(bundle @ rows.weights).T, bundle @ rows.cap, strict=True):
                         waiting = waiting[table[waiting].sum(axis=1) <= cap]

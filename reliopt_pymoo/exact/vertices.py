@@ -19,7 +19,7 @@ from .menu import Menu
 
 LOG_FLOOR = -700.0
 _FINEST = 3e-4
-_CHUNK = 100_000
+_CHUNK = 20_000
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,9 @@ def with_cell_ends(passed: BoolArray, linked: BoolArray) -> BoolArray:
     return kept
 
 
-def vertices(menu: Menu, box: Box, cells: int, centre: FloatArray | None = None, gap: float = 0.0) -> Vertices:
+def vertices(
+    menu: Menu, box: Box, cells: int | IntArray, centre: FloatArray | None = None, gap: float = 0.0
+) -> Vertices:
     """Curves get `cells` cells: of equal width, or growing away from `centre`, the faster the smaller the `gap`."""
     curved = menu.chosen[box.options] >= 0
     sizes = np.where(curved, cells + 1, 1)
@@ -82,12 +84,14 @@ def vertices(menu: Menu, box: Box, cells: int, centre: FloatArray | None = None,
     with np.errstate(divide="ignore"):
         x, u = np.maximum(np.log(menu.q[option]), LOG_FLOOR), -hazard(menu.q[option])
     made = Vertices(option, np.zeros(len(option)), x, u, menu.use.T[:, option], np.zeros(len(option), dtype=bool))
-    which, first = np.flatnonzero(curved), starts_of(sizes)
-    for begin in range(0, len(which), _CHUNK // cells):
-        part = which[begin : begin + _CHUNK // cells]
-        r = _grid(box.low[part], box.high[part], cells, None if centre is None else centre[part], gap)
-        with np.errstate(all="ignore"):
-            _fill(menu, made, box.options[part], first[part] + np.arange(cells + 1)[:, None], r)
+    first = starts_of(sizes)
+    for size in np.unique(sizes[curved]).tolist():
+        which, step = np.flatnonzero(curved & (sizes == size)), _CHUNK // size
+        for begin in range(0, len(which), step):
+            part = which[begin : begin + step]
+            r = _grid(box.low[part], box.high[part], size - 1, None if centre is None else centre[part], gap)
+            with np.errstate(all="ignore"):
+                _fill(menu, made, box.options[part], first[part] + np.arange(size)[:, None], r)
     return made
 
 
@@ -99,7 +103,7 @@ def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | No
     else:
         middle = np.clip(stretch(centre), a, b)
         reach = np.where(steps < 0, middle - a, b - middle)
-        growth = np.maximum(np.log(reach / (_FINEST + 0.1 * min(gap, 100) ** 0.5) + 1), 0.1)
+        growth = np.clip(np.log(reach / (_FINEST + 0.1 * min(gap, 100) ** 0.5) + 1), 0.1, 0.3 * cells)
         z = middle + reach * np.sinh(growth * steps) / np.sinh(growth)
     r = unstretch(z, low, high)
     r[0], r[-1] = low, high
