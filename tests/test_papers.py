@@ -46,10 +46,9 @@ def test_methods_on_their_papers_problems(method, name, objective):
     assert sum(stage.evaluations for stage in result.stages) <= 303_000
 
 
-def test_mahato_reaches_the_optimum_in_some_runs_as_its_paper_does():
-    assert max(
-        reliopt.solve("mahato", "mahato", seed=seed, generations=40).objective for seed in range(12)
-    ) == pytest.approx(0.906443, abs=5e-7)
+def test_mahato_reaches_the_optimum_of_its_paper():
+    result = reliopt.solve(reliopt.load("mahato", defaults={"max_units": 4}), "mahato")
+    assert result.objective == pytest.approx(0.906443, abs=5e-7)
 
 
 def test_ngnassi_keeps_a_feasible_population_and_its_parents():

@@ -54,6 +54,8 @@ def workbook(rows, change=lambda book: None):
         "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
         "Parts list, March\n\n,,,,\n" + PLAIN.replace("\n", ",,\n\n"),
         PLAIN.replace("pompe é,B", ",B"),
+        PLAIN.replace("weight\n", "weight\n,,-,$,[kg]\n") + "Total,,2.65,27000.5,8\n",
+        PLAIN.replace("weight", "weight（kg）"),
         PLAIN.replace(
             "subsystem,part,reliability,cost,weight", "Sub-System, PART ,Reliability,Unit Price (USD),Mass [kg]"
         ),
@@ -129,6 +131,8 @@ def test_units_and_imprecise_numbers(header, cell, key, value, read):
         ("subsystem,mtbf,cost\na,5,1\nb,,1", r"row 3 \(b\): no life is given"),
         ('subsystem,mtbf,note\na,5,"open\nb,6,x\nc,7,y', "row 2: a quote is opened"),
         ('subsystem,reliability\na,"(0,3,0,5)"', "commas.*ambiguous"),
+        ("subsystem,part,mtbf\nPump,x,5\nPUMP,y,6", "row 3: 'PUMP' is almost 'Pump' of row 2"),
+        ("subsystem,mtbf\nété à Noël,5\nçà".encode() + b"\xff,6", "line 3 holds a byte"),
         ("name;value\na;1", "no header row"),
         ("subsystem,mtbf\n", "no rows"),
     ],
@@ -141,6 +145,11 @@ def test_what_is_ambiguous_names_its_row_and_column(content, message, read):
 def test_a_separator_read_from_the_other_numbers_is_said(read):
     with pytest.warns(InputWarning, match="row 2, column 'cost': 1,200 was read as 1200"):
         assert read('subsystem,reliability,cost\na,0.9,"1,200"')[0]["cost"] == 1200
+
+
+def test_the_decimal_mark_can_be_named(read):
+    content = "subsystem;mtbf\na;1.200"
+    assert [read(content, mission_time=1, decimal=mark)[0]["mtbf"] for mark in ".,"] == [1.2, 1200]
 
 
 def test_unused_columns_are_listed_in_one_warning_and_a_limit_uses_one(read):

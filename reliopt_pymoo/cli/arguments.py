@@ -120,6 +120,7 @@ def _system(command: argparse.ArgumentParser, goal: bool = True) -> None:
         "--pessimistic", type=float, metavar="ALPHA", help="take imprecise data at their worst over this cut"
     )
     group.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
+    group.add_argument("--decimal", metavar="MARK", help=". or , where a table leaves that in doubt")
 
 
 def _run(command: argparse.ArgumentParser, scope: str = "with the best so far") -> None:

@@ -26,7 +26,7 @@ _FLAGS |= {"points", "vary", "values", "relax", "jobs", "executor", "checkpoint"
 def _system(arguments: argparse.Namespace) -> "System":
     from ..files.systems import load
 
-    return load(arguments.system, encoding=arguments.encoding, **changes(arguments))
+    return load(arguments.system, encoding=arguments.encoding, decimal=arguments.decimal, **changes(arguments))
 
 
 def _run(arguments: argparse.Namespace, progress: Progress | None) -> dict[str, Any]:

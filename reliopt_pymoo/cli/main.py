@@ -1,7 +1,9 @@
 """Runs a command: progress and warnings to standard error, the outcome to standard output and to files."""
 
 import argparse
+import atexit
 import contextlib
+import gc
 import io
 import os
 import shlex
@@ -23,6 +25,10 @@ _CLEAR_LINE = "\r\x1b[K"
 def main(argv: Sequence[str] | None = None) -> int:
     # The arrays are small, so more threads only add start-up time and fight with --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:
+        # Importing SciPy and leaving it behind makes the collector walk every object many times, for nothing.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)

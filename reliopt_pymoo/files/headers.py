@@ -68,7 +68,7 @@ class Headers:
 
     def read(self, header: str) -> tuple[str | None, str, bool]:
         """The key, the unit, and whether the header is the key itself and no synonym of it."""
-        header = " ".join(header.split()).rstrip("*: ")
+        header = " ".join(header.translate(str.maketrans("（）［］％", "()[]%")).split()).rstrip("*: ")
         if header in self.names:
             return header, "", True
         splits = [(header, "")] if header[-1:] not in ")]%$€£" else []

@@ -58,7 +58,8 @@ class Typed:
             whole, decimal = re.sub("[.,]", "", self.digits), self.digits.rstrip("0").rstrip(".,")
             decimal += "0" * (decimal == self.digits)
             raise InputError(
-                f"{self.digits} is ambiguous: the separator may mark thousands or decimals. Write {whole} or {decimal}."
+                f"{self.digits} is ambiguous: the separator may mark thousands or decimals. "
+                f"Write {whole} or {decimal}, or name the decimal mark with --decimal."
             )
         mark = self.mark or mark or "."
         whole, _, fraction = self.digits.partition(mark)

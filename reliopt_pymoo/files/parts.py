@@ -16,11 +16,13 @@ from ..model.subsystem import Part, Subsystem
 from .grids import Cell, Grid, Percent, Row, Unreadable, read_grid
 from .headers import PROBABILITIES, Headers, factor, squeezed
 from .numbers import Typed, decimal_mark, fuzzy_points
+from .text import Reading
 
 _NAMES = ("subsystem", "part", "parent")
 _WORDS = (*_NAMES, "standby", "mixing")
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _BLANKS = ("-", "–", "—", "n/a", "na", "null", "none")
+_TOTALS = ("total", "totals", "sum", "grandtotal")
 _CURRENCIES = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£"}
 
 
@@ -34,7 +36,7 @@ class _Column:
 
 
 def read_parts(
-    path: Path, resources: Iterable[str], names: Iterable[str], sheet: str | None = None, encoding: str | None = None
+    path: Path, resources: Iterable[str], names: Iterable[str], sheet: str | None, reading: Reading
 ) -> list[Subsystem]:
     """`resources` and the `names` in formulas are the columns, beyond the standard ones, that the system uses."""
     resources = {"cost", "weight", "volume", *resources}
@@ -44,17 +46,23 @@ def read_parts(
         keys = [headers.read(cell)[0] for cell in cells if isinstance(cell, str)]
         return "subsystem" in keys and len(set(keys) - {None}) > 1
 
-    grid = read_grid(path, is_header, sheet, encoding)
+    grid = read_grid(path, is_header, sheet, reading.encoding)
     (_, header), *rows = grid.rows
     rows = [row for row in rows if row[1] != header and not _is_comment(row[1])]
     columns, _ = _columns(header, headers)
+    names_column = next(column for column in columns if column.key == "subsystem")
+    if rows and _holds_units(rows[0], names_column):
+        units = dict(enumerate(rows.pop(0)[1]))
+        header = [f"{x} ({str(units[at]).strip('()[]')})" if units.get(at) and x else x for at, x in enumerate(header)]
+    if rows and squeezed(str(_cell(rows[-1], names_column))) in _TOTALS:
+        warnings.warn(f"{path}: row {rows.pop()[0]} holds totals, and was left out.", InputWarning, 2)
     in_formulas = [name for column in columns if column.key in resources for name in _formula_names(column, rows)]
     columns, unused = _columns(header, Headers({*headers.names, *in_formulas}))
     unused += _headless(grid, rows)
     if unused:
         hint = "To use one as a resource, put a limit on it."
         warnings.warn(f"{path}: nothing uses the columns {', '.join(unused)}. {hint}", InputWarning, 2)
-    reader = _Reader(columns, rows, resources, grid.delimiter)
+    reader = _Reader(columns, rows, resources, grid.delimiter, reading.decimal)
     subsystems = _group(reader.read(row) for row in rows)
     if reader.thousands:
         warnings.warn(f"{path}, {reader.thousands}, as the table's other numbers suggest.", InputWarning, 2)
@@ -65,6 +73,13 @@ def read_parts(
 
 def _is_comment(cells: list[Cell]) -> bool:
     return len(cells) == 1 and isinstance(cells[0], str) and cells[0].startswith("#")
+
+
+def _holds_units(row: Row, names: _Column) -> bool:
+    """Whether the row under the header goes on with it: `h`, `kg`, `%`."""
+    words = [cell for cell in row[1] if cell is not None]
+    unnamed = squeezed(str(_cell(row, names) or "")) in ("", "unit", "units")
+    return unnamed and all(isinstance(x, str) and not re.fullmatch(r"[-+$€£\d., %eE]*\d[ %$€£]*", x) for x in words)
 
 
 def _columns(header: list[Cell], headers: Headers) -> tuple[list[_Column], list[str]]:
@@ -123,12 +138,14 @@ def _pieces(text: str) -> list[str]:
 class _Reader:
     """Gives each cell its value. Whether `1,200` is over a thousand depends on the other numbers of the table."""
 
-    def __init__(self, columns: list[_Column], rows: list[Row], resources: set[str], delimiter: str | None) -> None:
+    def __init__(
+        self, columns: list[_Column], rows: list[Row], resources: set[str], delimiter: str | None, mark: str | None
+    ) -> None:
         self.columns, self.resources, self.delimiter = columns, resources, delimiter
         cells = (_cell(row, column) for column in columns if column.key not in _WORDS for row in rows)
         texts = {cell for cell in cells if isinstance(cell, str)}
         numbers = [number for text in texts for piece in _pieces(text) if (number := Typed.of(piece))]
-        self.mark = decimal_mark(numbers)
+        self.told, self.mark = bool(mark), mark or decimal_mark(numbers)
         self.undecided = not any(number.mark for number in numbers)
         self.thousands: str | None = None
 
@@ -170,7 +187,7 @@ class _Reader:
         if column.key in PROBABILITIES and typed.doubtful:
             mark = re.sub(r"\d", "", typed.digits)
         value = typed.value(mark)
-        if typed.doubtful and str(mark) not in typed.digits and not self.thousands:
+        if typed.doubtful and str(mark) not in typed.digits and not self.thousands and not self.told:
             self.thousands = f"row {row}, column {shown(column.header)}: {typed.digits} was read as {value:.0f}"
         return self._scaled(value, typed.unit, column, row)
 
@@ -206,6 +223,7 @@ class _Reader:
 def _group(rows: Iterable[tuple[int, dict[str, Any]]]) -> list[Subsystem]:
     """A row with no subsystem's name belongs to the one above."""
     subsystems: dict[str, Subsystem] = {}
+    spellings: dict[str, Subsystem] = {}
     own_rows: dict[str, int] = {}
     name = None
     for number, keys in rows:
@@ -217,6 +235,10 @@ def _group(rows: Iterable[tuple[int, dict[str, Any]]]) -> list[Subsystem]:
                 raise InputError("it has no subsystem's name. Add one, or delete the row if it holds totals or notes.")
             name = keys.pop("subsystem", name)
             subsystem = subsystems.setdefault(name, Subsystem(name))
+            plain = re.sub(r"\s|[.,;:]$", "", unicodedata.normalize("NFKC", name).casefold())
+            if part is not None and (twin := spellings.setdefault(plain, subsystem)) is not subsystem:
+                mend = "Write them alike if they are one subsystem, or more differently if they are two."
+                raise InputError(f"{shown(name)} is almost {shown(twin.name)} of {twin.origin}. {mend}")
             subsystem.origin = subsystem.origin or f"row {number}"
             if part is None:
                 if own_rows.setdefault(name, number) != number:

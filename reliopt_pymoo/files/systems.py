@@ -18,30 +18,31 @@ from .atomic import write_atomically
 from .catalogue import builtin_names, builtin_path
 from .grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from .parts import read_parts
-from .text import read_text
+from .text import Reading, read_text
 
 Source = str | os.PathLike[str]
 _TABLES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
 
 
-def load(source: Source, *, encoding: str | None = None, **changes: Any) -> System:
+def load(source: Source, *, encoding: str | None = None, decimal: str | None = None, **changes: Any) -> System:
     """The system in a file or table, or the built-in problem of that name.
 
     `changes` are those of `System.replace`. They apply before any check, so they can supply what a table cannot:
-    `load("parts.csv", mission_time=8760, limits={"cost": 130})`.
+    `load("parts.csv", mission_time=8760, limits={"cost": 130})`. `encoding` names a code page, and `decimal` the
+    decimal mark of a table, where the file leaves them in doubt.
     """
     check_keys(changes, SYSTEM_KEYS)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the system is {shown(source)}, but must be a path, a built-in name or a System.")
-    path, sheet = _locate(source)
+    (path, sheet), reading = _locate(source), Reading(encoding, decimal)
     with located(str(source)):
         if path.suffix.lower() in _TABLES:
             keys = merged({"name": path.stem}, plain(changes))
-            keys["subsystem"] = _table(path, sheet, keys, encoding)
+            keys["subsystem"] = _table(path, sheet, keys, reading)
         else:
             keys = merged({"name": path.stem} | read_document(path, encoding), plain(changes))
             if (table := keys.pop("parts", None)) is not None:
-                keys["subsystem"] = _with_table(path.parent, table, keys, encoding)
+                keys["subsystem"] = _with_table(path.parent, table, keys, reading)
         return System.from_dict(keys)
 
 
@@ -134,19 +135,19 @@ def _table_path(folder: Path, table: Any) -> tuple[Path, str | None]:
     return path, sheet
 
 
-def _with_table(folder: Path, table: Any, keys: Mapping[str, Any], encoding: str | None) -> list[Any]:
+def _with_table(folder: Path, table: Any, keys: Mapping[str, Any], reading: Reading) -> list[Any]:
     path, sheet = _table_path(folder, table)
     with located(table):
-        subsystems = _table(path, sheet, keys, encoding)
+        subsystems = _table(path, sheet, keys, reading)
     for described in (*subsystems, *(part for subsystem in subsystems for part in subsystem.keys.get("part", []))):
         described.origin = f"{table}, {described.origin}"
     written = keys.get("subsystem", [])
     return [*subsystems, *written] if isinstance(written, list) else written
 
 
-def _table(path: Path, sheet: str | None, keys: Mapping[str, Any], encoding: str | None) -> list[Subsystem]:
+def _table(path: Path, sheet: str | None, keys: Mapping[str, Any], reading: Reading) -> list[Subsystem]:
     rules, defaults = (as_table(key, keys.get(key, {}), f"[{key}]") for key in ("resources", "defaults"))
     resources = {"cost", "weight", "volume", *rules, *needed_resources(keys)}
     formulas = [text for table in (rules, defaults) for key, text in table.items() if key in resources]
     names = {name for text in formulas if isinstance(text, str) for name in parse_formula(text).names}
-    return read_parts(path, resources, names - {"n", "r", "t"}, sheet, encoding)
+    return read_parts(path, resources, names - {"n", "r", "t"}, sheet, reading)

@@ -2,6 +2,7 @@
 
 import codecs
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..model import capacity
@@ -18,6 +19,18 @@ _CODE_PAGES = [
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950)),
     "gb18030",
 ]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user can say of a file that does not say it itself."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark is {self.decimal!r}, but must be . or ,")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -51,7 +64,11 @@ def _unmarked(data: bytes, path: Path) -> str:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
-    except UnicodeError:
+    except UnicodeDecodeError as error:
+        text = data.decode("utf-8", "replace")
+        if sum(not c.isascii() for c in text) > 4 * text.count("\ufffd") and b"\xc3" in data:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"it is UTF-8, but line {line} holds a byte that is not. Type that line again.") from None
         if 0 not in data:
             page = _code_page(data)
             mend = "If a name looks wrong, save it as UTF-8 or pass --encoding."

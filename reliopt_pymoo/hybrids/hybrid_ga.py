@@ -42,7 +42,9 @@ class HybridGA(GeneticAlgorithm):
         if not self.refinement or self.hall is None:
             return
         improver = improver_for(self, self.refinement, self.solver)
-        self.refined = improver.improve(self.hall.X, 0, np.full(1, np.inf), self.starts, 1e6 * self.effort)
+        # Larger problems with reals need more steps, each of which takes a run of SLSQP.
+        effort = 1e6 * self.effort * np.clip(np.count_nonzero(~self.space.whole) / 3, 1, 8)
+        self.refined = improver.improve(self.hall.X, 0, np.full(1, np.inf), self.starts, effort)
         if not self.refined.cv[0]:
             self.improved(float(self.refined.F[0, 0]), self.evaluator.n_eval)
         self.end_stage(stage_name(self.refinement, self.space))

@@ -60,20 +60,24 @@ class SystemImprover:
                 if at == 0 or not descent.spent():
                     start = descent.polish(designs[at])
                     self._report(descent.descend(start) if effort else start, descent)
-            stale = 0
-            while effort and starts > 1 and stale < (8 if descent.continuous else 60) and not descent.spent():
-                best = descent.best
-                found = descent.descend(descent.kick(best))
-                if descent.continuous and found.point.counts.tobytes() not in descent.found:
-                    found = descent.pick(found.point[None], best)
-                stale = 0 if descent.best.rank < best.rank else stale + 1
-                self._report(descent.best, descent)
+            if effort and starts > 1:
+                self._wander(descent)
             if self.solver:
                 self._minlp(descent)
         algorithm.evaluator.n_eval += descent.evaluations
         found_all = sorted(descent.found.values(), key=lambda design: design.rank)[: algorithm.keep]
         designs = Design.stack(design.point for design in found_all) if found_all else designs[:1]
         return algorithm.score(problem.encoding.encode(designs))
+
+    def _wander(self, descent: Descent) -> None:
+        """Kicks one of the best designs and descends again, until that has long stopped helping."""
+        stale = 0
+        while stale < (18 if descent.continuous else 60) and not descent.spent():
+            best, *others = sorted(descent.found.values(), key=lambda design: design.rank)[:8]
+            start = others[self.random.integers(len(others))] if others and stale % 2 else best
+            descent.descend(descent.kick(start))
+            stale = 0 if descent.best.rank < best.rank else stale + 1
+            self._report(descent.best, descent)
 
     def _report(self, design: Evaluation, descent: Descent) -> None:
         if design.feasible and self.algorithm.single_objective:

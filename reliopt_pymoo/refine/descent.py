@@ -6,6 +6,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..model.arrays import FloatArray, IntArray
+from ..model.dominance import undominated
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
@@ -14,8 +15,8 @@ from .screen import screen
 from .slsqp import Refiner
 
 _CELLS = 400_000  # designs times kinds in one batch
-_PAIRED = 400
-_SCREENED_CELLS = 1_500
+_PAIRED, _LEADING = 400, 60
+_SCREENED_CELLS = 600
 _POLISHED = 3
 
 
@@ -39,6 +40,10 @@ class Descent:
         self.found: dict[bytes, Evaluation] = {}
         self.explored: set[bytes] = set()
         self.evaluations = 0
+        moving = np.append(self.continuous, self.hardware.varies.any(axis=1))
+        self._movable = moving[system.ceilings.active]
+        in_goal = np.append(True, system.goal.on_use.any(axis=0))
+        self._deciding = np.flatnonzero(in_goal | (np.isfinite(system.ceilings.stated) & ~moving))
         diagrams = self.hardware.structure.diagrams
         self._size = len(self.hardware.units) + sum(diagram.size for diagram in diagrams) // 4
         self._overhead = 100 + 5 * sum(len(diagram.levels) for diagram in diagrams)
@@ -76,14 +81,11 @@ class Descent:
         """A few random moves away, to leave a local optimum."""
         changes, _ = moves(self.hardware, design.point.counts, 40, self.random)
         counts = design.point.counts
-        for change in self.random.permutation(changes)[: self.random.integers(2, 5)]:
+        for change in self.random.permutation(changes)[: self.random.integers(2, 7)]:
             if self.hardware.allows((counts + change)[None])[0]:
                 counts = counts + change
         moved = Design(counts, design.point.r)[None]
-        if self.continuous:
-            moved, quantities = self._screen(moved)
-        else:
-            quantities = self._measure(moved)
+        moved, quantities = self._screen(moved) if self.continuous else (moved, self._measure(moved))
         return Evaluation(self.system, moved[0], quantities[0])
 
     def pick(self, designs: Design, rival: Evaluation | None = None) -> Evaluation:
@@ -91,16 +93,9 @@ class Descent:
         if rival is not None and not len(designs):
             return rival
         designs, quantities = self._screen(designs) if self.continuous else (designs, self._measure(designs))
-        if self.continuous:
-            # Screening leaves a limit broken or unused by a little, which must not decide the order.
-            ceilings, loss = self.system.ceilings, self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
-            violation = ceilings.violation(quantities)
-            loss, violation = loss + 3 * violation * np.abs(loss), np.where(violation < 0.01, 0, violation)
-            order = np.lexsort((loss, violation))
-        else:
-            order = self.system.order(quantities)
+        loss, violation = self._judged(quantities)
         best = rival
-        for place in order[:_POLISHED].tolist():
+        for place in np.lexsort((loss, violation))[:_POLISHED].tolist():
             design = Evaluation(self.system, designs[place], quantities[place])
             if self.continuous:
                 if best is not None and (violation[place], loss[place] - 0.01 * abs(loss[place])) > best.rank:
@@ -115,41 +110,50 @@ class Descent:
         return best
 
     def _near(self, current: Evaluation) -> Design:
-        """Every single move, and the pairs of moves that promise most if their effects add up."""
+        """The single moves, and the sets of two or three, that promise most if their effects add up."""
         point = current.point
-        changes, owners = moves(self.hardware, point.counts, _CELLS // self._size, self.random)
+        most = (_SCREENED_CELLS * 20 if self.continuous else _CELLS) // self._size
+        changes, owners = moves(self.hardware, point.counts, most, self.random)
         if not len(changes):
             return point[None][:0]
         singles = self._with(point, changes)
-        effects = self._measure(singles) - current.quantities
-        paired = self.random.permutation(len(changes))[:_PAIRED]
-        first, second = (paired[side] for side in np.nonzero(owners[paired, None] < owners[paired]))
-        expected = np.vstack([effects, effects[first] + effects[second]]) + current.quantities
+        effects = (self._screen(singles)[1] if self.continuous else self._measure(singles)) - current.quantities
+        # A last move that changes nothing lets every set have three.
+        changes, effects = (np.vstack([table, 0 * table[0]]) for table in (changes, effects))
+        sets = self._sets(effects, np.append(owners, -1))
+        expected = effects[sets].sum(axis=1) + current.quantities
         expected[:, 0] = np.maximum(expected[:, 0], 0.02 * current.quantities[0])
-        self.effort -= 30 * len(self.hardware.blocks) ** 0.7 + len(expected) / 10
-        chosen = self._promising(expected)
-        single, pair = chosen[chosen < len(changes)], chosen[chosen >= len(changes)] - len(changes)
-        near = self._with(point, np.vstack([changes[single], changes[first[pair]] + changes[second[pair]]]))
+        self.effort -= 30 * len(self.hardware.blocks) ** 0.7 + len(expected) / 5
+        near = self._with(point, changes[sets[self._promising(expected)]].sum(axis=1))
         return near[self.hardware.allows(near.counts)]
 
+    def _sets(self, effects: FloatArray, owners: IntArray) -> IntArray:
+        """`[set, 3]` moves in distinct blocks: each alone, pairs, and the pairs that no other beats with a third."""
+        none = len(owners) - 1
+        some = self.random.permutation(none)[:_PAIRED]
+        pairs = some[np.argwhere(owners[some, None] < owners[some])]
+        leading = pairs[undominated(effects[pairs[:, 0]][:, self._deciding] + effects[pairs[:, 1]][:, self._deciding])]
+        leading = self.random.permutation(leading)[:_LEADING]
+        pair, third = np.nonzero((owners[leading][:, :, None] != owners[some]).all(axis=1))
+        triples = np.unique(np.sort(np.column_stack([leading[pair], some[third]])) @ [len(owners) ** 2, len(owners), 1])
+        singles = np.column_stack([np.arange(none), np.full((none, 2), none)])
+        triples = np.column_stack(np.unravel_index(triples, [len(owners)] * 3))
+        return np.vstack([singles, np.column_stack([pairs, np.full(len(pairs), none)]), triples])
+
     def _promising(self, expected: FloatArray) -> IntArray:
-        ceilings = self.system.ceilings
-        if not self.continuous:
-            within = np.flatnonzero(ceilings.met(expected))
-            if len(within) < 40:
-                return self.system.order(expected)[:40]
-            loss = self.system.goal.loss(expected[within, 0], expected[within, 1:])
-            return within[np.argpartition(loss, 39)[:40]]
-        # A limit that no reliability moves is decided by the counts. On the others, compare hazard for resources.
-        moving = np.append(True, self.hardware.varies.any(axis=1))
-        broken = np.maximum(ceilings.excess(expected), 0)[:, ~moving[ceilings.active]].sum(axis=1)
-        with np.errstate(all="ignore"):
-            burden = np.log(np.abs(expected[:, moving]) + 1e-300) @ np.where(np.arange(moving.sum()), 2.0, 1.0)
-        if self.system.goal.kind != "maximize":
-            loss = self.system.goal.loss(expected[:, 0], expected[:, 1:])
-            burden = np.minimum(*(np.argsort(np.argsort(x, kind="stable")) for x in (burden, loss)))
-        order = np.lexsort((burden, broken))[: max(_SCREENED_CELLS // self._size, 6)]
-        return order[: max(np.count_nonzero(broken[order] == 0), 3)]
+        loss, broken = self._judged(expected)
+        most = max(_SCREENED_CELLS // self._size, 8) if self.continuous else 40
+        within = np.flatnonzero(broken == 0)
+        if len(within) > most:
+            return within[np.argpartition(loss[within], most)[:most]]
+        return np.lexsort((loss, broken))[: max(len(within), 3)]
+
+    def _judged(self, quantities: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The loss and the violation. Screening breaks a limit that it can move by a little, which SLSQP mends."""
+        excess = np.maximum(self.system.ceilings.excess(quantities), 0)
+        slight = np.where(self._movable & (excess < 0.03), excess, 0).sum(axis=1)
+        loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
+        return loss + 3 * slight * np.abs(loss), np.maximum(excess.sum(axis=1) - slight, 0)
 
     @staticmethod
     def _with(point: Design, changes: FloatArray) -> Design:

@@ -122,7 +122,7 @@ class _Run:
     def quick_search(self, options: Mapping[str, Any]) -> None:
         generations = min(max(10_000 // len(self.system.hardware.units), 2), 15)
         with self.clock.share(0.25):
-            self.search("HybridGA", options, pop_size=40, generations=generations, starts=1, effort=0.012)
+            self.search("HybridGA", options, pop_size=40, generations=generations, starts=1, effort=0.008)
 
     def auto(self, options: Mapping[str, Any]) -> None:
         if self.system.hardware.black_box:
