@@ -1,0 +1,62 @@
+"""The examples of the README and the manual are run, and their links are followed."""
+
+import re
+import shlex
+import shutil
+import tomllib
+
+import pytest
+from conftest import ROOT
+
+import reliopt_pymoo as reliopt
+from reliopt_pymoo.runs.methods import METHODS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=lambda x: x.name)
+
+
+@pages_with("python")
+def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(blocks(page, "python"))
+    exec(code, {})
+    promised = re.findall(r"^print\(.*[,.].*\)  # (.*)$", code, re.MULTILINE)
+    assert promised
+    assert capsys.readouterr().out.splitlines()[: len(promised)] == promised
+
+
+@pages_with("sh")
+def test_commands_run_and_print_what_is_shown(page, cli, tmp_path):
+    shutil.copytree(ROOT / "problems", tmp_path / "problems")
+    printed = ""
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line.startswith("reliopt "):
+            ran = cli(*shlex.split(line, comments=True)[1:])
+            assert (ran.code, ran.err) == (int("exits 1" in line), ""), line
+            printed += ran.out
+    assert all(shown in printed for shown in blocks(page, "text"))
+
+
+def test_the_files_that_are_shown_are_real(tmp_path):
+    (shown,) = blocks(ROOT / "docs" / "tutorial.md", "toml")
+    assert tomllib.loads(shown) == tomllib.loads((ROOT / "problems" / "pumping-station.toml").read_text())
+    for page, kind, changes in (("system-file.md", "toml", {}), ("tables.md", "csv", {"mission_time": 100})):
+        (tmp_path / f"example.{kind}").write_text(blocks(ROOT / "docs" / page, kind)[0])
+        assert reliopt.solve(reliopt.load(tmp_path / f"example.{kind}", **changes), "exact").status == "optimal"
+
+
+def test_links_lead_somewhere_and_every_method_is_described():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+    described = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
+    assert [name for name in METHODS if f"| `{name}` |" not in described] == []
