@@ -15,7 +15,7 @@ from ..model.arrays import FloatArray, IntArray, run_starts
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.structure import hazard
-from ..refine.slsqp import DENSE, Refiner, stretch, unstretch
+from ..refine.slsqp import DENSE, FINE, Refiner, stretch, unstretch
 from .menu import Menu
 from .pool import shifted
 from .prices import Pricing, best_prices
@@ -33,9 +33,9 @@ class _Node:
     r: FloatArray
     window: Window
     slack: float = math.inf  # of its parent, to tell whether a finer grid still helps
-    polished: bool = False
     depth: int = 0
-    bounded: bool = False  # whether a bound has failed to rule it out
+    polish: bool = False  # whether to start from a local solution near `r`
+    doubtful: bool = False  # whether to look for one only if the bound fails
 
 
 class Leaf:
@@ -48,12 +48,12 @@ class Leaf:
         self.prices: FloatArray | None = None
         """On the quantities, from the first bound. They bound the neighbouring designs well too."""
 
-    def polish(self, box: Box, r: FloatArray) -> tuple[FloatArray, float]:
+    def polish(self, box: Box, r: FloatArray, tolerance: float = FINE) -> tuple[FloatArray, float]:
         """Offers the best design near `r` to the pool. Gives its reliabilities and the effort."""
         low, high, start = (self.menu.by_kind(self.picks, values) for values in (box.low, box.high, r))
         refiner = Refiner(self.query.system, Design(self.design.counts, start), low, high)
         if self.dense:
-            refiner.run()
+            refiner.run(tolerance=tolerance)
         else:
             refiner.step_inside()
         self.query.pool.offer(refiner.evaluation())
@@ -82,20 +82,21 @@ class Leaf:
             r, effort = self.polish(box, _blend(points, pricing, box))
             yield effort + 20 * len(r)
 
-    def settle(self, box: Box, r: FloatArray, window: Window, polished: bool = False) -> Steps:
-        """Ends when no reliabilities in the box can beat the cutoff."""
+    def settle(self, box: Box, r: FloatArray, window: Window, polished: bool = False, doubtful: bool = False) -> Steps:
+        """Ends when no reliabilities in the box can beat the cutoff. A `doubtful` box is bounded before any polish."""
         if (self.menu.chosen[self.picks] < 0).all():
             self.query.offer(self.menu, self.picks[None])
             return
-        stack = [_Node(box, r, window, polished=polished and self.dense and box.holds(r))]
+        stack = [
+            _Node(
+                box, r, window, polish=not (doubtful or (polished and self.dense and box.holds(r))), doubtful=doubtful
+            )
+        ]
         for _ in range(_MOST_BOXES):
             node = stack.pop()
-            # A network's box is often ruled out without a local solution. A long series is only stepped inside.
-            if not node.polished and (
-                node.bounded or not (self.dense and (node.depth or self.menu.structure.diagrams))
-            ):
+            if node.polish:
                 r, effort = self.polish(node.box, node.r)
-                node = replace(node, r=r, polished=True)
+                node = replace(node, r=r)
                 yield effort
             stack += self._children(node)
             self.query.nodes += 1
@@ -135,9 +136,10 @@ class Leaf:
         box = points.box(kept)
         blend = _blend(points, pricing, box)
         self._try(blend, cutoff)
-        if not node.polished:
-            return [replace(node, box=box, r=blend, bounded=True)]
-        child = _Node(box, node.r if self.dense else blend, window, pricing.slack, self.dense, node.depth + 1)
+        if node.doubtful:
+            return [replace(node, box=box, polish=True, doubtful=False)]
+        r = node.r if self.dense else blend
+        child = _Node(box, r, window, pricing.slack, node.depth + 1, polish=not self.dense)
         if weight:
             failure = -math.expm1(-max(constant + pricing.shares @ features[0, pricing.columns].sum(axis=1), 0))
             error = weight * window.error(failure) * _unit_price(system.goal.on_use[0], rows.weights, pricing)
@@ -147,8 +149,8 @@ class Leaf:
             return [child]
         return [
             replace(child, box=half)
-            if self.dense and half.holds(node.r)
-            else replace(child, box=half, r=np.clip(blend, half.low, half.high), polished=False)
+            if self.dense and half.holds(r)
+            else replace(child, box=half, r=np.clip(r, half.low, half.high), doubtful=self.dense)
             for half in self._halves(node, points, kept, values, pricing)
         ]
 

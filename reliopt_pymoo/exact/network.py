@@ -5,86 +5,53 @@ step gives a valid bound, drops the options that the bound rules out, and propos
 """
 
 from collections.abc import Generator
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+from ..model.arrays import BoolArray, FloatArray, IntArray, starts_of
 from ..model.structure import hazard
 from .leaf import Leaf
 from .menu import Menu
+from .nodes import Nodes
+from .pool import shifted
 from .prices import first_minima
 from .query import Query, Steps
 from .rows import Rows, Window
+from .swaps import Swaps
 from .vertices import Box, Vertices, vertices, with_cell_ends
 
-CELLS = 24
-ENTRIES = 30_000
-ROOT_ROUNDS, ROUNDS, STEPS = 6, 3, 3
-FEW = 12
-RATE = 2.0
-LAG = 4
-
-
-@dataclass
-class Nodes:
-    """A batch of nodes. `entries` lists the vertices left to each slot of each node, end to end."""
-
-    entries: IntArray
-    sizes: IntArray  # [node, slot]
-    x: FloatArray  # [node, slot]: the tangent point
-    u: FloatArray
-    prices: FloatArray  # [node, quantity + 1]: on the cap of each quantity, then on a weighted sum
-    slack: FloatArray  # the least so far: nearer zero, a node is nearer being ruled out
-    weight: FloatArray  # [node, slot]: how much the bound moves with a slot's `x`
-
-    def __len__(self) -> int:
-        return len(self.sizes)
-
-    def take(self, which: IntArray) -> "Nodes":
-        totals = self.sizes.sum(axis=1)
-        entries = self.entries[ranges(starts_of(totals)[which], totals[which])]
-        return Nodes(entries, *(part[which] for part in self._per_node))
-
-    def keep(self, kept: BoolArray) -> "Nodes":
-        """Without the other entries, and without any node that then has an empty slot."""
-        sizes = np.add.reduceat(kept, starts_of(self.sizes.ravel()), dtype=np.intp).reshape(self.sizes.shape)
-        alive = sizes.all(axis=1)
-        if alive.all():
-            return Nodes(self.entries[kept], sizes, *self._per_node[1:])
-        entries = self.entries[kept & alive.repeat(self.sizes.sum(axis=1))]
-        return Nodes(entries, sizes[alive], *(part[alive] for part in self._per_node[1:]))
-
-    def join(self, other: "Nodes") -> "Nodes":
-        pairs = zip((self.entries, *self._per_node), (other.entries, *other._per_node), strict=True)
-        return Nodes(*map(np.concatenate, pairs))
-
-    @property
-    def _per_node(self) -> tuple[np.ndarray, ...]:
-        return self.sizes, self.x, self.u, self.prices, self.slack, self.weight
-
-    def ends(self) -> tuple[IntArray, IntArray]:
-        """The first and last vertex of each slot of each node."""
-        last = np.cumsum(self.sizes).reshape(self.sizes.shape) - 1
-        return self.entries[last - self.sizes + 1], self.entries[last]
+_CELLS = 24
+_ENTRIES = 30_000
+_ROOT_ROUNDS, _ROUNDS, _STEPS = 4, 2, 3
+_FEW = 12
+_FIRST_BATCH = 48
+_PRICE_RATE = 5.0
+_LAG = 6
+_FIRST_SWAPS, _SWAP_STARTS = 300, 8
+_ROUGH = 1e-3
 
 
 class NetworkSearch:
     def __init__(self, query: Query, menu: Menu, window: Window) -> None:
         self.query, self.menu, self.window = query, menu, window
+        self.box, self.drawn_for = Box.whole(menu), query.cutoff
+        self.visited, self.swaps_due = 0, _FIRST_SWAPS
         self.polished: dict[bytes, FloatArray] = {}
         self.batch = max(1, 2_000_000 // max(diagram.size for diagram in menu.structure.diagrams))
 
     def run(self) -> Steps:
-        root = yield from self._root()
-        stack = [root]
+        stack = [(yield from self._root())]
         while stack:
-            nodes = stack.pop()
-            while stack and len(nodes.entries) + len(stack[-1].entries) <= ENTRIES and len(nodes) < self.batch:
+            if not self.menu.discrete and self._outdated():
+                stack = [(yield from self._root())]
+            # Small batches at first reach the leaves, and so a good design, sooner.
+            nodes, batch = stack.pop(), min(self.batch, _FIRST_BATCH + self.visited // 8)
+            while stack and len(nodes.entries) + len(stack[-1].entries) <= _ENTRIES and len(nodes) < batch / 2:
                 nodes = nodes.join(stack.pop())
             self.query.nodes += len(nodes)
-            effort = self._effort(nodes, ROUNDS)
-            nodes = self._tighten(nodes, ROUNDS)
+            self.visited += len(nodes)
+            effort = self._effort(nodes, _ROUNDS)
+            nodes = self._tighten(nodes, _ROUNDS)
             yield effort
             yield from self._propose()
             first, last = nodes.ends()
@@ -93,51 +60,57 @@ class NetworkSearch:
                 yield from self._settle(nodes.take(np.flatnonzero(fixed)))
                 nodes = nodes.take(np.flatnonzero(~fixed))
             if len(nodes):
-                nodes = self._branch(nodes)
-                while (
-                    len(nodes) < FEW
-                    and len(nodes.entries) < ENTRIES // 10
-                    and len(more := self._branch(nodes)) > len(nodes)
-                ):
-                    nodes = more
-                pieces = max(-(-len(nodes.entries) // ENTRIES), -(-len(nodes) // self.batch))
-                order = np.argsort(nodes.slack, kind="stable")
-                stack += (
-                    [nodes]
-                    if pieces == 1
-                    else [nodes.take(part) for part in np.array_split(order, pieces) if len(part)]
-                )
+                stack += self._children(nodes, batch)
+
+    def _children(self, nodes: Nodes, batch: int) -> list[Nodes]:
+        """In batches, the most promising last."""
+        nodes = self._branch(nodes)
+        while (
+            len(nodes) < _FEW and len(nodes.entries) < _ENTRIES // 10 and len(more := self._branch(nodes)) > len(nodes)
+        ):
+            nodes = more
+        pieces = max(-(-len(nodes.entries) // _ENTRIES), -(-len(nodes) // batch))
+        if pieces == 1:
+            return [nodes]
+        return [
+            nodes.take(part) for part in np.array_split(np.argsort(nodes.slack, kind="stable"), pieces) if len(part)
+        ]
 
     def _effort(self, nodes: Nodes, rounds: int) -> float:
         diagrams = self.menu.structure.diagrams
         overhead = sum(100 + 8 * len(diagram.levels) + len(nodes) * diagram.size / 50 for diagram in diagrams)
-        return rounds * STEPS * (100 + overhead + len(nodes.entries) / 30)
+        return rounds * _STEPS * (100 + overhead + len(nodes.entries) / 30)
 
     def _root(self) -> Generator[float, None, Nodes]:
         """The root, on a grid that is drawn again for as long as the ranges of the reliabilities keep shrinking."""
-        menu, box, nodes = self.menu, Box.whole(self.menu), None
+        menu, nodes, self.drawn_for = self.menu, None, self.query.cutoff
         while True:
-            self._use(vertices(menu, box, CELLS))
+            self._use(vertices(menu, self.box, _CELLS))
             sizes = np.bincount(menu.slot[self.points.option])[None]
             if nodes is None:
                 q = np.full(sizes.shape, 0.05)
                 prices = np.ones((1, len(menu.steps) + 1))
                 nodes = Nodes(sizes[0], sizes, np.log(q), -hazard(q), prices, np.full(1, np.inf), q)
             nodes.entries, nodes.sizes = np.arange(len(self.points.r)), sizes
-            effort = self._effort(nodes, ROOT_ROUNDS)
-            nodes = self._tighten(nodes, ROOT_ROUNDS)
+            rounds = 1 if self.query.rows(menu, self.window).hazard_cap == np.inf else _ROOT_ROUNDS
+            effort = self._effort(nodes, rounds)
+            nodes = self._tighten(nodes, rounds)
             yield effort
             yield from self._propose()
             if len(nodes):
                 nodes = self._fit(nodes, self.query.rows(menu, self.window))
             if menu.discrete or not len(nodes):
                 return nodes
-            old, box = box, self.points.box(nodes.entries)
-            if box.widths.sum() >= 0.6 * old.widths[np.isin(old.options, box.options)].sum():
+            old, self.box, self.drawn_for = self.box, self.points.box(nodes.entries), self.query.cutoff
+            if self.box.widths.sum() >= 0.6 * old.widths[np.isin(old.options, self.box.options)].sum():
                 return nodes
 
+    def _outdated(self) -> bool:
+        """Whether the cutoff has fallen so far that a new start, on a finer grid, is the shorter way."""
+        return self.query.cutoff < shifted(self.drawn_for, -0.5)
+
     def _use(self, points: Vertices) -> None:
-        self.points = points
+        self.points, self.swaps = points, Swaps(self.query.system, self.menu, points)
         self.proposals: list[IntArray] = []
         # Options are in order of failure. A strictly rising key lets a branch separate any two of them.
         middle = np.zeros(len(self.menu.q))
@@ -167,7 +140,7 @@ class NetworkSearch:
         for done in range(rounds):
             nodes = self._fit(nodes, rows)
             if len(nodes):
-                nodes = self._steps(nodes, rows, done * STEPS)
+                nodes = self._steps(nodes, rows, done * _STEPS)
         return nodes
 
     def _steps(self, nodes: Nodes, rows: Rows, done: int) -> Nodes:
@@ -181,7 +154,7 @@ class NetworkSearch:
         anchor = int(np.flatnonzero(rows.weights[:, 0]).max(initial=0))
         summed = bool(rows.weights[anchor, 1:].any())
         prices = nodes.prices[:, rows.places]
-        for step in range(done, done + STEPS):
+        for step in range(done, done + _STEPS):
             prices[:, anchor] = 1
             on = prices @ rows.weights
             plane = self.menu.tangent.at(nodes.x, nodes.u, max(rows.hazard_cap, 1e-300), lift=not summed)
@@ -199,13 +172,13 @@ class NetworkSearch:
             linear = plane.constant + (plane.w * x_best + plane.v * u_best).sum(axis=1)
             over = np.vstack([linear, use[:, picks].sum(axis=2)]).T @ rows.weights.T - rows.cap
             self.proposals.append(entries[picks[(over[:, rows.weights[:, 0] == 0] <= 0).all(axis=1)]])
-            rate = 1 / (step + LAG)
+            rate = 1 / (step + _LAG)
             nodes.x += rate * (np.maximum(x_best, nodes.x - 10) - nodes.x)
             nodes.u += rate * (np.maximum(u_best, -5) - nodes.u)
-            prices = np.clip(prices * np.exp(RATE * LAG * rate * np.clip(over, -0.4, 0.4)), 1e-4, 1e6)
+            prices = np.clip(prices * np.exp(_PRICE_RATE * rate * np.clip(over, -0.4, 0.4)), 1e-4, 1e6)
             nodes.slack = slack if step == 0 else np.minimum(nodes.slack, slack)
         nodes.prices[:, rows.places] = prices
-        nodes.weight = w - np.minimum(v, 0) * np.exp(nodes.x)
+        nodes.weight = w + np.abs(v) * np.where(self.menu.single, np.exp(nodes.x), 1)
         return nodes.keep(kept)
 
     def _propose(self) -> Steps:
@@ -213,15 +186,20 @@ class NetworkSearch:
         if not self.proposals:
             return
         proposed, self.proposals, points = np.concatenate(self.proposals), [], self.points
+        if self.visited >= self.swaps_due and len(proposed):
+            order = self.query.system.order(self.swaps.quantities(proposed))
+            starts = order[np.unique(np.linspace(0, len(order) // 3, _SWAP_STARTS, dtype=np.intp))]
+            improved, effort = self.swaps.improved(proposed[starts])
+            proposed, self.swaps_due = np.vstack([improved, proposed]), int(1.5 * self.visited)
+            yield effort
         if self.menu.discrete:
             self.query.offer(self.menu, points.option[proposed])
             return
-        hazards = self.menu.structure.hazard(np.exp(np.minimum(points.x[proposed], 0)))
-        for number in self.query.promising(np.vstack([hazards, points.use[:, proposed].sum(axis=2)]).T)[:1]:
+        for number in self.query.promising(self.swaps.quantities(proposed))[:1]:
             picks = points.option[proposed[number]]
             if picks.tobytes() not in self.polished:
                 box = Box(picks, self.menu.low[picks], self.menu.high[picks])
-                r, effort = Leaf(self.query, self.menu, picks).polish(box, points.r[proposed[number]])
+                r, effort = Leaf(self.query, self.menu, picks).polish(box, points.r[proposed[number]], _ROUGH)
                 self.polished[picks.tobytes()] = r
                 yield effort
 
@@ -230,22 +208,31 @@ class NetworkSearch:
         if self.menu.discrete:
             self.query.offer(self.menu, points.option[leaves.entries].reshape(leaves.sizes.shape))
             return
-        leaves = self._tighten(leaves, ROOT_ROUNDS)
+        leaves = self._tighten(leaves, _ROUNDS if len(leaves) < 3 else _ROOT_ROUNDS)
         while len(leaves):
             order, changes = np.argsort(-leaves.slack, kind="stable"), self.query.pool.changes
             first, last = (end[order[0]] for end in leaves.ends())
             box = Box(points.option[first], points.r[first], points.r[last])
             r = self.polished.get(box.options.tobytes())
-            start = r if r is not None else points.r[(first + last) // 2]
-            yield from Leaf(self.query, self.menu, box.options).settle(box, start, self.window, r is not None)
+            start = self._at_tangent(leaves.take(order[:1])) if r is None else r
+            yield from Leaf(self.query, self.menu, box.options).settle(box, start, self.window, doubtful=r is None)
             leaves = leaves.take(order[1:])
             if self.query.pool.changes > changes:
                 leaves = self._tighten(leaves, 1)
 
+    def _at_tangent(self, leaf: Nodes) -> FloatArray:
+        """The reliabilities of the vertices nearest to one node's tangent point."""
+        sizes = leaf.sizes[0]
+        distance = np.abs(self.points.x[leaf.entries] - leaf.x[0].repeat(sizes))
+        return self.points.r[leaf.entries[first_minima(distance, starts_of(sizes), sizes)[0]]]
+
     def _branch(self, nodes: Nodes) -> Nodes:
         """Halves the slot that leaves the bound most in doubt. A node with no choice left stays as it is."""
-        first, last = (self.key[end] for end in nodes.ends())
-        slot = np.argmax((nodes.weight + 1e-9) * (last - first), axis=1)
+        ends = nodes.ends()
+        (first, last), (best, worst) = ([values[end] for end in ends] for values in (self.key, self.points.x))
+        # A tangent point at one end of a slot's range says that the bound has all but made up its mind.
+        place = np.clip((nodes.x - best) / np.maximum(worst - best, 1e-9), 0.02, 0.98)
+        slot = np.argmax((nodes.weight + 1e-9) * np.sqrt((last - first) ** 3 * place * (1 - place)), axis=1)
         rows, cut = np.arange(len(nodes)), np.full(first.shape, np.nan)
         cut[rows, slot] = (first[rows, slot] + last[rows, slot]) / 2
         key, middle = self.key[nodes.entries], cut.repeat(nodes.sizes.ravel())

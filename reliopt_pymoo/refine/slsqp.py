@@ -15,9 +15,14 @@ from ..model.system import System
 DENSE = 60
 """SLSQP's work grows with the cube of its variables, so it takes at most this many at a time."""
 
+FINE = 1e-13
+"""The relative change in the objective at which SLSQP stops, unless a rougher answer will do."""
+
 _OFFSET = 1e-12
 _TINY = 1e-300
-_LEAST_STEP = 1e-8
+
+Rows = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
+"""From a point to some values and their gradients."""
 
 
 def stretch(r: FloatArray) -> FloatArray:
@@ -45,9 +50,9 @@ class Refiner:
         self.evaluations = 0
         self._key = b""
 
-    def run(self, expired: Callable[[], bool] = bool, groups: int = 40) -> Evaluation:
+    def run(self, expired: Callable[[], bool] = bool, groups: int = 40, tolerance: float = FINE) -> Evaluation:
         """The refined design. If the limits cannot all be met, it is the most reliable one within the resources."""
-        every = self.free
+        every, self._tolerance = self.free, tolerance
         if len(every) <= DENSE:
             self._optimise()
         else:
@@ -102,7 +107,7 @@ class Refiner:
         values, slopes = self._at(z)
         return np.log(values[:1] + _TINY), slopes[:1] / (values[0] + _TINY)
 
-    def _goal_rows(self) -> Callable[[FloatArray], tuple[FloatArray, FloatArray]]:
+    def _goal_rows(self) -> Rows:
         goal = self.system.goal
         start = self._at(self._z)[0]
         scale = np.abs(goal.rows(start[0], start[1:]) - goal.offset).max() or 1.0
@@ -110,7 +115,11 @@ class Refiner:
         def rows(z: FloatArray) -> tuple[FloatArray, FloatArray]:
             values, slopes = self._at(z)
             slope = np.outer(goal.on_failure, slopes[0]) * math.exp(-values[0]) + goal.on_use @ slopes[1:]
-            return goal.rows(values[0], values[1:]) / scale, slope / scale
+            if len(slope) > 1:
+                return goal.rows(values[0], values[1:]) / scale, slope / scale
+            # A sum may fall by many decades from its start, so it too is seen as a logarithm.
+            total = goal.on_use @ values[1:] - goal.on_failure * math.expm1(-values[0])
+            return np.arcsinh(total / (1e-9 * scale)), slope / math.hypot(total[0], 1e-9 * scale)
 
         return rows
 
@@ -123,15 +132,21 @@ class Refiner:
         knee = np.maximum(excess, -0.9)
         return np.log1p(knee) + (excess - knee) / 0.1, slopes / (1 + knee)[:, None]
 
-    def _minimise(self, rows: Callable[[FloatArray], tuple[FloatArray, FloatArray]], limited: IntArray) -> None:
-        z = minimise_greatest(
-            rows,
-            lambda z: self._excess(z, limited),
-            self._z,
-            stretch(self.low[self.free]),
-            stretch(self.high[self.free]),
-        )
-        self.r = self._place(z)
+    def _minimise(self, rows: Rows, limited: IntArray) -> None:
+        # SLSQP starts from a curvature of 1. A unit's is nearer its slope times the rate at which that decays.
+        curvature = np.abs(rows(self._z)[1]).max(axis=0) * (self.counts[self.free] + 1.5)
+        scale = np.sqrt(np.clip(curvature, 1e-4 + 1e-3 * min(curvature.max(), 1), 1e4))
+
+        def scaled(function: Rows) -> Rows:
+            def at(y: FloatArray) -> tuple[FloatArray, FloatArray]:
+                values, slopes = function(y / scale)
+                return values, slopes / scale
+
+            return at
+
+        start, low, high = (stretch(r[self.free]) * scale for r in (self.r, self.low, self.high))
+        excess = scaled(lambda z: self._excess(z, limited))
+        self.r = self._place(minimise_greatest(scaled(rows), excess, start, low, high, self._tolerance) / scale)
 
     def step_inside(self, limited: IntArray | None = None) -> None:
         """Newton steps back over any broken limit. SLSQP and SCIP both leave limits broken by about 1e-7."""
@@ -142,15 +157,13 @@ class Refiner:
             self.r = self._place(step_inside(lambda z: self._excess(z, limited), self._z, *bounds, allowed=5e-14))
 
 
-Rows = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
-"""From a point to some values and their gradients."""
-
-
 class _StalledError(Exception):
     """Ends a run of SLSQP from inside."""
 
 
-def minimise_greatest(rows: Rows, excess: Rows, start: FloatArray, low: FloatArray, high: FloatArray) -> FloatArray:
+def minimise_greatest(
+    rows: Rows, excess: Rows, start: FloatArray, low: FloatArray, high: FloatArray, tolerance: float = FINE
+) -> FloatArray:
     """Minimise the greatest of `rows` while `excess <= 0`.
 
     The greatest of several rows has kinks, so it is minimised in its smooth form: a level variable that every row
@@ -189,7 +202,7 @@ def minimise_greatest(rows: Rows, excess: Rows, start: FloatArray, low: FloatArr
         # Where the limits leave one point or none, SLSQP goes on for thousands of calls without getting anywhere.
         nonlocal reached
         step, reached = np.abs(x - reached).max(), x.copy()
-        if step < _LEAST_STEP or calls > 80 + 10 * size:
+        if step < 3 * math.sqrt(tolerance) or calls > 80 + 10 * size:
             raise _StalledError
 
     with warnings.catch_warnings(), contextlib.suppress(_StalledError):
@@ -203,7 +216,7 @@ def minimise_greatest(rows: Rows, excess: Rows, start: FloatArray, low: FloatArr
             bounds=bounds,
             constraints=constraints,
             callback=watch,
-            options={"ftol": 1e-13, "maxiter": 200},
+            options={"ftol": tolerance, "maxiter": 200},
         ).x
     return np.clip(reached[:size], low, high) if np.isfinite(reached).all() else start
 

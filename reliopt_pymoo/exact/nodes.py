@@ -1,0 +1,50 @@
+"""Many nodes of a branch and bound in a few arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+
+
+@dataclass
+class Nodes:
+    """A batch of nodes. `entries` lists the vertices left to each slot of each node, end to end."""
+
+    entries: IntArray
+    sizes: IntArray  # [node, slot]
+    x: FloatArray  # [node, slot]: the tangent point
+    u: FloatArray
+    prices: FloatArray  # [node, quantity + 1]: on the cap of each quantity, then on a weighted sum
+    slack: FloatArray  # the least so far: nearer zero, a node is nearer being ruled out
+    weight: FloatArray  # [node, slot]: how much the bound moves with a slot's `x`
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def take(self, which: IntArray) -> "Nodes":
+        totals = self.sizes.sum(axis=1)
+        entries = self.entries[ranges(starts_of(totals)[which], totals[which])]
+        return Nodes(entries, *(part[which] for part in self._per_node))
+
+    def keep(self, kept: BoolArray) -> "Nodes":
+        """Without the other entries, and without any node that then has an empty slot."""
+        sizes = np.add.reduceat(kept, starts_of(self.sizes.ravel()), dtype=np.intp).reshape(self.sizes.shape)
+        alive = sizes.all(axis=1)
+        if alive.all():
+            return Nodes(self.entries[kept], sizes, *self._per_node[1:])
+        entries = self.entries[kept & alive.repeat(self.sizes.sum(axis=1))]
+        return Nodes(entries, sizes[alive], *(part[alive] for part in self._per_node[1:]))
+
+    def join(self, other: "Nodes") -> "Nodes":
+        pairs = zip((self.entries, *self._per_node), (other.entries, *other._per_node), strict=True)
+        return Nodes(*map(np.concatenate, pairs))
+
+    @property
+    def _per_node(self) -> tuple[np.ndarray, ...]:
+        return self.sizes, self.x, self.u, self.prices, self.slack, self.weight
+
+    def ends(self) -> tuple[IntArray, IntArray]:
+        """The first and last vertex of each slot of each node."""
+        last = np.cumsum(self.sizes).reshape(self.sizes.shape) - 1
+        return self.entries[last - self.sizes + 1], self.entries[last]

@@ -1,0 +1,70 @@
+"""Local search among the vertices of a network. It proves nothing, but an early good design shrinks the whole tree."""
+
+import numpy as np
+
+from ..model.arrays import FloatArray, IntArray
+from ..model.system import System
+from .menu import Menu
+from .vertices import Vertices
+
+_NEAR = 40
+_TRIED = 6
+_ROUNDS = 12
+_TINY = 1e-200
+
+
+class Swaps:
+    """Changes two slots at a time. The slopes of the hazard rank the moves, and the best few are evaluated in full."""
+
+    def __init__(self, system: System, menu: Menu, points: Vertices) -> None:
+        self.system, self.structure = system, menu.structure
+        self.slot, self.q, self.use = menu.slot[points.option], np.exp(np.minimum(points.x, 0)), points.use.T
+
+    def quantities(self, picks: IntArray) -> FloatArray:
+        """`[design, quantity]` for the vertices `picks[design, slot]`."""
+        return np.column_stack([self.structure.hazard(self.q[picks]), self.use[picks].sum(axis=1)])
+
+    def improved(self, picks: IntArray) -> tuple[IntArray, float]:
+        """The designs after every move that helps, and the effort."""
+        picks, totals, active, effort = picks.copy(), self.quantities(picks), np.arange(len(picks)), 0.0
+        for _ in range(_ROUNDS):
+            trials = self._trials(picks[active], totals[active])
+            found = self.quantities(trials.reshape(-1, picks.shape[1])).reshape(*trials.shape[:2], -1)
+            rank = self._rank(found)
+            moved = np.flatnonzero(rank.min(axis=1) < self._rank(totals[active]))
+            effort += 500 + len(active) * (150 + len(self.slot) / 10)
+            active, best = active[moved], rank[moved].argmin(axis=1)
+            picks[active], totals[active] = trials[moved, best], found[moved, best]
+            if not len(active):
+                break
+        return picks, effort
+
+    def _trials(self, picks: IntArray, totals: FloatArray) -> IntArray:
+        """`[design, trial, slot]`."""
+        slot, rows, old = self.slot, np.arange(len(picks))[:, None], picks[:, self.slot]
+        slopes = self.structure.hazard_gradient(self.q[picks])[1][:, slot]
+        change = np.concatenate([(slopes * (self.q - self.q[old]))[..., None], self.use - self.use[old]], axis=2)
+        first = second = np.tile(np.arange(len(slot)), (len(picks), 1))
+        if len(slot) > _NEAR:
+            # The upgrades that buy most for what they use, against the downgrades that lose least.
+            spent = np.abs((change[..., 1:] / (np.abs(totals[:, None, 1:]) + 1e-100)).sum(axis=2))
+            worth = np.abs(change[..., 0]) / (spent + 1e-4)
+            ranks = np.where(change[..., 0] < 0, -worth, np.inf), np.where(change[..., 0] > 0, worth, np.inf)
+            stays = picks[:, [0, -1]]
+            first, second = (np.hstack([np.argpartition(rank, _NEAR, axis=1)[:, :_NEAR], stays]) for rank in ranks)
+        expected = (totals[:, None] + change[rows, first])[:, :, None] + change[rows, second][:, None]
+        rank = np.where(slot[first][:, :, None] == slot[second][:, None], np.inf, self._rank(expected))
+        tried = min(_TRIED, rank[0].size - 1)
+        a, b = np.divmod(np.argpartition(rank.reshape(len(picks), -1), tried, axis=1)[:, :tried], second.shape[1])
+        trials = np.repeat(picks[:, None], tried, axis=1)
+        for vertex in (first[rows, a], second[rows, b]):
+            trials[rows, np.arange(tried), slot[vertex]] = vertex
+        return trials
+
+    def _rank(self, quantities: FloatArray) -> FloatArray:
+        """Designs within the limits come first. Of equal losses, the lower hazard leaves more room for a next move."""
+        limited, hazard = self.system.ceilings.active, np.maximum(quantities[..., 0], _TINY)
+        ceiling = self.system.ceilings.ceiling[limited]
+        excess = np.maximum(quantities[..., limited] - ceiling, 0) @ (1 / (np.abs(ceiling) + (ceiling == 0)))
+        loss = self.system.goal.loss(hazard, quantities[..., 1:])
+        return np.where(excess > 0, 1e200 * np.minimum(excess, 1e100), loss + 1e-9 * np.abs(loss) * np.log(hazard))
