@@ -198,12 +198,23 @@ def test_a_cell_with_no_number_names_its_cause(value, cause, read):
         read(workbook(ROWS, lambda book: book.active.cell(5, 4, value)), "parts.xlsx")
 
 
-def test_a_workbook_that_inflates_or_is_none_is_refused(read):
+@pytest.mark.parametrize(
+    ("piece", "times", "message"),
+    [
+        (b" ", 61_000_000, "when unpacked.*over the limit"),
+        (b"<c/>", 1_000_000, "XML elements"),
+        (b"<!ENTITY", 1, "entities"),
+    ],
+)
+def test_a_workbook_that_inflates_is_refused(piece, times, message, read):
     file = io.BytesIO(workbook(ROWS))
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet9.xml", b" " * 61_000_000)
-    with pytest.raises(InputError, match=r"when unpacked.*over the limit"):
+        archive.writestr("xl/worksheets/sheet9.xml", piece * times)
+    with pytest.raises(InputError, match=message):
         read(file.getvalue(), "parts.xlsx")
+
+
+def test_a_file_that_is_no_workbook_is_refused(read):
     with pytest.raises(InputError, match="cannot be opened as a workbook"):
         read(PLAIN, "parts.xlsx")
 

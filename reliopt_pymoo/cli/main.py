@@ -36,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)
             warnings.showwarning = _warn
             _check_files(arguments)
             if arguments.command in commands.TEXTS:

@@ -48,6 +48,7 @@ def read_grid(path: Path, is_header: IsHeader, sheet: str | None = None, encodin
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return Grid(_workbook(read_bytes(path), is_header, sheet))
     text = read_text(path, encoding)
+    capacity.check_size("lines", text.count("\n"), capacity.LINES, "Delete the empty ones.")
     hint = re.match(r'"?sep=(.)"?[,;\t]*\n', text)
     for delimiter in hint[1] if hint else _DELIMITERS:
         if _from_header(_delimited(text, delimiter, _TITLE_ROWS), is_header):
@@ -103,8 +104,7 @@ def _workbook(data: bytes, is_header: IsHeader, sheet: str | None) -> list[Row]:
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        unpacked = sum(member.file_size for member in archive.infolist() if "media/" not in member.filename)
-        capacity.check_size("bytes when unpacked", unpacked, capacity.WORKBOOK_BYTES, "Keep only the parts table.")
+        _check_unpacked(archive)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
             values, formulas = (
@@ -130,6 +130,21 @@ def _workbook(data: bytes, is_header: IsHeader, sheet: str | None) -> list[Row]:
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
         cause = f"{type(error).__name__}: {str(error)[:80]}"
         raise InputError(f"it cannot be opened as a workbook ({cause}). Save it as .xlsx, with no password.") from None
+
+
+def _check_unpacked(archive: zipfile.ZipFile) -> None:
+    """openpyxl makes an object of each XML element, so their number bounds its memory better than their bytes do."""
+    mend, elements = "Copy the table of parts into a new workbook, or save it as CSV.", 0
+    capacity.check_size(
+        "bytes when unpacked", sum(x.file_size for x in archive.infolist()), capacity.WORKBOOK_BYTES, mend
+    )
+    for member in archive.infolist():
+        content = archive.read(member)
+        if b"<!ENTITY" in content.replace(b"\0", b""):
+            raise InputError(f"it defines XML entities, which no spreadsheet does. {mend}")
+        # A style takes several times the memory of a cell.
+        elements += (content.count(b"<") - content.count(b"</")) * (5 if b"styleSheet" in content[:500] else 1)
+        capacity.check_size("XML elements", elements, capacity.WORKBOOK_ELEMENTS, mend)
 
 
 def _sheet(values: Any, formulas: Any, most: int | None = None) -> list[Row]:

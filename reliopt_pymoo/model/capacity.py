@@ -4,6 +4,8 @@ from .errors import InputError
 
 FILE_BYTES = 20_000_000
 WORKBOOK_BYTES = 60_000_000  # unpacked
+WORKBOOK_ELEMENTS = 1_000_000
+LINES = 1_100_000  # a spreadsheet may export all its empty rows
 COLUMNS = 500
 CELLS = 3_000_000
 SUBSYSTEMS = 50_000

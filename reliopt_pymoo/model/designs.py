@@ -72,7 +72,7 @@ def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, who
             if part not in names:
                 raise unknown("part", part, names)
             counts[names.index(part)] = count(part, value)
-        if "units" in entry and count("units", entry["units"]) != counts.sum():
+        if "units" in entry and not math.isclose(count("units", entry["units"]), counts.sum()):
             raise InputError(f"units is {entry['units']}, but its parts add up to {counts.sum():g}. Mend one.")
     elif "units" not in entry:
         raise InputError("units is missing. Say how many are fitted.")
@@ -84,7 +84,7 @@ def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, who
     if len(fitted) > 1 and not block.mixing:
         raise InputError("it mixes parts, but mixing is false. Fit one part, or set mixing = true.")
     least, most = hardware.min_units[number], hardware.max_units[number]
-    if not least <= total <= most and (total or not modular):
+    if not least - 1e-9 <= total <= most + 1e-9 and (total or not modular):
         raise InputError(f"units is {total:g}, but must be from {least} to {most}. Or change min_units or max_units.")
     if len(fitted) == 1:
         design.r[own][fitted[0]] = _reliability(block.units[fitted[0]], entry.get("reliability"))

@@ -91,13 +91,13 @@ class Logic:
         layers, work = [], 0
         for level in range(levels):
             following: dict[Edges | None, int] = {None: 0}
-            moves = []
+            moves, before = [], work
             for state in list(states)[1:]:
                 assert state is not None
                 outcomes = _decide(level, state, touching[level])
                 moves.append([following.setdefault(outcome, len(following)) for outcome in outcomes])
                 work += 8 + len(outcomes[1] or ())
-                if work > 16 * capacity.DIAGRAM_NODES:
+                if work > 16 * capacity.DIAGRAM_NODES or work - before > 4 * capacity.DIAGRAM_NODES:
                     raise _too_large()
             layers.append(moves)
             states = following

@@ -64,7 +64,14 @@ class Relaxation:
         """A locally best design with real counts."""
         for _ in range(2 * bool(len(self.x))):
             self.x = polish(self.measure, self.x, self.low, self.high, expired)
+        self.x[np.abs(self.x) < 1e-11] = 0
         return self.designs(self.x[None])[0]
+
+    def in_range(self, design: Design) -> bool:
+        """Whether the parts of each mix still add up to an allowed count."""
+        hardware = self.system.hardware
+        units = hardware.units_fitted(design.counts)
+        return bool((np.abs(units - units.clip(hardware.min_units, hardware.max_units))[self.mixed] < 1e-9).all())
 
     def roundings(self, random: np.random.Generator) -> Design:
         """Whole designs around the present point, the nearest first. The start is always among them."""

@@ -10,6 +10,7 @@ from typing import Any
 from .._version import __version__
 from ..files.systems import system_text
 from ..model.errors import InputError
+from ..results.assessment import Assessment
 from ..results.front import Front
 from ..results.result import Result, plain_options
 from ..results.sweep import Sweep
@@ -24,15 +25,15 @@ _MOST_ROWS = 2_000
 def page(outcome: Outcome, command: str | None = None) -> str:
     summary, *tables = outcome.tables()
     title = _text(summary.title)
-    charts = panels(outcome)
     body = [f"<h1>{title}</h1>", _verdict(outcome), _table(Table("Summary", (), summary.rows))]
     body += [f'<p class="note">{_text(note)}</p>' for note in outcome.notes]
     if isinstance(outcome, Front) and outcome.points:
         body.append(_explorer(outcome))
-        tables = [table for table in tables if table.title != "Front"]
-    body += [_figure(panel) for panel in charts if panel.name == "diagram"]
-    body += [_table(table.shortened(_MOST_ROWS)) for table in tables]
-    body.append(f'<div class="charts">{"".join(_figure(panel) for panel in charts if panel.name != "diagram")}</div>')
+        tables = []
+    body += _section(tables, panels(outcome))
+    if featured := _featured(outcome):
+        heading, design = featured
+        body += [f'<h2 class="part">{_text(heading)}</h2>', *_section(design.tables()[1:], panels(design))]
     body.append(_provenance(outcome, command))
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -49,6 +50,23 @@ def page(outcome: Outcome, command: str | None = None) -> str:
 </main></body>
 </html>
 """
+
+
+def _featured(outcome: Outcome) -> tuple[str, Result | Assessment] | None:
+    """The one design of a front or a sweep that is shown in full."""
+    if isinstance(outcome, Front) and outcome.points:
+        return ("The chosen design", outcome.chosen) if outcome.chosen else ("The design at the knee", outcome.choose())
+    if isinstance(outcome, Sweep):
+        for value, point in zip(reversed(outcome.values), reversed(outcome.points), strict=True):
+            if point.best:
+                return f"The design for a limit of {value:.15g} on {outcome.vary}", point
+    return None
+
+
+def _section(tables: list[Table], charts: list[Panel]) -> list[str]:
+    diagrams = [_figure(panel) for panel in charts if panel.name == "diagram"]
+    others = "".join(_figure(panel) for panel in charts if panel.name != "diagram")
+    return [*diagrams, *(_table(x.shortened(_MOST_ROWS)) for x in tables), f'<div class="charts">{others}</div>']
 
 
 def _asset(name: str) -> str:
@@ -96,7 +114,8 @@ def _verdict(outcome: Outcome) -> str:
 
 def _explorer(front: Front) -> str:
     points = [point.figures() for point in front.points]
-    same = (at for at, point in enumerate(front.points) if front.chosen and point.point is front.chosen.point)
+    chosen = front.chosen or front.choose()
+    same = (at for at, point in enumerate(front.points) if point.point is chosen.point)
     data = {"system": front.system.name, "objectives": front.objectives, "points": points, "chosen": next(same, None)}
     # With its "<" escaped, no name can end the script element.
     embedded = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")

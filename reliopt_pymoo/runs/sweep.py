@@ -105,7 +105,8 @@ def _relaxed(whole: Result) -> Result:
     result = Result(system, "relaxed", whole.seed, "unknown", None, reason=reason, options=whole.options)
     if start:
         relaxation = Relaxation(system, start.point)
-        best = min(start, Evaluation(system, relaxation.solve()), key=lambda design: design.rank)
+        relaxed = Evaluation(system, relaxation.solve())
+        best = relaxed if relaxed.rank < start.rank and relaxation.in_range(relaxed.point) else start
         if best.feasible:
             result.best, result.status = Assessment.of(best), "feasible"
         result.stages = [*whole.stages, Stage("relaxed", result.objective, relaxation.evaluations, clock.elapsed)]
