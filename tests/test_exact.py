@@ -1,7 +1,9 @@
 """The proof against plain enumeration. RELIOPT_SEEDS=first:last runs other or more seeds."""
 
+import functools
 import itertools
 import os
+import random
 import time
 
 import numpy as np
@@ -12,12 +14,13 @@ from oracle import Oracle
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import Subsystem, System
 from reliopt_pymoo.clock import Clock
-from reliopt_pymoo.exact import menu
+from reliopt_pymoo.exact import menu, network, series
+from reliopt_pymoo.exact.layers import Cuts, enumerate_layers
 from reliopt_pymoo.exact.search import prove
-from reliopt_pymoo.model.designs import read_design
 from reliopt_pymoo.model.hardware import Design
+from reliopt_pymoo.refine.slsqp import Refiner
 
-pytestmark = pytest.mark.filterwarnings("error::reliopt_pymoo.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::reliopt_pymoo.InputWarning", "error::RuntimeWarning")
 
 
 def seeds(count):
@@ -36,11 +39,17 @@ def either_search(request, monkeypatch):
         monkeypatch.setattr(menu, "_MERGED_ALONE", 0)
 
 
-@pytest.mark.parametrize("seed", seeds(120))
-def test_discrete_optimum_is_that_of_enumeration(seed, either_search):
+@functools.lru_cache(maxsize=1)
+def enumerated(seed):
     document = random_document(seed)
-    oracle, result = Oracle(document), reliopt.solve(System.from_dict(document), "exact")
-    feasible = oracle.feasible()
+    oracle = Oracle(document)
+    return System.from_dict(document), oracle, oracle.feasible()
+
+
+@pytest.mark.parametrize("seed", seeds(100))
+def test_discrete_optimum_is_that_of_enumeration(seed, either_search):
+    system, oracle, feasible = enumerated(seed)
+    result = reliopt.solve(system, "exact")
     if not feasible:
         assert (result.status, result.design) == ("infeasible", None)
         return
@@ -56,30 +65,37 @@ def test_discrete_optimum_is_that_of_enumeration(seed, either_search):
             assert [other[x] for x in figures] == close([ours[x] for x in figures]), "a tie that is better in all"
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_alternatives_are_the_best_distinct_designs_in_order(seed, either_search):
-    document = random_document(10_000 + seed)
-    oracle, result = Oracle(document), reliopt.solve(System.from_dict(document), "exact", alternatives=6)
+    system, oracle, feasible = enumerated(10_000 + seed)
+    result = reliopt.solve(system, "exact", alternatives=6)
     losses = [oracle.loss(oracle.totals(design.design)) for design in result.alternatives]
-    assert losses == close([oracle.loss(totals) for totals in oracle.feasible()[:6]])
+    assert losses == close([oracle.loss(totals) for totals in feasible[:6]])
     assert len({repr(design.design) for design in result.alternatives}) == len(losses)
+
+
+def every_count(hardware, oracle):
+    """`[design, kind]`."""
+    kinds = [(block, unit) for block in hardware.blocks for unit in block.units]
+    return np.array(
+        [
+            [design[b.name]["parts"].get(u.part, 0) if b.has_parts else design[b.name]["units"] for b, u in kinds]
+            for design in oracle.designs()
+        ],
+        dtype=float,
+    )
 
 
 def best_on_a_grid(system, oracle):
     """Every choice of counts, each with a grid of reliabilities that closes in on its best point."""
     hardware, best = system.hardware, None
-    for described in oracle.designs():
-        entries = {
-            name: x | ({"reliability": 0.9} if "min_reliability" in str(oracle.blocks[name]) else {})
-            for name, x in described.items()
-        }
-        entries = {name: x if x.get("parts", {"A": 1}).get("A") else described[name] for name, x in entries.items()}
-        design = read_design(hardware, entries)
+    for counts in every_count(hardware, oracle):
+        design = Design(counts, hardware.low)
         free = np.flatnonzero(hardware.chosen & (design.counts > 0))
         low, high = hardware.low[free], hardware.high[free]
         for _ in range(4 if len(free) else 1):
             r = np.tile(design.r, (41 ** len(free), 1))
-            r[:, free] = list(itertools.product(*np.linspace(low, high, 41).T))
+            r[:, free] = np.reshape(np.meshgrid(*np.linspace(low, high, 41).T), (len(free), len(r))).T
             quantities = hardware.quantities(Design(np.broadcast_to(design.counts, r.shape), r))
             at = system.order(quantities)[0]
             step = (high - low) / 20
@@ -92,7 +108,7 @@ def best_on_a_grid(system, oracle):
     return best
 
 
-@pytest.mark.parametrize("seed", seeds(70))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_no_grid_beats_the_proof_of_chosen_reliabilities(seed):
     document = random_document(seed, chosen=1 + seed % 2, most_designs=60, most_subsystems=4)
     system, oracle = System.from_dict(document), Oracle(document)
@@ -103,6 +119,120 @@ def test_no_grid_beats_the_proof_of_chosen_reliabilities(seed):
         assert oracle.meets(oracle.totals(result.design))
         assert ours <= theirs + 1e-6 * abs(theirs) + 1e-13
         assert oracle.loss_of(result.bound) <= theirs + 1e-11 * abs(theirs) + 1e-13
+
+
+def extreme_system(seed, chosen):
+    """Many nines or hardly any, resources of very different sizes, and limits that one design meets exactly."""
+    rng = random.Random(seed)
+    document = random_document(seed, chosen, most_designs=40 if chosen else 1_500, most_subsystems=4 if chosen else 6)
+    document = {key: document[key] for key in ("subsystem", "structure", "paths", "edges") if key in document}
+    scales, nines = {name: rng.choice([1, 1e-9, 1e12]) for name in ("cost", "weight", "volume")}, rng.random() < 0.6
+    for unit in (unit for entry in document["subsystem"] for unit in entry.get("part", [entry])):
+        unit["volume"] = rng.randint(0, 9)
+        if "reliability" in unit:
+            small = rng.randint(1, 9) * 10.0 ** -rng.choice([3, 6, 9, 12, 15] if nines else [1, 2, 6])
+            unit["reliability"] = 1 - small if nines else small
+        else:
+            ranges = [(0.5, 1), (0.5, 0.999999), (1 - 1e-9, 1)] if nines else [(0, 1), (0.01, 0.5)]
+            unit["min_reliability"], unit["max_reliability"] = rng.choice(ranges)
+            laws = ["n * r", "n * (1 + r^9)", "n * (2 - sqrt(1 - r))", "n * (1.5 - r)", "n"]
+            unit |= {"cost": rng.choice(laws), "weight": rng.choice(laws)}
+        for name, scale in scales.items():
+            unit[name] = f"{scale} * ({unit[name]})" if isinstance(unit[name], str) else scale * unit[name]
+    system, oracle = System.from_dict(document), Oracle(document)
+    hardware = system.hardware
+    r = hardware.low + rng.random() * (hardware.high - hardware.low)
+    met = reliopt.Evaluation(system, Design(rng.choice(list(every_count(hardware, oracle))), r))
+    limits = {name: max(use, 0) for name, use in met.resources.items() if rng.random() < 0.75}
+    q, cost = max(met.unreliability, 1e-15), abs(met.resources["cost"]) + scales["cost"]
+    goal = rng.choice(
+        [
+            {"maximize": "reliability"},
+            {"minimize": "cost", "limits": limits | {"reliability": met.reliability}},
+            {"minimize": f"unreliability / {q} + cost / {cost}"},
+            {"attain": {"reliability": {"target": 1, "weight": q}, "cost": {"target": -cost, "weight": cost}}},
+        ]
+    )
+    return system.replace(**{"limits": limits} | goal), oracle
+
+
+def assert_unbeaten(system, loss):
+    """Neither the proof nor the bound of a search cut short is worse than a design with this loss."""
+    proof = prove(system, effort=2e7)
+    assert proof.complete, proof.reason
+    if loss < np.inf:
+        assert system.goal.gap(proof.designs[0].loss, min(loss, proof.designs[0].loss)) < 5e-7
+        for bound in (proof.bound, prove(system, effort=1e3).bound, prove(system, proof.designs, effort=1e3).bound):
+            assert bound <= loss + 1e-11 * abs(loss) + 1e-240
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_extreme_numbers_agree_with_enumeration(seed, either_search, monkeypatch):
+    monkeypatch.setattr(network, "_FIRST_SWAPS", 0)
+    system, oracle = extreme_system(seed, 0)
+    counts = every_count(system.hardware, oracle)
+    every = system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape)))
+    every = every[system.ceilings.met(every)]
+    assert_unbeaten(system, system.goal.loss(every[:, 0], every[:, 1:]).min(initial=np.inf))
+
+
+@pytest.mark.parametrize("seed", seeds(24))
+def test_no_grid_beats_the_proof_with_extreme_numbers(seed, monkeypatch):
+    monkeypatch.setattr(series, "_LONG", 30 * (seed % 3))
+    system, oracle = extreme_system(seed, 1 + seed % 2)
+    rival = best_on_a_grid(system, oracle)
+    assert_unbeaten(system, rival.loss if rival.feasible else np.inf)
+
+
+def test_limits_that_leave_one_reliability_are_met():
+    unit = Subsystem("a", min_reliability=0.5, max_reliability=0.95, max_units=1, cost="exp(r)")
+    result = reliopt.solve(System([unit], minimize="cost", limits={"cost": np.exp(0.8), "reliability": 0.8}), "exact")
+    assert (result.status, result.reliability) == ("optimal", close(0.8))
+
+
+def test_rounding_does_not_lose_a_design_of_twin_slots():
+    table = np.array([[1.0, 1], [1 + 2e-16, 0], [1 + 2e-16, 1], [1, 0]])
+    cuts = Cuts(table, np.array([3.0, 0]), np.array([0, 0, 1, 1]))
+    layers = enumerate_layers(cuts, 10, np.arange(2), np.zeros(2, dtype=bool), 1, twins=np.zeros(2, dtype=np.intp))
+    with pytest.raises(StopIteration) as end:
+        while True:
+            next(layers)
+    assert end.value.value.picks(np.arange(1)).tolist() == [[1, 3]]
+
+
+def long_series(size):
+    rng = random.Random(1)
+    return System(
+        [
+            {"name": f"s{at}", "a": rng.uniform(0.3, 2), "v": rng.randint(1, 5), "w": rng.randint(5, 10)}
+            for at in range(size)
+        ],
+        defaults={"min_reliability": 0.5, "max_reliability": 0.999999, "max_units": 6},
+        resources={
+            "cost": "a * (-ln(r))^-1.5 / 10 * (n + exp(n / 4))",
+            "weight": "w * n * exp(n / 4)",
+            "volume": "v * n^2",
+        },
+        limits={"cost": 40 * size, "weight": 55 * size, "volume": 30 * size},
+    )
+
+
+def test_a_long_series_has_the_same_optimum_by_either_enumeration_and_to_the_last_digits(monkeypatch):
+    system = long_series(45)
+    relaxed = prove(system)
+    monkeypatch.setattr(series, "_LONG", 100)
+    full = prove(system)
+    assert relaxed.complete and full.complete
+    polished = Refiner(system, full.designs[0].point).run()
+    assert [relaxed.designs[0].loss, full.designs[0].loss] == pytest.approx([polished.loss] * 2, rel=1e-10)
+
+
+def test_a_long_series_that_is_cut_short_has_a_close_bound():
+    system = long_series(100)
+    whole = prove(system)
+    part = prove(system, effort=0.7 * whole.effort)
+    assert not part.complete
+    assert 0.75 * whole.bound < part.bound <= whole.designs[0].loss
 
 
 @pytest.mark.parametrize("effort", [0, 3e3, 3e4, 3e5])

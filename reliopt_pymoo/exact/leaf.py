@@ -65,7 +65,7 @@ class Leaf:
         if self.dense:
             yield self.polish(box, r)[1]
         else:
-            yield from itertools.islice(self.settle(box, r, window), 3 if self.gap > 0.01 else 11)
+            yield from itertools.islice(self.settle(box, r, window), 11)
         return self.r
 
     def sharpen(self, design: Evaluation) -> Steps:
@@ -74,7 +74,7 @@ class Leaf:
         r, own = menu.by_slot(picks, design.point.r), design.quantities[0]
         window = Window().within(own * (1 - 1e-4), own * (1 + 1e-4))
         rows = rows_for(system, shifted(design.loss, 1e-8), window, menu.steps)
-        for reach in (2e-2, 1e-3):
+        for reach in (2e-2, 1e-3, 1e-4):
             box = Box(picks, *(unstretch(stretch(r) + x, menu.low[picks], menu.high[picks]) for x in (-reach, reach)))
             points = vertices(menu, box, _CELLS // 2, r)
             values = rows.weights @ np.vstack([-points.u * menu.single[menu.slot[points.option]], points.use])
@@ -107,12 +107,13 @@ class Leaf:
 
     def _children(self, node: _Node) -> list[_Node]:
         system, menu = self.query.system, self.menu
-        coarse = bool(menu.structure.diagrams or (menu.q[self.picks] >= 1).any())
+        q = self._failures(np.array([node.box.high, node.box.low, node.r]))
+        # So near 1, a failure probability keeps too few digits of the reliability to settle a hazard.
+        coarse = bool(menu.structure.diagrams or q[0].max() > 1 - 1e-8)
         cutoff, weight = self.query.cutoff_for(self.design, coarse), failure_weight(system)
         if (node.box.low == node.box.high).all():
             self._try(node.box.low, cutoff)
             return []
-        q = self._failures(np.array([node.box.high, node.box.low, node.r]))
         least, most = menu.structure.hazard(q[:2])
         window = node.window.within(least, most) if weight else node.window
         rows = rows_for(system, cutoff, window, menu.steps)
@@ -140,10 +141,13 @@ class Leaf:
             return [replace(node, box=box, polish=True, doubtful=False)]
         r = node.r if self.dense else blend
         child = _Node(box, r, window, pricing.slack, node.depth + 1, polish=not self.dense)
-        if weight:
-            failure = -math.expm1(-max(constant + pricing.shares @ features[0, pricing.columns].sum(axis=1), 0))
-            error = weight * window.error(failure) * _unit_price(system.goal.on_use[0], rows.weights, pricing)
-            if error > 0.3 * pricing.slack:
+        if weight and cutoff < math.inf:
+            hazard_seen, *use = features[:, pricing.columns].sum(axis=2) @ pricing.shares
+            hazard_seen = max(constant + hazard_seen, 0)
+            failure = -math.expm1(-hazard_seen)
+            error = weight * window.error(failure)
+            # The chord is to blame if it makes up much of the room that the blend has under the cutoff.
+            if error > 0.3 * abs(cutoff - system.goal.loss(hazard_seen, np.array(use)) + error):
                 return [replace(child, window=part) for part in window.split(failure)]
         if not self.dense and pricing.slack < 0.7 * node.slack:
             return [child]
@@ -164,7 +168,7 @@ class Leaf:
         if doubt.max() <= 0.01 * pricing.slack or node.depth % 6 == 5:
             first, left = run_starts(points.option[kept]), values[:, kept]
             spread = np.maximum.reduceat(left, first, axis=1) - np.minimum.reduceat(left, first, axis=1)
-            doubt, middle = (pricing.prices @ spread + 1e-12) * box.widths, stretch(box.low) + box.widths / 2
+            doubt, middle = ((pricing.prices + 1e-6) @ spread + 1e-12) * box.widths, stretch(box.low) + box.widths / 2
         at = int(np.argmax(np.where(box.low < box.high, doubt, -1)))
         return box.cut(at, float(unstretch(middle, box.low, box.high)[at]))
 
@@ -202,8 +206,3 @@ def row_prices(weights: FloatArray, prices: FloatArray) -> FloatArray:
     scale = np.abs(weights).max(axis=0)
     scale[scale == 0] = np.inf
     return np.maximum(np.linalg.lstsq((weights / scale).T, prices / scale)[0], 0)
-
-
-def _unit_price(on_use: FloatArray, weights: FloatArray, pricing: Pricing) -> float:
-    """The price of one unit of a weighted sum, which is the last row."""
-    return float(pricing.prices[-1] * weights[-1, 1:].sum() / on_use.sum()) if len(weights) else 0.0

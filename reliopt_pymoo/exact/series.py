@@ -19,7 +19,7 @@ from .pool import shifted
 from .prices import Pricing, best_prices, first_minima
 from .query import Query, Steps
 from .rows import Rows, Window, failure_weight, rows_for
-from .vertices import Box, Vertices, vertices, with_cell_ends
+from .vertices import Box, Vertices, vertices_in_stages, with_cell_ends
 
 _BUNDLE = 40
 _MOST_SUMS = 12_000_000
@@ -81,7 +81,7 @@ class SeriesSearch:
 
     def _search(self) -> Generator[float, None, list[Window]]:
         query, menu = self.query, self.menu
-        points, guessed = self._grid(), False
+        points, guessed = (yield from self._grid()), False
         while True:
             changes, cutoff = query.pool.changes, query.cutoff
             priced = yield from self._price(points, cutoff)
@@ -94,7 +94,7 @@ class SeriesSearch:
                 self.box.widths.sum() < 0.5 * old.widths[np.isin(old.options, self.box.options)].sum()
                 and not self.regrids
             ):
-                points = self._grid()
+                points = yield from self._grid()
                 continue
             if cutoff == math.inf and not guessed:
                 guessed = True
@@ -106,7 +106,7 @@ class SeriesSearch:
             elif cutoff == math.inf or query.cutoff > cutoff - 0.3 * priced.pricing.slack * abs(cutoff):
                 if not menu.discrete and self.regrids < _REGRIDS:
                     gap = min(priced.pricing.slack, 0.03 * 0.03**self.regrids)
-                    points, self.regrids = self._grid(priced, gap), self.regrids + 1
+                    points, self.regrids = (yield from self._grid(priced, gap)), self.regrids + 1
                     if self.regrids <= 2:
                         continue
                 most = _MOST_SUMS // (len(menu.steps) + len(priced.rows.cap) + _BUNDLE)
@@ -115,21 +115,24 @@ class SeriesSearch:
                     return []
                 self.width, self.core = min(6 * self.width, most), 4 * self.core
 
-    def _grid(self, priced: _Priced | None = None, gap: float = 0.0) -> Vertices:
+    def _grid(self, priced: _Priced | None = None, gap: float = 0.0) -> Generator[float, None, Vertices]:
         """Even cells at first, then cells that grow away from each option's best vertex."""
         curved = self.menu.chosen[self.box.options] >= 0
         affordable, curves = _GRID_VALUES // len(self.menu.steps), max(int(curved.sum()), 1)
         if affordable < 4 * curves:
             raise TooLargeError(f"{curves:,} options with chosen reliabilities are too many; lower max_units")
-        if priced is None:
-            return vertices(self.menu, self.box, 2 * int(np.clip(affordable // (2 * curves), 2, 12)))
-        best, cells = priced.favourites(), np.full(len(curved), _FINE)
-        if affordable < _FINE * curves:
-            # Coarse cells suffice for the options that the prices put far behind.
-            cells[:] = coarse = 2 * int(np.clip(affordable // (3 * curves), 2, _FINE // 4))
-            rank = np.argsort(np.where(curved, priced.pricing.excess[best], np.inf), kind="stable")
-            cells[rank[: (affordable - coarse * curves) // (_FINE - coarse)]] = _FINE
-        return vertices(self.menu, self.box, cells, priced.points.r[best], gap)
+        cells, centre = np.full(len(curved), 2 * np.clip(affordable // (2 * curves), 2, 12)), None
+        if priced is not None:
+            best = priced.favourites()
+            cells[:], centre = _FINE, priced.points.r[best]
+            if affordable < _FINE * curves:
+                # Coarse cells must do for the options that the prices put far behind.
+                cells[:] = coarse = 2 * int(np.clip(affordable // (3 * curves), 2, _FINE // 4))
+                rank = np.argsort(np.where(curved, priced.pricing.excess[best], np.inf), kind="stable")
+                cells[rank[: (affordable - coarse * curves) // (_FINE - coarse)]] = _FINE
+        for points in vertices_in_stages(self.menu, self.box, cells, centre, gap):  # noqa: B007
+            yield 0
+        return points
 
     def _price(self, points: Vertices, cutoff: float) -> Generator[float, None, _Priced | None]:
         """None if the prices prove that no design is left."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import FloatArray
+from ..model.arrays import FloatArray, IntArray
 from ..model.diagram import FAILS, WORKS, Diagram
 from ..model.structure import Structure
 
@@ -16,6 +16,7 @@ _TINY = 1e-300
 _ROUNDING = 1e-14  # each tangent is lowered by this share of its terms
 _MOST_PATHS = 600
 _PATH_WORK = 25_000
+_DENSE_LEVEL = 10_000
 
 
 class Plane(NamedTuple):
@@ -35,7 +36,7 @@ class Plane(NamedTuple):
 class Tangent:
     def __init__(self, structure: Structure, slots: int) -> None:
         self.singles, self.slots = structure.singles, slots
-        self.factors = [(diagram, _paths(diagram)) for diagram in structure.diagrams]
+        self.factors = [_Factor(diagram) for diagram in structure.diagrams]
 
     def at(self, x: FloatArray, u: FloatArray, level: float = np.inf, lift: bool = False) -> Plane:
         """The tangent at `x[node, slot]` and `u[node, slot]`.
@@ -45,9 +46,9 @@ class Tangent:
         """
         w, v = np.zeros((2, *x.shape))
         logs, origins = np.empty((2, len(self.factors), len(x)))
-        for log, origin, (diagram, paths) in zip(logs, origins, self.factors, strict=True):
-            own = diagram.variables
-            log[:], origin[:], w[:, own], v[:, own] = _log_failure(diagram, paths, x[:, own], u[:, own])
+        for log, origin, factor in zip(logs, origins, self.factors, strict=True):
+            own = factor.diagram.variables
+            log[:], origin[:], w[:, own], v[:, own] = factor.tangent(x[:, own], u[:, own])
         hazards = -np.log1p(-np.exp(np.minimum(logs, -1e-9))) + _TINY
         if level < np.inf and self.factors:
             left = np.maximum(level + u[:, self.singles].sum(axis=1), 0.05 * level)
@@ -58,43 +59,64 @@ class Tangent:
         constant = (hazards + slopes * (origins - np.log(-np.expm1(-hazards)))).sum(axis=0)
         total = np.log(w + v + _TINY)
         x_cap, u_floor = np.log(w + _TINY) - total, np.log(v + _TINY) - total
-        for slope, (diagram, _) in zip(slopes, self.factors, strict=True):
-            w[:, diagram.variables] *= slope[:, None]
-            v[:, diagram.variables] *= slope[:, None]
+        for slope, factor in zip(slopes, self.factors, strict=True):
+            w[:, factor.diagram.variables] *= slope[:, None]
+            v[:, factor.diagram.variables] *= slope[:, None]
         if len(self.singles):
             v[:, self.singles], u_floor[:, self.singles] = -1, -np.inf
         return Plane(constant, w, v, x_cap, u_floor)
 
 
-def _log_failure(diagram: Diagram, paths: FloatArray | None, x: FloatArray, u: FloatArray) -> tuple[FloatArray, ...]:
-    """The tangent of the log-failure: its value at `(x, u)`, its value at the origin, and its slopes by `x` and `u`."""
-    point = np.hstack([x, u])
-    failure, slopes = _flows(diagram, paths, point)
-    if (lost := failure < 1e-280).any():
-        # Any point gives a valid tangent, so where the products underflow a nearer one serves.
-        point[lost] = np.maximum(point[lost], -600 / x.shape[1])
-        failure[lost], slopes[lost] = _flows(diagram, paths, point[lost])
-    log = np.log(failure)
-    rise = (slopes * point).sum(axis=1)
-    return log, log - rise - _ROUNDING * (1 + np.abs(rise)), slopes[:, : x.shape[1]], slopes[:, x.shape[1] :]
+class _Factor:
+    def __init__(self, diagram: Diagram) -> None:
+        self.diagram, self.paths = diagram, _paths(diagram)
+        targets = np.concatenate([diagram.down, diagram.up])
+        order = np.argsort(targets, kind="stable")
+        first = np.searchsorted(targets[order], np.arange(diagram.size + 1))
+        self.incoming: list[tuple[IntArray, IntArray, FloatArray | None]] = []
+        """For each level: the edges that end there, where each node's begin, and a matrix that sums them if small."""
+        for _, nodes, _, _ in diagram.levels:
+            edges = order[first[nodes.start] : first[nodes.stop]]
+            small = len(edges) * (nodes.stop - nodes.start) <= _DENSE_LEVEL
+            matrix = (targets[edges] == np.arange(nodes.start, nodes.stop)[:, None]) * 1.0 if small else None
+            self.incoming.append((edges, first[nodes] - first[nodes.start], matrix))
 
+    def tangent(self, x: FloatArray, u: FloatArray) -> tuple[FloatArray, ...]:
+        """Of the log-failure: its value at `(x, u)`, its value at the origin, and its slopes by `x` and `u`."""
+        point = np.concatenate([x, u], axis=1)
+        failure, slopes = self._flows(point)
+        if (lost := failure < 1e-280).any():
+            # Any point gives a valid tangent, so where the products underflow a nearer one serves.
+            point[lost] = np.maximum(point[lost], -600 / x.shape[1])
+            failure[lost], slopes[lost] = self._flows(point[lost])
+        log, rise = np.log(failure), (slopes * point).sum(axis=1)
+        return log, log - rise - _ROUNDING * (1 + np.abs(rise)), slopes[:, : x.shape[1]], slopes[:, x.shape[1] :]
 
-def _flows(diagram: Diagram, paths: FloatArray | None, point: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The sum over paths to failure, and the share of it that takes each variable's `down` and `up` edges."""
-    if paths is not None and len(paths) * len(point) <= _PATH_WORK:
-        terms = np.exp(point @ paths.T)
-        failure = terms.sum(axis=1)
-        return failure, (terms @ paths) / (failure[:, None] + _TINY)
-    q, p = np.split(np.exp(point.T), 2)
-    value, down = np.zeros((2, diagram.size, len(point)))
-    value[FAILS] = 1
-    for level, (_, nodes, if_failed, if_working) in enumerate(diagram.levels):
-        down[nodes] = q[level] * value[if_failed]
-        value[nodes] = down[nodes] + p[level] * value[if_working]
-    down /= value + _TINY
-    reach = diagram.visits(down)
-    down *= reach
-    return value[-1], np.vstack([diagram.by_variable(down), diagram.by_variable(reach - down)]).T
+    def _flows(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The sum over paths to failure, and the share of it that takes each variable's `down` and `up` edges."""
+        if self.paths is not None and len(self.paths) * len(point) <= _PATH_WORK:
+            terms = np.exp(point @ self.paths.T)
+            failure = terms.sum(axis=1)
+            return failure, (terms @ self.paths) / (failure[:, None] + _TINY)
+        levels, size = self.diagram.levels, self.diagram.size
+        chance = np.exp(point.T, order="C").reshape(2, len(levels), 1, len(point))
+        below, edges = np.empty((size, len(point))), np.empty((2, size, len(point)))
+        below[FAILS], below[WORKS] = 1, 0
+        for level, (_, nodes, down, up) in enumerate(levels):
+            np.multiply(below[down], chance[0, level], out=edges[0, nodes])
+            np.multiply(below[up], chance[1, level], out=edges[1, nodes])
+            np.add(edges[0, nodes], edges[1, nodes], out=below[nodes])
+        # On the way back down, each edge's sum over the paths below it gives way to its sum over the paths above.
+        shares, flat = np.empty((2, len(levels), len(point))), edges.reshape(2 * size, -1)
+        for level in reversed(range(len(levels))):
+            nodes, (incoming, starts, matrix) = levels[level][1], self.incoming[level]
+            if not len(incoming):
+                above = np.ones((1, len(point)))
+            else:
+                above = np.add.reduceat(flat[incoming], starts) if matrix is None else matrix @ flat[incoming]
+            np.einsum("enp,np->ep", edges[:, nodes], above, out=shares[:, level])
+            np.multiply(above, chance[:, level], out=edges[:, nodes])
+        return below[-1], (shares.reshape(2 * len(levels), -1) / (below[-1] + _TINY)).T
 
 
 def _paths(diagram: Diagram) -> FloatArray | None:

@@ -5,6 +5,7 @@ it in every quantity. Over a cell of width `h`, a function stays above its chord
 arithmetic encloses `f''`. So the formulas need be neither convex nor monotone.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,10 +75,15 @@ def with_cell_ends(passed: BoolArray, linked: BoolArray) -> BoolArray:
     return kept
 
 
-def vertices(
-    menu: Menu, box: Box, cells: int | IntArray, centre: FloatArray | None = None, gap: float = 0.0
-) -> Vertices:
+def vertices(menu: Menu, box: Box, cells: int, centre: FloatArray | None = None, gap: float = 0.0) -> Vertices:
     """Curves get `cells` cells: of equal width, or growing away from `centre`, the faster the smaller the `gap`."""
+    return list(vertices_in_stages(menu, box, cells, centre, gap))[-1]
+
+
+def vertices_in_stages(
+    menu: Menu, box: Box, cells: int | IntArray, centre: FloatArray | None, gap: float
+) -> Iterator[Vertices]:
+    """Yields the same object as it is filled in, so that a search can stop in between. It is whole at the end."""
     curved = menu.chosen[box.options] >= 0
     sizes = np.where(curved, cells + 1, 1)
     option = np.repeat(box.options, sizes)
@@ -85,6 +91,7 @@ def vertices(
         x, u = np.maximum(np.log(menu.q[option]), LOG_FLOOR), -hazard(menu.q[option])
     made = Vertices(option, np.zeros(len(option)), x, u, menu.use.T[:, option], np.zeros(len(option), dtype=bool))
     first = starts_of(sizes)
+    yield made
     for size in np.unique(sizes[curved]).tolist():
         which, step = np.flatnonzero(curved & (sizes == size)), _CHUNK // size
         for begin in range(0, len(which), step):
@@ -92,7 +99,7 @@ def vertices(
             r = _grid(box.low[part], box.high[part], size - 1, None if centre is None else centre[part], gap)
             with np.errstate(all="ignore"):
                 _fill(menu, made, box.options[part], first[part] + np.arange(size)[:, None], r)
-    return made
+            yield made
 
 
 def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | None, gap: float) -> FloatArray:
