@@ -46,6 +46,10 @@ def test_without_a_design_it_exits_1_and_names_the_broken_limit(method, status, 
     assert "breaks the limit on weight (71 against 20)" in ran.json["notes"][0]
 
 
+def test_a_reliability_out_of_reach_names_max_units(cli):
+    assert "max_units of stage1" in cli("solve", "mori-1", "--set", "max_units=2").out
+
+
 def test_a_table_with_flags_is_a_system(cli, tmp_path):
     (tmp_path / "parts.csv").write_text("subsystem,MTBF (h),price,power\na,1000,3,1\nb,2000,4,1\n")
     flags = ["--set", "mission_time=100", "--set", "max_units=2", "--limit", "reliability=93%", "--minimize", "cost"]

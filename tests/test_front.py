@@ -67,6 +67,17 @@ def test_hybrid_points_are_optimal_for_their_own_resources(name, objectives):
     assert np.diff(np.sort(front.F[:, 0])).max() < 0.2 * np.ptp(front.F[:, 0])
 
 
+@pytest.mark.parametrize("method", ["auto", "hybrid"])
+def test_the_front_of_a_long_series_has_both_ends_and_is_never_empty(method, monkeypatch):
+    monkeypatch.setattr(exact_front, "MOST_POINTS", 50)
+    subsystems = [{"name": f"s{at}", "reliability": 0.9 + at / 2_000, "cost": 1 + at % 7} for at in range(80)]
+    system = System(subsystems, limits={"cost": 800})
+    front = reliopt.front(system, method=method, points=4)
+    assert front.points[0].resources["cost"] == sum(entry["cost"] for entry in subsystems)
+    assert front.points[-1].reliability == pytest.approx(reliopt.solve(system).reliability)
+    assert len(reliopt.front(system, method=method, time_limit=1e-6)) > 0
+
+
 def test_exact_proves_each_point_of_a_continuous_front():
     front = reliopt.front("series", "reliability,cost", "exact", points=6)
     assert (len(front), front.proved, front.exact) == (6, True, False)

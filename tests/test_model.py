@@ -163,6 +163,28 @@ def test_the_better_standby_is_chosen_for_the_mission_and_then_kept():
     assert best.mttf == pytest.approx(1.5e4)
 
 
+class OneTimeAtATime:
+    def sf(self, time):
+        return math.exp(-((time / 2_000) ** 20))
+
+
+@pytest.mark.parametrize(
+    ("life", "mttf"),
+    [
+        (stats.pareto(1.1, scale=900), 9_900),
+        (stats.pareto(0.9, scale=900), math.inf),
+        (stats.weibull_min(80, scale=5_000), 5_000 * math.gamma(1 + 1 / 80)),
+        (stats.weibull_min(0.3, scale=5_000), 5_000 * math.gamma(1 + 1 / 0.3)),
+        (stats.uniform(0, 4_000), 2_000),
+        (OneTimeAtATime(), 2_000 * math.gamma(1.05)),
+    ],
+)
+def test_the_mean_time_to_failure_of_any_life(life, mttf):
+    assert reliopt.evaluate(System([Subsystem("a", life=life)], mission_time=1_000), [1]).mttf == pytest.approx(
+        mttf, rel=1e-4
+    )
+
+
 def test_a_unit_that_never_fails_has_no_mean_time_to_failure():
     design = reliopt.evaluate(System([Subsystem("a", failure_rate=0)], mission_time=1), [1])
     assert (design.mttf, design.to_dict()["mttf"]) == (math.inf, None)

@@ -107,6 +107,8 @@ FAULTS = [
         'weibull_shape = 2\nweibull_scale = 9\ncost = 1\nstandby = "cold"',
         "constant failure rate only",
     ),
+    ('[limits]\nminimize = "cost"', FINE, "minimize belongs to the whole system. Move it"),
+    ("", FINE + "mission_time = 5", "subsystem 'b': mission_time belongs to the whole system"),
     ("format = 2", FINE, "format is 2.*Upgrade"),
     ("", "reliability = 0,8", "not valid TOML.*line 9.*reliability = 0,8"),
     ("", FINE + "max_units = 1000000000", "from 1 to 1,000"),
@@ -123,6 +125,19 @@ def test_bad_input_gets_one_message_with_the_file_and_the_place(top, keys, messa
     ran = cli("solve", "bad.toml", "--json")
     assert (ran.code, ran.out, ran.err.count("\n")) == (2, "", 1)
     assert re.match(f"reliopt: bad.toml: .*{message}", ran.err), ran.err
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"reliability": 0.9, "cost": "50"}, "cost is in quotes"),
+        ({"reliability": 0.9, "switch": 0.5}, "switch has no effect"),
+        ({"failure_rate": 5}, "all but never lasts"),
+    ],
+)
+def test_what_is_probably_not_meant_gets_a_warning(keys, message):
+    with pytest.warns(reliopt.InputWarning, match=f"subsystem 'a': .*{message}"):
+        System([{"name": "a", **keys}], mission_time=100)
 
 
 def test_sizes_past_their_limits_are_refused(tmp_path, monkeypatch):

@@ -97,6 +97,9 @@ def test_a_guessed_code_page_is_named_and_can_be_overridden(read):
         ("Failure rate (per 10⁶ h)", "20", "failure_rate", 2e-5),
         ("failure rate per year", "0.876", "failure_rate", 1e-4),
         ("λ (FIT)", "500", "failure_rate", 5e-7),
+        ("Failure rate (1e-6/h)", "20", "failure_rate", 2e-5),
+        ("λ (x10⁻⁶ h⁻¹)", "20", "failure_rate", 2e-5),
+        ("MTBF [1000 h]", "25", "mtbf", 25_000),
         ("FIT", "500", "fit", 500),
         ("reliability", '"(0.3, 0.35, 0.45, 0.5)"', "reliability", {"fuzzy": [0.3, 0.35, 0.45, 0.5]}),
         ("reliability", '"(0.30,0.35,0.45)"', "reliability", {"fuzzy": [0.3, 0.35, 0.45]}),
@@ -133,6 +136,14 @@ def test_units_and_imprecise_numbers(header, cell, key, value, read):
         ('subsystem,reliability\na,"(0,3,0,5)"', "commas.*ambiguous"),
         ("subsystem,part,mtbf\nPump,x,5\nPUMP,y,6", "row 3: 'PUMP' is almost 'Pump' of row 2"),
         ("subsystem,mtbf\nété à Noël,5\nçà".encode() + b"\xff,6", "line 3 holds a byte"),
+        *(
+            (f"subsystem,mtbf,cost\na,5,{x}", "row 2, column 'cost'")
+            for x in ("3 x 400", "12/3/2024", "1/2", "10 to 20", "2 Mio", "1O0")
+        ),
+        ("subsystem,mtbf,weight\na,5,2\nb,5,500 g", "it is in 'g', but row 2 has no unit"),
+        ('subsystem,mtbf,cost\na,5,"(1,200)"', "ambiguous"),
+        ("subsystem,MTBF (min)\na,5", "cannot be converted"),
+        ("subsystem,mtbf\n#REF!,5", "holds the error"),
         ("name;value\na;1", "no header row"),
         ("subsystem,mtbf\n", "no rows"),
     ],
@@ -176,6 +187,24 @@ def test_a_workbook_with_a_title_percentages_and_another_sheet(read):
         book.create_sheet("Notes", 0).append(["nothing here"])
 
     assert read(workbook(ROWS, change), "parts.xlsx") == EXPECTED
+
+
+def test_a_unit_in_a_number_format_counts(read):
+    def formats(*codes):
+        def change(book):
+            for cell, code in zip(("B2", "B3", "C2", "C3"), codes, strict=True):
+                book.active[cell].number_format = code
+
+        return read(
+            workbook([["subsystem", "mtbf", "cost"], ["a", 5, 1], ["b", 9_000, 2]], change),
+            "parts.xlsx",
+            mission_time=1,
+        )
+
+    euros = '_-* #,##0.00\\ "€"_-;\\-* #,##0.00\\ "€"_-'
+    assert [entry["mtbf"] for entry in formats('0 "years"', '0,"k"', euros, "[$€-407] 0")] == [43_800, 9_000]
+    with pytest.raises(InputError, match="row 3, column 'cost': it is in"):
+        formats("0", "0", euros, "$0")
 
 
 def test_a_merged_cell_holds_for_each_of_its_rows(read):

@@ -11,7 +11,7 @@ from ..model.errors import InputError
 from ..model.evaluation import Evaluation
 
 _CELLS = 4_000_000
-_NEGLIGIBLE = 1e-13
+_NEGLIGIBLE = 1e-11
 
 
 def has_lives(design: Evaluation) -> bool:
@@ -49,15 +49,20 @@ def _reliability(design: Evaluation, times: FloatArray) -> FloatArray:
 
 
 def mean_time_to_failure(design: Evaluation) -> float:
-    """The integral of the reliability, in hours. It is infinite if some route never fails."""
+    """The integral of the reliability, in hours. It is infinite if some route never fails, or fails too slowly."""
     scan = (design.system.mission_time or 1.0) * np.logspace(-25, 25, 201)
     reliability = reliability_at(design, scan)
-    if reliability[-1] > _NEGLIGIBLE:
-        return math.inf
-    area = scan * reliability * (reliability > _NEGLIGIBLE)
-    if not area.any():
-        return 0.0
-    matters = np.flatnonzero(area > 1e-12 * area.max())
+    alive = np.flatnonzero(reliability > _NEGLIGIBLE)
+    if not len(alive) or alive[-1] == len(scan) - 1:
+        return math.inf if len(alive) else 0.0
     # Over the logarithm of time the integrand vanishes at both ends, where the trapezoid rule is at its best.
-    times = np.geomspace(scan[matters[0]], scan[matters[-1] + 1], 4_000)
-    return float(np.trapezoid(times * reliability_at(design, times), np.log(times)))
+    times = np.geomspace(1e-10 * scan[np.argmax(reliability < 0.5 * reliability[0])], scan[alive[-1] + 1], 6_000)
+    reliability = reliability_at(design, times)
+    times, reliability = times[reliability > _NEGLIGIBLE], reliability[reliability > _NEGLIGIBLE]
+    # Past there the reliability has no digits left, so it goes on as the power of time that it last followed.
+    before = max(len(times) - 100, 0)
+    power = math.log(reliability[before] / reliability[-1]) / max(math.log(times[-1] / times[before]), 1e-300)
+    body = float(np.trapezoid(times * reliability, np.log(times)))
+    if reliability[-1] > 1e3 * _NEGLIGIBLE:  # a life with a last moment
+        return body
+    return body + times[-1] * reliability[-1] / (power - 1) if power > 1.001 else math.inf

@@ -48,6 +48,9 @@ def values(flag: str, texts: Iterable[str]) -> dict[str, Any]:
 def changes(arguments: argparse.Namespace) -> dict[str, Any]:
     """What the flags change in the system, as `load` takes it."""
     defaults, limits = values("--set", arguments.set), values("--limit", arguments.limit)
+    for name, limit in limits.items():
+        if isinstance(limit, str):
+            raise InputError(f"--limit: {name} is {shown(limit)}, but must be a plain number, such as 1200 or 0.99.")
     changed = {key: defaults.pop(key) for key in _SYSTEM_KEYS if key in defaults}
     changed |= {key: table for key, table in (("defaults", defaults), ("limits", limits)) if table}
     flags = {key: getattr(arguments, key, None) for key in ("maximize", "minimize", "pessimistic")}

@@ -139,8 +139,9 @@ class _Walk:
 class PointProver:
     """Finds each point of a front by a search of its own. `proved` holds while every search has closed."""
 
-    def __init__(self, objectives: Objectives, clock: Clock, effort: float = np.inf) -> None:
+    def __init__(self, objectives: Objectives, clock: Clock, effort: float = np.inf, each: float = np.inf) -> None:
         self.objectives, self.clock, self.effort, self.proved = objectives, clock, effort, True
+        self.each = each
 
     def front(self, size: int) -> list[Evaluation]:
         objectives = self.objectives
@@ -153,7 +154,7 @@ class PointProver:
 
     def _best(self, starts: Sequence[Point], objective: int, caps: FloatArray) -> Point | None:
         known = [start.design for start in starts[:8]]
-        proof = prove(self.objectives.aimed(objective, caps), known, self.clock, effort=self.effort)
+        proof = prove(self.objectives.aimed(objective, caps), known, self.clock, effort=min(self.effort, self.each))
         self.effort -= proof.effort
         self.proved &= proof.complete
         if not proof.designs:

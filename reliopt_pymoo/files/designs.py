@@ -93,7 +93,12 @@ def _from_bill(path: Path) -> dict[str, Any]:
     def name(cell: Cell) -> str:
         return f"{cell:.15g}" if isinstance(cell, float) else re.sub(r"^'(?=[-=+@])", "", str(cell))
 
-    (_, header), *rows = read_grid(path, lambda cells: {"subsystem", "units"} <= set(keys(cells))).rows
+    def is_header(cells: Sequence[Cell]) -> bool:
+        if any(str(cell).endswith(".units") for cell in cells):
+            raise InputError("it holds many designs. Download one from the HTML page, or type its units.")
+        return {"subsystem", "units"} <= set(keys(cells))
+
+    (_, header), *rows = read_grid(path, is_header).rows
     design: dict[str, Any] = {}
     for line, cells in rows:
         row = {key: cell for key, cell in zip(keys(header), cells, strict=False) if cell is not None}

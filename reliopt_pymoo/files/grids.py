@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,10 @@ _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 50
 
 
-class Percent(float):
-    """A workbook's number that is shown as a percentage. Its value is the fraction."""
+class Formatted(float):
+    """A workbook's number that its format shows with a unit. A percentage's value is the fraction."""
+
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -173,7 +176,24 @@ def _cell(cell: Any, source: Any) -> Cell:
         return value
     if not isinstance(value, int | float):
         return Unreadable(f"it is the date or time {value}. Format the cell as a number, and type the value again.")
-    return Percent(value) if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "") else float(value)
+    number = Formatted(value)
+    number.unit = _unit_shown(cell.number_format or "")
+    return number
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str:
+    """The text that a format such as `0 "years"` or `[$€-407] #,##0` puts beside a positive number."""
+    shown, rest = [], ""
+    for quoted, escaped, currency, other in re.findall(
+        r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].|(.)', number_format
+    ):
+        if other == ";":
+            break
+        shown.append(quoted or escaped or currency or other * (other in "$€£¥"))
+        rest += other
+    # A comma at the end scales what is shown by a thousand, so its unit is not that of the value.
+    return "%" if "%" in rest else "" if rest.rstrip().endswith(",") else "".join(shown).strip(" ()+-\u00a0")
 
 
 def _fill_merged(rows: list[Row], xml: bytes) -> None:

@@ -8,6 +8,7 @@ from decimal import Decimal
 from ..model.blocks import ARRANGEMENT_KEYS
 from ..model.errors import InputError, shown
 from ..model.life import FORM_OF_KEY
+from .numbers import plain_powers
 
 _SYNONYMS = {
     "subsystem": "subsystems, subsystem name, stage, block, name, component, item, function, equipment",
@@ -40,7 +41,7 @@ _HOURS = {
     name: Decimal(seconds) / 3600
     for names, seconds in {
         "s sec second": 1,
-        "min minute": 60,
+        "minute": 60,  # "min" may as well be a minimum
         "h hr hour": 3600,
         "kh khr khour": 3_600_000,
         "d day": 86_400,
@@ -97,8 +98,10 @@ def _is_unit(text: str) -> bool:
 
 
 def _per_hour(unit: str) -> Decimal | None:
-    text = re.sub("[⁰¹²³⁴-⁹]+$|(?<=10)[⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], unit.lower().replace("⁻¹", "^-1"))
-    text = re.sub(r"[\s,_]", "", unicodedata.normalize("NFKC", text))
+    text = re.sub(r"[\s,_]", "", plain_powers(unit.lower()))
+    if small := re.fullmatch(r"[x×*]?(?:1?e|10\^)-(\d\d?)(.+)", text):
+        rate = _per_hour(small[2])
+        return rate and rate.scaleb(-int(small[1]))
     text = re.sub(r"^([a-z]+)\^?-1$", r"/\1", {"fit": "/1e9h", "fits": "/1e9h", "fpmh": "/1e6h"}.get(text, text))
     match = re.fullmatch(
         rf"(%|1|f|failures?)?(?:/|per)(?:(?:1e\+?|10\^)(\d\d?)|({'|'.join(_MULTIPLES)}))?([a-z]+)", text
@@ -118,8 +121,9 @@ def factor(key: str, unit: str) -> Decimal | None:
         return Decimal(1)
     if key in PROBABILITIES and text in ("%", "percent", "0-1", "0..1", "fraction", "probability"):
         return Decimal("0.01") if text in ("%", "percent") else Decimal(1)
-    if key in _TIMES and text in _HOURS:
-        return _HOURS[text]
+    time = re.fullmatch(r"[x×]? ?(1000|1,000|thousand|million|) ?(\w+)", text)
+    if key in _TIMES and time and time[2] in _HOURS:
+        return _HOURS[time[2]].scaleb(_MULTIPLES.get(time[1].replace(",", ""), 0))
     if key in _RATES and (rate := _per_hour(text)):
         return rate.scaleb(9) if key == "fit" else rate
     use = "hours, days or years" if key in _TIMES else "1/h, 1/year, FIT or FPMH" if key in _RATES else "plain numbers"

@@ -18,6 +18,12 @@ _AMOUNT = re.compile(
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
+def plain_powers(text: str) -> str:
+    """In plain characters. A raised digit must not just be flattened: 10⁶ is not 106."""
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], text)
+    return unicodedata.normalize("NFKC", text).replace("−", "-")
+
+
 @dataclass(frozen=True)
 class Typed:
     """A number that has been split from its unit, but whose separators have not been read yet."""
@@ -29,9 +35,7 @@ class Typed:
 
     @staticmethod
     def of(text: str) -> "Typed | None":
-        # A raised digit must not be flattened into a plain one: 10⁶ is not 106.
-        text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], text[:200])
-        text = " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split()).removeprefix("'")
+        text = " ".join(plain_powers(text[:200]).split()).removeprefix("'")
         match = _AMOUNT.fullmatch(text)
         if not match or (match["sign"] and match["sign2"]):
             return None
@@ -85,6 +89,8 @@ def fuzzy_points(text: str) -> list[str] | None:
     spaced, points = re.split(r",\s+", inner), re.split(r",\s*", inner)
     if len(spaced) > 1 and not any(re.search(r"\.\d*,", point) for point in spaced):
         return spaced
+    if _DOUBTFUL.fullmatch(inner):
+        raise InputError(f"{shown(text)} is ambiguous. For an interval, put a semicolon between its ends.")
     if "." not in inner and (
         any(re.fullmatch(r"0\d+", x) for x in points) or points[0:1] == points[2:3] != points[1:2]
     ):

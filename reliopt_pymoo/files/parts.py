@@ -13,7 +13,7 @@ from ..model.blocks import ARRANGEMENT_KEYS
 from ..model.errors import InputError, InputWarning, located, shown
 from ..model.formula import parse_formula
 from ..model.subsystem import Part, Subsystem
-from .grids import Cell, Grid, Percent, Row, Unreadable, read_grid
+from .grids import Cell, Formatted, Grid, Row, Unreadable, read_grid
 from .headers import PROBABILITIES, Headers, factor, squeezed
 from .numbers import Typed, decimal_mark, fuzzy_points
 from .text import Reading
@@ -22,7 +22,9 @@ _NAMES = ("subsystem", "part", "parent")
 _WORDS = (*_NAMES, "standby", "mixing")
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _BLANKS = ("-", "–", "—", "n/a", "na", "null", "none")
-_TOTALS = ("total", "totals", "sum", "grandtotal")
+_TOTAL = r"(\w+ )?(sub-?)?totals?:?|sum:?"
+_MULTIPLE = r"(?!m\^?[23]$)(\W+ )?([kKmM]|(?i:mn|mln|mio|mil|bn|mrd|tsd|thousands?|millions?|billions?))\b"
+_UNIT = r"(\w{0,3}[^\w\s/] ?)?([^\W\d]+\.?(\^?[23])?(/[^\W\d]+)?)?"
 _CURRENCIES = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£"}
 
 
@@ -54,11 +56,16 @@ def read_parts(
     if rows and _holds_units(rows[0], names_column):
         units = dict(enumerate(rows.pop(0)[1]))
         header = [f"{x} ({str(units[at]).strip('()[]')})" if units.get(at) and x else x for at, x in enumerate(header)]
-    if rows and squeezed(str(_cell(rows[-1], names_column))) in _TOTALS:
-        warnings.warn(f"{path}: row {rows.pop()[0]} holds totals, and was left out.", InputWarning, 2)
+    if totals := [row[0] for row in rows if re.fullmatch(_TOTAL, str(_cell(row, names_column)).lower())]:
+        numbers = ", ".join(map(str, totals[:20]))
+        warnings.warn(f"{path}: row {numbers} seems to hold totals, and was left out.", InputWarning, 2)
+        rows = [row for row in rows if not re.fullmatch(_TOTAL, str(_cell(row, names_column)).lower())]
     in_formulas = [name for column in columns if column.key in resources for name in _formula_names(column, rows)]
     columns, unused = _columns(header, Headers({*headers.names, *in_formulas}))
     unused += _headless(grid, rows)
+    if any(column.key == "part" and squeezed(column.header) == "component" for column in columns):
+        mend = "If each is needed, make it a subsystem; if not, head the column part."
+        warnings.warn(f"{path}: the components of a subsystem were read as alternatives. {mend}", InputWarning, 2)
     if unused:
         hint = "To use one as a resource, put a limit on it."
         warnings.warn(f"{path}: nothing uses the columns {', '.join(unused)}. {hint}", InputWarning, 2)
@@ -162,6 +169,8 @@ class _Reader:
             raise InputError(cell.cause)
         text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
         if column.key in _NAMES:
+            if re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", text):
+                raise InputError(f"it holds the error {text}. Mend its formula.")
             return unicodedata.normalize("NFC", " ".join(text.split()))
         if column.key == "standby":
             return text.lower()
@@ -170,8 +179,8 @@ class _Reader:
                 raise InputError(f"it is {shown(cell)}, but must be yes or no.")
             return _TRUTH[text.lower()]
         if isinstance(cell, float):
-            fraction = isinstance(cell, Percent)
-            return self._scaled(Decimal(repr(float(cell))).scaleb(2 * fraction), "%" * fraction, column, row)
+            unit = cell.unit if isinstance(cell, Formatted) else ""
+            return self._scaled(Decimal(repr(float(cell))).scaleb(2 * (unit == "%")), unit, column, row)
         if column.key in self.resources and _is_formula(text):
             return text
         if points := fuzzy_points(text):
@@ -208,16 +217,22 @@ class _Reader:
 
     def _check_same_unit(self, unit: str, column: _Column, row: int) -> None:
         """A resource is in the user's own unit, the same as its limit. So one column must keep to one."""
-        if re.fullmatch(r"(\W+ )?(k|K|M|m|mn|bn|thousand|million)\b.*", unit) and not re.fullmatch(r"m\^?[23]", unit):
+        if re.match(_MULTIPLE, unit):
             raise InputError(f"the unit {shown(unit)} may stand for a multiple. Write the whole number.")
-        if unit:
-            for place, text in ((0, column.unit), (row, unit)):
-                if text:
-                    column.units_seen.setdefault(_CURRENCIES.get(text.lower(), text.lower().replace("³", "^3")), place)
-            if len(column.units_seen) > 1:
-                other, at = next(iter(column.units_seen.items()))
-                where = f"row {at}" if at else "the header"
-                raise InputError(f"it is in {shown(unit)}, but {where} is in {shown(other)}. Convert them to one unit.")
+        if unit and not re.fullmatch(_UNIT, unit):
+            raise InputError(f"the number is followed by {shown(unit)}, which is no unit. Write one number.")
+        own, header = (_CURRENCIES.get(x.lower(), x.lower().replace("³", "^3")) for x in (unit, column.unit))
+        if own or not header:
+            column.units_seen.setdefault(own, row)
+        seen = ({header: 0} if header else {}) | {x: at for x, at in column.units_seen.items() if x != header or not x}
+        # A plain number among prices is a price, but a plain number among grams may be in kilograms.
+        if any(unicodedata.category(c) == "Sc" for text in seen for c in text):
+            seen.pop("", None)
+        if len(seen) > 1:
+            other, at = next((x, at) for x, at in seen.items() if x != own)
+            where = f"row {at}" if at else "the header"
+            this, that = (f"is in {shown(x)}" if x else "has no unit" for x in (unit, other))
+            raise InputError(f"it {this}, but {where} {that}. Convert them to one unit, and name it in the header.")
 
 
 def _group(rows: Iterable[tuple[int, dict[str, Any]]]) -> list[Subsystem]:

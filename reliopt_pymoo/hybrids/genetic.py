@@ -24,6 +24,8 @@ class GeneticAlgorithm(ArrayAlgorithm):
     """
 
     stage = "ga"
+    starts_small = False
+    """Whether a system's smallest design is in the first population: on a long series no random one is feasible."""
 
     def __init__(
         self,
@@ -62,6 +64,8 @@ class GeneticAlgorithm(ArrayAlgorithm):
 
     def first_members(self) -> FloatArray:
         x, given = self.space.first(self.pop_size, self.random_state), self.sampling
+        if self.starts_small and self.space.encoding:
+            x[-1] = self.space.xl
         if callable(getattr(given, "do", None)):
             given = given.do(self.problem, self.pop_size, random_state=self.random_state)
         if given is not None:

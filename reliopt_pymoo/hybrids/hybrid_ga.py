@@ -17,6 +17,8 @@ class HybridGA(GeneticAlgorithm):
     and 0 leaves the integers alone. The refinement's evaluations are counted, but come after the termination.
     """
 
+    starts_small = True
+
     def __init__(
         self,
         pop_size: int = 60,
@@ -52,6 +54,8 @@ class HybridGA(GeneticAlgorithm):
 
 class GAThenSLSQP(HybridGA):
     """The hybrid of Saleem, Dao and Liu (2018): SLSQP starts from the GA's final point, and keeps its integers."""
+
+    starts_small = False
 
     def __init__(self, pop_size: int = 100, generations: int = 100, **options: Any) -> None:
         super().__init__(pop_size, generations, starts=1, effort=0, **options)

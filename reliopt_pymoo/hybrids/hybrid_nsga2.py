@@ -26,6 +26,7 @@ class HybridNSGA2(GeneticAlgorithm):
 
     stage = "nsga2"
     single_objective = False
+    starts_small = True
 
     def __init__(
         self,

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from ..exact.search import prove
 from ..model.arrays import FloatArray
 from ..model.errors import InputError, unknown
 from ..model.evaluation import Evaluation
@@ -17,6 +18,7 @@ from .space import EQUALITY_TOLERANCE, Scored, Space
 REFINEMENTS = ("slsqp", "minlp")
 _MINLP_NODES = 2_000
 _MOST_NEIGHBOURS = 40
+_END_EFFORT = 1e6
 
 
 def check_refinement(refine: str | None) -> str | None:
@@ -54,6 +56,10 @@ class SystemImprover:
         descent = Descent(system, self.random, algorithm.clock, effort or 2e6, problem.quantities)
         with algorithm.clock.interruptible():
             descent.note(Evaluation(system, designs[0], problem.quantities(designs[:1])[0]))
+            if problem.n_obj > 1 and np.isinf(caps).all() and not system.hardware.black_box:
+                # An end of a front is too far from the population for a local search on a long series.
+                for end in prove(system, descent.found.values(), algorithm.clock, effort=_END_EFFORT).designs:
+                    designs = Design.stack([descent.note(end).point, designs])
             if starts == 1 and effort:
                 descent.descend(descent.pick(designs))
             for at in range(min(starts, len(designs)) if starts > 1 or not effort else 0):

@@ -1,5 +1,7 @@
 """Subsystems with every default inherited and every value checked."""
 
+import re
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import capacity
-from .errors import InputError, as_amount, as_number, as_probability, as_whole, located, shown, unknown
+from .errors import InputError, InputWarning, as_amount, as_number, as_probability, as_whole, located, shown, unknown
 from .formula import Formula, parse_formula
 from .fuzzy import Fuzzy, Quantity, as_quantity, centre
 from .interval import Interval
@@ -91,6 +93,7 @@ class BlockReader:
         for key, place in self.stray.items():
             if key not in self.known:
                 hint = f"If it is a resource, name it under [limits] or [resources]; no formula uses {shown(key)}."
+                refuse_misplaced(key, place)
                 raise InputError(f"{place}: {unknown('key', key, sorted(self.known))} {hint}")
         return tuple(self.block(subsystem, parts) for subsystem, parts in described)
 
@@ -100,7 +103,12 @@ class BlockReader:
                 raise InputError(f"{place}: {key} has a fixed meaning in formulas and cannot be a key. Rename it.")
             if key in self.resources and (isinstance(value, str) or callable(value)):
                 with located(f"{place}: {key}"):
-                    self.rule(value)
+                    rule = self.rule(value)
+                if isinstance(value, str) and not rule.names and re.fullmatch(r"[\d.\s]*[1-9][\d.\s]*", value):
+                    mend = f'For that much a unit, write it without quotes; otherwise write "{value} + 0 * n".'
+                    warnings.warn(
+                        f"{place}: {key} is in quotes, so it is the use of all units. {mend}", InputWarning, 2
+                    )
             elif key not in self.known:
                 self.stray.setdefault(key, place)
 
@@ -153,6 +161,8 @@ class BlockReader:
             mixing = mixing and len(units) > 1 and most > 1
             block = Block(subsystem.name, place, units, least, most, mixing, arrangement, parent)
             _check_modelled(block)
+        if "switch" in subsystem.keys and arrangement.standby == "active":
+            warnings.warn(f'{place}: switch has no effect on active units. Set standby = "cold".', InputWarning, 2)
         return block
 
     def unit(self, subsystem: Subsystem, part: Part | None) -> Unit:
@@ -166,6 +176,9 @@ class BlockReader:
             else:
                 failure = np.asarray(life.failure(self.time)).item()
                 low = high = centre(life.values[0]) if life.form == "reliability" else 1 - failure
+            if life.timed and high < 1e-6:
+                mend = "Check the unit of its life, and mission_time, which is in hours."
+                warnings.warn(f"{place}: a unit all but never lasts the mission. {mend}", InputWarning, 2)
             r: Quantity | None = None if low < high else high
             laws = {name: law for name in self.resources if (law := self.law(name, keys, r))}
         return Unit(part.name if part else None, place, life, low, high, failure, laws)
@@ -201,6 +214,12 @@ class BlockReader:
     def used_names(self, keys: Mapping[str, Any]) -> set[str]:
         own = [keys[name] for name in self.resources if isinstance(keys.get(name), str) or callable(keys.get(name))]
         return {name for rule in (*self.rules.values(), *own) for name in self.rule(rule).names}
+
+
+def refuse_misplaced(key: str, place: str) -> None:
+    """In TOML, a key that stands below a table's heading belongs to that table."""
+    if key in ("mission_time", "pessimistic", "maximize", "minimize", "structure", "paths", "edges", "parts", "format"):
+        raise InputError(f"{place}: {key} belongs to the whole system. Move it above the first [heading] of the file.")
 
 
 def place_of(subsystem: Subsystem, part: Part | None = None) -> str:

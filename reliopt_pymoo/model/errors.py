@@ -64,7 +64,7 @@ def as_number(key: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         mend = " Write it without quotes or units." if isinstance(value, str) else ""
         raise InputError(f"{key} is {shown(value)}, but must be a number.{mend}")
-    if not abs(value) < 1e300:  # type: ignore[operator]
+    if not abs(value if isinstance(value, int) else float(value)) < 1e300:
         raise InputError(f"{key} is {shown(value)}, but must be a finite number.")
     return float(value)
 

@@ -41,7 +41,10 @@ class BlackBox:
                 self.seen.clear()
             named = zip(self.names, values, strict=True)
             arguments = {name: int(x) if name == "n" and x == int(x) else x for name, x in named}
-            self.seen[values] = as_number(f"the result of a callable at {arguments}", self.function(**arguments))
+            name = getattr(self.function, "__name__", type(self.function).__name__)
+            self.seen[values] = as_number(
+                f"the result of the callable {name} at {arguments}", self.function(**arguments)
+            )
         return self.seen[values]
 
 

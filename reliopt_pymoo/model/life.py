@@ -72,7 +72,7 @@ class Life:
         if self.form == "reliability":
             return complement(values[0])
         if self.form == "life":
-            return values[0].cdf(time) if hasattr(values[0], "cdf") else 1 - np.asarray(values[0].sf(time))
+            return _failure_of(values[0], time)
         if self.form == "weibull":
             with np.errstate(over="ignore"):
                 return -np.expm1(-np.power(time / values[1], values[0]))
@@ -83,6 +83,22 @@ class Life:
         corners = itertools.product(*(span(value, alpha) for value in self.values))
         lives = sorted((Life(self.form, corner) for corner in corners), key=lambda life: life.failure(time))
         return lives[0], lives[-1]
+
+
+def _failure_of(distribution: Any, time: Any) -> Any:
+    def at(time: Any) -> Any:
+        try:
+            return distribution.cdf(time) if hasattr(distribution, "cdf") else 1 - np.asarray(distribution.sf(time))
+        except OverflowError:  # far past any life
+            return 1.0
+
+    with np.errstate(all="ignore"):
+        try:
+            return at(time)
+        except (TypeError, ValueError):
+            if not np.ndim(time):
+                raise
+            return np.array([at(one) for one in time.tolist()], dtype=float).ravel()  # it takes one time at a time
 
 
 def read_life(levels: Sequence[Mapping[str, Any]], mission_time: float | None) -> Life:

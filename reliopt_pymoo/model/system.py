@@ -9,7 +9,7 @@ import numpy as np
 
 from . import capacity
 from .arrays import FloatArray, IntArray
-from .blocks import ARRANGEMENT_KEYS, Block, BlockReader, at_worst
+from .blocks import ARRANGEMENT_KEYS, Block, BlockReader, at_worst, refuse_misplaced
 from .domain import check_formulas
 from .errors import (
     InputError,
@@ -204,6 +204,8 @@ def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 def needed_resources(keys: Mapping[str, Any]) -> list[str]:
     limits = as_table("limits", keys.get("limits", {}), "[limits] with cost = 175")
+    for name in limits.keys() - {"parts", "paths", "edges"}:  # those could be resources
+        refuse_misplaced(name, "[limits]")
     return [name for name in (*limits, *goal_names(keys)) if name != "reliability"]
 
 

@@ -81,7 +81,6 @@ class Front(Outcome):
         """
         from pymoo.decomposition.aasf import AASF
         from pymoo.decomposition.weighted_sum import WeightedSum
-        from pymoo.mcdm.pseudo_weights import PseudoWeights
 
         wanted = read_preference(self._objectives, weights, reference)
         if not self.points:
@@ -90,6 +89,8 @@ class Front(Outcome):
         if wanted is None or len(self) == 1:
             at = WeightedSum().do(scaled, np.where(self._objectives.columns == 0, len(equal) - 1.0, 1)).argmin()
         elif weights is not None:
+            from pymoo.mcdm.pseudo_weights import PseudoWeights
+
             at = PseudoWeights(wanted, ideal=0 * equal, nadir=equal + 1e-12).do(scaled)
         else:
             at = AASF(rho=1e-6).do(scaled - self._scaled(wanted), equal).argmin()

@@ -125,6 +125,10 @@ class Result(Outcome):
                 if not use.met
             ]
             notes.append(f"The closest design breaks the limit on {' and '.join(broken)}.")
+            blocks, design = self.system.hardware.blocks, self.closest.design
+            full = [block.name for block in blocks if design[block.name]["units"] == block.max_units]
+            if full and not getattr(self.closest.limits.get("reliability"), "met", True):
+                notes.append(f"It has max_units of {', '.join(full[:8])}{', ...' * (len(full) > 8)}. Raise that.")
         if self.status == "infeasible" and self.remedies and all(x.needed is None for x in self.remedies.values()):
             notes.append("No one limit can be eased enough: several must move together.")
         return notes
@@ -189,7 +193,7 @@ class Result(Outcome):
         elif self.closest:
             tables += self.closest.design_tables("Closest design")
         remedies = [
-            (name, _figure(name, system.limits[name]), _figure(name, remedy.needed), _certainty(remedy.proved))
+            (name, _figure(name, system.limits[name]), _needed(name, remedy.needed), _certainty(remedy.proved))
             for name, remedy in self.remedies.items()
             if remedy.needed is not None
         ]
@@ -236,6 +240,10 @@ def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _figure(name: str, value: float) -> float:
     return Probability(value) if name == "reliability" else value
+
+
+def _needed(name: str, value: float) -> Cell:
+    return "just under 1" if name == "reliability" and value == 1 else _figure(name, value)
 
 
 def _certainty(proved: bool) -> str:

@@ -17,6 +17,9 @@ from ..results.result import Stage
 from .methods import FRONT_METHODS, build, check_options
 from .solve import DEFAULT_SEED, as_seed, start_clock
 
+_LARGE = 30  # past this many subsystems, a short exact search finds a better point than a local search does
+_EFFORT_OF_A_POINT = 5e5
+
 
 def front(
     system: System | Source,
@@ -32,8 +35,8 @@ def front(
     """The designs within the system's limits that no other beats in all of two to four objectives.
 
     With fixed reliabilities, `auto` and `exact` give the complete front while it stays within its stated size.
-    Otherwise there are about `points`: `exact` proves each, `hybrid` and `auto` refine those of NSGA-II, and `nsga2`
-    leaves them as they are.
+    Otherwise there are about `points`: `exact` proves each, `hybrid` refines those of NSGA-II, and `nsga2` leaves them
+    as they are. `auto` then is `hybrid`, or on a large system a short exact search for each point.
     """
     system, clock = as_system(system), start_clock(time_limit, progress)
     aims, points, seed = Objectives(system, objectives), as_whole("points", points, 2, 2_000), as_seed(seed)
@@ -52,10 +55,12 @@ def front(
             with clock.interruptible(), clock.share(0.6):
                 found.points, found.exact = complete_front(aims, clock), True
         except TooLargeError as error:
-            notes.append(f"This is a sample, not the complete front: {error}. Tighter limits make that smaller.")
+            mend = "" if clock.interrupted else " Tighter limits or fewer objectives make that smaller."
+            notes.append(f"This is a sample, not the complete front: {error}.{mend}")
     found.proved = found.exact
-    if method == "exact" and provable and not found.exact:
-        prover = PointProver(aims, clock)
+    large = method == "auto" and len(hardware.blocks) > _LARGE and not options
+    if (method == "exact" or large) and provable and not found.exact:
+        prover = PointProver(aims, clock, each=_EFFORT_OF_A_POINT if large else np.inf)
         found.points = prover.front(points)
         found.proved = prover.proved
     if found.exact or found.points or found.proved:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.errors import as_whole, located, unknown
+from ..model.errors import InputError, as_whole, located, unknown
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,13 @@ METHODS = {
     "ga-slsqp": Method("Saleem: GA, then SLSQP from its final point", "GAThenSLSQP"),
 }
 FRONT_METHODS = ("auto", "hybrid", "nsga2", "exact")
+_ELSEWHERE = {
+    **dict.fromkeys(
+        ("limit", "limits", "maximize", "minimize", "pessimistic", "mission_time"), "load or System.replace"
+    ),
+    **dict.fromkeys(("knee", "weights", "reference"), "Front.choose"),
+    "fit": "Sweep.fit",
+}
 
 
 def find_method(name: str) -> Method:
@@ -55,6 +62,8 @@ def build(algorithm: str, options: Mapping[str, Any], **defaults: Any) -> Any:
 
 def check_options(options: Mapping[str, Any], known: list[str]) -> None:
     for name in options:
+        if name in _ELSEWHERE:
+            raise InputError(f"{name} is not an option of a method. Use {_ELSEWHERE[name]}.")
         if name not in known:
             raise unknown("option", name, known)
 
