@@ -14,7 +14,7 @@ from oracle import Oracle
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import Subsystem, System
 from reliopt_pymoo.clock import Clock
-from reliopt_pymoo.exact import menu, network, series
+from reliopt_pymoo.exact import menu, network, series, tangent
 from reliopt_pymoo.exact.layers import Cuts, enumerate_layers
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.hardware import Design
@@ -190,6 +190,20 @@ def test_limits_that_leave_one_reliability_are_met():
     assert (result.status, result.reliability) == ("optimal", close(0.8))
 
 
+def test_the_bound_takes_the_top_of_a_range_as_the_model_does():
+    system = System([Subsystem("a", min_reliability=0.5, max_reliability=0.999999999999, max_units=1)])
+    assert prove(system, effort=0).bound <= prove(system).designs[0].loss
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_module_that_hardly_works_can_meet_a_limit_exactly(seed):
+    rng = random.Random(seed)
+    items = [Subsystem(name, parent="top", reliability=rng.uniform(1e-5, 1e-3), cost=1) for name in "ab"]
+    system = System([Subsystem("top", reliability=0.5, cost=9), *items], defaults={"max_units": 1}, limits={"cost": 2})
+    best = prove(system).designs[0]
+    assert prove(system.replace(limits={"reliability": best.reliability})).designs
+
+
 def test_rounding_does_not_lose_a_design_of_twin_slots():
     table = np.array([[1.0, 1], [1 + 2e-16, 0], [1 + 2e-16, 1], [1, 0]])
     cuts = Cuts(table, np.array([3.0, 0]), np.array([0, 0, 1, 1]))
@@ -233,6 +247,20 @@ def test_a_long_series_that_is_cut_short_has_a_close_bound():
     part = prove(system, effort=0.7 * whole.effort)
     assert not part.complete
     assert 0.75 * whole.bound < part.bound <= whole.designs[0].loss
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_a_mesh_agrees_with_enumeration(seed, monkeypatch):
+    monkeypatch.setattr(tangent, "_PATH_WORK", 0)
+    monkeypatch.setattr(tangent, "_DENSE_LEVEL", 10_000 * (seed % 2))
+    document = grid_document(3, 3, seed)
+    document["defaults"] = {"min_units": seed // 2 % 2, "max_units": 2 + seed // 2 % 2}
+    document["limits"] = {name: 0.7 * limit for name, limit in document["limits"].items()}
+    system = System.from_dict(document)
+    counts = np.array(list(itertools.product(range(3), repeat=9)), dtype=float) + document["defaults"]["min_units"]
+    every = system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape)))
+    losses = [design.loss for design in prove(system, size=3).designs]
+    assert losses == close(sorted(every[system.ceilings.met(every), 0])[:3])
 
 
 @pytest.mark.parametrize("effort", [0, 3e3, 3e4, 3e5])

@@ -22,11 +22,11 @@ from .vertices import Box, Vertices, vertices, with_cell_ends
 
 _CELLS = 24
 _ENTRIES = 30_000
-_ROOT_ROUNDS, _ROUNDS, _STEPS = 4, 2, 3
+_ROOT_ROUNDS, _ROUNDS, _STEPS = 3, 2, 3
 _FEW = 12
 _FIRST_BATCH = 48
 _PRICE_RATE = 5.0
-_LAG = 6
+_LAG = 5
 _FIRST_SWAPS, _SWAP_STARTS = 300, 8
 _ROUGH = 1e-3
 

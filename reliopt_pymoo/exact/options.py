@@ -64,7 +64,7 @@ class OptionLister:
         self.rows = most - least + 1
         self.first = starts_of(self.rows)
         self.kind, self.n = np.repeat(hardware.kinds, self.rows), ranges(least, self.rows).astype(float)
-        self.q = hardware.group_failure(self.kind, self.n, hardware.q[self.kind])
+        self.q = hardware.group_failure(self.kind, self.n, hardware.unit_failure(hardware.high)[self.kind])
         self.use = np.empty((len(self.n), len(hardware.resources)))
         for resource in range(len(hardware.resources)):
             r = hardware.low[self.kind]
@@ -173,7 +173,8 @@ def combinations(slots: Sequence[Options]) -> tuple[Options, FloatArray]:
 
 def _in_series(first: Options, second: Options) -> Options:
     options, (a, b) = combinations([first, second])
-    options.q[:] = a + (1 - a) * b
+    # Rounded down: near 1, a last digit of `q` is many of the hazard, which the model sums item by item.
+    options.q[:] = np.where(np.maximum(a, b) < 1, (a + (1 - a) * b) * (1 - 1e-15), 1.0)
     return options
 
 

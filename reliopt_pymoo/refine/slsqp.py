@@ -1,6 +1,7 @@
 """SLSQP on the chosen reliabilities of a design, with its counts fixed and exact gradients."""
 
 import contextlib
+import functools
 import math
 import warnings
 from collections.abc import Callable
@@ -182,20 +183,20 @@ def minimise_greatest(
         value, gradient = rows(x)
         return value[0], gradient[0]
 
-    def room(x: FloatArray) -> FloatArray:
-        left = -excess(x[:size])[0]
-        return np.append(left, x[-1] - rows(x[:size])[0]) if levelled else left
-
-    def room_slopes(x: FloatArray) -> FloatArray:
-        slopes = -excess(x[:size])[1]
+    @functools.lru_cache(maxsize=1)
+    def room_at(key: bytes) -> tuple[FloatArray, FloatArray]:
+        x = np.frombuffer(key)
+        values, slopes = excess(x[:size])
         if not levelled:
-            return slopes
+            return -values, -slopes
+        own, own_slopes = rows(x[:size])
         level = np.append(np.zeros(len(slopes)), np.ones(len(first)))
-        return np.column_stack([np.vstack([slopes, -rows(x[:size])[1]]), level])
+        return np.append(-values, x[-1] - own), np.column_stack([-np.vstack([slopes, own_slopes]), level])
 
-    x = np.append(start, first.max()) if levelled else start
+    x = np.append(start, first.max()) if levelled else start.astype(float)
     bounds = [*zip(low, high, strict=True), *[(None, None)] * levelled]
-    constraints = [{"type": "ineq", "fun": room, "jac": room_slopes}] if len(room(x)) else []
+    room = {"type": "ineq", "fun": lambda x: room_at(x.tobytes())[0], "jac": lambda x: room_at(x.tobytes())[1]}
+    constraints = [room] if len(room_at(x.tobytes())[0]) else []
     reached = x
 
     def watch(x: FloatArray) -> None:
