@@ -103,7 +103,7 @@ class SeriesSearch:
                 return []
             elif self._chord_matters(priced):
                 return self.window.split()
-            elif cutoff == math.inf or query.cutoff > cutoff - 0.3 * priced.pricing.slack * abs(cutoff):
+            elif cutoff == math.inf or query.cutoff >= cutoff - 0.3 * priced.pricing.slack * abs(cutoff):
                 if not menu.discrete and self.regrids < _REGRIDS:
                     gap = min(priced.pricing.slack, 0.03 * 0.03**self.regrids)
                     points, self.regrids = (yield from self._grid(priced, gap)), self.regrids + 1
