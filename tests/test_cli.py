@@ -50,6 +50,15 @@ def test_a_reliability_out_of_reach_names_max_units(cli):
     assert "max_units of stage1" in cli("solve", "mori-1", "--set", "max_units=2").out
 
 
+def test_an_interrupt_while_the_limits_are_priced_still_prints_the_design(cli, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("reliopt_pymoo.runs.limits._resolve", interrupt)
+    ran = cli("solve", "mori-2", "--json")
+    assert (ran.code, ran.json["status"], ran.json["worth"]) == (0, "optimal", {})
+
+
 def test_a_table_with_flags_is_a_system(cli, tmp_path):
     (tmp_path / "parts.csv").write_text("subsystem,MTBF (h),price,power\na,1000,3,1\nb,2000,4,1\n")
     flags = ["--set", "mission_time=100", "--set", "max_units=2", "--limit", "reliability=93%", "--minimize", "cost"]

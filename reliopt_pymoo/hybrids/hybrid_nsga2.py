@@ -13,7 +13,7 @@ from .genetic import GeneticAlgorithm
 from .improvers import check_refinement, improver_for, stage_name
 from .space import Scored
 
-_EFFORT = 6e4
+_EFFORT = 1.3e5
 _NEIGHBOURS = 30
 
 
@@ -93,7 +93,7 @@ class HybridNSGA2(GeneticAlgorithm):
             # An end has no neighbours on the front to lean on, so it gets a search of its own.
             end = np.isinf(caps).all()
             best = improver.improve(
-                x[sorted(first)[:_NEIGHBOURS]], objective, caps, 4 if end else 1, _EFFORT * (8 if end else 1)
+                x[sorted(first)[:_NEIGHBOURS]], objective, caps, 4 if end else 1, _EFFORT * (4 if end else 1)
             )
             return None if best.cv[0] else Point(best.F[0], best[:1])
 

@@ -18,6 +18,7 @@ from .space import EQUALITY_TOLERANCE, Scored, Space
 REFINEMENTS = ("slsqp", "minlp")
 _MINLP_NODES = 2_000
 _MOST_NEIGHBOURS = 40
+_REMEMBERED = 60
 _END_EFFORT = 1e6
 
 
@@ -44,6 +45,7 @@ def improver_for(algorithm: ArrayAlgorithm, refine: str, solver: str) -> "System
 class SystemImprover:
     def __init__(self, algorithm: ArrayAlgorithm, solver: str | None) -> None:
         self.algorithm, self.problem, self.solver = algorithm, algorithm.problem, solver
+        self.met: dict[bytes, Design] = {}  # good at one point of a front, and so worth a try at the next
         self.random = np.random.default_rng(algorithm.seed)
 
     def improve(self, x: FloatArray, objective: int, caps: FloatArray, starts: int, effort: float) -> Scored:
@@ -61,24 +63,27 @@ class SystemImprover:
                 for end in prove(system, descent.found.values(), algorithm.clock, effort=_END_EFFORT).designs:
                     designs = Design.stack([descent.note(end).point, designs])
             if starts == 1 and effort:
-                descent.descend(descent.pick(designs))
+                descent.descend(descent.pick(Design.stack([designs, *list(self.met.values())[-_REMEMBERED:]])))
+                if system.hardware.structure.diagrams:  # a network has a local optimum for each route that it favours
+                    self._wander(descent, 1)
             for at in range(min(starts, len(designs)) if starts > 1 or not effort else 0):
                 if at == 0 or not descent.spent():
                     start = descent.polish(designs[at])
                     self._report(descent.descend(start) if effort else start, descent)
             if effort and starts > 1:
-                self._wander(descent)
+                self._wander(descent, 18 if descent.continuous else 60)
             if self.solver:
                 self._minlp(descent)
         algorithm.evaluator.n_eval += descent.evaluations
-        found_all = sorted(descent.found.values(), key=lambda design: design.rank)[: algorithm.keep]
-        designs = Design.stack(design.point for design in found_all) if found_all else designs[:1]
+        ranked = sorted(descent.found.values(), key=lambda design: design.rank)
+        self.met |= {design.point.counts.tobytes(): design.point for design in ranked[:3]}
+        designs = Design.stack(design.point for design in ranked[: algorithm.keep]) if ranked else designs[:1]
         return algorithm.score(problem.encoding.encode(designs))
 
-    def _wander(self, descent: Descent) -> None:
-        """Kicks one of the best designs and descends again, until that has long stopped helping."""
+    def _wander(self, descent: Descent, patience: int) -> None:
+        """Kicks one of the best designs and descends again, until `patience` kicks in a row do not help."""
         stale = 0
-        while stale < (18 if descent.continuous else 60) and not descent.spent():
+        while stale < patience and not descent.spent():
             best, *others = sorted(descent.found.values(), key=lambda design: design.rank)[:8]
             start = others[self.random.integers(len(others))] if others and stale % 2 else best
             descent.descend(descent.kick(start))

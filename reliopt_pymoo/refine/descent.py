@@ -16,7 +16,7 @@ from .slsqp import Refiner
 
 _CELLS = 400_000  # designs times kinds in one batch
 _PAIRED, _LEADING = 400, 60
-_SCREENED_CELLS = 600
+_SCREENED_CELLS = 400
 _POLISHED = 3
 
 
@@ -94,8 +94,10 @@ class Descent:
             return rival
         designs, quantities = self._screen(designs) if self.continuous else (designs, self._measure(designs))
         loss, violation = self._judged(quantities)
-        best = rival
-        for place in np.lexsort((loss, violation))[:_POLISHED].tolist():
+        best, left = rival, _POLISHED
+        for place in np.lexsort((loss, violation))[: 5 * _POLISHED].tolist():
+            if left <= 0:
+                break
             design = Evaluation(self.system, designs[place], quantities[place])
             if self.continuous:
                 if best is not None and (violation[place], loss[place] - 0.01 * abs(loss[place])) > best.rank:
@@ -104,6 +106,8 @@ class Descent:
                 settled = known is not None and known.rank <= (violation[place], loss[place] + 1e-3 * abs(loss[place]))
                 design = known if known is not None and settled else self.polish(design.point)
             design = self.note(design)
+            # One that looked nearly feasible and is not must not keep a feasible one from its turn.
+            left -= design.feasible or violation[place] > 0
             if best is None or _beats(design, best):
                 best = design
         assert best is not None
@@ -112,7 +116,7 @@ class Descent:
     def _near(self, current: Evaluation) -> Design:
         """The single moves, and the sets of two or three, that promise most if their effects add up."""
         point = current.point
-        most = (_SCREENED_CELLS * 20 if self.continuous else _CELLS) // self._size
+        most = (_SCREENED_CELLS * 30 if self.continuous else _CELLS) // self._size
         changes, owners = moves(self.hardware, point.counts, most, self.random)
         if not len(changes):
             return point[None][:0]
@@ -124,7 +128,13 @@ class Descent:
         expected = effects[sets].sum(axis=1) + current.quantities
         expected[:, 0] = np.maximum(expected[:, 0], 0.02 * current.quantities[0])
         self.effort -= 30 * len(self.hardware.blocks) ** 0.7 + len(expected) / 5
-        near = self._with(point, changes[sets[self._promising(expected)]].sum(axis=1))
+        chosen = self._promising(expected)
+        if self.continuous:
+            # Effects add up poorly on a network, or where a reliability is at its bound. So try other pairs as well.
+            fits = (self.system.ceilings.excess(expected)[:, ~self._movable] <= 0).all(axis=1)
+            pairs = np.flatnonzero(fits & (sets[:, 2] == len(changes) - 1))
+            chosen = np.union1d(chosen, self.random.permutation(pairs)[: 3 * _SCREENED_CELLS // self._size])
+        near = self._with(point, changes[sets[chosen]].sum(axis=1))
         return near[self.hardware.allows(near.counts)]
 
     def _sets(self, effects: FloatArray, owners: IntArray) -> IntArray:

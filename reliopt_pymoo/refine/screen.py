@@ -64,4 +64,5 @@ def _best_step(
     kept = expected[..., 0] / (values[:, :1] + 1e-300)
     expected[..., 0] = values[:, :1] * np.where(kept > 0.05, kept, 0.05 / (1.05 - np.minimum(kept, 0.05)))
     loss = system.goal.loss(expected[..., 0], expected[..., 1:])
-    return np.lexsort((loss, system.ceilings.violation(expected)))[:, 0]
+    # Of equal steps, as when all reliabilities stay at their lowest, the last lies next to those that differ.
+    return loss.shape[1] - 1 - np.lexsort((loss[:, ::-1], system.ceilings.violation(expected)[:, ::-1]))[:, 0]

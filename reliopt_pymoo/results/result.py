@@ -82,7 +82,7 @@ class Result(Outcome):
     remedies: Mapping[str, Remedy] = field(default_factory=dict)
     history: Sequence[Generation] = ()
     improvements: Sequence[Improvement] = ()
-    _worth: Mapping[str, Worth] | Callable[[], Mapping[str, Worth]] = field(default_factory=dict)
+    _worth: Mapping[str, Worth] | Callable[..., Mapping[str, Worth]] = field(default_factory=dict)
 
     @property
     def objective(self) -> float | None:

@@ -1,7 +1,7 @@
 """Questions about the limits, each answered by solving again: what is one worth, and how far must one move?"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -31,28 +31,37 @@ def _resolve(
     return next(iter(proof.designs), None), proof.complete
 
 
-def worth_of_limits(best: Evaluation, optimal: bool, seconds: float) -> dict[str, Worth]:
+def worth_of_limits(best: Evaluation, optimal: bool, seconds: float, whole: bool = False) -> dict[str, Worth]:
+    """Those that were found before the time limit or Ctrl-C. With `whole`, Ctrl-C is passed on instead."""
+    clock, worth = Clock(seconds), {}
+    with clock.interruptible():
+        for name, found in _worths(best, optimal, clock):
+            worth[name] = found
+    if whole and clock.interrupted:
+        raise KeyboardInterrupt
+    return worth
+
+
+def _worths(best: Evaluation, optimal: bool, clock: Clock) -> Iterator[tuple[str, Worth]]:
     """A resource gets one more unit. A reliability may fail a tenth more often.
 
     Without an optimum to start from, the system as it stands is solved again too, so that like is set against like.
     """
-    system, clock, worth = best.system, Clock(seconds), {}
-    ceilings = system.ceilings
+    system, ceilings = best.system, best.system.ceilings
+    if clock.expired or not len(ceilings.active):
+        return
     effort = _EFFORT / (len(ceilings.active) + 1) / (1 if optimal else 4)
-    if not optimal and len(ceilings.active) and not clock.expired:
+    if not optimal:
         found, optimal = _resolve(system, [best], clock, effort)
         best = found or best
     for name, position in zip(ceilings.names, ceilings.active.tolist(), strict=True):
         limit = system.limits[name]
         step = 1.0 if position else min(0.1 * complement(limit), limit)
         eased = limit + step if position else -math.log1p(-min(complement(limit) + step, 1 - 1e-16))
-        if not clock.expired:
-            found, proved = _resolve(system.aimed(system.goal, ceilings.eased(position, eased)), [best], clock, effort)
-            if clock.interrupted:
-                raise KeyboardInterrupt
-            if not clock.expired:
-                worth[name] = Worth(step, _gain(best, found or best), proved and optimal)
-    return worth
+        found, proved = _resolve(system.aimed(system.goal, ceilings.eased(position, eased)), [best], clock, effort)
+        if clock.expired:
+            return
+        yield name, Worth(step, _gain(best, found or best), proved and optimal)
 
 
 def _gain(before: Evaluation, after: Evaluation) -> float:

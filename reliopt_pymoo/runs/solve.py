@@ -69,6 +69,8 @@ def solve_whole(system: System, method: str, seed: int, time_limit: float | None
     result = _solve(clock, system, method, seed, None, options)
     if clock.interrupted:
         raise KeyboardInterrupt
+    if callable(result._worth):
+        result._worth = partial(result._worth, whole=True)
     return result
 
 
