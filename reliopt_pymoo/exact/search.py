@@ -18,6 +18,7 @@ from .pool import TOLERANCE, Pool
 from .query import Query, Steps
 from .rows import Window, failure_weight
 from .series import SeriesSearch
+from .vertices import Box
 
 _TIE_EFFORT = 2e6
 _FIRST_PROBE = 1e5
@@ -138,13 +139,13 @@ def search_all(query: Query, all_menus: Sequence[Menu]) -> Steps:
     weight = failure_weight(system)
     hazard_counts = goal.kind == "maximize" or goal.on_failure.any() or system.ceilings.ceiling[0] < math.inf
     for menu in all_menus:
-        least, windows = menu.least(), [Window()]
+        least, windows = menu.least(), [(Window(), Box.whole(menu))]
         while windows:
             if goal.loss(least[0], least[1:]) > query.cutoff or not system.ceilings.met(
                 least * (1 - 1e-15 * np.sign(least))
             ):
                 break
-            window = windows.pop()
+            window, box = windows.pop()
             if weight:
                 spare = (query.cutoff - goal.offset[0] - goal.on_use[0] @ least[1:]) / weight
                 window = Window(window.low, min(window.high, spare * (1 + 1e-9)))
@@ -152,9 +153,11 @@ def search_all(query: Query, all_menus: Sequence[Menu]) -> Steps:
                 if window.low > window.high:
                     continue
             if not (menu.structure.diagrams and hazard_counts):
-                windows += yield from SeriesSearch(query, menu, window, menu is all_menus[-1] and not windows).run()
+                series = SeriesSearch(query, menu, window, box, menu is all_menus[-1] and not windows)
+                parts = yield from series.run()
+                windows += [(part, series.box) for part in parts]
             elif weight and weight * window.error() > 2e-3 * min(abs(query.cutoff - goal.offset[0]), weight):
-                windows += window.split()
+                windows += [(part, box) for part in window.split()]
             else:
                 yield from NetworkSearch(query, menu, window).run()
 

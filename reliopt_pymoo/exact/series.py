@@ -61,12 +61,13 @@ class _Priced:
 
 
 class SeriesSearch:
-    def __init__(self, query: Query, menu: Menu, window: Window, last: bool) -> None:
-        """`last` says that no other menu or window is still to be searched."""
+    def __init__(self, query: Query, menu: Menu, window: Window, box: Box, last: bool) -> None:
+        """`box` holds every design that is wanted. `last` says that no other menu or window is still to be searched."""
         self.query, self.menu, self.window, self.last = query, menu, window, last
         self.relaxed = query.pool.size == 1 and (np.maximum.reduceat(menu.chosen, menu.starts) >= 0).sum() > _LONG
-        self.box = Box.whole(menu)
+        self.box = box
         self.width, self.core, self.regrids = 40, 60, 0
+        self.margin = 0.1  # no more than this separates the bound from the cutoff, on the scale of a slack
         self.hint: FloatArray | None = None
         self.tried: dict[bytes, FloatArray] = {}
         self.long_leaves: dict[bytes, Leaf] = {}
@@ -169,7 +170,9 @@ class SeriesSearch:
         if not weight or cutoff == math.inf or priced.rows.places[-1:].tolist() != [len(self.menu.steps)]:
             return False
         scale = self.query.system.goal.on_use[0].sum() / priced.rows.weights[-1, 1:].sum()
-        return weight * self.window.error() > max(0.3 * priced.pricing.slack * scale, 1e-8 * abs(cutoff))
+        return weight * self.window.error() > max(
+            0.3 * min(priced.pricing.slack, self.margin) * scale, 1e-8 * abs(cutoff)
+        )
 
     def _enumerate(self, priced: _Priced, proving: bool = True) -> Generator[float, None, bool]:
         """One pass over the options that are left. Says whether it dealt with every design."""
@@ -228,11 +231,13 @@ class SeriesSearch:
         cuts = Cuts(priced.least(bundle @ rows.weights), bundle @ rows.cap, menu.slot[box.options], 0, worth)
         found = yield from enumerate_layers(cuts, self.width, compared, np.ones(len(menu.slots), dtype=bool), 1)
         self.query.nodes += sum(len(parent) for _, parent, _ in found.trail)
-        order = np.argsort(promise(cuts, found.sums, cuts.cap), kind="stable")
-        yield from self._settle(priced, box, found, order, False)
+        bounds = promise(cuts, found.sums, cuts.cap)
+        yield from self._settle(priced, box, found, np.argsort(bounds, kind="stable"), False)
         proving &= found.complete
+        if proving and len(bounds):
+            self.margin = min(self.margin, -bounds.min())
         self.relaxed = not (proving and self.regrids >= _REGRIDS and self.query.pool.changes == changes)
-        return proving and not len(order)
+        return proving and not len(bounds)
 
     def _settle(self, priced: _Priced, box: Box, found: Survivors, order: IntArray, every: bool) -> Steps:
         """Solves survivors in order: all, or just the first. The prices of each one solved rule out many others."""

@@ -39,12 +39,12 @@ class Box:
         return bool(((self.low <= r) & (r <= self.high)).all())
 
     def cut(self, at: int, r: float) -> list["Box"]:
-        """Two boxes that share no float, so that cutting always ends. They part at `r` if that is inside the range."""
+        """A lower and an upper box that share no float, so that cutting always ends. They part at `r` if they can."""
         if not self.low[at] < r < self.high[at]:
             r = min((self.low[at] + self.high[at]) / 2, np.nextafter(self.high[at], -1))
         low, high = self.low.copy(), self.high.copy()
         low[at], high[at] = min(np.nextafter(r, 2), high[at]), max(r, low[at])
-        return [Box(self.options, low, self.high), Box(self.options, self.low, high)]
+        return [Box(self.options, self.low, high), Box(self.options, low, self.high)]
 
     @property
     def widths(self) -> FloatArray:
