@@ -46,6 +46,14 @@ def test_without_a_design_it_exits_1_and_names_the_broken_limit(method, status, 
     assert "breaks the limit on weight (71 against 20)" in ran.json["notes"][0]
 
 
+@pytest.mark.parametrize(("name", "limit"), [("cost", 1_000), ("reliability", 0.9)])
+def test_a_remedy_as_printed_admits_a_design(name, limit):
+    unit = reliopt.Subsystem("a", reliability=0.77777777777, cost=1234.5674, max_units=1)
+    system = reliopt.System([unit], limits={name: limit})
+    needed = float(str(reliopt.solve(system)).split("proved")[0].split()[-1])
+    assert reliopt.solve(system.replace(limits={name: needed})).status == "optimal"
+
+
 def test_a_reliability_out_of_reach_names_max_units(cli):
     assert "max_units of stage1" in cli("solve", "mori-1", "--set", "max_units=2").out
 

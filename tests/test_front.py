@@ -47,6 +47,23 @@ def test_taboada_has_6112_points(taboada):
     assert get_problem("taboada", THREE).pareto_front().shape == (6_112, 3)
 
 
+@pytest.mark.parametrize("method", ["exact", "hybrid"])
+def test_designs_that_never_work_are_one_point(method):
+    system = System(
+        [{"name": name, "cost": cost} for name, cost in (("a", 2), ("b", 5))],
+        defaults={"reliability": 0.9, "min_units": 0, "max_units": 2},
+    )
+    assert [point.resources["cost"] for point in reliopt.front(system, method=method, points=10)] == [0, 7, 9, 14]
+
+
+def test_real_counts_of_a_voting_mix_and_of_a_callable_stay_possible():
+    parts = [{"name": name, "reliability": 0.9, "cost": 1} for name in "ABCD"]
+    mix = System([{"name": "a", "part": parts, "mixing": True, "required": 3}])
+    assert reliopt.sweep(mix, "cost", [4], relax=True).points[0].reliability == pytest.approx(0.9477)
+    table = System([{"name": "a", "reliability": 0.9, "max_units": 3, "cost": lambda n: [0, 5, 9, 12][n]}])
+    assert reliopt.sweep(table, "cost", [7], relax=True).points[0].design["a"]["units"] == pytest.approx(1.5)
+
+
 def test_a_front_past_its_size_is_sampled_and_says_so(monkeypatch):
     monkeypatch.setattr(exact_front, "MOST_POINTS", 300)
     front = reliopt.front("taboada", THREE, points=12, generations=5)

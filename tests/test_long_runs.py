@@ -97,7 +97,7 @@ def test_another_jobs_checkpoint_or_another_file_is_refused_and_left_alone(cli, 
 
 def test_a_changed_callable_is_another_system(tmp_path):
     def sweep(price, **more):
-        system = System([Subsystem("a", reliability=0.9, cost=lambda n: price * n)])
+        system = System([Subsystem("a", reliability=0.9, cost=lambda n: price if n == 3 else n)])
         return reliopt.sweep(system, "cost", [4], "exact", checkpoint=tmp_path / "c.jsonl", **more)
 
     with pytest.raises(InputError, match="top level of a module"):
@@ -105,3 +105,8 @@ def test_a_changed_callable_is_another_system(tmp_path):
     assert sweep(1).records() == sweep(1).records()
     with pytest.raises(InputError, match="another system"):
         sweep(2)
+
+
+def test_a_stored_result_is_refused_by_a_system_that_it_does_not_fit():
+    with pytest.raises(InputError, match="not of this system"):
+        reliopt.Result.from_dict(reliopt.load("mori-2", limits={"cost": 20}), reliopt.solve("mori-2").to_dict())

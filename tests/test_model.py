@@ -133,6 +133,20 @@ def test_cold_standby_against_simulation(need, units, switch):
     agrees(reliopt.evaluate(System([block], mission_time=1_000), [units]), ended)
 
 
+@pytest.mark.parametrize("standby", ["cold", "best"])
+def test_many_cold_spares_of_a_unit_that_never_lasts_the_mission(standby):
+    lamp = Subsystem("lamp", mtbf=1_000, cost=1, standby=standby, max_units=80)
+    result = reliopt.solve(System([lamp], mission_time=50_000, minimize="cost", limits={"reliability": 0.9}))
+    needed = stats.poisson.ppf(0.9, 50) + 1
+    assert (result.design["lamp"]["units"], result.design["lamp"]["standby"]) == (needed, "cold")
+    assert result.reliability == pytest.approx(stats.poisson.cdf(needed - 1, 50))
+    assert result.best.mttf == pytest.approx(1_000 * needed)
+    dead = System([Subsystem("a", reliability=0, standby=standby, max_units=80)])
+    assert reliopt.evaluate(dead, [80]).reliability == 0
+    with pytest.raises(reliopt.InputError, match="is not modelled"):
+        System([Subsystem("a", mtbf=Fuzzy(900, 1_100), standby=standby)], mission_time=50_000)
+
+
 def test_k_out_of_n_of_mixed_lives_against_simulation():
     rng, fitted = np.random.default_rng(0), stats.lognorm(0.7, scale=1_800)
     parts = [Part("old", weibull_shape=2.5, weibull_scale=1_600), Part("new", fit=4e5), Part("odd", life=fitted)]

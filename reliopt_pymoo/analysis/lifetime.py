@@ -9,6 +9,7 @@ from ..model.arrays import FloatArray
 from ..model.designs import standby_of
 from ..model.errors import InputError
 from ..model.evaluation import Evaluation
+from ..model.redundancy import NEVER_WORKS
 
 _CELLS = 4_000_000
 _NEGLIGIBLE = 1e-11
@@ -42,9 +43,9 @@ def _reliability(design: Evaluation, times: FloatArray) -> FloatArray:
         arrangement = hardware.blocks[block].arrangement
         # The choice between active and cold was made for the mission, and holds at every other time.
         if standby_of(hardware, point, kind) == "cold":
-            failure[:, block] = arrangement.cold_failure_at(life.rate * times, n)
+            failure[:, block] = arrangement.cold_failure(life.rate * times, n)
         elif arrangement.standby == "best":
-            failure[:, block] = arrangement.active_failure(np.minimum(q[:, kind], 1 - 2.0**-53), n)
+            failure[:, block] = arrangement.active_failure(q[:, kind] * NEVER_WORKS, n)
     return np.exp(-hardware.structure.hazard(failure))
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..clock import Progress
 from ..files.catalogue import SCHEMA, builtin_document, builtin_names, builtin_path
-from ..model.errors import InputError, as_whole, unknown
+from ..model.errors import InputError, as_whole, located, unknown
 from ..results.tables import Outcome, Table
 from .values import changes, pairs, value, values
 
@@ -80,14 +80,15 @@ def front(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
 
 
 def sweep(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
-    from ..runs.sweep import sweep
+    from ..runs.sweep import read_range, sweep
 
     ((name, text),) = pairs("--vary", [arguments.vary]).items()
     degree = None if arguments.degree is None else as_whole("--degree", arguments.degree, 1, 10)
     settings = {"relax": arguments.relax, "seed": arguments.seed, "checkpoint": arguments.checkpoint}
     # A table's column is read only if something uses it, so the limit has to be there when the system is loaded.
     if name not in pairs("--limit", arguments.limit):
-        arguments.limit.append(f"{name}=0")
+        with located(f"--vary {name}"):
+            arguments.limit.append(f"{name}={read_range(text)[0]}")
     system = _system(arguments)
     with _workers(arguments) as workers:
         found = sweep(system, name, text, arguments.method, **settings, **workers, **_run(arguments, progress))

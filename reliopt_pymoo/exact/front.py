@@ -11,7 +11,7 @@ from ..model.diagram import FAILS, WORKS, Diagram, pivot
 from ..model.dominance import undominated
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
-from ..model.structure import hazard
+from ..model.structure import DEAD, hazard
 from ..model.system import System
 from ..refine.tracing import Point, trace
 from .menu import Menu, menus
@@ -34,7 +34,8 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     designs = menu.designs(_Walk(menu, system, compared, clock).run(objectives.columns))
     quantities = system.hardware.quantities(designs)
     within = np.flatnonzero(system.ceilings.met(quantities))
-    kept = within[undominated(quantities[within][:, objectives.columns])]
+    values = quantities[within][:, objectives.columns]
+    kept = within[undominated(np.where(objectives.columns == 0, np.minimum(values, DEAD), values))]
     return [Evaluation(system, designs[at], quantities[at]) for at in kept.tolist()]
 
 
@@ -145,7 +146,7 @@ class PointProver:
 
     def front(self, size: int) -> list[Evaluation]:
         objectives = self.objectives
-        points = trace([], self._best, len(objectives.names), objectives.lead, size, self._spent)
+        points = trace([], self._best, len(objectives.names), objectives.lead, size, self.clock, self._spent)
         self.proved &= not self._spent()
         return [point.design for point in points]
 

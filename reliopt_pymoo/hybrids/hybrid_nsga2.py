@@ -100,7 +100,7 @@ class HybridNSGA2(GeneticAlgorithm):
         objectives = getattr(self.problem, "objectives", None)
         points = [Point(rough.F[at], rough[[at]]) for at in np.flatnonzero(rough.cv == 0)]
         lead = getattr(objectives, "lead", 0)
-        points = trace(points, improve, self.problem.n_obj, lead, self.points, lambda: self.clock.expired)
+        points = trace(points, improve, self.problem.n_obj, lead, self.points, self.clock)
         if points:
             points.sort(key=lambda point: tuple(point.scores))
             self.refined = sum((point.design for point in points[1:]), points[0].design)

@@ -47,6 +47,11 @@ for _name, _function in {
     getattr(algebra, _name).register(NumericValue, _function)
 
 
+def check_written(system: System) -> None:
+    if system.hardware.black_box and system.hardware.chosen.any():
+        raise InputError("Pyomo cannot see inside a Python callable. Write it as a formula, or use method hybrid.")
+
+
 class Formulation:
     """`model` has these parts for a user to extend:
 
@@ -71,8 +76,7 @@ class Formulation:
     ) -> None:
         self.system, self.hardware = system, system.hardware
         hardware, blocks = self.hardware, system.hardware.blocks
-        if hardware.black_box and hardware.chosen.any():
-            raise InputError("Pyomo cannot see inside a Python callable. Write it as a formula, or use method hybrid.")
+        check_written(system)
         lister = OptionLister(hardware, system.ceilings.ceiling[1:], depth)
         self.most_hazard = system.ceilings.ceiling[0]
         if known is not None and known.feasible and system.goal.kind == "maximize":

@@ -15,8 +15,8 @@ from .formula import Formula, parse_formula
 from .fuzzy import Fuzzy, Quantity, as_quantity, centre
 from .interval import Interval
 from .laws import PER_UNIT, BlackBox, Law
-from .life import FORM_OF_KEY, Life, complement, read_life
-from .redundancy import Arrangement
+from .life import FORM_OF_KEY, Life, complement, hazard_of, read_life
+from .redundancy import FEW_DIGITS, Arrangement
 from .subsystem import Part, Subsystem
 
 ARRANGEMENT_KEYS = (
@@ -45,6 +45,7 @@ class Unit:
     high: float
     failure: float  # `1 - high`, with all its digits
     laws: Mapping[str, Law]
+    hazard: float  # `-ln(high)`, with all its digits where a unit is all but sure to fail
 
     @property
     def chosen(self) -> bool:
@@ -160,7 +161,11 @@ class BlockReader:
                 raise InputError(f"parent is {shown(parent)}, but must be a subsystem's name, in quotes.")
             mixing = mixing and len(units) > 1 and most > 1
             block = Block(subsystem.name, place, units, least, most, mixing, arrangement, parent)
-            _check_modelled(block)
+            _check_modelled(block, self.time)
+        for unit in units:
+            if unit.life.timed and unit.high < 1e-6 and arrangement.standby == "active":
+                mend = "Check the unit of its life, and mission_time, which is in hours."
+                warnings.warn(f"{unit.place}: a unit all but never lasts the mission. {mend}", InputWarning, 2)
         if "switch" in subsystem.keys and arrangement.standby == "active":
             warnings.warn(f'{place}: switch has no effect on active units. Set standby = "cold".', InputWarning, 2)
         return block
@@ -176,12 +181,10 @@ class BlockReader:
             else:
                 failure = np.asarray(life.failure(self.time)).item()
                 low = high = centre(life.values[0]) if life.form == "reliability" else 1 - failure
-            if life.timed and high < 1e-6:
-                mend = "Check the unit of its life, and mission_time, which is in hours."
-                warnings.warn(f"{place}: a unit all but never lasts the mission. {mend}", InputWarning, 2)
+            hazard = life.rate * self.time if self.time and life.timed and life.constant_rate else hazard_of(high)
             r: Quantity | None = None if low < high else high
             laws = {name: law for name in self.resources if (law := self.law(name, keys, r))}
-        return Unit(part.name if part else None, place, life, low, high, failure, laws)
+        return Unit(part.name if part else None, place, life, low, high, failure, laws, min(hazard, 1e9))
 
     def law(self, resource: str, keys: Mapping[str, Any], r: Quantity | None) -> Law | None:
         own = keys.get(resource)
@@ -247,7 +250,7 @@ def _arrangement(keys: Mapping[str, Any]) -> Arrangement:
     )
 
 
-def _check_modelled(block: Block) -> None:
+def _check_modelled(block: Block, time: float | None) -> None:
     arrangement = block.arrangement
     cold = arrangement.standby != "active"
     if block.mixing and cold:
@@ -258,6 +261,16 @@ def _check_modelled(block: Block) -> None:
         raise InputError("mixing parts of a chosen reliability is not modelled. Set mixing = false, or fix each life.")
     if arrangement.standby == "cold" and arrangement.common_cause:
         raise InputError('common cause in cold standby is not modelled. Set common_cause = 0 or standby = "active".')
+    for unit in block.units if cold else ():
+        # With few spares, a chosen reliability that low leaves nothing to get wrong.
+        worst = unit.low if block.max_units - arrangement.required >= 10 else unit.high
+        if unit.life.imprecise:
+            worst = 1 - unit.life.extremes(time, 0)[1].failure(time)
+        if (unit.chosen or unit.life.imprecise) and worst < FEW_DIGITS:
+            raise InputError(
+                f"cold standby of a chosen or imprecise reliability below {FEW_DIGITS:g} is not modelled. "
+                "Narrow its range, or give one plain life."
+            )
     if cold and not all(unit.life.constant_rate for unit in block.units):
         raise InputError(
             "cold standby is modelled for a constant failure rate only, not for a Weibull or other life. "

@@ -9,6 +9,7 @@ import numpy as np
 from . import capacity
 from .errors import InputError, as_amount, as_probability, as_table, as_whole, check_keys, located, unknown
 from .hardware import Design, Hardware
+from .redundancy import NEVER_WORKS
 
 DesignDict = dict[str, dict[str, Any]]
 
@@ -36,9 +37,9 @@ def standby_of(hardware: Hardware, design: Design, kind: int) -> str:
     arrangement = hardware.blocks[hardware.block_of[kind]].arrangement
     if arrangement.standby != "best":
         return arrangement.standby
-    q, n = hardware.unit_failure(design.r)[kind], design.counts[kind]
-    with np.errstate(all="ignore"):
-        return "cold" if arrangement.cold_failure(q, n) < arrangement.active_failure(q, n) * (1 - 1e-12) else "active"
+    q, n = hardware.unit_failure(design.r)[[kind]], design.counts[[kind]]
+    best, active = hardware.group_failure(np.array([kind]), n, q), arrangement.active_failure(q * NEVER_WORKS, n)
+    return "cold" if best[0] < active[0] * (1 - 1e-12) else "active"
 
 
 def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design:

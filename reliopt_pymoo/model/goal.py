@@ -17,6 +17,7 @@ from .errors import InputError, as_number, as_positive, as_probability, as_table
 from .formula import parse_formula, run
 from .life import complement
 
+OPTIMAL_GAP = 1e-6
 GOAL_KEYS = ("maximize", "minimize", "satisfy", "attain")
 
 
@@ -56,6 +57,10 @@ class Goal:
         else:
             value, best = float(self.objective(loss)), float(self.objective(bound))
         return 0.0 if value == best else abs(value - best) / (abs(value) or abs(best))
+
+    def margin(self, objective: float) -> float:
+        """How far from an objective another may lie and still count as the same."""
+        return OPTIMAL_GAP * (1 - objective if self.kind == "maximize" else abs(objective)) + 2e-16
 
     def satisfaction(self, hazard: float, use: FloatArray) -> dict[str, float]:
         if not self.priorities:

@@ -15,10 +15,8 @@ from .fuzzy import centre
 from .jet import Jet
 from .laws import BlackBox, Law
 from .modules import Modules
-from .redundancy import too_few_work
+from .redundancy import FEW_DIGITS, NEVER_WORKS, too_few_work
 from .structure import Structure
-
-_NEVER_WORKS = 1 - 2.0**-53  # stands for a failure probability of 1 where a model takes the logarithm of its complement
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +120,7 @@ class Hardware:
         self.kinds = np.arange(len(self.units))
         self.block_of = np.repeat(np.arange(len(blocks)), self.sizes)
         self.low, self.high, self.q = np.array([(unit.low, unit.high, unit.failure) for unit in self.units]).T.copy()
+        self._hazard = np.array([unit.hazard for unit in self.units])
         self.chosen = self.low < self.high
         self.min_units = np.array([block.min_units for block in blocks])
         self.max_units = np.array([block.max_units for block in blocks])
@@ -148,9 +147,12 @@ class Hardware:
     def group_failure(self, kinds: IntArray, n: FloatArray, q: Number) -> Number:
         """Probability that a subsystem fails with `n` units of one kind alone. `kinds` runs along the last axis."""
 
-        def failure(group: int, _: IntArray, n: FloatArray, q: Number) -> Number:
+        def failure(group: int, kinds: IntArray, n: FloatArray, q: Number) -> Number:
             arrangement = self.blocks[self.block_of[self._arrangements.members[group][0]]].arrangement
-            return arrangement.failure(q if arrangement.independent else q * _NEVER_WORKS, n)
+            failure = arrangement.failure(q if arrangement.independent else q * NEVER_WORKS, n)
+            if arrangement.standby == "active" or not (brief := self.high[kinds] < FEW_DIGITS).any():
+                return failure
+            return select(failure, ~brief, arrangement.failure(self.q[kinds], n, self._hazard[kinds]))
 
         with np.errstate(all="ignore"):
             return self._arrangements.apply(failure, kinds, n, q)

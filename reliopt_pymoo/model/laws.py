@@ -36,11 +36,15 @@ class BlackBox:
         return BlackBox(function, [p.name for p in named if p.default is p.empty or p.name in ("n", "r")])
 
     def at(self, *values: float) -> float:
+        if "n" in self.names and (n := values[at := self.names.index("n")]) % 1:
+            # Gradient methods try real counts, and a callable is promised whole ones.
+            below, above = (self.at(*values[:at], x, *values[at + 1 :]) if x else 0.0 for x in (n // 1, n // 1 + 1))
+            return below + n % 1 * (above - below)
         if values not in self.seen:
             if len(self.seen) > _REMEMBERED_CALLS:
                 self.seen.clear()
             named = zip(self.names, values, strict=True)
-            arguments = {name: int(x) if name == "n" and x == int(x) else x for name, x in named}
+            arguments = {name: int(x) if name == "n" else x for name, x in named}
             name = getattr(self.function, "__name__", type(self.function).__name__)
             self.seen[values] = as_number(
                 f"the result of the callable {name} at {arguments}", self.function(**arguments)

@@ -8,6 +8,7 @@ from .arrays import FloatArray
 from .errors import InputError, located, unknown
 from .goal import least_sum, most_reliable
 from .limits import Limits
+from .structure import DEAD
 from .system import System
 
 _LEAST_HAZARD = 1e-300
@@ -19,7 +20,7 @@ def log_hazard(hazard: FloatArray) -> FloatArray:
 
 
 class Objectives:
-    """Reliability is scored as `log_hazard`, and a resource as its total."""
+    """Reliability is scored as `log_hazard`, and a resource as its total. Designs that never work score alike."""
 
     def __init__(self, system: System, names: str | Sequence[str], fewest: int = 2) -> None:
         self.system = system
@@ -40,14 +41,14 @@ class Objectives:
 
     def scores(self, quantities: FloatArray) -> FloatArray:
         values = quantities[..., self.columns]
-        return np.where(self.columns == 0, log_hazard(values), values)
+        return np.where(self.columns == 0, log_hazard(np.minimum(values, DEAD)), values)
 
     def aimed(self, objective: int, caps: FloatArray) -> System:
         """The system whose best design is the least in one objective, with no other score above its cap."""
         stated, resources = self.system.ceilings.stated.copy(), self.system.resources
         for position, (column, cap) in enumerate(zip(self.columns, caps, strict=True)):
             if position != objective:
-                stated[column] = min(stated[column], cap if column else np.exp(cap))
+                stated[column] = min(stated[column], cap if column else np.exp(cap) if cap < np.log(DEAD) else np.inf)
         column = self.columns[objective]
         goal = least_sum(np.eye(len(resources))[column - 1]) if column else most_reliable(len(resources))
         return self.system.aimed(goal, Limits(stated, resources))

@@ -8,6 +8,12 @@ import numpy as np
 
 from .algebra import Number, expm1, log1p, minimum, poisson_tail, select
 
+FEW_DIGITS = 1e-7
+"""Below this reliability, `1 - q` no longer says how many cold spares a mission uses up."""
+
+NEVER_WORKS = 1 - 2.0**-53
+"""Stands for a failure probability of 1 where a model takes the logarithm of its complement."""
+
 
 @dataclass(frozen=True)
 class Arrangement:
@@ -23,13 +29,15 @@ class Arrangement:
         """Whether all units run, and fail each by itself."""
         return self.standby == "active" and self.common_cause == 0
 
-    def failure(self, q: Number, count: Any) -> Number:
-        """Probability that `count` identical units, each failing with probability `q`, fail as a subsystem."""
+    def failure(self, q: Number, count: Any, unit_hazard: Number = None) -> Number:
+        """Probability that `count` identical units, each failing with probability `q`, fail as a subsystem.
+
+        `unit_hazard` is `-ln(1 - q)`, where that is known better than `q` gives it.
+        """
         if self.standby == "active":
             return self.active_failure(q, count)
-        if self.standby == "cold":
-            return self.cold_failure(q, count)
-        return minimum(self.active_failure(q, count), self.cold_failure(q, count))
+        cold = self.cold_failure(-log1p(-q) if unit_hazard is None else unit_hazard, count)
+        return cold if self.standby == "cold" else minimum(self.active_failure(q, count), cold)
 
     def active_failure(self, q: Number, count: Any) -> Number:
         beta = self.common_cause
@@ -39,10 +47,7 @@ class Arrangement:
         alone = -expm1((1 - beta) * log_r) if beta < 1 else 0.0 * q
         return _either(-expm1(beta * log_r), too_few_work(self.required, [(alone, count)]), count >= self.required)
 
-    def cold_failure(self, q: Number, count: Any) -> Number:
-        return self.cold_failure_at(-log1p(-q), count)
-
-    def cold_failure_at(self, unit_hazard: Number, count: Any) -> Number:
+    def cold_failure(self, unit_hazard: Number, count: Any) -> Number:
         """Failures arrive as a Poisson stream. One that the switch mishandles is fatal, as is one past the spares."""
         load = self.required * unit_hazard
         spares = np.maximum(count - self.required, 0)

@@ -28,7 +28,12 @@ class Relaxation:
         mixing, first = hardware.mixing[block], hardware.kinds == hardware.starts[block]
         live = ((start.counts > 0) | mixing | (first & empty[block])) & ~unused[block]
         least, most = np.where(mixing, 0, hardware.min_units[block]), hardware.max_units[block]
-        self.counted, self.chosen = np.flatnonzero(live & (least < most)), np.flatnonzero(live & hardware.chosen)
+        # Fractions of several parts make no sense where several units must work, so those counts stay whole.
+        voting = mixing & np.array([x.arrangement.required > 1 for x in hardware.blocks])[block]
+        self.counted, self.chosen = (
+            np.flatnonzero(live & (least < most) & ~voting),
+            np.flatnonzero(live & hardware.chosen),
+        )
         self.mixed = np.flatnonzero(hardware.mixing & ~unused)
         self.low = np.append(least[self.counted], stretch(hardware.low[self.chosen]))
         self.high = np.append(most[self.counted], stretch(hardware.high[self.chosen]))
@@ -37,7 +42,7 @@ class Relaxation:
         if len(self.x) > MOST_VARIABLES:
             raise InputError(
                 f"treating counts as real numbers gives {len(self.x):,} variables, and at most {MOST_VARIABLES} "
-                "can be solved that way. Use --method auto."
+                "can be solved that way. Use --method auto, without --relax."
             )
 
     def designs(self, x: FloatArray) -> Design:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..clock import Clock
 from ..model.arrays import FloatArray, IntArray
 from ..model.dominance import undominated
 
@@ -69,43 +70,57 @@ def spread(scores: FloatArray, lead: int, size: int) -> IntArray:
 
 
 def trace(
-    rough: Sequence[Point], improve: Improve, objectives: int, lead: int, size: int, expired: Callable[[], bool]
+    rough: Sequence[Point],
+    improve: Improve,
+    objectives: int,
+    lead: int,
+    size: int,
+    clock: Clock,
+    spent: Callable[[], bool] = bool,
 ) -> list[Point]:
     """At most `size` points. If time runs out, rough ones fill in for those that were not reached."""
     rough = best_points(rough)
     found: list[Point] = []
 
+    def ended() -> bool:
+        return clock.expired or spent()
+
     def aim(objective: int, caps: FloatArray, starts: Sequence[Point]) -> Point | None:
-        point = None if expired() else improve(starts, objective, caps)
+        point = None if ended() else improve(starts, objective, caps)
         found.extend([point] if point else [])
         return point
 
-    free = np.full(objectives, np.inf)
-    for objective in sorted(range(objectives), key=lambda objective: objective != lead):
-        end = aim(objective, free, sorted([*found, *rough], key=lambda point: point.scores[objective]))
-        if end and objective != lead:
-            found.pop()
-            aim(lead, end.scores, [end])
-            if objectives > 2:
-                aim(lead, np.where(np.arange(objectives) == objective, end.scores, np.inf), [end])
-    if found:
-        scale = _Scale(_scores([*found, *rough]), lead)
+    def near(scale: _Scale, caps: FloatArray) -> list[Point]:
+        distance = np.linalg.norm(scale.place(_scores(found)) - scale.place(caps), axis=1)
+        return [found[at] for at in np.argsort(distance, kind="stable")]
 
-        def near(caps: FloatArray) -> list[Point]:
-            distance = np.linalg.norm(scale.place(_scores(found)) - scale.place(caps), axis=1)
-            return [found[at] for at in np.argsort(distance, kind="stable")]
+    def find_ends() -> None:
+        for objective in sorted(range(objectives), key=lambda objective: objective != lead):
+            starts = sorted([*found, *rough], key=lambda point: point.scores[objective])
+            if (end := aim(objective, np.full(objectives, np.inf), starts)) and objective != lead:
+                found.pop()
+                aim(lead, end.scores, [end])
+                if objectives > 2:
+                    aim(lead, np.where(np.arange(objectives) == objective, end.scores, np.inf), [end])
 
+    def fill(scale: _Scale) -> None:
         for at in spread(_scores(rough), lead, size // (2 if objectives > 2 else 4)) if rough else ():
-            aim(lead, rough[at].scores, [rough[at], *near(rough[at].scores)])
+            aim(lead, rough[at].scores, [rough[at], *near(scale, rough[at].scores)])
         tried: list[FloatArray] = []
-        while len(found := best_points(found)) < size and len(tried) < 2 * size and not expired():
+        while len(tried) < 2 * size and not ended():
+            found[:] = best_points(found)
             holes = _holes(scale.place(_scores(found)), tried, min(size - len(found), len(found) // 4 + 1))
             if not holes:
-                break
-            for hole in holes:
-                aim(lead, scale.scores(hole), near(scale.scores(hole)))
+                return
+            for caps in map(scale.scores, holes):
+                aim(lead, caps, near(scale, caps))
             tried += holes
-    points = best_points([*found, *rough] if expired() or not found else found)
+
+    with clock.interruptible():
+        find_ends()
+        if found:
+            fill(_Scale(_scores([*found, *rough]), lead))
+    points = best_points([*found, *rough] if ended() or not found else found)
     return [points[at] for at in spread(_scores(points), lead, size)] if points else []
 
 

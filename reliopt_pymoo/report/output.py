@@ -72,7 +72,7 @@ def _csv_text(outcome: Outcome) -> str:
         return None if cell != cell else cell
 
     records, text = outcome.records(), io.StringIO()
-    header = list(dict.fromkeys(key for record in records for key in record))
+    header = list(dict.fromkeys(key for record in records for key in record)) or ["subsystem", "units"]
     rows: list[list[Any]] = [header, *([record.get(key) for key in header] for record in records)]
     csv.writer(text, lineterminator="\n").writerows([safe(cell) for cell in row] for row in rows)
     content = text.getvalue().rstrip("\n")

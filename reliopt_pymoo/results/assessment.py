@@ -14,7 +14,7 @@ from ..analysis import imprecision, lifetime
 from ..model.arrays import FloatArray
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
-from .tables import Cell, Outcome, Probability, Rough, Table, finite
+from .tables import Cell, Outcome, Probability, Rough, Table, beside, finite
 
 _SHARES_OF_MISSION = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)
 
@@ -82,7 +82,9 @@ class Assessment(Evaluation, Outcome):
                 "units": int(count) if count % 1 == 0 else count,
             }
             row["reliability"] = float(point.r[kind])
-            rows.append(row | {name: float(use[kind]) for name, use in zip(hardware.resources, used, strict=True)})
+            rows.append(
+                beside(row, {name: float(use[kind]) for name, use in zip(hardware.resources, used, strict=True)})
+            )
         return rows
 
     def summary(self) -> list[tuple[str, Cell]]:
@@ -131,7 +133,7 @@ class Assessment(Evaluation, Outcome):
             entry, required = self.design[block.name], block.arrangement.required
             how = [f"{required} must work"] * (required > 1) + ["cold standby"] * (entry.get("standby") == "cold")
             for record in records[block.name]:
-                figures = [record["units"], Probability(record["reliability"]), *(record[name] for name in resources)]
+                figures = [record["units"], Probability(record["reliability"]), *list(record.values())[4:]]
                 rows.append([block.name, record["part"], ", ".join(how) or None, *figures])
             if not records[block.name]:
                 rows.append([block.name, None, None, 0, None, *[None] * len(resources)])

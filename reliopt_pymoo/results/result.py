@@ -1,17 +1,18 @@
 """The result of solving one system."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from .._version import __version__
 from ..model.designs import DesignDict, read_design
+from ..model.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
 from .assessment import Assessment, design_text, objective_cell
 from .tables import Cell, Outcome, Probability, Rough, Table, text_of
-
-OPTIMAL_GAP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ class Result(Outcome):
             full = [block.name for block in blocks if design[block.name]["units"] == block.max_units]
             if full and not getattr(self.closest.limits.get("reliability"), "met", True):
                 notes.append(f"It has max_units of {', '.join(full[:8])}{', ...' * (len(full) > 8)}. Raise that.")
-        if self.status == "infeasible" and self.remedies and all(x.needed is None for x in self.remedies.values()):
+        if len(self.remedies) > 1 and all(x.needed is None and x.proved for x in self.remedies.values()):
             notes.append("No one limit can be eased enough: several must move together.")
         return notes
 
@@ -159,9 +160,16 @@ class Result(Outcome):
                 return None
             return Assessment(system, read_design(system.hardware, entry["design"], document["method"] != "relaxed"))
 
+        best = design(document)
+        if best and not (
+            best.feasible and math.isclose(best.objective, document["objective"], rel_tol=1e-9, abs_tol=1e-12)
+        ):
+            raise InputError(
+                "the stored result is not of this system: its design no longer gives its figures. Solve again."
+            )
         return Result(
             system,
-            best=design(document),
+            best=best,
             **{key: document[key] for key in ("method", "seed", "status", "bound", "gap", "reason", "options")},
             stages=[Stage(**stage) for stage in document["stages"]],
             alternatives=list(filter(None, map(design, document.get("alternatives", [])))),
@@ -243,7 +251,14 @@ def _figure(name: str, value: float) -> float:
 
 
 def _needed(name: str, value: float) -> Cell:
-    return "just under 1" if name == "reliability" and value == 1 else _figure(name, value)
+    """Rounded away from the present limit, so that the printed value does admit a design."""
+    if name == "reliability" and value == 1:
+        return "just under 1"
+    printed = Decimal(text_of(_figure(name, value)))
+    if (printed > value * (1 + 1e-15)) if name == "reliability" else (printed < value - 1e-13 * abs(value)):
+        digit = 10.0 ** int(printed.as_tuple().exponent) if name == "reliability" else abs(value) * 1e-6
+        return _figure(name, float(printed) + (-min(digit, 1e-10) if name == "reliability" else digit))
+    return _figure(name, value)
 
 
 def _certainty(proved: bool) -> str:

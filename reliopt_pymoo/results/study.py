@@ -14,7 +14,7 @@ from .._version import __version__
 from ..analysis.factorial import Effect, factorial_effects
 from ..model.system import FORMAT, System
 from .assessment import objective_cell
-from .tables import Cell, Outcome, Rough, Table
+from .tables import Cell, Outcome, Rough, Table, beside
 
 
 @dataclass(frozen=True)
@@ -113,9 +113,11 @@ class Study(Outcome):
     def records(self) -> list[dict[str, Any]]:
         nested = ("settings", "resources", "design")
         return [
-            {"method": run.method, **run.settings}
-            | {key: value for key, value in vars(run).items() if key not in nested}
-            | (run.resources or {})
+            beside(
+                {"method": run.method, **run.settings}
+                | {key: value for key, value in vars(run).items() if key not in nested},
+                run.resources or {},
+            )
             for run in self.runs
         ]
 

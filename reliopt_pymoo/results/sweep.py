@@ -14,7 +14,7 @@ from ..model.errors import as_whole
 from ..model.system import FORMAT, System
 from .assessment import design_text
 from .result import Result
-from .tables import Cell, Outcome, Probability, Rough, Table
+from .tables import Cell, Outcome, Probability, Rough, Table, beside
 
 
 def nines(reliability: ArrayLike) -> FloatArray:
@@ -103,8 +103,10 @@ class Sweep(Outcome):
 
     def records(self) -> list[dict[str, Any]]:
         return [
-            {"limit": value, "status": x.status, "objective": x.objective, "gap": x.gap}
-            | (x.best.record() if x.best else {})
+            beside(
+                {"limit": value, "status": x.status, "objective": x.objective, "gap": x.gap},
+                x.best.record() if x.best else {},
+            )
             for value, x in zip(self.values, self.points, strict=True)
         ]
 

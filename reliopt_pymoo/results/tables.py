@@ -126,6 +126,11 @@ class Outcome:
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
+def beside(columns: dict[str, Any], figures: dict[str, Any]) -> dict[str, Any]:
+    """One record from both. A resource that has the name of one of the columns becomes `total NAME`."""
+    return columns | {f"total {name}" if name in columns else name: value for name, value in figures.items()}
+
+
 def finite(value: float | None) -> float | None:
     """JSON has no infinity."""
     return value if value is not None and math.isfinite(value) else None

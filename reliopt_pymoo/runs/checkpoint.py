@@ -1,6 +1,7 @@
 """Finished runs kept on disk, as one JSON document a line, so that a long job can go on where it stopped."""
 
 import hashlib
+import itertools
 import json
 import os
 from pathlib import Path
@@ -9,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..files.atomic import check_writable, write_atomically
+from ..model.arrays import ranges
 from ..model.errors import InputError
-from ..model.hardware import Design
 from ..model.system import FORMAT, System
 
 _KIND = "reliopt checkpoint"
@@ -27,9 +28,13 @@ def fingerprint(system: System, settings: Any) -> str:
     parts = [json.dumps(system.to_dict(), default=named, sort_keys=True)]
     if objects:
         hardware = system.hardware
-        counts = np.array([np.maximum(hardware.min_units, 1), hardware.max_units], dtype=float)[:, hardware.block_of]
-        probe = Design(counts, np.array([hardware.low, hardware.high]))
-        parts += [f"{x:.10g}" for x in (*hardware.q, *hardware.quantities(probe).ravel())]
+        most = hardware.max_units[hardware.block_of]
+        kinds, n = np.repeat(hardware.kinds, most), ranges(np.ones_like(most), most).astype(float)
+        usable = (n >= hardware.min_units[hardware.block_of[kinds]]) | hardware.mixing[hardware.block_of[kinds]]
+        kinds, n = kinds[usable], n[usable]
+        for resource, r in itertools.product(range(len(system.resources)), (hardware.low, hardware.high)):
+            parts += [f"{x:.10g}" for x in hardware.group_use(resource, kinds, n, r[kinds])]
+        parts += [f"{x:.10g}" for x in hardware.q]
     parts.append(json.dumps(settings, default=named, sort_keys=True))
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 

@@ -34,7 +34,8 @@ def front(
 ) -> Front:
     """The designs within the system's limits that no other beats in all of two to four objectives.
 
-    With fixed reliabilities, `auto` and `exact` give the complete front while it stays within its stated size.
+    With fixed reliabilities, `exact` gives the complete front while it stays within its stated size, and so does
+    `auto` unless there is a callable.
     Otherwise there are about `points`: `exact` proves each, `hybrid` refines those of NSGA-II, and `nsga2` leaves them
     as they are. `auto` then is `hybrid`, or on a large system a short exact search for each point.
     """

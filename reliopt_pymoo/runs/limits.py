@@ -18,12 +18,15 @@ _EFFORT = 8e6  # over all the limits
 
 
 def _resolve(
-    system: System, known: Sequence[Evaluation], clock: Clock, effort: float
+    system: System, known: Sequence[Evaluation], clock: Clock, effort: float, proving: bool
 ) -> tuple[Evaluation | None, bool]:
-    """The best design within some effort, and whether it is proved."""
+    """The best design within some effort, and whether it is proved.
+
+    A proof calls a callable for every count, so that is done only if the run was `proving` already.
+    """
     descent = Descent(system, np.random.default_rng(0), clock, min(effort / 10, 2e5))
     near = [design.under(system) for design in known]
-    if system.hardware.black_box:
+    if system.hardware.black_box and (system.hardware.chosen.any() or not proving):
         near += [descent.descend(descent.polish(design.point)) for design in known[:1]]
         return min((design for design in near if design.feasible), key=lambda design: design.loss, default=None), False
     near += [descent.polish(design.point) for design in known[:1]]
@@ -52,13 +55,15 @@ def _worths(best: Evaluation, optimal: bool, clock: Clock) -> Iterator[tuple[str
         return
     effort = _EFFORT / (len(ceilings.active) + 1) / (1 if optimal else 4)
     if not optimal:
-        found, optimal = _resolve(system, [best], clock, effort)
+        found, optimal = _resolve(system, [best], clock, effort, False)
         best = found or best
     for name, position in zip(ceilings.names, ceilings.active.tolist(), strict=True):
         limit = system.limits[name]
         step = 1.0 if position else min(0.1 * complement(limit), limit)
         eased = limit + step if position else -math.log1p(-min(complement(limit) + step, 1 - 1e-16))
-        found, proved = _resolve(system.aimed(system.goal, ceilings.eased(position, eased)), [best], clock, effort)
+        found, proved = _resolve(
+            system.aimed(system.goal, ceilings.eased(position, eased)), [best], clock, effort, optimal
+        )
         if clock.expired:
             return
         yield name, Worth(step, _gain(best, found or best), proved and optimal)
@@ -81,7 +86,7 @@ def remedies(system: System, known: Sequence[Evaluation], clock: Clock) -> tuple
     for name, position in zip(ceilings.names, ceilings.active.tolist(), strict=True):
         goal = least_sum(np.eye(resources)[position - 1]) if position else most_reliable(resources)
         freed = system.aimed(goal, ceilings.eased(position, math.inf))
-        design, proved = _resolve(freed, known, clock, _EFFORT / len(ceilings.active))
+        design, proved = _resolve(freed, known, clock, _EFFORT / len(ceilings.active), True)
         needed = None if design is None else design.resources[name] if position else design.reliability
         found[name] = Remedy(needed, proved)
         designs += [design.under(system)] if design else []

@@ -3,9 +3,12 @@
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError, as_whole, located, unknown
+
+if TYPE_CHECKING:
+    from ..model.system import System
 
 
 @dataclass(frozen=True)
@@ -68,10 +71,14 @@ def check_options(options: Mapping[str, Any], known: list[str]) -> None:
             raise unknown("option", name, known)
 
 
-def check_method(name: str, options: Mapping[str, Any]) -> None:
+def check_method(name: str, options: Mapping[str, Any], system: "System | None" = None) -> None:
     """Refuses a bad method or option before any time is spent."""
     algorithm = find_method(name).algorithm
     with located(f"method {name}"):
+        if system and "minlp" in (name, options.get("refine")):
+            from ..minlp.formulation import check_written
+
+            check_written(system)
         if algorithm:
             build(algorithm, options)
         else:

@@ -13,9 +13,10 @@ from ..files.designs import load_design
 from ..files.systems import Source, as_system
 from ..model.errors import as_positive, as_whole
 from ..model.evaluation import Evaluation
+from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
 from ..results.assessment import Assessment
-from ..results.result import OPTIMAL_GAP, Generation, Improvement, Result, Stage
+from ..results.result import Generation, Improvement, Result, Stage
 from .limits import remedies, worth_of_limits
 from .methods import METHODS, build, check_method
 
@@ -42,7 +43,7 @@ def solve(
     The time limit, in seconds, and Ctrl-C both end the run with the best design so far.
     """
     system = as_system(system)
-    check_method(method, options)
+    check_method(method, options, system)
     return _solve(start_clock(time_limit, progress), system, method, as_seed(seed), alternatives, options)
 
 

@@ -12,9 +12,10 @@ from ..clock import Progress
 from ..files.systems import Source, as_system
 from ..model import capacity
 from ..model.errors import InputError, as_whole
+from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
 from ..results.assessment import design_text
-from ..results.result import OPTIMAL_GAP, plain_options
+from ..results.result import plain_options
 from ..results.study import Run, Study
 from .checkpoint import Checkpoint, fingerprint
 from .methods import check_method
@@ -57,19 +58,31 @@ def study(
         for name, *levels in itertools.product(*factors.values())
     ]
     for name, settings in cells:
-        check_method(name, options | settings)
+        check_method(name, options | settings, system)
     plan = [(name, settings, seed) for name, settings in cells for seed in seed_list]
     tasks = [partial(_run, system, "auto", DEFAULT_SEED, time_limit and max(10 * time_limit, 60), {})]
     tasks += [partial(_run, system, name, seed, time_limit, options | settings) for name, settings, seed in plan]
     identity = fingerprint(system, ["study", plan, time_limit, options]) if checkpoint else ""
     done = workers.run(tasks, Checkpoint(Path(checkpoint), identity) if checkpoint else None)
     complete, reference = len(done) == len(tasks), done.pop(0, {})
-    optimum = reference["objective"] if reference.get("status") == "optimal" else None
-    runs = [_judged(system, optimum, *plan[number - 1], found) for number, found in done.items()]
+    labelled = [(name, _labels(settings, factors), seed) for name, settings, seed in plan]
+    runs = [_judged(system, reference, *labelled[number - 1], found) for number, found in done.items()]
     notes = [f"Interrupted after {len(runs)} of {len(plan)} runs."] * (not complete)
     if len(cells) > 1 and any(run.objective is None for run in runs):
         notes.append("Some runs found no design, so there are no factorial effects.")
-    return Study(system, factors, runs, optimum, complete, notes)
+    return Study(system, factors, runs, _proved(reference), complete, notes)
+
+
+def _proved(reference: Mapping[str, Any]) -> float | None:
+    return reference["objective"] if reference.get("status") == "optimal" else None
+
+
+def _labels(settings: Mapping[str, Any], factors: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+    """An operator or other object is named by its type and its place among the levels."""
+    return {
+        key: label if label is settings[key] else f"{label} {factors[key].index(settings[key]) + 1}"
+        for key, label in plain_options(settings).items()
+    }
 
 
 def _levels(key: str, levels: Any) -> list[Any]:
@@ -82,29 +95,41 @@ def _run(
     system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any]
 ) -> dict[str, Any]:
     result = solve_whole(system, method, seed, time_limit, options)
-    found = {key: getattr(result, key) for key in ("status", "objective", "reliability", "resources", "design")}
+    found = {
+        key: getattr(result, key)
+        for key in ("status", "objective", "reliability", "unreliability", "resources", "design")
+    }
     found |= {"units": result.best and design_text(result.best), "improvements": result.improvements}
     return found | {key: sum(getattr(stage, key) for stage in result.stages) for key in ("evaluations", "seconds")}
 
 
 def _judged(
-    system: System, optimum: float | None, method: str, settings: dict[str, Any], seed: int, found: Mapping[str, Any]
+    system: System,
+    reference: Mapping[str, Any],
+    method: str,
+    settings: dict[str, Any],
+    seed: int,
+    found: Mapping[str, Any],
 ) -> Run:
+    optimum = _proved(reference)
+
     def reaches(objective: float | None) -> bool:
         if optimum is None or objective is None:
             return False
         shortfall = optimum - objective if system.goal.maximizes else objective - optimum
-        return shortfall <= OPTIMAL_GAP * (1 - optimum if system.goal.kind == "maximize" else abs(optimum)) + 2e-16
+        return shortfall <= system.goal.margin(optimum)
 
     success = reaches(found["objective"])
+    if success and system.goal.kind == "maximize":  # a reliability has no digits left past sixteen nines
+        success = found["unreliability"] <= reference["unreliability"] * (1 + OPTIMAL_GAP)
     whole_run = [found["evaluations"], found["seconds"]]
     first = (
         next((entry for entry in found["improvements"] if reaches(entry[2])), whole_run) if success else [None, None]
     )
-    figures = {key: value for key, value in found.items() if key not in ("status", "improvements")}
+    figures = {key: value for key, value in found.items() if key not in ("status", "unreliability", "improvements")}
     return Run(
         method,
-        plain_options(settings),
+        settings,
         seed,
         **figures,
         success=None if optimum is None else success,

@@ -12,6 +12,7 @@ from ..files.systems import Source, as_system
 from ..model import capacity
 from ..model.errors import InputError, as_number, located, shown
 from ..model.evaluation import Evaluation
+from ..model.hardware import Design
 from ..model.system import System
 from ..refine.relax import Relaxation
 from ..results.assessment import Assessment
@@ -44,13 +45,15 @@ def sweep(
     each point.
     """
     system, workers, seed = as_system(system), Workers(jobs, executor, progress), as_seed(seed)
-    check_method(method, options)
+    check_method(method, options, system)
     start_clock(time_limit)
     with located(f"vary {vary}"):
         limits = read_range(values) if isinstance(values, str) else [as_number("a value", value) for value in values]
         if not limits:
             raise InputError("there are no values. Give some, or a range such as 100:200:10.")
         systems = [system.replace(limits={vary: value}) for value in limits]
+    if relax:  # it refuses too many variables, which is better said before any point is solved
+        Relaxation(system, Design(0 * system.hardware.low, system.hardware.low))
     tasks = [partial(solve_point, each, method, seed, time_limit, options, relax) for each in systems]
     settings = ["sweep", vary, limits, method, seed, time_limit, options, relax]
     done = workers.run(tasks, Checkpoint(Path(checkpoint), fingerprint(system, settings)) if checkpoint else None)

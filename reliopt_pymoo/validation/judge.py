@@ -11,7 +11,7 @@ from ..model.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
-from ..results.result import OPTIMAL_GAP, Result
+from ..results.result import Result
 from .published import Published, last_digit
 from .verdicts import IMPROVED, INFEASIBLE, MATCHED, NOT_CHECKABLE, NOT_REPRODUCED, WORSE, Check
 
@@ -47,7 +47,7 @@ def _compared(system: System, ours: float | None, certain: float, at_best: float
     if ours is None:
         return WORSE
     sign = 1 if system.goal.maximizes else -1
-    margin = OPTIMAL_GAP * (1 - certain if system.goal.kind == "maximize" else abs(certain)) + 2e-16
+    margin = system.goal.margin(certain)
     return WORSE if sign * (certain - ours) > margin else IMPROVED if sign * (ours - at_best) > margin else MATCHED
 
 
