@@ -18,6 +18,8 @@ from scale import scale
 
 import reliopt_pymoo as reliopt
 
+THREE = ("reliability", "cost", "weight")
+
 
 def timed(call: Callable, repeats: int = 1) -> tuple:
     """The result and the median time. With repeats, one more call goes first, so that no import is timed."""
@@ -104,16 +106,19 @@ def others() -> None:
     show("Other peers (SCIP stops at 10 s)", ["problem", "peer", "excess", "seconds", "times `exact`"], rows)
 
 
-def fronts() -> None:
-    from pymoo.indicators.hv import HV
-
-    system, three = reliopt.load("taboada"), ("reliability", "cost", "weight")
-    ours, mine = timed(partial(reliopt.front, system, three), 5)
+def complete() -> None:
+    system = reliopt.load("taboada")
+    ours, mine = timed(partial(reliopt.front, system, THREE), 5)
     theirs, seconds = timed(peers.repyability_front(system.to_dict()), 3)
     row = [len(ours), len(theirs), rough(mine), rough(seconds), rough(seconds / mine)]
     show("The front of taboada", ["points", "RePyability's", "seconds", "RePyability's", "times faster"], [row])
+
+
+def fronts() -> None:
+    from pymoo.indicators.hv import HV
+
     rows = []
-    for name, objectives in (("overspeed", three), ("bridge", three[:2])):
+    for name, objectives in (("overspeed", THREE), ("bridge", THREE[:2])):
         system, shares, ratios, times = reliopt.load(name), [], [], []
         for seed in range(1, 11):
             front, seconds = timed(partial(reliopt.front, system, objectives, "hybrid", seed=seed))
@@ -183,7 +188,7 @@ def folder(path: Path) -> None:
     show(f"The folder {path.name}, reading included", ["", "seconds", "RePyability on", "seconds", "ratio"], rows)
 
 
-PARTS = {part.__name__: part for part in (exact, hybrid, batch, others, fronts, processes, scale)}
+PARTS = {part.__name__: part for part in (exact, hybrid, batch, others, complete, fronts, processes, scale)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,5 +1,6 @@
 """Fronts and sweeps."""
 
+import moocore
 import numpy as np
 import pytest
 from generate import random_document
@@ -9,6 +10,7 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
 from reliopt_pymoo.exact import front as exact_front
 from reliopt_pymoo.exact import menu
+from reliopt_pymoo.model import dominance
 from reliopt_pymoo.problems import get_problem
 
 THREE = ["reliability", "cost", "weight"]
@@ -62,6 +64,14 @@ def test_real_counts_of_a_voting_mix_and_of_a_callable_stay_possible():
     assert reliopt.sweep(mix, "cost", [4], relax=True).points[0].reliability == pytest.approx(0.9477)
     table = System([{"name": "a", "reliability": 0.9, "max_units": 3, "cost": lambda n: [0, 5, 9, 12][n]}])
     assert reliopt.sweep(table, "cost", [7], relax=True).points[0].design["a"]["units"] == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_grid_before_a_large_filter_drops_nothing_that_is_needed(whole):
+    points = np.random.default_rng(0).dirichlet([1, 1, 1, 0.3], 30_000)[:, :3] * -50
+    points = points.round() if whole else points
+    expected = np.unique(points[moocore.is_nondominated(points)], axis=0)
+    assert np.array_equal(np.unique(points[dominance.undominated(points)], axis=0), expected)
 
 
 def test_a_front_past_its_size_is_sampled_and_says_so(monkeypatch):
