@@ -30,6 +30,7 @@ class Query:
     ties: bool = False  # whether designs that only equal the pool's worst are still wanted
     tolerance: float = TOLERANCE  # otherwise, by how much a design must beat it
     nodes: int = 0
+    offered: int = 0  # discrete designs that reached the cutoff and were not in the pool
     lowest: float = math.inf  # of the cutoffs that were applied: all that a finished search has proved
     floor: float = -math.inf  # under the loss of every design that an unfinished search has yet to deal with
     unsettled: list[str] = field(default_factory=list)  # why some designs could be neither found nor ruled out
@@ -85,4 +86,6 @@ class Query:
             if (key := picks[number].tobytes()) not in seen:
                 seen.add(key)
                 design = menu.design(picks[number])
-                self.pool.offer(self.pool.twin(design.counts) or Evaluation(self.system, design))
+                twin = self.pool.twin(design.counts)
+                self.offered += twin is None
+                self.pool.offer(twin or Evaluation(self.system, design))

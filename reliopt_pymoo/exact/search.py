@@ -21,6 +21,7 @@ from .series import SeriesSearch
 from .vertices import Box
 
 _TIE_EFFORT = 2e6
+_MANY_TIES = 2_000
 _FIRST_PROBE = 1e5
 _PROBE_SHARE = 0.25
 _BLACK_BOX = "nothing bounds a Python callable between the reliabilities that were tried; write it as a formula"
@@ -86,7 +87,9 @@ class _Search:
         priced = len(self.menus) == 1 and not (self.menus[0].structure.diagrams or failure_weight(system))
         for effort in search_all(query, self.menus):
             self.spent += effort
-            if self.spent > _TIE_EFFORT:
+            # On a network ties cost next to nothing while they are few, and a second search would cost as much again.
+            few_ties = query.ties and not (priced or system.hardware.chosen.any()) and query.offered < _MANY_TIES
+            if self.spent > _TIE_EFFORT and not few_ties:
                 query.ties, query.tolerance = False, TOLERANCE
             self.bound = max(self.bound, min(query.floor, query.lowest))
             while -probed < _PROBE_SHARE * self.spent and not (self.clock.expired or priced):
