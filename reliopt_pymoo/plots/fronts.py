@@ -41,6 +41,8 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     for axis, name in zip(("xaxis", "yaxis", "zaxis"), names, strict=False):
         name_axis(getattr(ax, axis), name)
     if depth == 2:
+        ax.locator_params(axis="x", nbins=4)
+        ax.locator_params(axis="y", nbins=4)
         ax.tick_params(axis="z", pad=12, labelsize=8)  # type: ignore[arg-type]
         ax.zaxis.labelpad = 26  # type: ignore[attr-defined]
         ax.set_box_aspect(None, zoom=0.8)  # type: ignore[call-arg]

@@ -48,6 +48,7 @@ def _panels(outcome: Any, name: str) -> list[Panel]:
         return [Panel(name, partial(plots.plot_alpha_cuts, outcome, quantity)) for quantity in quantities]
     if name == "curves":
         figures = [x for x in outcome.series() if x not in ("reliability", outcome.vary) and ".parts." not in x]
+        figures = [x for x in figures if outcome.system.goal.text != f"minimize {x}"]  # that is the objective
         figures = [x for x in figures if outcome.relaxed or not x.endswith(".units")]
         return [Panel(name, partial(plots.plot_curve, outcome, x), 2.9) for x in figures[:_MOST_CURVES]]
     draw = partial(getattr(plots, f"plot_{name}"), outcome)
