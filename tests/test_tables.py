@@ -56,6 +56,7 @@ def workbook(rows, change=lambda book: None):
         PLAIN.replace("pompe é,B", ",B"),
         PLAIN.replace("weight\n", "weight\n,,-,$,[kg]\n") + "Total,,2.65,27000.5,8\n",
         PLAIN.replace("weight", "weight（kg）"),
+        PLAIN.replace("weight\n", "weight (kg)\n,,,,kg\n"),
         PLAIN.replace(
             "subsystem,part,reliability,cost,weight", "Sub-System, PART ,Reliability,Unit Price (USD),Mass [kg]"
         ),

@@ -54,8 +54,9 @@ def read_parts(
     columns, _ = _columns(header, headers)
     names_column = next(column for column in columns if column.key == "subsystem")
     if rows and _holds_units(rows[0], names_column):
-        units = dict(enumerate(rows.pop(0)[1]))
-        header = [f"{x} ({str(units[at]).strip('()[]')})" if units.get(at) and x else x for at, x in enumerate(header)]
+        units = {at: str(cell).strip("()[]") for at, cell in enumerate(rows.pop(0)[1]) if cell is not None}
+        named = {column.index for column in columns if units.get(column.index) in (column.unit, "-")}
+        header = [f"{x} ({units[at]})" if x and at in units.keys() - named else x for at, x in enumerate(header)]
     if totals := [row[0] for row in rows if re.fullmatch(_TOTAL, str(_cell(row, names_column)).lower())]:
         numbers = ", ".join(map(str, totals[:20]))
         warnings.warn(f"{path}: row {numbers} seems to hold totals, and was left out.", InputWarning, 2)
