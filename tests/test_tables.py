@@ -145,6 +145,7 @@ def test_units_and_imprecise_numbers(header, cell, key, value, read):
         ('subsystem,mtbf,cost\na,5,"(1,200)"', "ambiguous"),
         ("subsystem,MTBF (min)\na,5", "cannot be converted"),
         ("subsystem,mtbf\n#REF!,5", "holds the error"),
+        ("subsystem,mtbf,cost (€)\n,h,$\na,5,1", "row 2, column 'cost.*is not the header's"),
         ("name;value\na;1", "no header row"),
         ("subsystem,mtbf\n", "no rows"),
     ],

@@ -54,8 +54,13 @@ def read_parts(
     columns, _ = _columns(header, headers)
     names_column = next(column for column in columns if column.key == "subsystem")
     if rows and _holds_units(rows[0], names_column):
-        units = {at: str(cell).strip("()[]") for at, cell in enumerate(rows.pop(0)[1]) if cell is not None}
+        number, cells = rows.pop(0)
+        units = {at: str(cell).strip("()[]") for at, cell in enumerate(cells) if cell is not None}
         named = {column.index for column in columns if units.get(column.index) in (column.unit, "-")}
+        for column in columns:
+            if column.unit and column.index in units.keys() - named:
+                place = f"row {number}, column {shown(column.header)}"
+                raise InputError(f"{place}: the unit {shown(units[column.index])} is not the header's. Keep one.")
         header = [f"{x} ({units[at]})" if x and at in units.keys() - named else x for at, x in enumerate(header)]
     if totals := [row[0] for row in rows if re.fullmatch(_TOTAL, str(_cell(row, names_column)).lower())]:
         numbers = ", ".join(map(str, totals[:20]))
