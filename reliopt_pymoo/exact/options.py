@@ -58,12 +58,9 @@ class OptionLister:
         self.clock = clock or Clock()
         self.hardware, self.depth, self.listed = hardware, depth, 0
         self.compared = np.arange(len(hardware.resources)) if compared is None else compared
-        most = hardware.max_units[hardware.block_of]
-        least = np.where(hardware.mixing, 1, np.maximum(hardware.min_units, 1))[hardware.block_of]
-        # One row for each count of each kind.
-        self.rows = most - least + 1
+        self.kind, self.n = hardware.possible_counts()
+        self.rows = np.bincount(self.kind)
         self.first = starts_of(self.rows)
-        self.kind, self.n = np.repeat(hardware.kinds, self.rows), ranges(least, self.rows).astype(float)
         self.q = hardware.group_failure(self.kind, self.n, hardware.unit_failure(hardware.high)[self.kind])
         self.use = np.empty((len(self.n), len(hardware.resources)))
         for resource in range(len(hardware.resources)):

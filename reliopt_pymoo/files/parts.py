@@ -54,18 +54,8 @@ def read_parts(
     columns, _ = _columns(header, headers)
     names_column = next(column for column in columns if column.key == "subsystem")
     if rows and _holds_units(rows[0], names_column):
-        number, cells = rows.pop(0)
-        units = {at: str(cell).strip("()[]") for at, cell in enumerate(cells) if cell is not None}
-        named = {column.index for column in columns if units.get(column.index) in (column.unit, "-")}
-        for column in columns:
-            if column.unit and column.index in units.keys() - named:
-                place = f"row {number}, column {shown(column.header)}"
-                raise InputError(f"{place}: the unit {shown(units[column.index])} is not the header's. Keep one.")
-        header = [f"{x} ({units[at]})" if x and at in units.keys() - named else x for at, x in enumerate(header)]
-    if totals := [row[0] for row in rows if re.fullmatch(_TOTAL, str(_cell(row, names_column)).lower())]:
-        numbers = ", ".join(map(str, totals[:20]))
-        warnings.warn(f"{path}: row {numbers} seems to hold totals, and was left out.", InputWarning, 2)
-        rows = [row for row in rows if not re.fullmatch(_TOTAL, str(_cell(row, names_column)).lower())]
+        header = _with_units(header, columns, rows.pop(0))
+    rows = _without_totals(rows, names_column, path)
     in_formulas = [name for column in columns if column.key in resources for name in _formula_names(column, rows)]
     columns, unused = _columns(header, Headers({*headers.names, *in_formulas}))
     unused += _headless(grid, rows)
@@ -93,6 +83,25 @@ def _holds_units(row: Row, names: _Column) -> bool:
     words = [cell for cell in row[1] if cell is not None]
     unnamed = squeezed(str(_cell(row, names) or "")) in ("", "unit", "units")
     return unnamed and all(isinstance(x, str) and not re.fullmatch(r"[-+$€£\d., %eE]*\d[ %$€£]*", x) for x in words)
+
+
+def _with_units(header: list[Cell], columns: list[_Column], row: Row) -> list[Cell]:
+    units = {at: str(cell).strip("()[]") for at, cell in enumerate(row[1]) if cell is not None}
+    for column in columns:
+        if units.get(column.index) in (column.unit, "-"):
+            del units[column.index]
+        elif column.unit and column.index in units:
+            place = f"row {row[0]}, column {shown(column.header)}"
+            raise InputError(f"{place}: the unit {shown(units[column.index])} is not the header's. Keep one.")
+    return [f"{x} ({units[at]})" if x and at in units else x for at, x in enumerate(header)]
+
+
+def _without_totals(rows: list[Row], names: _Column, path: Path) -> list[Row]:
+    totals = {row[0] for row in rows if re.fullmatch(_TOTAL, str(_cell(row, names)).lower())}
+    if totals:
+        numbers = ", ".join(map(str, sorted(totals)[:20]))
+        warnings.warn(f"{path}: row {numbers} seems to hold totals, and was left out.", InputWarning, 3)
+    return [row for row in rows if row[0] not in totals]
 
 
 def _columns(header: list[Cell], headers: Headers) -> tuple[list[_Column], list[str]]:

@@ -63,15 +63,9 @@ class SystemImprover:
                 for end in prove(system, descent.found.values(), algorithm.clock, effort=_END_EFFORT).designs:
                     designs = Design.stack([descent.note(end).point, designs])
             if starts == 1 and effort:
-                descent.descend(descent.pick(Design.stack([designs, *list(self.met.values())[-_REMEMBERED:]])))
-                if system.hardware.structure.diagrams:  # a network has a local optimum for each route that it favours
-                    self._wander(descent, 1)
-            for at in range(min(starts, len(designs)) if starts > 1 or not effort else 0):
-                if at == 0 or not descent.spent():
-                    start = descent.polish(designs[at])
-                    self._report(descent.descend(start) if effort else start, descent)
-            if effort and starts > 1:
-                self._wander(descent, 18 if descent.continuous else 60)
+                self._from_the_best(descent, designs)
+            else:
+                self._from_each(descent, designs[:starts], neighbours=bool(effort))
             if self.solver:
                 self._minlp(descent)
         algorithm.evaluator.n_eval += descent.evaluations
@@ -79,6 +73,19 @@ class SystemImprover:
         self.met |= {design.point.counts.tobytes(): design.point for design in ranked[:3]}
         designs = Design.stack(design.point for design in ranked[: algorithm.keep]) if ranked else designs[:1]
         return algorithm.score(problem.encoding.encode(designs))
+
+    def _from_the_best(self, descent: Descent, designs: Design) -> None:
+        descent.descend(descent.pick(Design.stack([designs, *list(self.met.values())[-_REMEMBERED:]])))
+        if descent.hardware.structure.diagrams:  # a network has a local optimum for each route that it favours
+            self._wander(descent, 1)
+
+    def _from_each(self, descent: Descent, starts: Design, neighbours: bool) -> None:
+        for at in range(len(starts)):
+            if at == 0 or not descent.spent():
+                start = descent.polish(starts[at])
+                self._report(descent.descend(start) if neighbours else start, descent)
+        if neighbours:
+            self._wander(descent, 18 if descent.continuous else 60)
 
     def _wander(self, descent: Descent, patience: int) -> None:
         """Kicks one of the best designs and descends again, until `patience` kicks in a row do not help."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import capacity
-from .arrays import BoolArray, FloatArray, IntArray, ranges
+from .arrays import BoolArray, FloatArray, IntArray
 from .errors import InputError, shown
 from .formula import Formula
 from .hardware import Hardware
@@ -15,8 +15,7 @@ _PIECES, _ROUNDS, _MOST_CELLS = 8, 16, 20_000
 def check_formulas(hardware: Hardware) -> None:
     most = hardware.max_units[hardware.block_of]
     capacity.check_size("parts times max_units", int(most.sum()), capacity.UNIT_COUNTS, "Lower max_units.")
-    least = np.where(hardware.mixing, 1, np.maximum(hardware.min_units, 1))[hardware.block_of]
-    kinds, n = np.repeat(hardware.kinds, most - least + 1), ranges(least, most - least + 1).astype(float)
+    kinds, n = hardware.possible_counts()
     for resource, name in enumerate(hardware.resources):
         # A callable may be expensive, so it is checked when it is called.
         written = np.array([isinstance(unit.laws[name].rule, Formula) for unit in hardware.units])[kinds]

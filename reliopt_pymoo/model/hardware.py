@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .algebra import Number, assemble, select
-from .arrays import BoolArray, FloatArray, IntArray, starts_of
+from .arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
 from .blocks import Block
 from .formula import run
 from .fuzzy import centre
@@ -119,6 +119,7 @@ class Hardware:
         self.starts = starts_of(self.sizes)
         self.kinds = np.arange(len(self.units))
         self.block_of = np.repeat(np.arange(len(blocks)), self.sizes)
+        self.part_number = self.kinds - self.starts[self.block_of]
         self.low, self.high, self.q = np.array([(unit.low, unit.high, unit.failure) for unit in self.units]).T.copy()
         self._hazard = np.array([unit.hazard for unit in self.units])
         self.chosen = self.low < self.high
@@ -140,6 +141,12 @@ class Hardware:
 
     def kinds_of(self, block: int) -> slice:
         return slice(self.starts[block], self.starts[block] + self.sizes[block])
+
+    def possible_counts(self) -> tuple[IntArray, FloatArray]:
+        """A kind and a count, for every count above 0 that a design can have of each kind, in order."""
+        least = np.where(self.mixing, 1, np.maximum(self.min_units, 1))[self.block_of]
+        sizes = self.max_units[self.block_of] - least + 1
+        return np.repeat(self.kinds, sizes), ranges(least, sizes).astype(float)
 
     def unit_failure(self, r: FloatArray) -> FloatArray:
         return np.where(self.chosen, 1 - r, self.q)

@@ -47,7 +47,6 @@ class Encoding:
         self.names = [genes[position][0] for position in self._free]
         self.low, self.high, self.role = self._low[self._free], high[self._free], role[self._free]
         self.whole = self.role != RELIABILITY
-        self._rank = hardware.kinds - hardware.starts[hardware.block_of]
 
     def sample(self, x: FloatArray, random: np.random.Generator) -> FloatArray:
         """Redraws the `fitted` variables of a random batch, so that every way to build a module is as likely."""
@@ -74,7 +73,7 @@ class Encoding:
             return Design(units, genes[:, self._r])
         block = hardware.block_of
         share = genes[:, self._share]
-        share += (hardware.units_fitted(share) == 0)[:, block] & (genes[:, self._part[block]] == self._rank)
+        share += (hardware.units_fitted(share) == 0)[:, block] & (genes[:, self._part[block]] == hardware.part_number)
         upto = np.cumsum(share, axis=1)
         upto -= (upto - share)[:, hardware.starts[block]]
         scale = (units / hardware.units_fitted(share))[:, block]
@@ -84,7 +83,7 @@ class Encoding:
         hardware, genes = self.hardware, np.zeros((len(designs), len(self._low)))
         units = hardware.units_fitted(designs.counts)
         genes[:, self._units], genes[:, self._share], genes[:, self._r] = units, designs.counts, designs.r
-        genes[:, self._part] = hardware.units_fitted((designs.counts > 0) * self._rank)
+        genes[:, self._part] = hardware.units_fitted((designs.counts > 0) * hardware.part_number)
         for item, position in self._fitted.items():
             genes[:, position] = units[:, item] > 0
         return np.clip(genes[:, self._free], self.low, self.high)

@@ -25,7 +25,7 @@ class Relaxation:
         self.system, self.start, self.by_rows = system, start, by_rows
         empty = hardware.units_fitted(start.counts) == 0
         unused = empty & np.isin(np.arange(len(empty)), hardware.modules.items)
-        mixing, first = hardware.mixing[block], hardware.kinds == hardware.starts[block]
+        mixing, first = hardware.mixing[block], hardware.part_number == 0
         live = ((start.counts > 0) | mixing | (first & empty[block])) & ~unused[block]
         least, most = np.where(mixing, 0, hardware.min_units[block]), hardware.max_units[block]
         # Fractions of several parts make no sense where several units must work, so those counts stay whole.

@@ -12,7 +12,7 @@ from ..files.atomic import write_atomically
 from ..files.systems import Source, save_system
 from ..model.errors import InputError
 from ..model.system import System
-from ..results.tables import Outcome, printable, text_of
+from ..results.tables import Outcome, columns_of, printable, text_of
 from .charts import chart_names
 
 DOCUMENTS = (".json", ".csv", ".xlsx", ".html", ".md")
@@ -72,7 +72,7 @@ def _csv_text(outcome: Outcome) -> str:
         return None if cell != cell else cell
 
     records, text = outcome.records(), io.StringIO()
-    header = list(dict.fromkeys(key for record in records for key in record)) or ["subsystem", "units"]
+    header = columns_of(records) or ["subsystem", "units"]
     rows: list[list[Any]] = [header, *([record.get(key) for key in header] for record in records)]
     csv.writer(text, lineterminator="\n").writerows([safe(cell) for cell in row] for row in rows)
     content = text.getvalue().rstrip("\n")

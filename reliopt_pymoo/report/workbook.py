@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from ..results.front import Front
 from ..results.study import Study
 from ..results.sweep import Sweep
-from ..results.tables import Cell, Outcome, Probability, Table, printable, text_of
+from ..results.tables import Cell, Outcome, Probability, Table, columns_of, printable, text_of
 
 _MOST_COLUMNS = 16_384
 
@@ -23,7 +23,7 @@ def workbook(outcome: Outcome) -> bytes:
     notes = [("note", note) for note in outcome.notes]
     _add(book, Table("Summary", (), [("title", summary.title), *summary.rows, *notes]))
     if isinstance(outcome, Front | Sweep | Study) and (records := outcome.records()):
-        header = list(dict.fromkeys(key for record in records for key in record))[:_MOST_COLUMNS]
+        header = columns_of(records)[:_MOST_COLUMNS]
         tables.append(Table("Data", header, [[record.get(key) for key in header] for record in records]))
     for table in tables:
         _add(book, table)

@@ -14,7 +14,7 @@ from ..model.errors import as_whole
 from ..model.system import FORMAT, System
 from .assessment import design_text
 from .result import Result
-from .tables import Cell, Outcome, Probability, Rough, Table, beside
+from .tables import Cell, Outcome, Probability, Rough, Table, beside, columns_of
 
 
 def nines(reliability: ArrayLike) -> FloatArray:
@@ -68,7 +68,7 @@ class Sweep(Outcome):
         """Each figure over the values, with NaN where there is no design."""
         records = self.records()
         skipped = ("limit", "status", "gap", "unreliability")
-        names = [name for name in dict.fromkeys(itertools.chain(*records)) if name not in skipped]
+        names = [name for name in columns_of(records) if name not in skipped]
         return {name: np.array([record.get(name) for record in records], dtype=float) for name in names}
 
     def fit(self, degree: int = 3) -> dict[str, Curve]:

@@ -126,6 +126,11 @@ class Outcome:
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
+def columns_of(records: Sequence[dict[str, Any]]) -> list[str]:
+    """Every key, in the order in which each first appears."""
+    return list(dict.fromkeys(key for record in records for key in record))
+
+
 def beside(columns: dict[str, Any], figures: dict[str, Any]) -> dict[str, Any]:
     """One record from both. A resource that has the name of one of the columns becomes `total NAME`."""
     return columns | {f"total {name}" if name in columns else name: value for name, value in figures.items()}

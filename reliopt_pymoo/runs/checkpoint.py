@@ -7,10 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..files.atomic import check_writable, write_atomically
-from ..model.arrays import ranges
 from ..model.errors import InputError
 from ..model.system import FORMAT, System
 
@@ -28,10 +25,7 @@ def fingerprint(system: System, settings: Any) -> str:
     parts = [json.dumps(system.to_dict(), default=named, sort_keys=True)]
     if objects:
         hardware = system.hardware
-        most = hardware.max_units[hardware.block_of]
-        kinds, n = np.repeat(hardware.kinds, most), ranges(np.ones_like(most), most).astype(float)
-        usable = (n >= hardware.min_units[hardware.block_of[kinds]]) | hardware.mixing[hardware.block_of[kinds]]
-        kinds, n = kinds[usable], n[usable]
+        kinds, n = hardware.possible_counts()
         for resource, r in itertools.product(range(len(system.resources)), (hardware.low, hardware.high)):
             parts += [f"{x:.10g}" for x in hardware.group_use(resource, kinds, n, r[kinds])]
         parts += [f"{x:.10g}" for x in hardware.q]
