@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 
 if TYPE_CHECKING:
+    from .checks.errors import InputError, InputWarning, RunError
     from .files.systems import load
-    from .model.errors import InputError, InputWarning, RunError
     from .model.evaluation import Evaluation
-    from .model.fuzzy import Fuzzy
     from .model.subsystem import Part, Subsystem
     from .model.system import System
+    from .numeric.fuzzy import Fuzzy
     from .report.output import save
     from .results.assessment import Assessment
     from .results.front import Front
@@ -30,9 +30,9 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "files.systems": ("load",),
-    "model.errors": ("InputError", "InputWarning", "RunError"),
+    "checks.errors": ("InputError", "InputWarning", "RunError"),
     "model.evaluation": ("Evaluation",),
-    "model.fuzzy": ("Fuzzy",),
+    "numeric.fuzzy": ("Fuzzy",),
     "model.subsystem": ("Part", "Subsystem"),
     "model.system": ("System",),
     "report.output": ("save",),

@@ -12,6 +12,10 @@ PACKAGE = Path(reliopt.__file__).parent
 LAYERS = [
     "_version",
     "clock",
+    "checks",
+    "numeric",
+    "structure",
+    "redundancy",
     "model",
     "analysis",
     "results",

@@ -10,7 +10,7 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
 from reliopt_pymoo.exact import front as exact_front
 from reliopt_pymoo.exact import menu
-from reliopt_pymoo.model import dominance
+from reliopt_pymoo.numeric import dominance
 from reliopt_pymoo.problems import get_problem
 
 THREE = ["reliability", "cost", "weight"]

@@ -12,11 +12,11 @@ from generate import grid_document, random_document
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
+from reliopt_pymoo.checks import size_limits
 from reliopt_pymoo.files.catalogue import SCHEMA, builtin_names, builtin_path
-from reliopt_pymoo.model import capacity
 from reliopt_pymoo.model.blocks import ARRANGEMENT_KEYS
-from reliopt_pymoo.model.life import FORM_OF_KEY
 from reliopt_pymoo.model.system import SYSTEM_KEYS
+from reliopt_pymoo.redundancy.life import FORM_OF_KEY
 
 VALIDATOR = jsonschema.Draft202012Validator(json.loads(SCHEMA.read_text()))
 TWO = """
@@ -141,12 +141,12 @@ def test_what_is_probably_not_meant_gets_a_warning(keys, message):
 
 
 def test_sizes_past_their_limits_are_refused(tmp_path, monkeypatch):
-    (tmp_path / "large.toml").write_bytes(b"#" * (capacity.FILE_BYTES + 1))
+    (tmp_path / "large.toml").write_bytes(b"#" * (size_limits.FILE_BYTES + 1))
     with pytest.raises(InputError, match="over the limit of 20,000,000 bytes"):
         reliopt.load(tmp_path / "large.toml")
     with pytest.raises(InputError, match="subsystems: 50,001 is over"):
         System([{"name": "a"}] * 50_001)
-    monkeypatch.setattr(capacity, "DIAGRAM_NODES", 2_000)
+    monkeypatch.setattr(size_limits, "DIAGRAM_NODES", 2_000)
     with pytest.raises(InputError, match="decision diagram of over"):
         System.from_dict(grid_document(9, 9))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import FloatArray
+from ..numeric.arrays import FloatArray
 
 
 @dataclass(frozen=True)

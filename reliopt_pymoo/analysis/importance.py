@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from ..model.arrays import BoolArray, FloatArray
-from ..model.diagram import FAILS, WORKS, Diagram
 from ..model.evaluation import Evaluation
+from ..numeric.arrays import BoolArray, FloatArray
+from ..structure.diagram import FAILS, WORKS, Diagram
 
 _MOST_STEPS = 200_000
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks.errors import as_probability
 from ..model.blocks import Unit, laws_over_cut
-from ..model.errors import as_probability
 from ..model.evaluation import Evaluation
-from ..model.fuzzy import Fuzzy, span
 from ..model.system import System
+from ..numeric.fuzzy import Fuzzy, span
 
 LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)
 Range = tuple[float, float]

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.arrays import FloatArray
+from ..checks.errors import InputError
 from ..model.designs import standby_of
-from ..model.errors import InputError
 from ..model.evaluation import Evaluation
-from ..model.redundancy import NEVER_WORKS
+from ..numeric.arrays import FloatArray
+from ..redundancy.arrangement import NEVER_WORKS
 
 _CELLS = 4_000_000
 _NEGLIGIBLE = 1e-11

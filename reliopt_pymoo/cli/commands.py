@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..checks.errors import InputError, as_whole, located, unknown
 from ..clock import Progress
 from ..files.catalogue import SCHEMA, builtin_document, builtin_names, builtin_path
-from ..model.errors import InputError, as_whole, located, unknown
 from ..results.tables import Outcome, Table
 from .values import changes, pairs, value, values
 
@@ -97,7 +97,7 @@ def sweep(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
 
 
 def study(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
-    from ..model.capacity import RUNS
+    from ..checks.size_limits import RUNS
     from ..runs.study import study
 
     grid = {key: [value(level) for level in text.split(",")] for key, text in pairs("--grid", arguments.grid).items()}

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError, InputWarning, RunError
+from ..checks.errors import InputError, InputWarning, RunError
 from ..results.tables import printable
 from . import commands
 from .arguments import parser

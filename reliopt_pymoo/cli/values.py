@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterable
 from typing import Any
 
-from ..model.errors import InputError, shown
+from ..checks.errors import InputError, shown
 
 _SYSTEM_KEYS = ("name", "mission_time", "pessimistic", "structure", "paths", "edges")
 

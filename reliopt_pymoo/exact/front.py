@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..clock import Clock
-from ..model.arrays import FloatArray, IntArray
-from ..model.diagram import FAILS, WORKS, Diagram, pivot
-from ..model.dominance import undominated
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
-from ..model.structure import DEAD, hazard
 from ..model.system import System
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.dominance import undominated
+from ..numeric.probability import DEAD, hazard
 from ..refine.tracing import Point, trace
+from ..structure.diagram import FAILS, WORKS, Diagram, pivot
 from .menu import Menu, menus
 from .options import TooLargeError
 from .search import prove

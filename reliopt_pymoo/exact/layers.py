@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray, ranges, run_starts
-from ..model.dominance import undominated
+from ..numeric.arrays import FloatArray, IntArray, ranges, run_starts
+from ..numeric.dominance import undominated
 
 _CHUNK = 2_000_000
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray, run_starts
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
-from ..model.structure import hazard
+from ..numeric.arrays import FloatArray, IntArray, run_starts
+from ..numeric.probability import hazard
 from ..refine.slsqp import DENSE, FINE, Refiner, stretch, unstretch
 from .menu import Menu
 from .pool import shifted

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ..clock import Clock
-from ..model.arrays import FloatArray, IntArray, starts_of
-from ..model.diagram import Diagram
 from ..model.hardware import Design, Hardware
-from ..model.structure import Structure
+from ..numeric.arrays import FloatArray, IntArray, starts_of
+from ..structure.diagram import Diagram
+from ..structure.factors import Structure
 from .options import OptionLister, Options, combinations
 from .tangent import Tangent
 

@@ -8,8 +8,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..model.arrays import BoolArray, FloatArray, IntArray, starts_of
-from ..model.structure import hazard
+from ..numeric.arrays import BoolArray, FloatArray, IntArray, starts_of
+from ..numeric.probability import hazard
 from .leaf import Leaf
 from .menu import Menu
 from .nodes import Nodes

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+from ..numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
 
 
 @dataclass

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks import size_limits
 from ..clock import Clock
-from ..model import capacity
-from ..model.arrays import FloatArray, IntArray, ranges, starts_of
-from ..model.dominance import undominated
 from ..model.hardware import Hardware
-from ..model.interval import Interval
-from ..model.structure import hazard
+from ..numeric.arrays import FloatArray, IntArray, ranges, starts_of
+from ..numeric.dominance import undominated
+from ..numeric.interval import Interval
+from ..numeric.probability import hazard
 
 _MOST_CELLS = 30_000_000
 _MOST_LAYOUTS = 2_000
@@ -120,7 +120,7 @@ class OptionLister:
             if hardware.min_units[block] == 0:
                 nothing = (np.zeros((1, len(kinds))), np.ones(1), np.zeros((1, self.use.shape[1])), np.full(1, -1))
                 columns = zip(nothing, (counts, options.q, options.use, options.chosen), strict=True)
-                options = Options(kinds, *map(np.concatenate, columns))
+                options = Options(kinds, *[np.concatenate(pair) for pair in columns])  # type: ignore[arg-type]
         options = self.prune(options, self.room[block])
         self.listed += len(options)
         check_cells(self.listed, 1)
@@ -185,9 +185,9 @@ def _either(first: Options, second: Options) -> Options:
 
 
 def check_cells(options: int, width: int) -> None:
-    if options > capacity.OPTIONS or options * width > _MOST_CELLS:
+    if options > size_limits.OPTIONS or options * width > _MOST_CELLS:
         raise TooLargeError(
-            f"the subsystems have over {min(capacity.OPTIONS, _MOST_CELLS // width):,} options; "
+            f"the subsystems have over {min(size_limits.OPTIONS, _MOST_CELLS // width):,} options; "
             "lower max_units, list fewer parts, or add a limit"
         )
 

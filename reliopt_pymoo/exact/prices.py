@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
+from ..numeric.arrays import FloatArray, IntArray
 
 _MOST_COLUMNS = 300
 _IDLE = 8  # columns that move neither end of the gap: the simplex method is then cycling on rounding

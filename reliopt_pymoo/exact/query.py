@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
+from ..numeric.arrays import FloatArray, IntArray
 from .menu import Menu
 from .pool import TOLERANCE, Pool, shifted
 from .prices import Pricing

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
 from ..model.system import System
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.probability import hazard_ceiling
 
 _LEAST_HAZARD = 1e-250
 _FIRM = 1e-4
@@ -24,7 +25,7 @@ class Window(NamedTuple):
 
     @property
     def hazards(self) -> tuple[float, float]:
-        return _hazard(self.low), _hazard(self.high)
+        return hazard_ceiling(self.low), hazard_ceiling(self.high)
 
     @property
     def slope(self) -> float:
@@ -34,7 +35,7 @@ class Window(NamedTuple):
     def error(self, q: float | None = None) -> float:
         """How far the chord lies below the unreliability `q`, by default in the middle."""
         q = (self.low + self.high) / 2 if q is None else min(max(q, self.low), self.high * (1 - 1e-12))
-        return q - self.low - self.slope * (_hazard(q) - self.hazards[0]) if self.low < self.high else 0.0
+        return q - self.low - self.slope * (hazard_ceiling(q) - self.hazards[0]) if self.low < self.high else 0.0
 
     def within(self, least: float, most: float) -> "Window":
         """Its part between two hazards. That is empty if `low > high`."""
@@ -45,10 +46,6 @@ class Window(NamedTuple):
         width = self.high - self.low
         q = self.low + width / 2 if q is None else min(max(q, self.low + width / 50), self.high - width / 50)
         return [Window(q, self.high), Window(self.low, q)]
-
-
-def _hazard(q: float) -> float:
-    return -math.log1p(-q) if q < 1 else math.inf
 
 
 @dataclass(frozen=True)
@@ -85,7 +82,7 @@ def rows_for(system: System, cutoff: float, window: Window, steps: FloatArray) -
     for offset, on_failure, on_use in zip(goal.offset, goal.on_failure, goal.on_use, strict=True):
         room, used = cutoff - offset, np.flatnonzero(on_use)
         if not len(used):
-            lower(0, _hazard(room / on_failure), 1 / max(on_failure - room, 1e-9 * on_failure))
+            lower(0, hazard_ceiling(room / on_failure), 1 / max(on_failure - room, 1e-9 * on_failure))
         elif len(used) == 1 and not on_failure:
             lower(1 + used[0], room / on_use[used[0]], 1 / on_use[used[0]])
         elif room < math.inf:

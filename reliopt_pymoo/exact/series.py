@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import BoolArray, FloatArray, IntArray, run_starts
+from ..numeric.arrays import BoolArray, FloatArray, IntArray, run_starts
 from .layers import Cuts, Survivors, enumerate_layers, promise
 from .leaf import Leaf, row_prices
 from .menu import Menu

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
 from ..model.system import System
+from ..numeric.arrays import FloatArray, IntArray
 from .menu import Menu
 from .vertices import Vertices
 

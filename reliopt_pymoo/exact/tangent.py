@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
-from ..model.diagram import FAILS, WORKS, Diagram
-from ..model.structure import Structure
+from ..numeric.arrays import FloatArray, IntArray
+from ..structure.diagram import FAILS, WORKS, Diagram
+from ..structure.factors import Structure
 
 _TINY = 1e-300
 _ROUNDING = 1e-14  # each tangent is lowered by this share of its terms

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model import algebra
-from ..model.arrays import BoolArray, FloatArray, IntArray, run_starts, starts_of
-from ..model.interval import Interval
-from ..model.jet import Jet
-from ..model.structure import DEAD, hazard
+from ..numeric import algebra
+from ..numeric.arrays import BoolArray, FloatArray, IntArray, run_starts, starts_of
+from ..numeric.interval import Interval
+from ..numeric.jet import Jet
+from ..numeric.probability import DEAD, hazard
 from ..refine.slsqp import stretch, unstretch
 from .menu import Menu
 

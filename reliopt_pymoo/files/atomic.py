@@ -5,7 +5,7 @@ import shutil
 import uuid
 from pathlib import Path
 
-from ..model.errors import InputError
+from ..checks.errors import InputError
 
 
 def check_writable(path: Path) -> None:

@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import unknown
+from ..checks.errors import unknown
 
 SCHEMA = Path(__file__).with_name("system.schema.json")
 _FOLDER = Path(__file__).parent.parent / "problems" / "data"

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..checks.errors import InputError, located, shown
 from ..model.designs import read_design
-from ..model.errors import InputError, located, shown
 from ..model.hardware import Design
 from ..model.system import FORMAT, System
 from .grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Cell, Unreadable, read_grid

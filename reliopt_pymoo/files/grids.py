@@ -11,8 +11,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ..model import capacity
-from ..model.errors import InputError, unknown
+from ..checks import size_limits
+from ..checks.errors import InputError, unknown
 from .text import read_bytes, read_text
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
@@ -51,7 +51,7 @@ def read_grid(path: Path, is_header: IsHeader, sheet: str | None = None, encodin
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return Grid(_workbook(read_bytes(path), is_header, sheet))
     text = read_text(path, encoding)
-    capacity.check_size("lines", text.count("\n"), capacity.LINES, "Delete the empty ones.")
+    size_limits.check_size("lines", text.count("\n"), size_limits.LINES, "Delete the empty ones.")
     hint = re.match(r'"?sep=(.)"?[,;\t]*\n', text)
     for delimiter in hint[1] if hint else _DELIMITERS:
         if _from_header(_delimited(text, delimiter, _TITLE_ROWS), is_header):
@@ -74,8 +74,10 @@ def _keep(rows: list[Row], number: int, cells: Sequence[Cell]) -> None:
     while kept and kept[-1] is None:
         kept.pop()
     if kept:
-        capacity.check_size(f"row {number}: columns", len(kept), capacity.COLUMNS, "Delete those that are not needed.")
-        capacity.check_size("rows", len(rows), capacity.PARTS, "List fewer parts.")
+        size_limits.check_size(
+            f"row {number}: columns", len(kept), size_limits.COLUMNS, "Delete those that are not needed."
+        )
+        size_limits.check_size("rows", len(rows), size_limits.PARTS, "List fewer parts.")
         rows.append((number, kept))
 
 
@@ -138,8 +140,8 @@ def _workbook(data: bytes, is_header: IsHeader, sheet: str | None) -> list[Row]:
 def _check_unpacked(archive: zipfile.ZipFile) -> None:
     """openpyxl makes an object of each XML element, so their number bounds its memory better than their bytes do."""
     mend, elements = "Copy the table of parts into a new workbook, or save it as CSV.", 0
-    capacity.check_size(
-        "bytes when unpacked", sum(x.file_size for x in archive.infolist()), capacity.WORKBOOK_BYTES, mend
+    size_limits.check_size(
+        "bytes when unpacked", sum(x.file_size for x in archive.infolist()), size_limits.WORKBOOK_BYTES, mend
     )
     for member in archive.infolist():
         content = archive.read(member)
@@ -147,7 +149,7 @@ def _check_unpacked(archive: zipfile.ZipFile) -> None:
             raise InputError(f"it defines XML entities, which no spreadsheet does. {mend}")
         # A style takes several times the memory of a cell.
         elements += (content.count(b"<") - content.count(b"</")) * (5 if b"styleSheet" in content[:500] else 1)
-        capacity.check_size("XML elements", elements, capacity.WORKBOOK_ELEMENTS, mend)
+        size_limits.check_size("XML elements", elements, size_limits.WORKBOOK_ELEMENTS, mend)
 
 
 def _sheet(values: Any, formulas: Any, most: int | None = None) -> list[Row]:
@@ -157,7 +159,7 @@ def _sheet(values: Any, formulas: Any, most: int | None = None) -> list[Row]:
     cells = 0
     for number, (shown, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         cells += 1 + len(shown)
-        capacity.check_size("cells", cells, capacity.CELLS, "Keep only the parts table on its sheet.")
+        size_limits.check_size("cells", cells, size_limits.CELLS, "Keep only the parts table on its sheet.")
         _keep(rows, number, [_cell(cell, source) for cell, source in zip(shown, written, strict=True)])
         if len(rows) == most:
             break
@@ -211,4 +213,4 @@ def _fill_merged(rows: list[Row], xml: bytes) -> None:
                 cells = rows[at][1]
                 cells += [None] * (column + 1 - len(cells))
                 cells[column], filled = value, filled + 1
-            capacity.check_size("merged cells", filled, capacity.CELLS, "Unmerge them.")
+            size_limits.check_size("merged cells", filled, size_limits.CELLS, "Unmerge them.")

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
+from ..checks.errors import InputError, shown
 from ..model.blocks import ARRANGEMENT_KEYS
-from ..model.errors import InputError, shown
-from ..model.life import FORM_OF_KEY
+from ..redundancy.life import FORM_OF_KEY
 from .numbers import plain_powers
 
 _SYNONYMS = {

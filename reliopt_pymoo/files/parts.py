@@ -9,10 +9,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from ..checks.errors import InputError, InputWarning, located, shown
 from ..model.blocks import ARRANGEMENT_KEYS
-from ..model.errors import InputError, InputWarning, located, shown
-from ..model.formula import parse_formula
 from ..model.subsystem import Part, Subsystem
+from ..numeric.formula import parse_formula
 from .grids import Cell, Formatted, Grid, Row, Unreadable, read_grid
 from .headers import PROBABILITIES, Headers, factor, squeezed
 from .numbers import Typed, decimal_mark, fuzzy_points

@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError, InputWarning, as_table, check_keys, located, shown, unknown
-from ..model.formula import parse_formula
+from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, shown, unknown
 from ..model.subsystem import Subsystem, plain
 from ..model.system import SYSTEM_KEYS, System, merged, needed_resources
+from ..numeric.formula import parse_formula
 from .atomic import write_atomically
 from .catalogue import builtin_names, builtin_path
 from .grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES

@@ -5,8 +5,8 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..model import capacity
-from ..model.errors import InputError, InputWarning
+from ..checks import size_limits
+from ..checks.errors import InputError, InputWarning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,11 +36,13 @@ class Reading:
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(capacity.FILE_BYTES + 1)
+            data = file.read(size_limits.FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror}. Check the path.") from None
-    if len(data) > capacity.FILE_BYTES:
-        raise InputError(f"it is over the limit of {capacity.FILE_BYTES:,} bytes. Keep only the system's data in it.")
+    if len(data) > size_limits.FILE_BYTES:
+        raise InputError(
+            f"it is over the limit of {size_limits.FILE_BYTES:,} bytes. Keep only the system's data in it."
+        )
     return data
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import FloatArray
-from ..model.errors import InputError, as_positive, as_probability, as_whole
+from ..checks.errors import InputError, as_positive, as_probability, as_whole
+from ..numeric.arrays import FloatArray
 from .base import ArrayAlgorithm
 from .operators import neighbour_steps
 from .papers import MoriGA

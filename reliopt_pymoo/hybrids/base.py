@@ -9,9 +9,9 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from ..checks.errors import InputError, check_keys
 from ..clock import Clock
-from ..model.arrays import FloatArray
-from ..model.errors import InputError, check_keys
+from ..numeric.arrays import FloatArray
 from .space import Scored, Space
 
 _PYMOO_OPTIONS = (

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import FloatArray
-from ..model.errors import as_whole
+from ..checks.errors import as_whole
+from ..numeric.arrays import FloatArray
 from .base import ArrayAlgorithm
 from .genetic import MOST_MEMBERS
 from .space import Scored

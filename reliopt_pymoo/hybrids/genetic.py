@@ -8,8 +8,8 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.variable import get
 
-from ..model.arrays import FloatArray, IntArray
-from ..model.errors import InputError, as_whole, shown
+from ..checks.errors import InputError, as_whole, shown
+from ..numeric.arrays import FloatArray, IntArray
 from .base import ArrayAlgorithm
 from .operators import MixedCrossover, MixedMutation, mutated
 from .space import Scored

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import FloatArray
-from ..model.errors import InputError, as_whole
+from ..checks.errors import InputError, as_whole
 from ..model.hardware import Design
+from ..numeric.arrays import FloatArray
 from ..problems.problem import SystemProblem
 from ..refine.descent import Descent
 from ..refine.differences import Differences

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.errors import as_amount, as_whole
+from ..checks.errors import as_amount, as_whole
 from .genetic import GeneticAlgorithm
 from .improvers import check_refinement, improver_for, stage_name
 

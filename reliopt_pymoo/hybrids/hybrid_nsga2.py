@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
-from ..model.dominance import undominated
-from ..model.errors import InputError, as_whole
+from ..checks.errors import InputError, as_whole
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.dominance import undominated
 from ..refine.tracing import Point, trace
 from .genetic import GeneticAlgorithm
 from .improvers import check_refinement, improver_for, stage_name

@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
+from ..checks.errors import InputError, unknown
 from ..exact.search import prove
-from ..model.arrays import FloatArray
-from ..model.errors import InputError, unknown
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
+from ..numeric.arrays import FloatArray
 from ..problems.problem import SystemProblem
 from ..refine.descent import Descent
 from ..refine.differences import polish

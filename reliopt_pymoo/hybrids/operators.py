@@ -12,7 +12,7 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.mutation.pm import PM
 
-from ..model.arrays import BoolArray, FloatArray, ranges, starts_of
+from ..numeric.arrays import BoolArray, FloatArray, ranges, starts_of
 from .space import Space
 
 _REAL_BITS = 16

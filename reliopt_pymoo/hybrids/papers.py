@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from pymoo.operators.crossover.pntx import SinglePointCrossover, TwoPointCrossover
 
-from ..model.arrays import FloatArray, IntArray
-from ..model.errors import as_positive, as_probability, as_whole, unknown
+from ..checks.errors import as_positive, as_probability, as_whole, unknown
+from ..numeric.arrays import FloatArray, IntArray
 from ..problems.problem import SystemProblem
 from .genetic import GeneticAlgorithm
 from .operators import (

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.variable import Binary, Choice, Integer
 
-from ..model.arrays import FloatArray, IntArray
-from ..model.errors import InputError
+from ..checks.errors import InputError
+from ..numeric.arrays import FloatArray, IntArray
 from ..problems.encoding import CHOICE
 from ..problems.problem import SystemProblem
 

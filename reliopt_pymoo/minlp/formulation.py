@@ -10,21 +10,22 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import NumericValue
 from pyomo.core.expr.visitor import identify_variables
 
+from ..checks.errors import InputError
 from ..exact.menu import Menu
 from ..exact.options import OptionLister, Options
 from ..exact.vertices import Box, vertices
-from ..model import algebra
-from ..model.arrays import BoolArray, FloatArray
 from ..model.designs import DesignDict, describe
-from ..model.diagram import FAILS, WORKS, pivot
-from ..model.errors import InputError
 from ..model.evaluation import Evaluation
-from ..model.fuzzy import centre
 from ..model.hardware import Design
-from ..model.interval import Interval
-from ..model.structure import Structure, hazard
 from ..model.system import System
+from ..numeric import algebra
+from ..numeric.arrays import BoolArray, FloatArray
+from ..numeric.fuzzy import centre
+from ..numeric.interval import Interval
+from ..numeric.probability import hazard
 from ..refine.slsqp import stretch, unstretch
+from ..structure.diagram import FAILS, WORKS, pivot
+from ..structure.factors import Structure
 
 EVERY_OPTION = 10**9
 _CELLS, _SIDES = 200, 48

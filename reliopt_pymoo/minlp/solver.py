@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.errors import InputError
 from ..clock import Clock
 from ..exact.options import Options, TooLargeError
-from ..model.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.system import System
 from ..refine.slsqp import Refiner

@@ -9,14 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from . import capacity
-from .errors import InputError, InputWarning, as_amount, as_number, as_probability, as_whole, located, shown, unknown
-from .formula import Formula, parse_formula
-from .fuzzy import Fuzzy, Quantity, as_quantity, centre
-from .interval import Interval
-from .laws import PER_UNIT, BlackBox, Law
-from .life import FORM_OF_KEY, Life, complement, hazard_of, read_life
-from .redundancy import FEW_DIGITS, Arrangement
+from ..checks import size_limits
+from ..checks.errors import (
+    InputError,
+    InputWarning,
+    as_amount,
+    as_number,
+    as_probability,
+    as_whole,
+    located,
+    shown,
+    unknown,
+)
+from ..numeric.formula import Formula, parse_formula
+from ..numeric.fuzzy import Fuzzy, Quantity, as_quantity, centre
+from ..numeric.interval import Interval
+from ..numeric.probability import complement, hazard_of
+from ..redundancy.arrangement import FEW_DIGITS, Arrangement
+from ..redundancy.life import FORM_OF_KEY, Life, read_life
+from .resources import PER_UNIT, BlackBox, Law
 from .subsystem import Part, Subsystem
 
 ARRANGEMENT_KEYS = (
@@ -90,7 +101,7 @@ class BlockReader:
         check_distinct("subsystems", [subsystem.name for subsystem in subsystems])
         # A misspelt key is the cause of most other faults, so it is reported first.
         described = [(subsystem, self.parts_of(subsystem)) for subsystem in subsystems]
-        capacity.check_size("parts", sum(len(parts) for _, parts in described), capacity.PARTS, "List fewer.")
+        size_limits.check_size("parts", sum(len(parts) for _, parts in described), size_limits.PARTS, "List fewer.")
         for key, place in self.stray.items():
             if key not in self.known:
                 hint = f"If it is a resource, name it under [limits] or [resources]; no formula uses {shown(key)}."
@@ -149,8 +160,8 @@ class BlockReader:
         units = tuple(self.unit(subsystem, part) for part in parts) or (self.unit(subsystem, None),)
         with located(place):
             arrangement = _arrangement(keys)
-            least = as_whole("min_units", keys.get("min_units", arrangement.required), 0, capacity.UNITS)
-            most = as_whole("max_units", keys.get("max_units", DEFAULT_MAX_UNITS), 1, capacity.UNITS)
+            least = as_whole("min_units", keys.get("min_units", arrangement.required), 0, size_limits.UNITS)
+            most = as_whole("max_units", keys.get("max_units", DEFAULT_MAX_UNITS), 1, size_limits.UNITS)
             for key, needed in (("required", arrangement.required), ("min_units", least)):
                 if needed > most:
                     raise InputError(f"{key} is {needed}, but max_units is {most}. Raise max_units.")
@@ -243,7 +254,7 @@ def _arrangement(keys: Mapping[str, Any]) -> Arrangement:
         raise unknown("standby", standby, STANDBY)
     switch = as_probability("switch", keys.get("switch", 1))
     return Arrangement(
-        as_whole("required", keys.get("required", 1), 1, capacity.UNITS),
+        as_whole("required", keys.get("required", 1), 1, size_limits.UNITS),
         standby,
         1.0 if standby == "active" else switch,
         as_probability("common_cause", keys.get("common_cause", 0)),

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from . import capacity
-from .errors import InputError, as_amount, as_probability, as_table, as_whole, check_keys, located, unknown
+from ..checks import size_limits
+from ..checks.errors import InputError, as_amount, as_probability, as_table, as_whole, check_keys, located, unknown
+from ..redundancy.arrangement import NEVER_WORKS
 from .hardware import Design, Hardware
-from .redundancy import NEVER_WORKS
 
 DesignDict = dict[str, dict[str, Any]]
 
@@ -62,7 +62,7 @@ def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design
 
 def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, whole: bool, modular: bool) -> None:
     def count(key: str, value: object) -> float:
-        return as_whole(key, value, 0, capacity.UNITS) if whole else as_amount(key, value)
+        return as_whole(key, value, 0, size_limits.UNITS) if whole else as_amount(key, value)
 
     block, own = hardware.blocks[number], hardware.kinds_of(number)
     entry = entry if isinstance(entry, Mapping) else {"units": entry}

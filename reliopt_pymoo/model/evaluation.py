@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .arrays import FloatArray
+from ..numeric.arrays import FloatArray
+from ..numeric.probability import complement
 from .designs import DesignDict, describe
 from .hardware import Design
-from .life import complement
 from .system import System
 
 

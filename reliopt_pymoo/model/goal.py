@@ -12,10 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import FloatArray
-from .errors import InputError, as_number, as_positive, as_probability, as_table, check_keys, located, shown, unknown
-from .formula import parse_formula, run
-from .life import complement
+from ..checks.errors import (
+    InputError,
+    as_number,
+    as_positive,
+    as_probability,
+    as_table,
+    check_keys,
+    located,
+    shown,
+    unknown,
+)
+from ..numeric.arrays import FloatArray
+from ..numeric.formula import parse_formula, run
+from ..numeric.probability import complement
 
 OPTIMAL_GAP = 1e-6
 GOAL_KEYS = ("maximize", "minimize", "satisfy", "attain")

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .algebra import Number, assemble, select
-from .arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+from ..numeric.algebra import Number, assemble, select
+from ..numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+from ..numeric.formula import run
+from ..numeric.fuzzy import centre
+from ..numeric.jet import Jet
+from ..redundancy.arrangement import FEW_DIGITS, NEVER_WORKS, too_few_work
+from ..structure.factors import Structure
 from .blocks import Block
-from .formula import run
-from .fuzzy import centre
-from .jet import Jet
-from .laws import BlackBox, Law
 from .modules import Modules
-from .redundancy import FEW_DIGITS, NEVER_WORKS, too_few_work
-from .structure import Structure
+from .resources import BlackBox, Law
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import FloatArray
-from .life import hazard_of
+from ..numeric.arrays import FloatArray
+from ..numeric.probability import hazard_of
 
 ROUNDING = 2e-13
 """A limit is met to this relative margin, so that 0.1 + 0.2 fits a limit of 0.3."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from . import capacity
+from ..checks import size_limits
+from ..checks.errors import InputError, unknown
 from .blocks import Block
-from .errors import InputError, unknown
 
 
 class Modules:
@@ -28,7 +28,7 @@ class Modules:
                 if line[-1] in line[:-1]:
                     cycle = " -> ".join(blocks[item].name for item in line[line.index(line[-1]) :])
                     raise InputError(f"the parents form a cycle: {cycle}. Remove parent from the top module.")
-                capacity.check_size("levels of modules", len(line), capacity.NESTING, "Flatten them.")
+                size_limits.check_size("levels of modules", len(line), size_limits.NESTING, "Flatten them.")
         self.items = [item for top in self.tops if self.children[top] for item in self.family(top)]
         """Every item of every module, each after its parent."""
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import FloatArray
-from .errors import InputError, located, unknown
+from ..checks.errors import InputError, located, unknown
+from ..numeric.arrays import FloatArray
+from ..numeric.probability import DEAD
 from .goal import least_sum, most_reliable
 from .limits import Limits
-from .structure import DEAD
 from .system import System
 
 _LEAST_HAZARD = 1e-300

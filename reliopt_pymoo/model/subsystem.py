@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
-from . import capacity
-from .errors import InputError, as_table, shown
-from .fuzzy import Fuzzy
+from ..checks import size_limits
+from ..checks.errors import InputError, as_table, shown
+from ..numeric.fuzzy import Fuzzy
 
 
 class _Described:
@@ -14,7 +14,7 @@ class _Described:
     def __init__(self, name: str, **keys: Any) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f'name is {shown(name)}, but must be some text, such as name = "pump".')
-        capacity.check_size("characters in a name", len(name), capacity.NAME_LENGTH, f"Shorten {shown(name)}.")
+        size_limits.check_size("characters in a name", len(name), size_limits.NAME_LENGTH, f"Shorten {shown(name)}.")
         self.name = name
         self.keys = {key: value for key, value in keys.items() if value is not None}
         self.origin: str | None = None  # such as "row 7", for messages

@@ -7,11 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from . import capacity
-from .arrays import FloatArray, IntArray
-from .blocks import ARRANGEMENT_KEYS, Block, BlockReader, at_worst, refuse_misplaced
-from .domain import check_formulas
-from .errors import (
+from ..checks import size_limits
+from ..checks.errors import (
     InputError,
     InputWarning,
     as_amount,
@@ -24,11 +21,14 @@ from .errors import (
     shown,
     unknown,
 )
-from .fuzzy import Quantity, as_quantity, centre, span
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.fuzzy import Quantity, as_quantity, centre, span
+from ..redundancy.life import FORM_OF_KEY
+from ..structure.layout import LAYOUT_KEYS, compile_layout, read_layout
+from .blocks import ARRANGEMENT_KEYS, Block, BlockReader, at_worst, refuse_misplaced
+from .formula_ranges import check_formulas
 from .goal import GOAL_KEYS, Goal, goal_names, read_goal
 from .hardware import Hardware
-from .layout import LAYOUT_KEYS, compile_layout, read_layout
-from .life import FORM_OF_KEY
 from .limits import Limits
 from .modules import Modules
 from .subsystem import Subsystem, plain
@@ -139,7 +139,7 @@ class System:
         defaults = as_table("defaults", self._keys.get("defaults", {}), "[defaults] with max_units = 4")
         needed = needed_resources(self._keys)
         names = list(dict.fromkeys([*STANDARD_RESOURCES, *rules, *needed]))
-        capacity.check_size("resources", len(names), capacity.RESOURCES, "Name fewer.")
+        size_limits.check_size("resources", len(names), size_limits.RESOURCES, "Name fewer.")
         for name in names:
             if name in _RESERVED:
                 raise InputError(f"{name!r} has a fixed meaning, so it cannot be a resource. Use another name.")
@@ -215,7 +215,7 @@ def _read_subsystems(entries: Any) -> tuple[Subsystem, ...]:
     entries = list(entries)
     if not entries:
         raise InputError("there are no subsystems. Add a [[subsystem]] table for each, or name a table with parts.")
-    capacity.check_size("subsystems", len(entries), capacity.SUBSYSTEMS, "Split the system.")
+    size_limits.check_size("subsystems", len(entries), size_limits.SUBSYSTEMS, "Split the system.")
     subsystems = []
     for number, entry in enumerate(entries, 1):
         with located(f"subsystem {number}"):

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
-from ..model.errors import InputError
+from ..checks.errors import InputError
 from ..model.evaluation import Evaluation
 from ..results.assessment import Assessment
 from ..results.result import Result

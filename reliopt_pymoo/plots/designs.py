@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..model.errors import unknown
+from ..checks.errors import unknown
 from ..model.evaluation import Evaluation
 from ..results.result import Result
 from ..results.sweep import nines

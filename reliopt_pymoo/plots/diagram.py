@@ -10,8 +10,8 @@ from matplotlib.text import Text
 
 from ..model.blocks import Block
 from ..model.evaluation import Evaluation
-from ..model.layout import Gate, names_in
 from ..results.result import Result
+from ..structure.layout import Gate, names_in
 from .axes import BLUE, GREY, INK, ORANGE, PALE, NothingToPlotError, design_of, label, prepared
 from .placement import BOX, Sketch, sketch
 

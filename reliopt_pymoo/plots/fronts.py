@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ..model.arrays import FloatArray
-from ..model.errors import unknown
+from ..checks.errors import unknown
 from ..model.evaluation import Evaluation
+from ..numeric.arrays import FloatArray
 from ..results.front import Front
 from ..results.sweep import Sweep, nines
 from .axes import BLUE, GREY, ORANGE, NothingToPlotError, in_nines, label, name_axis, prepared, reliability_text

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..model.layout import Gate, Layout
+from ..structure.layout import Gate, Layout
 
 BOX = (2.0, 1.0)
 _GAP_X, _GAP_Y = 0.5, 0.3

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..model.arrays import FloatArray
 from ..model.system import System
+from ..numeric.arrays import FloatArray
 from ..results.front import Front
 from ..results.result import Result
 from ..results.study import Study

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..model.arrays import FloatArray
 from ..model.hardware import Design, Hardware
+from ..numeric.arrays import FloatArray
 
 COUNT, CHOICE, RELIABILITY = range(3)
 

@@ -8,14 +8,14 @@ import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Integer, Real
 
+from ..checks.errors import InputError, check_keys
 from ..files.systems import Source, as_system
-from ..model.arrays import FloatArray
 from ..model.designs import DesignDict, read_design
-from ..model.errors import InputError, check_keys
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design, Hardware
 from ..model.objectives import Objectives, log_hazard
 from ..model.system import System
+from ..numeric.arrays import FloatArray
 from .encoding import Encoding
 
 _REMEMBERED_NUMBERS = 20_000_000

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..clock import Clock
-from ..model.arrays import FloatArray, IntArray
-from ..model.dominance import undominated
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.dominance import undominated
 from .moves import moves
 from .screen import screen
 from .slsqp import Refiner

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.arrays import FloatArray
+from ..numeric.arrays import FloatArray
 from .slsqp import minimise_greatest, step_inside
 
 Measure = Callable[[FloatArray], tuple[FloatArray, FloatArray]]

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
 from ..model.hardware import Hardware
+from ..numeric.arrays import FloatArray, IntArray
 
 _MOST_OF_ONE_BLOCK = 400
 

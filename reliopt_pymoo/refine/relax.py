@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.arrays import FloatArray
-from ..model.errors import InputError
+from ..checks.errors import InputError
 from ..model.hardware import Design
 from ..model.objectives import log_hazard
 from ..model.system import System
+from ..numeric.arrays import FloatArray
 from .differences import polish
 from .slsqp import stretch, unstretch
 

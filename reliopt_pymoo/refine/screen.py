@@ -6,9 +6,9 @@ towards one such rate, and picks the rate by a cheap model of the goal and the l
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
 from ..model.hardware import Design
 from ..model.system import System
+from ..numeric.arrays import FloatArray, IntArray
 from .slsqp import stretch, unstretch
 
 _ROUNDS = 6

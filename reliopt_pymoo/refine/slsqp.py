@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.arrays import FloatArray, IntArray
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
+from ..numeric.arrays import FloatArray, IntArray
 
 DENSE = 60
 """SLSQP's work grows with the cube of its variables, so it takes at most this many at a time."""

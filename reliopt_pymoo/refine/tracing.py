@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..clock import Clock
-from ..model.arrays import FloatArray, IntArray
-from ..model.dominance import undominated
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.dominance import undominated
 
 
 class Point(NamedTuple):

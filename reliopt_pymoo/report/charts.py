@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..model.errors import unknown
+from ..checks.errors import unknown
 
 _OF_A_DESIGN = ("diagram", "importance", "satisfaction", "alpha-cuts", "life")
 CHARTS = {

@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..model.errors import InputError, InputWarning, unknown
+from ..checks.errors import InputError, InputWarning, unknown
 from ..plots.axes import NothingToPlotError, design_of
 from ..plots.diagram import extent, placed
 from ..results.assessment import Assessment

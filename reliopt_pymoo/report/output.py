@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..checks.errors import InputError
 from ..files.atomic import write_atomically
 from ..files.systems import Source, save_system
-from ..model.errors import InputError
 from ..model.system import System
 from ..results.tables import Outcome, columns_of, printable, text_of
 from .charts import chart_names

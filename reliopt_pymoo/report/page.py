@@ -8,8 +8,8 @@ from importlib import metadata, resources
 from typing import Any
 
 from .._version import __version__
+from ..checks.errors import InputError
 from ..files.systems import system_text
-from ..model.errors import InputError
 from ..results.assessment import Assessment
 from ..results.front import Front
 from ..results.result import Result, plain_options

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from ..analysis import importance as structural
 from ..analysis import imprecision, lifetime
-from ..model.arrays import FloatArray
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
+from ..numeric.arrays import FloatArray
 from .tables import Cell, Outcome, Probability, Rough, Table, beside, finite
 
 _SHARES_OF_MISSION = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)

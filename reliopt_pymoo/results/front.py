@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._version import __version__
-from ..model.arrays import FloatArray
-from ..model.errors import InputError, as_amount, as_number, as_probability, check_keys, located
+from ..checks.errors import InputError, as_amount, as_number, as_probability, check_keys, located
 from ..model.evaluation import Evaluation
-from ..model.life import hazard_of
 from ..model.objectives import Objectives
 from ..model.system import FORMAT, System
+from ..numeric.arrays import FloatArray
+from ..numeric.probability import hazard_of
 from .assessment import Assessment
 from .result import Generation, Stage, designs_table, plain_options
 from .tables import Cell, Outcome, Table

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from .._version import __version__
+from ..checks.errors import InputError
 from ..model.designs import DesignDict, read_design
-from ..model.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
 from .assessment import Assessment, design_text, objective_cell

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from ..model.arrays import FloatArray
-from ..model.errors import as_whole
+from ..checks.errors import as_whole
 from ..model.system import FORMAT, System
+from ..numeric.arrays import FloatArray
 from .assessment import design_text
 from .result import Result
 from .tables import Cell, Outcome, Probability, Rough, Table, beside, columns_of
@@ -81,7 +81,7 @@ class Sweep(Outcome):
             if distinct > 1 and name not in ("reliability", self.vary) and (self.relaxed or not count):
                 curve = Polynomial.fit(x[known], y[known], min(degree, distinct - 1))
                 residual = float(np.abs(curve(x[known]) - y[known]).max())
-                curves[name] = Curve(curve.coef.tolist(), curve.domain.tolist(), in_nines, residual)
+                curves[name] = Curve(curve.coef.astype(float).tolist(), curve.domain.tolist(), in_nines, residual)
         return curves
 
     @property

@@ -7,8 +7,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..checks.errors import InputError
 from ..files.atomic import check_writable, write_atomically
-from ..model.errors import InputError
 from ..model.system import FORMAT, System
 
 _KIND = "reliopt checkpoint"

@@ -4,10 +4,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from ..checks.errors import InputError
 from ..exact.options import TooLargeError
 from ..files.atomic import write_atomically
 from ..files.systems import Source, as_system
-from ..model.errors import InputError
 from ..model.system import System
 
 MODEL_SUFFIXES = (".nl", ".gms", ".bar")

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..checks.errors import as_whole, located, unknown
 from ..clock import Progress
 from ..exact.front import PointProver, complete_front
 from ..exact.options import TooLargeError
 from ..files.systems import Source, as_system
-from ..model.errors import as_whole, located, unknown
 from ..model.objectives import Objectives
 from ..model.system import System
 from ..results.front import Front

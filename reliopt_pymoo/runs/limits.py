@@ -9,8 +9,8 @@ from ..clock import Clock
 from ..exact.search import prove
 from ..model.evaluation import Evaluation
 from ..model.goal import least_sum, most_reliable
-from ..model.life import complement
 from ..model.system import System
+from ..numeric.probability import complement
 from ..refine.descent import Descent
 from ..results.result import Remedy, Worth
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..model.errors import InputError, as_whole, located, unknown
+from ..checks.errors import InputError, as_whole, located, unknown
 
 if TYPE_CHECKING:
     from ..model.system import System

@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from ..checks.errors import InputError, RunError, as_whole
 from ..clock import Clock, Progress
-from ..model.errors import InputError, RunError, as_whole
 from .checkpoint import Checkpoint
 
 Task = Callable[[], Any]

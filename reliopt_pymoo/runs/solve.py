@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from ..checks.errors import as_positive, as_whole
 from ..clock import Clock, Progress
 from ..exact.pool import Pool
 from ..exact.search import Proof, prove
 from ..files.designs import load_design
 from ..files.systems import Source, as_system
-from ..model.errors import as_positive, as_whole
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP
 from ..model.system import System

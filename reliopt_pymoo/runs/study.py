@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..checks import size_limits
+from ..checks.errors import InputError, as_whole
 from ..clock import Progress
 from ..files.systems import Source, as_system
-from ..model import capacity
-from ..model.errors import InputError, as_whole
 from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
 from ..results.assessment import design_text
@@ -44,7 +44,7 @@ def study(
     start_clock(time_limit)
     names = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
     if not isinstance(seeds, Iterable):
-        seeds = range(1, as_whole("seeds", seeds, 1, capacity.RUNS) + 1)
+        seeds = range(1, as_whole("seeds", seeds, 1, size_limits.RUNS) + 1)
     seed_list = [as_seed(seed) for seed in seeds]
     factors = {"method": names, **{key: _levels(key, levels) for key, levels in (grid or {}).items()}}
     for key, levels in {**factors, "seeds": seed_list}.items():
@@ -52,7 +52,9 @@ def study(
             raise InputError(f"{key} has no values, or one twice. Give each once.")
         if key in options:
             raise InputError(f"{key} is both an option and in the grid. Keep one.")
-    capacity.check_size("runs", math.prod(map(len, factors.values())) * len(seed_list), capacity.RUNS, "Vary less.")
+    size_limits.check_size(
+        "runs", math.prod(map(len, factors.values())) * len(seed_list), size_limits.RUNS, "Vary less."
+    )
     cells = [
         (name, dict(zip(list(factors)[1:], levels, strict=True)))
         for name, *levels in itertools.product(*factors.values())

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..checks import size_limits
+from ..checks.errors import InputError, as_number, located, shown
 from ..clock import Progress
 from ..files.systems import Source, as_system
-from ..model import capacity
-from ..model.errors import InputError, as_number, located, shown
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
@@ -82,7 +82,7 @@ def read_range(text: str) -> list[float]:
     if step <= 0:
         raise InputError(f"the step of {text} is {step}, but must be above 0.")
     steps = int((last - first) / step)
-    capacity.check_size("points", min(steps + 1, 10**18), capacity.RUNS, "Take a longer step.")
+    size_limits.check_size("points", min(steps + 1, 10**18), size_limits.RUNS, "Take a longer step.")
     return list(dict.fromkeys(float(value) for value in [*(first + k * step for k in range(steps + 1)), last]))
 
 

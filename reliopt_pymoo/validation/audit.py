@@ -6,8 +6,8 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
+from ..checks.errors import unknown
 from ..clock import Progress
-from ..model.errors import unknown
 from ..results.result import Result
 from ..runs.methods import check_method
 from ..runs.parallel import Workers

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from ..checks.errors import InputError
 from ..files.designs import load_design
-from ..model.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .algebra import Number, expm1, log1p, minimum, poisson_tail, select
+from ..numeric.algebra import Number, expm1, log1p, minimum, poisson_tail, select
 
 FEW_DIGITS = 1e-7
 """Below this reliability, `1 - q` no longer says how many cold spares a mission uses up."""

@@ -5,9 +5,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from . import capacity
+from ..checks import size_limits
+from ..checks.errors import InputError
 from .diagram import FAILS, WORKS, Node
-from .errors import InputError
 
 Edges = frozenset[tuple[int, int]]
 SOURCE, SINK = -1, -2
@@ -15,7 +15,7 @@ SOURCE, SINK = -1, -2
 
 def _too_large() -> InputError:
     return InputError(
-        f"the structure needs a decision diagram of over {capacity.DIAGRAM_NODES:,} nodes, which is the limit. "
+        f"the structure needs a decision diagram of over {size_limits.DIAGRAM_NODES:,} nodes, which is the limit. "
         "Merge blocks that always work together into one subsystem, or split the system."
     )
 
@@ -34,7 +34,7 @@ class Logic:
             return down
         key = (level, down, up)
         if key not in self.numbers:
-            if len(self.nodes) > capacity.DIAGRAM_NODES:
+            if len(self.nodes) > size_limits.DIAGRAM_NODES:
                 raise _too_large()
             self.numbers[key] = len(self.nodes)
             self.nodes.append(key)
@@ -42,7 +42,7 @@ class Logic:
 
     def choose(self, condition: int, then: int, otherwise: int) -> int:
         """If-then-else, on a stack of its own because a diagram may be thousands of levels deep."""
-        if len(self.choices) > capacity.DIAGRAM_NODES:
+        if len(self.choices) > size_limits.DIAGRAM_NODES:
             self.choices.clear()
         stack = [(condition, then, otherwise)]
         while stack:
@@ -51,7 +51,7 @@ class Logic:
                 stack.pop()
                 continue
             self.steps += 1
-            if self.steps > 6 * capacity.DIAGRAM_NODES:
+            if self.steps > 6 * size_limits.DIAGRAM_NODES:
                 raise _too_large()
             level = min(self.nodes[f][0] for f in task)
             down, up = zip(*(self.nodes[f][1:] if self.nodes[f][0] == level else (f, f) for f in task), strict=True)
@@ -97,7 +97,7 @@ class Logic:
                 outcomes = _decide(level, state, touching[level])
                 moves.append([following.setdefault(outcome, len(following)) for outcome in outcomes])
                 work += 8 + len(outcomes[1] or ())
-                if work > 16 * capacity.DIAGRAM_NODES or work - before > 4 * capacity.DIAGRAM_NODES:
+                if work > 16 * size_limits.DIAGRAM_NODES or work - before > 4 * size_limits.DIAGRAM_NODES:
                     raise _too_large()
             layers.append(moves)
             states = following

@@ -1,16 +1,15 @@
 """How likely one unit is to survive: a plain probability, a life distribution, or a range to choose from."""
 
 import itertools
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from .errors import InputError, as_amount, as_positive, as_probability, shown
-from .fuzzy import Fuzzy, Quantity, as_quantity, centre, span
+from ..checks.errors import InputError, as_amount, as_positive, as_probability, shown
+from ..numeric.fuzzy import Fuzzy, Quantity, as_quantity, centre, span
+from ..numeric.probability import complement
 
 FORMS = {
     "reliability": {"reliability": as_probability},
@@ -22,18 +21,6 @@ FORMS = {
     "life": {"life": as_probability},
 }
 FORM_OF_KEY = {key: form for form, keys in FORMS.items() for key in keys}
-
-
-def complement(probability: float) -> float:
-    """`1 - probability`, taken on its decimal digits, so that fifteen nines leave exactly 1e-15."""
-    return float(1 - Decimal(repr(float(probability))))
-
-
-def hazard_of(reliability: float) -> float:
-    """`-ln(reliability)`, with all its digits at either end."""
-    if reliability > 0.5:
-        return -math.log1p(-complement(reliability))
-    return -math.log(reliability) if reliability > 0 else math.inf
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from . import capacity
-from .errors import InputError, located, shown, unknown
-from .logic import SINK, SOURCE, Logic, sweep_order
-from .structure import Structure, factorise
+from ..checks import size_limits
+from ..checks.errors import InputError, located, shown, unknown
+from .builder import SINK, SOURCE, Logic, sweep_order
+from .factors import Structure, factorise
 
 LAYOUT_KEYS = ("structure", "paths", "edges")
 _GATES = ("series", "parallel", "k_of_n")
@@ -65,7 +65,7 @@ def names_in(layout: Layout) -> list[str]:
 def parse_structure(text: object) -> Gate:
     if not isinstance(text, str):
         raise InputError(f'it is {shown(text)}, but must be text such as "series(a, parallel(b, c))".')
-    capacity.check_size("names", text.count(","), capacity.LINKS, "Describe the system with edges.")
+    size_limits.check_size("names", text.count(","), size_limits.LINKS, "Describe the system with edges.")
     tokens = [("", len(text) + 1), *((match[0], match.start() + 1) for match in reversed(list(_TOKEN.finditer(text))))]
 
     def error(expected: str) -> InputError:
@@ -79,7 +79,7 @@ def parse_structure(text: object) -> Gate:
         return tokens.pop()[0]
 
     def item(depth: int) -> Gate | str:
-        capacity.check_size("levels of nesting", depth, capacity.NESTING, "Describe the system with edges.")
+        size_limits.check_size("levels of nesting", depth, size_limits.NESTING, "Describe the system with edges.")
         name = word()
         if tokens[-1][0] != "(":
             return name[1:-1] if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"" else name
@@ -113,7 +113,7 @@ def _name_lists(lists: Any, example: str) -> list[list[str]]:
     for number, names in enumerate(lists, 1):
         if not isinstance(names, list | tuple) or not names or not all(isinstance(name, str) for name in names):
             raise InputError(f"entry {number} is {shown(names)}, but must be a list of names, such as {example}.")
-    capacity.check_size("names", sum(map(len, lists)), capacity.LINKS, "Describe the system with fewer edges.")
+    size_limits.check_size("names", sum(map(len, lists)), size_limits.LINKS, "Describe the system with fewer edges.")
     return [list(names) for names in lists]
 
 

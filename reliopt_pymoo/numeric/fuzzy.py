@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, as_number, shown
+from ..checks.errors import InputError, as_number, shown
 
 _FORMS = "{ fuzzy = [a, b, c, d] }, { fuzzy = [a, b, c] } or { interval = [low, high] }"
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .algebra import Number
-from .errors import InputError, as_number, shown
-from .formula import Formula, parse_formula
-from .fuzzy import Fuzzy, Quantity, centre, span
-from .interval import Interval
-from .jet import Jet
+from ..checks.errors import InputError, as_number, shown
+from ..numeric.algebra import Number
+from ..numeric.formula import Formula, parse_formula
+from ..numeric.fuzzy import Fuzzy, Quantity, centre, span
+from ..numeric.interval import Interval
+from ..numeric.jet import Jet
 
 PER_UNIT = parse_formula("amount * n")
 _REMEMBERED_CALLS = 200_000

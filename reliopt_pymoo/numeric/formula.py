@@ -9,9 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from . import algebra, capacity
+from ..checks import size_limits
+from ..checks.errors import InputError, shown, unknown
+from . import algebra
 from .algebra import Number
-from .errors import InputError, shown, unknown
 
 FUNCTIONS: dict[str, Callable[[Number], Number]] = {
     "exp": algebra.exp,
@@ -61,7 +62,7 @@ def run(program: Program, operands: Sequence[Number]) -> Number:
 
 @lru_cache(maxsize=1024)
 def parse_formula(text: str) -> Formula:
-    capacity.check_size("characters in a formula", len(text), capacity.FORMULA_LENGTH, "Shorten it.")
+    size_limits.check_size("characters in a formula", len(text), size_limits.FORMULA_LENGTH, "Shorten it.")
     parser = _Parser(text)
     parser.sum(0)
     if parser.token:
@@ -104,7 +105,7 @@ class _Parser:
             self.program.append(sign)
 
     def factor(self, depth: int) -> None:
-        capacity.check_size("levels of nesting in a formula", depth, capacity.NESTING, "Flatten it.")
+        size_limits.check_size("levels of nesting in a formula", depth, size_limits.NESTING, "Flatten it.")
         if self.token in ("+", "-"):
             sign = self.take()
             self.factor(depth + 1)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import FloatArray, IntArray, run_starts
+from ..numeric.arrays import FloatArray, IntArray, run_starts
 
 FAILS, WORKS = 0, 1
 Node = tuple[int, int, int]

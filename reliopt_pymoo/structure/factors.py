@@ -6,18 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import FloatArray, IntArray
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.probability import hazard
+from .builder import Logic
 from .diagram import FAILS, WORKS, Diagram, Node
-from .logic import Logic
-
-DEAD = 750.0
-"""The hazard of something that never works. `exp(-DEAD)` is 0, and sums of it stay finite."""
-
-
-def hazard(q: FloatArray) -> FloatArray:
-    """`-ln(1 - q)`. It adds up in series, and keeps its digits both near a reliability of 1 and near 0."""
-    with np.errstate(divide="ignore"):
-        return np.minimum(-np.log1p(-np.minimum(q, 1.0)), DEAD)
 
 
 @dataclass(frozen=True)

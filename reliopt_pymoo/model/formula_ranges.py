@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from . import capacity
-from .arrays import BoolArray, FloatArray, IntArray
-from .errors import InputError, shown
-from .formula import Formula
+from ..checks import size_limits
+from ..checks.errors import InputError, shown
+from ..numeric.arrays import BoolArray, FloatArray, IntArray
+from ..numeric.formula import Formula
+from ..numeric.interval import Interval
 from .hardware import Hardware
-from .interval import Interval
 
 _PIECES, _ROUNDS, _MOST_CELLS = 8, 16, 20_000
 
 
 def check_formulas(hardware: Hardware) -> None:
     most = hardware.max_units[hardware.block_of]
-    capacity.check_size("parts times max_units", int(most.sum()), capacity.UNIT_COUNTS, "Lower max_units.")
+    size_limits.check_size("parts times max_units", int(most.sum()), size_limits.UNIT_COUNTS, "Lower max_units.")
     kinds, n = hardware.possible_counts()
     for resource, name in enumerate(hardware.resources):
         # A callable may be expensive, so it is checked when it is called.

@@ -1,0 +1,1 @@
+"""Kinds of number, formulas and dominance. Nothing here knows of systems."""

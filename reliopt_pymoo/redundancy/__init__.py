@@ -1,0 +1,1 @@
+"""How long a unit lasts, and the ways in which units back each other up."""

@@ -1,0 +1,1 @@
+"""How the failures of subsystems add up to that of the system."""
