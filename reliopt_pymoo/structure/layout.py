@@ -1,110 +1,110 @@
-"""The three ways to write a structure: nested gates, paths and edges."""
+"""The ways to write a structure: nested gates, paths, edges and links."""
 
-import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from ..checks import size_limits
 from ..checks.errors import InputError, located, shown, unknown
-from .builder import SINK, SOURCE, Logic, sweep_order
-from .factors import Structure, factorise
+from .compiler import compile_structure
+from .expressions import read_structure
+from .factors import Structure
+from .gates import MANY, Gate, Item, Standby, names_under, rewritten, routes_to
+from .links import Links, read_links
 
 LAYOUT_KEYS = ("structure", "paths", "edges")
-_GATES = ("series", "parallel", "k_of_n")
-_TOKEN = re.compile(r"""[(),]|"[^"]*"|'[^']*'|[^(),\s](?:[^(),]*[^(),\s])?""")
+"""The keys that give a structure, besides the `terminals` of links. A system has at most one of them all."""
+
+Edges = list[tuple[str, str]]
+Layout = Gate | Standby | Edges | Links
+"""Gates, which paths and fault trees become too, the edges of a block diagram, or links between sites."""
 
 
-@dataclass(frozen=True)
-class Gate:
-    """Works when `k` of its inputs do: all of them in series, one in parallel."""
+def read_layout(
+    keys: Mapping[str, Any],
+    tops: Sequence[str],
+    parents: Mapping[str, str],
+    links: Mapping[str, tuple[str, str]] | None = None,
+) -> Layout:
+    """The checked layout of a system.
 
-    k: int
-    inputs: tuple["Gate | str", ...]
-
-
-Layout = Gate | list[tuple[str, str]]
-"""Gates, which paths become too, or the edges of a block diagram."""
-
-
-def read_layout(keys: Mapping[str, Any], tops: Sequence[str], parents: Mapping[str, str]) -> Layout:
-    """The layout that `keys` give, checked against the names of the top-level subsystems."""
-    given = [key for key in LAYOUT_KEYS if key in keys]
+    Args:
+        keys: The system's keys, of which `LAYOUT_KEYS`, `terminals` and `subdiagrams` are read.
+        tops: The names of the subsystems that the structure must hold.
+        parents: For each subsystem inside a module, that module.
+        links: For each subsystem that is a link, its two sites.
+    """
+    given = [key for key in (*LAYOUT_KEYS, "terminals") if key in keys]
     if len(given) > 1:
         raise InputError(f"{' and '.join(given)} are both given, but a system has one structure. Keep one.")
-    if not given:
+    key = given[0] if given else None
+    if keys.get("subdiagrams") and key != "structure":
+        raise InputError('[subdiagrams] are parts of a structure, but none is given. Add structure = "series(...)".')
+    if links and key not in (None, "terminals"):
+        raise InputError(f"{key} is given, but from and to make the subsystems links. Give terminals in its place.")
+    layout: Layout
+    if links or key == "terminals":
+        key, layout = "links", read_links(links or {}, keys.get("terminals"), tops)
+    elif key is None:
         return Gate(len(tops), tuple(tops))
-    with located(given[0]):
-        readers: dict[str, Callable[[Any], Layout]] = {"structure": parse_structure, "paths": _paths, "edges": _edges}
-        layout = readers[given[0]](keys[given[0]])
-        named, known = dict.fromkeys(names_in(layout)), set(tops)
-        if not isinstance(layout, Gate) and (reserved := known & {"in", "out"}):
-            raise InputError(f"{reserved.pop()!r} names an end of the diagram. Rename that subsystem.")
-        for name in named:
-            if name in parents:
-                raise InputError(f"{name!r} lies inside the module {parents[name]!r}. Name top modules only.")
-            if name not in known:
-                raise unknown("subsystem", name, tops)
-        if not isinstance(layout, Gate):
-            _check_routes(layout, named)
-        for name in tops:
-            if name not in named:
-                raise InputError(f"the subsystem {name!r} is missing. Add it here, or remove the subsystem.")
+    elif key == "structure":
+        layout = read_structure(keys[key], keys.get("subdiagrams", {}), dict.fromkeys([*tops, *parents]))
+    else:
+        with located(key):
+            layout = _paths(keys[key]) if key == "paths" else _edges(keys[key])
+    with located(key):
+        _check_names(layout, tops, parents)
     return layout
 
 
 def names_in(layout: Layout) -> list[str]:
-    if isinstance(layout, Gate):
-        return [name for item in layout.inputs for name in ([item] if isinstance(item, str) else names_in(item))]
-    return [name for edge in layout for name in edge if name not in ("in", "out")]
+    """The name of each subsystem in `layout`, once."""
+    if isinstance(layout, Links):
+        return [*layout.ends, *layout.failing_sites]
+    if isinstance(layout, list):
+        return list(dict.fromkeys(name for edge in layout for name in edge if name not in ("in", "out")))
+    return names_under(layout)
 
 
-def parse_structure(text: object) -> Gate:
-    if not isinstance(text, str):
-        raise InputError(f'it is {shown(text)}, but must be text such as "series(a, parallel(b, c))".')
-    size_limits.check_size("names", text.count(","), size_limits.LINKS, "Describe the system with edges.")
-    tokens = [("", len(text) + 1), *((match[0], match.start() + 1) for match in reversed(list(_TOKEN.finditer(text))))]
+def times_reached(layout: Layout | str) -> Counter[str]:
+    """How often each name would stand in `layout` if its subdiagrams were written out: 0, 1 or `MANY`."""
+    if isinstance(layout, Links | list):
+        return Counter(names_in(layout))
+    return Counter({item: min(routes, MANY) for item, routes in routes_to(layout).items() if isinstance(item, str)})
 
-    def error(expected: str) -> InputError:
-        token, column = tokens[-1]
-        found = f"it has {shown(token)} at character {column}" if token else "it ends"
-        return InputError(f"{found} where {expected} should stand.")
 
-    def word() -> str:
-        if tokens[-1][0] in ("", "(", ")", ","):
-            raise error("a subsystem's name or a gate")
-        return tokens.pop()[0]
+def without_standby(layout: Layout, rewrite: Callable[[Standby], Item]) -> Layout:
+    """`layout` with `rewrite(gate)` in the place of each standby gate: once for each, and inner ones first."""
+    if isinstance(layout, Links | list):
+        return layout
+    top = rewritten(layout, rewrite)
+    return Gate(1, (top,)) if isinstance(top, str) else top
 
-    def item(depth: int) -> Gate | str:
-        size_limits.check_size("levels of nesting", depth, size_limits.NESTING, "Describe the system with edges.")
-        name = word()
-        if tokens[-1][0] != "(":
-            return name[1:-1] if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"" else name
-        if name not in _GATES:
-            raise unknown("gate", name, _GATES)
-        tokens.pop()
-        inputs = [item(depth + 1)]
-        while tokens[-1][0] == ",":
-            tokens.pop()
-            if tokens[-1][0] != ")":
-                inputs.append(item(depth + 1))
-        if tokens[-1][0] != ")":
-            raise error("',' or ')'")
-        tokens.pop()
-        if name != "k_of_n":
-            return Gate(len(inputs) if name == "series" else 1, tuple(inputs))
-        k = inputs.pop(0)
-        if not (isinstance(k, str) and re.fullmatch("[0-9]{1,9}", k) and 1 <= int(k) <= len(inputs)):
-            raise InputError(f"k_of_n starts with {shown(k)}, but needs a whole number from 1 to {len(inputs)} first.")
-        return Gate(int(k), tuple(inputs))
 
-    whole = item(0)
-    if tokens[-1][0]:
-        raise error("nothing more")
-    return whole if isinstance(whole, Gate) else Gate(1, (whole,))
+def compile_layout(
+    layout: Layout, index: Mapping[str, int], shocks: Mapping[str, Sequence[str]] | None = None
+) -> Structure:
+    """The structure of `layout`, which has no standby gates, over the variables that `index` gives its names.
+
+    `shocks` has, for a name, the further names whose failure fails it too.
+    """
+    return compile_structure(layout, names_in(layout), index, shocks or {})
+
+
+def _check_names(layout: Layout, tops: Sequence[str], parents: Mapping[str, str]) -> None:
+    named, known = dict.fromkeys(names_in(layout)), set(tops)
+    if isinstance(layout, list) and (reserved := known & {"in", "out"}):
+        raise InputError(f"{reserved.pop()!r} names an end of the diagram. Rename that subsystem.")
+    for name in named:
+        if name in parents:
+            raise InputError(f"{name!r} lies inside the module {parents[name]!r}. Name top modules only.")
+        if name not in known:
+            raise unknown("subsystem", name, tops)
+    if isinstance(layout, list):
+        _check_routes(layout, named)
+    for name in tops:
+        if name not in named:
+            raise InputError(f"the subsystem {name!r} is missing. Add it here, or remove the subsystem.")
 
 
 def _name_lists(lists: Any, example: str) -> list[list[str]]:
@@ -153,31 +153,3 @@ def _reached(start: str, edges: Iterable[tuple[str, str]]) -> set[str]:
             reached.add(name)
             stack += onward[name]
     return reached
-
-
-def compile_layout(layout: Layout, index: Mapping[str, int]) -> Structure:
-    """The structure of a layout, over the variables that `index` gives its names."""
-    logic = Logic()
-    if isinstance(layout, Gate):
-        order = list(dict.fromkeys(names_in(layout)))
-        if layout.k == len(layout.inputs) and all(isinstance(item, str) for item in layout.inputs):
-            return Structure(np.array(sorted(index[name] for name in order), dtype=np.intp))
-        level = {name: position for position, name in enumerate(order)}
-
-        def build(item: Gate | str) -> int:
-            if isinstance(item, str):
-                return logic.node(level[item])
-            inputs = sorted(map(build, item.inputs), key=lambda node: logic.nodes[node][0])
-            return logic.at_least(item.k, inputs)
-
-        return factorise(logic.extract(build(layout)), [index[name] for name in order])
-    vertex = {"in": SOURCE, "out": SINK, **index}
-    edges = [(vertex[a], vertex[b]) for a, b in layout]
-    neighbours: dict[int, set[int]] = {vertex[name]: set() for name in names_in(layout)}
-    for a, b in edges:
-        if a >= 0 and b >= 0:
-            neighbours[a].add(b)
-            neighbours[b].add(a)
-    variables = sweep_order(neighbours, [b for a, b in edges if a == SOURCE])
-    at = {SOURCE: SOURCE, SINK: SINK, **{variable: position for position, variable in enumerate(variables)}}
-    return factorise(logic.extract(logic.connected([(at[a], at[b]) for a, b in edges], len(variables))), variables)
