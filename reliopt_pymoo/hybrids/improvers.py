@@ -11,7 +11,7 @@ from ..model.hardware import Design
 from ..numeric.arrays import FloatArray
 from ..problems.problem import SystemProblem
 from ..refine.descent import Descent
-from ..refine.differences import polish
+from ..refine.differences import local_minimum
 from .base import ArrayAlgorithm
 from .space import EQUALITY_TOLERANCE, Scored, Space
 
@@ -159,7 +159,7 @@ class DifferenceImprover:
         if key not in self.met:
             self.met[key] = tried = algorithm.score(x[None])
             if len(real):
-                best = polish(
+                best = local_minimum(
                     measure, x[real], self.space.xl[real], self.space.xu[real], lambda: algorithm.clock.expired
                 )
                 self.met[key] = min(tried, algorithm.score(placed(best[None])), key=self._rank)

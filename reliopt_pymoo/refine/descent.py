@@ -1,6 +1,10 @@
-"""Local search on a system: change the counts of one or two subsystems, and let SLSQP settle the reliabilities."""
+"""Local search on a system: change the counts of up to three subsystems, and let SLSQP settle the reliabilities.
 
-from collections.abc import Callable, Sequence
+A *move* changes one subsystem. Its *effect* is the change that it makes in the quantities. A *neighbour* is one, two or
+three moves away. To *screen* a design is to estimate its best reliabilities, and to *polish* it is to solve for them.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,21 +13,55 @@ from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
-from ..numeric.dominance import undominated
-from .moves import moves
-from .screen import screen
-from .slsqp import Refiner
+from .moves import move_sets, moves
+from .screen import ROUNDS, screen
+from .slsqp import MOST_GROUPS, Refiner
 
-_CELLS = 400_000  # designs times kinds in one batch
-_PAIRED, _LEADING = 400, 60
-_SCREENED_CELLS = 400
-_POLISHED = 3
+# The size of a step. A cell is one kind of unit in one design.
+_MEASURED_MOVE_CELLS = 400_000
+_SCREENED_MOVE_CELLS = 12_000
+_MEASURED_NEIGHBOURS = 40
+_SCREENED_NEIGHBOUR_CELLS, _FEWEST_SCREENED_NEIGHBOURS = 400, 8
+_RANDOM_PAIR_CELLS = 1_200
+_FEWEST_NEIGHBOURS = 3
+_POLISHED, _CONSIDERED = 3, 15  # of a batch, the most that are polished, and the most that are looked at
+_KICK_CHOICES = 40
+_FEWEST_KICK_MOVES, _MOST_KICK_MOVES = 2, 6
+
+# How far estimates are believed, each as a share of the figure.
+_LEAST_HAZARD_LEFT = 0.02  # effects that add up to more than the whole hazard leave this much of it
+_SCREENING_ERROR = 0.01  # a design that screens this much worse than the best may still polish to a better one
+_SAME_LOSS = 1e-3  # a design that was polished to within this of its screened loss is not polished again
+_MENDABLE_EXCESS = 0.03  # screening may break a limit by this much, which SLSQP mends
+_LOSS_PER_EXCESS = 3  # and this is what mending it is expected to cost
+_LESS_VIOLATION, _LESS_LOSS = 1e-9, 1e-11  # smaller gains are rounding
+
+# Effort, in estimated microseconds.
+_CALL_EFFORT, _LEVEL_EFFORT = 100, 5  # of one batch, and what each level of a decision diagram adds
+_CELLS_PER_MICROSECOND = 25
+_NODES_PER_CELL = 4  # so many nodes of a decision diagram take as long as one kind
+_MEASURE_CALLS, _POLISH_CALLS, _SCREEN_CALLS = 2, 3, 40
+_SCREEN_WORK = 25  # screening a cell, against measuring it
+_GROUP_EFFORT = 3e5  # of SLSQP on one group of a large design's reliabilities
+_LISTING_EFFORT, _LISTING_POWER = 30, 0.7  # listing the moves takes this, times that power of the subsystems
+_SETS_PER_MICROSECOND = 5
 
 
 class Descent:
     """Keeps in `found` the best design that it met for each set of counts.
 
-    `effort` is spent in estimated microseconds, so that the result does not depend on the speed of the machine.
+    Parameters
+    ----------
+    system
+        Gives the goal and the limits.
+    random
+        Draws the kicks, and the moves where there are too many to try.
+    clock
+        Ends the search when it expires.
+    effort
+        The work allowed, in estimated microseconds, so that the result does not depend on the speed of the machine.
+    quantities
+        Evaluates a batch of designs. By default the system's hardware does.
     """
 
     def __init__(
@@ -35,155 +73,155 @@ class Descent:
         quantities: Callable[[Design], FloatArray] | None = None,
     ) -> None:
         self.system, self.random, self.clock, self.effort = system, random, clock, effort
-        self.hardware, self.quantities = system.hardware, quantities or system.hardware.quantities
+        self.hardware = system.hardware
+        self.quantities = quantities or system.hardware.quantities
         self.continuous = bool(self.hardware.chosen.any())
         self.found: dict[bytes, Evaluation] = {}
-        self.explored: set[bytes] = set()
         self.evaluations = 0
-        moving = np.append(self.continuous, self.hardware.varies.any(axis=1))
-        self._movable = moving[system.ceilings.active]
+        self._explored: set[bytes] = set()
+        # Which quantities the reliabilities can change, and so which limits SLSQP can mend.
+        varies = np.append(self.continuous, self.hardware.varies.any(axis=1))
+        self._mendable = varies[system.ceilings.active]
         in_goal = np.append(True, system.goal.on_use.any(axis=0))
-        self._deciding = np.flatnonzero(in_goal | (np.isfinite(system.ceilings.stated) & ~moving))
+        self._deciding = np.flatnonzero(in_goal | (np.isfinite(system.ceilings.stated) & ~varies))
         diagrams = self.hardware.structure.diagrams
-        self._size = len(self.hardware.units) + sum(diagram.size for diagram in diagrams) // 4
-        self._overhead = 100 + 5 * sum(len(diagram.levels) for diagram in diagrams)
+        self._cells = len(self.hardware.units) + sum(diagram.size for diagram in diagrams) // _NODES_PER_CELL
+        self._call_effort = _CALL_EFFORT + _LEVEL_EFFORT * sum(len(diagram.levels) for diagram in diagrams)
 
     def spent(self) -> bool:
+        """Whether the effort or the time has run out."""
         return self.effort <= 0 or self.clock.expired
 
     @property
     def best(self) -> Evaluation:
+        """The best design found."""
         return min(self.found.values(), key=lambda design: design.rank)
 
-    def polish(self, design: Design) -> Evaluation:
-        refiner = Refiner(self.system, design)
-        polished = refiner.run(self.spent, groups=int(np.clip(self.effort / 3e5, 0, 40)))
-        self._count(refiner.evaluations + 1, calls=3 * refiner.evaluations)
-        return self.note(polished)
-
     def note(self, design: Evaluation) -> Evaluation:
+        """Records `design`, and gives the best one known with its counts."""
         key = design.point.counts.tobytes()
         if key not in self.found or design.rank < self.found[key].rank:
             self.found[key] = design
         return self.found[key]
 
-    def descend(self, start: Evaluation, others: Sequence[Design] = ()) -> Evaluation:
-        """Moves to the best neighbour for as long as that is better. `others` count as neighbours of the start."""
+    def polish(self, design: Design) -> Evaluation:
+        """The best design known with the counts of `design`, once SLSQP has started from it."""
+        refiner = Refiner(self.system, design)
+        polished = refiner.run(self.spent, groups=int(np.clip(self.effort / _GROUP_EFFORT, 0, MOST_GROUPS)))
+        self._spend(refiner.evaluations + 1, calls=_POLISH_CALLS * refiner.evaluations)
+        return self.note(polished)
+
+    def descend(self, start: Evaluation) -> Evaluation:
+        """From `start`, moves to the best neighbour for as long as that is better."""
         current = start
-        while not self.spent() and (key := current.point.counts.tobytes()) not in self.explored:
-            self.explored.add(key)
-            near = self._near(current)
-            current = self.pick(Design.stack([near, *others]) if others else near, current)
-            others = ()
+        while not self.spent() and (key := current.point.counts.tobytes()) not in self._explored:
+            self._explored.add(key)
+            current = self.pick(self._neighbours(current), current)
         return current
 
     def kick(self, design: Evaluation) -> Evaluation:
-        """A few random moves away, to leave a local optimum."""
-        changes, _ = moves(self.hardware, design.point.counts, 40, self.random)
+        """A design a few random moves away from `design`, to leave a local optimum."""
         counts = design.point.counts
-        for change in self.random.permutation(changes)[: self.random.integers(2, 7)]:
+        changes = self.random.permutation(moves(self.hardware, counts, _KICK_CHOICES, self.random)[0])
+        for change in changes[: self.random.integers(_FEWEST_KICK_MOVES, _MOST_KICK_MOVES + 1)]:
             if self.hardware.allows((counts + change)[None])[0]:
                 counts = counts + change
-        moved = Design(counts, design.point.r)[None]
-        moved, quantities = self._screen(moved) if self.continuous else (moved, self._measure(moved))
+        moved, quantities = self._estimate(Design(counts, design.point.r)[None])
         return Evaluation(self.system, moved[0], quantities[0])
 
     def pick(self, designs: Design, rival: Evaluation | None = None) -> Evaluation:
-        """The best of a batch and a rival."""
+        """The best of a batch of `designs` and a `rival`. Only those that screen best are polished."""
         if rival is not None and not len(designs):
             return rival
-        designs, quantities = self._screen(designs) if self.continuous else (designs, self._measure(designs))
-        loss, violation = self._judged(quantities)
-        best, left = rival, _POLISHED
-        for place in np.lexsort((loss, violation))[: 5 * _POLISHED].tolist():
-            if left <= 0:
-                break
+        designs, quantities = self._estimate(designs)
+        losses, violations = self._expected_ranks(quantities)
+        best, turns = rival, _POLISHED
+        for place in np.lexsort((losses, violations))[:_CONSIDERED].tolist():
+            loss, violation = losses[place], violations[place]
             design = Evaluation(self.system, designs[place], quantities[place])
             if self.continuous:
-                if best is not None and (violation[place], loss[place] - 0.01 * abs(loss[place])) > best.rank:
+                if best is not None and (violation, loss - _SCREENING_ERROR * abs(loss)) > best.rank:
                     break
-                known = self.found.get(design.point.counts.tobytes())
-                settled = known is not None and known.rank <= (violation[place], loss[place] + 1e-3 * abs(loss[place]))
-                design = known if known is not None and settled else self.polish(design.point)
+                design = self._polish_once(design.point, loss, violation)
             design = self.note(design)
-            # One that looked nearly feasible and is not must not keep a feasible one from its turn.
-            left -= design.feasible or violation[place] > 0
-            if best is None or _beats(design, best):
+            if best is None or beats(design, best):
                 best = design
+            # One that looked nearly feasible and is not must not keep a feasible one from its turn.
+            if design.feasible or violation > 0:
+                turns -= 1
+            if not turns:
+                break
         assert best is not None
         return best
 
-    def _near(self, current: Evaluation) -> Design:
-        """The single moves, and the sets of two or three, that promise most if their effects add up."""
+    def _polish_once(self, design: Design, loss: float, violation: float) -> Evaluation:
+        known = self.found.get(design.counts.tobytes())
+        if known is not None and known.rank <= (violation, loss + _SAME_LOSS * abs(loss)):
+            return known
+        return self.polish(design)
+
+    def _neighbours(self, current: Evaluation) -> Design:
+        """The neighbours that do best if the effects of their moves add up."""
         point = current.point
-        most = (_SCREENED_CELLS * 30 if self.continuous else _CELLS) // self._size
-        changes, owners = moves(self.hardware, point.counts, most, self.random)
+        most = (_SCREENED_MOVE_CELLS if self.continuous else _MEASURED_MOVE_CELLS) // self._cells
+        changes, blocks = moves(self.hardware, point.counts, most, self.random)
         if not len(changes):
             return point[None][:0]
-        singles = self._with(point, changes)
-        effects = (self._screen(singles)[1] if self.continuous else self._measure(singles)) - current.quantities
-        # A last move that changes nothing lets every set have three.
-        changes, effects = (np.vstack([table, 0 * table[0]]) for table in (changes, effects))
-        sets = self._sets(effects, np.append(owners, -1))
+        effects = self._estimate(_changed(point, changes))[1] - current.quantities
+        sets = move_sets(effects[:, self._deciding], blocks, self.random)
+        no_move = len(changes)
+        changes = np.vstack([changes, np.zeros(changes.shape[1])])
+        effects = np.vstack([effects, np.zeros(effects.shape[1])])
         expected = effects[sets].sum(axis=1) + current.quantities
-        expected[:, 0] = np.maximum(expected[:, 0], 0.02 * current.quantities[0])
-        self.effort -= 30 * len(self.hardware.blocks) ** 0.7 + len(expected) / 5
-        chosen = self._promising(expected)
+        expected[:, 0] = np.maximum(expected[:, 0], _LEAST_HAZARD_LEFT * current.quantities[0])
+        listing = _LISTING_EFFORT * len(self.hardware.blocks) ** _LISTING_POWER
+        self.effort -= listing + len(sets) / _SETS_PER_MICROSECOND
+        taken = self._best_expected(expected)
         if self.continuous:
             # Effects add up poorly on a network, or where a reliability is at its bound. So try other pairs as well.
-            fits = (self.system.ceilings.excess(expected)[:, ~self._movable] <= 0).all(axis=1)
-            pairs = np.flatnonzero(fits & (sets[:, 2] == len(changes) - 1))
-            chosen = np.union1d(chosen, self.random.permutation(pairs)[: 3 * _SCREENED_CELLS // self._size])
-        near = self._with(point, changes[sets[chosen]].sum(axis=1))
-        return near[self.hardware.allows(near.counts)]
+            fits = (self.system.ceilings.excess(expected)[:, ~self._mendable] <= 0).all(axis=1)
+            pairs = np.flatnonzero(fits & (sets[:, 2] == no_move))
+            taken = np.union1d(taken, self.random.permutation(pairs)[: _RANDOM_PAIR_CELLS // self._cells])
+        neighbours = _changed(point, changes[sets[taken]].sum(axis=1))
+        return neighbours[self.hardware.allows(neighbours.counts)]
 
-    def _sets(self, effects: FloatArray, owners: IntArray) -> IntArray:
-        """`[set, 3]` moves in distinct blocks: each alone, pairs, and the pairs that no other beats with a third."""
-        none = len(owners) - 1
-        some = self.random.permutation(none)[:_PAIRED]
-        pairs = some[np.argwhere(owners[some, None] < owners[some])]
-        leading = pairs[undominated(effects[pairs[:, 0]][:, self._deciding] + effects[pairs[:, 1]][:, self._deciding])]
-        leading = self.random.permutation(leading)[:_LEADING]
-        pair, third = np.nonzero((owners[leading][:, :, None] != owners[some]).all(axis=1))
-        triples = np.unique(np.sort(np.column_stack([leading[pair], some[third]])) @ [len(owners) ** 2, len(owners), 1])
-        singles = np.column_stack([np.arange(none), np.full((none, 2), none)])
-        triples = np.column_stack(np.unravel_index(triples, [len(owners)] * 3))
-        return np.vstack([singles, np.column_stack([pairs, np.full(len(pairs), none)]), triples])
+    def _best_expected(self, expected: FloatArray) -> IntArray:
+        loss, violation = self._expected_ranks(expected)
+        most = _MEASURED_NEIGHBOURS
+        if self.continuous:
+            most = max(_SCREENED_NEIGHBOUR_CELLS // self._cells, _FEWEST_SCREENED_NEIGHBOURS)
+        feasible = np.flatnonzero(violation == 0)
+        if len(feasible) > most:
+            return feasible[np.argpartition(loss[feasible], most)[:most]]
+        return np.lexsort((loss, violation))[: max(len(feasible), _FEWEST_NEIGHBOURS)]
 
-    def _promising(self, expected: FloatArray) -> IntArray:
-        loss, broken = self._judged(expected)
-        most = max(_SCREENED_CELLS // self._size, 8) if self.continuous else 40
-        within = np.flatnonzero(broken == 0)
-        if len(within) > most:
-            return within[np.argpartition(loss[within], most)[:most]]
-        return np.lexsort((loss, broken))[: max(len(within), 3)]
-
-    def _judged(self, quantities: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The loss and the violation. Screening breaks a limit that it can move by a little, which SLSQP mends."""
+    def _expected_ranks(self, quantities: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The loss and the violation that each design is expected to have once it is polished."""
         excess = np.maximum(self.system.ceilings.excess(quantities), 0)
-        slight = np.where(self._movable & (excess < 0.03), excess, 0).sum(axis=1)
+        mended = np.where(self._mendable & (excess < _MENDABLE_EXCESS), excess, 0).sum(axis=1)
         loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
-        return loss + 3 * slight * np.abs(loss), np.maximum(excess.sum(axis=1) - slight, 0)
+        return loss + _LOSS_PER_EXCESS * mended * np.abs(loss), np.maximum(excess.sum(axis=1) - mended, 0)
 
-    @staticmethod
-    def _with(point: Design, changes: FloatArray) -> Design:
-        return Design(point.counts + changes, np.broadcast_to(point.r, changes.shape))
+    def _estimate(self, designs: Design) -> tuple[Design, FloatArray]:
+        """The designs and their quantities: screened where reliabilities are chosen, and otherwise as they are."""
+        if self.continuous:
+            self._spend((ROUNDS + 1) * len(designs), _SCREEN_CALLS, _SCREEN_WORK)
+            return screen(self.system, designs)
+        self._spend(len(designs), _MEASURE_CALLS)
+        return designs, self.quantities(designs)
 
-    def _screen(self, designs: Design) -> tuple[Design, FloatArray]:
-        self._count(7 * len(designs), calls=40, work=25)
-        return screen(self.system, designs)
-
-    def _measure(self, designs: Design) -> FloatArray:
-        self._count(len(designs), calls=2)
-        return self.quantities(designs)
-
-    def _count(self, designs: int, calls: int, work: float = 1) -> None:
+    def _spend(self, designs: int, calls: int, work: float = 1) -> None:
         self.evaluations += designs
-        self.effort -= calls * self._overhead + work * designs * self._size / 25
+        self.effort -= calls * self._call_effort + work * designs * self._cells / _CELLS_PER_MICROSECOND
         self.clock.report(lambda: f"refining: {self.evaluations:,} evaluations")
 
 
-def _beats(design: Evaluation, other: Evaluation) -> bool:
+def _changed(point: Design, changes: FloatArray) -> Design:
+    return Design(point.counts + changes, np.broadcast_to(point.r, changes.shape))
+
+
+def beats(design: Evaluation, other: Evaluation) -> bool:
+    """Whether `design` is better than `other` by more than rounding."""
     if design.violation or other.violation:
-        return design.violation < other.violation * (1 - 1e-9)
-    return design.loss < other.loss - 1e-11 * abs(other.loss)
+        return design.violation < other.violation * (1 - _LESS_VIOLATION)
+    return design.loss < other.loss - _LESS_LOSS * abs(other.loss)

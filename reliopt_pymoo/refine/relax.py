@@ -9,32 +9,49 @@ from ..checks.errors import InputError
 from ..model.hardware import Design
 from ..model.objectives import log_hazard
 from ..model.system import System
-from ..numeric.arrays import FloatArray
-from .differences import polish
+from ..numeric.arrays import BoolArray, FloatArray
+from .differences import local_minimum
 from .slsqp import stretch, unstretch
 
 MOST_VARIABLES = 400
-_ROUNDINGS = 512
+
+_PASSES = 2  # the second run of SLSQP scales the functions anew, at the end of the first
+_INSIDE = 3e-13  # each limit is aimed at from this far inside, so that it holds however the sum is rounded
+_ZERO = 1e-11  # what SLSQP leaves of a count that it takes to 0
+_RANGE_TOLERANCE = 1e-9
+_WHOLE = 1e-6  # a count this near to a whole number is not rounded the other way
+_MOST_ROUNDINGS = 512
+_ROUNDING_NOISE = 0.2  # among random roundings, how far each count's threshold strays from the shared one
 
 
 class Relaxation:
-    """Which part and which level of a module is fitted stay as in `start`; counts and reliabilities are free."""
+    """The counts and reliabilities of a design as real variables `x`: the counts, then the stretched reliabilities.
+
+    Parameters
+    ----------
+    system
+        Gives the goal and the limits.
+    start
+        The first point. Which part and which level of a module is fitted stay as they are here.
+    by_rows
+        Whether a goal of several rows is given to the solver as those rows, or as their greatest.
+    """
 
     def __init__(self, system: System, start: Design, by_rows: bool = True) -> None:
         hardware, block = system.hardware, system.hardware.block_of
         self.system, self.start, self.by_rows = system, start, by_rows
         empty = hardware.units_fitted(start.counts) == 0
-        unused = empty & np.isin(np.arange(len(empty)), hardware.modules.items)
-        mixing, first = hardware.mixing[block], hardware.part_number == 0
-        live = ((start.counts > 0) | mixing | (first & empty[block])) & ~unused[block]
+        unused_level = empty & np.isin(np.arange(len(empty)), hardware.modules.items)
+        mixing = hardware.mixing[block]
+        stands_for_empty_block = (hardware.part_number == 0) & empty[block]
+        in_use = ((start.counts > 0) | mixing | stands_for_empty_block) & ~unused_level[block]
         least, most = np.where(mixing, 0, hardware.min_units[block]), hardware.max_units[block]
-        # Fractions of several parts make no sense where several units must work, so those counts stay whole.
-        voting = mixing & np.array([x.arrangement.required > 1 for x in hardware.blocks])[block]
-        self.counted, self.chosen = (
-            np.flatnonzero(live & (least < most) & ~voting),
-            np.flatnonzero(live & hardware.chosen),
-        )
-        self.mixed = np.flatnonzero(hardware.mixing & ~unused)
+        self.counted = np.flatnonzero(in_use & (least < most) & ~self._stays_whole())
+        """The kinds whose counts are variables."""
+        self.chosen = np.flatnonzero(in_use & hardware.chosen)
+        """The kinds whose reliabilities are variables."""
+        self.mixed = np.flatnonzero(hardware.mixing & ~unused_level)
+        """The blocks whose counts must add up to an allowed number."""
         self.low = np.append(least[self.counted], stretch(hardware.low[self.chosen]))
         self.high = np.append(most[self.counted], stretch(hardware.high[self.chosen]))
         self.x = np.append(start.counts[self.counted], stretch(start.r[self.chosen]))
@@ -45,50 +62,68 @@ class Relaxation:
                 "can be solved that way. Use --method auto, without --relax."
             )
 
+    def _stays_whole(self) -> BoolArray:
+        """For each kind. Fractions of several parts make no sense where several units must work."""
+        hardware = self.system.hardware
+        voting = np.array([block.arrangement.required > 1 for block in hardware.blocks])
+        return (hardware.mixing & voting)[hardware.block_of]
+
     def designs(self, x: FloatArray) -> Design:
-        hardware, (counts, r) = (
-            self.system.hardware,
-            (np.tile(a, (len(x), 1)) for a in (self.start.counts, self.start.r)),
-        )
+        """The designs of a batch of points `x`."""
+        hardware = self.system.hardware
+        counts, r = np.tile(self.start.counts, (len(x), 1)), np.tile(self.start.r, (len(x), 1))
         counts[:, self.counted] = x[:, : len(self.counted)]
         r[:, self.chosen] = unstretch(x[:, len(self.counted) :], hardware.low[self.chosen], hardware.high[self.chosen])
         return Design(counts, r)
 
-    def measure(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def rows_and_excess(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For a batch of points `x`: the rows of the goal, and the excess over each limit and each mix's range."""
         hardware, goal, designs = self.system.hardware, self.system.goal, self.designs(x)
         self.evaluations += len(x)
-        quantities, units = hardware.quantities(designs), hardware.units_fitted(designs.counts)[:, self.mixed]
-        rows = (
-            log_hazard(quantities[:, :1]) if goal.kind == "maximize" else goal.rows(quantities[:, 0], quantities[:, 1:])
-        )
-        excess = [self.system.ceilings.excess(quantities) + 3e-13]
-        excess += [hardware.min_units[self.mixed] - units, units - hardware.max_units[self.mixed]]
+        quantities = hardware.quantities(designs)
+        if goal.kind == "maximize":
+            rows = log_hazard(quantities[:, :1])
+        else:
+            rows = goal.rows(quantities[:, 0], quantities[:, 1:])
+        units = hardware.units_fitted(designs.counts)[:, self.mixed]
+        excess = [
+            self.system.ceilings.excess(quantities) + _INSIDE,
+            hardware.min_units[self.mixed] - units,
+            units - hardware.max_units[self.mixed],
+        ]
         return rows if self.by_rows else rows.max(axis=1, keepdims=True), np.hstack(excess)
 
     def solve(self, expired: Callable[[], bool] = bool) -> Design:
-        """A locally best design with real counts."""
-        for _ in range(2 * bool(len(self.x))):
-            self.x = polish(self.measure, self.x, self.low, self.high, expired)
-        self.x[np.abs(self.x) < 1e-11] = 0
+        """A locally best design with real counts, or once `expired()` the one reached."""
+        if len(self.x):
+            for _ in range(_PASSES):
+                self.x = local_minimum(self.rows_and_excess, self.x, self.low, self.high, expired)
+        self.x[np.abs(self.x) < _ZERO] = 0
         return self.designs(self.x[None])[0]
 
     def in_range(self, design: Design) -> bool:
-        """Whether the parts of each mix still add up to an allowed count."""
+        """Whether the parts of each mix in `design` still add up to an allowed count."""
         hardware = self.system.hardware
         units = hardware.units_fitted(design.counts)
-        return bool((np.abs(units - units.clip(hardware.min_units, hardware.max_units))[self.mixed] < 1e-9).all())
+        outside = np.abs(units - units.clip(hardware.min_units, hardware.max_units))
+        return bool((outside[self.mixed] < _RANGE_TOLERANCE).all())
 
     def roundings(self, random: np.random.Generator) -> Design:
-        """Whole designs around the present point, the nearest first. The start is always among them."""
+        """Whole designs around the present point: the nearest, all rounded down, the others, and last the start.
+
+        Where there are too many others, `random` draws some.
+        """
         real = self.designs(self.x[None])[0]
-        below = np.floor(real.counts + 1e-6)
-        split = np.flatnonzero(real.counts - below > 1e-6)
-        fraction = (real.counts - below)[split]
-        if 2 ** len(split) <= _ROUNDINGS:
-            ups = np.array(list(itertools.product((0, 1), repeat=len(split))))
+        below = np.floor(real.counts + _WHOLE)
+        fractional = np.flatnonzero(real.counts - below > _WHOLE)
+        fraction = (real.counts - below)[fractional]
+        if 2 ** len(fractional) <= _MOST_ROUNDINGS:
+            rounded_up = np.array(list(itertools.product((0, 1), repeat=len(fractional))))
         else:
-            ups = fraction > random.random((_ROUNDINGS, 1)) + random.normal(0, 0.2, (_ROUNDINGS, len(split)))
-        counts = np.tile(below, (len(ups) + 2, 1))
-        counts[:, split] += np.vstack([fraction >= 0.5, 0 * fraction, ups])
+            threshold = random.random((_MOST_ROUNDINGS, 1))
+            rounded_up = fraction > threshold + random.normal(0, _ROUNDING_NOISE, (_MOST_ROUNDINGS, len(fractional)))
+        rounded_up = np.vstack([fraction >= 0.5, np.zeros(len(fraction)), rounded_up])
+        counts = np.tile(below, (len(rounded_up), 1))
+        counts[:, fractional] += rounded_up
         counts = counts[self.system.hardware.allows(counts)]
         return Design.stack([Design(counts, np.tile(real.r, (len(counts), 1))), self.start])

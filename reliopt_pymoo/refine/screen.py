@@ -1,7 +1,9 @@
 """Nearly the best reliabilities for many designs at once, to tell which of them deserve SLSQP.
 
-At an optimum, every reliability buys the same fall in hazard for the same resources. Each round moves all of them
-towards one such rate, and picks the rate by a cheap model of the goal and the limits.
+At an optimum every reliability has the same marginal return: the fall in hazard for a unit of priced resources. Each
+round moves all of them towards one common return, and picks that return by a cheap model of the goal and the limits.
+Reliabilities are taken as `z = stretch(r)`. In the model, the hazard of `n` units falls as `exp(-n z)` and a use grows
+as `exp(COST_GROWTH z)`. So a step of 1 in `z` lowers the logarithm of the return by `n + COST_GROWTH`.
 """
 
 import numpy as np
@@ -9,60 +11,116 @@ import numpy as np
 from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
-from .slsqp import stretch, unstretch
+from .slsqp import COST_GROWTH, stretch, unstretch
 
-_ROUNDS = 6
-_COST_GROWTH = 1.5  # a guess at how a use bends with `stretch(r)`; it affects the speed, not the point that is reached
-_COARSE = np.concatenate([-np.geomspace(8, 0.004, 8), [0], np.geomspace(0.004, 8, 8)])
-_FINE = np.linspace(0, 1, 13)
+ROUNDS = 6
+
+_TINY, _LEAST_SLOPE = 1e-300, 1e-100
+_PRICE_RESPONSE = 8  # the change in the logarithm of a price for each unit of relative excess over its limit
+_EXCESS_RANGE = -0.3, 0.1  # of the excess that a price responds to in one round
+_WEIGHT_AT_BOUND = 1e-6  # a reliability at its bound need not have the common return, so it hardly counts in the mean
+_WIDEST_LOG_RETURN = 12
+_LONGEST_STEP = 1.5
+# Trial values of the logarithm of the mean return over the common one; then even ones around the best of those.
+_COARSE_SHIFTS = np.concatenate([-np.geomspace(8, 0.004, 8), [0], np.geomspace(0.004, 8, 8)])
+_FINE_SHIFTS = np.linspace(0, 1, 13)
+_OVERSHOT, _STIFFER = -0.3, 1.5  # a step that takes back this share of the last one shortens the next
+_FELL_SHORT, _SOFTER = 0.5, 0.7  # one that adds this share to it lengthens the next
+_LEAST_HAZARD_LEFT = 0.05  # the share of the hazard down to which the model is believed
 
 
 def screen(system: System, designs: Design) -> tuple[Design, FloatArray]:
-    """The designs with better reliabilities, and their quantities. Limits are met only roughly."""
-    hardware, ceilings = system.hardware, system.ceilings
-    free, rows = (designs.counts > 0) & hardware.chosen, np.arange(len(designs))
-    low, high, z = stretch(hardware.low), stretch(hardware.high), stretch(designs.r)
-    limited = np.isfinite(ceilings.stated[1:])
-    in_goal = system.goal.on_use.sum(axis=0)
-    pressure = np.tile(limited * 1.0, (len(designs), 1))
-    decay = np.maximum(designs.counts, 1)
-    stiffness, last = decay + _COST_GROWTH, np.zeros_like(z)
-    for _ in range(_ROUNDS):
-        values, slopes = hardware.gradients(Design(designs.counts, unstretch(z, hardware.low, hardware.high)))
-        slopes = np.where(np.isfinite(slopes) & free[:, None], slopes, 0.0) * np.exp(-z)[:, None]
-        use = np.abs(values[:, 1:]) + 1e-300
-        pressure *= np.exp(8 * np.clip(1 - np.where(limited, ceilings.stated[1:], use) / use, -0.3, 0.1))
-        weights = pressure / use + in_goal / (use @ in_goal + 1e-300)[:, None]
-        burden = np.maximum(np.einsum("dr,drk->dk", weights, slopes[:, 1:]), 1e-100)
-        rate = np.log(np.maximum(-slopes[:, 0], 1e-100) / burden)
-        say = burden * free * np.where((z > low) & (z < high), 1, 1e-6)
-        rate = np.clip(rate - ((say * rate).sum(axis=1) / (say.sum(axis=1) + 1e-300))[:, None], -12, 12)
-        room = np.maximum(low - z, -1.5)[:, None], np.minimum(high - z, 1.5)[:, None]
-        shifts = np.broadcast_to(_COARSE, (len(z), len(_COARSE)))
-        for _ in range(2):
-            steps = np.clip((rate[:, None] + shifts[:, :, None]) / stiffness[:, None], *room) * free[:, None]
-            best = _best_step(system, values, slopes, steps, decay)
-            below, above = (shifts[rows, np.clip(best + side, 0, shifts.shape[1] - 1)] for side in (-1, 1))
-            shifts = below[:, None] + (above - below)[:, None] * _FINE
-        step = steps[rows, best]
-        stiffness = stiffness * np.where(
-            step * last < -0.3 * last**2, 1.5, np.where(step * last > 0.5 * last**2, 0.7, 1)
-        )
-        z, last = z + step, step
-    found = Design(designs.counts, np.where(free, unstretch(z, hardware.low, hardware.high), designs.r))
+    """The `designs` with better reliabilities, and their quantities. The system's limits are met only roughly."""
+    hardware, batch = system.hardware, _Batch(system, designs)
+    for _ in range(ROUNDS):
+        batch.improve(*hardware.gradients(Design(designs.counts, batch.r)))
+    found = Design(designs.counts, np.where(batch.free, batch.r, designs.r))
     return found, hardware.quantities(found)
 
 
-def _best_step(
-    system: System, values: FloatArray, slopes: FloatArray, steps: FloatArray, decay: FloatArray
-) -> IntArray:
-    """For each design, which of `steps[design, trial, kind]` the model expects to do best."""
-    saved = (-np.expm1(-steps * decay[:, None]) / decay[:, None]) @ slopes[:, 0, :, None]
-    spent = (np.expm1(_COST_GROWTH * steps) / _COST_GROWTH) @ slopes[:, 1:].transpose(0, 2, 1)
-    expected = values[:, None] + np.concatenate([saved, spent], axis=2)
-    # Where the model would save more than the whole hazard, it still prefers the step that saves most.
-    kept = expected[..., 0] / (values[:, :1] + 1e-300)
-    expected[..., 0] = values[:, :1] * np.where(kept > 0.05, kept, 0.05 / (1.05 - np.minimum(kept, 0.05)))
-    loss = system.goal.loss(expected[..., 0], expected[..., 1:])
-    # Of equal steps, as when all reliabilities stay at their lowest, the last lies next to those that differ.
-    return loss.shape[1] - 1 - np.lexsort((loss[:, ::-1], system.ceilings.violation(expected)[:, ::-1]))[:, 0]
+class _Batch:
+    """The designs between rounds. Arrays are `[design, kind]` unless they say otherwise."""
+
+    def __init__(self, system: System, designs: Design) -> None:
+        hardware = system.hardware
+        self.system = system
+        self.free = (designs.counts > 0) & hardware.chosen
+        self.low, self.high, self.z = stretch(hardware.low), stretch(hardware.high), stretch(designs.r)
+        self.limited = np.isfinite(system.ceilings.stated[1:])
+        self.limit_prices = np.tile(self.limited * 1.0, (len(designs), 1))
+        """`[design, resource]`: the price of the whole use of each limited resource."""
+        self.decay = np.maximum(designs.counts, 1)
+        self.stiffness = self.decay + COST_GROWTH
+        """The fall in the logarithm of the return for a step of 1."""
+        self.last_step = np.zeros_like(self.z)
+
+    @property
+    def r(self) -> FloatArray:
+        return unstretch(self.z, self.system.hardware.low, self.system.hardware.high)
+
+    def improve(self, quantities: FloatArray, by_r: FloatArray) -> None:
+        """One round, from the present quantities and their `[design, quantity, kind]` derivatives."""
+        slopes = np.where(np.isfinite(by_r) & self.free[:, None], by_r, 0.0) * np.exp(-self.z)[:, None]
+        returns = self._log_returns(slopes, self._update_prices(quantities))
+        step = self._best_step(quantities, slopes, returns)
+        overshot = step * self.last_step < _OVERSHOT * self.last_step**2
+        fell_short = step * self.last_step > _FELL_SHORT * self.last_step**2
+        self.stiffness = self.stiffness * np.where(overshot, _STIFFER, np.where(fell_short, _SOFTER, 1))
+        self.z, self.last_step = self.z + step, step
+
+    def _update_prices(self, quantities: FloatArray) -> FloatArray:
+        """`[design, resource]`: the price of a unit of each. It rises past a limit, and falls within it."""
+        use = np.abs(quantities[:, 1:]) + _TINY
+        excess = 1 - np.where(self.limited, self.system.ceilings.stated[1:], use) / use
+        self.limit_prices *= np.exp(_PRICE_RESPONSE * np.clip(excess, *_EXCESS_RANGE))
+        in_goal = self.system.goal.on_use.sum(axis=0)
+        return self.limit_prices / use + in_goal / (use @ in_goal + _TINY)[:, None]
+
+    def _log_returns(self, slopes: FloatArray, prices: FloatArray) -> FloatArray:
+        """The logarithm of each marginal return over the design's mean one."""
+        marginal_cost = np.maximum(np.einsum("dr,drk->dk", prices, slopes[:, 1:]), _LEAST_SLOPE)
+        marginal_gain = np.maximum(-slopes[:, 0], _LEAST_SLOPE)
+        returns = np.log(marginal_gain / marginal_cost)
+        inside = (self.z > self.low) & (self.z < self.high)
+        weight = marginal_cost * self.free * np.where(inside, 1, _WEIGHT_AT_BOUND)
+        mean = (weight * returns).sum(axis=1) / (weight.sum(axis=1) + _TINY)
+        return np.clip(returns - mean[:, None], -_WIDEST_LOG_RETURN, _WIDEST_LOG_RETURN)
+
+    def _best_step(self, quantities: FloatArray, slopes: FloatArray, returns: FloatArray) -> FloatArray:
+        """The step towards the common return that does best in the model: on a coarse grid, then on a fine one."""
+        designs = np.arange(len(self.z))
+        coarse = np.broadcast_to(_COARSE_SHIFTS, (len(designs), len(_COARSE_SHIFTS)))
+        best = self._best_trial(quantities, slopes, self._steps(returns, coarse))
+        below = _COARSE_SHIFTS[np.maximum(best - 1, 0)]
+        above = _COARSE_SHIFTS[np.minimum(best + 1, len(_COARSE_SHIFTS) - 1)]
+        steps = self._steps(returns, below[:, None] + (above - below)[:, None] * _FINE_SHIFTS)
+        return steps[designs, self._best_trial(quantities, slopes, steps)]
+
+    def _steps(self, returns: FloatArray, shifts: FloatArray) -> FloatArray:
+        """`[design, trial, kind]`: the steps that bring every return to the common one of `shifts[design, trial]`."""
+        steps = (returns[:, None] + shifts[:, :, None]) / self.stiffness[:, None]
+        down = np.maximum(self.low - self.z, -_LONGEST_STEP)
+        up = np.minimum(self.high - self.z, _LONGEST_STEP)
+        return np.clip(steps, down[:, None], up[:, None]) * self.free[:, None]
+
+    def _best_trial(self, quantities: FloatArray, slopes: FloatArray, steps: FloatArray) -> IntArray:
+        """For each design, which of its trial `steps` the model expects to do best."""
+        expected = self._expected(quantities, slopes, steps)
+        loss = self.system.goal.loss(expected[..., 0], expected[..., 1:])
+        violation = self.system.ceilings.violation(expected)
+        # Of equal trials, as when all reliabilities stay at their lowest, the last lies next to those that differ.
+        from_the_end = np.lexsort((loss[:, ::-1], violation[:, ::-1]))[:, 0]
+        return loss.shape[1] - 1 - from_the_end
+
+    def _expected(self, quantities: FloatArray, slopes: FloatArray, steps: FloatArray) -> FloatArray:
+        """`[design, trial, quantity]` after the `steps`, by the model."""
+        decay = self.decay[:, None]
+        hazard_change = (-np.expm1(-steps * decay) / decay) @ slopes[:, 0, :, None]
+        use_change = (np.expm1(COST_GROWTH * steps) / COST_GROWTH) @ slopes[:, 1:].transpose(0, 2, 1)
+        expected = quantities[:, None] + np.concatenate([hazard_change, use_change], axis=2)
+        # The model can save more than the whole hazard. There the share left nears 0, and keeps the order of the steps.
+        hazard = quantities[:, :1]
+        left = expected[..., 0] / (hazard + _TINY)
+        tail = _LEAST_HAZARD_LEFT / (1 + _LEAST_HAZARD_LEFT - np.minimum(left, _LEAST_HAZARD_LEFT))
+        expected[..., 0] = hazard * np.where(left > _LEAST_HAZARD_LEFT, left, tail)
+        return expected

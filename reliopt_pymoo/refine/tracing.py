@@ -1,7 +1,7 @@
 """From a rough front to a true one: find its ends, refine its points, fill its holes, and drop what is dominated.
 
-Each new point is the best in one objective while the others are held under caps. So a point that is optimal for its
-caps is also optimal for its own values of the other objectives.
+This is the epsilon-constraint method. Each new point is the best in one objective, the *lead*, while the others are
+held under *caps*. So a point that is optimal for its caps is also optimal for its own values of the other objectives.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,6 +15,8 @@ from ..numeric.dominance import undominated
 
 
 class Point(NamedTuple):
+    """A design with its objectives, each on a scale where less is better."""
+
     scores: FloatArray
     design: Any
 
@@ -22,32 +24,46 @@ class Point(NamedTuple):
 Improve = Callable[[Sequence[Point], int, FloatArray], Point | None]
 """From known points, nearest first, an objective and caps on the others, to the best point or None."""
 
-_OTHERS = 0.6  # the weight in a distance of each objective but the leading one
+_WEIGHT_OF_OTHERS = 0.6  # in a distance, of each objective but the lead
+_LOGARITHMIC_RATIO = 20  # a resource whose greatest value is this many times its least is taken by its logarithm
+_LOG_HAZARD_RANGE = -600, 10  # below it a design cannot fail; a score above it is no logarithm of a hazard
+_BEYOND_THE_REST = 2  # how far past the others a design that cannot fail is placed
+_SAME_PLACE = 1e-9
+_ROUGH_SHARE_OF_A_CURVE, _ROUGH_SHARE_OF_A_SURFACE = 4, 2  # one in so many points starts from a rough one
+_TRIES_PER_POINT = 2
+_POINTS_PER_NEW_HOLE = 4  # the holes are measured again once the front has grown by one in so many
+_EMPTY_SHARE = 0.999  # of the ball between two points, which must hold no third
+_WIDE_SHARE = 0.7  # of the widest hole, down to which others are filled in the same round
+_NARROWEST_HOLE = 1e-6
 
 
 class _Scale:
-    """Scores as coordinates from 0 to 1. A resource that spans decades is taken by its logarithm."""
+    """Scores as *places*: coordinates from 0 to 1, in which distances along the front are measured."""
 
     def __init__(self, scores: FloatArray, lead: int) -> None:
-        low, high, leading = scores.min(axis=0), scores.max(axis=0), np.arange(scores.shape[1]) == lead
-        self.logged = (low > 0) & (high > 20 * low) & ~leading
-        # A design that cannot fail lies infinitely far out, and must not squeeze all the others together.
-        floor = scores[:, lead][scores[:, lead] > -600].min(initial=high[lead]) - 2
-        self.floor = np.where(leading & (low < -600) & (high < 10), floor, low)
-        self.low = self._bent(low)
-        span = self._bent(high) - self.low
-        self.size = np.where(span > 0, span, 1.0) / np.where(leading, 1.0, _OTHERS)
+        low, high = scores.min(axis=0), scores.max(axis=0)
+        is_lead = np.arange(scores.shape[1]) == lead
+        self.logarithmic = (low > 0) & (high > _LOGARITHMIC_RATIO * low) & ~is_lead
+        self.floor = low.copy()
+        never_fails, most = _LOG_HAZARD_RANGE
+        if low[lead] < never_fails and high[lead] < most:
+            # A design that cannot fail lies infinitely far out, and must not squeeze all the others together.
+            others = scores[scores[:, lead] > never_fails, lead]
+            self.floor[lead] = others.min(initial=high[lead]) - _BEYOND_THE_REST
+        self.origin = self._transformed(low)
+        span = self._transformed(high) - self.origin
+        self.unit = np.where(span > 0, span, 1.0) / np.where(is_lead, 1.0, _WEIGHT_OF_OTHERS)
 
-    def _bent(self, scores: FloatArray) -> FloatArray:
+    def _transformed(self, scores: FloatArray) -> FloatArray:
         scores = np.maximum(scores, self.floor)
-        return np.where(self.logged, np.log(np.where(self.logged, scores, 1.0)), scores)
+        return np.where(self.logarithmic, np.log(np.where(self.logarithmic, scores, 1.0)), scores)
 
     def place(self, scores: FloatArray) -> FloatArray:
-        return (self._bent(scores) - self.low) / self.size
+        return (self._transformed(scores) - self.origin) / self.unit
 
     def scores(self, place: FloatArray) -> FloatArray:
-        bent = self.low + place * self.size
-        return np.where(self.logged, np.exp(np.where(self.logged, bent, 0.0)), bent)
+        transformed = self.origin + place * self.unit
+        return np.where(self.logarithmic, np.exp(np.where(self.logarithmic, transformed, 0.0)), transformed)
 
 
 def _scores(points: Sequence[Point]) -> FloatArray:
@@ -55,15 +71,17 @@ def _scores(points: Sequence[Point]) -> FloatArray:
 
 
 def best_points(points: Sequence[Point]) -> list[Point]:
+    """Those of the `points` that no other beats."""
     return [points[at] for at in undominated(_scores(points))] if points else []
 
 
 def spread(scores: FloatArray, lead: int, size: int) -> IntArray:
-    """The ends, then each time the point that is farthest from those taken."""
+    """At most `size` rows of `scores`: the ends, then each time the one that is farthest from those taken."""
     places = _Scale(scores, lead).place(scores)
-    taken = list(dict.fromkeys(scores.argmin(axis=0).tolist()))[:size]
+    ends = dict.fromkeys(scores.argmin(axis=0).tolist())
+    taken = list(ends)[:size]
     distance = np.min([np.linalg.norm(places - places[at], axis=1) for at in taken], axis=0)
-    while len(taken) < size and distance.max() > 1e-9:
+    while len(taken) < size and distance.max() > _SAME_PLACE:
         taken.append(int(distance.argmax()))
         distance = np.minimum(distance, np.linalg.norm(places - places[taken[-1]], axis=1))
     return np.array(taken)
@@ -78,66 +96,104 @@ def trace(
     clock: Clock,
     spent: Callable[[], bool] = bool,
 ) -> list[Point]:
-    """At most `size` points. If time runs out, rough ones fill in for those that were not reached."""
-    rough = best_points(rough)
-    found: list[Point] = []
+    """A front of at most `size` points.
 
-    def ended() -> bool:
-        return clock.expired or spent()
-
-    def aim(objective: int, caps: FloatArray, starts: Sequence[Point]) -> Point | None:
-        point = None if ended() else improve(starts, objective, caps)
-        found.extend([point] if point else [])
-        return point
-
-    def near(scale: _Scale, caps: FloatArray) -> list[Point]:
-        distance = np.linalg.norm(scale.place(_scores(found)) - scale.place(caps), axis=1)
-        return [found[at] for at in np.argsort(distance, kind="stable")]
-
-    def find_ends() -> None:
-        for objective in sorted(range(objectives), key=lambda objective: objective != lead):
-            starts = sorted([*found, *rough], key=lambda point: point.scores[objective])
-            if (end := aim(objective, np.full(objectives, np.inf), starts)) and objective != lead:
-                found.pop()
-                aim(lead, end.scores, [end])
-                if objectives > 2:
-                    aim(lead, np.where(np.arange(objectives) == objective, end.scores, np.inf), [end])
-
-    def fill(scale: _Scale) -> None:
-        for at in spread(_scores(rough), lead, size // (2 if objectives > 2 else 4)) if rough else ():
-            aim(lead, rough[at].scores, [rough[at], *near(scale, rough[at].scores)])
-        tried: list[FloatArray] = []
-        while len(tried) < 2 * size and not ended():
-            found[:] = best_points(found)
-            holes = _holes(scale.place(_scores(found)), tried, min(size - len(found), len(found) // 4 + 1))
-            if not holes:
-                return
-            for caps in map(scale.scores, holes):
-                aim(lead, caps, near(scale, caps))
-            tried += holes
-
+    Parameters
+    ----------
+    rough
+        Points to start from. If the work ends early, they fill in for those that were not reached.
+    improve
+        Finds one point.
+    objectives, lead
+        How many objectives there are, and the one to optimise while the others are capped.
+    size
+        The most points wanted.
+    clock, spent
+        The work ends when the clock expires, or once `spent()`.
+    """
+    tracer = _Tracer(best_points(rough), improve, objectives, lead, lambda: clock.expired or spent())
     with clock.interruptible():
-        find_ends()
-        if found:
-            fill(_Scale(_scores([*found, *rough]), lead))
-    points = best_points([*found, *rough] if ended() or not found else found)
+        tracer.find_ends()
+        if tracer.found:
+            scale = _Scale(_scores([*tracer.found, *tracer.rough]), lead)
+            tracer.refine_rough_points(scale, size)
+            tracer.fill_holes(scale, size)
+    unfinished = tracer.ended() or not tracer.found
+    points = best_points([*tracer.found, *tracer.rough] if unfinished else tracer.found)
     return [points[at] for at in spread(_scores(points), lead, size)] if points else []
 
 
+class _Tracer:
+    """The steps of `trace`. Each adds to `found`."""
+
+    def __init__(
+        self, rough: list[Point], improve: Improve, objectives: int, lead: int, ended: Callable[[], bool]
+    ) -> None:
+        self.rough, self.improve, self.ended = rough, improve, ended
+        self.objectives, self.lead = objectives, lead
+        self.found: list[Point] = []
+
+    def find_ends(self) -> None:
+        """The best in the lead. Then for each other objective, the best in the lead among those best in that one."""
+        no_caps = np.full(self.objectives, np.inf)
+        self._add(no_caps, self._best_first(self.lead))
+        for objective in range(self.objectives):
+            if objective == self.lead or self.ended():
+                continue
+            if end := self.improve(self._best_first(objective), objective, no_caps):
+                self._add(end.scores, [end])
+                if self.objectives > 2:
+                    self._add(np.where(np.arange(self.objectives) == objective, end.scores, np.inf), [end])
+
+    def refine_rough_points(self, scale: _Scale, size: int) -> None:
+        if not self.rough:
+            return
+        share = _ROUGH_SHARE_OF_A_SURFACE if self.objectives > 2 else _ROUGH_SHARE_OF_A_CURVE
+        for at in spread(_scores(self.rough), self.lead, size // share):
+            point = self.rough[at]
+            self._add(point.scores, [point, *self._nearest_first(scale, point.scores)])
+
+    def fill_holes(self, scale: _Scale, size: int) -> None:
+        tried: list[FloatArray] = []
+        while len(tried) < _TRIES_PER_POINT * size and not self.ended():
+            self.found = best_points(self.found)
+            wanted = min(size - len(self.found), len(self.found) // _POINTS_PER_NEW_HOLE + 1)
+            holes = _holes(scale.place(_scores(self.found)), tried, wanted)
+            if not holes:
+                return
+            for caps in map(scale.scores, holes):
+                self._add(caps, self._nearest_first(scale, caps))
+            tried += holes
+
+    def _add(self, caps: FloatArray, starts: Sequence[Point]) -> None:
+        if not self.ended() and (point := self.improve(starts, self.lead, caps)):
+            self.found.append(point)
+
+    def _best_first(self, objective: int) -> list[Point]:
+        return sorted([*self.found, *self.rough], key=lambda point: point.scores[objective])
+
+    def _nearest_first(self, scale: _Scale, scores: FloatArray) -> list[Point]:
+        distance = np.linalg.norm(scale.place(_scores(self.found)) - scale.place(scores), axis=1)
+        return [self.found[at] for at in np.argsort(distance, kind="stable")]
+
+
 def _holes(places: FloatArray, tried: list[FloatArray], most: int) -> list[FloatArray]:
-    """The middles of the widest gaps between neighbours, leaving out those that were tried in vain."""
+    """The middles of the `most` widest gaps between neighbouring `places`, leaving out those `tried` in vain.
+
+    Two places are neighbours if the ball that has them at its poles holds no third.
+    """
     from scipy.spatial import KDTree
 
     first, second = np.triu_indices(len(places), 1)
     middles = (places[first] + places[second]) / 2
     radius = np.linalg.norm(places[first] - places[second], axis=1) / 2
-    empty = KDTree(places).query(middles)[0] > 0.999 * radius
+    empty = KDTree(places).query(middles)[0] > _EMPTY_SHARE * radius
     middles, radius = middles[empty], radius[empty]
     if tried:
         radius = np.minimum(radius, 2 * KDTree(tried).query(middles)[0])
     holes: list[FloatArray] = []
-    widest = radius.max(initial=0)
-    while len(holes) < most and radius.max(initial=0) > max(0.7 * widest, 1e-6):
+    narrowest = max(_WIDE_SHARE * radius.max(initial=0), _NARROWEST_HOLE)
+    while len(holes) < most and radius.max(initial=0) > narrowest:
         holes.append(middles[radius.argmax()])
         radius = np.minimum(radius, np.linalg.norm(middles - holes[-1], axis=1))
     return holes
