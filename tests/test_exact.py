@@ -14,9 +14,12 @@ from oracle import Oracle
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import Subsystem, System
 from reliopt_pymoo.clock import Clock
-from reliopt_pymoo.exact import menu, network, series, tangent
-from reliopt_pymoo.exact.layers import Cuts, enumerate_layers
+from reliopt_pymoo.exact.network import search as network
+from reliopt_pymoo.exact.network import tangent
+from reliopt_pymoo.exact.options import merging
 from reliopt_pymoo.exact.search import prove
+from reliopt_pymoo.exact.series import search as series
+from reliopt_pymoo.exact.series.layers import Cuts, Dominance, Enumeration
 from reliopt_pymoo.model.hardware import Design
 from reliopt_pymoo.refine.slsqp import Refiner
 
@@ -35,8 +38,8 @@ def close(value):
 def either_search(request, monkeypatch):
     """Small networks are merged into one slot. Without that, they take the search that large ones do."""
     if request.param == "unmerged":
-        monkeypatch.setattr(menu, "_MERGED", 0)
-        monkeypatch.setattr(menu, "_MERGED_ALONE", 0)
+        monkeypatch.setattr(merging, "_MOST_COMBINATIONS", 0)
+        monkeypatch.setattr(merging, "_MOST_COMBINATIONS_ALONE", 0)
 
 
 @functools.lru_cache(maxsize=1)
@@ -206,8 +209,10 @@ def test_a_module_that_hardly_works_can_meet_a_limit_exactly(seed):
 
 def test_rounding_does_not_lose_a_design_of_twin_slots():
     table = np.array([[1.0, 1], [1 + 2e-16, 0], [1 + 2e-16, 1], [1, 0]])
-    cuts = Cuts(table, np.array([3.0, 0]), np.array([0, 0, 1, 1]))
-    layers = enumerate_layers(cuts, 10, np.arange(2), np.zeros(2, dtype=bool), 1, twins=np.zeros(2, dtype=np.intp))
+    cuts = Cuts(table, np.array([3.0, 0]), np.array([0, 0, 1, 1]), np.ones(2))
+    layers = Enumeration(
+        cuts, 10, Dominance(np.arange(2), np.zeros(2, dtype=bool), 1), np.zeros(2, dtype=np.intp)
+    ).run()
     with pytest.raises(StopIteration) as end:
         while True:
             next(layers)

@@ -8,8 +8,8 @@ from oracle import Oracle
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
-from reliopt_pymoo.exact import front as exact_front
-from reliopt_pymoo.exact import menu
+from reliopt_pymoo.exact.front import complete as exact_front
+from reliopt_pymoo.exact.options import merging
 from reliopt_pymoo.numeric import dominance
 from reliopt_pymoo.problems import get_problem
 
@@ -25,8 +25,8 @@ def undominated(rows):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_complete_front_is_that_of_enumeration(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(menu, "_MERGED", 0)
-        monkeypatch.setattr(menu, "_MERGED_ALONE", 0)
+        monkeypatch.setattr(merging, "_MOST_COMBINATIONS", 0)
+        monkeypatch.setattr(merging, "_MOST_COMBINATIONS_ALONE", 0)
     document, objectives = random_document(60_000 + seed), [THREE, THREE[:2], THREE[1:]][seed % 3]
     oracle, front = Oracle(document), reliopt.front(System.from_dict(document), objectives)
     keys = [name.replace("reliability", "unreliability") for name in objectives]

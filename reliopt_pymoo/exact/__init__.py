@@ -1,1 +1,20 @@
-"""Proofs of optimality. `docs/bound.md` derives the bound and says when a proof is given."""
+"""Proofs of optimality, by branch and bound. `docs/bound.md` derives the bounds.
+
+Why is a given `optimal` true? Read in this order:
+
+1. `account.py`. All designs are divided into *pieces*, each closed or open with a bound on its loss. The reported
+   bound is the least of these, and the status follows from it there and nowhere else.
+2. `query.py` and `pool.py`. The *pool* holds the best designs found, each recomputed from the model. It sets the
+   *cutoff*: a search need only find the designs whose loss is at most that.
+3. `options/`. The subsystems become *slots*, each with a list of *options*. What is left out of a list either cannot
+   meet the limits or is dominated.
+4. `rows.py` and `prices.py`. The limits and the cutoff are linear *rows*. *Prices* are Lagrange multipliers on them,
+   and any prices that are not negative give a valid test.
+5. `pieces.py` hands each piece to `series/` or `network/`, and closes it when that search has ended. Both leave the
+   chosen reliabilities of one choice of counts, a *leaf*, to `continuous/`.
+6. `margins.py` holds every allowance for rounding that a proof rests on. Constants elsewhere are tuning: they change
+   how long a search takes or where it gives up, and never what it may claim.
+
+`search.py` drives all this under a clock, `probes.py` raises the bound of a search that does not end, `ties.py`
+chooses among equal optima, and `front/` proves Pareto fronts.
+"""

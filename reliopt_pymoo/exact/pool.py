@@ -1,4 +1,4 @@
-"""The best designs found so far, and the cutoff that they set for the search."""
+"""The best designs found so far: the incumbents."""
 
 import math
 
@@ -6,22 +6,27 @@ import numpy as np
 
 from ..model.evaluation import Evaluation
 from ..model.system import System
+from ..numeric.arrays import FloatArray
+from .margins import CONTINUOUS_TIE, DISCRETE_TIE, LEAST_LOSS
 
-TOLERANCE = 4e-7
-"""The relative gap that a search closes at the least. It leaves room under the 1e-6 that `optimal` promises."""
+_CLEAR_LEAD = 1e-9  # in `_tie_rank`, by which a design must lead one of equal loss to replace it
+_SMALL_TOTAL = 1e-12  # above this size `_tie_rank` takes a total by its logarithm
+_TINY = 1e-300
 
 
 class Pool:
-    """Keeps the `size` best feasible designs with distinct counts, best first."""
+    """Keeps the `size` best designs of a `system` that meet its limits and have distinct counts, best first."""
 
     def __init__(self, system: System, size: int = 1) -> None:
-        self.system, self.size = system, size
+        self.system = system
+        self.size = size
         self.designs: list[Evaluation] = []
-        self.tie = 1e-10 if system.hardware.chosen.any() else 1e-12
+        self.tie = CONTINUOUS_TIE if system.hardware.chosen.any() else DISCRETE_TIE
         self.changes = 0
 
     @property
     def best(self) -> Evaluation | None:
+        """The design with the least loss."""
         return self.designs[0] if self.designs else None
 
     @property
@@ -29,37 +34,42 @@ class Pool:
         """The loss that a design must beat to enter."""
         return self.designs[-1].loss if len(self.designs) == self.size else math.inf
 
-    def twin(self, counts: np.ndarray) -> Evaluation | None:
+    def with_counts(self, counts: FloatArray) -> Evaluation | None:
+        """The design in the pool that has these `counts`."""
         return next((kept for kept in self.designs if np.array_equal(kept.point.counts, counts)), None)
 
     def offer(self, design: Evaluation) -> None:
+        """Takes a `design` if it meets the limits and is among the best."""
         if not design.feasible or design.loss > shifted(self.worst_loss, self.tie):
             return
-        twin = self.twin(design.point.counts)
-        if twin is not None and not self._better(design, twin):
+        rival = self.with_counts(design.point.counts)
+        if rival is not None and not self._better(design, rival):
             return
-        others = [kept for kept in self.designs if kept is not twin]
+        others = [kept for kept in self.designs if kept is not rival]
         place = next((place for place, kept in enumerate(others) if self._better(design, kept)), len(others))
         if place < self.size:
             self.designs = [*others[:place], design, *others[place:]][: self.size]
             self.changes += 1
 
     def promote(self, design: Evaluation) -> None:
-        """Puts first a design that is known to be no worse than the best."""
-        twin = self.twin(design.point.counts)
-        self.designs = [design, *(kept for kept in self.designs if kept is not twin)][: self.size]
+        """Puts first a `design` that is known to be no worse than the best."""
+        rival = self.with_counts(design.point.counts)
+        self.designs = [design, *(kept for kept in self.designs if kept is not rival)][: self.size]
 
     def _better(self, design: Evaluation, other: Evaluation) -> bool:
         if abs(design.loss - other.loss) > self.tie * abs(other.loss):
             return design.loss < other.loss
-        return _burden(design) < _burden(other) - 1e-9
+        return _tie_rank(design) < _tie_rank(other) - _CLEAR_LEAD
 
 
-def _burden(design: Evaluation) -> float:
-    """Rises with every quantity. So of designs with equal loss, the one with the least is beaten by no other."""
-    return math.log(design.quantities[0] + 1e-300) + float(np.arcsinh(design.quantities[1:] * 1e12).sum())
+def _tie_rank(design: Evaluation) -> float:
+    """Rises with the hazard and every resource. So of designs with equal loss, no other dominates the lowest."""
+    hazard = design.quantities[0]
+    totals = design.quantities[1 : 1 + len(design.system.resources)]
+    # Unlike a logarithm, arcsinh also takes a total that is zero or negative.
+    return math.log(hazard + _TINY) + float(np.arcsinh(totals / _SMALL_TOTAL).sum())
 
 
 def shifted(loss: float, fraction: float) -> float:
-    """A loss moved by a fraction of its size, and by a trifle if it is zero."""
-    return loss + fraction * max(abs(loss), 1e-240) if math.isfinite(loss) else loss
+    """A `loss` moved by a `fraction` of its size, and by a trifle if it is zero."""
+    return loss + fraction * max(abs(loss), LEAST_LOSS) if math.isfinite(loss) else loss

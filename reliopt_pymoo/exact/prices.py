@@ -1,8 +1,15 @@
-"""The best prices on the rows, when each slot may blend its vertices: a linear programme solved by its columns.
+"""The best prices on the rows: the Lagrangian dual, solved by column generation.
 
-A column is one vertex from each slot, so the programme has as many constraints as there are rows, however many slots
-there are. That makes a few pivots on a tiny matrix far quicker than a call to a general solver. A bound is valid for
-any prices that are not negative, so an inexact solution here can weaken a proof but never falsify it.
+For prices that are not negative, the *score* of a vertex is the priced sum of what it adds to the rows. A design that
+meets the rows has scores that add up to no more than the priced caps. So with
+
+    slack = priced caps - sum over the slots of the least score
+
+no design is left if the slack is negative, and none holds a vertex whose *reduced cost*, its score less the least in
+its slot, exceeds the slack. That is true of any prices: an inexact solution here can weaken a proof, never falsify it.
+
+A column is one vertex from each slot, so the linear programme has as many constraints as there are rows, however many
+slots there are. That makes a few pivots on a tiny matrix far quicker than a call to a general solver.
 """
 
 from dataclasses import dataclass
@@ -12,106 +19,148 @@ import numpy as np
 from ..numeric.arrays import FloatArray, IntArray
 
 _MOST_COLUMNS = 300
-_IDLE = 8  # columns that move neither end of the gap: the simplex method is then cycling on rounding
+_MOST_IDLE = 8  # columns that move neither end of the gap: the simplex method is then cycling on rounding
+_PIVOTS_PER_ROW = 4
+_LEAST_GAIN = 1e-14  # of a pivot, against the size of its terms
+_LEAST_PIVOT = 1e-13  # against the largest in its column
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class Pricing:
+    """Prices, the test that they give, and the solution of the linear programme: a blend of columns."""
+
     prices: FloatArray
-    slack: float  # the priced caps less the sum of each slot's least score: below zero, nothing meets all rows
-    excess: FloatArray  # of each vertex's score over the least in its slot
+    slack: float
+    reduced_cost: FloatArray  # [vertex]
     columns: IntArray  # [column, slot]: the vertices that the solution blends
-    shares: FloatArray
-    work: int
+    shares: FloatArray  # [column]
+    rounds: int
 
 
 def first_minima(score: FloatArray, starts: IntArray, sizes: IntArray) -> tuple[IntArray, FloatArray, FloatArray]:
-    """For each run of scores, the place of its least and that least; and each score's excess over it."""
+    """For runs of `score` with these `starts` and `sizes`: the place of each least, that least, and each excess."""
     least = np.minimum.reduceat(score, starts)
     excess = score - least.repeat(sizes)
-    zeros = np.flatnonzero(excess == 0)
-    return zeros if len(zeros) == len(starts) else zeros[np.searchsorted(zeros, starts)], least, excess
+    places = np.flatnonzero(excess == 0)
+    if len(places) != len(starts):
+        places = places[np.searchsorted(places, starts)]
+    return places, least, excess
 
 
 def best_prices(
-    values: FloatArray, cap: FloatArray, give: FloatArray, starts: IntArray, hint: FloatArray | None, tolerance: float
+    values: FloatArray, cap: FloatArray, drift: FloatArray, starts: IntArray, hint: FloatArray | None, tolerance: float
 ) -> Pricing:
-    """Minimises `t` with `sum(values[row, vertex]) <= cap + give * t`, and stops as soon as `t > 0` is certain."""
+    """Minimises `t` with `sum(values[row, vertex]) <= cap + drift * t`, and stops as soon as `t > 0` is certain.
+
+    The vertices of each slot begin at `starts`. The first prices tried are the `hint`, and the last are within a
+    relative `tolerance` of the best.
+    """
     sizes = np.diff(starts, append=values.shape[1])
-    least, most = (extreme.reduceat(values, starts, axis=1).sum(axis=1) for extreme in (np.minimum, np.maximum))
-    live = np.flatnonzero(most > cap)
     prices = np.zeros(len(cap))
-    if not len(live):
+    binding = np.flatnonzero(np.maximum.reduceat(values, starts, axis=1).sum(axis=1) > cap)
+    if not len(binding):
         return Pricing(prices, 0.0, np.zeros(values.shape[1]), (starts + sizes // 2)[None], np.ones(1), 1)
-    trial = np.ones(len(live)) if hint is None or not hint[live].any() else hint[live]
-    if (least > cap).any():
-        trial = (least > cap)[live] * 1.0
-    values, cap, give = values[live], cap[live], give[live]
-    master, columns, best = _Master(give), [], -np.inf
-    level, idle = np.inf, 0
+    values, cap, drift = values[binding], cap[binding], drift[binding]
+    trial = _first_trial(values, cap, starts, None if hint is None else hint[binding])
+
+    master, columns = _Master(drift), []
+    lower, upper = -np.inf, np.inf  # bounds on the least `t`
+    idle, damped = 0, False
     for _ in range(_MOST_COLUMNS):
-        trial = trial / (trial @ give)
-        picks, lowest, excess = first_minima(trial @ values, starts, sizes)
+        trial = trial / (trial @ drift)
+        picks, least, reduced_cost = first_minima(trial @ values, starts, sizes)
         columns.append(picks)
-        bound = lowest.sum() - trial @ cap
-        if improved := bound > best:
-            best, prices[live], best_excess = bound, trial, excess
-        if best > 0:
-            break
+        bound = least.sum() - trial @ cap
+        improved = bound > lower
+        if improved:
+            lower, prices[binding], best_reduced_cost = bound, trial, reduced_cost
+        if lower > 0:
+            return Pricing(prices, -lower, best_reduced_cost, picks[None], np.ones(1), len(columns))
         moved = master.add(values[:, picks].sum(axis=1) - cap)
-        idle = 0 if improved or master.level < level else idle + 1
-        level = min(level, master.level)
-        if master.level - best <= tolerance * abs(best) or not (moved or improved or master.smoothed) or idle > _IDLE:
+        idle = 0 if improved or master.level < upper else idle + 1
+        upper = min(upper, master.level)
+        converged = master.level - lower <= tolerance * abs(lower)
+        if converged or idle > _MOST_IDLE or not (moved or improved or damped):
             break
         # Prices halfway to the best so far damp the swings of plain column generation.
-        master.smoothed = moved
-        trial = (master.prices + prices[live]) / 2 if moved else master.prices
-    used, shares = master.solution() if best <= 0 else ([-1], np.ones(1))
-    return Pricing(prices, -best, best_excess, np.array([columns[k] for k in used]), shares, len(columns))
+        damped = moved
+        trial = (master.prices + prices[binding]) / 2 if damped else master.prices
+    used, shares = master.solution()
+    return Pricing(prices, -lower, best_reduced_cost, np.array([columns[at] for at in used]), shares, len(columns))
+
+
+def _first_trial(values: FloatArray, cap: FloatArray, starts: IntArray, hint: FloatArray | None) -> FloatArray:
+    hopeless = np.minimum.reduceat(values, starts, axis=1).sum(axis=1) > cap
+    if hopeless.any():
+        return hopeless.astype(float)
+    return hint if hint is not None and hint.any() else np.ones(len(cap))
 
 
 class _Master:
-    """The simplex method on: minimise `t`, with `columns @ shares + slacks = give * t` and `sum(shares) = 1`."""
+    """The simplex method on: minimise `t`, with `columns @ shares + slacks = drift * t` and `sum(shares) = 1`.
 
-    def __init__(self, give: FloatArray) -> None:
-        self.rows = rows = len(give)
+    The variables are `t`, which is always first in the basis, then a slack for each row, then the shares.
+    """
+
+    def __init__(self, drift: FloatArray) -> None:
+        self.rows = rows = len(drift)
         self.matrix = np.zeros((rows + 1, 1 + rows + _MOST_COLUMNS))
-        self.matrix[:rows, 0], self.matrix[:rows, 1 : rows + 1] = -give, np.eye(rows)
-        self.size, self.basis = rows + 1, list(range(rows + 1))
-        self.prices, self.level, self.smoothed = np.ones(rows), np.inf, False
+        self.matrix[:rows, 0] = -drift
+        self.matrix[:rows, 1 : rows + 1] = np.eye(rows)
+        self.size = rows + 1
+        self.basis = list(range(rows + 1))
+        self.values: FloatArray | None = None  # of the variables in the basis
+        self.prices = np.ones(rows)
+        self.level = np.inf  # the value of `t`
 
     def add(self, column: FloatArray) -> bool:
         """Adds a column and solves again. Says whether the solution moved."""
         self.matrix[:, self.size] = np.append(column, 1.0) / (1 + np.abs(column).max())
         self.size += 1
-        if moved := self.size == self.rows + 2:
-            self.basis[1 + int(np.argmax(column / -self.matrix[:-1, 0]))] = self.size - 1
+        moved = self.size == self.rows + 2
+        if moved:
+            # The first column takes the place of the slack of the row that needs the greatest `t`.
+            tightest = int(np.argmax(column / -self.matrix[:-1, 0]))
+            self.basis[1 + tightest] = self.size - 1
         basis = self.basis
-        for _ in range(4 * self.rows):
+        for _ in range(_PIVOTS_PER_ROW * self.rows):
             try:
-                inverse = np.linalg.inv(self.matrix[:, basis])
+                inverse: np.ndarray = np.linalg.inv(self.matrix[:, basis])
             except np.linalg.LinAlgError:
                 return False
             self.basis, self.values = basis, inverse[:, -1]
-            if (prices := np.maximum(-inverse[0, :-1], 0)).any():
+            prices = np.maximum(-inverse[0, :-1], 0)
+            if prices.any():
                 self.prices, self.level = prices, inverse[0, -1]
-            gain = inverse[0] @ self.matrix[:, 1 : self.size] - 1e-14 * (
-                np.abs(inverse[0]) @ np.abs(self.matrix[:, 1 : self.size])
-            )
-            gain[[number - 1 for number in basis[1:]]] = 0
-            entering = int(gain.argmax())
-            direction = inverse[1:] @ self.matrix[:, 1 + entering]
-            blocking = np.flatnonzero(direction > 1e-13 * np.abs(direction).max())
-            if gain[entering] <= 0 or not len(blocking):
+            better = self._pivot(inverse)
+            if better is None:
                 break
-            basis, moved = basis.copy(), True
-            basis[1 + blocking[np.argmin(self.values[1:][blocking] / direction[blocking])]] = 1 + entering
+            basis, moved = better, True
         return moved
 
+    def _pivot(self, inverse: FloatArray) -> list[int] | None:
+        """The next basis, given the inverse of this one, or None at the optimum."""
+        candidates = self.matrix[:, 1 : self.size]
+        gain = inverse[0] @ candidates - _LEAST_GAIN * (np.abs(inverse[0]) @ np.abs(candidates))
+        gain[[variable - 1 for variable in self.basis[1:]]] = 0
+        entering = int(gain.argmax())
+        if gain[entering] <= 0:
+            return None
+        direction = inverse[1:] @ candidates[:, entering]
+        blocking = np.flatnonzero(direction > _LEAST_PIVOT * np.abs(direction).max())
+        if not len(blocking):
+            return None
+        leaving = blocking[np.argmin(inverse[1:, -1][blocking] / direction[blocking])]
+        basis = self.basis.copy()
+        basis[1 + leaving] = 1 + entering
+        return basis
+
     def solution(self) -> tuple[list[int], FloatArray]:
-        places = [place for place, number in enumerate(self.basis) if number > self.rows]
-        numbers = [self.basis[place] for place in places]
-        if not hasattr(self, "values") or not places:
+        """The columns in the basis, numbered as they were added, and their shares."""
+        places = [place for place, variable in enumerate(self.basis) if variable > self.rows]
+        if self.values is None or not places:
             return [0], np.ones(1)
-        shares = np.maximum(self.values[places] * self.matrix[-1, numbers], 1e-300)
-        return [number - self.rows - 1 for number in numbers], shares / shares.sum()
+        variables = [self.basis[place] for place in places]
+        shares = np.maximum(self.values[places] * self.matrix[-1, variables], _TINY)
+        return [variable - self.rows - 1 for variable in variables], shares / shares.sum()

@@ -1,4 +1,4 @@
-"""What every part of one search shares: the menu, the pool, and the question asked of them."""
+"""The question that a search answers: which designs within the limits have a loss of at most the cutoff?"""
 
 import math
 from collections.abc import Iterator
@@ -10,82 +10,83 @@ from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
-from .menu import Menu
-from .pool import TOLERANCE, Pool, shifted
-from .prices import Pricing
+from ..numeric.probability import hazard
+from .account import Account, Piece
+from .margins import TOLERANCE
+from .options import SearchSpace
+from .pool import Pool, shifted
 from .rows import Rows, Window, rows_for
 
 Steps = Iterator[float]
-"""A search in progress. It yields the effort of each step, in estimated microseconds, so that whoever drives it can
+"""A search in progress. It yields the *effort* of each step, in estimated microseconds, so that whoever drives it can
 stop it or run another beside it, and so that the result never depends on the speed of the machine."""
+
+_TIES_REACH = 10  # a cutoff that admits equal designs lies this many of the pool's ties above them
 
 
 @dataclass
 class Query:
-    """Find every design whose loss is at most `cutoff`. Each one found lowers the cutoff."""
+    """What all parts of one search share. Each design that enters the pool lowers the cutoff."""
 
     system: System
     pool: Pool
-    ceiling: float = math.inf
-    ties: bool = False  # whether designs that only equal the pool's worst are still wanted
+    highest_cutoff: float = math.inf  # a probe sets this far under the best loss
+    wants_ties: bool = False  # whether designs that only equal the pool's worst are still wanted
     tolerance: float = TOLERANCE  # otherwise, by how much a design must beat it
+    account: Account = field(default_factory=Account)
+    lowest_cutoff: float = math.inf  # of all that were handed out: nothing under it has been ruled out
     nodes: int = 0
     offered: int = 0  # discrete designs that reached the cutoff and were not in the pool
-    lowest: float = math.inf  # of the cutoffs that were applied: all that a finished search has proved
-    floor: float = -math.inf  # under the loss of every design that an unfinished search has yet to deal with
-    unsettled: list[str] = field(default_factory=list)  # why some designs could be neither found nor ruled out
 
     @property
     def cutoff(self) -> float:
-        return self._applied(shifted(self.pool.worst_loss, 10 * self.pool.tie if self.ties else -self.tolerance))
+        """A design whose loss is above this may be ruled out."""
+        shift = _TIES_REACH * self.pool.tie if self.wants_ties else -self.tolerance
+        return self._hand_out(shifted(self.pool.worst_loss, shift))
 
-    def cutoff_for(self, design: Design, coarse: bool) -> float:
-        """The cutoff among designs with these counts. A search over reals can only close to a tolerance.
+    def leaf_cutoff(self, design: Design, on_unreliability: bool) -> float:
+        """The cutoff among designs with the counts of `design`. A search over reals can only close to a tolerance.
 
-        With `coarse`, that is a share of the unreliability, which near 1 is far wider than one of the hazard.
+        With `on_unreliability`, that is a share of the unreliability, which near 1 is far wider than one of the hazard.
         """
-        twin = self.pool.twin(design.counts)
-        loss = self.pool.worst_loss if twin is None else twin.loss
-        if coarse and self.system.goal.kind == "maximize" and 1 < loss < math.inf:
-            return self._applied(-math.log1p(math.expm1(-loss) * (1 - TOLERANCE)))
-        return self._applied(shifted(loss, -TOLERANCE))
+        rival = self.pool.with_counts(design.counts)
+        loss = self.pool.worst_loss if rival is None else rival.loss
+        if on_unreliability and self.system.goal.kind == "maximize" and 1 < loss < math.inf:
+            unreliability = -math.expm1(-loss)
+            return self._hand_out(float(hazard(unreliability * (1 - TOLERANCE))))
+        return self._hand_out(shifted(loss, -TOLERANCE))
 
-    def _applied(self, cutoff: float) -> float:
-        cutoff = min(cutoff, self.ceiling)
-        self.lowest = min(self.lowest, cutoff)
+    def _hand_out(self, cutoff: float) -> float:
+        cutoff = min(cutoff, self.highest_cutoff)
+        self.lowest_cutoff = min(self.lowest_cutoff, cutoff)
         return cutoff
 
-    def rows(self, menu: Menu, window: Window) -> Rows:
-        return rows_for(self.system, self.cutoff, window, menu.steps)
+    def record_bound(self, piece: Piece, bound: float) -> None:
+        """Records a `bound` on the designs of a `piece` that are not yet ruled out. The others lie above a cutoff."""
+        piece.raise_bound(min(bound, self.lowest_cutoff))
 
-    def least_loss(self, menu: Menu, window: Window, cutoff: float, pricing: Pricing) -> float:
-        """A cutoff at which the prices found for `cutoff` rule out every design. That bounds the loss from below."""
-        rows = rows_for(self.system, cutoff, window, menu.steps)
-        sizes, prices = np.abs(rows.weights).sum(axis=1), pricing.prices
-        needed = prices @ rows.cap - pricing.slack - 1e-12 * (prices @ np.abs(rows.cap))
-        for drop in abs(cutoff) * pricing.slack * np.geomspace(1.001, 500, 40):
-            lower = rows_for(self.system, cutoff - drop, window, menu.steps)
-            if not (np.array_equal(lower.places, rows.places) and sizes.all()):
-                break
-            if prices @ (lower.cap * sizes / np.abs(lower.weights).sum(axis=1)) < needed:
-                return float(cutoff - drop)
-        return -math.inf
+    def rows(self, space: SearchSpace, window: Window) -> Rows:
+        """The limits and the present cutoff, as rows for the designs of a `space` within a `window`."""
+        return rows_for(self.system, self.cutoff, window, space.granules)
 
-    def promising(self, quantities: FloatArray) -> IntArray:
-        """Those of a batch that are within the limits and the cutoff, best first."""
+    def wanted(self, quantities: FloatArray) -> IntArray:
+        """Those of a batch, `quantities[design, quantity]`, that are within the limits and the cutoff, best first."""
         loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
         good = np.flatnonzero(self.system.ceilings.met(quantities) & (loss <= self.cutoff))
         return good[np.argsort(loss[good], kind="stable")]
 
-    def offer(self, menu: Menu, picks: IntArray) -> None:
-        """Offers discrete designs to the pool, which takes only figures recomputed from the model."""
-        quantities, seen = menu.quantities(picks), set()
-        for number in self.promising(quantities):
+    def offer(self, space: SearchSpace, picks: IntArray) -> None:
+        """Offers the discrete designs `picks[design, slot]` of a `space`. The pool gets figures from the model."""
+        quantities = space.quantities(picks)
+        seen = set()
+        for number in self.wanted(quantities):
             if self.system.goal.loss(quantities[number, 0], quantities[number, 1:]) > self.cutoff:
                 break
-            if (key := picks[number].tobytes()) not in seen:
-                seen.add(key)
-                design = menu.design(picks[number])
-                twin = self.pool.twin(design.counts)
-                self.offered += twin is None
-                self.pool.offer(twin or Evaluation(self.system, design))
+            key = picks[number].tobytes()
+            if key in seen:
+                continue
+            seen.add(key)
+            design = space.design(picks[number])
+            if self.pool.with_counts(design.counts) is None:
+                self.offered += 1
+                self.pool.offer(Evaluation(self.system, design))

@@ -1,6 +1,6 @@
-"""The question that the search answers: is there a design within the limits whose loss is at most a cutoff?
+"""The limits and a cutoff as *rows*: linear inequalities on the quantities of a design, its hazard and its totals.
 
-For every goal this is a set of linear inequalities on the quantities of a design, its hazard and its resources.
+Every design within the limits and the cutoff meets the rows. So a design that breaks one may be ruled out.
 """
 
 import math
@@ -12,93 +12,143 @@ import numpy as np
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard_ceiling
+from .margins import GRANULE_ROUNDING, LEAST_HAZARD, MOST_GRANULES, WINDOW_ROUNDING
 
-_LEAST_HAZARD = 1e-250
-_FIRM = 1e-4
+_LEAST_DRIFT = 1e-4  # of a row that does not move with the cutoff, so that the linear programme always has a solution
+_LEAST_RELIABILITY = 1e-9  # in the drift of a cap on the hazard, which grows as 1 / reliability
+_NARROWEST_PART = 1 / 50  # of a window that is split
+_SHORT_OF_THE_END = 1 - 1e-12  # the hazard is infinite at the end of the widest window
 
 
 class Window(NamedTuple):
-    """A range of the unreliability. A weighted sum is concave in the hazard, and its chord over a window stands in."""
+    """A range of the unreliability, for a goal that adds it to resources.
+
+    The unreliability is concave in the hazard. So over a window its chord lies below it, and stands in for it.
+    """
 
     low: float = 0.0
     high: float = 1.0
 
     @property
+    def empty(self) -> bool:
+        """Whether it holds no unreliability at all."""
+        return self.low > self.high
+
+    @property
     def hazards(self) -> tuple[float, float]:
+        """The hazards at its ends."""
         return hazard_ceiling(self.low), hazard_ceiling(self.high)
 
     @property
     def slope(self) -> float:
+        """Of the chord."""
         low, high = self.hazards
         return (self.high - self.low) / (high - low) if high > low else 0.0
 
     def error(self, q: float | None = None) -> float:
         """How far the chord lies below the unreliability `q`, by default in the middle."""
-        q = (self.low + self.high) / 2 if q is None else min(max(q, self.low), self.high * (1 - 1e-12))
-        return q - self.low - self.slope * (hazard_ceiling(q) - self.hazards[0]) if self.low < self.high else 0.0
+        if self.low >= self.high:
+            return 0.0
+        q = (self.low + self.high) / 2 if q is None else min(max(q, self.low), self.high * _SHORT_OF_THE_END)
+        chord = self.low + self.slope * (hazard_ceiling(q) - self.hazards[0])
+        return q - chord
 
     def within(self, least: float, most: float) -> "Window":
-        """Its part between two hazards. That is empty if `low > high`."""
-        low, high = -math.expm1(-least) * (1 - 1e-9), -math.expm1(-most) * (1 + 1e-9)
+        """Its part between the hazards `least` and `most`."""
+        low = -math.expm1(-least) * (1 - WINDOW_ROUNDING)
+        high = -math.expm1(-most) * (1 + WINDOW_ROUNDING)
         return Window(max(self.low, low), min(self.high, high))
 
     def split(self, q: float | None = None) -> list["Window"]:
+        """The upper and the lower part, which meet near `q`, by default in the middle."""
         width = self.high - self.low
-        q = self.low + width / 2 if q is None else min(max(q, self.low + width / 50), self.high - width / 50)
+        narrowest = _NARROWEST_PART * width
+        q = self.low + width / 2 if q is None else min(max(q, self.low + narrowest), self.high - narrowest)
         return [Window(q, self.high), Window(self.low, q)]
 
 
 @dataclass(frozen=True)
 class Rows:
-    """`weights @ quantities <= cap`. Each row is scaled to the size of its cap."""
+    """`weights @ quantities <= cap`. Each row is divided by the size of its cap."""
 
     weights: FloatArray  # [row, quantity]
     cap: FloatArray
-    give: FloatArray  # how fast each cap moves with the cutoff: next to nothing for a limit
+    drift: FloatArray  # how fast each cap moves with the cutoff, against the fastest. It only guides the prices.
     hazard_cap: float
-    places: IntArray  # the quantity that each row caps, or one past the last for a row on several
+    capped: IntArray  # the quantity that each row caps, or one past the last for a row on several
+
+    def __len__(self) -> int:
+        return len(self.cap)
+
+    def prices_near(self, on_quantities: FloatArray) -> FloatArray:
+        """Prices on these rows that come near the prices `on_quantities`."""
+        scale = np.abs(self.weights).max(axis=0)
+        scale[scale == 0] = np.inf
+        return np.maximum(np.linalg.lstsq((self.weights / scale).T, on_quantities / scale)[0], 0)
+
+
+class _Row(NamedTuple):
+    weights: FloatArray
+    cap: float
+    drift: float
 
 
 def failure_weight(system: System) -> float:
-    """The weight of the unreliability in a sum that also weighs resources, or else 0."""
+    """The weight of the unreliability in a `system`'s goal, if that is a sum with resources in it. Otherwise 0."""
     goal = system.goal
     return float(goal.on_failure[0]) if goal.kind == "minimize" and goal.on_use.any() else 0.0
 
 
-def rows_for(system: System, cutoff: float, window: Window, steps: FloatArray) -> Rows:
-    """`steps` are those of `Menu.steps`: a cap between two possible totals drops to the lower."""
-    goal, basis = system.goal, np.eye(len(steps))
-    caps, gives = system.ceilings.ceiling.copy(), np.zeros(len(steps))
-    rows: list[tuple[FloatArray, float, float]] = []
+def rows_for(system: System, cutoff: float, window: Window, granules: FloatArray) -> Rows:
+    """The rows of a `system` for losses up to `cutoff`, and unreliabilities within `window`.
 
-    def lower(quantity: int, cap: float, give: float) -> None:
+    Each total is a whole multiple of `granules[quantity]`, where that is not 0.
+    """
+    caps, drifts, sums = _caps_and_sums(system, cutoff, window)
+    if 0 <= caps[0] < LEAST_HAZARD:
+        caps[0] = LEAST_HAZARD
+    for quantity in np.flatnonzero((granules > 0) & (np.abs(caps) < MOST_GRANULES * granules)):
+        whole = math.floor(caps[quantity] / granules[quantity])
+        caps[quantity] = min(caps[quantity], (whole + GRANULE_ROUNDING) * granules[quantity])
+
+    capped = np.flatnonzero(caps < math.inf)
+    weights, cap, drift = np.eye(len(caps))[capped], caps[capped], drifts[capped]
+    for row in sums:
+        weights = np.vstack([weights, row.weights])
+        cap, drift, capped = np.append(cap, row.cap), np.append(drift, row.drift), np.append(capped, len(caps))
+
+    scale = np.where(cap == 0, 1.0, np.abs(cap))
+    drift = drift / scale
+    drift = np.maximum(drift / drift.max(), _LEAST_DRIFT) if drift.any() else np.ones(len(cap))
+    return Rows(weights / scale[:, None], cap / scale, drift, float(caps[0]), capped)
+
+
+def _caps_and_sums(system: System, cutoff: float, window: Window) -> tuple[FloatArray, FloatArray, list[_Row]]:
+    """The cap on each quantity with its drift, and the rows that weigh several quantities."""
+    goal = system.goal
+    caps = system.ceilings.ceiling.copy()
+    drifts = np.zeros(len(caps))
+    sums = []
+
+    def tighten(quantity: int, cap: float, drift: float) -> None:
         if cap < caps[quantity]:
-            caps[quantity], gives[quantity] = cap, give
+            caps[quantity], drifts[quantity] = cap, drift
 
     if goal.kind == "maximize":
-        lower(0, cutoff, 1.0)
+        tighten(0, cutoff, 1.0)
     elif cutoff < goal.floor:
-        rows.append((0 * basis[0], -1.0, 1.0))
+        sums.append(_Row(np.zeros(len(caps)), -1.0, 1.0))  # 0 <= -1: no loss is under the floor
     for offset, on_failure, on_use in zip(goal.offset, goal.on_failure, goal.on_use, strict=True):
-        room, used = cutoff - offset, np.flatnonzero(on_use)
+        room = cutoff - offset
+        used = np.flatnonzero(on_use)
         if not len(used):
-            lower(0, hazard_ceiling(room / on_failure), 1 / max(on_failure - room, 1e-9 * on_failure))
+            drift = 1 / max(on_failure - room, _LEAST_RELIABILITY * on_failure)
+            tighten(0, hazard_ceiling(room / on_failure), drift)
         elif len(used) == 1 and not on_failure:
-            lower(1 + used[0], room / on_use[used[0]], 1 / on_use[used[0]])
+            tighten(1 + used[0], room / on_use[used[0]], 1 / on_use[used[0]])
         elif room < math.inf:
-            lower(0, window.hazards[1], 0.0)
-            chord_at_zero = window.low - window.slope * window.hazards[0]
-            rows.append((np.append(on_failure * window.slope, on_use), room - on_failure * chord_at_zero, 1.0))
-    if 0 <= caps[0] < _LEAST_HAZARD:
-        caps[0] = _LEAST_HAZARD
-    for quantity in np.flatnonzero((steps > 0) & (np.abs(caps) < 1e7 * steps)):
-        caps[quantity] = min(caps[quantity], (math.floor(caps[quantity] / steps[quantity]) + 1e-6) * steps[quantity])
-    capped = np.flatnonzero(caps < math.inf)
-    places = np.append(capped, np.full(len(rows), len(steps)))
-    rows = [(basis[quantity], caps[quantity], gives[quantity]) for quantity in capped] + rows
-    weights = np.array([row[0] for row in rows]).reshape(len(rows), len(steps))
-    cap, give = np.array([row[1] for row in rows]), np.array([row[2] for row in rows])
-    scale = np.abs(cap) + (cap == 0)
-    give = give / scale
-    give = np.maximum(give / give.max(), _FIRM) if give.any() else np.ones(len(rows))
-    return Rows(weights / scale[:, None], cap / scale, give, float(caps[0]), places)
+            least_hazard, most_hazard = window.hazards
+            tighten(0, most_hazard, 0.0)
+            chord_at_zero = window.low - window.slope * least_hazard
+            sums.append(_Row(np.append(on_failure * window.slope, on_use), room - on_failure * chord_at_zero, 1.0))
+    return caps, drifts, sums

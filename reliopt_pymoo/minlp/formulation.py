@@ -11,9 +11,8 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.core.expr.visitor import identify_variables
 
 from ..checks.errors import InputError
-from ..exact.menu import Menu
-from ..exact.options import OptionLister, Options
-from ..exact.vertices import Box, vertices
+from ..exact.continuous import Box, vertices
+from ..exact.options import OptionLister, Options, SearchSpace
 from ..model.designs import DesignDict, describe
 from ..model.evaluation import Evaluation
 from ..model.hardware import Design
@@ -107,7 +106,7 @@ class Formulation:
         hardware, name = self.hardware, self.hardware.blocks[block].name
         most = self.most_hazard if block in self.singles else np.inf
         options = options[np.argsort(options.q, kind="stable")[: np.count_nonzero(hazard(options.q) <= most)]]
-        kinds, low, high = options.chosen, hardware.low[options.chosen], hardware.high[options.chosen]
+        kinds, low, high = options.chosen_kind, hardware.low[options.chosen_kind], hardware.high[options.chosen_kind]
         edges = unstretch(np.linspace(stretch(low), stretch(high), _CELLS + 1), low, high)
         n, fits = np.broadcast_to(options.counts.sum(axis=1), edges[1:].shape), np.ones(edges[1:].shape, dtype=bool)
         if len(curved := np.flatnonzero(kinds >= 0)):
@@ -119,7 +118,7 @@ class Formulation:
         self.options.append(options[usable])
         self.picks.append([self.model.pick[name, at] for at in range(len(usable))])
         for at, column in enumerate(usable):
-            if options.chosen[column] >= 0:
+            if options.chosen_kind[column] >= 0:
                 cells, r = np.flatnonzero(fits[:, column]), self.model.own_r[name, at]
                 r.bounds = float(edges[cells[0], column]), float(edges[cells[-1] + 1, column])
                 r.value = r.lb
@@ -128,7 +127,7 @@ class Formulation:
     def _term(self, block: int, plain: FloatArray, curve: Callable[[int, int, Any], Any]) -> Any:
         """The picked option's figure: `plain[option]`, or with a chosen reliability `curve(kind, n, r)`."""
         options, terms = self.options[block], []
-        for at, (pick, kind) in enumerate(zip(self.picks[block], options.chosen.tolist(), strict=True)):
+        for at, (pick, kind) in enumerate(zip(self.picks[block], options.chosen_kind.tolist(), strict=True)):
             if kind < 0:
                 terms += [float(plain[at]) * pick] if plain[at] else []
                 continue
@@ -198,10 +197,10 @@ class Formulation:
         for number, (block, options) in enumerate(zip(self.hardware.blocks, self.options, strict=True)):
             if not len(options):
                 continue
-            own = [model.own_r[block.name, at] if kind >= 0 else None for at, kind in enumerate(options.chosen)]
+            own = [model.own_r[block.name, at] if kind >= 0 else None for at, kind in enumerate(options.chosen_kind)]
             low, high = np.array([(0.0, 0.0) if r is None else r.bounds for r in own]).T
-            menu = Menu(self.hardware, [options], Structure(np.arange(int(number in self.singles))))
-            points, shares = vertices(menu, Box(np.arange(len(own)), low, high), _SIDES), []
+            space = SearchSpace(self.hardware, [options], Structure(np.arange(int(number in self.singles))))
+            points, shares = vertices(space, Box(np.arange(len(own)), low, high), _SIDES), []
             for at, (pick, r) in enumerate(zip(self.picks[number], own, strict=True)):
                 blend = [pick] if r is None else [model.blend.add() for _ in range(_SIDES + 1)]
                 if r is not None:
@@ -238,8 +237,8 @@ class Formulation:
         for block, picks, options in zip(self.hardware.blocks, self.picks, self.options, strict=True):
             for at in (at for at, pick in enumerate(picks) if (pick.value or 0) > 0.5):
                 counts[options.kinds] = options.counts[at]
-                if options.chosen[at] >= 0:
-                    r[options.chosen[at]] = self.model.own_r[block.name, at].value
+                if options.chosen_kind[at] >= 0:
+                    r[options.chosen_kind[at]] = self.model.own_r[block.name, at].value
         return Design(counts, np.clip(r, self.hardware.low, self.hardware.high))
 
 

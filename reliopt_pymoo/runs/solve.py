@@ -8,12 +8,12 @@ from typing import Any
 
 from ..checks.errors import as_positive, as_whole
 from ..clock import Clock, Progress
+from ..exact.account import Proof, verdict
 from ..exact.pool import Pool
-from ..exact.search import Proof, prove
+from ..exact.search import prove
 from ..files.designs import load_design
 from ..files.systems import Source, as_system
 from ..model.evaluation import Evaluation
-from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
 from ..results.assessment import Assessment
 from ..results.result import Generation, Improvement, Result, Stage
@@ -174,16 +174,13 @@ class _Run:
             )
 
     def result(self, method: str, options: Mapping[str, Any]) -> Result:
-        system, goal, clock, proof = self.system, self.system.goal, self.clock, self.proof
-        bound = proof.bound if proof else None
-        status = "infeasible" if proof and proof.complete and not proof.designs else "unknown"
-        result = Result(system, method, self.seed, status, None, reason=self.reason, options=dict(options))
-        if status == "unknown" and not self.pool.best and not self.broken and not clock.interrupted:
+        system, goal, clock = self.system, self.system.goal, self.clock
+        if verdict(goal, self.pool.best, self.proof).status == "unknown" and not self.broken and not clock.interrupted:
             self.quick_search({})
+        found = verdict(goal, self.pool.best, self.proof)
+        result = Result(system, method, self.seed, found.status, None, reason=self.reason, options=dict(options))
         if best := self.pool.best:
-            bound = None if bound is None else best.loss if best.loss - bound < 1e-200 else bound
-            result.best, result.gap = Assessment.of(best), None if bound is None else goal.gap(best.loss, bound)
-            result.status = "optimal" if result.gap is not None and result.gap <= OPTIMAL_GAP else "feasible"
+            result.best, result.gap = Assessment.of(best), found.gap
             result.alternatives = self.pool.designs if self.pool.size > 1 else []
             result._worth = partial(worth_of_limits, best, result.status == "optimal", clock.left)
             if result.status == "optimal" and self.reason:
@@ -192,8 +189,8 @@ class _Run:
                 )
         else:
             self._explain(result)
-        if bound is not None and math.isfinite(bound):
-            result.bound = float(goal.objective(bound))
+        if found.bound is not None and math.isfinite(found.bound):
+            result.bound = float(goal.objective(found.bound))
         result.stages, result.history, result.improvements = self.stages, self.history, self.improvements
         return result
 

@@ -2,37 +2,41 @@
 
 import numpy as np
 
-from ..model.system import System
-from ..numeric.arrays import FloatArray, IntArray
-from .menu import Menu
-from .vertices import Vertices
+from ...model.system import System
+from ...numeric.arrays import FloatArray, IntArray
+from ..continuous import Vertices
+from ..options import SearchSpace
 
-_NEAR = 40
-_TRIED = 6
+_NEAR = 40  # upgrades, and as many downgrades, that are paired
+_TRIED = 6  # pairs that are evaluated in full
 _ROUNDS = 12
+_LEAST_SPENT = 1e-4  # of the totals, so that a move that is all but free does not rank without limit
+_HAZARD_WEIGHT = 1e-9  # against the loss, to order designs of equal loss
+_INFEASIBLE, _MOST_EXCESS = 1e200, 1e100  # put a design that breaks a limit after all others, and keep it finite
 _TINY = 1e-200
+_ROUND_EFFORT, _DESIGN_EFFORT, _VERTICES_PER_EFFORT = 500, 150, 10
 
 
 class Swaps:
     """Changes two slots at a time. The slopes of the hazard rank the moves, and the best few are evaluated in full."""
 
-    def __init__(self, system: System, menu: Menu, points: Vertices) -> None:
-        self.system, self.structure = system, menu.structure
-        self.slot, self.q, self.use = menu.slot[points.option], np.exp(np.minimum(points.x, 0)), points.use.T
+    def __init__(self, system: System, space: SearchSpace, points: Vertices) -> None:
+        self.system, self.structure = system, space.structure
+        self.slot, self.q, self.use = space.slot[points.option], np.exp(np.minimum(points.x, 0)), points.use.T
 
     def quantities(self, picks: IntArray) -> FloatArray:
         """`[design, quantity]` for the vertices `picks[design, slot]`."""
         return np.column_stack([self.structure.hazard(self.q[picks]), self.use[picks].sum(axis=1)])
 
     def improved(self, picks: IntArray) -> tuple[IntArray, float]:
-        """The designs after every move that helps, and the effort."""
+        """The designs `picks[design, slot]` after every move that helps, and the effort."""
         picks, totals, active, effort = picks.copy(), self.quantities(picks), np.arange(len(picks)), 0.0
         for _ in range(_ROUNDS):
             trials = self._trials(picks[active], totals[active])
             found = self.quantities(trials.reshape(-1, picks.shape[1])).reshape(*trials.shape[:2], -1)
             rank = self._rank(found)
             moved = np.flatnonzero(rank.min(axis=1) < self._rank(totals[active]))
-            effort += 500 + len(active) * (150 + len(self.slot) / 10)
+            effort += _ROUND_EFFORT + len(active) * (_DESIGN_EFFORT + len(self.slot) / _VERTICES_PER_EFFORT)
             active, best = active[moved], rank[moved].argmin(axis=1)
             picks[active], totals[active] = trials[moved, best], found[moved, best]
             if not len(active):
@@ -47,8 +51,8 @@ class Swaps:
         first = second = np.tile(np.arange(len(slot)), (len(picks), 1))
         if len(slot) > _NEAR:
             # The upgrades that buy most for what they use, against the downgrades that lose least.
-            spent = np.abs((change[..., 1:] / (np.abs(totals[:, None, 1:]) + 1e-100)).sum(axis=2))
-            worth = np.abs(change[..., 0]) / (spent + 1e-4)
+            spent = np.abs((change[..., 1:] / (np.abs(totals[:, None, 1:]) + 1 / _MOST_EXCESS)).sum(axis=2))
+            worth = np.abs(change[..., 0]) / (spent + _LEAST_SPENT)
             ranks = np.where(change[..., 0] < 0, -worth, np.inf), np.where(change[..., 0] > 0, worth, np.inf)
             stays = picks[:, [0, -1]]
             first, second = (np.hstack([np.argpartition(rank, _NEAR, axis=1)[:, :_NEAR], stays]) for rank in ranks)
@@ -67,4 +71,5 @@ class Swaps:
         ceiling = self.system.ceilings.ceiling[limited]
         excess = np.maximum(quantities[..., limited] - ceiling, 0) @ (1 / (np.abs(ceiling) + (ceiling == 0)))
         loss = self.system.goal.loss(hazard, quantities[..., 1:])
-        return np.where(excess > 0, 1e200 * np.minimum(excess, 1e100), loss + 1e-9 * np.abs(loss) * np.log(hazard))
+        within = loss + _HAZARD_WEIGHT * np.abs(loss) * np.log(hazard)
+        return np.where(excess > 0, _INFEASIBLE * np.minimum(excess, _MOST_EXCESS), within)

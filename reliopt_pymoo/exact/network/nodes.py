@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+from ...numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
 
 
 @dataclass
@@ -23,12 +23,13 @@ class Nodes:
         return len(self.sizes)
 
     def take(self, which: IntArray) -> "Nodes":
+        """The nodes at the places `which`."""
         totals = self.sizes.sum(axis=1)
         entries = self.entries[ranges(starts_of(totals)[which], totals[which])]
         return Nodes(entries, *(part[which] for part in self._per_node))
 
     def keep(self, kept: BoolArray) -> "Nodes":
-        """Without the other entries, and without any node that then has an empty slot."""
+        """With only the entries `kept`, and without any node that then has an empty slot."""
         sizes = np.add.reduceat(kept, starts_of(self.sizes.ravel()), dtype=np.intp).reshape(self.sizes.shape)
         alive = sizes.all(axis=1)
         if alive.all():
@@ -37,6 +38,7 @@ class Nodes:
         return Nodes(entries, sizes[alive], *(part[alive] for part in self._per_node[1:]))
 
     def join(self, other: "Nodes") -> "Nodes":
+        """These nodes, then the `other` ones."""
         pairs = zip((self.entries, *self._per_node), (other.entries, *other._per_node), strict=True)
         return Nodes(*map(np.concatenate, pairs))
 

@@ -5,18 +5,29 @@ log-sum-exp of linear terms. That is convex, and so is the hazard, so the tangen
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..numeric.arrays import FloatArray, IntArray
-from ..structure.diagram import FAILS, WORKS, Diagram
-from ..structure.factors import Structure
+from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.probability import hazard
+from ...structure.diagram import FAILS, WORKS, Diagram
+from ...structure.factors import Structure
+from ..margins import HAZARD_ROUNDING
+from ..options import SearchSpace
 
 _TINY = 1e-300
-_ROUNDING = 1e-14  # each tangent is lowered by this share of its terms
-_MOST_PATHS = 600
-_PATH_WORK = 25_000
-_DENSE_LEVEL = 10_000
+
+# A tangent is valid wherever it is taken. These only keep that place where the arithmetic is sound.
+_HIGHEST_LOG_FAILURE = -1e-9
+_HIGHEST_HAZARD = 10
+_LEAST_SHARE = 0.05  # of the level, that is left to the diagrams beside the slots in series
+_UNDERFLOW = 1e-280
+_LOWEST_LOG_PATH = -600
+
+_MOST_PATHS, _MOST_PATH_SLOTS = 600, 60  # of a diagram whose paths are listed
+_PATH_WORK = 25_000  # paths times nodes, up to which that list is the quicker way
+_DENSE_LEVEL = 10_000  # edges times nodes, up to which a matrix sums the edges into a level
 
 
 class Plane(NamedTuple):
@@ -34,8 +45,10 @@ class Plane(NamedTuple):
 
 
 class Tangent:
-    def __init__(self, structure: Structure, slots: int) -> None:
-        self.singles, self.slots = structure.singles, slots
+    """The tangents to the hazard of a `structure`."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.singles = structure.singles
         self.factors = [_Factor(diagram) for diagram in structure.diagrams]
 
     def at(self, x: FloatArray, u: FloatArray, level: float = np.inf, lift: bool = False) -> Plane:
@@ -49,14 +62,17 @@ class Tangent:
         for log, origin, factor in zip(logs, origins, self.factors, strict=True):
             own = factor.diagram.variables
             log[:], origin[:], w[:, own], v[:, own] = factor.tangent(x[:, own], u[:, own])
-        hazards = -np.log1p(-np.exp(np.minimum(logs, -1e-9))) + _TINY
+        hazards = hazard(np.exp(np.minimum(logs, _HIGHEST_LOG_FAILURE))) + _TINY
         if level < np.inf and self.factors:
-            left = np.maximum(level + u[:, self.singles].sum(axis=1), 0.05 * level)
+            left = np.maximum(level + u[:, self.singles].sum(axis=1), _LEAST_SHARE * level)
             scale = left / hazards.sum(axis=0)
             hazards *= scale if lift else np.minimum(scale, 1)
-        hazards = np.clip(hazards, _TINY, 10)
+        hazards = np.clip(hazards, _TINY, _HIGHEST_HAZARD)
+        # The tangent to each hazard as a function of its log-failure, taken where it has the value `hazards`.
         slopes = np.expm1(hazards)
-        constant = (hazards + slopes * (origins - np.log(-np.expm1(-hazards)))).sum(axis=0)
+        touching_logs = np.log(-np.expm1(-hazards))
+        constant = (hazards + slopes * (origins - touching_logs)).sum(axis=0)
+        # The peak of `w x + v u` is at `q = w / (w + v)`.
         total = np.log(w + v + _TINY)
         x_cap, u_floor = np.log(w + _TINY) - total, np.log(v + _TINY) - total
         for slope, factor in zip(slopes, self.factors, strict=True):
@@ -65,6 +81,16 @@ class Tangent:
         if len(self.singles):
             v[:, self.singles], u_floor[:, self.singles] = -1, -np.inf
         return Plane(constant, w, v, x_cap, u_floor)
+
+
+_TANGENTS: WeakKeyDictionary[SearchSpace, Tangent] = WeakKeyDictionary()
+
+
+def tangent_of(space: SearchSpace) -> Tangent:
+    """The tangents to the structure of a `space`, prepared once."""
+    if space not in _TANGENTS:
+        _TANGENTS[space] = Tangent(space.structure)
+    return _TANGENTS[space]
 
 
 class _Factor:
@@ -85,12 +111,13 @@ class _Factor:
         """Of the log-failure: its value at `(x, u)`, its value at the origin, and its slopes by `x` and `u`."""
         point = np.concatenate([x, u], axis=1)
         failure, slopes = self._flows(point)
-        if (lost := failure < 1e-280).any():
+        lost = failure < _UNDERFLOW
+        if lost.any():
             # Any point gives a valid tangent, so where the products underflow a nearer one serves.
-            point[lost] = np.maximum(point[lost], -600 / x.shape[1])
+            point[lost] = np.maximum(point[lost], _LOWEST_LOG_PATH / x.shape[1])
             failure[lost], slopes[lost] = self._flows(point[lost])
         log, rise = np.log(failure), (slopes * point).sum(axis=1)
-        return log, log - rise - _ROUNDING * (1 + np.abs(rise)), slopes[:, : x.shape[1]], slopes[:, x.shape[1] :]
+        return log, log - rise - HAZARD_ROUNDING * (1 + np.abs(rise)), slopes[:, : x.shape[1]], slopes[:, x.shape[1] :]
 
     def _flows(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The sum over paths to failure, and the share of it that takes each variable's `down` and `up` edges."""
@@ -125,7 +152,7 @@ def _paths(diagram: Diagram) -> FloatArray | None:
     for _, down, up in diagram.nodes:
         counts.append(counts[down] + counts[up])
     size = len(diagram.variables)
-    if counts[-1] > _MOST_PATHS or size > 60:
+    if counts[-1] > _MOST_PATHS or size > _MOST_PATH_SLOTS:
         return None
     level = {variable: position for position, variable in enumerate(diagram.variables.tolist())}
     taken = {FAILS: np.zeros((1, 2 * size)), WORKS: np.zeros((0, 2 * size))}

@@ -1,0 +1,165 @@
+"""The complete front of a system with fixed reliabilities, by dynamic programming over its slots.
+
+A *state* stands for a partial design. It holds the quantities so far and, inside a diagram, the failure probability of
+each node that later slots refer to. The whole only worsens as any of these grows, so a dominated state leads to nothing
+new.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...clock import Clock
+from ...model.evaluation import Evaluation
+from ...model.objectives import Objectives
+from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.dominance import undominated
+from ...numeric.probability import DEAD, hazard
+from ...structure.diagram import FAILS, WORKS, Diagram, pivot
+from ..margins import FRONT_ROUNDING, LONG_SUM_ROUNDING
+from ..options import SearchSpace, TooLargeError, search_spaces
+
+MOST_POINTS = 100_000
+_MOST_KINDS_AT_FULL_SIZE = 200  # with more kinds of unit, fewer points fit in memory
+_MOST_WORK = 60_000_000  # in states formed
+_SORTING_POWER = 2.5  # the work of a dominance filter grows about so with the columns beyond two
+_NODES_PER_WORK = 4
+_STATES_AT_ONCE = 400_000
+_TERMINALS = 2  # a state's first nodes are FAILS and WORKS
+
+
+def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
+    """One design for each point that no other dominates in the `objectives`.
+
+    Raises `TooLargeError` if there are too many, or if the `clock` expires.
+    """
+    system = objectives.system
+    compared = np.union1d(objectives.columns, system.ceilings.active)
+    spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1, compared[compared > 0] - 1, clock)
+    if not spaces:
+        return []
+    (space,) = spaces
+    designs = space.designs(_Programme(space, objectives, compared, clock).run())
+    quantities = system.hardware.quantities(designs)
+    within = np.flatnonzero(system.ceilings.met(quantities))
+    values = quantities[within][:, objectives.columns]
+    values = np.where(objectives.columns == 0, np.minimum(values, DEAD), values)  # all that never work are alike
+    return [Evaluation(system, designs[at], quantities[at]) for at in within[undominated(values)].tolist()]
+
+
+@dataclass(frozen=True)
+class _Level:
+    """The nodes of one slot in a diagram. Each array holds places among the nodes of the state before it."""
+
+    down: IntArray
+    up: IntArray
+    still_needed: IntArray
+    is_root: bool
+
+
+@dataclass(frozen=True)
+class _Stage:
+    slot: int
+    level: _Level | None = None
+
+
+def _stages(space: SearchSpace) -> list[_Stage]:
+    """Every slot: one that the structure does not depend on still has to be paid for."""
+    stages = [stage for diagram in space.structure.diagrams for stage in _diagram_stages(diagram)]
+    stages += map(_Stage, space.structure.singles.tolist())
+    idle = set(range(len(space.slots))) - {stage.slot for stage in stages}
+    return [*stages, *map(_Stage, sorted(idle))]
+
+
+def _diagram_stages(diagram: Diagram) -> list[_Stage]:
+    last_use = {child: number for number, (_, *children) in enumerate(diagram.nodes, _TERMINALS) for child in children}
+    live, stages = [FAILS, WORKS], []
+    for slot, nodes, down, up in diagram.levels:
+        place = {node: at for at, node in enumerate(live)}
+        needed = [node for node in live if node < _TERMINALS or last_use[node] >= nodes.stop]
+        level = _Level(
+            down=np.array([place[node] for node in down.tolist()]),
+            up=np.array([place[node] for node in up.tolist()]),
+            still_needed=np.array([place[node] for node in needed]),
+            is_root=nodes.stop == diagram.size,
+        )
+        stages.append(_Stage(slot, level))
+        live = [*needed, *range(nodes.start, nodes.stop)]
+    return stages
+
+
+class _Programme:
+    def __init__(self, space: SearchSpace, objectives: Objectives, compared: IntArray, clock: Clock) -> None:
+        self.space, self.objectives, self.compared, self.clock = space, objectives, compared, clock
+        self.ceiling = objectives.system.ceilings.ceiling
+        self.width = len(self.ceiling)
+        self.work = 0.0
+
+    def run(self) -> IntArray:
+        """`picks[design, slot]`."""
+        space, stages = self.space, _stages(self.space)
+        states = np.append(np.zeros(self.width), [1.0, 0.0])[None]
+        still_to_add = np.append(0.0, np.minimum.reduceat(space.use, space.starts).sum(axis=0))
+        trail = []
+        for stage in stages:
+            still_to_add[1:] -= space.slots[stage.slot].use.min(axis=0)
+            room = self.ceiling + FRONT_ROUNDING * np.abs(self.ceiling)
+            room += LONG_SUM_ROUNDING * np.abs(still_to_add) - still_to_add
+            # Once the last slot is in, a quantity that is only limited no longer tells two designs apart.
+            columns = self.objectives.columns if stage is stages[-1] else self.compared
+            states, origin = self._extend(states, stage, room, columns)
+            trail.append(origin)
+
+        picks = np.empty((len(states), len(space.slots)), dtype=np.intp)
+        state = np.arange(len(states))
+        for stage, origin in zip(reversed(stages), reversed(trail), strict=True):
+            state, option = np.divmod(origin[state], space.sizes[stage.slot])
+            picks[:, stage.slot] = space.starts[stage.slot] + option
+        return picks
+
+    def _extend(
+        self, states: FloatArray, stage: _Stage, room: FloatArray, columns: IntArray
+    ) -> tuple[FloatArray, IntArray]:
+        """The next states, and the origin of each: its parent times the number of options, plus its option."""
+        options = int(self.space.sizes[stage.slot])
+        kept, origin = self._grow(states[:0], stage), np.zeros(0, dtype=np.intp)
+        telling = np.append(columns, np.arange(self.width + _TERMINALS, kept.shape[1]))
+        step = max(1, _STATES_AT_ONCE // options)
+        for first in range(0, len(states), step):
+            grown = self._grow(states[first : first + step], stage)
+            fitting = np.flatnonzero((grown[:, : self.width] <= room).all(axis=1))
+            kept = np.vstack([kept, grown[fitting]])
+            origin = np.append(origin, first * options + fitting)
+            self._spend(len(kept) * max(1, (len(telling) - 2) ** _SORTING_POWER))
+            best = undominated(kept[:, telling])
+            kept, origin = kept[best], origin[best]
+            if len(kept) * max(1, len(self.space.hardware.units) / _MOST_KINDS_AT_FULL_SIZE) > MOST_POINTS:
+                raise TooLargeError(f"it grew past {len(kept) - 1:,} points")
+        return kept, origin
+
+    def _grow(self, states: FloatArray, stage: _Stage) -> FloatArray:
+        """Every state with every option of the stage's slot."""
+        options, level = self.space.slots[stage.slot], stage.level
+        own_hazard = hazard(options.q) * self.space.in_series[stage.slot]
+        sums = states[:, None, : self.width] + np.column_stack([own_hazard, options.use])
+        nodes = [states[:, None, self.width :]]
+        if level is not None:
+            self._spend(len(states) * len(options) * len(level.down) / _NODES_PER_WORK)
+            (before,) = nodes
+            new = pivot(options.q[:, None], before[:, :, level.down], before[:, :, level.up])
+            nodes = [before[:, :, level.still_needed]]
+            if level.is_root:
+                sums[:, :, 0] += hazard(new[:, :, -1])
+            else:
+                nodes.append(new)
+        parts = [sums, *(np.broadcast_to(part, (*sums.shape[:2], part.shape[2])) for part in nodes)]
+        grown = np.concatenate(parts, axis=2)
+        return grown.reshape(-1, grown.shape[2])
+
+    def _spend(self, work: float) -> None:
+        self.work += work
+        self.clock.report(lambda: f"front: {self.work:,.0f} partial designs")
+        if self.clock.expired:
+            raise TooLargeError(f"it was stopped by {self.clock.cause}")
+        if self.work > _MOST_WORK:
+            raise TooLargeError("it takes too many partial designs to find")

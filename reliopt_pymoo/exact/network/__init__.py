@@ -1,0 +1,1 @@
+"""The search for any coherent structure. `tangent.py` bounds its hazard by a sum over the slots."""

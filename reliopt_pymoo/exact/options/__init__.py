@@ -1,0 +1,11 @@
+"""From subsystems to *slots*, each with a list of *options*. A design is one option from each slot.
+
+An option is left out only if no design with it meets the limits, or if enough other options are no worse in every
+quantity. So the best designs of the slots are best designs of the system.
+"""
+
+from .listing import OptionLister
+from .space import SearchSpace, search_spaces
+from .table import Options, TooLargeError
+
+__all__ = ["OptionLister", "Options", "SearchSpace", "TooLargeError", "search_spaces"]

@@ -1,0 +1,106 @@
+"""A system as the search sees it: slots in a structure, each with a short list of options."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...clock import Clock
+from ...model.hardware import Design, Hardware
+from ...numeric.arrays import FloatArray, IntArray, starts_of
+from ...structure.factors import Structure
+from ..margins import WHOLE_MULTIPLE
+from .levels import slot_layouts
+from .listing import OptionLister
+from .merging import merge_modules
+from .table import FIXED, Options
+
+_GRANULES_IN_ONE = 1e4  # the finest granule that is looked for is a ten-thousandth
+_LARGEST_GRANULAR_USE = 1e6
+
+
+class SearchSpace:
+    """The options of all `slots` of some `hardware` in a `structure`, end to end, each slot's by rising `q`.
+
+    *Picks* are places in these arrays, one for each slot.
+    """
+
+    def __init__(self, hardware: Hardware, slots: Sequence[Options], structure: Structure) -> None:
+        self.hardware = hardware
+        self.structure = structure
+        self.slots = [slot[np.argsort(slot.q, kind="stable")] for slot in slots]
+        self.sizes = np.array([len(slot) for slot in slots])
+        self.starts = starts_of(self.sizes)
+        self.in_series = np.zeros(len(slots), dtype=bool)
+        """Whether each slot is in series with all the rest."""
+        self.in_series[structure.singles] = True
+
+        # For each option:
+        self.slot = np.repeat(np.arange(len(slots)), self.sizes)
+        self.q = np.concatenate([slot.q for slot in self.slots])
+        self.use = np.concatenate([slot.use for slot in self.slots])
+        self.units = np.concatenate([slot.counts.sum(axis=1) for slot in self.slots])
+        self.chosen_kind = np.concatenate([slot.chosen_kind for slot in self.slots])
+        self.curved = self.chosen_kind != FIXED
+        """Whether the option has a reliability to choose, between `low` and `high`."""
+        self.low = np.where(self.curved, hardware.low[self.chosen_kind], 0.0)
+        self.high = np.where(self.curved, hardware.high[self.chosen_kind], 0.0)
+        self.discrete = not self.curved.any()
+
+    def design(self, picks: IntArray) -> Design:
+        """The design with the options `picks[slot]`, and each chosen reliability at its lowest."""
+        counts = np.zeros(len(self.hardware.units))
+        for slot, pick in zip(self.slots, (picks - self.starts).tolist(), strict=True):
+            counts[slot.kinds] = slot.counts[pick]
+        return Design(counts, self.hardware.low)
+
+    def designs(self, picks: IntArray) -> Design:
+        """The same for a batch, `picks[design, slot]`."""
+        counts = np.zeros((len(picks), len(self.hardware.units)))
+        for slot, options in zip(self.slots, (picks - self.starts).T, strict=True):
+            counts[:, slot.kinds] = slot.counts[options]
+        return Design(counts, np.broadcast_to(self.hardware.low, counts.shape))
+
+    def by_kind(self, picks: IntArray, r: FloatArray) -> FloatArray:
+        """The reliability of each kind, from `r[slot]` for the options `picks[slot]`."""
+        curved = self.curved[picks]
+        of_kinds = self.hardware.low.copy()
+        of_kinds[self.chosen_kind[picks][curved]] = r[curved]
+        return of_kinds
+
+    def by_slot(self, picks: IntArray, r: FloatArray) -> FloatArray:
+        """The chosen reliability of each of the options `picks[slot]`, from `r[kind]`. It is 0 where there is none."""
+        return np.where(self.curved[picks], r[self.chosen_kind[picks]], 0.0)
+
+    def quantities(self, picks: IntArray) -> FloatArray:
+        """`[design, quantity]` for `picks[design, slot]` of discrete options."""
+        return np.column_stack([self.structure.hazard(self.q[picks]), self.use[picks].sum(axis=1)])
+
+    def least(self) -> FloatArray:
+        """A lower bound on each quantity."""
+        hazard = self.structure.hazard(self.q[None, self.starts])
+        return np.append(hazard, np.minimum.reduceat(self.use, self.starts).sum(axis=0))
+
+    @cached_property
+    def granules(self) -> FloatArray:
+        """For each quantity, an amount of which its total is always a whole multiple, or 0."""
+        granules = np.zeros(1 + self.use.shape[1])
+        for resource, use in enumerate(self.use.T):
+            if self.hardware.varies[resource].any() or np.abs(use).max() >= _LARGEST_GRANULAR_USE:
+                continue
+            scaled = use * _GRANULES_IN_ONE
+            whole = np.rint(scaled)
+            if (np.abs(scaled - whole) <= WHOLE_MULTIPLE * np.abs(whole)).all():
+                granules[1 + resource] = np.gcd.reduce(whole.astype(np.int64)) / _GRANULES_IN_ONE
+        return granules
+
+
+def search_spaces(
+    hardware: Hardware, ceiling: FloatArray, depth: int, compared: IntArray | None = None, clock: Clock | None = None
+) -> list[SearchSpace]:
+    """Spaces that between them hold the `depth` best designs. There are none if no design fits.
+
+    The arguments are those of `OptionLister`.
+    """
+    lister = OptionLister(hardware, ceiling, depth, compared, clock)
+    return [SearchSpace(hardware, *merge_modules(lister, *layout)) for layout in slot_layouts(lister)]

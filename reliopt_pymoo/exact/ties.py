@@ -1,0 +1,51 @@
+"""Of the designs with the best loss, finds one that no other beats on reliability and every resource.
+
+This takes further searches, each with the totals of the best design as its limits. They cannot change the status.
+"""
+
+import numpy as np
+
+from ..model.evaluation import Evaluation
+from ..model.goal import least_sum, most_reliable
+from ..model.limits import Limits
+from ..model.system import System
+from .margins import SUM_ROUNDING, TIE_BREAK_LOSS
+
+
+def tie_breaker(best: Evaluation, ties_seen: bool) -> System | None:
+    """The system whose optimum breaks the tie with `best`, or None if no search is needed.
+
+    `ties_seen` says that the main search has offered the pool every design of equal loss.
+    """
+    system, goal = best.system, best.system.goal
+    stated = system.ceilings.stated
+    if goal.kind != "maximize":
+        in_goal = np.append(False, goal.on_use.any(axis=0))
+        limits = Limits(np.where(in_goal, best.quantities, stated), system.resources)
+        return system.aimed(most_reliable(len(system.resources)), limits)
+
+    dead = _never_works(best)
+    if not system.resources or (not dead and (ties_seen or system.hardware.chosen.any())):
+        return None
+    use = best.quantities[1:]
+    limits = Limits(np.append(stated[0] if dead else best.quantities[0], use), system.resources)
+    return system.aimed(least_sum(1 / np.where(use == 0, 1.0, np.abs(use))), limits)
+
+
+def is_tied(design: Evaluation, best: Evaluation) -> bool:
+    """Whether a `design` meets the limits and is as good as the `best`."""
+    goal = best.system.goal
+    if not design.feasible:
+        return False
+    if goal.kind == "maximize" and _never_works(best):
+        return True
+    return design.loss <= best.loss + TIE_BREAK_LOSS * (abs(best.loss) + np.abs(goal.offset).sum())
+
+
+def _never_works(design: Evaluation) -> bool:
+    """Whether some factor fails for certain. The hazards of such designs differ, but their reliabilities do not."""
+    hardware, point = design.system.hardware, design.point[None]
+    structure = hardware.structure
+    q = hardware.block_failure(point.counts, hardware.unit_failure(point.r))
+    factors = [q[0, structure.singles], *(diagram.failure(q.T) for diagram in structure.diagrams)]
+    return bool(np.concatenate(factors).max() > 1 - SUM_ROUNDING)
