@@ -4,12 +4,24 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+from .checks.errors import RunError
 
 Progress = Callable[[str], None]
 
+_SECONDS_BETWEEN_REPORTS = 0.2
+_LEAST_SECONDS_TO_BUILD = 1.0
+"""A tiny time limit asks for a quick answer, not for none, so a system that builds this soon is always built."""
+
 
 class Clock:
-    """Solvers ask `expired` between steps. Ctrl-C expires the clock, so that every later stage ends at once too."""
+    """Solvers ask `expired` between steps. Ctrl-C expires the clock, so that every later stage ends at once too.
+
+    Args:
+        limit: In seconds from now. None is no limit.
+        progress: Called with a line of text a few times a second.
+    """
 
     def __init__(self, limit: float | None = None, progress: Progress | None = None) -> None:
         self.started = time.perf_counter()
@@ -50,7 +62,28 @@ class Clock:
         finally:
             self.limit = limit
 
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        """Hold the systems that are built inside to this clock: they report progress, and end at its limit."""
+        token = _building.set(self)
+        try:
+            yield
+        finally:
+            _building.reset(token)
+
     def report(self, message: Callable[[], str]) -> None:
-        if self.progress and time.perf_counter() - self._reported > 0.2:
+        if self.progress and time.perf_counter() - self._reported > _SECONDS_BETWEEN_REPORTS:
             self._reported = time.perf_counter()
             self.progress(message())
+
+
+_building: ContextVar[Clock | None] = ContextVar("building", default=None)
+
+
+def check_building(message: Callable[[], str]) -> None:
+    """Called between the steps of compiling a structure. Reports `message()`, or raises `RunError` if time is up."""
+    if (clock := _building.get()) is None:
+        return
+    if clock.interrupted or (clock.expired and clock.elapsed > _LEAST_SECONDS_TO_BUILD):
+        raise RunError(f"{clock.cause} ended the run while the structure was compiled, before any design was tried.")
+    clock.report(lambda: f"compiling the structure: {message()}")

@@ -1,161 +1,154 @@
-"""Building reduced, ordered decision diagrams from gates and from block diagrams."""
+"""Building decision diagrams with the library OxiDD, where gates share inputs or subsystems share a common cause."""
 
-import heapq
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
 
 from ..checks import size_limits
-from ..checks.errors import InputError
-from .diagram import FAILS, WORKS, Node
+from ..clock import check_building
+from .circuit import Circuit
+from .diagram import FAILS, WORKS, Diagram, too_large
+from .orders import gate_orders
 
-Edges = frozenset[tuple[int, int]]
-SOURCE, SINK = -1, -2
+_TRIAL_CAPACITIES = (1 << 13, 1 << 19)
+"""The nodes that each order may use, at a first try and at a second."""
+_FINALISTS = 2
+"""How many orders get a last try, with room for `_SCRATCH` times the nodes that a diagram may have."""
+_SCRATCH = 2.5
+_SMALL = 3
+"""With no more nodes than this for each variable, no other order is tried."""
+_MOST_CACHE = 1 << 20
+_SHALLOW = 1_000
+_STACK_BYTES = 128 << 20
+_NODES_BETWEEN_CHECKS = 50_000
+
+Function = Any
+"""One of OxiDD's Boolean functions. It is true where the structure works."""
 
 
-def _too_large() -> InputError:
-    return InputError(
-        f"the structure needs a decision diagram of over {size_limits.DIAGRAM_NODES:,} nodes, which is the limit. "
-        "Merge blocks that always work together into one subsystem, or split the system."
-    )
+def diagram_of_module(circuit: Circuit, module: int, first: int | None) -> Diagram:
+    """The diagram of `module` over its leaves, in the best of several orders. All start with the leaf `first`."""
+    gates = circuit.own_gates(module)
+    candidates = (sorted(order, key=lambda leaf: leaf != first) for order in gate_orders(circuit, module))
+    orders = list(dict.fromkeys(map(tuple, candidates)))
+    last_capacity = int(_SCRATCH * size_limits.DIAGRAM_NODES)
+    with _deep_calls(len(orders[0])) as call:
+        for capacity in (*(trial for trial in _TRIAL_CAPACITIES if trial < last_capacity), last_capacity):
+            best: tuple[int, _Builder, Function] | None = None
+            progress = {}
+            for order in orders[:_FINALISTS] if capacity == last_capacity else orders:
+                builder = _Builder(order, capacity, call)
+                try:
+                    root = builder.gates(circuit, gates)
+                except MemoryError:
+                    progress[order] = builder.steps
+                    continue
+                size = call(root.node_count)
+                if best is None or size < best[0]:
+                    best = size, builder, root
+                if size <= _SMALL * len(order) or (capacity == last_capacity and size <= size_limits.DIAGRAM_NODES):
+                    break
+            if best is not None:
+                return best[1].extract(best[2])
+            orders.sort(key=lambda order: -progress.get(order, 0))
+    raise too_large()
 
 
-class Logic:
-    """A store of diagram nodes. A node's variable is a level: lower levels are asked first."""
+def with_shocks(diagram: Diagram, shocks: Mapping[int, Sequence[int]]) -> Diagram:
+    """`diagram`, in which each variable also fails when one of its `shocks` does."""
+    needs = {variable: (*shocks.get(variable, ()), variable) for variable in diagram.variables[::-1].tolist()}
+    order = list(dict.fromkeys(itertools.chain.from_iterable(needs.values())))
+    with _deep_calls(len(order)) as call:
+        try:
+            builder = _Builder(order, min(int(_SCRATCH * size_limits.DIAGRAM_NODES), diagram.size << 14), call)
+            built = [builder.manager.false(), builder.manager.true()]
+            for done, (variable, _, down, up) in enumerate(diagram.levels):
+                check_building(lambda done=done: f"common causes, level {done} of {len(diagram.levels)}")  # type: ignore[misc]
+                works = builder.at_least(len(needs[variable]), [builder.variable[own] for own in needs[variable]])
+                exits = zip(up.tolist(), down.tolist(), strict=True)
+                built += [call(works.ite, built[working], built[failed]) for working, failed in exits]
+        except MemoryError:
+            raise too_large() from None
+        root = built[-1]
+        del built
+        return builder.extract(root)
 
-    def __init__(self) -> None:
-        self.nodes: list[tuple[float, int, int]] = [(math.inf, FAILS, FAILS), (math.inf, WORKS, WORKS)]
-        self.numbers: dict[Node, int] = {}
-        self.choices: dict[tuple[int, int, int], int] = {}
-        self.steps = 0
 
-    def node(self, level: int, down: int = FAILS, up: int = WORKS) -> int:
-        if down == up:
-            return down
-        key = (level, down, up)
-        if key not in self.numbers:
-            if len(self.nodes) > size_limits.DIAGRAM_NODES:
-                raise _too_large()
-            self.numbers[key] = len(self.nodes)
-            self.nodes.append(key)
-        return self.numbers[key]
+@contextmanager
+def _deep_calls(levels: int) -> Iterator[Callable[..., Any]]:
+    """A way to call OxiDD. It recurses once for each level, which overflows the usual stack on a long diagram."""
+    if levels <= _SHALLOW:
+        yield lambda function, *arguments: function(*arguments)
+        return
+    with ThreadPoolExecutor(1) as thread:
+        usual = threading.stack_size(_STACK_BYTES)
+        try:
+            thread.submit(int).result()  # starts it
+        finally:
+            threading.stack_size(usual)
+        yield lambda function, *arguments: thread.submit(function, *arguments).result()
 
-    def choose(self, condition: int, then: int, otherwise: int) -> int:
-        """If-then-else, on a stack of its own because a diagram may be thousands of levels deep."""
-        if len(self.choices) > size_limits.DIAGRAM_NODES:
-            self.choices.clear()
-        stack = [(condition, then, otherwise)]
-        while stack:
-            task = stack[-1]
-            if self._settled(task) is not None:
-                stack.pop()
-                continue
-            self.steps += 1
-            if self.steps > 6 * size_limits.DIAGRAM_NODES:
-                raise _too_large()
-            level = min(self.nodes[f][0] for f in task)
-            down, up = zip(*(self.nodes[f][1:] if self.nodes[f][0] == level else (f, f) for f in task), strict=True)
-            low, high = self._settled(down), self._settled(up)
-            if low is None or high is None:
-                stack += (down, up)
-            else:
-                self.choices[task] = self.node(int(level), low, high)
-        return self._settled((condition, then, otherwise)) or FAILS
 
-    def _settled(self, task: tuple[int, int, int]) -> int | None:
-        condition, then, otherwise = task
-        if condition == WORKS or then == otherwise:
-            return then
-        if condition == FAILS:
-            return otherwise
-        return condition if (then, otherwise) == (WORKS, FAILS) else self.choices.get(task)
+class _Builder:
+    """Functions of the variables in `order`. Past `capacity` nodes, a method raises `MemoryError`."""
 
-    def at_least(self, k: int, inputs: Sequence[int]) -> int:
-        """Works when `k` of the inputs do. Folding from the last keeps series and parallel linear."""
-        needing: dict[int, int] = {}
-        for done, condition in enumerate(reversed(inputs), 1):
+    def __init__(self, order: Sequence[int], capacity: int, call: Callable[..., Any]) -> None:
+        from oxidd.bdd import BDDManager
+
+        self.order, self.call, self.steps = order, call, 0
+        self.manager = BDDManager(capacity + 2 * len(order), min(capacity // 4, _MOST_CACHE), 1)
+        self.manager.add_vars(len(order))
+        self.variable = {variable: self.manager.var(level) for level, variable in enumerate(order)}
+
+    def gates(self, circuit: Circuit, gates: Sequence[int]) -> Function:
+        """The function of the last of `gates`."""
+        built = dict(self.variable)
+        last_use = {item: gate for gate in gates for item in circuit.inputs[gate]}
+        for gate in gates:
+            built[gate] = self.at_least(circuit.k[gate], [built[item] for item in circuit.inputs[gate]])
+            for item in circuit.inputs[gate]:
+                if last_use[item] == gate:
+                    built.pop(item, None)  # frees its nodes
+        return built[gates[-1]]
+
+    def at_least(self, k: int, inputs: list[Function]) -> Function:
+        """Works when `k` of the `inputs` do. Taking the deepest first keeps series and parallel linear."""
+        fails, works = self.manager.false(), self.manager.true()
+        needing: dict[int, Function] = {}
+        for done, condition in enumerate(sorted(inputs, key=lambda function: -function.node_level()), 1):
+            check_building(lambda: f"{self.manager.approx_num_inner_nodes():,} nodes")
             wanted = range(max(1, k - (len(inputs) - done)), min(k, done) + 1)
-            needing = {j: self.choose(condition, needing.get(j - 1, WORKS), needing.get(j, FAILS)) for j in wanted}
+            needing = {
+                need: self.call(condition.ite, needing.get(need - 1, works), needing.get(need, fails))
+                for need in wanted
+            }
+            self.steps += 1
         return needing[k]
 
-    def connected(self, edges: Iterable[tuple[int, int]], levels: int) -> int:
-        """Works when working vertices lead from `SOURCE` to `SINK`. Vertices are levels, decided in order.
-
-        A failed vertex is deleted and a working one is bridged. What the decided vertices mean for the rest is then
-        the set of bridging edges, so equal sets share a node and no path is ever listed.
-        """
-        touching: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for a, b in edges:
-            touching[min(v for v in (a, b) if v >= 0)].append((a, b))
-        states: dict[Edges | None, int] = {None: 0, frozenset(): 1}  # None: a route is complete
-        layers, work = [], 0
-        for level in range(levels):
-            following: dict[Edges | None, int] = {None: 0}
-            moves, before = [], work
-            for state in list(states)[1:]:
-                assert state is not None
-                outcomes = _decide(level, state, touching[level])
-                moves.append([following.setdefault(outcome, len(following)) for outcome in outcomes])
-                work += 8 + len(outcomes[1] or ())
-                if work > 16 * size_limits.DIAGRAM_NODES or work - before > 4 * size_limits.DIAGRAM_NODES:
-                    raise _too_large()
-            layers.append(moves)
-            states = following
-        below = [WORKS] + [FAILS] * len(states)
-        for level in reversed(range(levels)):
-            below = [WORKS, *(self.node(level, below[down], below[up]) for down, up in layers[level])]
-        return below[1]
-
-    def extract(self, root: int) -> list[Node]:
-        """The nodes under `root`, renumbered from 2 with the deepest level first."""
-        seen, stack = {FAILS, WORKS}, [root]
-        while stack:
-            if (number := stack.pop()) not in seen:
-                seen.add(number)
-                stack += self.nodes[number][1:]
-        order = sorted(seen, key=lambda number: (-self.nodes[number][0], number))
-        renamed = {number: position for position, number in enumerate(order)}
-        return [(int(level), renamed[down], renamed[up]) for level, down, up in map(self.nodes.__getitem__, order[2:])]
-
-
-def _decide(vertex: int, bridges: Edges, own: list[tuple[int, int]]) -> tuple[Edges, Edges | None]:
-    near = [edge for edge in bridges if vertex in edge]
-    rest = bridges.difference(near)
-    near += own
-    before, after = {a for a, b in near if b == vertex}, {b for a, b in near if a == vertex}
-    if SOURCE in before and SINK in after:
-        return rest, None
-    before, after = {SOURCE} if SOURCE in before else before, {SINK} if SINK in after else after
-    joined = rest.union((a, b) for a in before for b in after if a != b)
-    # A vertex that is fed directly needs no other way in, and one that feeds the sink no other way out.
-    fed, feeding = {b for a, b in joined if a == SOURCE}, {a for a, b in joined if b == SINK}
-    return rest, frozenset(
-        (a, b) for a, b in joined if (a == SOURCE or b not in fed) and (b == SINK or a not in feeding)
-    )
-
-
-def sweep_order(neighbours: Mapping[int, set[int]], first: Sequence[int]) -> list[int]:
-    """An order of the vertices that keeps few undecided ones next to decided ones, and so the diagram narrow."""
-    order: dict[int, None] = {}
-    met: dict[int, int] = {}
-    fresh = {vertex: len(near) for vertex, near in neighbours.items()}
-    queue: list[tuple[int, int, int]] = []
-
-    def meet(vertex: int) -> None:
-        met[vertex] = len(met)
-        for other in (*neighbours[vertex], vertex):
-            fresh[other] -= other != vertex
-            if other in met and other not in order:
-                heapq.heappush(queue, (fresh[other], met[other], other))
-
-    for start in (*sorted(first, key=lambda vertex: fresh[vertex]), *neighbours):
-        if start not in met:
-            meet(start)
-        while queue:
-            vertex = heapq.heappop(queue)[2]
-            if vertex not in order:
-                order[vertex] = None
-                for other in sorted(neighbours[vertex]):
-                    if other not in met:
-                        meet(other)
-    return list(order)
+    def extract(self, root: Function) -> Diagram:
+        """The diagram of `root`."""
+        size = self.call(root.node_count)
+        if size > size_limits.DIAGRAM_NODES:
+            raise too_large()
+        number = {self.manager.false(): FAILS, self.manager.true(): WORKS, root: 2}
+        found, entries = [root], []
+        for done, node in enumerate(found):
+            if done % _NODES_BETWEEN_CHECKS == 0:
+                check_building(lambda: f"{len(found):,} of {size:,} nodes")
+            entries.append(node.node_level())
+            for child in node.cofactors():
+                if (known := number.get(child)) is None:
+                    known = number[child] = len(number)
+                    found.append(child)
+                entries.append(known)
+        level, up, down = np.array(entries, dtype=np.intp).reshape(-1, 3).T
+        deepest_first = np.argsort(-level, kind="stable")
+        renumbered = np.arange(len(found) + 2)
+        renumbered[2 + deepest_first] = np.arange(2, len(found) + 2)
+        table = np.column_stack([np.array(self.order)[level], renumbered[down], renumbered[up]])
+        return Diagram(table[deepest_first])

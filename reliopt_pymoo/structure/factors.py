@@ -1,15 +1,16 @@
 """How the subsystems' failures add up to the system's."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard
-from .builder import Logic
-from .diagram import FAILS, WORKS, Diagram, Node
+from .diagram import FAILS, WORKS, Diagram, NodeStore, at_least, restricted
+
+_MODULE_NAMES = 1 << 40
+"""Above the number of every variable."""
 
 
 @dataclass(frozen=True)
@@ -45,45 +46,80 @@ class Structure:
         singles = [link for variable in self.singles.tolist() for link in chains[variable]]
         diagrams = []
         for diagram in self.diagrams:
-            nodes: list[Node] = []
-            renamed = [FAILS, WORKS]
-            for variable, _, down, up in diagram.levels:
-                heads = [renamed[child] for child in up]
-                for link in reversed(chains[variable]):
-                    first = len(nodes) + 2
-                    nodes += [(link, renamed[child], head) for child, head in zip(down, heads, strict=True)]
-                    heads = list(range(first, len(nodes) + 2))
-                renamed += heads
-            diagrams.append(Diagram(nodes))
+            own = [chains[variable] for variable in diagram.variables.tolist()]
+            names = [chain[0] if len(chain) == 1 else _MODULE_NAMES + chain[0] for chain in own]
+            modules = {name: at_least(len(c), c) for name, c in zip(names, own, strict=True) if len(c) > 1}
+            diagrams.append(expanded(diagram.renamed(names), modules))
         return Structure(np.array(singles, dtype=np.intp), tuple(diagrams))
 
 
-def factorise(nodes: Sequence[Node], variable_at: Sequence[int]) -> Structure:
-    """Split a diagram, as `Logic.extract` gives it, into its factors in series."""
-    essential = _essential_levels(nodes, len(variable_at))
-    logic, renamed = Logic(), [FAILS, WORKS]
-    for level, down, up in nodes:
-        renamed.append(renamed[up] if level in essential else logic.node(level, renamed[down], renamed[up]))
-    rest = logic.extract(renamed[-1])
+def in_series(structures: Iterable[Structure]) -> Structure:
+    """The series of `structures`, which have no variable in common."""
+    structures = list(structures)
+    singles = np.sort(np.concatenate([structure.singles for structure in structures]))
+    return Structure(singles, tuple(diagram for structure in structures for diagram in structure.diagrams))
+
+
+def expanded(diagram: Diagram, modules: Mapping[int, Diagram]) -> Diagram:
+    """`diagram` with each variable that is a key of `modules` replaced by that diagram, at any depth.
+
+    A module gets one copy for each node that asks for it. Its variables stand nowhere else.
+    """
+    if not any(variable in modules for variable in diagram.variables.tolist()):
+        return diagram
+    store = NodeStore()
+
+    def copies(
+        part: Diagram, down: IntArray, up: IntArray
+    ) -> Generator[tuple[Diagram, IntArray, IntArray], IntArray, None]:
+        """Adds a copy of `part` for each pair of exits. It yields each module that it needs, and is sent its roots."""
+        node_of = np.empty((part.size, len(down)), dtype=np.intp)
+        node_of[FAILS], node_of[WORKS] = down, up
+        for variable, nodes, part_down, part_up in part.levels:
+            exits = node_of[part_down].ravel(), node_of[part_up].ravel()
+            added = (yield (modules[variable], *exits)) if variable in modules else store.add(variable, *exits)
+            node_of[nodes] = added.reshape(len(part_down), -1)
+        roots.append(node_of[-1])
+
+    # Modules may nest deeper than Python can recurse.
+    roots: list[IntArray] = []
+    stack = [copies(diagram, np.array([FAILS]), np.array([WORKS]))]
+    while stack:
+        try:
+            wanted = stack[-1].send(roots.pop()) if roots else next(stack[-1])
+            stack.append(copies(*wanted))
+        except StopIteration:
+            stack.pop()
+    return store.diagram()
+
+
+def factorise(diagram: Diagram) -> Structure:
+    """Split `diagram` into its factors in series: single variables anywhere, and runs of levels."""
+    essential = _essential_variables(diagram)
+    rest = restricted(diagram, dict.fromkeys(essential.tolist(), True)) if len(essential) else diagram
+    if isinstance(rest, bool):
+        return Structure(essential)
     # A factor ends at a node that every route to WORKS passes: no edge from above it leads below it.
-    diagrams, root, deepest = [], len(rest) + 1, len(rest) + 1
-    for number in range(len(rest) + 1, 1, -1):
-        deepest = min(deepest, *(child for child in rest[number - 2][1:] if child != FAILS))
-        if deepest == number - 1:
-            shift = deepest - WORKS
-            own = rest[number - 2 : root - 1]
-            diagrams.append(Diagram([(variable_at[v], max(a - shift, 0), max(b - shift, 0)) for v, a, b in own]))
-            root = deepest
-    return Structure(np.array(sorted(variable_at[level] for level in essential), dtype=np.intp), tuple(diagrams))
+    lowest_child = np.where(rest.down == FAILS, rest.up, np.minimum(rest.down, rest.up))[2:]
+    lowest_so_far = np.minimum.accumulate(lowest_child[::-1])[::-1]
+    exits = WORKS + np.flatnonzero(lowest_so_far == np.arange(WORKS, rest.size - 1))
+    if len(exits) == 1:
+        return Structure(essential, (rest,))
+    table, diagrams = rest.table, []
+    for exit_node, root in zip(exits.tolist(), [*exits[1:].tolist(), rest.size - 1], strict=True):
+        own = table[exit_node - 1 : root - 1]
+        own[:, 1:] = np.maximum(own[:, 1:] - (exit_node - WORKS), FAILS)
+        diagrams.append(Diagram(own))
+    return Structure(essential, tuple(reversed(diagrams)))
 
 
-def _essential_levels(nodes: Sequence[Node], levels: int) -> set[int]:
-    """The levels without which the system cannot work: no route to WORKS skips them or takes their `down` edge."""
-    level_of = [levels, levels, *(level for level, _, _ in nodes)]
-    bypasses: dict[int, int] = defaultdict(int)
-    for level, down, up in [*nodes, (-1, FAILS, len(nodes) + 1)]:
-        for first, child in ((level, down), (level + 1, up)):
-            if child != FAILS:
-                bypasses[first] += 1
-                bypasses[level_of[child]] -= 1
-    return set(np.flatnonzero(np.cumsum([bypasses[level] for level in range(levels)]) == 0).tolist())
+def _essential_variables(diagram: Diagram) -> IntArray:
+    """Those without which the diagram cannot work: no route to WORKS skips them or takes their `down` edge."""
+    levels = len(diagram.variables)
+    height = np.repeat(np.arange(levels + 1), np.diff([0, *diagram.starts.tolist(), diagram.size]))  # the ends: 0
+    bypasses = np.zeros(levels + 2, dtype=np.intp)
+    for children, own_level in ((diagram.down, 1), (diagram.up, 0)):
+        nodes = 2 + np.flatnonzero(children[2:] != FAILS)
+        bypasses += np.bincount(height[children[nodes]] + 1, minlength=levels + 2)
+        bypasses -= np.bincount(height[nodes] + own_level, minlength=levels + 2)
+    return np.sort(diagram.variables[np.cumsum(bypasses)[1:-1] == 0])

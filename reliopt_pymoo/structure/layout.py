@@ -6,7 +6,7 @@ from typing import Any
 
 from ..checks import size_limits
 from ..checks.errors import InputError, located, shown, unknown
-from .compiler import compile_structure
+from .compiler import compile_edges, compile_gates, compile_links
 from .expressions import read_structure
 from .factors import Structure
 from .gates import MANY, Gate, Item, Standby, names_under, rewritten, routes_to
@@ -88,7 +88,13 @@ def compile_layout(
 
     `shocks` has, for a name, the further names whose failure fails it too.
     """
-    return compile_structure(layout, names_in(layout), index, shocks or {})
+    numbered = {index[name]: [index[shock] for shock in own] for name, own in (shocks or {}).items() if own}
+    if isinstance(layout, Links):
+        return compile_links(layout, index, numbered)
+    if isinstance(layout, list):
+        return compile_edges(layout, index, numbered)
+    assert isinstance(layout, Gate), "standby gates are rewritten before compiling"
+    return compile_gates(layout, index, numbered)
 
 
 def _check_names(layout: Layout, tops: Sequence[str], parents: Mapping[str, str]) -> None:
