@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP, Goal
 from .margins import NO_GAP
+from .pool import loss_size
 
 
 class Piece:
@@ -122,4 +123,6 @@ def verdict(goal: Goal, best: Evaluation | None, proof: Proof | None) -> Verdict
     if best.loss - bound < NO_GAP:
         bound = best.loss
     gap = goal.gap(best.loss, bound)
+    if loss_size(best) > abs(best.loss):
+        gap = min(gap, (best.loss - bound) / loss_size(best))
     return Verdict("optimal" if gap <= OPTIMAL_GAP else "feasible", bound, gap)

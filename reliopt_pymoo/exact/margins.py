@@ -12,6 +12,12 @@ TOLERANCE = 4e-7
 DISCRETE_TOLERANCE = 1e-10
 """The gap with fixed reliabilities, while the search is short. It only keeps rounding from passing for a gain."""
 
+NEAR_ZERO = 1e-3
+"""An objective that is a difference, such as a total less its target, counts as at least this share of that target.
+
+No search over reals can close a gap that is relative to an objective of exactly 0.
+"""
+
 FEW_DIGITS_LEFT = 1e-8
 """Within this of 1, a failure probability keeps too few digits to settle a hazard to `TOLERANCE`."""
 

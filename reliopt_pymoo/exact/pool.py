@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ..model.evaluation import Evaluation
+from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
 from ..numeric.arrays import FloatArray
-from .margins import CONTINUOUS_TIE, DISCRETE_TIE, LEAST_LOSS
+from .margins import CONTINUOUS_TIE, DISCRETE_TIE, LEAST_LOSS, NEAR_ZERO
 
 _CLEAR_LEAD = 1e-9  # in `_tie_rank`, by which a design must lead one of equal loss to replace it
 _SMALL_TOTAL = 1e-12  # above this size `_tie_rank` takes a total by its logarithm
@@ -30,9 +31,14 @@ class Pool:
         return self.designs[0] if self.designs else None
 
     @property
+    def worst(self) -> Evaluation | None:
+        """The design that another must beat to enter. There is none until the pool is full."""
+        return self.designs[-1] if len(self.designs) == self.size else None
+
+    @property
     def worst_loss(self) -> float:
-        """The loss that a design must beat to enter."""
-        return self.designs[-1].loss if len(self.designs) == self.size else math.inf
+        """The loss of that design."""
+        return self.worst.loss if self.worst else math.inf
 
     def with_counts(self, counts: FloatArray) -> Evaluation | None:
         """The design in the pool that has these `counts`."""
@@ -68,6 +74,18 @@ def _tie_rank(design: Evaluation) -> float:
     totals = design.quantities[1 : 1 + len(design.system.resources)]
     # Unlike a logarithm, arcsinh also takes a total that is zero or negative.
     return math.log(hazard + _TINY) + float(np.arcsinh(totals / _SMALL_TOTAL).sum())
+
+
+def loss_size(design: Evaluation) -> float:
+    """What tolerances on the loss of a `design` are relative to: that loss, unless it is a difference near zero."""
+    goal, size = design.system.goal, max(abs(design.loss), LEAST_LOSS)
+    least_sizes = NEAR_ZERO * np.abs(goal.offset)
+    if size >= least_sizes.max(initial=0):
+        return size
+    # Of the rows that a better design would have to lower, the one on the smallest scale decides.
+    rows = goal.rows(design.quantities[0], design.quantities[1:])
+    deciding = rows >= rows.max() - OPTIMAL_GAP * least_sizes.max()
+    return max(size, float(least_sizes[deciding].min()))
 
 
 def shifted(loss: float, fraction: float) -> float:

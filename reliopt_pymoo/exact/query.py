@@ -14,7 +14,7 @@ from ..numeric.probability import hazard
 from .account import Account, Piece
 from .margins import TOLERANCE
 from .options import SearchSpace
-from .pool import Pool, shifted
+from .pool import Pool, loss_size
 from .rows import Rows, Window, rows_for
 
 Steps = Iterator[float]
@@ -22,6 +22,7 @@ Steps = Iterator[float]
 stop it or run another beside it, and so that the result never depends on the speed of the machine."""
 
 _TIES_REACH = 10  # a cutoff that admits equal designs lies this many of the pool's ties above them
+_MANY_TIES = 100  # after so many, a search for the least resources among them is quicker than meeting them all
 
 
 @dataclass
@@ -36,25 +37,26 @@ class Query:
     account: Account = field(default_factory=Account)
     lowest_cutoff: float = math.inf  # of all that were handed out: nothing under it has been ruled out
     nodes: int = 0
-    offered: int = 0  # discrete designs that reached the cutoff and were not in the pool
+    ties_met: int = 0  # discrete designs that only equalled the pool's worst
 
     @property
     def cutoff(self) -> float:
         """A design whose loss is above this may be ruled out."""
-        shift = _TIES_REACH * self.pool.tie if self.wants_ties else -self.tolerance
-        return self._hand_out(shifted(self.pool.worst_loss, shift))
+        return self._beside(self.pool.worst, _TIES_REACH * self.pool.tie if self.wants_ties else -self.tolerance)
 
     def leaf_cutoff(self, design: Design, on_unreliability: bool) -> float:
         """The cutoff among designs with the counts of `design`. A search over reals can only close to a tolerance.
 
         With `on_unreliability`, that is a share of the unreliability, which near 1 is far wider than one of the hazard.
         """
-        rival = self.pool.with_counts(design.counts)
-        loss = self.pool.worst_loss if rival is None else rival.loss
-        if on_unreliability and self.system.goal.kind == "maximize" and 1 < loss < math.inf:
-            unreliability = -math.expm1(-loss)
+        rival = self.pool.with_counts(design.counts) or self.pool.worst
+        if rival and on_unreliability and self.system.goal.kind == "maximize" and rival.loss > 1:
+            unreliability = -math.expm1(-rival.loss)
             return self._hand_out(float(hazard(unreliability * (1 - TOLERANCE))))
-        return self._hand_out(shifted(loss, -TOLERANCE))
+        return self._beside(rival, -TOLERANCE)
+
+    def _beside(self, design: Evaluation | None, shift: float) -> float:
+        return self._hand_out(design.loss + shift * loss_size(design) if design else math.inf)
 
     def _hand_out(self, cutoff: float) -> float:
         cutoff = min(cutoff, self.highest_cutoff)
@@ -88,5 +90,11 @@ class Query:
             seen.add(key)
             design = space.design(picks[number])
             if self.pool.with_counts(design.counts) is None:
-                self.offered += 1
-                self.pool.offer(Evaluation(self.system, design))
+                self._offer(Evaluation(self.system, design))
+
+    def _offer(self, design: Evaluation) -> None:
+        tied = math.isclose(design.loss, self.pool.worst_loss, rel_tol=_TIES_REACH * self.pool.tie)
+        self.ties_met += tied
+        if self.ties_met > _MANY_TIES:
+            self.wants_ties = False
+        self.pool.offer(design)

@@ -16,7 +16,6 @@ from .query import Query
 from .ties import is_tied, tie_breaker
 
 _SHORT_SEARCH = 2e6  # of effort. After it, designs that tie or all but tie with the best are no longer looked for.
-_FEW_TIES = 2_000
 _MOST_CHOSEN_FOR_TIES = 30  # chosen reliabilities
 _TIE_BREAK_FACTOR = 3  # the search that breaks a tie may spend this many times the effort of the main one
 _PROBE_SHARE = 0.25  # of the effort of the main search
@@ -91,12 +90,12 @@ class _Search:
         for effort in search_roots(query, roots):
             self.spent += effort
             # On a network ties cost next to nothing while they are few, and a second search would cost as much again.
-            cheap_ties = query.wants_ties and probing and self.discrete and query.offered < _FEW_TIES
+            cheap_ties = query.wants_ties and probing and self.discrete
             if self.spent > _SHORT_SEARCH and not cheap_ties:
                 query.wants_ties, query.tolerance = False, TOLERANCE
             if probing:
                 prober.run_until(_PROBE_SHARE * self.spent - delay, clock)
-            if clock.expired:
+            if clock.expired or self._nothing_left():
                 return
             if self.spent > most_effort:
                 self.stopped = _NO_EFFORT_LEFT
@@ -104,6 +103,11 @@ class _Search:
             clock.report(self._progress)
         if not query.account.complete:
             prober.run_until(prober.spent + min(self.spent, _LAST_PROBES), clock)
+
+    def _nothing_left(self) -> bool:
+        """Whether the cutoff has fallen under the bound of every open piece, as it does when a design cannot fail."""
+        cutoff = self.query.cutoff
+        return all(piece.bound > cutoff for piece in self.query.account.open_pieces)
 
     def break_ties(self) -> None:
         best = self.pool.best

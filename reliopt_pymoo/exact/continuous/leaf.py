@@ -32,6 +32,11 @@ _STEPS_TO_IMPROVE = 11  # of the search of a long leaf, when only a good design 
 _WIDEST_EVERY = 6  # at every so many levels the widest range is halved, so that all of them shrink in the end
 _CHORD_SHARE = 0.3  # of the room under the cutoff: if the chord of the window makes up more, the window is split
 _REGRID_GAIN = 0.7  # a long leaf gets a finer grid, and no cut, while its slack falls to this share each time
+_RIDGE_DEPTH = 3  # from this depth on, a box that the prices hardly shrink is taken for a ridge, and gets finer cells
+_RIDGE_SHARE = 0.5
+_RIDGE_GROWTH = 8  # of the number of cells, for as long as the slack falls to `_RIDGE_GAIN` of itself each time
+_RIDGE_GAIN = 0.25
+_RIDGE_VERTICES = 60_000
 _SHARPEN_REACHES = (2e-2, 1e-3, 1e-4)  # around a design, on the stretched scale
 _SHARPEN_WINDOW = 1e-4
 _SHARPEN_CUTOFF = 1e-8  # above the loss of the design
@@ -60,6 +65,7 @@ class _Node:
     polish: Polish
     parent_slack: float = math.inf
     depth: int = 0
+    cells: int = _CELLS  # more are of equal width
 
 
 class Leaf:
@@ -77,6 +83,7 @@ class Leaf:
         self.prices: FloatArray | None = None
         """On the quantities, from the first bound. They bound the neighbouring leaves well too."""
         self._polished: FloatArray | None = None
+        self._finer_cells_help = not self.long
 
     def settle(self, piece: Piece, box: Box, r: FloatArray, window: Window, polish: Polish) -> Steps:
         """Offers the pool the best design in a `box` and `window`, or else sets the leaf aside from its `piece`.
@@ -95,7 +102,7 @@ class Leaf:
                 yield effort
             stack += self._children(node)
             self.query.nodes += 1
-            yield _BOX_EFFORT + _BOX_EFFORT_PER_SLOT * len(r)
+            yield _BOX_EFFORT + _BOX_EFFORT_PER_SLOT * len(r) * node.cells / _CELLS
             if not stack:
                 return
         piece.set_aside(_UNSETTLED)
@@ -152,7 +159,7 @@ class Leaf:
             return []
 
         gap = min(node.parent_slack, self.gap) ** 2 if self.long else 0.0
-        points = vertices(space, node.box, _CELLS, node.r, gap)
+        points = vertices(space, node.box, node.cells, node.r if node.cells == _CELLS else None, gap)
         least_use = np.minimum.reduceat(points.use, run_starts(points.option), axis=1).sum(axis=1)
         if system.goal.loss(least_hazard, least_use) > cutoff:
             return []
@@ -180,13 +187,27 @@ class Leaf:
             return [replace(child, window=part) for part in windows]
         if self.long and slack < _REGRID_GAIN * node.parent_slack:
             return [child]
+        if self._on_a_ridge(node, box, slack):
+            return [replace(child, cells=_RIDGE_GROWTH * node.cells)]
 
-        centres = run_starts(relaxation.points.option) + _CELLS // 2 * self.curved
+        centres = run_starts(relaxation.points.option) + node.cells // 2 * self.curved
         children = []
         for half in relaxation.halves(kept, centres, widest=child.depth % _WIDEST_EVERY == 0):
             own_polish = polish if self.long or half.holds(r) else Polish.IF_NOT_RULED_OUT
             children.append(replace(child, box=half, r=np.clip(r, half.low, half.high), polish=own_polish))
         return children
+
+    def _on_a_ridge(self, node: _Node, box: Box, slack: float) -> bool:
+        """Whether finer cells should be tried before a cut.
+
+        Where many designs are all but equally good, cuts would have to cover every one of them with tiny boxes. But the
+        error of the polygons is a sum over the slots, so one fine grid for each slot removes it everywhere at once.
+        """
+        if node.cells > _CELLS:
+            self._finer_cells_help &= slack < _RIDGE_GAIN * node.parent_slack
+        elif node.depth < _RIDGE_DEPTH or box.shrunk_to(_RIDGE_SHARE, node.box):
+            return False
+        return self._finer_cells_help and _RIDGE_GROWTH * node.cells * self.curved.sum() <= _RIDGE_VERTICES
 
     def _split_window(self, window: Window, relaxation: Relaxation, cutoff: float) -> list[Window]:
         """Two parts of the window, if its chord is what keeps the relaxed solution under the cutoff."""

@@ -19,6 +19,7 @@ from ...refine.slsqp import stretch, unstretch
 from ..margins import LOG_FLOOR, UNBOUNDED
 from ..options import SearchSpace
 from .box import Box
+from .centred import Centred
 
 _FINEST_CELL = 3e-4  # on the stretched scale, beside the centre of a graded grid
 _CELL_PER_ROOT_GAP = 0.1  # a cell's error grows with its square, so it may widen with the root of the gap to close
@@ -83,7 +84,7 @@ def vertices_in_stages(
     yield points
     for size in np.unique(sizes[curved]).tolist():
         alike = np.flatnonzero(curved & (sizes == size))
-        step = _VERTICES_AT_ONCE // size
+        step = max(1, _VERTICES_AT_ONCE // size)
         for begin in range(0, len(alike), step):
             part = alike[begin : begin + step]
             r = _grid(box.low[part], box.high[part], size - 1, None if centre is None else centre[part], gap)
@@ -119,6 +120,10 @@ def _fill_use(space: SearchSpace, points: Vertices, options: IntArray, places: I
     cell = Jet.variable(Interval(r[:-1], r[1:]), second=True)
     for resource in np.flatnonzero(hardware.varies[:, kinds].any(axis=1)).tolist():
         over_cell = cell.lift(hardware.group_use(resource, kinds, n[1:], cell))
+        if not np.isfinite(Interval.of(over_cell.curve).high).all():
+            # Terms that cancel may be to blame. This is slower, so it is not tried first.
+            centred = Jet.variable(Centred.variable(r[:-1], r[1:]), second=True)
+            over_cell = cell.lift(hardware.group_use(resource, kinds, n[1:], centred))
         least = Interval.of(over_cell.value).low
         use = hardware.group_use(resource, kinds, n, r)
         points.use[resource, places] = _lowered(use, r, over_cell.curve, least, UNBOUNDED)
