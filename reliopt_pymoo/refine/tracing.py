@@ -37,8 +37,16 @@ _WIDE_SHARE = 0.7  # of the widest hole, down to which others are filled in the 
 _NARROWEST_HOLE = 1e-6
 
 
-class _Scale:
-    """Scores as *places*: coordinates from 0 to 1, in which distances along the front are measured."""
+class Scale:
+    """Scores as *places*: coordinates from 0 to 1, in which distances along the front are measured.
+
+    Parameters
+    ----------
+    scores
+        `[point, objective]`: the points that set the range.
+    lead
+        The objective that is optimised while the others are capped. It counts most in a distance.
+    """
 
     def __init__(self, scores: FloatArray, lead: int) -> None:
         low, high = scores.min(axis=0), scores.max(axis=0)
@@ -59,9 +67,11 @@ class _Scale:
         return np.where(self.logarithmic, np.log(np.where(self.logarithmic, scores, 1.0)), scores)
 
     def place(self, scores: FloatArray) -> FloatArray:
+        """The places of some `scores`."""
         return (self._transformed(scores) - self.origin) / self.unit
 
     def scores(self, place: FloatArray) -> FloatArray:
+        """The scores at a `place`."""
         transformed = self.origin + place * self.unit
         return np.where(self.logarithmic, np.exp(np.where(self.logarithmic, transformed, 0.0)), transformed)
 
@@ -77,7 +87,7 @@ def best_points(points: Sequence[Point]) -> list[Point]:
 
 def spread(scores: FloatArray, lead: int, size: int) -> IntArray:
     """At most `size` rows of `scores`: the ends, then each time the one that is farthest from those taken."""
-    places = _Scale(scores, lead).place(scores)
+    places = Scale(scores, lead).place(scores)
     ends = dict.fromkeys(scores.argmin(axis=0).tolist())
     taken = list(ends)[:size]
     distance = np.min([np.linalg.norm(places - places[at], axis=1) for at in taken], axis=0)
@@ -115,7 +125,7 @@ def trace(
     with clock.interruptible():
         tracer.find_ends()
         if tracer.found:
-            scale = _Scale(_scores([*tracer.found, *tracer.rough]), lead)
+            scale = Scale(_scores([*tracer.found, *tracer.rough]), lead)
             tracer.refine_rough_points(scale, size)
             tracer.fill_holes(scale, size)
     unfinished = tracer.ended() or not tracer.found
@@ -145,7 +155,7 @@ class _Tracer:
                 if self.objectives > 2:
                     self._add(np.where(np.arange(self.objectives) == objective, end.scores, np.inf), [end])
 
-    def refine_rough_points(self, scale: _Scale, size: int) -> None:
+    def refine_rough_points(self, scale: Scale, size: int) -> None:
         if not self.rough:
             return
         share = _ROUGH_SHARE_OF_A_SURFACE if self.objectives > 2 else _ROUGH_SHARE_OF_A_CURVE
@@ -153,17 +163,17 @@ class _Tracer:
             point = self.rough[at]
             self._add(point.scores, [point, *self._nearest_first(scale, point.scores)])
 
-    def fill_holes(self, scale: _Scale, size: int) -> None:
+    def fill_holes(self, scale: Scale, size: int) -> None:
         tried: list[FloatArray] = []
         while len(tried) < _TRIES_PER_POINT * size and not self.ended():
             self.found = best_points(self.found)
             wanted = min(size - len(self.found), len(self.found) // _POINTS_PER_NEW_HOLE + 1)
-            holes = _holes(scale.place(_scores(self.found)), tried, wanted)
-            if not holes:
+            middles = holes(scale.place(_scores(self.found)), tried, wanted)
+            if not middles:
                 return
-            for caps in map(scale.scores, holes):
+            for caps in map(scale.scores, middles):
                 self._add(caps, self._nearest_first(scale, caps))
-            tried += holes
+            tried += middles
 
     def _add(self, caps: FloatArray, starts: Sequence[Point]) -> None:
         if not self.ended() and (point := self.improve(starts, self.lead, caps)):
@@ -172,12 +182,12 @@ class _Tracer:
     def _best_first(self, objective: int) -> list[Point]:
         return sorted([*self.found, *self.rough], key=lambda point: point.scores[objective])
 
-    def _nearest_first(self, scale: _Scale, scores: FloatArray) -> list[Point]:
+    def _nearest_first(self, scale: Scale, scores: FloatArray) -> list[Point]:
         distance = np.linalg.norm(scale.place(_scores(self.found)) - scale.place(scores), axis=1)
         return [self.found[at] for at in np.argsort(distance, kind="stable")]
 
 
-def _holes(places: FloatArray, tried: list[FloatArray], most: int) -> list[FloatArray]:
+def holes(places: FloatArray, tried: list[FloatArray], most: int) -> list[FloatArray]:
     """The middles of the `most` widest gaps between neighbouring `places`, leaving out those `tried` in vain.
 
     Two places are neighbours if the ball that has them at its poles holds no third.
@@ -191,9 +201,9 @@ def _holes(places: FloatArray, tried: list[FloatArray], most: int) -> list[Float
     middles, radius = middles[empty], radius[empty]
     if tried:
         radius = np.minimum(radius, 2 * KDTree(tried).query(middles)[0])
-    holes: list[FloatArray] = []
+    widest: list[FloatArray] = []
     narrowest = max(_WIDE_SHARE * radius.max(initial=0), _NARROWEST_HOLE)
-    while len(holes) < most and radius.max(initial=0) > narrowest:
-        holes.append(middles[radius.argmax()])
-        radius = np.minimum(radius, np.linalg.norm(middles - holes[-1], axis=1))
-    return holes
+    while len(widest) < most and radius.max(initial=0) > narrowest:
+        widest.append(middles[radius.argmax()])
+        radius = np.minimum(radius, np.linalg.norm(middles - widest[-1], axis=1))
+    return widest
