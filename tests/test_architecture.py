@@ -31,10 +31,11 @@ LAYERS += ["runs", "validation", "plots", "report", "cli"]
 
 def test_each_layer_imports_only_those_before_it():
     imports = set()
-    for path in PACKAGE.glob("*/*.py"):
+    for path in PACKAGE.glob("*/**/*.py"):
+        layer, *inner = path.relative_to(PACKAGE).parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                imports.add((path.parent.name, (node.module or node.names[0].name).split(".")[0]))
+            if isinstance(node, ast.ImportFrom) and node.level == len(inner) + 1:
+                imports.add((layer, (node.module or node.names[0].name).split(".")[0]))
     assert len(imports) > 30
     assert [(user, used) for user, used in imports if LAYERS.index(used) > LAYERS.index(user)] == []
     assert {user for user, used in imports if used == "validation"} == {"cli"}, "no solver may see a published answer"

@@ -13,12 +13,13 @@ from generate import grid_document, random_document
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
 from reliopt_pymoo.checks import size_limits
-from reliopt_pymoo.files.catalogue import SCHEMA, builtin_names, builtin_path
-from reliopt_pymoo.model.blocks import ARRANGEMENT_KEYS
-from reliopt_pymoo.model.system import SYSTEM_KEYS
+from reliopt_pymoo.files.catalogue import builtin_names, builtin_path
+from reliopt_pymoo.model.keys import KEYS
+from reliopt_pymoo.model.schema import system_schema
+from reliopt_pymoo.model.description import SYSTEM_KEYS
 from reliopt_pymoo.redundancy.life import FORM_OF_KEY
 
-VALIDATOR = jsonschema.Draft202012Validator(json.loads(SCHEMA.read_text()))
+VALIDATOR = jsonschema.Draft202012Validator(system_schema())
 TWO = """
 [[subsystem]]
 name = "pompe é"
@@ -50,8 +51,9 @@ def test_shipped_systems_fit_the_schema_and_are_proved(path):
 
 def test_the_schema_knows_every_key_and_refuses_faults():
     schema = VALIDATOR.schema
-    assert set(schema["properties"]) == {*SYSTEM_KEYS, "format", "parts", "subsystem"}
-    assert set(schema["$defs"]["keys"]["properties"]) >= {*ARRANGEMENT_KEYS, *FORM_OF_KEY} - {"life"}
+    assert set(schema["properties"]) == {*SYSTEM_KEYS, "parts", "subsystem"} - {"graph"}
+    VALIDATOR.check_schema(schema)
+    assert set(schema["$defs"]["keys"]["properties"]) >= KEYS.keys() - {"life"}
     for faulty in (
         TWO + "reliability = 95",
         "limit = 3" + TWO + FINE,
@@ -90,7 +92,7 @@ FAULTS = [
     ('minimize = "cost^2"', FINE, "not a weighted sum"),
     ('minimize = "reliability"', FINE, "would reward more unreliability"),
     ("[satisfy]\ncost = { worst = 1, best = 5 }", FINE, "best is 5, but must lie below worst"),
-    ("", CHOSEN + 'cost = "-1 / ln(r)"', "subsystem 'b': the formula for cost.*undefined.*r = 1"),
+    ("", CHOSEN + 'cost = "1 / ln(r)"', "subsystem 'b': the formula for cost.*undefined.*r = 1"),
     ("", CHOSEN + 'cost = "1 / (r - 0.777)^2"', "undefined.*r = 0.77"),
     ("", 'reliability = 0.8\ncost = "ln(n - 1)"', "undefined.*n = 1"),
     ("", 'reliability = 0.8\ncost = "9^9^9"', "too large"),
@@ -104,14 +106,14 @@ FAULTS = [
     ),
     (
         "mission_time = 1",
-        'weibull_shape = 2\nweibull_scale = 9\ncost = 1\nstandby = "cold"',
+        'weibull_shape = 2\nweibull_scale = 9\ncost = 1\nstandby = "warm"',
         "constant failure rate only",
     ),
     ('[limits]\nminimize = "cost"', FINE, "minimize belongs to the whole system. Move it"),
     ("", FINE + "mission_time = 5", "subsystem 'b': mission_time belongs to the whole system"),
-    ("format = 2", FINE, "format is 2.*Upgrade"),
+    ("format = 3\nnovelty = 1", FINE, "format is 3.*Upgrade"),
     ("", "reliability = 0,8", "not valid TOML.*line 9.*reliability = 0,8"),
-    ("", FINE + "max_units = 1000000000", "from 1 to 1,000"),
+    ("", FINE + "max_units = 1000000000", "from 1 to 100,000"),
     ("", f'reliability = 0.8\ncost = "{"(" * 150}n{")" * 150}"', "nesting.*over the limit"),
     ("", f'reliability = 0.8\ncost = "{"n + " * 900}n"', "characters in a formula.*over the limit"),
     (f'structure = "{"series(" * 150}b{")" * 150}"', FINE, "nesting.*over the limit"),
@@ -220,7 +222,7 @@ def test_any_value_under_any_key_is_read_or_refused():
         ]
         documents += [
             {"subsystem": [{"name": "a", "reliability": 0.9, key: value}]}
-            for key in ("name", "cost", *ARRANGEMENT_KEYS, *FORM_OF_KEY)
+            for key in ("name", "cost", *KEYS)
         ]
         for document in documents:
             try:

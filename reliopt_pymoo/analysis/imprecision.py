@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks.errors import as_probability
-from ..model.blocks import Unit, laws_over_cut
+from ..model.blocks import Unit
+from ..model.worst_case import laws_over_cut
 from ..model.evaluation import Evaluation
 from ..model.system import System
 from ..numeric.fuzzy import Fuzzy, span
@@ -17,7 +18,10 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class AlphaCut:
-    """`holds` says whether the design meets every limit for all values in the cut."""
+    """`holds` says whether the design meets every limit for all values in the cut.
+
+    `reliability` is the availability of a repairable system.
+    """
 
     alpha: float
     reliability: Range
@@ -42,7 +46,7 @@ def alpha_cuts(design: Evaluation, levels: Sequence[float] = LEVELS) -> list[Alp
     hardware, counts, time = system.hardware, design.point.counts, system.mission_time
     r = np.where(hardware.chosen, design.point.r, hardware.low)
     crisp = [hardware.group_use(resource, hardware.kinds, counts, r) for resource in range(len(system.resources))]
-    cuts = []
+    cuts, of_rules = [], design.quantities[1 + len(system.resources) :]
     for alpha in (as_probability("alpha", level) for level in levels):
         q = np.tile(hardware.unit_failure(r), (2, 1))
         use = np.tile(np.reshape(crisp, (-1, len(r))), (2, 1, 1))
@@ -54,10 +58,10 @@ def alpha_cuts(design: Evaluation, levels: Sequence[float] = LEVELS) -> list[Alp
                 for resource, name in enumerate(system.resources):
                     used = laws[name].span(counts[kind], r[kind], alpha)
                     use[:, resource, kind] = used.low, used.high
-        hazards = hardware.structure.hazard(hardware.block_failure(np.tile(counts, (2, 1)), q))
+        hazards = hardware.hazard(np.tile(counts, (2, 1)), q)
         totals = use.sum(axis=2)
         limits = {name: span(limit, alpha) for name, limit in system.given_limits.items()}
-        holds = bool(system.ceilings_over(alpha).met(np.append(hazards[0], totals[1])))
+        holds = bool(system.ceilings_over(alpha).met(np.concatenate([hazards[:1], totals[1], of_rules])))
         resources = {name: (low, high) for name, low, high in zip(system.resources, *totals.tolist(), strict=True)}
         low, high = np.exp(-hazards).tolist()
         cuts.append(AlphaCut(alpha, (low, high), resources, limits, holds))

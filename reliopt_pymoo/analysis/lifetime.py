@@ -1,69 +1,83 @@
 """A design's reliability at any time, and its mean time to failure. Nothing is repaired."""
 
-import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks.errors import InputError
-from ..model.designs import standby_of
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray
-from ..redundancy.arrangement import NEVER_WORKS
+from ..numeric.convolution import LASTING, Tails
+from ..numeric.quadrature import mean_of
+from ..structure.diagram import FAILS, WORKS, Diagram
 
-_CELLS = 4_000_000
-_NEGLIGIBLE = 1e-11
+_WORKING_VALUES = 4_000_000
 
 
 def has_lives(design: Evaluation) -> bool:
-    """Whether every fitted unit has a life, and not only a reliability over the mission."""
-    fitted = np.flatnonzero(design.point.counts).tolist()
-    return bool(fitted) and all(design.system.hardware.units[kind].life.timed for kind in fitted)
+    """Whether nothing is repaired, and every fitted unit has a life and not only a reliability over the mission."""
+    hardware, fitted = design.system.hardware, np.flatnonzero(design.point.counts).tolist()
+    return bool(fitted) and not hardware.measure.repairable and all(hardware.units[x].life.timed for x in fitted)
 
 
 def reliability_at(design: Evaluation, times: ArrayLike) -> FloatArray:
     """The probability that the system still works after each of `times`, in hours."""
+    if design.system.measure.repairable:
+        raise InputError('a repairable system has no reliability over time here. Set maximize = "reliability".')
     if not has_lives(design):
         raise InputError("reliability over time needs a life for each fitted unit. Give mtbf or a Weibull life.")
     hours = np.asarray(times, dtype=float)
     if not (hours >= 0).all():
         raise InputError("a time is negative or not a number. Give hours from the start of the mission.")
-    pieces = np.array_split(hours.ravel(), 1 + hours.size * len(design.point.counts) // _CELLS)
-    return np.concatenate([_reliability(design, piece) for piece in pieces]).reshape(hours.shape)
-
-
-def _reliability(design: Evaluation, times: FloatArray) -> FloatArray:
-    hardware, point = design.system.hardware, design.point
-    fitted, q = np.flatnonzero(point.counts).tolist(), np.ones((len(times), len(hardware.units)))
-    for kind in fitted:
-        q[:, kind] = hardware.units[kind].life.failure(times)
-    failure = hardware.block_failure(np.broadcast_to(point.counts, q.shape), q)
-    for kind in fitted:
-        block, life, n = hardware.block_of[kind], hardware.units[kind].life, point.counts[kind]
-        arrangement = hardware.blocks[block].arrangement
-        # The choice between active and cold was made for the mission, and holds at every other time.
-        if standby_of(hardware, point, kind) == "cold":
-            failure[:, block] = arrangement.cold_failure(life.rate * times, n)
-        elif arrangement.standby == "best":
-            failure[:, block] = arrangement.active_failure(q[:, kind] * NEVER_WORKS, n)
-    return np.exp(-hardware.structure.hazard(failure))
+    return _Survival(design)(hours.ravel()).reshape(hours.shape)
 
 
 def mean_time_to_failure(design: Evaluation) -> float:
     """The integral of the reliability, in hours. It is infinite if some route never fails, or fails too slowly."""
-    scan = (design.system.mission_time or 1.0) * np.logspace(-25, 25, 201)
-    reliability = reliability_at(design, scan)
-    alive = np.flatnonzero(reliability > _NEGLIGIBLE)
-    if not len(alive) or alive[-1] == len(scan) - 1:
-        return math.inf if len(alive) else 0.0
-    # Over the logarithm of time the integrand vanishes at both ends, where the trapezoid rule is at its best.
-    times = np.geomspace(1e-10 * scan[np.argmax(reliability < 0.5 * reliability[0])], scan[alive[-1] + 1], 6_000)
-    reliability = reliability_at(design, times)
-    times, reliability = times[reliability > _NEGLIGIBLE], reliability[reliability > _NEGLIGIBLE]
-    # Past there the reliability has no digits left, so it goes on as the power of time that it last followed.
-    before = max(len(times) - 100, 0)
-    power = math.log(reliability[before] / reliability[-1]) / max(math.log(times[-1] / times[before]), 1e-300)
-    body = float(np.trapezoid(times * reliability, np.log(times)))
-    if reliability[-1] > 1e3 * _NEGLIGIBLE:  # a life with a last moment
-        return body
-    return body + times[-1] * reliability[-1] / (power - 1) if power > 1.001 else math.inf
+    return mean_of(_Survival(design))
+
+
+class _Survival:
+    """The reliability of one design over time. It is built from probabilities of working, to keep its digits."""
+
+    def __init__(self, design: Evaluation) -> None:
+        self.hardware, self.counts = hardware, counts = design.system.hardware, design.point.counts
+        mission = design.system.mission_time or 1.0
+        # An item of a module that is not fitted never fails. Nor does a backup help beside the life of its pair.
+        skipped = {item for item in hardware.modules.items if not counts[hardware.kinds_of(item)].any()}
+        self.lives: dict[int, Tails] = {
+            number: partial(block.tails, counts[hardware.kinds_of(number)], mission)
+            for number, block in enumerate(hardware.blocks)
+            if number not in skipped
+        }
+        for pair in hardware.backups:
+            main, backup = counts[hardware.kinds_of(pair.main)], counts[hardware.kinds_of(pair.backup)]
+            self.lives[pair.main] = pair.over_time(main, backup)
+            self.lives[pair.backup] = partial(hardware.blocks[pair.backup].tails, 0 * backup, mission)
+
+    def __call__(self, times: FloatArray) -> FloatArray:
+        size = max(len(self.counts), *(diagram.size for diagram in self.hardware.structure.diagrams), 1)
+        return np.concatenate(list(map(self._at, np.array_split(times, 1 + len(times) * size // _WORKING_VALUES))))
+
+    def _at(self, times: FloatArray) -> FloatArray:
+        hardware, works = self.hardware, np.ones((len(self.hardware.blocks), len(times)))
+        for number, life in self.lives.items():
+            works[number] = life(times)[LASTING]
+        if hardware.flow is not None:
+            q = np.ones((len(times), len(self.counts)))
+            for kind in np.flatnonzero(self.counts).tolist():
+                q[:, kind] = hardware.units[kind].life.failure(times)
+            return np.exp(-hardware.flow.hazard(np.broadcast_to(self.counts, q.shape), q, 1 - works.T))
+        total = works[hardware.structure.singles].prod(axis=0)
+        for diagram in hardware.structure.diagrams:
+            total *= _success(diagram, works)
+        return total
+
+
+def _success(diagram: Diagram, works: FloatArray) -> FloatArray:
+    success = np.empty((diagram.size, works.shape[1]))
+    success[FAILS], success[WORKS] = 0.0, 1.0
+    for variable, nodes, down, up in diagram.levels:
+        success[nodes] = works[variable] * success[up] + (1 - works[variable]) * success[down]
+    return success[-1]

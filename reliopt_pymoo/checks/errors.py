@@ -3,8 +3,10 @@
 import difflib
 import math
 import numbers
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -18,6 +20,27 @@ class RunError(RuntimeError):
 
 class InputWarning(UserWarning):
     """Input that was accepted, but perhaps not as its author meant it."""
+
+
+_RECORDS: ContextVar[tuple[list[str], ...]] = ContextVar("records of warnings", default=())
+
+
+def warn(text: str) -> None:
+    """Give an `InputWarning`, and add it to each record that is being kept, so that reports can show it too."""
+    for record in _RECORDS.get():
+        record.append(text)
+    warnings.warn(text, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """The list of what `warn` is given inside."""
+    record: list[str] = []
+    token = _RECORDS.set((*_RECORDS.get(), record))
+    try:
+        yield record
+    finally:
+        _RECORDS.reset(token)
 
 
 @contextmanager
@@ -45,6 +68,14 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
         return InputError(f"unknown {kind} {shown(name)}. Did you mean {by_case[near[0]]!r}?")
     listed = ", ".join(known[:30]) + (", ..." if len(known) > 30 else "")
     return InputError(f"unknown {kind} {shown(name)}. " + (f"Use one of: {listed}." if known else "Remove it."))
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Names as a sentence lists them: `a, b and c`, or the first few `and 12 more`."""
+    names = list(names)
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def check_keys(table: Mapping[str, Any], known: Iterable[str]) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..checks.errors import InputError, as_whole, located, unknown
 from ..clock import Progress
-from ..files.catalogue import SCHEMA, builtin_document, builtin_names, builtin_path
+from ..files.catalogue import builtin_document, builtin_names, builtin_path
 from ..results.tables import Outcome, Table
 from .values import changes, pairs, value, values
 
@@ -152,7 +152,11 @@ def show(arguments: argparse.Namespace) -> str:
 
 
 def schema(arguments: argparse.Namespace) -> str:
-    return SCHEMA.read_text(encoding="utf-8").rstrip()
+    import json
+
+    from ..model.schema import system_schema
+
+    return json.dumps(system_schema(), indent=2)
 
 
 RUNS = {run.__name__: run for run in (solve, evaluate, front, sweep, study, validate)}

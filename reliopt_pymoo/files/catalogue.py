@@ -6,7 +6,6 @@ from typing import Any
 
 from ..checks.errors import unknown
 
-SCHEMA = Path(__file__).with_name("system.schema.json")
 _FOLDER = Path(__file__).parent.parent / "problems" / "data"
 
 

@@ -31,7 +31,7 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
             return load_design(
                 system, parse_document(given, True) if given.lstrip()[:1] == "{" else _typed(given), whole
             )
-    names = [block.name for block in system.hardware.blocks]
+    names = [block.name for block in system.hardware.equipment]
     if isinstance(given, Sequence):
         if len(given) != len(names):
             order = ", ".join(names[:20])

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from ..checks.errors import InputError, shown
-from ..model.blocks import ARRANGEMENT_KEYS
+from ..model.keys import WHOLE_SUBSYSTEM_KEYS
 from ..redundancy.life import FORM_OF_KEY
 from .numbers import plain_powers
 
@@ -32,7 +32,7 @@ _SYNONYMS = {
     "volume": "vol, unit volume",
 }
 KEYS = tuple(
-    dict.fromkeys(["subsystem", *ARRANGEMENT_KEYS, *FORM_OF_KEY.keys() - {"life"}, "cost", "weight", "volume"])
+    dict.fromkeys(["subsystem", "required", *WHOLE_SUBSYSTEM_KEYS, *FORM_OF_KEY.keys() - {"life"}, "cost", "weight", "volume"])
 )
 PROBABILITIES = ("reliability", "min_reliability", "max_reliability", "switch", "common_cause")
 COUNTS = ("required", "min_units", "max_units")

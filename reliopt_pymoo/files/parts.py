@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..checks.errors import InputError, InputWarning, located, shown
-from ..model.blocks import ARRANGEMENT_KEYS
+from ..model.keys import WHOLE_SUBSYSTEM_KEYS
 from ..model.subsystem import Part, Subsystem
 from ..numeric.formula import parse_formula
 from .grids import Cell, Formatted, Grid, Row, Unreadable, read_grid
@@ -275,10 +275,10 @@ def _group(rows: Iterable[tuple[int, dict[str, Any]]]) -> list[Subsystem]:
                     mend = "Rename one, or name each as a part in a column headed part."
                     raise InputError(f"{shown(name)} is also in row {own_rows[name]}. {mend}")
             else:
-                entry = Part.of({"name": part} | {key: x for key, x in keys.items() if key not in ARRANGEMENT_KEYS})
+                entry = Part.of({"name": part} | {key: x for key, x in keys.items() if key not in WHOLE_SUBSYSTEM_KEYS})
                 entry.origin = f"row {number}"
                 subsystem.keys.setdefault("part", []).append(entry)
-                keys = {key: value for key, value in keys.items() if key in ARRANGEMENT_KEYS}
+                keys = {key: value for key, value in keys.items() if key in WHOLE_SUBSYSTEM_KEYS}
             for key, value in keys.items():
                 if subsystem.keys.setdefault(key, value) != value:
                     earlier = f"an earlier row of {shown(name)} gives {shown(subsystem.keys[key])}"

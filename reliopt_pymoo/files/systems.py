@@ -12,7 +12,8 @@ from typing import Any
 
 from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, shown, unknown
 from ..model.subsystem import Subsystem, plain
-from ..model.system import SYSTEM_KEYS, System, merged, needed_resources
+from ..model.description import SYSTEM_KEYS, merged, needed_resources
+from ..model.system import System
 from ..numeric.formula import parse_formula
 from .atomic import write_atomically
 from .catalogue import builtin_names, builtin_path

@@ -8,48 +8,65 @@ import numpy as np
 
 from ..checks import size_limits
 from ..checks.errors import InputError, as_amount, as_probability, as_table, as_whole, check_keys, located, unknown
-from ..redundancy.arrangement import NEVER_WORKS
+from ..numeric.arrays import FloatArray
+from .blocks import Block, Unit
 from .hardware import Design, Hardware
 
 DesignDict = dict[str, dict[str, Any]]
+
+_REAL_COUNT_MARGIN = 1e-9
+_PRINTED_DIGITS = 1e-6  # a fixed reliability may come back rounded
 
 
 def describe(hardware: Hardware, design: Design) -> DesignDict:
     described: DesignDict = {}
     all_counts, all_r = [int(n) if n == int(n) else n for n in design.counts.tolist()], design.r.tolist()
     for block, start in zip(hardware.blocks, hardware.starts.tolist(), strict=True):
+        if block.event:
+            continue
         counts = all_counts[start : start + len(block.units)]
         fitted = [kind for kind, count in enumerate(counts) if count]
         entry: dict[str, Any] = {"units": sum(counts)}
         if len(fitted) == 1 or not block.has_parts:
-            kind = start + (fitted[0] if fitted else 0)
-            entry["reliability"] = all_r[kind]
-            if block.arrangement.standby != "active":
-                entry["standby"] = standby_of(hardware, design, kind)
+            kind = fitted[0] if fitted else 0
+            unit, r = block.units[kind], all_r[start + kind]
+            entry[hardware.measure.name] = r
+            if unit.redundancy.standby != "active":
+                entry["standby"] = unit.model(r, counts[kind]).standby
+            if unit.redundancy.standby == "mixed":
+                entry["running"] = min(unit.redundancy.running, counts[kind])
         if block.has_parts:
             entry["parts"] = {block.units[kind].part: counts[kind] for kind in fitted}
         described[block.name] = entry
     return described
 
 
-def standby_of(hardware: Hardware, design: Design, kind: int) -> str:
-    """Whether the spares of one kind run or wait, where the system leaves that to the design."""
-    arrangement = hardware.blocks[hardware.block_of[kind]].arrangement
-    if arrangement.standby != "best":
-        return arrangement.standby
-    q, n = hardware.unit_failure(design.r)[[kind]], design.counts[[kind]]
-    best, active = hardware.group_failure(np.array([kind]), n, q), arrangement.active_failure(q * NEVER_WORKS, n)
-    return "cold" if best[0] < active[0] * (1 - 1e-12) else "active"
+def standing_design(hardware: Hardware) -> tuple[Design, list[str]]:
+    """The system as it stands: what is installed, or else the fewest units allowed.
+
+    Also the subsystems in which that leaves a choice. They get their first part, lowest reliability or top module.
+    """
+    counts, open_choices = hardware.installed.astype(float), []
+    for number in hardware.modules.tops:
+        block, own = hardware.blocks[number], hardware.kinds_of(number)
+        if counts[own].any() or not hardware.min_units[number]:
+            continue
+        needed = max(hardware.min_units[number], hardware.fewest[own][0])
+        counts[own] = np.diff(np.minimum(np.cumsum(hardware.most[own]), needed), prepend=0)
+        if len(block.parts) > 1 or block.units[0].chosen or hardware.modules.children[number]:
+            open_choices.append(block.name)
+    return Design(counts, hardware.low.copy()), open_choices
 
 
 def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design:
     """A design from a table of subsystems. An entry may be a bare count. `whole=False` admits real counts."""
     entries = as_table("the design", given, '{"pump": {"units": 2}}')
-    index = {block.name: number for number, block in enumerate(hardware.blocks)}
+    index = {block.name: number for number, block in enumerate(hardware.blocks) if not block.event}
     for name in entries:
         if name not in index:
             raise unknown("subsystem", name, index)
-    design = Design(np.zeros(len(hardware.units)), hardware.low.copy())
+    events = np.array([block.event for block in hardware.blocks])
+    design = Design(events[hardware.block_of].astype(float), hardware.low.copy())
     items = set(hardware.modules.items)
     for name, number in index.items():
         if name not in entries and number not in items and hardware.min_units[number]:
@@ -61,46 +78,90 @@ def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design
 
 
 def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, whole: bool, modular: bool) -> None:
-    def count(key: str, value: object) -> float:
-        return as_whole(key, value, 0, size_limits.UNITS) if whole else as_amount(key, value)
-
-    block, own = hardware.blocks[number], hardware.kinds_of(number)
+    block, own, measure = hardware.blocks[number], hardware.kinds_of(number), hardware.measure.name
     entry = entry if isinstance(entry, Mapping) else {"units": entry}
-    check_keys(entry, ["units", "reliability", "parts", "standby"])
-    counts, names = design.counts[own], [unit.part for unit in block.units if unit.part is not None]
-    if "parts" in entry:
-        for part, value in as_table("parts", entry["parts"], '{"heavy": 2}').items():
-            if part not in names:
-                raise unknown("part", part, names)
-            counts[names.index(part)] = count(part, value)
-        if "units" in entry and not math.isclose(count("units", entry["units"]), counts.sum()):
-            raise InputError(f"units is {entry['units']}, but its parts add up to {counts.sum():g}. Mend one.")
-    elif "units" not in entry:
-        raise InputError("units is missing. Say how many are fitted.")
-    else:
-        counts[0] = count("units", entry["units"])
-        if counts[0] and len(names) > 1:
-            raise InputError(f"it has a choice of parts. Say how many of each are fitted: {', '.join(names)}.")
+    check_keys(entry, ["units", measure, "parts", "standby", "running"])
+    counts = design.counts[own]
+    for part, count in _read_counts(block, entry, whole).items():
+        if count:
+            counts[_kind(block, part, count, entry.get("running"))] = count
     fitted, total = np.flatnonzero(counts), counts.sum()
     if len(fitted) > 1 and not block.mixing:
         raise InputError("it mixes parts, but mixing is false. Fit one part, or set mixing = true.")
+    _check_stock(block, counts)
     least, most = hardware.min_units[number], hardware.max_units[number]
-    if not least - 1e-9 <= total <= most + 1e-9 and (total or not modular):
+    if len(fitted) == 1 and not block.mixing and whole:
+        least = hardware.fewest[own][fitted[0]]
+    as_it_stands = total and (counts == hardware.installed[own]).all()
+    if (
+        not least - _REAL_COUNT_MARGIN <= total <= most + _REAL_COUNT_MARGIN
+        and (total or not modular)
+        and not as_it_stands
+    ):
         raise InputError(f"units is {total:g}, but must be from {least} to {most}. Or change min_units or max_units.")
     if len(fitted) == 1:
-        design.r[own][fitted[0]] = _reliability(block.units[fitted[0]], entry.get("reliability"))
+        design.r[own][fitted[0]] = _reliability(block.units[fitted[0]], measure, entry.get(measure))
 
 
-def _reliability(unit: Any, given: object) -> float:
+def _read_counts(block: Block, entry: Mapping[str, Any], whole: bool) -> dict[str | None, float]:
+    """The count of each part."""
+
+    def count(key: str, value: object) -> float:
+        return as_whole(key, value, 0, size_limits.UNITS) if whole else as_amount(key, value)
+
+    if "parts" not in entry:
+        if "units" not in entry:
+            raise InputError("units is missing. Say how many are fitted.")
+        if count("units", entry["units"]) and len(block.parts) > 1:
+            raise InputError(f"it has a choice of parts. Say how many of each are fitted: {', '.join(block.parts)}.")
+        return {block.units[0].part: count("units", entry["units"])}
+    counts: dict[str | None, float] = {}
+    for part, value in as_table("parts", entry["parts"], '{"heavy": 2}').items():
+        if part in block.unusable and count(part, value):
+            raise InputError(f"{part!r} cannot be fitted within its stock and max_units. Raise them.")
+        if part not in (*block.parts, *block.unusable):
+            raise unknown("part", part, block.parts)
+        counts[part] = count(part, value)
+    if "units" in entry and not math.isclose(count("units", entry["units"]), total := sum(counts.values())):
+        raise InputError(f"units is {entry['units']}, but its parts add up to {total:g}. Mend one.")
+    return counts
+
+
+def _kind(block: Block, part: str | None, count: float, running: object) -> int:
+    """Which of a block's kinds a part is. With mixed standby that depends on how many units run."""
+    kinds = [kind for kind, unit in enumerate(block.units) if unit.part == part]
+    model = block.units[kinds[0]].redundancy
+    if model.standby != "mixed":
+        if running is not None and running != (fixed := min(model.running, count)):
+            raise InputError(f'running is {running}, but {fixed:g} run here. Leave it out, or set standby = "mixed".')
+        return kinds[0]
+    if count <= model.required:
+        return kinds[0]
+    if running is None:
+        raise InputError(f"running is missing. Say how many run from the start, from {model.required} to {count:g}.")
+    started = as_whole("running", math.ceil(as_amount("running", running)), model.required, math.ceil(count))
+    return kinds[min(started - model.required, len(kinds) - 1)]
+
+
+def _check_stock(block: Block, counts: FloatArray) -> None:
+    for unit, count in zip(block.units, counts.tolist(), strict=True):
+        what = "units" if unit.part is None else repr(unit.part)
+        if count < unit.installed - _REAL_COUNT_MARGIN:
+            raise InputError(f"{what} is {count:g}, but the {unit.installed} installed units stay fitted. Count them.")
+        if count > unit.most + _REAL_COUNT_MARGIN and unit.most == unit.keys.get("stock"):
+            raise InputError(f"{what} is {count:g}, but its stock is {unit.most}. Fit fewer, or raise stock.")
+
+
+def _reliability(unit: Unit, key: str, given: object) -> float:
     if given is None:
         if unit.chosen:
-            raise InputError(f"reliability is missing. Give that of one unit, from {unit.low} to {unit.high}.")
+            raise InputError(f"{key} is missing. Give that of one unit, from {unit.low} to {unit.high}.")
         return unit.low
-    r = as_probability("reliability", given)
+    r = as_probability(key, given)
     if unit.chosen and not unit.low <= r <= unit.high:
-        raise InputError(f"reliability is {r}, but must be from {unit.low} to {unit.high}. Or widen that range.")
-    if not unit.chosen and not math.isclose(r, unit.low, rel_tol=1e-6):
-        raise InputError(f"reliability is {r}, but the system fixes it at {unit.low:.9g}. Leave it out.")
+        raise InputError(f"{key} is {r}, but must be from {unit.low} to {unit.high}. Or widen that range.")
+    if not unit.chosen and not math.isclose(r, unit.low, rel_tol=_PRINTED_DIGITS):
+        raise InputError(f"{key} is {r}, but the system fixes it at {unit.low:.9g}. Leave it out.")
     return r if unit.chosen else unit.low
 
 

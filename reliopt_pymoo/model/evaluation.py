@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import complement
 from .designs import DesignDict, describe
 from .hardware import Design
+from .limits import Limits
+from .measure import DOWNTIME
 from .system import System
 
 
@@ -23,26 +27,78 @@ class LimitUse:
 
 
 class Evaluation:
-    """A design of a system with its figures, all computed from the design itself."""
+    """A design of a system with its figures, all computed from the design itself.
+
+    Args:
+        system: The system that it is a design of.
+        point: The count and reliability of each kind of unit.
+        quantities: Its hazard and totals, where they are known already.
+    """
 
     def __init__(self, system: System, point: Design, quantities: FloatArray | None = None) -> None:
         self.system, self.point = system, point
         self.quantities = system.hardware.quantities(point[None])[0] if quantities is None else quantities
 
     @property
-    def reliability(self) -> float:
+    def success(self) -> float:
+        """The reliability, or of a repairable system the availability."""
         return math.exp(-self.quantities[0])
 
     @property
-    def unreliability(self) -> float:
+    def failure(self) -> float:
+        """One minus `success`, with all its digits."""
         return -math.expm1(-self.quantities[0]) + 0.0
+
+    def _of_measure(self, name: str) -> float:
+        measure = self.system.measure
+        if name not in (*measure.names, measure.failure_name):
+            raise AttributeError(f"this system is judged by its {measure.name}, so a design has no {name}")
+        return measure.figure(name, self.quantities[0])
+
+    @property
+    def reliability(self) -> float:
+        """The probability of lasting the mission. A repairable system has `availability` instead."""
+        return self._of_measure("reliability")
+
+    @property
+    def unreliability(self) -> float:
+        """The probability of failing in the mission, with all its digits."""
+        return self._of_measure("unreliability")
+
+    @property
+    def availability(self) -> float:
+        """The share of the time for which a repairable system works, in the steady state."""
+        return self._of_measure("availability")
+
+    @property
+    def unavailability(self) -> float:
+        """The share of the time for which a repairable system is down, with all its digits."""
+        return self._of_measure("unavailability")
+
+    @property
+    def downtime(self) -> float:
+        """The hours a year for which a repairable system is down."""
+        return self._of_measure(DOWNTIME)
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """Those of the five figures above that this system has, by name."""
+        measure = self.system.measure
+        return {name: self._of_measure(name) for name in (measure.name, measure.failure_name, *measure.names[1:])}
 
     @property
     def resources(self) -> dict[str, float]:
-        return dict(zip(self.system.resources, self.quantities[1:].tolist(), strict=True))
+        """The total of each resource."""
+        return dict(zip(self.system.resources, self.quantities[1:].tolist(), strict=False))
+
+    @property
+    def broken_rules(self) -> list[str]:
+        """The rules between subsystems that it breaks, in words."""
+        return self.system.hardware.rules.broken(self.quantities[1 + len(self.system.resources) :])
 
     @cached_property
     def design(self) -> DesignDict:
+        """For each subsystem its `units`, and where they apply its `parts`, `running` and a unit's reliability."""
         return describe(self.system.hardware, self.point)
 
     @cached_property
@@ -52,10 +108,12 @@ class Evaluation:
 
     @property
     def objective(self) -> float:
+        """The figure that the goal asks for."""
         return float(self.system.goal.objective(self.loss))
 
     @property
     def feasible(self) -> bool:
+        """Whether it meets every limit and rule."""
         return bool(self.system.ceilings.met(self.quantities))
 
     @property
@@ -73,13 +131,14 @@ class Evaluation:
 
     @property
     def limits(self) -> dict[str, LimitUse]:
-        names = ("reliability", *self.system.resources)
-        met = dict(zip(names, (self.quantities <= self.system.ceilings.ceiling).tolist(), strict=True))
-        uses = {}
-        for name, limit in self.system.limits.items():
-            value = self.reliability if name == "reliability" else self.resources[name]
-            slack = complement(limit) - self.unreliability if name == "reliability" else limit - value
-            uses[name] = LimitUse(limit, value, max(slack, 0.0) if met[name] else slack, met[name])
+        """For each limit, what the design uses of it."""
+        system, measure, uses = self.system, self.system.measure, {}
+        figures = self.resources | {name: self._of_measure(name) for name in measure.names}
+        for name, limit in system.limits.items():
+            alone = Limits.of({name: limit}, system.resources, measure, np.zeros(0))
+            met = bool(alone.met(self.quantities[: len(alone.stated)]))
+            slack = complement(limit) - self.failure if name == measure.name else limit - figures[name]
+            uses[name] = LimitUse(limit, figures[name], max(slack, 0.0) if met else slack, met)
         return uses
 
     @property
@@ -91,8 +150,7 @@ class Evaluation:
         """The JSON fields that every design has, in a result, a front or a list of alternatives."""
         figures = {
             "objective": self.objective,
-            "reliability": self.reliability,
-            "unreliability": self.unreliability,
+            **self.measures,
             "resources": self.resources,
             "design": self.design,
         }
@@ -100,16 +158,17 @@ class Evaluation:
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""
-        row = {"reliability": self.reliability, "unreliability": self.unreliability, **self.resources}
-        hardware = self.system.hardware
-        for block, entry in zip(hardware.blocks, self.design.values(), strict=True):
+        row: dict[str, Any] = self.measures | self.resources
+        measure = self.system.measure.name
+        for block, entry in zip(self.system.hardware.equipment, self.design.values(), strict=True):
             row[f"{block.name}.units"] = entry["units"]
             if any(unit.chosen for unit in block.units):
-                row[f"{block.name}.reliability"] = entry.get("reliability", math.nan)
-            if block.has_parts:
-                row |= {f"{block.name}.parts.{unit.part}": entry["parts"].get(unit.part, 0) for unit in block.units}
+                row[f"{block.name}.{measure}"] = entry.get(measure, math.nan)
+            if block.units[0].redundancy.standby == "mixed":
+                row[f"{block.name}.running"] = entry.get("running", 0)
+            row |= {f"{block.name}.parts.{part}": entry["parts"].get(part, 0) for part in block.parts}
         return row
 
     def __repr__(self) -> str:
         totals = "".join(f", {name}={total:.6g}" for name, total in self.resources.items())
-        return f"<Evaluation reliability={self.reliability:.10g}{totals}>"
+        return f"<Evaluation {self.system.measure.name}={self.success:.10g}{totals}>"

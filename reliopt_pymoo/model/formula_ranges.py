@@ -1,25 +1,68 @@
 """The check that every formula is defined for every count and reliability that a design may have."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..checks import size_limits
 from ..checks.errors import InputError, shown
 from ..numeric.arrays import BoolArray, FloatArray, IntArray
 from ..numeric.formula import Formula
 from ..numeric.interval import Interval
+from .blocks import Block
 from .hardware import Hardware
 
 _PIECES, _ROUNDS, _MOST_CELLS = 8, 16, 20_000
+_TOO_LARGE = 1e150
+_LARGEST_KEPT = 1e60
+_BISECTIONS = 56
+_SOARING = 10  # times the use in the middle of the range; even a logarithm gets there
 
 
 def check_formulas(hardware: Hardware) -> None:
-    most = hardware.max_units[hardware.block_of]
-    size_limits.check_size("parts times max_units", int(most.sum()), size_limits.UNIT_COUNTS, "Lower max_units.")
-    kinds, n = hardware.possible_counts()
-    for resource, name in enumerate(hardware.resources):
-        # A callable may be expensive, so it is checked when it is called.
-        written = np.array([isinstance(unit.laws[name].rule, Formula) for unit in hardware.units])[kinds]
-        _check_resource(hardware, resource, kinds[written], n[written])
+    for resource in range(len(hardware.resources)):
+        _check_resource(hardware, resource, *_written(hardware, resource))
+
+
+def _written(hardware: Hardware, resource: int) -> tuple[IntArray, FloatArray]:
+    """The kinds and counts whose use is a formula. A callable may be expensive, so it is checked when it is called."""
+    name, (kinds, n) = hardware.resources[resource], hardware.possible_counts()
+    written = np.array([isinstance(unit.laws[name].rule, Formula) for unit in hardware.units])[kinds]
+    return kinds[written], n[written]
+
+
+def with_finite_ends(hardware: Hardware) -> list[Block] | None:
+    """The blocks with each chosen range stopped just short of an end at which some use soars to infinity.
+
+    No finite limit or goal has any use for what is cut off. None if there is no such end.
+    """
+    ends = np.array([hardware.low, hardware.high])
+    for resource in np.flatnonzero(hardware.varies.any(axis=1)).tolist():
+        kinds, n = _written(hardware, resource)
+        for end, inward in ((0, np.maximum), (1, np.minimum)):
+            unbounded = ~(np.abs(hardware.group_use(resource, kinds, n, ends[end, kinds])) < _TOO_LARGE)
+            own = kinds[unbounded]
+            last, soars = _last_finite(hardware, resource, own, n[unbounded], ends[end, own])
+            inward.at(ends[end], own[soars], last[soars])
+    if (ends == [hardware.low, hardware.high]).all():
+        return None
+    units = iter(
+        replace(unit, low=low, high=high, failure=1 - high) if unit.chosen else unit
+        for unit, (low, high) in zip(hardware.units, ends.T.tolist(), strict=True)
+    )
+    return [replace(block, units=tuple(next(units) for _ in block.units)) for block in hardware.blocks]
+
+
+def _last_finite(
+    hardware: Hardware, resource: int, kinds: IntArray, n: FloatArray, end: FloatArray
+) -> tuple[FloatArray, BoolArray]:
+    """By bisection, the reliability nearest to an end that has a finite use, and whether the use rises towards it."""
+    middle = inside = (hardware.low[kinds] + hardware.high[kinds]) / 2
+    for _ in range(_BISECTIONS if len(kinds) else 0):
+        trial = (inside + end) / 2
+        finite = np.abs(hardware.group_use(resource, kinds, n, trial)) < _LARGEST_KEPT
+        inside, end = np.where(finite, trial, inside), np.where(finite, end, trial)
+    at_middle, at_last = (hardware.group_use(resource, kinds, n, r) for r in (middle, inside))
+    return inside, (at_last > _SOARING * np.abs(at_middle)) & (at_last < _LARGEST_KEPT)
 
 
 def _check_resource(hardware: Hardware, resource: int, kinds: IntArray, n: FloatArray) -> None:
@@ -41,7 +84,7 @@ def _check_resource(hardware: Hardware, resource: int, kinds: IntArray, n: Float
     low, high = hardware.low[kinds], hardware.high[kinds]
     for done in range(_ROUNDS + 1):
         for r in (low, high):
-            refuse(~(np.abs(hardware.group_use(resource, kinds, n, r)) < 1e150), r)
+            refuse(~(np.abs(hardware.group_use(resource, kinds, n, r)) < _TOO_LARGE), r)
         if not hardware.varies[resource, kinds].any():
             return
         enclosure = Interval.of(hardware.group_use(resource, kinds, n, Interval(low, high)))

@@ -7,7 +7,7 @@ handles weighted sums, fuzzy goals and goal attainment alike.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from ..checks.errors import (
 from ..numeric.arrays import FloatArray
 from ..numeric.formula import parse_formula, run
 from ..numeric.probability import complement
+from .measure import AVAILABILITY, RELIABILITY, Measure
 
 OPTIMAL_GAP = 1e-6
 GOAL_KEYS = ("maximize", "minimize", "satisfy", "attain")
@@ -44,6 +45,11 @@ class Goal:
     @property
     def maximizes(self) -> bool:
         return self.kind in ("maximize", "satisfy")
+
+    def widened(self, uses: int) -> "Goal":
+        """With no weight on the further quantities up to `uses`, which are the rows of the rules."""
+        missing = uses - self.on_use.shape[1]
+        return replace(self, on_use=np.pad(self.on_use, ((0, 0), (0, missing)))) if missing else self
 
     def rows(self, hazard: Any, use: FloatArray) -> FloatArray:
         """`[design, row]`, from `hazard[design]` and `use[design, resource]`."""
@@ -79,8 +85,9 @@ class Goal:
         return dict(zip(self.priorities, (np.clip(degrees, 0, 1) + 0.0).tolist(), strict=True))
 
 
-def most_reliable(resources: int) -> Goal:
-    return Goal("maximize", "maximize reliability", np.zeros(0), np.zeros(0), np.zeros((0, resources)))
+def most_reliable(uses: int, measure: Measure = RELIABILITY) -> Goal:
+    """The goal of the least hazard, where a design has `uses` further quantities."""
+    return Goal("maximize", f"maximize {measure.name}", np.zeros(0), np.zeros(0), np.zeros((0, uses)))
 
 
 def least_sum(weights: FloatArray) -> Goal:
@@ -89,41 +96,42 @@ def least_sum(weights: FloatArray) -> Goal:
 
 
 def goal_names(keys: Mapping[str, Any]) -> list[str]:
-    """The resources that a goal names."""
-    names: list[str] = []
+    """The quantities that a goal names."""
+    names = [keys["maximize"]] if keys.get("maximize") in (RELIABILITY.name, AVAILABILITY.name) else []
     if isinstance(keys.get("minimize"), str):
         with located("minimize"):
             names = parse_formula(keys["minimize"]).names
     for key in ("satisfy", "attain"):
         if isinstance(keys.get(key), Mapping):
             names = list(keys[key])
-    return [name for name in names if name not in ("reliability", "unreliability")]
+    return names
 
 
-def read_goal(keys: Mapping[str, Any], resources: Sequence[str]) -> Goal:
+def read_goal(keys: Mapping[str, Any], resources: Sequence[str], measure: Measure) -> Goal:
     given = [key for key in GOAL_KEYS if key in keys]
     if len(given) > 1:
         raise InputError(f"{' and '.join(given)} are both given, but a system has one goal. Keep one.")
     kind = given[0] if given else "maximize"
-    value = keys.get(kind, "reliability")
+    value = keys.get(kind, measure.name)
     if kind == "maximize":
-        if value != "reliability":
-            raise InputError(f'maximize is {shown(value)}, but only "reliability" can be maximised. Try minimize.')
-        return most_reliable(len(resources))
+        if value != measure.name:
+            only = 'only "reliability" or "availability" can be maximised'
+            raise InputError(f"maximize is {shown(value)}, but {only}. Try minimize.")
+        return most_reliable(len(resources), measure)
     with located(kind if kind == "minimize" else f"[{kind}]"):
         if kind == "minimize":
-            rows = np.array([_weighted_sum(value, resources)])
+            rows = np.array([_weighted_sum(value, resources, measure)])
             return Goal(kind, f"minimize {value}", rows[:, 0], rows[:, 1], rows[:, 2:])
-        return _several(kind, value, resources)
+        return _several(kind, value, resources, measure)
 
 
-def _several(kind: str, value: Any, resources: Sequence[str]) -> Goal:
+def _several(kind: str, value: Any, resources: Sequence[str], measure: Measure) -> Goal:
     example = "{ worst = 180, best = 60 }" if kind == "satisfy" else "{ target = 100, weight = 10 }"
     goals = as_table("it", value, f"cost = {example}")
     if not goals:
         raise InputError(f"it is empty. Add a goal, such as cost = {example}.")
-    quantities = ["reliability", *resources]
-    rows, priorities = np.zeros((len(goals), 1 + len(quantities))), {}
+    quantities = [*measure.names, *resources]
+    rows, priorities = np.zeros((len(goals), 2 + len(resources))), {}
     for row, (name, entry) in zip(rows, goals.items(), strict=True):
         if name not in quantities:
             raise unknown("quantity", name, quantities)
@@ -131,16 +139,20 @@ def _several(kind: str, value: Any, resources: Sequence[str]) -> Goal:
         with located(name):
             if kind == "attain":
                 _check_entry(entry, ["target"], "weight")
-                zero, scale = _level(name, entry, "target"), as_positive("weight", entry.get("weight", 1))
+                zero, scale = _level(name, entry, "target", measure), as_positive("weight", entry.get("weight", 1))
             else:
                 _check_entry(entry, ["worst", "best"], "priority")
-                zero, best = _level(name, entry, "worst"), _level(name, entry, "best")
+                zero, best = (_level(name, entry, key, measure) for key in ("worst", "best"))
                 if best >= zero:
-                    side = "above" if name == "reliability" else "below"
+                    side = "above" if name == measure.name else "below"
                     raise InputError(f"best is {entry['best']}, but must lie {side} worst, {entry['worst']}.")
                 priorities[name] = as_positive("priority", entry.get("priority", 1))
                 scale = (zero - best) * priorities[name]
-        row[0], row[1 + quantities.index(name)] = -zero / scale, 1 / scale
+        row[0] = -zero / scale
+        if name in measure.names:
+            row[1] = measure.scale(name) / scale
+        else:
+            row[2 + resources.index(name)] = 1 / scale
     floor = -1 / max(1, *priorities.values()) if priorities else -math.inf
     return Goal(kind, f"{kind} {', '.join(goals)}", rows[:, 0], rows[:, 1], rows[:, 2:], floor, priorities)
 
@@ -152,18 +164,19 @@ def _check_entry(entry: Mapping[str, Any], needed: Sequence[str], optional: str)
             raise InputError(f"{key} is missing. Add it.")
 
 
-def _level(name: str, entry: Mapping[str, Any], key: str) -> float:
+def _level(name: str, entry: Mapping[str, Any], key: str, measure: Measure) -> float:
     """A level of a quantity, on the scale where less is better."""
-    return complement(as_probability(key, entry[key])) if name == "reliability" else as_number(key, entry[key])
+    return complement(as_probability(key, entry[key])) if name == measure.name else as_number(key, entry[key])
 
 
-def _weighted_sum(text: object, resources: Sequence[str]) -> FloatArray:
+def _weighted_sum(text: object, resources: Sequence[str], measure: Measure) -> FloatArray:
     """The constant, the weight of the unreliability, and the weight of each resource."""
-    example = '"10 * (1 - reliability) + cost / 400"'
+    example = '"cost + 5000 * downtime"' if measure.repairable else '"10 * (1 - reliability) + cost / 400"'
     if not isinstance(text, str):
         raise InputError(f'it is {shown(text)}, but must be text such as "cost" or {example}.')
     basis = np.eye(2 + len(resources))
-    terms = {"reliability": basis[0] - basis[1], **dict(zip(["unreliability", *resources], basis[1:], strict=True))}
+    terms = {name: measure.scale(name) * basis[1] for name in (measure.failure_name, *measure.names)}
+    terms |= {measure.name: basis[0] - basis[1], **dict(zip(resources, basis[2:], strict=True))}
     formula = parse_formula(text)
     for name in formula.names:
         if name not in terms:
@@ -177,9 +190,9 @@ def _weighted_sum(text: object, resources: Sequence[str]) -> FloatArray:
         raise InputError(f"{shown(text)} is not a weighted sum. Write one such as {example}.") from None
     if not isinstance(total, _Sum) or not np.isfinite(total.weights).all() or not total.weights[1:].any():
         raise InputError(f"{shown(text)} must weigh some quantity, with finite weights, such as {example}.")
-    for name, weight in zip(["unreliability", *resources], total.weights[1:], strict=True):
+    for name, weight in zip([measure.failure_name, *resources], total.weights[1:], strict=True):
         if weight < 0:
-            mend = "Write 1 - reliability." if name == "unreliability" else "Give it a positive weight."
+            mend = f"Write 1 - {measure.name}." if name == measure.failure_name else "Give it a positive weight."
             raise InputError(f"{shown(text)} would reward more {name}. {mend}")
     return total.weights
 

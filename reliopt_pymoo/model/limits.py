@@ -7,30 +7,53 @@ from typing import Any
 import numpy as np
 
 from ..numeric.arrays import FloatArray
-from ..numeric.probability import hazard_of
+from .measure import RELIABILITY, Measure
 
 ROUNDING = 2e-13
 """A limit is met to this relative margin, so that 0.1 + 0.2 fits a limit of 0.3."""
 
+_PROBABILITY_ROUNDING = 1e-15
+"""A floor also allows this much for the rounding of a probability and of its complement..."""
+
+_MOST_ROUNDING = 1e-3
+"""...but no more than this share of what the floor leaves. Fifteen nines must still be a limit."""
+
+_COMPLEMENT_ROUNDING = 4e-16
+_MOST_LOW_ROUNDING = 1e-6
+_HOPELESS_HAZARD = 50
+
 
 class Limits:
-    """Ceilings on the quantities of a design: its hazard `-ln R` first, then each resource. No limit is infinity."""
+    """Ceilings on the quantities of a design: its hazard, each resource, each row of the rules. None is infinity.
 
-    def __init__(self, stated: FloatArray, resources: Sequence[str]) -> None:
-        self.stated, self.resources = stated, resources
+    `hazard_name` is the figure in which the user limited the hazard.
+    """
+
+    def __init__(self, stated: FloatArray, resources: Sequence[str], hazard_name: str = RELIABILITY.name) -> None:
+        self.stated, self.resources, self.hazard_name = stated, resources, hazard_name
         margin = ROUNDING * np.abs(self.stated)
-        # A reliability is stored to about 1e-16, which must not wipe out a limit of fifteen nines.
-        margin[0] = min(ROUNDING, margin[0] + min(1e-15, 1e-3 * stated[0]))
-        self.ceiling: FloatArray = self.stated + margin
+        margin[0] = min(ROUNDING, margin[0] + min(_PROBABILITY_ROUNDING, _MOST_ROUNDING * stated[0]))
         self.inside: FloatArray = self.stated - np.where(np.isfinite(self.stated), margin, 0.0) / 2
         """Where a chosen reliability aims, so that the limit itself holds however the sum is rounded."""
+        # A low reliability is known only through its complement, so its hazard has the error of that over itself.
+        margin[0] += min(_COMPLEMENT_ROUNDING * math.expm1(min(stated[0], _HOPELESS_HAZARD)), _MOST_LOW_ROUNDING)
+        self.ceiling: FloatArray = self.stated + margin
         self.active = np.flatnonzero(np.isfinite(self.stated))
-        self.names = [["reliability", *resources][position] for position in self.active]
+        own = [hazard_name, *resources]
+        self.names = [own[at] if at < len(own) else f"rule row {at - len(own) + 1}" for at in self.active.tolist()]
+        self.stated_limits = [(own[at], at) for at in self.active.tolist() if at < len(own)]
+        """The name and position of each limit that is not a row of the rules."""
 
     @staticmethod
-    def of(limits: Mapping[str, float], resources: Sequence[str]) -> "Limits":
-        most_hazard = hazard_of(limits.get("reliability", 0.0))
-        return Limits(np.array([most_hazard, *(limits.get(name, math.inf) for name in resources)]), resources)
+    def of(limits: Mapping[str, float], resources: Sequence[str], measure: Measure, rules: FloatArray) -> "Limits":
+        """From the user's limits and the ceilings of the rules' rows. Of two on the hazard, the stricter holds."""
+        hazards = [(measure.hazard_at(name, limits[name]), name) for name in measure.names if name in limits]
+        most_hazard, name = min(hazards, default=(math.inf, measure.name))
+        return Limits(np.array([most_hazard, *(limits.get(x, math.inf) for x in resources), *rules]), resources, name)
+
+    def restated(self, stated: FloatArray) -> "Limits":
+        """With other ceilings on the same quantities."""
+        return Limits(stated, self.resources, self.hazard_name)
 
     def met(self, quantities: FloatArray) -> Any:
         return (quantities <= self.ceiling).all(axis=-1)
@@ -41,13 +64,13 @@ class Limits:
 
     def eased(self, position: int, value: float) -> "Limits":
         """With another ceiling on one quantity."""
-        return Limits(np.where(np.arange(len(self.stated)) == position, value, self.stated), self.resources)
+        return self.restated(np.where(np.arange(len(self.stated)) == position, value, self.stated))
 
     def excess(self, quantities: FloatArray) -> FloatArray:
         """How far past each limit a design is, relative to the limit: positive exactly when it breaks it."""
         values, ceiling = quantities[..., self.active], self.ceiling[self.active]
         excess = (values - ceiling) / np.where(ceiling == 0, 1.0, np.abs(ceiling))
-        if self.names[:1] == ["reliability"]:
+        if self.stated[0] < math.inf:
             # Hazards span many decades, and a logarithm keeps a broken resource limit visible beside them.
             excess[..., 0] = np.log1p(np.maximum(excess[..., 0], -1 + 1e-16))
         return excess

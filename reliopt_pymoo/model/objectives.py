@@ -8,7 +8,6 @@ from ..checks.errors import InputError, located, unknown
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import DEAD
 from .goal import least_sum, most_reliable
-from .limits import Limits
 from .system import System
 
 _LEAST_HAZARD = 1e-300
@@ -23,18 +22,20 @@ class Objectives:
     """Reliability is scored as `log_hazard`, and a resource as its total. Designs that never work score alike."""
 
     def __init__(self, system: System, names: str | Sequence[str], fewest: int = 2) -> None:
-        self.system = system
         self.names = tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
-        known = ("reliability", *system.resources)
+        self.system = system = system.judged_by(self.names)
+        known = (*system.measure.names, *system.resources)
         with located("objectives"):
             for name in self.names:
                 if name not in known:
                     raise unknown("objective", name, known)
                 if self.names.count(name) > 1:
                     raise InputError(f"{name} is named twice. Name each once.")
+            if len(set(self.names) & set(system.measure.names)) > 1:
+                raise InputError("availability and downtime are one objective. Keep one.")
             if not fewest <= len(self.names) <= 4:
                 raise InputError(f"{len(self.names)} given, but {fewest} to 4 are needed, from: {', '.join(known)}.")
-        self.columns = np.array([known.index(name) for name in self.names])
+        self.columns = np.array([system.position(name) for name in self.names])
         varies = np.append(2, system.hardware.varies.any(axis=1))
         self.lead = int(np.argmax(varies[self.columns]))
         """The objective to optimise while the others are held: one that the chosen reliabilities can move."""
@@ -45,10 +46,11 @@ class Objectives:
 
     def aimed(self, objective: int, caps: FloatArray) -> System:
         """The system whose best design is the least in one objective, with no other score above its cap."""
-        stated, resources = self.system.ceilings.stated.copy(), self.system.resources
+        stated = self.system.ceilings.stated.copy()
         for position, (column, cap) in enumerate(zip(self.columns, caps, strict=True)):
             if position != objective:
                 stated[column] = min(stated[column], cap if column else np.exp(cap) if cap < np.log(DEAD) else np.inf)
         column = self.columns[objective]
-        goal = least_sum(np.eye(len(resources))[column - 1]) if column else most_reliable(len(resources))
-        return self.system.aimed(goal, Limits(stated, resources))
+        uses = np.arange(1, len(stated))
+        goal = least_sum((uses == column) * 1.0) if column else most_reliable(len(uses), self.system.measure)
+        return self.system.aimed(goal, self.system.ceilings.restated(stated))

@@ -1,6 +1,7 @@
 """What some units of one part use of one resource."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..checks.errors import InputError, as_number, shown
-from ..numeric.algebra import Number
+from ..numeric.algebra import Number, select
 from ..numeric.formula import Formula, parse_formula
 from ..numeric.fuzzy import Fuzzy, Quantity, centre, span
 from ..numeric.interval import Interval
 from ..numeric.jet import Jet
 
 PER_UNIT = parse_formula("amount * n")
+RUNNING = "running"
+_COUNTS = ("n", RUNNING)
 _REMEMBERED_CALLS = 200_000
 
 
@@ -44,7 +47,7 @@ class BlackBox:
             if len(self.seen) > _REMEMBERED_CALLS:
                 self.seen.clear()
             named = zip(self.names, values, strict=True)
-            arguments = {name: int(x) if name == "n" else x for name, x in named}
+            arguments = {name: int(x) if name in _COUNTS and not x % 1 else x for name, x in named}
             name = getattr(self.function, "__name__", type(self.function).__name__)
             self.seen[values] = as_number(
                 f"the result of the callable {name} at {arguments}", self.function(**arguments)
@@ -54,10 +57,25 @@ class BlackBox:
 
 @dataclass(frozen=True)
 class Law:
-    """A rule with the values of its names, apart from `n` and a chosen `r`."""
+    """A rule with the values of its names, apart from `n`, `running` and a chosen `r`."""
 
     rule: Formula | BlackBox
     values: Mapping[str, Quantity]
+    items: int = 1  # in one unit; the rule is of one item
+    owned: int = 0  # units whose use is not charged
+    running: float = math.inf  # the most units that run at once
+
+    def use(self, n: Any, names: Mapping[str, Number]) -> Number:
+        """What `n` units use, given `r` and the other names of the rule."""
+
+        def of_items(count: Any) -> Number:
+            known = {"n": count, RUNNING: np.minimum(count, self.running), **names}
+            if isinstance(self.rule, BlackBox):
+                return self.rule.at(*(known[name] for name in self.rule.names))
+            return self.rule(known)
+
+        used = of_items(n) - of_items(np.minimum(n, self.owned)) if self.owned else of_items(n)
+        return used * self.items if self.items > 1 else used
 
     @property
     def varies(self) -> bool:
@@ -77,16 +95,20 @@ class Law:
                 continue
             if isinstance(self.rule, BlackBox):
                 raise InputError(f"a callable's range over the imprecise {name} is unknown. Write it as a formula.")
-            box = self._box(n, r, alpha)
+            box = self._box(r, alpha)
             jets = {key: Jet(x, float(key == name)) if isinstance(x, Interval) else x for key, x in box.items()}
             with np.errstate(all="ignore"):
-                slope = Interval.of(sign * self.rule(jets).slope)
+                slope = Interval.of(sign * self._charged_slope(np.asarray(n, dtype=float), jets))
             if np.all(slope.low >= 0) or np.all(slope.high <= 0):
                 values[name] = value.cut(alpha)[bool(np.all(slope.low >= 0))]
         return replace(self, values=values)
 
-    def _box(self, n: Any, r: Number, alpha: float) -> dict[str, Number]:
-        box: dict[str, Number] = {"n": np.asarray(n, dtype=float), "r": r}
+    def _charged_slope(self, n: Any, jets: Mapping[str, Number]) -> Number:
+        # Owned units cost nothing whatever the values, which the difference of two enclosures would not show.
+        return select(self.use(n, jets).slope, n > self.owned, 0.0)
+
+    def _box(self, r: Number, alpha: float) -> dict[str, Number]:
+        box: dict[str, Number] = {"r": r}
         for name, value in self.values.items():
             low, high = np.array(span(value, alpha))
             box[name] = Interval(low, high) if isinstance(value, Fuzzy) else low
@@ -94,7 +116,9 @@ class Law:
 
     def _enclosure(self, n: Any, r: Number, alpha: float) -> Interval:
         if isinstance(self.rule, BlackBox):
-            known = {"n": n, "r": r, **{name: centre(value) for name, value in self.values.items()}}
-            return Interval.of(self.rule.at(*(known[name] for name in self.rule.names)))
+            return Interval.of(self.use(n, {"r": r, **{name: centre(value) for name, value in self.values.items()}}))
         with np.errstate(all="ignore"):
-            return Interval.of(self.rule(self._box(n, r, alpha)))
+            return Interval.of(self.use(np.asarray(n, dtype=float), self._box(r, alpha)))
+
+
+NOTHING = Law(PER_UNIT, {"amount": 0.0})

@@ -1,11 +1,22 @@
 """Subsystems and parts as a user describes them."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, Protocol, Self
 
 from ..checks import size_limits
 from ..checks.errors import InputError, as_table, shown
 from ..numeric.fuzzy import Fuzzy
+
+Number = float | Fuzzy
+Time = float | Fuzzy | str
+Use = float | Fuzzy | str | Callable[..., float]
+StandbyKind = Literal["active", "cold", "warm", "best", "mixed"]
+Switching = Literal["each", "shared"]
+
+
+class Distribution(Protocol):
+    def sf(self, time: Any, /) -> Any:
+        """The probability of lasting longer than `time`."""
 
 
 class _Described:
@@ -26,7 +37,8 @@ class _Described:
         table = as_table("the entry", entry, '{ name = "pump", reliability = 0.9 }')
         if "name" not in table:
             raise InputError('it has no name. Add one, such as name = "pump".')
-        described = cls(table.pop("name"))
+        described = cls.__new__(cls)
+        _Described.__init__(described, table.pop("name"))
         described.keys = {key: value for key, value in table.items() if value is not None}
         return described
 
@@ -42,20 +54,164 @@ class _Described:
 
 
 class Part(_Described):
-    """One of a subsystem's alternative parts: `Part("heavy", mtbf=70000, cost=3100)`. It inherits what it omits."""
+    """One of a subsystem's alternative parts: `Part("heavy", mtbf=70000, cost=3100)`. It inherits what it omits.
+
+    Args:
+        name: Its name among the parts of its subsystem.
+        reliability: Of one unit, over the mission. Give this or one other life.
+        unreliability: That one unit fails in the mission.
+        mtbf: Mean time between failures, in hours or as text such as `"5 years"`.
+        failure_rate: Failures per hour.
+        fit: Failures per 1e9 hours.
+        weibull_shape: Of a Weibull life.
+        weibull_scale: Of a Weibull life, in hours.
+        gamma_shape: Of a gamma life. A whole shape gives an Erlang life.
+        gamma_scale: Of a gamma life, in hours.
+        min_reliability: The solver chooses the reliability of one unit from here...
+        max_reliability: ...up to here.
+        life: Any object with `sf(time)`, such as a SciPy distribution.
+        availability: Of one unit that is repaired, instead of a life.
+        unavailability: That one unit is down.
+        min_availability: The solver chooses the availability of one unit from here...
+        max_availability: ...up to here.
+        mttr: Mean time to restore a unit, in hours.
+        quantity: A unit is this many identical items, all needed.
+        duty: The share of the time for which a unit runs.
+        dormancy: The failure rate of a unit that is idle or a warm spare, as a share of its running rate.
+        required: Units that must work.
+        capacity: What one working unit delivers.
+        installed: Units already owned. They stay fitted, and their cost is not charged.
+        stock: The most units of this part, the installed ones included.
+        cost: The use of one unit, or a formula or callable for all of them.
+        weight: As `cost`.
+        volume: As `cost`.
+        part_number: Carried into the bill of parts.
+        description: Carried into the bill of parts.
+        **keys: Other resources, and the numbers that formulas use.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        reliability: Number | None = None,
+        unreliability: Number | None = None,
+        mtbf: Time | None = None,
+        failure_rate: Number | None = None,
+        fit: Number | None = None,
+        weibull_shape: Number | None = None,
+        weibull_scale: Time | None = None,
+        gamma_shape: Number | None = None,
+        gamma_scale: Time | None = None,
+        min_reliability: float | None = None,
+        max_reliability: float | None = None,
+        life: Distribution | None = None,
+        availability: Number | None = None,
+        unavailability: Number | None = None,
+        min_availability: float | None = None,
+        max_availability: float | None = None,
+        mttr: Time | None = None,
+        quantity: int | None = None,
+        duty: float | None = None,
+        dormancy: float | None = None,
+        required: int | None = None,
+        capacity: float | None = None,
+        installed: int | None = None,
+        stock: int | None = None,
+        cost: Use | None = None,
+        weight: Use | None = None,
+        volume: Use | None = None,
+        part_number: str | None = None,
+        description: str | None = None,
+        **keys: Any,
+    ) -> None:
+        super().__init__(name, **_arguments(locals()))
 
 
 class Subsystem(_Described):
     """A place for redundant units: `Subsystem("pump", mtbf=25000, cost=1800, max_units=4)`.
 
-    The keywords are the keys of a `[[subsystem]]` table. A resource may also be a callable, and `life` any object
-    with an `sf(time)` method.
+    It takes every keyword of `Part`, which its parts inherit, and these.
+
+    Args:
+        name: Its name in the structure, the rules and a design.
+        parts: Alternative parts.
+        min_units: The fewest units, by default `required`. 0 lets the subsystem be left out.
+        max_units: The most units, by default 10.
+        mixing: Whether the units may be different parts.
+        standby: Whether spares are `"active"`, `"cold"` or `"warm"`; the `"best"` of the first two; or `"mixed"`.
+        switch: Probability that a switch-over succeeds.
+        switching: Whether `switch` holds for `"each"` switch-over, or for one `"shared"` switch.
+        common_cause: The beta factor of identical active units.
+        crews: How many of its units can be under repair at once.
+        demand: It works while the capacities of its working units add up to this.
+        parent: The module that holds it.
+        from_: The site at one end of this link. It is the key `from` of a file.
+        to: The site at the other end.
+        event: Whether it is an event and not equipment, so that nothing is fitted.
+        **keys: Other resources, and the numbers that formulas use.
     """
 
-    def __init__(self, name: str, *, parts: Iterable[Part] | None = None, **keys: Any) -> None:
-        super().__init__(name, **keys)
-        if parts is not None:
-            self.keys["part"] = list(parts)
+    def __init__(
+        self,
+        name: str,
+        *,
+        parts: Iterable[Part] | None = None,
+        reliability: Number | None = None,
+        unreliability: Number | None = None,
+        mtbf: Time | None = None,
+        failure_rate: Number | None = None,
+        fit: Number | None = None,
+        weibull_shape: Number | None = None,
+        weibull_scale: Time | None = None,
+        gamma_shape: Number | None = None,
+        gamma_scale: Time | None = None,
+        min_reliability: float | None = None,
+        max_reliability: float | None = None,
+        life: Distribution | None = None,
+        availability: Number | None = None,
+        unavailability: Number | None = None,
+        min_availability: float | None = None,
+        max_availability: float | None = None,
+        mttr: Time | None = None,
+        quantity: int | None = None,
+        duty: float | None = None,
+        dormancy: float | None = None,
+        required: int | None = None,
+        capacity: float | None = None,
+        installed: int | None = None,
+        stock: int | None = None,
+        cost: Use | None = None,
+        weight: Use | None = None,
+        volume: Use | None = None,
+        part_number: str | None = None,
+        description: str | None = None,
+        min_units: int | None = None,
+        max_units: int | None = None,
+        mixing: bool | None = None,
+        standby: StandbyKind | None = None,
+        switch: float | None = None,
+        switching: Switching | None = None,
+        common_cause: float | None = None,
+        crews: int | None = None,
+        demand: float | None = None,
+        parent: str | None = None,
+        from_: str | None = None,
+        to: str | None = None,
+        event: bool | None = None,
+        **keys: Any,
+    ) -> None:
+        given = _arguments(locals())
+        if given.pop("parts", None) is not None:
+            given["part"] = list(parts or ())
+        if isinstance(from_, str):  # a number of that name belongs to a formula
+            given["from"] = given.pop("from_")
+        super().__init__(name, **given)
+
+
+def _arguments(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys among the local names of a constructor."""
+    return {key: x for key, x in given.items() if key not in ("self", "name", "keys", "__class__")} | given["keys"]
 
 
 def plain(value: Any) -> Any:

@@ -1,67 +1,100 @@
 """A system to design: its subsystems, structure, limits and goal."""
 
 import copy
-import warnings
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..checks import size_limits
+from ..checks.durations import as_hours
 from ..checks.errors import (
     InputError,
-    InputWarning,
     as_amount,
-    as_positive,
     as_probability,
     as_table,
     as_whole,
     check_keys,
     located,
+    recorded_warnings,
     shown,
     unknown,
 )
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
-from ..redundancy.life import FORM_OF_KEY
-from ..structure.layout import LAYOUT_KEYS, compile_layout, read_layout
-from .blocks import ARRANGEMENT_KEYS, Block, BlockReader, at_worst, refuse_misplaced
-from .formula_ranges import check_formulas
-from .goal import GOAL_KEYS, Goal, goal_names, read_goal
-from .hardware import Hardware
+from .assembly import Assembler
+from .assumptions import assumptions
+from .description import (
+    SYSTEM_FORMAT,
+    SYSTEM_KEYS,
+    format_needed,
+    given_keys,
+    measure_of,
+    merged,
+    needed_resources,
+    own_names,
+)
+from .fault_tree import IMPORT_KEYS, with_imports
+from .goal import GOAL_KEYS, Goal, read_goal
 from .limits import Limits
-from .modules import Modules
+from .measure import AVAILABILITY, RELIABILITY
 from .subsystem import Subsystem, plain
 
+__all__ = ["FORMAT", "System", "merged"]
+
 FORMAT = 1
-STANDARD_RESOURCES = ("cost", "weight", "volume")
-SYSTEM_KEYS = (
-    "name",
-    "source",
-    "mission_time",
-    "pessimistic",
-    *GOAL_KEYS,
-    *LAYOUT_KEYS,
-    "limits",
-    "resources",
-    "defaults",
-)
-_RESERVED = ("name", "n", "r", "t", "unreliability", *ARRANGEMENT_KEYS, *FORM_OF_KEY)
+"""Of results, designs and checkpoints. It stays while their fields are only added to."""
 
 
 class System:
     """A checked system. The arguments are the keys of a system file, and bad ones raise `InputError`.
 
     Treat it as immutable: `replace` gives a changed copy.
+
+    Args:
+        subsystems: Each a `Subsystem`, or a mapping of its keys.
+        name: A title.
+        source: Where the data come from.
+        mission_time: In hours, or as text such as `"3 years"`.
+        pessimistic: An alpha level. Imprecise numbers are taken at their worst over that cut.
+        maximize: `"reliability"` or `"availability"`. This is the goal unless another is given.
+        minimize: A resource, `"downtime"`, or a sum with positive weights, such as `"cost + 5000 * downtime"`.
+        satisfy: Fuzzy goals: for each quantity its `worst`, `best` and `priority`.
+        attain: Goal attainment: for each quantity its `target` and `weight`.
+        structure: Nested `series`, `parallel`, `k_of_n` and `standby`. By default all subsystems are in series.
+        paths: Lists of names. The system works when every subsystem of some list works.
+        edges: Directed pairs of names, from `"in"` to `"out"`.
+        terminals: The sites that links must connect, or `"all"`.
+        subdiagrams: Named expressions, for use in `structure` and in each other.
+        fault_tree: The path of an Open-PSA file. Its basic events become subsystems.
+        top_gate: The gate of that file to take, if several stand at the top.
+        graph: A NetworkX graph. Its edges become links, with their attributes as keys.
+        demand: What the structure must deliver: a number, or a list of `{"level": ..., "share": ...}`.
+        limits: A floor on the reliability or availability, and ceilings on the downtime and on resources.
+        resources: For a resource, the formula or callable that gives what a subsystem uses in all.
+        defaults: Keys for each subsystem that does not give its own.
+        rule: Rules between subsystems, such as `{"same_part": ["intake", "booster"]}`.
+        common_cause: Causes that subsystems share, each as `{"subsystems": [...], "beta": 0.1}`.
+        units: For a resource or `capacity`, the unit that reports show, such as `{"cost": "€"}`.
+        format: 2 lets a formula use keys such as `capacity` and keep their meaning.
+
+    Attributes:
+        limits: The value of each limit.
+        resources: The names of the resources that have a total.
+        measure: What it is judged by. Its `name` is `"reliability"` or `"availability"`.
+        warnings: What reading it warned of, as text.
+        assumptions: What its figures rest on, as sentences.
     """
 
     def __init__(
         self,
-        subsystems: Iterable[Subsystem | Mapping[str, Any]],
+        subsystems: Iterable[Subsystem | Mapping[str, Any]] = (),
         *,
         name: str | None = None,
         source: str | None = None,
-        mission_time: float | None = None,
+        mission_time: float | str | None = None,
         pessimistic: float | None = None,
         maximize: str | None = None,
         minimize: str | None = None,
@@ -70,63 +103,136 @@ class System:
         structure: str | None = None,
         paths: Sequence[Sequence[str]] | None = None,
         edges: Sequence[Sequence[str]] | None = None,
+        terminals: Sequence[Any] | str | None = None,
+        subdiagrams: Mapping[str, str] | None = None,
+        fault_tree: str | os.PathLike[str] | None = None,
+        top_gate: str | None = None,
+        graph: Any = None,
+        demand: float | Sequence[Mapping[str, float]] | None = None,
         limits: Mapping[str, Any] | None = None,
         resources: Mapping[str, str | Callable[..., float]] | None = None,
         defaults: Mapping[str, Any] | None = None,
+        rule: Sequence[Mapping[str, Any]] | None = None,
+        common_cause: Sequence[Mapping[str, Any]] | None = None,
+        units: Mapping[str, str] | None = None,
+        format: int | None = None,
     ) -> None:
         given = locals()
-        self._keys: dict[str, Any] = {key: plain(given[key]) for key in SYSTEM_KEYS if given[key] is not None}
+        keys = {key: plain(given[key]) for key in SYSTEM_KEYS if given[key] is not None}
+        with recorded_warnings() as record:
+            self._read(_read_subsystems(subsystems), keys)
+        self.warnings = list(dict.fromkeys(record))
+        self._own_warnings = set(record)
+
+    def _read(self, subsystems: Sequence[Subsystem], keys: dict[str, Any]) -> None:
+        if "format" in keys and (version := as_whole("format", keys["format"], 1)) > SYSTEM_FORMAT:
+            raise InputError(
+                f"format is {version}, but this release reads up to {SYSTEM_FORMAT}. Upgrade reliopt-pymoo."
+            )
+        self.mission_time = as_hours("mission_time", keys["mission_time"]) if "mission_time" in keys else None
+        self._before_imports = None
+        if keys.keys() & IMPORT_KEYS:
+            self._before_imports = subsystems, keys
+            subsystems, written_out = with_imports(subsystems, keys | _hours(self.mission_time))
+            keys = written_out | {key: keys[key] for key in _hours(self.mission_time)}
+        if not subsystems:
+            raise InputError("there are no subsystems. Add a [[subsystem]] table for each, or name a table with parts.")
+        self.subsystems, self._keys = tuple(subsystems), keys
         for key in ("name", "source"):
-            if not isinstance(self._keys.get(key, ""), str):
-                raise InputError(f"{key} is {shown(self._keys[key])}, but must be text, in quotes.")
-        self.name, self.source = name or "System", source
-        self.mission_time = None if mission_time is None else as_positive("mission_time", mission_time)
-        self.pessimistic = None if pessimistic is None else as_probability("pessimistic", pessimistic)
-        self.subsystems = _read_subsystems(subsystems)
-        blocks, self.resources = self._read_blocks()
-        modules = Modules(blocks)
-        parents = {block.name: block.parent for block in blocks if block.parent}
-        self.layout = read_layout(self._keys, [blocks[top].name for top in modules.tops], parents)
-        outline = compile_layout(self.layout, {block.name: number for number, block in enumerate(blocks)})
-        self.hardware = Hardware(blocks, modules, outline, self.resources)
-        check_formulas(self.hardware)
+            if not isinstance(keys.get(key, ""), str):
+                raise InputError(f"{key} is {shown(keys[key])}, but must be text, in quotes.")
+        self.name: str = keys.get("name") or "System"
+        self.source: str | None = keys.get("source")
+        self.pessimistic = as_probability("pessimistic", keys["pessimistic"]) if "pessimistic" in keys else None
+        self._given = given_keys(keys, subsystems)
+        self._own_names = own_names(keys, subsystems, self._given)
+        self.measure = measure_of(keys, self._given, self._own_names)
+        assembler = Assembler(keys, self.measure, self.mission_time, self._own_names)
+        self.hardware, self.layout = assembler.assemble(subsystems, self.pessimistic)
+        self.resources = self.hardware.resources
+        self.units = _read_units(keys.get("units", {}), [*self.resources, *self._given])
         self._read_aims()
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "System":
-        """The system that the tables of a system file describe."""
+        """The system that `document`, the tables of a system file, describes."""
         keys = dict(document)
-        if (version := as_whole("format", keys.pop("format", FORMAT), 1)) > FORMAT:
-            raise InputError(f"format is {version}, but this release reads format {FORMAT}. Upgrade reliopt-pymoo.")
-        check_keys(keys, [*SYSTEM_KEYS, "subsystem", "parts"])
+        if as_whole("format", keys.get("format", 1), 1) <= SYSTEM_FORMAT:  # a later one may have keys unknown here
+            check_keys(keys, [*SYSTEM_KEYS, "subsystem", "parts"])
         if "parts" in keys:
             raise InputError("parts names a table, which only a system file can do. Use reliopt_pymoo.load.")
-        return cls(keys.pop("subsystem", []), **keys)
+        return cls(keys.get("subsystem", []), **{key: value for key, value in keys.items() if key in SYSTEM_KEYS})
 
     def to_dict(self) -> dict[str, Any]:
-        """The tables of a system file that describes this system."""
-        return {"format": FORMAT, **plain(self._keys), "subsystem": plain(self.subsystems)}
+        """The tables of a system file that describes this system by itself."""
+        keys = {key: plain(value) for key, value in self._keys.items() if key != "format"}
+        version = format_needed(self._keys, self._given, self._own_names)
+        return {"format": version, **keys, "subsystem": plain(self.subsystems)}
 
     def replace(self, **changes: Any) -> "System":
-        """A copy with some keys changed, as `merged` changes them: `system.replace(limits={"cost": 300})`."""
+        """A copy with some keys changed: `system.replace(limits={"cost": 300})`.
+
+        Args:
+            **changes: Arguments of `System`. A goal or structure replaces the old one. Tables such as `limits` change
+                entry by entry. None removes.
+        """
         check_keys(changes, SYSTEM_KEYS)
-        keys = merged(self._keys, plain(changes))
-        if changes.keys() <= {"limits", *GOAL_KEYS} and set(needed_resources(keys)) <= set(self.resources):
+        subsystems, keys = self.subsystems, merged(self._keys, plain(changes))
+        if changes.keys() <= {"limits", *GOAL_KEYS} and self._has_hardware_for(keys):
             other = copy.copy(self)
             other._keys = keys
+            other._before_imports = self._imports_with(changes)
             other._read_aims()
             return other
-        return System(self.subsystems, **keys)
+        # A fault tree's probabilities may depend on the mission, so it is read again.
+        if (imports := self._imports_with(changes)) and changes.keys() & {"mission_time", *IMPORT_KEYS}:
+            subsystems, keys = imports
+        other = System(subsystems, **keys)
+        other._before_imports = other._before_imports or imports
+        other.warnings = [text for text in self.warnings if text not in self._own_warnings] + other.warnings
+        return other
+
+    def _imports_with(self, changes: Mapping[str, Any]) -> tuple[Any, dict[str, Any]] | None:
+        if self._before_imports is None or changes.keys() & {"structure", "subdiagrams"}:
+            return None
+        subsystems, keys = self._before_imports
+        return subsystems, merged(keys, plain(changes))
+
+    def _has_hardware_for(self, keys: Mapping[str, Any]) -> bool:
+        return (
+            not self._own_names
+            and set(needed_resources(keys)) <= set(self.resources)
+            and "downtime" not in self._given
+            and measure_of(keys, self._given, ()) == self.measure
+        )
+
+    def judged_by(self, objectives: Sequence[str]) -> "System":
+        """For solvers: this system, or a repairable copy if the objectives ask for one."""
+        repaired = [name for name in objectives if name in AVAILABILITY.names and name not in self.resources]
+        if self.measure.repairable or not repaired:
+            return self
+        if RELIABILITY.name in self.limits:
+            raise InputError(f"{repaired[0]} is an objective and reliability a limit, but a system has one measure.")
+        return self.replace(maximize=AVAILABILITY.name)
+
+    def position(self, name: str) -> int:
+        """For solvers: where a figure of the measure, or a resource, stands among the quantities."""
+        return 0 if name in self.measure.names else 1 + self.resources.index(name)
 
     def aimed(self, goal: Goal, ceilings: Limits) -> "System":
         """For solvers: the same hardware under another goal and limits, with no checks and no change of description."""
         other = copy.copy(self)
-        other.goal, other.ceilings = goal, ceilings
+        other.goal, other.ceilings = goal.widened(self.hardware.width - 1), ceilings
         return other
 
     def order(self, quantities: FloatArray) -> IntArray:
         """For solvers: a batch of designs from best to worst, as `Evaluation.rank` sorts them."""
         return np.lexsort((self.goal.loss(quantities[:, 0], quantities[:, 1:]), self.ceilings.violation(quantities)))
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What the figures of this system rest on, as sentences."""
+        return assumptions(self.hardware, self._keys, self.mission_time)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self.to_dict() == other.to_dict()
@@ -134,90 +240,52 @@ class System:
     def __repr__(self) -> str:
         return f"<System {self.name!r}: {len(self.subsystems)} subsystems, {self.goal.text}>"
 
-    def _read_blocks(self) -> tuple[tuple[Block, ...], tuple[str, ...]]:
-        rules = as_table("resources", self._keys.get("resources", {}), '[resources] with cost = "price * n"')
-        defaults = as_table("defaults", self._keys.get("defaults", {}), "[defaults] with max_units = 4")
-        needed = needed_resources(self._keys)
-        names = list(dict.fromkeys([*STANDARD_RESOURCES, *rules, *needed]))
-        size_limits.check_size("resources", len(names), size_limits.RESOURCES, "Name fewer.")
-        for name in names:
-            if name in _RESERVED:
-                raise InputError(f"{name!r} has a fixed meaning, so it cannot be a resource. Use another name.")
-        blocks = BlockReader(defaults, rules, names, self.mission_time).read_all(self.subsystems)
-        if self.pessimistic is not None:
-            blocks = tuple(at_worst(block, self.mission_time, self.pessimistic) for block in blocks)
-        units = [unit for block in blocks for unit in block.units]
-        given = [name for name in names if any(name in unit.laws for unit in units)]
-        for name in needed:
-            if name not in given:
-                place = "[limits]" if name in self._keys.get("limits", {}) else "the goal"
-                error = unknown("quantity", name, ["reliability", *given])
-                raise InputError(f"{place}: {error} No subsystem gives {shown(name)}.")
-        for name in list(given):
-            if lacking := next((unit for unit in units if name not in unit.laws), None):
-                mend = f"Add {name} = 0 if it uses none."
-                if name in needed:
-                    raise InputError(f"{lacking.place}: {name} is limited or in the goal, but not given here. {mend}")
-                warnings.warn(f"{lacking.place} gives no {name}, so no total is reported. {mend}", InputWarning, 4)
-                given.remove(name)
-        return blocks, tuple(given)
-
     def _read_aims(self) -> None:
-        self.goal = read_goal(self._keys, self.resources)
+        measure = self.measure
+        self.goal = read_goal(self._keys, self.resources, measure).widened(self.hardware.width - 1)
+        self.given_limits: dict[str, Quantity] = {}
         with located("[limits]"):
-            self.given_limits: dict[str, Quantity] = {
-                name: as_quantity(name, value, as_probability if name == "reliability" else as_amount)
-                for name, value in self._keys.get("limits", {}).items()
-            }
+            for name, value in self._keys.get("limits", {}).items():
+                if name not in (*measure.names, *self.resources):
+                    raise InputError(f"{name} cannot be limited. Give a floor on {measure.name} instead.")
+                check = partial(measure.check, name) if name in measure.names else as_amount
+                self.given_limits[name] = as_quantity(name, value, check)
         self.limits = self._limits_over(self.pessimistic)
         self.ceilings = self.ceilings_over(self.pessimistic)
 
     def _limits_over(self, alpha: float | None) -> dict[str, float]:
         return {
-            name: centre(value) if alpha is None else span(value, alpha)[name == "reliability"]
+            name: centre(value) if alpha is None else span(value, alpha)[name == self.measure.name]
             for name, value in self.given_limits.items()
         }
 
     def ceilings_over(self, alpha: float | None) -> Limits:
         """For solvers: the limits at their strictest over an alpha-cut, or at their centres."""
-        return Limits.of(self._limits_over(alpha), self.resources)
+        return Limits.of(self._limits_over(alpha), self.resources, self.measure, self.hardware.rules.ceilings)
 
 
-def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys of a system after some changes.
-
-    A goal or structure replaces the old one. `limits`, `resources` and `defaults` change entry by entry. None removes.
-    """
-    result = dict(keys)
-    for family in (GOAL_KEYS, LAYOUT_KEYS):
-        if any(changes.get(key) is not None for key in family):
-            result = {key: value for key, value in result.items() if key not in family}
-    for key, value in changes.items():
-        if key in ("limits", "resources", "defaults") and isinstance(value, Mapping):
-            old = as_table(key, result.get(key, {}), f"[{key}]")
-            if key == "defaults" and (forms := {FORM_OF_KEY[name] for name in value if name in FORM_OF_KEY}):
-                old = {name: entry for name, entry in old.items() if FORM_OF_KEY.get(name) in (None, *forms)}
-            value = {name: entry for name, entry in {**old, **value}.items() if entry is not None}
-        result[key] = value
-    return {key: value for key, value in result.items() if value is not None}
+def _hours(mission_time: float | None) -> dict[str, float]:
+    return {} if mission_time is None else {"mission_time": mission_time}
 
 
-def needed_resources(keys: Mapping[str, Any]) -> list[str]:
-    limits = as_table("limits", keys.get("limits", {}), "[limits] with cost = 175")
-    for name in limits.keys() - {"parts", "paths", "edges"}:  # those could be resources
-        refuse_misplaced(name, "[limits]")
-    return [name for name in (*limits, *goal_names(keys)) if name != "reliability"]
+def _read_units(given: Any, quantities: Sequence[str]) -> dict[str, str]:
+    units = as_table("units", given, '[units] with cost = "€"')
+    with located("[units]"):
+        for name, unit in units.items():
+            if name not in quantities:
+                raise unknown("quantity", name, sorted(quantities))
+            if not isinstance(unit, str):
+                raise InputError(f'{name} is {shown(unit)}, but must be the text of a unit, such as "kg".')
+    return units
 
 
-def _read_subsystems(entries: Any) -> tuple[Subsystem, ...]:
+def _read_subsystems(entries: Any) -> list[Subsystem]:
     if isinstance(entries, str | Mapping) or not isinstance(entries, Iterable):
         raise InputError("subsystem must be a list of tables. Start each one with [[subsystem]], in double brackets.")
     entries = list(entries)
-    if not entries:
-        raise InputError("there are no subsystems. Add a [[subsystem]] table for each, or name a table with parts.")
     size_limits.check_size("subsystems", len(entries), size_limits.SUBSYSTEMS, "Split the system.")
     subsystems = []
     for number, entry in enumerate(entries, 1):
         with located(f"subsystem {number}"):
             subsystems.append(Subsystem.of(entry))
-    return tuple(subsystems)
+    return subsystems

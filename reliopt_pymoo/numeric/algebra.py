@@ -44,8 +44,20 @@ def poisson_tail(mean: Number, count: Any) -> Number:
 
 
 @singledispatch
+def beta_cdf(x: Number, a: Any, b: Any) -> Number:
+    """The regularised incomplete beta function: for whole `b`, that `a` of `a + b - 1` trials of chance `x` occur."""
+    from scipy.special import betainc
+
+    return betainc(a, b, x)
+
+
+@singledispatch
 def minimum(x: Number, y: Number) -> Number:
-    return np.minimum(x, y)
+    return np.minimum(x, y) if isinstance(y, np.ndarray | np.number | float | int) else minimum(y, x)
+
+
+def maximum(x: Number, y: Number) -> Number:
+    return -minimum(-x, -y)
 
 
 @singledispatch

@@ -20,9 +20,13 @@ FUNCTIONS: dict[str, Callable[[Number], Number]] = {
     "log": algebra.log,
     "log10": lambda x: algebra.log(x) / math.log(10),
     "sqrt": lambda x: x**0.5,
+    "abs": lambda x: algebra.maximum(x, -x),
 }
+_EXTREMES: dict[str, Callable[[Number, Number], Number]] = {"min": algebra.minimum, "max": algebra.maximum}
+"""Functions of two or more values."""
 _UNARY = {**FUNCTIONS, "negate": operator.neg}
-_BINARY = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+_BINARY: dict[str, Callable[[Number, Number], Number]] = {**_OPERATORS, **_EXTREMES}
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|\S")
@@ -118,6 +122,25 @@ class _Parser:
             self.factor(depth + 1)
             self.program.append("^")
 
+    def call(self, name: str, depth: int) -> None:
+        if name in FUNCTIONS:
+            self.atom(depth)
+            self.program.append(name)
+            return
+        if name not in _EXTREMES:
+            raise unknown("function", name, [*FUNCTIONS, *_EXTREMES])
+        self.take()
+        self.sum(depth + 1)
+        if self.token != ",":
+            raise self.error(f"',' and a second value for {name}")
+        while self.token == ",":
+            self.take()
+            self.sum(depth + 1)
+            self.program.append(name)
+        if self.token != ")":
+            raise self.error("',' or ')'")
+        self.take()
+
     def atom(self, depth: int) -> None:
         if self.token == "(":
             self.take()
@@ -133,10 +156,7 @@ class _Parser:
         else:
             name = self.take()
             if self.token == "(":
-                if name not in FUNCTIONS:
-                    raise unknown("function", name, FUNCTIONS)
-                self.atom(depth)
-                self.program.append(name)
+                self.call(name, depth)
                 return
             if name not in self.operands:
                 self.operands.append(name)

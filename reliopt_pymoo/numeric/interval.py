@@ -84,6 +84,7 @@ def _rising(function: Callable[..., Any]) -> Callable[..., Interval]:
 
 for _function in (algebra.exp, algebra.expm1, algebra.log, algebra.log1p, algebra.poisson_tail, algebra.select):
     _function.register(Interval, _rising(_function))
+algebra.beta_cdf.register(Interval, _rising(algebra.beta_cdf))
 
 
 @algebra.minimum.register

@@ -12,6 +12,8 @@ from . import algebra
 from .arrays import IntArray
 from .interval import Interval
 
+_TINY = 1e-300
+
 
 class Jet:
     """A value with its first derivative and, unless `curve` is None, its second."""
@@ -125,6 +127,16 @@ def _poisson_tail(mean: Jet, count: Any) -> Jet:
     return mean.chain(algebra.poisson_tail(mean.value, count), slope, lambda: mass(count - 2) - slope)
 
 
+@algebra.beta_cdf.register
+def _beta_cdf(x: Jet, a: Any, b: Any) -> Jet:
+    from scipy.special import betaln
+
+    # The density is taken by its logarithm, because its factors overflow for a thousand units.
+    below, above = x.value + _TINY, 1 - x.value + _TINY
+    slope = algebra.exp((a - 1) * algebra.log(below) + (b - 1) * algebra.log(above) - betaln(a, b))
+    return x.chain(algebra.beta_cdf(x.value, a, b), slope, lambda: slope * ((a - 1) / below - (b - 1) / above))
+
+
 @algebra.minimum.register
 def _minimum(x: Jet, y: Any) -> Jet:
     y = x.lift(y)
@@ -132,7 +144,7 @@ def _minimum(x: Jet, y: Any) -> Jet:
     first, second = a.high <= b.low, b.high < a.low
 
     def part(of_x: Any, of_y: Any, kink: float) -> Any:
-        if not isinstance(x.value, Interval):
+        if not isinstance(x.value, Interval) and not isinstance(y.value, Interval):
             return np.where(first, of_x, of_y)
         p, q = Interval.of(of_x), Interval.of(of_y)
         low = np.select([first, second], [p.low, q.low], np.minimum(p.low, q.low) - kink)

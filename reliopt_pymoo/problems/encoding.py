@@ -13,40 +13,58 @@ COUNT, CHOICE, RELIABILITY = range(3)
 class Encoding:
     """The variables of a subsystem, each left out where it has only one value:
 
-    - `units`: how many are fitted.
-    - `part`: which part, counted from 0. With mixing, `share.PART` instead: the units are split in these proportions.
+    - `units`: how many are fitted. It is held to the range of the part.
+    - `part`: which part, counted from 0. With mixing, `share.PART` instead: the units that are not installed are split
+      in these proportions, and what exceeds a part's stock goes to the first parts with room.
+    - `running`: with mixed standby, how many units run from the start.
     - `fitted`: for a module, 1 to fit it whole and 0 to build it from its children. The highest 1 on a line counts.
-    - `reliability` (or `reliability.PART`): of one unit, where that is chosen.
+    - `reliability` or `availability` (or `reliability.PART`): of one unit, where that is chosen.
     """
 
     def __init__(self, hardware: Hardware) -> None:
         self.hardware = hardware
-        genes: list[tuple[str, float, float, int]] = [("", 0, 0, COUNT)]
-
-        def gene(name: str, low: float, high: float, role: int) -> int:
-            genes.append((name, low, high, role))
-            return len(genes) - 1
-
-        self._units, self._part = np.zeros((2, len(hardware.blocks)), dtype=np.intp)
-        self._share, self._r = np.zeros((2, len(hardware.units)), dtype=np.intp)
+        self._genes: list[tuple[str, float, float, int]] = [("", 0, 0, COUNT)]  # the first stands for any that is absent
+        self._units, self._part, self._running = np.zeros((3, len(hardware.blocks)), dtype=np.intp)
+        self._share, self._r, self._part_of, self._started = np.zeros((4, len(hardware.units)), dtype=np.intp)
         self._fitted: dict[int, int] = {}
-        for number, block in enumerate(hardware.blocks):
-            self._units[number] = gene(f"{block.name}.units", hardware.min_units[number], block.max_units, COUNT)
-            if not block.mixing:
-                self._part[number] = gene(f"{block.name}.part", 0, len(block.units) - 1, CHOICE)
-            if hardware.modules.children[number]:
-                self._fitted[number] = gene(f"{block.name}.fitted", 0, 1, CHOICE)
-            for kind, unit in enumerate(block.units, hardware.starts[number]):
-                if block.mixing:
-                    self._share[kind] = gene(f"{block.name}.share.{unit.part}", 0, block.max_units, COUNT)
-                name = f"{block.name}.reliability" + (f".{unit.part}" if len(block.units) > 1 else "")
-                self._r[kind] = gene(name, unit.low, unit.high, RELIABILITY)
-        self._low, high, role = np.array([entry[1:] for entry in genes], dtype=float).T
+        for number in range(len(hardware.blocks)):
+            self._add_block(number)
+        self._low, high, role = np.array([entry[1:] for entry in self._genes], dtype=float).T
         # pymoo needs a variable even where there is only one design.
         self._free = np.flatnonzero(self._low < high) if (self._low < high).any() else np.array([1])
-        self.names = [genes[position][0] for position in self._free]
+        self.names = [self._genes[position][0] for position in self._free]
         self.low, self.high, self.role = self._low[self._free], high[self._free], role[self._free]
         self.whole = self.role != RELIABILITY
+        block = hardware.block_of
+        self._mixed = hardware.mixing[block]
+        self._plain = not (
+            hardware.installed.any()
+            or self._started.any()
+            or (hardware.most < hardware.max_units[block]).any()
+            or (hardware.fewest > np.maximum(hardware.min_units[block], 1)).any()
+        )
+
+    def _gene(self, name: str, low: float, high: float, role: int) -> int:
+        self._genes.append((name, low, high, role))
+        return len(self._genes) - 1
+
+    def _add_block(self, number: int) -> None:
+        hardware, block = self.hardware, self.hardware.blocks[number]
+        parts, own = {part: at for at, part in enumerate(block.parts)}, hardware.kinds_of(number)
+        self._units[number] = self._gene(f"{block.name}.units", hardware.min_units[number], block.max_units, COUNT)
+        if not block.mixing:
+            self._part[number] = self._gene(f"{block.name}.part", 0, max(len(parts) - 1, 0), CHOICE)
+        if block.units[0].redundancy.standby == "mixed":
+            self._started[own] = started = [unit.redundancy.running for unit in block.units]
+            self._running[number] = self._gene(f"{block.name}.running", min(started), max(started), COUNT)
+        if hardware.modules.children[number]:
+            self._fitted[number] = self._gene(f"{block.name}.fitted", 0, 1, CHOICE)
+        for kind, unit in enumerate(block.units, own.start):
+            self._part_of[kind] = parts.get(unit.part or "", 0)
+            if block.mixing:
+                self._share[kind] = self._gene(f"{block.name}.share.{unit.part}", 0, unit.most - unit.installed, COUNT)
+            name = f"{block.name}.{hardware.measure.name}" + (f".{unit.part}" if len(block.units) > 1 else "")
+            self._r[kind] = self._gene(name, unit.low, unit.high, RELIABILITY)
 
     def sample(self, x: FloatArray, random: np.random.Generator) -> FloatArray:
         """Redraws the `fitted` variables of a random batch, so that every way to build a module is as likely."""
@@ -69,21 +87,52 @@ class Encoding:
             above = covered[hardware.modules.parent.get(item)]
             covered[item] = above | (genes[:, self._fitted[item]] > 0 if item in self._fitted else True)
             units[:, item] *= covered[item] != above
-        if len(hardware.units) == len(hardware.blocks):
+        if self._plain and len(hardware.units) == len(hardware.blocks):
             return Design(units, genes[:, self._r])
-        block = hardware.block_of
-        share = genes[:, self._share]
-        share += (hardware.units_fitted(share) == 0)[:, block] & (genes[:, self._part[block]] == hardware.part_number)
-        upto = np.cumsum(share, axis=1)
-        upto -= (upto - share)[:, hardware.starts[block]]
+        return Design(self._counts(genes, units), genes[:, self._r])
+
+    def _counts(self, genes: FloatArray, units: FloatArray) -> FloatArray:
+        hardware, block = self.hardware, self.hardware.block_of
+        picked = genes[:, self._part[block]] == self._part_of
+        if self._plain:
+            return self._split(genes[:, self._share], picked, units)
+        alone = np.where(units[:, block] > 0, np.minimum(units[:, block], hardware.most), 0)
+        if self._started.any():
+            running = np.maximum(np.minimum(genes[:, self._running[block]], alone), hardware.required)
+            picked &= (self._started == 0) | (self._started == running)
+        alone = np.where(alone > 0, np.maximum(alone, hardware.fewest), 0) * picked
+        if not self._mixed.any():
+            return alone
+        bought = units - hardware.units_fitted(hardware.installed)
+        mixed = hardware.installed + self._split(genes[:, self._share], hardware.part_number == 0, bought)
+        return np.where(self._mixed, self._within_stock(mixed), alone)
+
+    def _split(self, share: FloatArray, fallback: np.ndarray, units: FloatArray) -> FloatArray:
+        """Each block's units in whole numbers that follow the shares. Where all are 0, `fallback` takes them."""
+        hardware, block = self.hardware, self.hardware.block_of
+        share = share + ((hardware.units_fitted(share) == 0)[:, block] & fallback)
+        upto = self._within_blocks(share)
         scale = (units / hardware.units_fitted(share))[:, block]
-        return Design(np.rint(upto * scale) - np.rint((upto - share) * scale), genes[:, self._r])
+        return np.rint(upto * scale) - np.rint((upto - share) * scale)
+
+    def _within_stock(self, counts: FloatArray) -> FloatArray:
+        hardware = self.hardware
+        kept = np.minimum(counts, hardware.most)
+        surplus, room = hardware.units_fitted(counts - kept)[:, hardware.block_of], hardware.most - kept
+        return kept + np.clip(surplus - (self._within_blocks(room) - room), 0, room)
+
+    def _within_blocks(self, values: FloatArray) -> FloatArray:
+        """The running sum over the kinds, which starts again with each block."""
+        upto = np.cumsum(values, axis=1)
+        return upto - (upto - values)[:, self.hardware.starts[self.hardware.block_of]]
 
     def encode(self, designs: Design) -> FloatArray:
         hardware, genes = self.hardware, np.zeros((len(designs), len(self._low)))
-        units = hardware.units_fitted(designs.counts)
-        genes[:, self._units], genes[:, self._share], genes[:, self._r] = units, designs.counts, designs.r
-        genes[:, self._part] = hardware.units_fitted((designs.counts > 0) * hardware.part_number)
+        units, fitted = hardware.units_fitted(designs.counts), designs.counts > 0
+        genes[:, self._units], genes[:, self._r] = units, designs.r
+        genes[:, self._share] = designs.counts - hardware.installed
+        genes[:, self._part] = hardware.units_fitted(fitted * self._part_of)
+        genes[:, self._running] = hardware.units_fitted(fitted * self._started)
         for item, position in self._fitted.items():
             genes[:, position] = units[:, item] > 0
         return np.clip(genes[:, self._free], self.low, self.high)

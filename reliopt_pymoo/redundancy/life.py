@@ -1,26 +1,114 @@
-"""How likely one unit is to survive: a plain probability, a life distribution, or a range to choose from."""
+"""How likely one unit is to work: a plain probability, a life distribution, or a range to choose from."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from ..checks.errors import InputError, as_amount, as_positive, as_probability, shown
-from ..numeric.fuzzy import Fuzzy, Quantity, as_quantity, centre, span
-from ..numeric.probability import complement
+from ..checks.errors import InputError, as_probability, shown
+from ..numeric.arrays import FloatArray
+from ..numeric.fuzzy import Fuzzy, Quantity, centre, span
+from ..numeric.keys import Key
+from ..numeric.probability import complement, hazard_of
+from ..numeric.quadrature import mean_of
+
+MOST_HAZARD = 1e9
+"""Stands for the hazard of a unit that never works. No stock of spares outlasts it."""
 
 FORMS = {
-    "reliability": {"reliability": as_probability},
-    "mtbf": {"mtbf": as_positive},
-    "failure_rate": {"failure_rate": as_amount},
-    "fit": {"fit": as_amount},
-    "weibull": {"weibull_shape": as_positive, "weibull_scale": as_positive},
-    "chosen": {"min_reliability": as_probability, "max_reliability": as_probability},
-    "life": {"life": as_probability},
+    "reliability": [
+        Key(
+            "reliability",
+            "probability",
+            "Of one unit, over the mission.",
+            imprecise=True,
+            headers="r, rel, unit reliability, component reliability",
+        )
+    ],
+    "unreliability": [
+        Key("unreliability", "probability", "That one unit fails in the mission.", imprecise=True, since=2)
+    ],
+    "mtbf": [
+        Key(
+            "mtbf",
+            "time",
+            "Mean time between failures, in hours.",
+            imprecise=True,
+            headers="mttf, mean time between failures, mean time to failure, mean life",
+        )
+    ],
+    "failure_rate": [
+        Key("failure_rate", "rate", "Failures per hour.", imprecise=True, headers="λ, hazard rate, fail rate")
+    ],
+    "fit": [Key("fit", "rate", "Failures per 1e9 hours.", imprecise=True, headers="fits, fit rate")],
+    "weibull": [
+        Key("weibull_shape", "positive", "Of a Weibull life.", imprecise=True, headers="shape, weibull beta"),
+        Key(
+            "weibull_scale",
+            "time",
+            "Of a Weibull life, in hours.",
+            imprecise=True,
+            headers="scale, weibull eta, characteristic life",
+        ),
+    ],
+    "gamma": [
+        Key("gamma_shape", "positive", "Of a gamma life. A whole shape gives an Erlang life.", imprecise=True, since=2),
+        Key("gamma_scale", "time", "Of a gamma life, in hours.", imprecise=True, since=2),
+    ],
+    "chosen": [
+        Key(
+            "min_reliability",
+            "probability",
+            "The solver chooses the reliability of one unit from here.",
+            headers="minimum reliability, reliability min, r min, min r",
+        ),
+        Key(
+            "max_reliability",
+            "probability",
+            "The solver chooses the reliability of one unit up to here.",
+            headers="maximum reliability, reliability max, r max, max r",
+        ),
+    ],
+    "life": [Key("life", "object", "From Python, any object with sf(time).")],
+    "availability": [Key("availability", "probability", "Of one unit, in the steady state.", imprecise=True, since=2)],
+    "unavailability": [
+        Key("unavailability", "probability", "That one unit is down, in the steady state.", imprecise=True, since=2)
+    ],
+    "chosen availability": [
+        Key("min_availability", "probability", "The solver chooses a unit's availability from here.", since=2),
+        Key("max_availability", "probability", "The solver chooses a unit's availability up to here.", since=2),
+    ],
 }
-FORM_OF_KEY = {key: form for form, keys in FORMS.items() for key in keys}
+FORM_OF_KEY = {key.name: form for form, keys in FORMS.items() for key in keys}
+MISSION_FORMS = ("reliability", "unreliability", "chosen")
+REPAIR_FORMS = ("availability", "unavailability", "chosen availability")
+_FAILURE_FORMS = ("unreliability", "unavailability")
+
+KEYS = (
+    *(key for keys in FORMS.values() for key in keys),
+    Key(
+        "mttr",
+        "time",
+        "Mean time to restore a unit, in hours.",
+        imprecise=True,
+        headers="mean time to repair, mean time to restore, repair time",
+        since=2,
+    ),
+    Key("quantity", "count", "A unit is this many identical items, all needed.", 1, least=1, headers="qty", since=2),
+    Key("duty", "probability", "The share of the time for which a unit runs.", 1.0, headers="duty cycle", since=2),
+    Key(
+        "dormancy",
+        "probability",
+        "The failure rate of a unit that is idle or a warm spare, as a share of its running rate.",
+        0.0,
+        headers="dormancy factor",
+        since=2,
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -29,108 +117,237 @@ class Life:
 
     form: str
     values: tuple[Any, ...]
+    repaired: bool = False  # whether the unit is judged by its steady state, and not over a mission
+    mttr: Quantity | None = None
+    items: int = 1  # identical items in series that make up the unit
+    pace: float = 1.0  # how fast it ages, against a unit that always runs
+    own_share: float = 1.0  # of its hazard; the rest is a common cause that it has with other subsystems
+
+    def __hash__(self) -> int:
+        return hash((self.form, *map(id if self.form == "life" else hash, self.values)))
 
     @property
     def chosen(self) -> bool:
-        return self.form == "chosen"
+        return self.form in ("chosen", "chosen availability")
 
     @property
     def timed(self) -> bool:
-        """Whether it says anything about times other than the mission's."""
-        return self.form not in ("reliability", "chosen")
+        """Whether it is a distribution over time, and not only a probability."""
+        return self.form not in MISSION_FORMS and self.form not in REPAIR_FORMS
 
     @property
     def imprecise(self) -> bool:
-        return any(isinstance(value, Fuzzy) for value in self.values)
+        return any(isinstance(value, Fuzzy) for value in (*self.values, self.mttr))
 
     @property
     def constant_rate(self) -> bool:
-        return self.form != "life" and (self.form != "weibull" or self.values[0] == 1)
+        """A plain probability is taken to come from a constant rate."""
+        return self.form != "life" and (self.form not in ("weibull", "gamma") or self.values[0] == 1)
 
     @property
     def rate(self) -> float:
-        """Failures per hour, for a timed life with a constant rate."""
+        """Failures per hour of the whole unit, for a timed life with a constant rate."""
         value = centre(self.values[-1])
-        return 1 / value if self.form in ("mtbf", "weibull") else value * 1e-9 if self.form == "fit" else value
+        of_item = value if self.form == "failure_rate" else value * 1e-9 if self.form == "fit" else 1 / value
+        return of_item * self.items * self.pace
+
+    @property
+    def mean(self) -> float:
+        """The mean of a timed life, in hours."""
+        if self.constant_rate or not self.pace:
+            return 1 / self.rate if self.pace and self.rate else math.inf
+        if self.form == "gamma" and self.items == 1:
+            return centre(self.values[0]) * centre(self.values[1]) / self.pace
+        return mean_of(lambda times: np.exp(-self._hazard_by(times)))
+
+    def hazard(self, time: Any) -> Any:
+        """`-ln` of the probability of working at `time`, or under repair in the steady state.
+
+        Imprecise numbers are taken at their centres.
+        """
+        if not self.timed:
+            value = centre(self.values[-1])
+            failing = self.form in _FAILURE_FORMS
+            whole = self.items * (_hazard_of_failure(value) if failing else hazard_of(value))
+        elif self.repaired:
+            assert self.mttr is not None
+            whole = math.log1p(centre(self.mttr) / self.mean) if self.mean else math.inf
+        else:
+            whole = self._hazard_by(time)
+        return np.minimum(whole, MOST_HAZARD) * self.own_share
 
     def failure(self, time: Any) -> Any:
-        """Probability of failing by `time`, with imprecise numbers at their centres."""
-        values: list[Any] = [centre(value) for value in self.values]
-        if self.form == "reliability":
-            return complement(values[0])
-        if self.form == "life":
-            return _failure_of(values[0], time)
-        if self.form == "weibull":
-            with np.errstate(over="ignore"):
-                return -np.expm1(-np.power(time / values[1], values[0]))
-        return -np.expm1(-self.rate * time)
+        """Probability of not working at `time`, or under repair in the steady state."""
+        if not self.timed and self.items * self.own_share == 1 == self.items:
+            value = centre(self.values[-1])
+            return value if self.form in _FAILURE_FORMS else complement(value)
+        return -np.expm1(-self.hazard(time))
+
+    def success(self, time: float | None) -> float:
+        """The other side of `failure`. A probability that was given comes back as it was written."""
+        if self.form in ("reliability", "availability") and self.items * self.own_share == 1 == self.items:
+            return centre(self.values[0])
+        return 1 - np.asarray(self.failure(time)).item()
+
+    def over(self, mission_time: float) -> "Life":
+        """As a timed life: a plain probability becomes the constant rate that gives it."""
+        return self if self.timed else Life("failure_rate", (float(self.hazard(None)) / mission_time,))
 
     def extremes(self, time: float | None, alpha: float) -> tuple["Life", "Life"]:
         """The best and the worst plain life in an alpha-cut. Each form is monotone in each value."""
-        corners = itertools.product(*(span(value, alpha) for value in self.values))
-        lives = sorted((Life(self.form, corner) for corner in corners), key=lambda life: life.failure(time))
+        numbers: list[Any] = [*self.values, self.mttr]
+        corners = itertools.product(*(span(value, alpha) for value in numbers))
+        lives = [replace(self, values=tuple(values), mttr=mttr) for *values, mttr in corners]
+        lives.sort(key=lambda life: life.failure(time))
         return lives[0], lives[-1]
 
+    def _hazard_by(self, time: Any) -> Any:
+        """The cumulative hazard of the whole unit."""
+        with np.errstate(all="ignore"):
+            if self.constant_rate:
+                return self.rate * time if self.rate else np.zeros(np.shape(time))
+            age = self.pace * time
+            if self.form == "life":
+                return self.items * _hazard_from(*_tails_of(self.values[0], age))
+            shape, scale = map(centre, self.values)
+            if self.form == "weibull":
+                return self.items * np.power(age / scale, shape)
+            from scipy.special import gammainc, gammaincc
 
-def _failure_of(distribution: Any, time: Any) -> Any:
-    def at(time: Any) -> Any:
-        try:
-            return distribution.cdf(time) if hasattr(distribution, "cdf") else 1 - np.asarray(distribution.sf(time))
-        except OverflowError:  # far past any life
-            return 1.0
+            return self.items * _hazard_from(gammainc(shape, age / scale), gammaincc(shape, age / scale))
 
+
+def _hazard_of_failure(q: float) -> float:
+    return float(_hazard_from(q, complement(q)))
+
+
+def _hazard_from(failure: Any, survival: Any) -> Any:
+    """From the smaller of the two, which has the digits."""
     with np.errstate(all="ignore"):
+        return np.where(failure < 0.5, -np.log1p(-failure), -np.log(survival))
+
+
+def _tails_of(distribution: Any, time: Any) -> tuple[Any, Any]:
+    survival = _called(distribution.sf, time, 0.0)
+    return _called(distribution.cdf, time, 1.0) if hasattr(distribution, "cdf") else 1 - survival, survival
+
+
+def _called(function: Any, time: Any, far_out: float) -> FloatArray:
+    """A user's function of time. It may take only one time at a call, and may overflow far past any life."""
+
+    def at(one: Any) -> Any:
         try:
-            return at(time)
-        except (TypeError, ValueError):
-            if not np.ndim(time):
-                raise
-            return np.array([at(one) for one in time.tolist()], dtype=float).ravel()  # it takes one time at a time
+            return function(one)
+        except OverflowError:
+            return far_out
+
+    if np.ndim(time):
+        try:
+            return np.asarray(function(time), dtype=float).reshape(time.shape)
+        except (TypeError, ValueError, OverflowError):
+            return np.array([at(one) for one in time.ravel().tolist()], dtype=float).reshape(time.shape)
+    return np.asarray(at(time), dtype=float).reshape(())
 
 
-def read_life(levels: Sequence[Mapping[str, Any]], mission_time: float | None) -> Life:
-    """The life of a unit from its defaults, subsystem and part. The last level that names a form decides it."""
-    form = None
+def read_life(
+    levels: Sequence[Mapping[str, Any]], values: Mapping[str, Any], mission_time: float | None, repaired: bool
+) -> Life:
+    """The life of a unit, from the keys of its defaults, subsystem and part, and the checked `values` of the others."""
+    form, unused = _form(levels, repaired, "mttr" in values)
+    life = Life(
+        form,
+        _values(form, levels),
+        repaired,
+        values.get("mttr") if repaired else None,
+        values["quantity"],
+        values["duty"] + (1 - values["duty"]) * values["dormancy"],
+    )
+    first_key = FORMS[form][0].name
+    if life.pace != 1 and not life.timed:
+        raise InputError(f"duty needs a life, but {first_key} is given. Give mtbf, or count the duty in {first_key}.")
+    if life.chosen and life.values[0] > life.values[1]:
+        low, high = life.values
+        raise InputError(f"{first_key} is {low}, above {FORMS[form][1].name}, {high}. Swap them.")
+    if life.timed and repaired and life.mttr is None:
+        raise InputError(f"{first_key} needs mttr in a system that is judged by its availability. Add it, in hours.")
+    if life.timed and not repaired and mission_time is None:
+        raise InputError(
+            f"{first_key} needs a mission time. Add mission_time, in hours, at the top of the system file, "
+            "or pass --set mission_time=8760. For equipment that is repaired, give mttr instead."
+        )
+    if form in (MISSION_FORMS if repaired else REPAIR_FORMS) and not values["event"]:
+        raise InputError(_wrong_measure(first_key, repaired))
+    if form == "life":
+        _check_distribution(life, mission_time)
+    if life.timed and repaired and unused in ("availability", "unavailability"):
+        _check_agreement(life, unused, _values(unused, levels)[0])
+    return life
+
+
+def _form(levels: Sequence[Mapping[str, Any]], repaired: bool, restored: bool) -> tuple[str, str | None]:
+    """The last level that names a form decides it. That may also have a form that the measure leaves unused."""
+    forms: list[str] = []
     for level in levels:
         given = {FORM_OF_KEY[key]: key for key in level if key in FORM_OF_KEY}
-        if len(given) > 1:
-            raise InputError(f"{' and '.join(given.values())} are both given, but a unit has one life. Keep one.")
-        form = next(iter(given), form)
-    if form is None:
+        for under_repair in (False, True) if len(given) > 1 else ():
+            rivals = [key for form, key in given.items() if (form in REPAIR_FORMS) == under_repair]
+            if len(rivals) > 1:
+                raise InputError(f"{' and '.join(rivals)} are both given, but a unit has one life. Keep one.")
+        forms = sorted(given, key=lambda form: form in REPAIR_FORMS) or forms
+    if not forms:
+        choices = "availability, mtbf with mttr" if repaired else "reliability, mtbf"
+        chosen = "availability" if repaired else "reliability"
         raise InputError(
-            "no life is given. Add reliability, mtbf, failure_rate, fit, weibull_shape with weibull_scale, "
-            "or min_reliability with max_reliability."
+            f"no life is given. Add {choices}, failure_rate, fit, weibull_shape with weibull_scale, "
+            f"or min_{chosen} with max_{chosen}."
         )
-    keys = {key: level[key] for level in levels for key in FORMS[form] if key in level}
-    if missing := [key for key in FORMS[form] if key not in keys]:
-        raise InputError(f"{next(iter(keys))} is given without {missing[0]}. Add it.")
-    if form not in ("reliability", "chosen") and mission_time is None:
-        raise InputError(
-            f"{next(iter(keys))} needs a mission time. Add mission_time, in hours, at the top of the system file, "
-            "or pass --set mission_time=8760."
-        )
-    if form == "life":
-        return _distribution(keys["life"], mission_time)
-    values: tuple[Quantity, ...] = tuple(as_quantity(key, keys[key], check) for key, check in FORMS[form].items())
-    if form == "chosen":
-        low, high = values
-        if isinstance(low, Fuzzy) or isinstance(high, Fuzzy):
-            raise InputError("min_reliability and max_reliability bound a choice, so they must be plain numbers.")
-        if low > high:
-            raise InputError(f"min_reliability is {low}, above max_reliability, {high}. Swap them.")
-    return Life(form, values)
+    if len(forms) == 1:
+        return forms[0], None
+    of_mission, of_repair = forms
+    takes_life = restored and of_mission not in MISSION_FORMS and of_repair != "chosen availability"
+    return (of_repair, of_mission) if repaired and not takes_life else (of_mission, of_repair)
 
 
-def _distribution(distribution: Any, mission_time: float | None) -> Life:
+def _values(form: str, levels: Sequence[Mapping[str, Any]]) -> tuple[Any, ...]:
+    given = {key.name: level[key.name] for level in levels for key in FORMS[form] if key.name in level}
+    if missing := [key.name for key in FORMS[form] if key.name not in given]:
+        raise InputError(f"{next(iter(given))} is given without {missing[0]}. Add it.")
+    if "chosen" in form and any(isinstance(value, Fuzzy | Mapping) for value in given.values()):
+        raise InputError(f"{' and '.join(given)} bound a choice, so they must be plain numbers.")
+    return tuple(key.read(given[key.name]) for key in FORMS[form])
+
+
+def _wrong_measure(key: str, repaired: bool) -> str:
+    if repaired:
+        instead = key.replace("reliability", "availability")
+        mend = f"Give {instead}, or mtbf with mttr."
+        return f"{key} is over a mission, but this system is judged by its availability. {mend}"
+    return (
+        f"{key} is under repair, but this system is judged by its reliability over a mission. "
+        'Give mtbf, or set maximize = "availability".'
+    )
+
+
+def _check_distribution(life: Life, mission_time: float | None) -> None:
+    (distribution,) = life.values
     if not callable(getattr(distribution, "sf", None)):
         raise InputError(
             f"life is {shown(distribution)}, but must be a Python object with an sf(time) method, such as "
             "scipy.stats.lognorm(0.5, scale=9000). In a file, give mtbf or weibull_shape with weibull_scale."
         )
-    life = Life("life", (distribution,))
     try:
-        failure = np.asarray(life.failure(mission_time), dtype=float).item()
+        survival = _called(distribution.sf, mission_time or 1.0, 0.0).item()
     except (TypeError, ValueError) as error:
         raise InputError(f"life.sf(mission_time) failed: {error}. Give the distribution all its parameters.") from None
-    as_probability("life.sf(mission_time)", 1 - failure)
-    return life
+    as_probability("life.sf(mission_time)", survival)
+
+
+def _check_agreement(life: Life, key: str, stated: Quantity) -> None:
+    """An availability beside a life and a repair time must be theirs, to the digits that it is written with."""
+    failure = float(replace(life, items=1, pace=1.0).failure(None))
+    implied = failure if key == "unavailability" else 1 - failure
+    last_digit = 10.0 ** int(Decimal(repr(centre(stated))).as_tuple().exponent)
+    if abs(implied - centre(stated)) > last_digit:
+        raise InputError(
+            f"{key} is {centre(stated)}, but the life and mttr give {implied:.6g}. Mend one, or drop {key}."
+        )

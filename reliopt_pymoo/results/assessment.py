@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis import importance as structural
-from ..analysis import imprecision, lifetime
+from ..analysis import delivery, imprecision, lifetime
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
@@ -28,7 +28,7 @@ class Assessment(Evaluation, Outcome):
 
     @cached_property
     def importance(self) -> dict[str, structural.Importance]:
-        return structural.importance(self)
+        return delivery.importance(self)
 
     @cached_property
     def cut_sets(self) -> list[structural.CutSet]:
@@ -75,6 +75,8 @@ class Assessment(Evaluation, Outcome):
         used = [hardware.group_use(at, hardware.kinds, point.counts, point.r) for at in range(len(hardware.resources))]
         rows = []
         for kind in np.flatnonzero(point.counts).tolist():
+            if hardware.blocks[hardware.block_of[kind]].event:
+                continue
             name, count = hardware.blocks[hardware.block_of[kind]].name, float(point.counts[kind])
             row = {
                 "subsystem": name,
@@ -90,7 +92,7 @@ class Assessment(Evaluation, Outcome):
     def summary(self) -> list[tuple[str, Cell]]:
         goal = self.system.goal
         rows: list[tuple[str, Cell]] = [] if goal.kind == "maximize" else [("objective", self.objective)]
-        rows += [("reliability", Probability(self.reliability)), ("unreliability", self.unreliability)]
+        rows += [(self.system.measure.name, Probability(self.success)), (self.system.measure.failure_name, self.failure)]
         if self.mttf is not None:
             rows.append(("mean time to failure (h)", self.mttf if self.mttf < math.inf else "infinite"))
         return rows
@@ -124,7 +126,7 @@ class Assessment(Evaluation, Outcome):
         return tables
 
     def _bill(self, title: str) -> Table:
-        resources, blocks = self.system.resources, self.system.hardware.blocks
+        resources, blocks = self.system.resources, self.system.hardware.equipment
         rows: list[list[Cell]] = []
         records: dict[str, list[dict[str, Any]]] = {block.name: [] for block in blocks}
         for record in self.records():

@@ -1,0 +1,52 @@
+"""Signs in one design that the system is not the one that its author meant."""
+
+import numpy as np
+
+from ..checks.errors import listed
+from ..model.evaluation import Evaluation
+
+
+def design_warnings(design: Evaluation) -> list[str]:
+    """As sentences. They follow those of `System.warnings` in a report."""
+    return [*_idle_keys(design), *_negative_uses(design)]
+
+
+def _idle_keys(design: Evaluation) -> list[str]:
+    """Beside another branch, a lone unit with a switch or a common cause was probably meant to share it with that."""
+    hardware, counts = design.system.hardware, design.point.counts
+    in_series, in_pairs = set(hardware.structure.singles.tolist()), {pair.backup for pair in hardware.backups}
+    switched, shared = [], []
+    for kind in np.flatnonzero(counts).tolist():
+        number, unit = int(hardware.block_of[kind]), hardware.units[kind]
+        block = hardware.blocks[number]
+        if number in in_series or number in in_pairs or unit.most <= unit.redundancy.required:
+            continue
+        if unit.redundancy.standby != "active" and "switch" in unit.keys and counts[kind] <= unit.redundancy.required:
+            switched.append(block.name)
+        if unit.keys.get("common_cause") and counts[kind] == 1:
+            shared.append(block.name)
+    warnings = []
+    if switched:
+        warnings.append(
+            f"This design has no spare in {listed(switched)}, so standby and switch have no effect there. If it is to "
+            'wait for another subsystem, write "standby(p, main, backup)" in the structure.'
+        )
+    if len(shared) > 1:
+        warnings.append(
+            f"This design has a single unit in {listed(shared)}, so common_cause has no effect there. For a cause "
+            "that several subsystems share, list them in a [[common_cause]] table."
+        )
+    return warnings
+
+
+def _negative_uses(design: Evaluation) -> list[str]:
+    hardware, point, warnings = design.system.hardware, design.point, []
+    for resource, name in enumerate(hardware.resources):
+        used = hardware.group_use(resource, hardware.kinds, point.counts, point.r)
+        if names := dict.fromkeys(hardware.blocks[block].name for block in hardware.block_of[used < 0].tolist()):
+            whole = " So is the total." if design.resources[name] < 0 else ""
+            warnings.append(
+                f"The {name} of {listed(names)} is negative in this design.{whole} For equipment that you own, give "
+                "installed instead of a formula; to stop at zero, write max(0, ...)."
+            )
+    return warnings

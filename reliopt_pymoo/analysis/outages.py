@@ -1,0 +1,93 @@
+"""How often a repairable design goes down, for how long, and which subsystems are to blame.
+
+In the steady state the system goes down at the rate at which its unavailability would rise if all repair stopped. That
+rise is linear in each block's own, so each block adds its rate of going down times its Birnbaum importance.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..checks.durations import HOURS_A_YEAR
+from ..model.blocks import Unit
+from ..model.evaluation import Evaluation
+from ..numeric.arrays import FloatArray
+from ..numeric.fuzzy import centre
+from ..redundancy.interface import NEVER_WORKS
+from .delivery import Deliveries, importance
+
+
+@dataclass(frozen=True)
+class Outages:
+    """`frequency` is in outages a year, and the two mean times are in hours."""
+
+    frequency: float
+    mean_up_time: float
+    mean_down_time: float
+
+
+def downtime_shares(design: Evaluation) -> dict[str, float]:
+    """Each subsystem's share of the downtime: its criticality, scaled so that the shares add up to 1."""
+    critical = {name: entry.criticality for name, entry in importance(design).items()}
+    total = sum(critical.values())
+    return {name: share / total if total else 0.0 for name, share in critical.items()}
+
+
+def outages(design: Evaluation) -> Outages | None:
+    """None unless the system is repairable and every fitted unit of its equipment has a repair time."""
+    hardware, counts = design.system.hardware, design.point.counts
+    fitted = [kind for kind in np.flatnonzero(counts).tolist() if not hardware.blocks[hardware.block_of[kind]].event]
+    if not hardware.measure.repairable or (counts % 1).any() or any(hardware.units[x].life.mttr is None for x in fitted):
+        return None
+    if hardware.flow is None:
+        birnbaum = importance(design)
+        blocks = [(number, block.name) for number, block in enumerate(hardware.blocks) if block.name in birnbaum]
+        hourly = sum(birnbaum[name].birnbaum * _block_frequency(design, number) for number, name in blocks)
+    else:
+        deliveries = Deliveries(design)
+        hourly = sum(deliveries.change(number, _drift(design, deliveries, number)) for number in deliveries.sources)
+    if hourly <= 0:
+        return Outages(0.0, math.inf if design.success else 0.0, 0.0 if design.success else math.inf)
+    return Outages(hourly * HOURS_A_YEAR, design.success / hourly, design.failure / hourly)
+
+
+def _repair_rate(unit: Unit) -> float:
+    """An event without a repair time, such as a switch-over, is a chance on demand and causes no outage by itself."""
+    return 0.0 if unit.life.mttr is None else 1 / centre(unit.life.mttr)
+
+
+def _block_frequency(design: Evaluation, block: int) -> float:
+    """How often a block goes down, in an hour."""
+    hardware, own = design.system.hardware, design.system.hardware.kinds_of(block)
+    counts, r, q = design.point.counts[own], design.point.r[own], hardware.unit_failure(design.point.r)[own]
+    if hardware.blocks[block].mixing:
+        fewer = np.vstack([counts, np.maximum(counts - np.eye(len(counts)), 0)])
+        return float(_one_fails(hardware.blocks[block].units, counts, q, hardware.mix_failure(block, fewer, q[None])))
+    kind = int(counts.argmax())
+    unit, count = hardware.blocks[block].units[kind], int(counts[kind])
+    return unit.model(r[kind], count).frequency(q[kind] * NEVER_WORKS, count) * _repair_rate(unit)
+
+
+def _one_fails(units: tuple[Unit, ...], counts: FloatArray, q: FloatArray, figures: FloatArray) -> FloatArray:
+    """The rate of change of a figure as independent units fail, from its value and that with one fewer of each kind."""
+    rates = counts * q / np.maximum(1 - q, math.ulp(1)) * [_repair_rate(unit) for unit in units]
+    return rates @ (figures[1:] - figures[0])
+
+
+def _drift(design: Evaluation, deliveries: Deliveries, block: int) -> FloatArray:
+    """How fast the probabilities of what one block delivers would change, in an hour without repair."""
+    hardware, source = design.system.hardware, deliveries.sources[block]
+    own, units = hardware.kinds_of(block), hardware.blocks[block].units
+    counts, q = design.point.counts[own], hardware.q[own]
+    if units[0].capacity is None:
+        return np.array([1.0, -1.0]) * _block_frequency(design, block)
+    if hardware.blocks[block].mixing:
+        fewer = np.vstack([counts, np.maximum(counts - np.eye(len(counts)), 0)])
+        return _one_fails(units, counts, q, source.masses(fewer, np.broadcast_to(q, fewer.shape), np.zeros(len(fewer))))
+    kind = int(counts.argmax())
+    places, drift = source.places[kind], np.zeros(len(source.states))
+    falls = [replace(units[kind].redundancy, required=j) for j in range(1, len(places))]
+    below = [model.frequency(q[kind] * NEVER_WORKS, int(counts[kind])) for model in falls]
+    np.add.at(drift, places, np.diff(below, prepend=0.0, append=0.0))
+    return drift * _repair_rate(units[kind])

@@ -1,0 +1,87 @@
+"""What the figures of a system rest on, in words."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from ..checks.durations import HOURS_A_YEAR
+from ..checks.errors import listed
+from ..redundancy.standby import Spares
+from .blocks import Block, Unit
+from .hardware import Hardware
+
+
+def assumptions(hardware: Hardware, keys: Mapping[str, Any], mission_time: float | None) -> list[str]:
+    """For a system with these `keys` at its top."""
+
+    def where(holds: Callable[[Block, Unit], object]) -> str:
+        return listed([block.name for block in hardware.equipment if any(holds(block, unit) for unit in block.units)])
+
+    repairable = hardware.measure.repairable
+    opening = _of_repair(where) if repairable else _of_mission(where, keys.get("mission_time"), mission_time)
+    return [*opening, *_of_structure(hardware, keys), *_of_units(where, keys)]
+
+
+_Where = Callable[[Callable[[Block, Unit], object]], str]
+"""Lists the subsystems that have a unit of which something holds."""
+
+
+def _of_mission(where: _Where, written: object, hours: float | None) -> Iterator[str]:
+    if hours is None:
+        yield "Each unit's reliability is taken as given for the whole mission, and nothing is repaired."
+    else:
+        span = f"{written} ({hours:,.6g} h)" if isinstance(written, str) else f"{hours:,.10g} h"
+        yield f"The mission lasts {span}. Every unit starts as new, and nothing is repaired."
+    if names := where(lambda _, unit: unit.keys.keys() & {"mttr", "crews"} and "mttr" not in _formula_names(unit)):
+        yield f'The repair data of {names} are not used. To use them, set maximize = "availability" or limit that.'
+    if names := where(lambda _, unit: unit.redundancy.standby != "active" and not unit.life.timed):
+        yield f"The waiting spares of {names} are taken to have a constant failure rate."
+
+
+def _formula_names(unit: Unit) -> set[str]:
+    return {name for law in unit.laws.values() for name in law.rule.names}
+
+
+def _of_repair(where: _Where) -> Iterator[str]:
+    yield (
+        f"Availability is that of the steady state, and downtime is in hours of a year of {HOURS_A_YEAR:,} h. "
+        "Units go on failing while the system is down."
+    )
+    if names := where(lambda _, unit: unit.redundancy.tabulated):
+        yield f"Times to failure and to repair are exponential in {names}."
+    if names := where(lambda _, unit: "crews" not in unit.keys):
+        yield f"Every failed unit is repaired at once, with no wait for a crew, in {names}."
+    if names := where(lambda _, unit: isinstance(unit.redundancy, Spares) and unit.redundancy.switch < 1):
+        yield f"In {names}, a failed switch-over leaves the subsystem down until the failed unit is restored."
+
+
+def _of_structure(hardware: Hardware, keys: Mapping[str, Any]) -> Iterator[str]:
+    if len(hardware.modules.tops) > 1 and not keys.keys() & {"structure", "paths", "edges", "terminals"}:
+        yield "No structure is given, so the subsystems are in series: the system needs every one."
+    shared = "common_cause" in keys or any(unit.keys.get("common_cause") for unit in hardware.units)
+    yield "Units fail independently" + (", apart from the stated common causes." if shared else ".")
+    if hardware.flow is not None:
+        levels = hardware.flow.demand.levels
+        curve = "each level of the demand, averaged by their shares" if len(levels) > 1 else f"{levels[0]:g}"
+        yield f"The {hardware.measure.name} is the probability of delivering {curve}."
+
+
+def _of_units(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
+    def unstated(*names: str) -> Callable[[Block, Unit], bool]:
+        return lambda block, unit: block.max_units > 1 and not unit.keys.keys() & names
+
+    if "demand" not in keys and (names := where(unstated("required", "demand"))):
+        yield f"One working unit is enough in {names}, as required is not given."
+    if names := where(unstated("standby")):
+        yield f"Spares run and age with the others in {names}, as standby is not given."
+    if names := where(lambda _, unit: unit.redundancy.standby != "active" and "switch" not in unit.keys):
+        yield f"Switching to a spare never fails in {names}, as switch is not given."
+    if names := where(lambda _, unit: unit.life.pace < 1 and not unit.life.constant_rate):
+        yield f"Part-time duty slows the ageing of {names} in proportion."
+    if names := where(lambda _, unit: unit.installed):
+        yield f"The installed units of {names} stay fitted, and their cost is not counted."
+    if names := where(lambda _, unit: unit.life.chosen and (unit.low, unit.high) != unit.life.values):
+        yield f"The range to choose from in {names} stops just short of where a formula becomes infinite."
+    if "pessimistic" in keys:
+        yield f"Imprecise numbers are taken at their worst over the alpha-cut {keys['pessimistic']:g}."
+    elif names := where(lambda _, unit: unit.life.imprecise):
+        yield f"The imprecise lives of {names} are taken at their centres."

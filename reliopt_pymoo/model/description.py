@@ -1,0 +1,143 @@
+"""The keys at the top of a system: how they change, which names they use, and which measure they ask for."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+from ..checks.errors import InputError, as_table, listed, located, warn
+from ..numeric.formula import parse_formula
+from ..redundancy.life import FORM_OF_KEY, FORMS, REPAIR_FORMS
+from ..structure.layout import LAYOUT_KEYS
+from .fault_tree import IMPORT_KEYS
+from .goal import GOAL_KEYS, goal_names
+from .keys import KEYS, STANDARD_RESOURCES
+from .measure import AVAILABILITY, DOWNTIME, RELIABILITY, Measure
+from .resources import RUNNING, BlackBox
+from .subsystem import Part, Subsystem
+
+SYSTEM_FORMAT = 2
+"""The newest format of a system file. A file says so only where it needs to."""
+
+_FIRST_KEYS = ("name", "source", "mission_time", "pessimistic", *GOAL_KEYS, *LAYOUT_KEYS)
+_TABLES = ("limits", "resources", "defaults", "subdiagrams", "units")
+_NEW_KEYS = ("terminals", "demand", "subdiagrams", "rule", "common_cause", "units", *IMPORT_KEYS)
+SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES, *_NEW_KEYS, "format"]))
+
+_STRUCTURES = (*LAYOUT_KEYS, "terminals", "fault_tree")
+_NEW_NAMES = {name for name, key in KEYS.items() if key.since > 1} | {RUNNING, DOWNTIME}
+_REPAIR_DATA = {"mttr", "crews", *(key.name for form in REPAIR_FORMS for key in FORMS[form])}
+_MISSION_NAMES = (RELIABILITY.name, RELIABILITY.failure_name)
+_REPAIR_NAMES = (*AVAILABILITY.names, AVAILABILITY.failure_name)
+
+
+def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a system after some changes.
+
+    A goal or structure replaces the old one. Tables such as `limits` change entry by entry. None removes.
+    """
+    result = dict(keys)
+    for family in (GOAL_KEYS, _STRUCTURES):
+        if any(changes.get(key) is not None for key in family):
+            result = {key: value for key, value in result.items() if key not in family}
+    if "structure" in keys and "structure" not in result and changes.get("structure") is None:
+        result.pop("subdiagrams", None)
+    for key, value in changes.items():
+        if key in _TABLES and isinstance(value, Mapping):
+            old = as_table(key, result.get(key, {}), f"[{key}]")
+            if key == "defaults" and (forms := {_rival_form(name) for name in value} - {None}):
+                old = {name: entry for name, entry in old.items() if _rival_form(name) in (None, *forms)}
+            value = {name: entry for name, entry in {**old, **value}.items() if entry is not None}
+        result[key] = value
+    return {key: value for key, value in result.items() if value is not None}
+
+
+def _rival_form(name: str) -> str | None:
+    """The form of life that a key gives, unless it may stand beside another."""
+    return None if FORM_OF_KEY.get(name) in REPAIR_FORMS else FORM_OF_KEY.get(name)
+
+
+def refuse_misplaced(key: str, place: str) -> None:
+    """In TOML, a key that stands below a table's heading belongs to that table."""
+    if key in (*_FIRST_KEYS[2:], "parts", "format", "terminals", "fault_tree", "top_gate"):
+        raise InputError(f"{place}: {key} belongs to the whole system. Move it above the first [heading] of the file.")
+
+
+def aimed_names(keys: Mapping[str, Any]) -> list[str]:
+    """The quantities that the limits and the goal name."""
+    limits = as_table("limits", keys.get("limits", {}), "[limits] with cost = 175")
+    for name in limits.keys() & {"mission_time", "pessimistic", "maximize", "minimize", "structure", "format"}:
+        refuse_misplaced(name, "[limits]")
+    return [*limits, *goal_names(keys)]
+
+
+def needed_resources(keys: Mapping[str, Any], own: Collection[str] = ()) -> list[str]:
+    """The resources that the limits and the goal name. `own` are as `own_names` gives them."""
+    return [name for name in aimed_names(keys) if name in own or name not in (*_MISSION_NAMES, *_REPAIR_NAMES)]
+
+
+def given_keys(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> set[str]:
+    """The keys that the defaults, some subsystem or some part gives."""
+    return set().union(*_levels(keys, subsystems))
+
+
+def _levels(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> Iterator[Mapping[str, Any]]:
+    """The tables of the defaults, the subsystems and their parts. What is not a table is refused later."""
+    for level in (keys.get("defaults", {}), *(subsystem.keys for subsystem in subsystems)):
+        if isinstance(level, Mapping):
+            yield level
+            parts = level.get("part")
+            for part in parts if isinstance(parts, list | tuple) else ():
+                if isinstance(part, Part | Mapping):
+                    yield part.keys if isinstance(part, Part) else part
+
+
+def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: set[str]) -> set[str]:
+    """The names of format 2 that a system of format 1 uses for numbers of its own, in a formula, a limit or its goal.
+
+    A sum of availabilities was never a right answer, so that name cannot be a resource in either format.
+    """
+    formulas = as_table("resources", keys.get("resources", {}), '[resources] with cost = "price * n"')
+    candidates = _NEW_NAMES & {*given, *formulas}
+    if keys.get("format", 1) > 1 or not candidates:
+        return set()
+    summed = {*formulas, *aimed_names(keys)}
+    resources = {*STANDARD_RESOURCES, *summed}
+    rules = [*formulas.values(), *(x[name] for x in _levels(keys, subsystems) for name in resources.intersection(x))]
+    used = {name for rule in rules for name in _names_in(rule)}
+    own = candidates & (summed | used) - ({AVAILABILITY.name} & summed)
+    if own:
+        warn(
+            f"A formula, limit or goal uses {listed(sorted(own))}, so that stays a plain number of your own, as in "
+            "format 1. To give it the meaning that the manual describes, set format = 2; otherwise rename it."
+        )
+    return own
+
+
+def _names_in(rule: object) -> list[str]:
+    try:
+        return parse_formula(rule).names if isinstance(rule, str) else BlackBox.of(rule).names if callable(rule) else []
+    except InputError:
+        return []  # it is refused later, with its place
+
+
+def format_needed(keys: Mapping[str, Any], given: set[str], own: Collection[str]) -> int:
+    """The format that a file of this system must say."""
+    new = given & _NEW_NAMES or keys.keys() & _NEW_KEYS
+    return SYSTEM_FORMAT if keys.get("format", 1) > 1 or (new and not own) else 1
+
+
+def measure_of(keys: Mapping[str, Any], given: set[str], own: Collection[str]) -> Measure:
+    """A system is repairable if its aims say so, or if it has repair data and no mission."""
+    named = [name for name in aimed_names(keys) if name not in own]
+    of_mission, of_repair = ([name for name in named if name in names] for names in (_MISSION_NAMES, _REPAIR_NAMES))
+    data = sorted((given & _REPAIR_DATA).difference(own)) if "mission_time" not in keys else []
+    with located("the goal and limits"):
+        if of_mission and of_repair:
+            raise InputError(
+                f"they name both {of_mission[0]} and {of_repair[0]}, but a system has one measure. Keep one."
+            )
+        if of_mission and data:
+            raise InputError(
+                f"they name {of_mission[0]}, but with {data[0]} and no mission_time the system is repairable. "
+                "Add mission_time for the reliability without repair, or write availability."
+            )
+    return AVAILABILITY if of_repair or data else RELIABILITY

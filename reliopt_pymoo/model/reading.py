@@ -1,0 +1,288 @@
+"""From subsystems as a user describes them to blocks."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..checks import size_limits
+from ..checks.errors import InputError, located, shown, unknown, warn
+from ..numeric.probability import complement, hazard_of
+from ..redundancy.capacity import units_needed
+from ..redundancy.interface import Redundancy, Setting
+from ..redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
+from ..redundancy.models import read_models
+from .blocks import Block, Unit
+from .description import refuse_misplaced
+from .keys import DEFAULTS, KEYS, WHOLE_SUBSYSTEM_KEYS
+from .resource_reading import LawReader
+from .subsystem import Part, Subsystem
+
+_EVENT_KEYS = {*FORM_OF_KEY, "event", "mttr", "from", "to", "description"}
+_HOPELESS = 1e-6  # a life that gives less than this reliability is probably in the wrong unit
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """One part of a subsystem, or the subsystem itself where it has no parts."""
+
+    part: str | None
+    place: str
+    keys: Mapping[str, Any]  # all that it gives or inherits, as written
+    values: Mapping[str, Any]  # the checked value, or else the default, of each declared key but those of a life
+    life: Life
+    required: int
+
+
+class BlockReader:
+    """Turns subsystems into blocks, given what the whole system says.
+
+    `own_names` are keys that this system uses for numbers of its own, so that they lose their usual meaning.
+    """
+
+    def __init__(
+        self,
+        defaults: Mapping[str, Any],
+        laws: LawReader,
+        time: float | None,
+        repaired: bool,
+        own_names: Collection[str],
+    ) -> None:
+        self.defaults, self.laws, self.time, self.repaired = defaults, laws, time, repaired
+        self.declared = {name: key for name, key in KEYS.items() if name not in own_names}
+        self.stray: dict[str, str] = {}  # keys that a formula must use, with where each first stands
+
+    def read_all(self, subsystems: Sequence[Subsystem]) -> tuple[Block, ...]:
+        self._note_keys(self.defaults, "[defaults]")
+        for key in ("name", "parent", "from", "to", "event"):
+            if key in self.defaults and (key == "name" or key in self.declared):
+                raise InputError(f"[defaults]: {key} cannot be a default. Give it on each subsystem.")
+        check_distinct("subsystems", [subsystem.name for subsystem in subsystems])
+        # A misspelt key is the cause of most other faults, so it is reported first.
+        described = [(subsystem, self._parts_of(subsystem)) for subsystem in subsystems]
+        size_limits.check_size("parts", sum(len(parts) for _, parts in described), size_limits.PARTS, "List fewer.")
+        for key, place in self.stray.items():
+            if key not in self.laws.names_used:
+                refuse_misplaced(key, place)
+                known = sorted({"name", *KEYS, *self.laws.resources, *self.laws.names_used})
+                hint = f"If it is a resource, name it under [limits] or [resources]; no formula uses {shown(key)}."
+                raise InputError(f"{place}: {unknown('key', key, known)} {hint}")
+        return tuple(self._block(subsystem, parts) for subsystem, parts in described)
+
+    def _note_keys(self, keys: Mapping[str, Any], place: str) -> None:
+        for key, value in keys.items():
+            if key in ("n", "r", "t"):
+                raise InputError(f"{place}: {key} has a fixed meaning in formulas and cannot be a key. Rename it.")
+            if key in self.laws.resources:
+                self.laws.note(key, value, place)
+            elif key not in self.declared and key != "name":
+                self.stray.setdefault(key, place)
+
+    def _parts_of(self, subsystem: Subsystem) -> list[Part]:
+        place = place_of(subsystem)
+        self._note_keys(subsystem.keys, place)
+        entries = subsystem.keys.get("part", None if self._is_event(subsystem) else self.defaults.get("part"))
+        if entries is None:
+            return []
+        if not isinstance(entries, list | tuple) or not entries:
+            raise InputError(f'{place}: part is {shown(entries)}, but must list parts: [{{ name = "A", ... }}, ...].')
+        parts = []
+        for number, entry in enumerate(entries, 1):
+            with located(f"{place}, part {number}"):
+                part = Part.of(entry)
+            parts.append(part)
+            self._note_keys(part.keys, place_of(subsystem, part))
+            for key in part.keys:
+                if key in WHOLE_SUBSYSTEM_KEYS and key in self.declared:
+                    mend = "belongs to the whole subsystem. Move it there."
+                    raise InputError(f"{place_of(subsystem, part)}: {key} {mend}")
+        with located(place):
+            check_distinct("parts", [part.name for part in parts])
+        return parts
+
+    def _is_event(self, subsystem: Subsystem) -> bool:
+        return "event" in self.declared and subsystem.keys.get("event") is True
+
+    def _values(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        declared = self.declared
+        return {
+            # A site may be numbered.
+            name: declared[name].read(str(value) if name in ("from", "to") and type(value) is int else value)
+            for name, value in keys.items()
+            if name in declared and name not in FORM_OF_KEY
+        }
+
+    def _block(self, subsystem: Subsystem, parts: Sequence[Part]) -> Block:
+        place, event = place_of(subsystem), self._is_event(subsystem)
+        levels = [{"max_units": 1} if event else self.defaults, subsystem.keys]
+        with located(place):
+            if event and (extra := sorted(subsystem.keys.keys() - _EVENT_KEYS)):
+                raise InputError(f"an event is not fitted, so it has no {extra[0]}. Remove that, or remove event.")
+            given = self._values({**levels[0], **levels[1]})
+            values = DEFAULTS | given
+            if len(parts) > 1 and values["installed"]:
+                raise InputError("installed does not say which part is owned. Move it to that part.")
+            if ("from" in values) != ("to" in values):
+                raise InputError("a link needs both from and to. Add the missing one.")
+        entries = [self._entry(subsystem, part, levels, values) for part in parts]
+        entries = entries or [self._entry(subsystem, None, levels, values)]
+        with located(place):
+            least, most, usable = _counts(entries, values)
+        owned = any(entry.values["installed"] for entry in entries)
+        mixing = (values["mixing"] or owned) and len(usable) > 1 and most > 1
+        units: list[Unit] = []
+        for entry, room in usable:
+            with located(place):
+                models = self._models(entry, room, mixing, usable[0][0])
+            with located(entry.place):
+                units += [self._unit(entry, model, _fewest(entry, model, mixing), room) for model in models]
+        block = Block(
+            subsystem.name,
+            place,
+            tuple(units),
+            least,
+            most,
+            mixing,
+            values.get("parent"),
+            values.get("demand"),
+            (values["from"], values["to"]) if "from" in values else None,
+            event,
+            "max_units" not in given,
+            tuple(entry.part or "" for entry in entries if not any(entry is other for other, _ in usable)),
+        )
+        _warn_of_idle_keys(block, subsystem.keys.keys() & self.declared.keys(), values)
+        return block
+
+    def _entry(
+        self, subsystem: Subsystem, part: Part | None, levels: Sequence[Mapping[str, Any]], values: Mapping[str, Any]
+    ) -> _Entry:
+        place, levels = place_of(subsystem, part), [*levels, part.keys] if part else levels
+        keys = {key: value for level in levels for key, value in level.items()}
+        with located(place):
+            values = {**values, **self._values(part.keys)} if part else values
+            if len(self.declared) < len(KEYS):
+                levels = [{key: value for key, value in level.items() if key in self.declared} for level in levels]
+            life = read_life(levels, values, self.time, self.repaired)
+            return _Entry(part.name if part else None, place, keys, values, life, _required(values))
+
+    def _models(self, entry: _Entry, most: int, mixing: bool, first: _Entry) -> Sequence[Redundancy]:
+        if entry.life.chosen and entry.life.values[0] < entry.life.values[1]:
+            if entry.values["installed"]:
+                raise InputError("installed units have a life of their own, which cannot be chosen. Give that life.")
+            if mixing:
+                raise InputError(
+                    "mixing parts of a chosen reliability is not modelled. Set mixing = false, or fix each life."
+                )
+        if mixing and entry.required != first.required and "demand" not in entry.values:
+            raise InputError("required differs between mixed parts. Give each a capacity, and the subsystem a demand.")
+        return read_models(Setting(entry.values, entry.life, self.time, entry.required, most, mixing))
+
+    def _unit(self, entry: _Entry, model: Redundancy, fewest: int, most: int) -> Unit:
+        life, values = entry.life, entry.values
+        if life.chosen:
+            low, high = life.values
+            failure, hazard = complement(high), min(hazard_of(high), MOST_HAZARD)
+        else:
+            low = high = life.success(self.time)
+            failure, hazard = float(life.failure(self.time)), float(life.hazard(self.time))
+        # A formula is of one item, and `quantity` multiplies it.
+        of_item = high if life.chosen or life.items == 1 else replace(life, items=1).success(self.time)
+        laws = self.laws.of_unit(entry.keys, values, None if low < high else of_item, model)
+        capacity = values.get("capacity")
+        return Unit(
+            entry.part,
+            entry.place,
+            life,
+            low,
+            high,
+            failure,
+            hazard,
+            laws,
+            model,
+            fewest,
+            most,
+            entry.keys,
+            values["installed"],
+            capacity,
+        )
+
+
+def _required(values: Mapping[str, Any]) -> int:
+    if "demand" not in values:
+        return values["required"]
+    if values["required"] > 1:
+        raise InputError("demand and required are both given, but demand takes the place of required. Keep one.")
+    if "capacity" not in values:
+        raise InputError(
+            "demand needs the capacity of a unit. Add it; if a formula or limit uses that name, also set format = 2."
+        )
+    return units_needed(values["demand"], values["capacity"])
+
+
+def _counts(entries: Sequence[_Entry], values: Mapping[str, Any]) -> tuple[int, int, list[tuple[_Entry, int]]]:
+    """The fewest and the most units of a subsystem, and each part that can be fitted with its own most."""
+    most, owned = values["max_units"], sum(entry.values["installed"] for entry in entries)
+    required = min(entry.required for entry in entries)
+    least = values.get("min_units", required)
+    needs = f"the demand takes {required} units" if "demand" in values else f"required is {required}"
+    for claim, count in ((needs, required), (f"min_units is {least}", least), (f"{owned} units are installed", owned)):
+        if count > most:
+            raise InputError(f"{claim}, but max_units is {most}. Raise max_units.")
+    mixed = (values["mixing"] or owned > 0) and len(entries) > 1
+    usable = []
+    for entry in entries:
+        installed, stock = entry.values["installed"], entry.values.get("stock", most)
+        if stock < installed:
+            raise InputError(f"stock is {stock}, but it counts the {installed} installed units too. Raise it.")
+        room = min(stock, most - owned + installed)
+        if room >= (1 if mixed else max(entry.required, least)):
+            usable.append((entry, room))
+        elif entry.required > most:
+            warn(f"{entry.place} needs {entry.required} units, but max_units is {most}, so it is never fitted.")
+    rooms = [room for _, room in usable]
+    available = min(most, sum(rooms) if mixed else max(rooms, default=0))
+    if available < max(least, required):
+        raise InputError(f"it needs {max(least, required)} units, but stock allows fewer. Raise stock, or add a part.")
+    if not mixed and "min_units" not in values:
+        least = min(entry.required for entry, _ in usable)
+    return max(least, owned), available, usable
+
+
+def _fewest(entry: _Entry, model: Redundancy, mixing: bool) -> int:
+    """The fewest units of one kind, where it is fitted."""
+    needed = 1 if mixing else entry.values.get("min_units", entry.required)
+    started = int(model.running) if model.standby == "mixed" and model.running > model.required else 1
+    return max(needed, started, entry.values["installed"])
+
+
+def _warn_of_idle_keys(block: Block, own_keys: Collection[str], values: Mapping[str, Any]) -> None:
+    place, standby = block.place, values["standby"]
+    for unit in block.units:
+        if unit.life.timed and not unit.life.repaired and unit.high < _HOPELESS and standby == "active":
+            mend = "Check the unit of its life, and mission_time, which is in hours."
+            warn(f"{unit.place}: a unit all but never lasts the mission. {mend}")
+    other = 'For a backup of another kind, write "standby(p, main, backup)" in the structure.'
+    spareless = all(unit.most <= unit.redundancy.required for unit in block.units)
+    if "switch" in own_keys and standby == "active":
+        warn(f'{place}: switch has no effect on active units. Set standby = "cold". {other}')
+    elif spareless and standby != "active" and {"standby", "switch"} & set(own_keys):
+        warn(f"{place}: it can have no spare, so standby and switch have no effect. Raise max_units. {other}")
+    if values["common_cause"] and block.max_units == 1:
+        mend = "For a cause that several subsystems share, list them in a [[common_cause]] table."
+        warn(f"{place}: common_cause has no effect on a single unit. {mend}")
+    if standby == "warm" and any(unit.redundancy.standby == "cold" for unit in block.units):
+        warn(f"{place}: warm spares with no dormancy never fail while they wait, as cold ones. Give dormancy.")
+    if "dormancy" in own_keys and standby != "warm" and all(unit.life.pace == 1 for unit in block.units):
+        warn(f'{place}: dormancy has no effect here. Give a duty below 1, or set standby = "warm".')
+
+
+def place_of(subsystem: Subsystem, part: Part | None = None) -> str:
+    if origin := (part and part.origin) or subsystem.origin:
+        return f"{origin} ({subsystem.name}{', ' + part.name if part else ''})"
+    return f"subsystem {subsystem.name!r}" + (f", part {part.name!r}" if part else "")
+
+
+def check_distinct(what: str, names: Sequence[str]) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"{times} {what} are named {shown(name)}. Give each its own name.")

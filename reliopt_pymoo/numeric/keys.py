@@ -1,0 +1,53 @@
+"""The declaration of a key. Its check, its entry in the schema and its table headers all follow from that."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ..checks import size_limits
+from ..checks.durations import as_hours
+from ..checks.errors import InputError, as_amount, as_positive, as_probability, as_whole, shown, unknown
+from .fuzzy import as_quantity
+
+Kind = Literal[
+    "probability", "time", "rate", "positive", "amount", "count", "flag", "choice", "text", "parts", "object"
+]
+
+_NUMBERS: dict[str, Callable[[str, object], float]] = {
+    "probability": as_probability,
+    "time": as_hours,
+    "rate": as_amount,
+    "positive": as_positive,
+    "amount": as_amount,
+}
+
+
+@dataclass(frozen=True)
+class Key:
+    """A key of a subsystem or part."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    default: Any = None
+    imprecise: bool = False  # whether it may be a fuzzy number or an interval
+    whole_subsystem: bool = False  # whether it may not differ between parts
+    least: int = 0  # of a count
+    choices: tuple[str, ...] = ()
+    headers: str = ""  # other names of its column in a table, between commas
+    since: int = 1  # the format that gave the name this meaning
+
+    def read(self, value: Any) -> Any:
+        """The checked value."""
+        if self.kind in _NUMBERS:
+            check = _NUMBERS[self.kind]
+            return as_quantity(self.name, value, check) if self.imprecise else check(self.name, value)
+        if self.kind == "count":
+            return as_whole(self.name, value, self.least, size_limits.UNITS)
+        if self.kind == "flag" and not isinstance(value, bool):
+            raise InputError(f"{self.name} is {shown(value)}, but must be true or false, without quotes.")
+        if self.kind == "text" and not isinstance(value, str):
+            raise InputError(f"{self.name} is {shown(value)}, but must be text, in quotes.")
+        if self.kind == "choice" and not (isinstance(value, str) and value in self.choices):
+            raise unknown(self.name, value, self.choices)
+        return value

@@ -1,0 +1,86 @@
+"""What every redundancy model provides, and what it is read from."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..numeric.algebra import Number, select
+from ..numeric.arrays import FloatArray
+from .life import Life
+
+NEVER_WORKS = 1 - 2.0**-53
+"""Stands for a failure probability of 1 where a model takes the logarithm of its complement."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that is known of one part when its model is chosen."""
+
+    values: Mapping[str, Any]  # the checked value, or else the default, of each key
+    life: Life
+    mission_time: float | None
+    required: int
+    most: int  # units of this part
+    mixing: bool
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    """How identical units back each other up. Equal models are evaluated together, so a model is a plain value."""
+
+    required: int
+
+    @property
+    def independent(self) -> bool:
+        """Whether all units run, and fail and are repaired each by itself."""
+        return False
+
+    @property
+    def tabulated(self) -> bool:
+        """Whether `failure` is slow or needs whole counts, so that it is worked out once for each count."""
+        return False
+
+    @property
+    def countable(self) -> bool:
+        """Whether another `required` alone gives the probability that fewer than that many units work."""
+        return self.standby == "active"
+
+    @property
+    def standby(self) -> str:
+        """The value of that key."""
+        return "active"
+
+    @property
+    def running(self) -> float:
+        """The most units that run at once."""
+        return math.inf
+
+    def failure(self, q: Number, count: Any, hazard: Number = None) -> Number:
+        """Probability that `count` units fail as a subsystem, where one alone fails with probability `q`.
+
+        It is written with the functions of `numeric.algebra`, for any kind of number, and never falls as `q` rises.
+        `hazard` is `-ln(1 - q)`, where that is known better than `q` gives it.
+        """
+        raise NotImplementedError
+
+    def tails(self, life: Life, times: FloatArray, count: float) -> FloatArray:
+        """Without repair, `[2, time]`: that the subsystem has failed, and that it works. Both keep their digits."""
+        raise NotImplementedError
+
+    def frequency(self, q: float, count: int) -> float:
+        """Under repair, how often the subsystem goes down in one mean repair time."""
+        raise NotImplementedError
+
+    def settled(self, q: float, count: float, hazard: float) -> "Redundancy":
+        """The model that a design really has, where this one leaves a choice."""
+        return self
+
+
+Models = Sequence[Redundancy]
+"""The models among which the solver chooses for one part. Mostly there is one."""
+
+
+def either(first: Number, second: Number, enough: Any) -> Number:
+    """Probability of either of two independent faults; certainty without enough units."""
+    return select(first + (1 - first) * second, enough, 1.0)

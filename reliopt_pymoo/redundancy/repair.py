@@ -1,0 +1,156 @@
+"""Repair with few crews or with waiting spares: the steady state of a birth and death chain.
+
+The state is the number of failed units. With j of n failed, the next fails at the rate
+`(running + dormancy * waiting) / mtbf`, and one is restored at the rate `min(j, crews) / mttr`.
+
+A switch-over that fails leaves the subsystem down until the unit that it was to replace is restored, and the latest
+failure is restored first. It changes no rate. For one spare this gives the formula of `standby(p, main, backup)`.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import size_limits
+from ..checks.errors import InputError
+from ..numeric.algebra import Number
+from ..numeric.arrays import FloatArray
+from ..numeric.keys import Key
+from . import active
+from .interface import Models, Setting
+from .standby import Spares, check_standby, dormancy_of, or_active
+
+KEYS = (
+    Key(
+        "crews",
+        "count",
+        "How many of this subsystem's units can be under repair at once.",
+        math.inf,
+        whole_subsystem=True,
+        least=1,
+        headers="repair crews",
+        since=2,
+    ),
+)
+
+_MOST_CHOSEN_UNITS = 60  # with a chosen availability the chain is a polynomial, whose coefficients must not overflow
+_TINY = 1e-300
+
+
+def read(setting: Setting) -> Models:
+    values, life, required = setting.values, setting.life, setting.required
+    if not life.repaired:
+        return []
+    standby, crews = values["standby"], values["crews"] if values["crews"] < values["max_units"] else math.inf
+    running = Repaired(required, 1.0, False, None, crews) if crews < math.inf else active.Active(required)
+    if standby != "active" or crews < math.inf:
+        _check(setting)
+    if standby == "active":
+        return [active.with_common_cause(running, setting)]
+    waiting = Repaired(required, values["switch"], values["switching"] == "shared", dormancy_of(setting), crews)
+    return [or_active(waiting, running, setting)]
+
+
+def _check(setting: Setting) -> None:
+    standby = setting.values["standby"]
+    what = "a limit on crews" if standby == "active" else "standby under repair"
+    if standby == "mixed":
+        raise InputError('mixed standby under repair is not modelled. Set standby = "cold", "warm" or "best".')
+    if standby != "active":
+        check_standby(setting)
+    if setting.mixing:
+        raise InputError("a limit on crews is not modelled for mixed parts. Set mixing = false, or leave crews out.")
+    if not setting.life.constant_rate:
+        raise InputError(f"{what} is modelled for a constant failure rate only. Give the mean life as mtbf.")
+    if setting.life.chosen:
+        mend = f"Lower max_units, or give a fixed availability for {what}."
+        size_limits.check_size("units of a chosen availability", setting.most, _MOST_CHOSEN_UNITS, mend)
+    states = (setting.most - setting.required + 1) * setting.most
+    size_limits.check_size("states under repair", states, size_limits.CHAIN_STATES, "Lower max_units.")
+
+
+class _Chain(NamedTuple):
+    """Each is indexed by the number of failed units."""
+
+    log_weights: FloatArray  # the steady state is in proportion to `weight * (mttr / mtbf)^j`
+    failing: FloatArray  # the rate of the next failure, times the mtbf
+    down: FloatArray  # the probability that the subsystem is down
+
+
+@dataclass(frozen=True)
+class Repaired(Spares):
+    """`dormancy` is None where all units run."""
+
+    dormancy: float | None
+    crews: float
+
+    @property
+    def tabulated(self) -> bool:
+        return True
+
+    @property
+    def standby(self) -> str:
+        return "active" if self.dormancy is None else "warm" if self.dormancy else "cold"
+
+    @property
+    def running(self) -> float:
+        return math.inf if self.dormancy is None else self.required
+
+    def failure(self, q: Number, count: Any, hazard: Number = None) -> Number:
+        below = np.floor(count)
+        if np.any(count != below):  # gradient methods try real counts
+            return (below + 1 - count) * self.failure(q, below) + (count - below) * self.failure(q, below + 1)
+        if not isinstance(q, np.ndarray | float):
+            return self._ratio_of_polynomials(q, np.asarray(count))
+        q, count = np.broadcast_arrays(q, count)
+        failure = np.empty(count.shape)
+        for n in np.unique(count).tolist():
+            chain = _chain(self, int(n))
+            failure[count == n] = _steady_state(chain, q[count == n]) @ chain.down
+        return np.where(count >= self.required, np.minimum(failure, 1.0), 1.0)
+
+    def _ratio_of_polynomials(self, q: Number, count: Any) -> Number:
+        """The same for jets, intervals and Pyomo's variables, which have no logarithm at 0."""
+        weights, down = np.zeros((2, int(count.max(initial=0)) + 1, *count.shape))
+        for n in np.unique(count).astype(int).tolist():
+            chain, own = _chain(self, n), (count == n) * 1.0
+            weights[: n + 1] += np.multiply.outer(np.exp(chain.log_weights), own)
+            down[: n + 1] += np.multiply.outer(chain.down, own)
+        terms = [q**j * (1 - q) ** np.maximum(count - j, 0) * weight for j, weight in enumerate(weights)]
+        return sum(term * share for term, share in zip(terms, down, strict=True)) / sum(terms)
+
+    def frequency(self, q: float, count: int) -> float:
+        chain = _chain(self, count)
+        fatal = np.diff(chain.down, append=1.0)
+        return float(_steady_state(chain, np.array(q)) @ (chain.failing * fatal)) * q / max(1 - q, _TINY)
+
+
+def _steady_state(chain: _Chain, q: FloatArray) -> FloatArray:
+    """Along a new last axis. A lone unit has `q = mttr / (mtbf + mttr)`."""
+    from scipy.special import xlog1py, xlogy
+
+    failed = np.arange(len(chain.down))
+    logs = chain.log_weights + xlogy(failed, q[..., None]) + xlog1py(failed[::-1], -q[..., None])
+    weights = np.exp(logs - logs.max(axis=-1, keepdims=True))
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+@lru_cache(maxsize=1_024)
+def _chain(model: Repaired, count: int) -> _Chain:
+    failed = np.arange(count + 1)
+    left = count - failed
+    running = np.minimum(left, model.running)
+    failing = running + (model.dormancy or 0.0) * (left - running)
+    restoring = np.minimum(failed[1:], model.crews)
+    log_weights = np.append(0.0, np.cumsum(np.log(failing[:-1] / restoring)))
+    # Only the failure of a running unit calls for a switch-over.
+    calls = running[:-1] / failing[:-1]
+    with np.errstate(divide="ignore"):
+        if model.shared:
+            mishandled = (1 - model.switch) * -np.expm1(np.cumsum(np.log1p(-calls)))
+        else:
+            mishandled = -np.expm1(np.cumsum(np.log1p(-(1 - model.switch) * calls)))
+    return _Chain(log_weights, failing, np.where(left >= model.required, np.append(0.0, mishandled), 1.0))
