@@ -14,10 +14,9 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
 from reliopt_pymoo.checks import size_limits
 from reliopt_pymoo.files.catalogue import builtin_names, builtin_path
+from reliopt_pymoo.model.description import SYSTEM_KEYS
 from reliopt_pymoo.model.keys import KEYS
 from reliopt_pymoo.model.schema import system_schema
-from reliopt_pymoo.model.description import SYSTEM_KEYS
-from reliopt_pymoo.redundancy.life import FORM_OF_KEY
 
 VALIDATOR = jsonschema.Draft202012Validator(system_schema())
 TWO = """
@@ -220,10 +219,7 @@ def test_any_value_under_any_key_is_read_or_refused():
             {"subsystem": [{"name": "a", "reliability": 0.9, "cost": 1}], key: value}
             for key in (*SYSTEM_KEYS, "format", "subsystem")
         ]
-        documents += [
-            {"subsystem": [{"name": "a", "reliability": 0.9, key: value}]}
-            for key in ("name", "cost", *KEYS)
-        ]
+        documents += [{"subsystem": [{"name": "a", "reliability": 0.9, key: value}]} for key in ("name", "cost", *KEYS)]
         for document in documents:
             try:
                 System.from_dict(document)

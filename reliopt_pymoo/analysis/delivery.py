@@ -41,7 +41,10 @@ class Deliveries:
     def __init__(self, design: Evaluation) -> None:
         hardware, counts = design.system.hardware, design.point.counts[None]
         assert hardware.flow is not None
-        self.flow, self._inputs = hardware.flow, (counts, hardware.q[None], hardware.block_failure(counts, hardware.q[None]))
+        self.flow, self._inputs = (
+            hardware.flow,
+            (counts, hardware.q[None], hardware.block_failure(counts, hardware.q[None])),
+        )
         self.masses: dict[Stream, FloatArray] = {}
         self.sources: dict[int, Source] = {}
         self._routes: dict[int, list[Stream]] = {}

@@ -38,7 +38,11 @@ def outages(design: Evaluation) -> Outages | None:
     """None unless the system is repairable and every fitted unit of its equipment has a repair time."""
     hardware, counts = design.system.hardware, design.point.counts
     fitted = [kind for kind in np.flatnonzero(counts).tolist() if not hardware.blocks[hardware.block_of[kind]].event]
-    if not hardware.measure.repairable or (counts % 1).any() or any(hardware.units[x].life.mttr is None for x in fitted):
+    if (
+        not hardware.measure.repairable
+        or (counts % 1).any()
+        or any(hardware.units[x].life.mttr is None for x in fitted)
+    ):
         return None
     if hardware.flow is None:
         birnbaum = importance(design)

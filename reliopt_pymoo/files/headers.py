@@ -32,7 +32,9 @@ _SYNONYMS = {
     "volume": "vol, unit volume",
 }
 KEYS = tuple(
-    dict.fromkeys(["subsystem", "required", *WHOLE_SUBSYSTEM_KEYS, *FORM_OF_KEY.keys() - {"life"}, "cost", "weight", "volume"])
+    dict.fromkeys(
+        ["subsystem", "required", *WHOLE_SUBSYSTEM_KEYS, *FORM_OF_KEY.keys() - {"life"}, "cost", "weight", "volume"]
+    )
 )
 PROBABILITIES = ("reliability", "min_reliability", "max_reliability", "switch", "common_cause")
 COUNTS = ("required", "min_units", "max_units")

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, shown, unknown
-from ..model.subsystem import Subsystem, plain
 from ..model.description import SYSTEM_KEYS, merged, needed_resources
+from ..model.subsystem import Subsystem, plain
 from ..model.system import System
 from ..numeric.formula import parse_formula
 from .atomic import write_atomically

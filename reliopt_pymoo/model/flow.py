@@ -138,7 +138,7 @@ class Flow:
     def shortfalls(self, stream: Stream, masses: FloatArray) -> FloatArray:
         """`[design, level]`: the probability that a stream does not meet each level."""
         possible = masses > 0
-        never_met = self.below_levels(stream, possible * 1.0) == possible.sum(axis=1, keepdims=True)
+        never_met = self.below_levels(stream, possible.astype(float)) == possible.sum(axis=1, keepdims=True)
         return np.where(never_met, 1.0, self.below_levels(stream, masses))
 
     def level_hazards(self, counts: FloatArray, q: FloatArray, failure: FloatArray) -> FloatArray:

@@ -52,7 +52,9 @@ def _about() -> dict[str, Schema]:
 def _aims() -> dict[str, Schema]:
     number, positive = _RANGES["number"], _RANGES["positive"]
     fuzzy_goal = _table({"worst": number, "best": number, "priority": positive}, "worst", "best")
-    limits = _by_name(_ref("amount")) | {"properties": dict.fromkeys(("reliability", "availability"), _ref("probability"))}
+    limits = _by_name(_ref("amount")) | {
+        "properties": dict.fromkeys(("reliability", "availability"), _ref("probability"))
+    }
     level = _table({"level": _RANGES["amount"], "share": _RANGES["amount"]}, "level", "share")
     return {
         "maximize": {"enum": ["reliability", "availability"]},

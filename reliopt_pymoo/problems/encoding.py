@@ -23,7 +23,9 @@ class Encoding:
 
     def __init__(self, hardware: Hardware) -> None:
         self.hardware = hardware
-        self._genes: list[tuple[str, float, float, int]] = [("", 0, 0, COUNT)]  # the first stands for any that is absent
+        self._genes: list[tuple[str, float, float, int]] = [
+            ("", 0, 0, COUNT)
+        ]  # the first stands for any that is absent
         self._units, self._part, self._running = np.zeros((3, len(hardware.blocks)), dtype=np.intp)
         self._share, self._r, self._part_of, self._started = np.zeros((4, len(hardware.units)), dtype=np.intp)
         self._fitted: dict[int, int] = {}
@@ -128,7 +130,7 @@ class Encoding:
 
     def encode(self, designs: Design) -> FloatArray:
         hardware, genes = self.hardware, np.zeros((len(designs), len(self._low)))
-        units, fitted = hardware.units_fitted(designs.counts), designs.counts > 0
+        units, fitted = hardware.units_fitted(designs.counts), np.sign(designs.counts)
         genes[:, self._units], genes[:, self._r] = units, designs.r
         genes[:, self._share] = designs.counts - hardware.installed
         genes[:, self._part] = hardware.units_fitted(fitted * self._part_of)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis import importance as structural
 from ..analysis import delivery, imprecision, lifetime
+from ..analysis import importance as structural
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
@@ -92,7 +92,10 @@ class Assessment(Evaluation, Outcome):
     def summary(self) -> list[tuple[str, Cell]]:
         goal = self.system.goal
         rows: list[tuple[str, Cell]] = [] if goal.kind == "maximize" else [("objective", self.objective)]
-        rows += [(self.system.measure.name, Probability(self.success)), (self.system.measure.failure_name, self.failure)]
+        rows += [
+            (self.system.measure.name, Probability(self.success)),
+            (self.system.measure.failure_name, self.failure),
+        ]
         if self.mttf is not None:
             rows.append(("mean time to failure (h)", self.mttf if self.mttf < math.inf else "infinite"))
         return rows
