@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis import delivery, imprecision, lifetime
+from ..analysis import cautions, delivery, imprecision, lifetime
 from ..analysis import importance as structural
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
-from .tables import Cell, Outcome, Probability, Rough, Table, beside, finite
+from .tables import PROBABILITIES, Cell, Outcome, Probability, Rough, Table, beside, finite
 
 _SHARES_OF_MISSION = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)
 
@@ -27,12 +27,21 @@ class Assessment(Evaluation, Outcome):
         return Assessment(design.system, design.point, design.quantities)
 
     @cached_property
+    def run_warnings(self) -> list[str]:
+        """For runs to add to."""
+        return []
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.system.warnings, *cautions.design_warnings(self), *self.run_warnings]))
+
+    @cached_property
     def importance(self) -> dict[str, structural.Importance]:
         return delivery.importance(self)
 
     @cached_property
     def cut_sets(self) -> list[structural.CutSet]:
-        return structural.cut_sets(self)
+        return structural.cut_sets(self) if self.system.hardware.flow is None else []
 
     @cached_property
     def mttf(self) -> float | None:
@@ -61,13 +70,16 @@ class Assessment(Evaluation, Outcome):
             over_time = [{"time": time, "reliability": value} for time, value in self._over_time()]
             fields |= {"mttf": finite(self.mttf), "reliability_over_time": over_time}
         if cuts := self.alpha_cuts():
-            fields["alpha_cuts"] = [asdict(cut) for cut in cuts]
+            fields["alpha_cuts"] = [
+                {self.system.measure.name if key == "reliability" else key: x for key, x in asdict(cut).items()}
+                for cut in cuts
+            ]
         return fields
 
     def to_dict(self) -> dict[str, Any]:
-        return (
-            {"format": FORMAT, "system": self.system.name, "feasible": self.feasible} | self.figures() | self.details()
-        )
+        document = {"format": FORMAT, "system": self.system.name, "feasible": self.feasible}
+        document |= self.figures() | self.details()
+        return document | {"warnings": self.warnings, "assumptions": self.assumptions}
 
     def records(self) -> list[dict[str, Any]]:
         """The bill of parts: one row for each part that is fitted."""
@@ -83,7 +95,7 @@ class Assessment(Evaluation, Outcome):
                 "part": hardware.units[kind].part,
                 "units": int(count) if count % 1 == 0 else count,
             }
-            row["reliability"] = float(point.r[kind])
+            row[hardware.measure.name] = float(point.r[kind])
             rows.append(
                 beside(row, {name: float(use[kind]) for name, use in zip(hardware.resources, used, strict=True)})
             )
@@ -111,7 +123,7 @@ class Assessment(Evaluation, Outcome):
         if limits := self.limits:
             rows = []
             for name, use in limits.items():
-                kind = Probability if name == "reliability" else float
+                kind = Probability if name in PROBABILITIES else float
                 slack = 0.0 if use.met and use.slack < 1e-11 * abs(use.limit) and kind is float else Rough(use.slack)
                 rows.append((name, kind(use.value), kind(use.limit), slack, "yes" if use.met else "NO"))
             tables.append(Table("Limits", ("quantity", "design", "limit", "slack", "met"), rows))
@@ -119,7 +131,7 @@ class Assessment(Evaluation, Outcome):
             goals = [(name, degree, self.system.goal.priorities[name]) for name, degree in degrees.items()]
             tables.append(Table("Fuzzy goals", ("goal", "satisfaction", "priority"), goals))
         if cuts := self.alpha_cuts():
-            names = ("reliability", *self.system.resources)
+            names = (self.system.measure.name, *self.system.resources)
             header = ("alpha", *(f"{name} {end}" for name in names for end in ("low", "high")), "limits hold")
             ranges: list[Sequence[Cell]] = [
                 (cut.alpha, *cut.reliability, *(x for ends in cut.resources.values() for x in ends), _yes(cut.holds))
@@ -135,16 +147,16 @@ class Assessment(Evaluation, Outcome):
         for record in self.records():
             records[record["subsystem"]].append(record)
         for block in blocks:
-            entry, required = self.design[block.name], block.arrangement.required
+            entry, required = self.design[block.name], block.units[0].redundancy.required
             how = [f"{required} must work"] * (required > 1) + ["cold standby"] * (entry.get("standby") == "cold")
             for record in records[block.name]:
-                figures = [record["units"], Probability(record["reliability"]), *list(record.values())[4:]]
+                figures = [record["units"], Probability(record[self.system.measure.name]), *list(record.values())[4:]]
                 rows.append([block.name, record["part"], ", ".join(how) or None, *figures])
             if not records[block.name]:
                 rows.append([block.name, None, None, 0, None, *[None] * len(resources)])
         units = sum(entry["units"] for entry in self.design.values())
         rows.append(["total", None, None, units, None, *self.resources.values()])
-        header = ["subsystem", "part", "arrangement", "units", "unit reliability", *resources]
+        header = ["subsystem", "part", "arrangement", "units", f"unit {self.system.measure.name}", *resources]
         kept = [column for column in range(len(header)) if any(row[column] is not None for row in rows)]
         return Table(title, [header[column] for column in kept], [[row[column] for column in kept] for row in rows])
 
@@ -153,7 +165,7 @@ class Assessment(Evaluation, Outcome):
         rows = [(name, Rough(x.unreliability), Rough(x.birnbaum), Rough(x.criticality)) for name, x in ranked]
         cuts = [(" + ".join(cut.subsystems) or "(never works)", Rough(cut.probability)) for cut in self.cut_sets]
         tables = [
-            Table("Importance", ("subsystem", "unreliability", "Birnbaum", "criticality"), rows),
+            Table("Importance", ("subsystem", self.system.measure.failure_name, "Birnbaum", "criticality"), rows),
             Table("Leading minimal cut sets", ("subsystems", "probability"), cuts),
         ]
         if self.mttf is not None:

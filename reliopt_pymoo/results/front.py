@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._version import __version__
-from ..checks.errors import InputError, as_amount, as_number, as_probability, check_keys, located
+from ..checks.errors import InputError, as_amount, as_number, check_keys, located
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
-from ..numeric.probability import hazard_of
 from .assessment import Assessment
 from .result import Generation, Stage, designs_table, plain_options
 from .tables import Cell, Outcome, Table
@@ -38,6 +37,11 @@ class Front(Outcome):
     notes: Sequence[str] = ()
     chosen: Assessment | None = None
     """Set it from `choose`, and the tables, plots and JSON mark that design."""
+    run_warnings: list[str] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*(self.chosen or self.system).warnings, *self.run_warnings]))
 
     @property
     def system(self) -> System:
@@ -56,7 +60,7 @@ class Front(Outcome):
     @cached_property
     def F(self) -> FloatArray:
         """The points as the pymoo problem scores them: reliability as `ln(-ln R)`."""
-        quantities = np.array([point.quantities for point in self.points]).reshape(-1, 1 + len(self.system.resources))
+        quantities = np.array([point.quantities for point in self.points]).reshape(-1, self.system.hardware.width)
         return self._objectives.scores(quantities)
 
     def _scaled(self, scores: FloatArray) -> FloatArray:
@@ -102,6 +106,7 @@ class Front(Outcome):
         document["points"] = [point.figures() for point in self.points]
         if self.chosen:
             document["chosen"] = self.chosen.figures()
+        document |= {"warnings": self.warnings, "assumptions": self.assumptions}
         document |= {"notes": list(self.notes), "stages": [asdict(stage) for stage in self.stages]}
         options = plain_options(self.options)
         return document | {"method": self.method, "options": options, "seed": self.seed, "version": __version__}
@@ -144,9 +149,12 @@ def read_preference(
             return shares / shares.sum()
         if missing := [name for name in names if name not in given]:
             raise InputError(f"{missing[0]} has no level. Give one for each objective.")
-        quantities = np.zeros(1 + len(objectives.system.resources))
+        quantities = np.zeros(objectives.system.hardware.width)
+        measure = objectives.system.measure
         quantities[objectives.columns] = [
-            min(hazard_of(as_probability(x, given[x])), 1e3) if x == "reliability" else as_number(x, given[x])
+            min(measure.hazard_at(x, measure.check(x, x, given[x])), 1e3)
+            if x in measure.names
+            else as_number(x, given[x])
             for x in names
         ]
         return objectives.scores(quantities)

@@ -4,59 +4,19 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._version import __version__
-from ..checks.errors import InputError
+from ..checks.errors import InputError, listed
 from ..model.designs import DesignDict, read_design
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
 from .assessment import Assessment, design_text, objective_cell
-from .tables import Cell, Outcome, Probability, Rough, Table, text_of
+from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Worth
+from .tables import PROBABILITIES, Cell, Outcome, Probability, Rough, Table, text_of
 
 
-@dataclass(frozen=True)
-class Stage:
-    """The best objective when the stage ended. An exact search counts its nodes as evaluations."""
-
-    method: str
-    objective: float | None
-    evaluations: int
-    seconds: float
-
-
-@dataclass(frozen=True)
-class Generation:
-    """`best` and `mean` are objectives of feasible designs. `diversity` is the mean distance between two members,
-    with each variable scaled from 0 to 1."""
-
-    evaluations: int
-    best: float | None
-    mean: float | None
-    diversity: float
-
-
-class Improvement(NamedTuple):
-    evaluations: int
-    seconds: float
-    objective: float
-
-
-@dataclass(frozen=True)
-class Worth:
-    """What easing one limit by `step` adds to the objective, or takes off it when that is minimised."""
-
-    step: float
-    gain: float
-    proved: bool
-
-
-@dataclass(frozen=True)
-class Remedy:
-    """The value to which one limit alone must move for a design to exist, or None if no value would do."""
-
-    needed: float | None
-    proved: bool
+__all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth", "designs_table", "plain_options"]
 
 
 @dataclass(eq=False, repr=False)
@@ -84,6 +44,11 @@ class Result(Outcome):
     history: Sequence[Generation] = ()
     improvements: Sequence[Improvement] = ()
     _worth: Mapping[str, Worth] | Callable[..., Mapping[str, Worth]] = field(default_factory=dict)
+    _next_steps: Mapping[str, NextStep] | Callable[[], Mapping[str, NextStep]] = field(default_factory=dict)
+    _headroom: Headroom | Callable[[], Headroom | None] | None = None
+    _trade_off: TradeOff | Callable[[], TradeOff | None] | None = None
+    conflicting_rules: Sequence[str] = ()
+    run_warnings: list[str] = field(default_factory=list)
 
     @property
     def objective(self) -> float | None:
@@ -96,6 +61,26 @@ class Result(Outcome):
     @property
     def unreliability(self) -> float | None:
         return self.best.unreliability if self.best else None
+
+    @property
+    def availability(self) -> float | None:
+        return self.best.availability if self.best else None
+
+    @property
+    def unavailability(self) -> float | None:
+        return self.best.unavailability if self.best else None
+
+    @property
+    def downtime(self) -> float | None:
+        return self.best.downtime if self.best else None
+
+    @property
+    def success(self) -> float | None:
+        return self.best.success if self.best else None
+
+    @property
+    def failure(self) -> float | None:
+        return self.best.failure if self.best else None
 
     @property
     def resources(self) -> dict[str, float] | None:
@@ -117,18 +102,49 @@ class Result(Outcome):
         return self._worth
 
     @property
+    def next_steps(self) -> Mapping[str, NextStep]:
+        if callable(self._next_steps):
+            self._next_steps = self._next_steps()
+        return self._next_steps
+
+    @property
+    def headroom(self) -> Headroom | None:
+        if callable(self._headroom):
+            self._headroom = self._headroom()
+        return self._headroom
+
+    @property
+    def trade_off(self) -> TradeOff | None:
+        if callable(self._trade_off):
+            self._trade_off = self._trade_off()
+        return self._trade_off
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [*(self.best or self.system).warnings, *self.run_warnings]
+        if room := self.headroom:
+            found.append(
+                f"The default max_units holds back {listed(room.subsystems)}: with more units the objective would be "
+                f"{room.design.objective:.10g}. Give max_units, to allow that or to rule it out."
+            )
+        return list(dict.fromkeys(found))
+
+    @property
     def notes(self) -> list[str]:  # type: ignore[override]
         notes = [f"No proof: {self.reason}."] if self.reason else []
+        if self.conflicting_rules:
+            notes.append(f"No design can keep all of {listed(self.conflicting_rules)}. Drop or change one.")
         if self.closest:
             broken = [
                 f"{name} ({text_of(_figure(name, use.value))} against {text_of(_figure(name, use.limit))})"
                 for name, use in self.closest.limits.items()
                 if not use.met
             ]
-            notes.append(f"The closest design breaks the limit on {' and '.join(broken)}.")
-            blocks, design = self.system.hardware.blocks, self.closest.design
+            broken = [f"the limit on {name}" for name in broken] + self.closest.broken_rules
+            notes.append(f"The closest design breaks {listed(broken)}.")
+            blocks, design = self.system.hardware.equipment, self.closest.design
             full = [block.name for block in blocks if design[block.name]["units"] == block.max_units]
-            if full and not getattr(self.closest.limits.get("reliability"), "met", True):
+            if full and self.closest.quantities[0] > self.system.ceilings.ceiling[0]:
                 notes.append(f"It has max_units of {', '.join(full[:8])}{', ...' * (len(full) > 8)}. Raise that.")
         if len(self.remedies) > 1 and all(x.needed is None and x.proved for x in self.remedies.values()):
             notes.append("No one limit can be eased enough: several must move together.")
@@ -140,13 +156,20 @@ class Result(Outcome):
         if self.best:
             document |= self.best.figures() | self.best.details()
             document["worth"] = {name: asdict(worth) for name, worth in self.worth.items()}
+            document["next_steps"] = {
+                name: {"needed": step.needed, "proved": step.proved} | (step.design.figures() if step.design else {})
+                for name, step in self.next_steps.items()
+            }
         else:
-            document |= dict.fromkeys(("reliability", "unreliability", "resources", "design"))
+            measure = self.system.measure
+            document |= dict.fromkeys((measure.name, measure.failure_name, *measure.names, "resources", "design"))
+            document["conflicting_rules"] = list(self.conflicting_rules)
             document["remedies"] = {name: asdict(remedy) for name, remedy in self.remedies.items()}
         if self.closest:
             document["closest"] = self.closest.figures() | {"limits": self.closest.details()["limits"]}
         if self.alternatives:
             document["alternatives"] = [design.figures() for design in self.alternatives]
+        document |= {"warnings": self.warnings, "assumptions": self.assumptions}
         document |= {"reason": self.reason, "notes": self.notes, "stages": [asdict(stage) for stage in self.stages]}
         options = plain_options(self.options)
         return document | {"method": self.method, "options": options, "seed": self.seed, "version": __version__}
@@ -156,7 +179,7 @@ class Result(Outcome):
         """A stored result of `system`. The figures of each design are computed again."""
 
         def design(entry: Mapping[str, Any] | None) -> Assessment | None:
-            if not entry or not entry["design"]:
+            if not entry or not entry.get("design"):
                 return None
             return Assessment(system, read_design(system.hardware, entry["design"], document["method"] != "relaxed"))
 
@@ -176,6 +199,12 @@ class Result(Outcome):
             closest=design(document.get("closest")),
             remedies={name: Remedy(**entry) for name, entry in document.get("remedies", {}).items()},
             _worth={name: Worth(**entry) for name, entry in document.get("worth", {}).items()},
+            _next_steps={
+                name: NextStep(entry["needed"], design(entry), entry["proved"])
+                for name, entry in document.get("next_steps", {}).items()
+            },
+            conflicting_rules=document.get("conflicting_rules", ()),
+            run_warnings=list(document.get("warnings", ())),
         )
 
     def records(self) -> list[dict[str, Any]]:
@@ -212,11 +241,11 @@ class Result(Outcome):
 
     def _worth_table(self) -> Table:
         sign = 1 if self.system.goal.maximizes else -1
-        what = "reliability" if self.system.goal.kind == "maximize" else "objective"
+        what = self.system.measure.name if self.system.goal.kind == "maximize" else "objective"
         rows = [
             (
                 name,
-                Rough(-x.step if name == "reliability" else x.step),
+                Rough(-x.step if name in PROBABILITIES else x.step),
                 Rough(sign * x.gain + 0.0),
                 _certainty(x.proved),
             )
@@ -247,17 +276,17 @@ def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _figure(name: str, value: float) -> float:
-    return Probability(value) if name == "reliability" else value
+    return Probability(value) if name in PROBABILITIES else value
 
 
 def _needed(name: str, value: float) -> Cell:
     """Rounded away from the present limit, so that the printed value does admit a design."""
-    if name == "reliability" and value == 1:
+    if name in PROBABILITIES and value == 1:
         return "just under 1"
     printed = Decimal(text_of(_figure(name, value)))
-    if (printed > value * (1 + 1e-15)) if name == "reliability" else (printed < value - 1e-13 * abs(value)):
-        digit = 10.0 ** int(printed.as_tuple().exponent) if name == "reliability" else abs(value) * 1e-6
-        return _figure(name, float(printed) + (-min(digit, 1e-10) if name == "reliability" else digit))
+    if (printed > value * (1 + 1e-15)) if name in PROBABILITIES else (printed < value - 1e-13 * abs(value)):
+        digit = 10.0 ** int(printed.as_tuple().exponent) if name in PROBABILITIES else abs(value) * 1e-6
+        return _figure(name, float(printed) + (-min(digit, 1e-10) if name in PROBABILITIES else digit))
     return _figure(name, value)
 
 
@@ -268,7 +297,7 @@ def _certainty(proved: bool) -> str:
 def designs_table(title: str, system: System, designs: Sequence[Evaluation], objective: bool = True) -> Table:
     shown = objective and system.goal.kind != "maximize"
     rows: list[Sequence[Cell]] = [
-        (number, *[x.objective] * shown, Probability(x.reliability), *x.resources.values(), design_text(x))
+        (number, *[x.objective] * shown, Probability(x.success), *x.resources.values(), design_text(x))
         for number, x in enumerate(designs, 1)
     ]
-    return Table(title, ("", *["objective"] * shown, "reliability", *system.resources, "units"), rows)
+    return Table(title, ("", *["objective"] * shown, system.measure.name, *system.resources, "units"), rows)

@@ -14,7 +14,7 @@ from .._version import __version__
 from ..analysis.factorial import Effect, factorial_effects
 from ..model.system import FORMAT, System
 from .assessment import objective_cell
-from .tables import Cell, Outcome, Rough, Table, beside
+from .tables import PROBABILITIES, Cell, Outcome, Rough, Table, beside
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Run:
     success: bool | None
     evaluations_to_optimum: int | None
     seconds_to_optimum: float | None
+    availability: float | None = None
 
     @property
     def label(self) -> str:
@@ -105,17 +106,24 @@ class Study(Outcome):
         document = {"format": FORMAT, "system": self.system.name, "optimum": self.optimum, "summary": self.summary()}
         document |= {"outcomes": self.outcomes(), "effects": [asdict(effect) for effect in self.effects]}
         return document | {
-            "runs": [asdict(run) for run in self.runs],
+            "runs": [self._fields(run) for run in self.runs],
+            "warnings": self.warnings,
+            "assumptions": self.assumptions,
             "notes": list(self.notes),
             "version": __version__,
         }
+
+    def _fields(self, run: Run) -> dict[str, Any]:
+        """Of the two measures, that of the system alone."""
+        other = set(PROBABILITIES) - {self.system.measure.name}
+        return {key: value for key, value in asdict(run).items() if key not in other}
 
     def records(self) -> list[dict[str, Any]]:
         nested = ("settings", "resources", "design")
         return [
             beside(
                 {"method": run.method, **run.settings}
-                | {key: value for key, value in vars(run).items() if key not in nested},
+                | {key: value for key, value in self._fields(run).items() if key not in nested},
                 run.resources or {},
             )
             for run in self.runs

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
 from .assessment import design_text
 from .result import Result
-from .tables import Cell, Outcome, Probability, Rough, Table, beside, columns_of
+from .tables import PROBABILITIES, Cell, Outcome, Probability, Rough, Table, beside, columns_of
 
 
 def nines(reliability: ArrayLike) -> FloatArray:
@@ -57,6 +57,12 @@ class Sweep(Outcome):
     relaxed: bool = False
     degree: int | None = None
     notes: Sequence[str] = ()
+    run_warnings: list[str] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        of_points = [text for point in self.points for text in point.warnings]
+        return list(dict.fromkeys([*self.system.warnings, *of_points, *self.run_warnings]))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -67,18 +73,18 @@ class Sweep(Outcome):
     def series(self) -> dict[str, FloatArray]:
         """Each figure over the values, with NaN where there is no design."""
         records = self.records()
-        skipped = ("limit", "status", "gap", "unreliability")
+        skipped = ("limit", "status", "gap", self.system.measure.failure_name)
         names = [name for name in columns_of(records) if name not in skipped]
         return {name: np.array([record.get(name) for record in records], dtype=float) for name in names}
 
     def fit(self, degree: int = 3) -> dict[str, Curve]:
         """A least-squares curve for each total and chosen reliability, and with real counts for each count."""
-        degree, in_nines, curves = as_whole("the degree", degree, 1, 10), self.vary == "reliability", {}
+        degree, in_nines, curves = as_whole("the degree", degree, 1, 10), self.vary in PROBABILITIES, {}
         x = nines(self.values) if in_nines else np.array(self.values)
         for name, y in self.series().items():
             known, count = np.isfinite(y), name.endswith(".units") or ".parts." in name
             distinct = len(set(x[known]))
-            if distinct > 1 and name not in ("reliability", self.vary) and (self.relaxed or not count):
+            if distinct > 1 and name not in (*PROBABILITIES, self.vary) and (self.relaxed or not count):
                 curve = Polynomial.fit(x[known], y[known], min(degree, distinct - 1))
                 residual = float(np.abs(curve(x[known]) - y[known]).max())
                 curves[name] = Curve(curve.coef.astype(float).tolist(), curve.domain.tolist(), in_nines, residual)
@@ -97,6 +103,7 @@ class Sweep(Outcome):
         points = [{"limit": value} | point.to_dict() for value, point in zip(self.values, self.points, strict=True)]
         document = {"format": FORMAT, "system": self.system.name, "vary": self.vary, "relaxed": self.relaxed}
         document |= {"points": points, "jumps": [asdict(jump) for jump in self.jumps], "notes": list(self.notes)}
+        document |= {"warnings": self.warnings, "assumptions": self.assumptions}
         if self.degree:
             document["fit"] = {name: asdict(curve) for name, curve in self.fit(self.degree).items()}
         return document
@@ -116,10 +123,17 @@ class Sweep(Outcome):
         for value, point in zip(self.values, self.points, strict=True):
             figures: list[Cell] = [None] * (2 + shown + len(system.resources))
             if best := point.best:
-                figures = [*[best.objective] * shown, Probability(best.reliability)]
+                figures = [*[best.objective] * shown, Probability(best.success)]
                 figures += [*best.resources.values(), design_text(best)]
-            rows.append([Probability(value) if self.vary == "reliability" else value, point.status, *figures])
-        header = (f"limit on {self.vary}", "status", *["objective"] * shown, "reliability", *system.resources, "units")
+            rows.append([Probability(value) if self.vary in PROBABILITIES else value, point.status, *figures])
+        header = (
+            f"limit on {self.vary}",
+            "status",
+            *["objective"] * shown,
+            system.measure.name,
+            *system.resources,
+            "units",
+        )
         head = [("goal", system.goal.text), ("counts", "real numbers" if self.relaxed else "whole")]
         tables = [Table(system.name, (), head), Table("Optima", header, rows)]
         if curves := self.fit(self.degree) if self.degree else {}:
@@ -134,7 +148,7 @@ class Sweep(Outcome):
                 )
                 for name, curve in curves.items()
             ]
-            x = "-log10(1 - limit)" if self.vary == "reliability" else "the limit"
+            x = "-log10(1 - limit)" if self.vary in PROBABILITIES else "the limit"
             title = f"Fitted curves, with u from -1 to 1 as {x} runs over the span"
             powers = ["1", "u", *(f"u^{k}" for k in range(2, terms))]
             tables.append(Table(title, ("figure", *powers, "span from", "to", "largest residual"), fits))

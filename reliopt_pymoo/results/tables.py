@@ -7,7 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..model.measure import AVAILABILITY, RELIABILITY
+
 Cell = str | int | float | None
+PROBABILITIES = (RELIABILITY.name, AVAILABILITY.name)
 
 
 class Probability(float):
@@ -100,6 +103,16 @@ class Outcome:
     """Anything that a command hands back. It prints as tables, in a terminal and in a notebook."""
 
     notes: Sequence[str] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        """Each sign that the input may not be as it was meant, as text."""
+        return list(self.system.warnings) if hasattr(self, "system") else []
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What the figures rest on, as sentences."""
+        return list(self.system.assumptions) if hasattr(self, "system") else []
 
     def tables(self) -> list[Table]:
         raise NotImplementedError
