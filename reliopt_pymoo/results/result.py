@@ -15,7 +15,6 @@ from .assessment import Assessment, design_text, objective_cell
 from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Worth
 from .tables import PROBABILITIES, Cell, Outcome, Probability, Rough, Table, text_of
 
-
 __all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth", "designs_table", "plain_options"]
 
 
