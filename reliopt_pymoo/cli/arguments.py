@@ -6,10 +6,11 @@ from typing import NoReturn
 from .._version import __version__
 from ..runs.methods import FRONT_METHODS, METHODS
 
-_SYSTEM = "a system file, a table of parts, or the name of a built-in problem"
+_SYSTEM = "a system file, a table of parts, a fault tree (.xml), or the name of a built-in problem"
 _DESIGN = """\
 a result or design file (.json, .toml, .csv, .xlsx), or the design itself: units for each subsystem, with
-@reliability where that is chosen and units*part where there are parts, as in 5@0.9,6@0.85 or pump=2*heavy,valve=3"""
+@reliability where that is chosen and units*part where there are parts, as in 5@0.9,6@0.85 or pump=2*heavy,valve=3.
+Without it, the system as it stands: what is installed, or else the fewest units allowed"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -47,7 +48,8 @@ def parser() -> argparse.ArgumentParser:
 
     evaluate = command("evaluate", "give the figures, slack and importance of a design")
     _system(evaluate)
-    evaluate.add_argument("design", metavar="DESIGN", help=_DESIGN)
+    evaluate.add_argument("design", nargs="?", metavar="DESIGN", help=_DESIGN)
+    evaluate.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up compiling the structure then")
     _output(evaluate, "diagram, importance, satisfaction, alpha-cuts or life")
 
     front = command("front", "find the Pareto front within the limits")
@@ -96,7 +98,9 @@ def parser() -> argparse.ArgumentParser:
     command("list", "list the built-in problems").add_argument("--json", action="store_true", help="as JSON")
     show = command("show", "print a system as a file to edit, or export its Pyomo model")
     _system(show)
-    show.add_argument("--output", metavar="FILE", help=".toml, or the MINLP as .nl, .gms or .bar")
+    show.add_argument(
+        "--output", metavar="FILE", help=".toml, an Open-PSA fault tree as .xml, or the MINLP as .nl, .gms or .bar"
+    )
     command("schema", "print the JSON Schema of system files")
     return top
 
@@ -110,11 +114,15 @@ def _system(command: argparse.ArgumentParser, goal: bool = True) -> None:
     if goal:
         goals = group.add_mutually_exclusive_group()
         goals.add_argument(
-            "--maximize", nargs="?", const="reliability", metavar="reliability", help="make that the goal"
+            "--maximize", nargs="?", const="reliability", metavar="MEASURE", help="reliability or availability"
         )
         goals.add_argument("--minimize", metavar="SUM", help='a resource, or a sum such as "cost/400 + weight/500"')
     group.add_argument(
-        "--set", action="append", default=[], metavar="KEY=VALUE", help="a default, mission_time or structure"
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a default for the subsystems, or a key of the whole system: mission_time, structure, terminals, demand",
     )
     group.add_argument(
         "--pessimistic", type=float, metavar="ALPHA", help="take imprecise data at their worst over this cut"

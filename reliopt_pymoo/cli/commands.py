@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..checks.errors import InputError, as_whole, located, unknown
-from ..clock import Progress
+from ..checks.errors import InputError, as_positive, as_whole, located, unknown
+from ..clock import Clock, Progress
 from ..files.catalogue import builtin_document, builtin_names, builtin_path
 from ..results.tables import Outcome, Table
 from .values import changes, pairs, value, values
@@ -22,18 +22,30 @@ Finished = tuple[Outcome, bool]
 _FLAGS = {"system", "method", "methods", "seed", "seeds", "time_limit", "alternatives", "progress", "objectives"}
 _FLAGS |= {"points", "vary", "values", "relax", "jobs", "executor", "checkpoint", "grid", "sources"}
 
+_LEAST_SECONDS = 1e-3  # that a run is given when loading took all the time
 
-def _system(arguments: argparse.Namespace) -> "System":
+
+def _clock(arguments: argparse.Namespace, progress: Progress | None) -> Clock:
+    limit = arguments.time_limit
+    return Clock(None if limit is None else as_positive("the time limit", limit), progress)
+
+
+def _system(arguments: argparse.Namespace, clock: Clock) -> "System":
     from ..files.systems import load
 
-    return load(arguments.system, encoding=arguments.encoding, decimal=arguments.decimal, **changes(arguments))
+    with clock.building():
+        return load(arguments.system, encoding=arguments.encoding, decimal=arguments.decimal, **changes(arguments))
 
 
-def _run(arguments: argparse.Namespace, progress: Progress | None) -> dict[str, Any]:
+def _run(arguments: argparse.Namespace, progress: Progress | None, clock: Clock | None = None) -> dict[str, Any]:
+    """The settings of a run. It gets what is left on `clock`, or without one the whole time limit."""
     options = values("--option", arguments.option)
     for key in options.keys() & _FLAGS:
         raise InputError(f"{key} is not an option of a method. See `reliopt {arguments.command} --help` for its flag.")
-    return {"time_limit": arguments.time_limit, "progress": progress, **options}
+    limit = arguments.time_limit
+    if clock and limit is not None:
+        limit = max(clock.left, _LEAST_SECONDS)
+    return {"time_limit": limit, "progress": progress, **options}
 
 
 @contextmanager
@@ -50,15 +62,18 @@ def _workers(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
 def solve(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
     from ..runs.solve import solve
 
-    settings = {"seed": arguments.seed, "alternatives": arguments.alternatives, **_run(arguments, progress)}
-    result = solve(_system(arguments), arguments.method, **settings)
+    clock = _clock(arguments, progress)
+    system = _system(arguments, clock)
+    settings = {"seed": arguments.seed, "alternatives": arguments.alternatives, **_run(arguments, progress, clock)}
+    result = solve(system, arguments.method, **settings)
     return result, result.best is not None
 
 
 def evaluate(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
-    from ..runs.solve import evaluate
+    # `runs.evaluate` does the same, but its module imports the solvers, which take longer than most trees.
+    from ..files.designs import assess
 
-    return evaluate(_system(arguments), arguments.design), True
+    return assess(_system(arguments, _clock(arguments, progress)), arguments.design), True
 
 
 def front(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
@@ -66,13 +81,14 @@ def front(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
     from ..results.front import read_preference
     from ..runs.front import front
 
-    system = _system(arguments)
+    clock = _clock(arguments, progress)
+    system = _system(arguments, clock)
     weights, reference = (
         None if text is None else values(flag, text.split(","))
         for flag, text in (("--weights", arguments.weights), ("--reference", arguments.reference))
     )
     read_preference(Objectives(system, arguments.objectives), weights, reference)
-    settings = {"points": arguments.points, "seed": arguments.seed, **_run(arguments, progress)}
+    settings = {"points": arguments.points, "seed": arguments.seed, **_run(arguments, progress, clock)}
     found = front(system, arguments.objectives, arguments.method, **settings)
     if found.points and (arguments.knee or weights or reference):
         found.chosen = found.choose(weights=weights, reference=reference)
@@ -89,7 +105,7 @@ def sweep(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
     if name not in pairs("--limit", arguments.limit):
         with located(f"--vary {name}"):
             arguments.limit.append(f"{name}={read_range(text)[0]}")
-    system = _system(arguments)
+    system = _system(arguments, _clock(arguments, progress))
     with _workers(arguments) as workers:
         found = sweep(system, name, text, arguments.method, **settings, **workers, **_run(arguments, progress))
     found.degree = degree or (3 if arguments.fit else None)
@@ -102,7 +118,8 @@ def study(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
 
     grid = {key: [value(level) for level in text.split(",")] for key, text in pairs("--grid", arguments.grid).items()}
     seeds = range(arguments.seed, arguments.seed + as_whole("--seeds", arguments.seeds, 1, RUNS))
-    system, settings = _system(arguments), {"grid": grid, "checkpoint": arguments.checkpoint}
+    system = _system(arguments, _clock(arguments, progress))
+    settings = {"grid": grid, "checkpoint": arguments.checkpoint}
     with _workers(arguments) as workers:
         found = study(system, arguments.methods, seeds, **settings, **workers, **_run(arguments, progress))
     return found, any(run.design for run in found.runs)
@@ -134,7 +151,7 @@ def show(arguments: argparse.Namespace) -> str:
     from ..files.atomic import write_atomically
     from ..files.systems import system_text
 
-    system = _system(arguments)
+    system = _system(arguments, Clock())
     as_shipped = arguments.system in builtin_names() and not changes(arguments) and not Path(arguments.system).is_file()
     text = builtin_path(arguments.system).read_text(encoding="utf-8") if as_shipped else system_text(system)
     if arguments.output is None:

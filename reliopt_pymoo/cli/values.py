@@ -8,7 +8,9 @@ from typing import Any
 
 from ..checks.errors import InputError, shown
 
-_SYSTEM_KEYS = ("name", "mission_time", "pessimistic", "structure", "paths", "edges")
+_TEXT_KEYS = ("name", "structure", "fault_tree", "top_gate")
+_SYSTEM_KEYS = (*_TEXT_KEYS, "mission_time", "pessimistic", "paths", "edges", "terminals", "demand", "rule", "format")
+_SYSTEM_TABLES = ("defaults", "resources", "subdiagrams", "units")
 
 
 def pairs(flag: str, texts: Iterable[str]) -> dict[str, str]:
@@ -45,13 +47,32 @@ def values(flag: str, texts: Iterable[str]) -> dict[str, Any]:
     return {key: value(text) for key, text in pairs(flag, texts).items()}
 
 
+def _settings(texts: Iterable[str]) -> dict[str, Any]:
+    """What `--set` gives: a key of the whole system, an entry such as `units.cost`, or else a default."""
+    changed: dict[str, Any] = {}
+    for key, text in pairs("--set", texts).items():
+        given = value(text)
+        table, dot, entry = key.partition(".")
+        if key in _TEXT_KEYS:
+            changed[key] = given if isinstance(given, str | None) else text
+        elif key == "terminals" and text != "all" and not isinstance(given, list | None):
+            changed[key] = [site.strip() for site in text.split(",")]
+        elif key in _SYSTEM_KEYS:
+            changed[key] = given
+        elif dot and table in _SYSTEM_TABLES:
+            changed.setdefault(table, {})[entry] = given
+        else:
+            changed.setdefault("defaults", {})[key] = given
+    return changed
+
+
 def changes(arguments: argparse.Namespace) -> dict[str, Any]:
     """What the flags change in the system, as `load` takes it."""
-    defaults, limits = values("--set", arguments.set), values("--limit", arguments.limit)
+    changed, limits = _settings(arguments.set), values("--limit", arguments.limit)
     for name, limit in limits.items():
         if isinstance(limit, str):
             raise InputError(f"--limit: {name} is {shown(limit)}, but must be a plain number, such as 1200 or 0.99.")
-    changed = {key: defaults.pop(key) for key in _SYSTEM_KEYS if key in defaults}
-    changed |= {key: table for key, table in (("defaults", defaults), ("limits", limits)) if table}
+    if limits:
+        changed["limits"] = limits
     flags = {key: getattr(arguments, key, None) for key in ("maximize", "minimize", "pessimistic")}
     return changed | {key: given for key, given in flags.items() if given is not None}

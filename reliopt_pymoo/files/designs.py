@@ -1,21 +1,43 @@
 """Designs from a file, or typed on one line."""
 
+import copy
 import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import InputError, located, shown
-from ..model.designs import read_design
+from ..checks.errors import InputError, listed, located, recorded_warnings, shown, warn
+from ..model.designs import read_design, standing_design
 from ..model.hardware import Design
 from ..model.system import FORMAT, System
+from ..results.assessment import Assessment
 from .grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Cell, Unreadable, read_grid
 from .headers import squeezed
 from .numbers import Typed
 from .systems import Source, parse_document, read_document
 
 _EXAMPLE = "pump=3@0.85,valve=2*heavy+1*light"
+
+
+def assess(system: System, given: Source | Mapping[str, Any] | Sequence[Any] | None = None) -> Assessment:
+    """The figures of a design, which is `given` as for `load_design`, or without one of the system as it stands."""
+    with recorded_warnings() as record:
+        design = _as_it_stands(system) if given is None else load_design(system, given)
+    if record:
+        system = copy.copy(system)
+        system.warnings = [*system.warnings, *record]
+    return Assessment(system, design)
+
+
+def _as_it_stands(system: System) -> Design:
+    design, open_choices = standing_design(system.hardware)
+    if open_choices:
+        warn(
+            f"Nothing is installed in {listed(open_choices)}, so the first part, the lowest {system.measure.name} or "
+            "the top module was taken. Give installed, or a design."
+        )
+    return design
 
 
 def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any], whole: bool = True) -> Design:

@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import InputError, InputWarning, located, shown
+from ..checks.errors import InputError, located, shown, warn
 from ..model.keys import WHOLE_SUBSYSTEM_KEYS
 from ..model.subsystem import Part, Subsystem
 from ..numeric.formula import parse_formula
@@ -18,7 +17,7 @@ from .headers import PROBABILITIES, Headers, factor, squeezed
 from .numbers import Typed, decimal_mark, fuzzy_points
 from .text import Reading
 
-_NAMES = ("subsystem", "part", "parent")
+_NAMES = ("subsystem", "part", "parent", "from", "to")
 _WORDS = (*_NAMES, "standby", "mixing")
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _BLANKS = ("-", "–", "—", "n/a", "na", "null", "none")
@@ -61,14 +60,14 @@ def read_parts(
     unused += _headless(grid, rows)
     if any(column.key == "part" and squeezed(column.header) == "component" for column in columns):
         mend = "If each is needed, make it a subsystem; if not, head the column part."
-        warnings.warn(f"{path}: the components of a subsystem were read as alternatives. {mend}", InputWarning, 2)
+        warn(f"{path}: the components of a subsystem were read as alternatives. {mend}")
     if unused:
         hint = "To use one as a resource, put a limit on it."
-        warnings.warn(f"{path}: nothing uses the columns {', '.join(unused)}. {hint}", InputWarning, 2)
+        warn(f"{path}: nothing uses the columns {', '.join(unused)}. {hint}")
     reader = _Reader(columns, rows, resources, grid.delimiter, reading.decimal)
     subsystems = _group(reader.read(row) for row in rows)
     if reader.thousands:
-        warnings.warn(f"{path}, {reader.thousands}, as the table's other numbers suggest.", InputWarning, 2)
+        warn(f"{path}, {reader.thousands}, as the table's other numbers suggest.")
     if not subsystems:
         raise InputError("the table has a header but no rows. Add one for each subsystem.")
     return subsystems
@@ -100,7 +99,7 @@ def _without_totals(rows: list[Row], names: _Column, path: Path) -> list[Row]:
     totals = {row[0] for row in rows if re.fullmatch(_TOTAL, str(_cell(row, names)).lower())}
     if totals:
         numbers = ", ".join(map(str, sorted(totals)[:20]))
-        warnings.warn(f"{path}: row {numbers} seems to hold totals, and was left out.", InputWarning, 3)
+        warn(f"{path}: row {numbers} seems to hold totals, and was left out.")
     return [row for row in rows if row[0] not in totals]
 
 

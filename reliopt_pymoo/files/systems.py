@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, shown, unknown
+from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, recorded_warnings, shown, unknown
 from ..model.description import SYSTEM_KEYS, merged, needed_resources
 from ..model.subsystem import Subsystem, plain
 from ..model.system import System
@@ -23,10 +23,11 @@ from .text import Reading, read_text
 
 Source = str | os.PathLike[str]
 _TABLES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
+TREE_SUFFIX = ".xml"
 
 
 def load(source: Source, *, encoding: str | None = None, decimal: str | None = None, **changes: Any) -> System:
-    """The system in a file or table, or the built-in problem of that name.
+    """The system in a file, table or fault tree, or the built-in problem of that name.
 
     `changes` are those of `System.replace`. They apply before any check, so they can supply what a table cannot:
     `load("parts.csv", mission_time=8760, limits={"cost": 130})`. `encoding` names a code page, and `decimal` the
@@ -36,15 +37,27 @@ def load(source: Source, *, encoding: str | None = None, decimal: str | None = N
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the system is {shown(source)}, but must be a path, a built-in name or a System.")
     (path, sheet), reading = _locate(source), Reading(encoding, decimal)
-    with located(str(source)):
-        if path.suffix.lower() in _TABLES:
+    with located(str(source)), recorded_warnings() as record:
+        if path.suffix.lower() == TREE_SUFFIX:
+            keys = merged({"fault_tree": str(path)}, plain(changes))
+        elif path.suffix.lower() in _TABLES:
             keys = merged({"name": path.stem}, plain(changes))
             keys["subsystem"] = _table(path, sheet, keys, reading)
         else:
-            keys = merged({"name": path.stem} | read_document(path, encoding), plain(changes))
+            keys = merged({"name": path.stem} | _system_file(path, encoding), plain(changes))
             if (table := keys.pop("parts", None)) is not None:
                 keys["subsystem"] = _with_table(path.parent, table, keys, reading)
-        return System.from_dict(keys)
+        system = System.from_dict(keys)
+    system.warnings = list(dict.fromkeys(record))
+    return system
+
+
+def _system_file(path: Path, encoding: str | None = None) -> dict[str, Any]:
+    """Its keys, with the path of its fault tree taken from its own folder."""
+    keys = read_document(path, encoding)
+    if isinstance(keys.get("fault_tree"), str):
+        keys["fault_tree"] = str(path.parent / keys["fault_tree"].replace("\\", "/"))
+    return keys
 
 
 def files_read(source: Source) -> list[Path]:
@@ -53,8 +66,11 @@ def files_read(source: Source) -> list[Path]:
     with contextlib.suppress(InputError), warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         paths.append(path := _locate(source)[0])
-        if path.suffix.lower() not in _TABLES:
-            paths.append(_table_path(path.parent, read_document(path).get("parts"))[0])
+        if path.suffix.lower() not in (*_TABLES, TREE_SUFFIX):
+            keys = _system_file(path)
+            if isinstance(keys.get("fault_tree"), str):
+                paths.append(Path(keys["fault_tree"]))
+            paths.append(_table_path(path.parent, keys.get("parts"))[0])
     return paths
 
 

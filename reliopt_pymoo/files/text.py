@@ -1,12 +1,11 @@
 """Bytes to text, in whatever encoding a file was saved."""
 
 import codecs
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..checks import size_limits
-from ..checks.errors import InputError, InputWarning
+from ..checks.errors import InputError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,7 +73,7 @@ def _unmarked(data: bytes, path: Path) -> str:
         if 0 not in data:
             page = _code_page(data)
             mend = "If a name looks wrong, save it as UTF-8 or pass --encoding."
-            warnings.warn(f"{path} is not UTF-8, and was read as {page}. {mend}", InputWarning, 2)
+            warn(f"{path} is not UTF-8, and was read as {page}. {mend}")
             return page
     return "utf-8"
 
