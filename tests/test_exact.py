@@ -38,8 +38,7 @@ def close(value):
 def either_search(request, monkeypatch):
     """Small networks are merged into one slot. Without that, they take the search that large ones do."""
     if request.param == "unmerged":
-        monkeypatch.setattr(merging, "_MOST_COMBINATIONS", 0)
-        monkeypatch.setattr(merging, "_MOST_COMBINATIONS_ALONE", 0)
+        monkeypatch.setattr(merging, "ENABLED", False)
 
 
 @functools.lru_cache(maxsize=1)

@@ -25,8 +25,7 @@ def undominated(rows):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_complete_front_is_that_of_enumeration(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(merging, "_MOST_COMBINATIONS", 0)
-        monkeypatch.setattr(merging, "_MOST_COMBINATIONS_ALONE", 0)
+        monkeypatch.setattr(merging, "ENABLED", False)
     document, objectives = random_document(60_000 + seed), [THREE, THREE[:2], THREE[1:]][seed % 3]
     oracle, front = Oracle(document), reliopt.front(System.from_dict(document), objectives)
     keys = [name.replace("reliability", "unreliability") for name in objectives]

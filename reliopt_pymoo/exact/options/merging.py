@@ -1,17 +1,32 @@
-"""Merges independent parts of a structure into one slot each. A series of redundant groups then is a plain series."""
+"""Merges the modules of a structure into one slot each. A series of redundant groups then is a plain series.
+
+The structure sees a module only through its probability of failure, and never gains by a higher one. So of all the
+ways to fit a module, those that others dominate can be dropped, as they are from the list of one subsystem.
+"""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from ...structure.diagram import Diagram
-from ...structure.factors import Structure
+from ...numeric.dominance import undominated
+from ...numeric.probability import hazard
+from ...structure.diagram import FAILS, WORKS, Diagram, at_least, pivot
+from ...structure.factors import Structure, factorise
+from ...structure.modules import collapsed, is_module, other_modules, series_and_parallel_sets
 from .listing import OptionLister
-from .table import Options, combinations
+from .table import Options
+
+ENABLED = True
+"""Tests turn this off, to send small structures to the network search."""
 
 _MOST_COMBINATIONS = 30_000
 _MOST_COMBINATIONS_ALONE = 1_500  # where the diagram is the whole system, and the network search would do as well
-_MOST_MEMBERS = 30
+_MOST_PAIRS = 1_000_000  # of two lists, in a series or parallel module
+_MOST_OPTIONS = 3_000  # of a module that stays inside a network
+_FEW_COMBINATIONS = 1_500  # so few are quicker to carry along than to prune
+_MOST_NODE_VALUES = 4_000_000
+_MOST_LEVELS = 30_000  # over all the rounds of looking for modules in one diagram
 
 
 def merge_modules(lister: OptionLister, slots: list[Options], structure: Structure) -> tuple[list[Options], Structure]:
@@ -19,29 +34,113 @@ def merge_modules(lister: OptionLister, slots: list[Options], structure: Structu
 
     The `lister` prunes each merged list.
     """
-    alone = len(structure.diagrams) + len(structure.singles) == 1
-    most = _MOST_COMBINATIONS_ALONE if alone else _MOST_COMBINATIONS
-    merged, large = [], []
-    gone: set[int] = set()
-    for diagram in structure.diagrams:
-        lister.check_time()
-        members = [slots[variable] for variable in diagram.variables]
-        small = len(members) <= _MOST_MEMBERS and math.prod(map(len, members)) <= most
-        if small and all(slot.discrete for slot in members):
-            merged.append(lister.prune(_multiplied_out(diagram, members)))
-            gone.update(diagram.variables.tolist())
-        else:
-            large.append(diagram)
-    if not merged:
+    if not (structure.diagrams and ENABLED):
         return slots, structure
-    kept = [number for number in range(len(slots)) if number not in gone]
-    rest = Structure(structure.singles, tuple(large)).substitute({old: [new] for new, old in enumerate(kept)})
-    singles = np.append(rest.singles, len(kept) + np.arange(len(merged)))
-    return [slots[number] for number in kept] + merged, Structure(singles, rest.diagrams)
+    alone = len(structure.diagrams) + len(structure.singles) == 1
+    merger = _Merger(lister, slots, _MOST_COMBINATIONS_ALONE if alone else _MOST_COMBINATIONS)
+    factors = [merger.merged(diagram) for diagram in structure.diagrams]
+    singles = np.concatenate([structure.singles, *(factor.singles for factor in factors)])
+    rest = Structure(singles, tuple(diagram for factor in factors for diagram in factor.diagrams))
+    if len(merger.slots) == len(slots):
+        return slots, structure
+    return list(merger.slots.values()), rest.substitute({old: [new] for new, old in enumerate(merger.slots)})
 
 
-def _multiplied_out(diagram: Diagram, members: list[Options]) -> Options:
-    options, q = combinations(members)
-    position = {variable: at for at, variable in enumerate(diagram.variables.tolist())}
-    options.q[:] = Diagram([(position[variable], down, up) for variable, down, up in diagram.nodes]).failure(q)
-    return options
+class _Merger:
+    """Holds the `slots` by their variables. A merged slot takes over the lowest variable of its module."""
+
+    def __init__(self, lister: OptionLister, slots: list[Options], most_combinations: int) -> None:
+        self.lister, self.most_combinations = lister, most_combinations
+        self.slots = dict(enumerate(slots))
+
+    def merged(self, diagram: Diagram) -> Structure:
+        """What is left of `diagram` once its modules are merged, from the inside out."""
+        levels = 0
+        while (levels := levels + len(diagram.levels)) < _MOST_LEVELS or levels == len(diagram.levels):
+            self.lister.check_time()
+            members = [self.slots[variable] for variable in diagram.variables.tolist()]
+            if sum(slot.discrete for slot in members) < 2:
+                break
+            if math.prod(map(len, members)) <= self.most_combinations and self._merge(diagram):
+                return Structure(diagram.variables[:1])
+            modules = list(self._series_and_parallel(diagram))
+            if not modules:
+                guesses = other_modules(diagram)
+                modules = [module for module in guesses if is_module(diagram, module) and self._merge(module)]
+            if not modules:
+                break
+            diagram = collapsed(diagram, modules)
+        return factorise(diagram)
+
+    def _series_and_parallel(self, diagram: Diagram) -> Iterator[Diagram]:
+        """Merges each set of slots in series or in parallel, or runs of it if one list would be too long."""
+        for in_series, variables in series_and_parallel_sets(diagram):
+            members = [variable for variable in variables if self.slots[variable].discrete]
+            if len(members) < 2 or not is_module(diagram, _gate(in_series, members)):
+                continue
+            whole = len(members) == len(diagram.variables)
+            run = members[:1]
+            for variable in members[1:]:
+                pair = _gate(in_series, [run[-1], variable])
+                if self._merge(pair, _MOST_PAIRS, _MOST_COMBINATIONS if whole else _MOST_OPTIONS):
+                    run.append(variable)
+                    continue
+                if len(run) > 1:
+                    yield _gate(in_series, run)
+                run = [variable]
+            if len(run) > 1:
+                yield _gate(in_series, run)
+
+    def _merge(self, module: Diagram, most_combinations: int | None = None, most_options: float = math.inf) -> bool:
+        """Makes the slots of `module` one, unless that takes too many combinations or leaves too many options."""
+        self.lister.check_time()
+        variables = module.variables.tolist()
+        members = [self.slots[variable] for variable in variables]
+        if not all(slot.discrete for slot in members):
+            return False
+        options = listed(self.lister, module, members, most_combinations or _MOST_COMBINATIONS)
+        if options is None or len(options) > most_options:
+            return False
+        self.slots[variables[0]] = options
+        for variable in variables[1:]:
+            del self.slots[variable]
+        return True
+
+
+def _gate(in_series: bool, variables: list[int]) -> Diagram:
+    return at_least(len(variables) if in_series else 1, variables)
+
+
+def listed(lister: OptionLister, module: Diagram, members: list[Options], most_combinations: int) -> Options | None:
+    """The undominated options of a `module` with a slot of `members` on each level, or None if they are too many.
+
+    Slots are added from the bottom up. All that a partial choice means for the levels above is its use, and the
+    probability of failure at each node that they lead to. Less of each is never worse.
+    """
+    last_parent = np.zeros(module.size, dtype=np.intp)
+    for children in (module.down, module.up):
+        np.maximum.at(last_parent, children, np.arange(module.size))
+    last_parent[[FAILS, WORKS, -1]] = module.size
+    live = np.array([FAILS, WORKS])
+    failure, use = np.array([[1.0], [0.0]]), np.zeros((1, members[0].use.shape[1]))  # [live node, choice]
+    trail = []  # for each level: the partial choice that each choice extends, and by which option
+    for slot, (_, nodes, down, up) in zip(members, module.levels, strict=True):
+        size = len(use) * len(slot)
+        if size > most_combinations or size * (len(live) + len(down)) > _MOST_NODE_VALUES:
+            return None
+        earlier, option = np.divmod(np.arange(size), len(slot))
+        failure = failure[:, earlier]
+        added = pivot(slot.q[option], failure[np.searchsorted(live, down)], failure[np.searchsorted(live, up)])
+        needed = last_parent[live] >= nodes.stop
+        live = np.append(live[needed], np.arange(nodes.start, nodes.stop))
+        failure, use = np.vstack([failure[needed], added]), use[earlier] + slot.use[option]
+        if nodes.stop == module.size or (size > _FEW_COMBINATIONS and len(live) + len(lister.compared) <= 8):
+            kept = undominated(np.column_stack([hazard(failure[2:].T), use[:, lister.compared]]), lister.depth)
+            failure, use, earlier, option = failure[:, kept], use[kept], earlier[kept], option[kept]
+        trail.append((earlier, option))
+    choice, counts = np.arange(len(use)), []
+    for slot, (earlier, option) in zip(reversed(members), reversed(trail), strict=True):
+        counts.append(slot.counts[option[choice]])
+        choice = earlier[choice]
+    kinds = np.concatenate([slot.kinds for slot in reversed(members)])
+    return Options.fixed(kinds, np.hstack(counts), failure[-1], use)
