@@ -11,6 +11,7 @@ from ..model.system import System
 from ..numeric.arrays import FloatArray
 from .account import Piece
 from .continuous import Box
+from .demand import demand_roots
 from .margins import SUM_ROUNDING, WINDOW_ROUNDING
 from .network.search import NetworkSearch
 from .options import SearchSpace, search_spaces
@@ -36,6 +37,8 @@ class Root(Protocol):
 
 def roots_of(system: System, depth: int, clock: Clock) -> list[Root]:
     """Roots that hold the `depth` best designs of a `system`. Raises `TooLargeError`, also if the `clock` expires."""
+    if system.hardware.flow is not None:
+        return [*demand_roots(system, depth, clock)]
     spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], depth, clock=clock)
     return [SlotRoot(space) for space in spaces]
 

@@ -54,6 +54,8 @@ class Combination:
     def __init__(self, first: FloatArray, second: FloatArray, how: Callable[..., FloatArray], enough: float) -> None:
         size_limits.check_size("pairs of capacity states", len(first) * len(second), size_limits.CAPACITY_PAIRS, _MEND)
         self.states, self._place = distinct_totals(how(first[:, None], second).ravel(), enough)
+        self.places = self._place.reshape(len(first), len(second))
+        """The state that each pair of states gives."""
 
     def __call__(self, first: FloatArray, second: FloatArray) -> FloatArray:
         """`[design, state]`, from the probabilities of the states of each."""

@@ -1,0 +1,142 @@
+"""The options of each stream in series, with a hazard for each level of the demand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...clock import Clock
+from ...model.flow import Junction, Source, Stream
+from ...model.hardware import Design, Hardware
+from ...numeric.arrays import FloatArray, IntArray, starts_of
+from ...numeric.dominance import undominated
+from ...numeric.probability import hazard
+from ...redundancy.capacity import short_of
+from ..margins import LONG_SUM_ROUNDING
+from ..options import OptionLister, TooLargeError
+from ..options.table import check_cells
+
+_EVERY_OPTION = 10**9  # a depth at which nothing is dropped as dominated, since `q` alone does not rank capacities
+_MOST_PAIRS = 30_000_000  # of the options of two streams
+_PAIRS_AT_ONCE = 100_000
+_MOST_COMPARED = 60  # columns. With more, hardly any option dominates another.
+_MOST_COMPARISONS = 3e10  # rows squared times columns, in one filter on more than three columns
+
+
+@dataclass(frozen=True)
+class _Listed:
+    """The options of one stream. `short` is the probability of falling short of each of some thresholds."""
+
+    kinds: IntArray
+    counts: FloatArray  # [option, one of `kinds`]
+    use: FloatArray  # [option, quantity - 1]
+    short: FloatArray  # [option, threshold]
+    masses: FloatArray  # [option, state]. Only a stream that is yet to be joined needs them.
+
+    def __getitem__(self, which: IntArray) -> "_Listed":
+        return _Listed(self.kinds, self.counts[which], self.use[which], self.short[which], self.masses[which])
+
+    def followed_by(self, other: "_Listed") -> "_Listed":
+        names = ("counts", "use", "short", "masses")
+        return _Listed(self.kinds, *(np.vstack([getattr(self, name), getattr(other, name)]) for name in names))
+
+
+class DemandOptions:
+    """The options of all slots, end to end. `features[option]` has the hazard of each level, then each use."""
+
+    def __init__(self, hardware: Hardware, slots: list[_Listed]) -> None:
+        self.hardware, self._slots = hardware, slots
+        sizes = np.array([len(slot.use) for slot in slots])
+        self.starts = starts_of(sizes)
+        self.slot = np.repeat(np.arange(len(slots)), sizes)
+        self.features = np.vstack([np.hstack([hazard(slot.short), slot.use]) for slot in slots])
+
+    def designs(self, picks: IntArray) -> Design:
+        """A batch of designs, from `picks[design, slot]`."""
+        counts = np.zeros((len(picks), len(self.hardware.units)))
+        for slot, options in zip(self._slots, (picks - self.starts).T, strict=True):
+            counts[:, slot.kinds] = slot.counts[options]
+        return Design(counts, np.broadcast_to(self.hardware.low, counts.shape))
+
+
+class DemandLister:
+    """Lists options, without those that break a `ceiling` on the uses or that `depth` others dominate.
+
+    One option dominates another if it uses no more, and falls short of no total more often. A flow never passes less
+    when one of its streams delivers more, so that holds inside parallel trains too.
+    """
+
+    def __init__(self, hardware: Hardware, ceiling: FloatArray, depth: int, clock: Clock) -> None:
+        assert hardware.flow is not None
+        self.hardware, self.flow, self.depth = hardware, hardware.flow, depth
+        self._lister = OptionLister(hardware, ceiling, _EVERY_OPTION, clock=clock)
+        self._own = [self._lister.own(block) for block in range(len(hardware.blocks))]
+        self._use = [self._use_of(block, own.counts) for block, own in enumerate(self._own)]
+        self._ceiling = ceiling
+
+    def options(self) -> DemandOptions | None:
+        """None if some stream has no option within the ceiling."""
+        if not all(map(len, self._own)):
+            return None
+        self._least = np.array([use.min(axis=0) for use in self._use])
+        slots = [self._listed(factor, at_top=True) for factor in self.flow.factors]
+        return DemandOptions(self.hardware, slots) if all(len(slot.use) for slot in slots) else None
+
+    def _use_of(self, block: int, counts: FloatArray) -> FloatArray:
+        hardware = self.hardware
+        kinds = hardware.kinds[hardware.kinds_of(block)]
+        resources = range(len(hardware.resources))
+        totals = [hardware.group_use(at, kinds, counts, hardware.low[kinds]).sum(axis=1) for at in resources]
+        return np.column_stack([*totals, hardware.rules.use(block, counts)])
+
+    def _listed(self, stream: Stream, at_top: bool) -> _Listed:
+        self._lister.check_time()
+        if isinstance(stream, Source):
+            return self._pruned(stream, self._of_source(stream, at_top))
+        first, second = self._listed(stream.first, False), self._listed(stream.second, False)
+        if len(first.use) * len(second.use) > _MOST_PAIRS:
+            raise TooLargeError("the parallel trains can be built in too many ways; lower max_units or add a limit")
+        step = max(1, _PAIRS_AT_ONCE // max(len(second.use), 1))
+        kept = self._joined(stream, first[np.arange(0)], second, at_top)
+        for begin in range(0, len(first.use), step):
+            self._lister.check_time()
+            some = first[np.arange(begin, min(begin + step, len(first.use)))]
+            kept = self._pruned(stream, kept.followed_by(self._joined(stream, some, second, at_top)))
+            check_cells(len(kept.use), kept.counts.shape[1] + 2 * len(stream.states))
+        return kept
+
+    def _of_source(self, source: Source, at_top: bool) -> _Listed:
+        own = self._own[source.number]
+        check_cells(len(own), len(source.states))
+        masses = source.masses(own.counts, np.broadcast_to(self.hardware.q[own.kinds], own.counts.shape), own.q)
+        short = self.flow.shortfalls(source, masses) if at_top else _below_each_state(masses)
+        return _Listed(own.kinds, own.counts, self._use[source.number], short, masses)
+
+    def _joined(self, junction: Junction, first: _Listed, second: _Listed, at_top: bool) -> _Listed:
+        """Every option of the `first` stream with every one of the `second`."""
+        pairs = len(first.use) * len(second.use)
+        kinds = np.append(first.kinds, second.kinds)
+        check_cells(pairs, len(kinds) + (0 if at_top else len(junction.states)))
+        a, b = np.divmod(np.arange(pairs), max(len(second.use), 1))
+        counts, use = np.hstack([first.counts[a], second.counts[b]]), first.use[a] + second.use[b]
+        if not at_top:
+            masses = junction.combine(first.masses[a], second.masses[b])
+            return _Listed(kinds, counts, use, _below_each_state(masses), masses)
+        # Only the levels matter here, and each is one product of matrices.
+        lacking = [junction.combine.places < short_of(junction.states, level) for level in self.flow.demand.levels]
+        short = np.column_stack([(first.masses @ states @ second.masses.T).ravel() for states in lacking])
+        return _Listed(kinds, counts, use, short, np.zeros((pairs, 0)))
+
+    def _pruned(self, stream: Stream, options: _Listed) -> _Listed:
+        others = np.delete(self._least, stream.blocks, axis=0)
+        room = self._ceiling - others.sum(axis=0) + LONG_SUM_ROUNDING * np.abs(others).sum(axis=0)
+        options = options[np.flatnonzero((options.use <= room).all(axis=1))]
+        points = np.hstack([options.short, options.use])
+        points = points[:, (points != points[:1]).any(axis=0)]
+        rows, columns = points.shape
+        if not 0 < columns <= _MOST_COMPARED or (columns > 3 and rows**2 * columns > _MOST_COMPARISONS):
+            return options
+        return options[undominated(points, self.depth)]
+
+
+def _below_each_state(masses: FloatArray) -> FloatArray:
+    return np.cumsum(masses[:, :-1], axis=1)

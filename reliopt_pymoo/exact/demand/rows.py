@@ -1,0 +1,85 @@
+"""The limits and a cutoff as rows on the hazards of the levels and on the uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.system import System
+from ...numeric.arrays import FloatArray
+from ..margins import LEAST_HAZARD, LONG_SUM_ROUNDING, WINDOW_ROUNDING
+from ..rows import Window
+
+_LEAST_DRIFT = 1e-4  # of a row that does not move with the cutoff, so that the linear programme always has a solution
+
+
+@dataclass(frozen=True)
+class Question:
+    """`on_failure * failure + on_use @ use <= cap`, row by row. Every design within the limits and cutoff meets it."""
+
+    on_failure: FloatArray
+    on_use: FloatArray
+    cap: FloatArray
+    of_goal: np.ndarray  # whether a row moves with the cutoff
+
+    @staticmethod
+    def of(system: System, cutoff: float, most_use: FloatArray) -> "Question":
+        """Before there is a cutoff, the goal's rows admit all designs up to `most_use`, and so still guide a search."""
+        goal, ceiling = system.goal, system.ceilings.ceiling
+        uses = np.eye(len(most_use))
+        rows = [(0.0, uses[at], cap, False) for at, cap in enumerate(ceiling[1:].tolist()) if cap < np.inf]
+        if ceiling[0] < np.inf:
+            rows.append((1.0, 0 * most_use, -np.expm1(-ceiling[0]), False))
+        if goal.kind == "maximize":
+            rows.append((1.0, 0 * most_use, -np.expm1(-cutoff), True))
+        for offset, on_failure, on_use in zip(goal.offset, goal.on_failure, goal.on_use, strict=True):
+            room = cutoff - offset + LONG_SUM_ROUNDING * abs(offset)
+            rows.append((on_failure, on_use, min(room, on_failure + on_use @ most_use), True))
+        on_failure, on_use, cap, of_goal = map(np.array, zip(*rows, strict=True))
+        return Question(on_failure, on_use, cap, of_goal)
+
+    def most_failure(self, least_use: FloatArray) -> float:
+        """The greatest probability of failure that leaves room for the least uses."""
+        weighs = self.on_failure > 0
+        spent = self.on_use[weighs] @ least_use
+        room = self.cap[weighs] - spent + LONG_SUM_ROUNDING * (np.abs(spent) + np.abs(self.cap[weighs]))
+        return float((room / self.on_failure[weighs]).min(initial=1.0))
+
+
+@dataclass(frozen=True)
+class LevelRows:
+    """`weights @ features <= cap`, for the designs whose shortfall at each level lies in its window."""
+
+    weights: FloatArray  # [row, feature]
+    cap: FloatArray
+    drift: FloatArray  # how fast each cap moves with the cutoff
+    on_failure: FloatArray  # what each row gains from the probability of failure, which the chords understate
+
+    @staticmethod
+    def of(question: Question, windows: Sequence[Window], shares: FloatArray, least_use: FloatArray) -> "LevelRows":
+        slopes = np.array([window.slope for window in windows])
+        lows = np.array([window.low for window in windows])
+        least, most = np.array([window.hazards for window in windows]).T
+        chords_at_zero = shares @ (lows - slopes * np.where(slopes > 0, least, 0.0))
+        bounded = np.flatnonzero(most < np.inf)
+        weights = np.vstack(
+            [
+                np.hstack([np.outer(question.on_failure, shares * slopes), question.on_use]),
+                np.eye(len(windows) + len(least_use))[bounded],
+            ]
+        )
+        cap = np.append(question.cap - question.on_failure * chords_at_zero, most[bounded])
+        size = np.append(np.abs(question.cap) + np.abs(question.on_use) @ np.abs(least_use), most[bounded])
+        size = np.where(size > 0, np.maximum(size, LEAST_HAZARD), 1.0)
+        drift = np.append(np.where(question.of_goal, 1.0, _LEAST_DRIFT), np.full(len(bounded), _LEAST_DRIFT))
+        on_failure = np.append(question.on_failure, np.zeros(len(bounded)))
+        return LevelRows(weights / size[:, None], cap / size + LONG_SUM_ROUNDING, drift, on_failure / size)
+
+
+def narrowed(windows: Sequence[Window], levels: FloatArray, shares: FloatArray, most_failure: float) -> list[Window]:
+    """Without the shortfalls that would by themselves fail too often. A higher level is missed at least as often."""
+    lows = np.array([window.low for window in windows])
+    at_or_above = levels >= levels[:, None]
+    spent_below = ~at_or_above @ (shares * lows)
+    highs = (most_failure * (1 + WINDOW_ROUNDING) - spent_below) / (at_or_above @ shares)
+    return [Window(window.low, min(window.high, high)) for window, high in zip(windows, highs.tolist(), strict=True)]
