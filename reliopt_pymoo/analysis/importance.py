@@ -1,18 +1,14 @@
 """Which subsystems matter most to a design, and which sets of failures bring it down."""
 
-import heapq
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import BoolArray, FloatArray
+from ..structure.cuts import likeliest_cuts
 from ..structure.diagram import FAILS, WORKS, Diagram
-
-_MOST_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -29,8 +25,16 @@ class Importance:
 
 @dataclass(frozen=True)
 class CutSet:
+    """Some `subsystems` whose failure fails the system, and the `probability` that they all fail."""
+
     subsystems: tuple[str, ...]
     probability: float
+
+
+class CutSets(list[CutSet]):
+    """Cut sets, likeliest first. If the search gave up, `complete` is false, and the next likeliest are missing."""
+
+    complete = True
 
 
 def _blocks(design: Evaluation) -> tuple[FloatArray, BoolArray]:
@@ -40,55 +44,49 @@ def _blocks(design: Evaluation) -> tuple[FloatArray, BoolArray]:
 
 
 def importance(design: Evaluation) -> dict[str, Importance]:
-    """For each fitted subsystem."""
+    """For each fitted subsystem of `design`."""
     hardware, (q, fitted) = design.system.hardware, _blocks(design)
-    # A subsystem in series that never works has an infinite hazard, but a finite importance.
-    hazard, gradient = hardware.structure.hazard_gradient(np.minimum(q, 1 - 2.0**-52)[None])
-    birnbaum = math.exp(-hazard[0]) * gradient[0]
-    criticality = birnbaum * q / (design.unreliability or 1.0)
+    singles, diagrams = hardware.structure.singles, hardware.structure.diagrams
+    within = [_success_and_importance(diagram, q) for diagram in diagrams]
+    others_work = _products_of_the_others(np.append(1 - q[singles], [success for success, _ in within]))
+    birnbaum = np.zeros(len(q))
+    birnbaum[singles] = others_work[: len(singles)]
+    for diagram, (_, own), others in zip(diagrams, within, others_work[len(singles) :], strict=True):
+        birnbaum[diagram.variables] = own * others
+    criticality = birnbaum * q / (design.failure or 1.0)
     rows = zip(hardware.blocks, np.column_stack([q, birnbaum, criticality]).tolist(), fitted, strict=True)
     return {block.name: Importance(*figures) for block, figures, present in rows if present}
 
 
-def cut_sets(design: Evaluation, most: int = 10) -> list[CutSet]:
-    """The likeliest minimal sets of fitted subsystems whose failure fails the system."""
+def _products_of_the_others(factors: FloatArray) -> FloatArray:
+    """Without a division, since a factor may be 0."""
+    before = np.cumprod(np.append(1.0, factors[:-1]))
+    after = np.cumprod(np.append(1.0, factors[:0:-1]))[::-1]
+    return before * after
+
+
+def _success_and_importance(diagram: Diagram, q: FloatArray) -> tuple[float, FloatArray]:
+    """The probability that `diagram` works, and the Birnbaum importance of its variables within it."""
+    chances = np.empty((diagram.size, 2))
+    chances[FAILS], chances[WORKS] = (1, 0), (0, 1)
+    for variable, nodes, down, up in diagram.levels:
+        chances[nodes] = q[variable] * chances[down] + (1 - q[variable]) * chances[up]
+    failure, success = chances.T
+    # The difference that a node makes is taken of whichever probability is the smaller, and so keeps its digits.
+    down, up = diagram.down, diagram.up
+    difference = np.where(failure[up] < 0.5, failure[down] - failure[up], success[up] - success[down])
+    reach = diagram.visits(q[diagram.variable, None])[:, 0]
+    return float(success[-1]), diagram.by_variable(reach * np.maximum(difference, 0))
+
+
+def cut_sets(design: Evaluation, most: int = 10) -> CutSets:
+    """The `most` likeliest minimal sets of fitted subsystems whose failure fails the system of `design`."""
     hardware, (q, fitted) = design.system.hardware, _blocks(design)
-    items = hardware.modules.items
     absent = ~fitted
-    absent[items] = False
-    found: list[tuple[int, ...]] = [() if absent[block] else (block,) for block in hardware.structure.singles.tolist()]
-    for diagram in hardware.structure.diagrams:
-        found += islice(_likeliest_cuts(diagram, q, absent), most)
-    if () in found:
-        return [CutSet((), 1.0)]
-    ranked = sorted((-math.prod(q[list(cut)].tolist()), sorted(cut)) for cut in found)[:most]
-    return [CutSet(tuple(hardware.blocks[block].name for block in cut), -chance) for chance, cut in ranked if chance]
-
-
-def _likeliest_cuts(diagram: Diagram, q: FloatArray, absent: BoolArray) -> Iterator[tuple[int, ...]]:
-    """Best-first search of the paths to failure. Each minimal cut is the failures on one path.
-
-    A subset is likelier and so comes first, which makes a cut minimal exactly if it holds none found before.
-    """
-    cost = [0.0 if gone else 1e-12 - math.log(x) if x else math.inf for x, gone in zip(q.tolist(), absent, strict=True)]
-    ahead = {FAILS: 0.0, WORKS: math.inf}
-    for number, (block, down, up) in enumerate(diagram.nodes, 2):
-        ahead[number] = min(cost[block] + ahead[down], math.inf if absent[block] else ahead[up])
-    root = diagram.size - 1
-    queue: list[tuple[float, int, float, tuple[int, ...]]] = [(ahead[root], root, 0.0, ())]
-    found: list[set[int]] = []
-    for _ in range(_MOST_STEPS):
-        if not queue or queue[0][0] == math.inf:
-            return
-        _, node, spent, cut = heapq.heappop(queue)
-        if any(smaller.issubset(cut) for smaller in found):
-            continue
-        if node == FAILS:
-            found.append(set(cut))
-            yield cut
-            continue
-        block, down, up = diagram.nodes[node - 2]
-        failed = cut if absent[block] else (*cut, block)
-        heapq.heappush(queue, (spent + cost[block] + ahead[down], down, spent + cost[block], failed))
-        if not absent[block]:
-            heapq.heappush(queue, (spent + ahead[up], up, spent, cut))
+    absent[hardware.modules.items] = False
+    cuts, complete = likeliest_cuts(hardware.structure, q, absent, most)
+    chances = {cut: math.prod(sorted(q[list(cut)].tolist()), start=1.0) for cut in cuts}
+    ranked = sorted(cuts, key=lambda cut: (-chances[cut], cut))
+    found = CutSets(CutSet(tuple(hardware.blocks[block].name for block in cut), chances[cut]) for cut in ranked)
+    found.complete = complete
+    return found

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import size_limits
-from ..checks.errors import InputError, as_positive, located, shown, unknown
+from ..checks.errors import InputError, as_positive, located, shown, unknown, warn
 from ..redundancy.life import FORM_OF_KEY
-from ..structure.expressions import quoted, warn
+from ..structure.expressions import quoted
 from ..structure.layout import LAYOUT_KEYS
 from ..structure.open_psa import BasicEvent, FaultTree, read_fault_tree
 from .subsystem import Subsystem

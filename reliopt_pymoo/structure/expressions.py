@@ -2,22 +2,17 @@
 
 import graphlib
 import re
-import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from ..checks import size_limits
-from ..checks.errors import InputError, InputWarning, as_probability, as_table, located, shown, unknown
+from ..checks.errors import InputError, as_probability, as_table, located, shown, unknown, warn
 from .gates import Gate, Item, Standby, gates_under, names_under
 
 GATES = ("series", "parallel", "k_of_n", "standby")
 _TOKEN = re.compile(r"""[(),]|"[^"]*"|'[^']*'|[^(),\s](?:[^(),]*[^(),\s])?""")
 _END = ""
-
-
-def warn(text: str) -> None:
-    warnings.warn(text, InputWarning, 2)
 
 
 def parse_structure(text: object) -> Gate | Standby:
