@@ -187,8 +187,8 @@ def test_a_subsystem_under_its_own_demand_passes_nothing():
 def test_too_many_capacity_states_are_refused():
     sizes = np.random.default_rng(0).uniform(1, 2, 12).tolist()
     parts = [Part(f"p{number}", capacity=size) for number, size in enumerate(sizes)]
-    with pytest.raises(InputError, match="subsystem 'x': capacity states.*over the limit.*Round"):
-        System([Subsystem("x", parts=parts, demand=9, reliability=0.9, mixing=True)])
+    with pytest.raises(InputError, match=r"subsystem 'x': .*capacity states.*over the limit.*Round"):
+        System([Subsystem("x", parts=parts, demand=15, reliability=0.9, mixing=True)])
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,18 @@
 """The Pyomo model, as a second opinion on the exact search and as a method."""
 
+import itertools
+import json
+import re
+
 import pyomo.environ as pyo
+import pyscipopt
 import pytest
+from conftest import ROOT
 from generate import random_document
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 import reliopt_pymoo as reliopt
-from reliopt_pymoo import InputError, System
+from reliopt_pymoo import InputError, Part, Subsystem, System
 from reliopt_pymoo.clock import Clock
 from reliopt_pymoo.minlp.solver import solve_minlp
 
@@ -48,10 +54,80 @@ def test_a_user_can_extend_the_model():
     )
 
 
-@pytest.mark.parametrize("suffix", [".nl", ".gms", ".bar"])
-def test_the_model_is_exported(suffix, cli, tmp_path):
-    assert cli("show", "overspeed", "--output", "model" + suffix).code == 0
-    assert (tmp_path / ("model" + suffix)).stat().st_size > 10_000
+def very_reliable(**keys):
+    units = zip("abcd", (0.99, 0.995, 0.98, 0.999), (3, 5, 2, 7), strict=True)
+    subsystems = [Subsystem(name, reliability=r, cost=cost, max_units=8) for name, r, cost in units]
+    return System(subsystems, **{"limits": {"cost": 95}} | keys)
+
+
+def solved(model, solver):
+    options = {"display/verblevel": 0} if solver == "scip_direct" else {}
+    SolverFactory(solver).solve(model, solver_options=options)
+    return model.design()
+
+
+@pytest.mark.parametrize("solver", ["scip_direct", "highs"])
+def test_the_manuals_recipe_finds_the_optimum_of_a_very_reliable_series(solver):
+    units = [(0.01, 3), (0.005, 5), (0.02, 2), (0.001, 7)]
+    designs = itertools.product(range(1, 9), repeat=4)
+    affordable = [n for n in designs if sum(x * cost for x, (_, cost) in zip(n, units, strict=True)) <= 95]
+    best = min(affordable, key=lambda n: sum(q**x for x, (q, _) in zip(n, units, strict=True)))
+    assert tuple(x["units"] for x in solved(reliopt.pyomo_model(very_reliable()), solver).values()) == best
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"paths": [["a", "b"], ["c", "d"], ["a", "d"]], "limits": {"cost": 45}},
+        {"structure": "series(a, parallel(b, c), d)", "limits": {"reliability": 1 - 1e-11}, "minimize": "cost"},
+        {"minimize": "cost + 1e12 * unreliability"},
+        {"attain": {"reliability": {"target": 1, "weight": 1e-11}, "cost": {"target": 0, "weight": 20}}},
+        {"demand": [{"level": 2, "share": 1}, {"level": 1, "share": 9}], "defaults": {"capacity": 1}},
+    ],
+    ids=["network", "floor", "sum", "attain", "demand"],
+)
+def test_every_kind_of_model_is_scaled(keys):
+    system = very_reliable(**keys)
+    found, best = reliopt.evaluate(system, solved(reliopt.pyomo_model(system), "scip_direct")), reliopt.solve(system)
+    assert found.feasible
+    assert found.loss == pytest.approx(best.best.loss, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/plants").glob("*.toml")), ids=lambda path: path.stem)
+def test_scip_finds_the_optimum_of_each_plant(path):
+    system = reliopt.load(path)
+    found = reliopt.evaluate(system, solved(reliopt.pyomo_model(system), "scip_direct"))
+    assert found.feasible
+    assert found.loss == pytest.approx(reliopt.solve(system, "exact").best.loss, rel=1e-5)
+
+
+def test_a_solution_of_an_exported_model_maps_back_by_name(cli, tmp_path):
+    parts = [Part("light", reliability=0.9, cost=1), Part("heavy duty", reliability=0.995, cost=3)]
+    subsystems = [Subsystem("pump", parts=parts), Subsystem("valve", reliability=0.95, cost=2)]
+    reliopt.save(system := System(subsystems, limits={"cost": 17}), tmp_path / "plant.toml")
+    assert cli("show", "plant.toml", "--output", "model.nl").code == 0
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(tmp_path / "model.nl"))
+    scip.optimize()
+    value = {variable.name: round(scip.getVal(variable)) for variable in scip.getVars()}
+    best = reliopt.solve(system).design
+    assert [value[f"units_of[{name}]"] for name in best] == [entry["units"] for entry in best.values()]
+    assert value["count_of[pump,light]"] == best["pump"]["parts"].get("light", 0)
+
+
+@pytest.mark.parametrize("suffix", [".gms", ".bar"])
+def test_an_export_names_each_subsystem_and_holds_its_numbers(suffix, cli, tmp_path):
+    names = ["泵", "阀", "Pump", "pump", 'a "b"\nc']
+    subsystems = [Subsystem(name, reliability=0.9, cost=1 + at, max_units=2) for at, name in enumerate(names)]
+    reliopt.save(System(subsystems, limits={"cost": 1_000}), tmp_path / "plant.toml")
+    assert cli("show", "plant.toml", "--output", "model" + suffix).code == 0
+    text = (tmp_path / ("model" + suffix)).read_text(encoding="ascii")
+    labels = {json.loads(name): label for label, name in re.findall(r"^\S+ (\w+): units of (.*)$", text, re.M)}
+    assert list(labels) == names
+    assert len({label.lower() for label in labels.values()}) == len(names)
+    for label in labels.values():
+        assert re.search(rf"{label}.*2(\.0)?\s*\*\s*pick_", text), "its units are the sum of its picks"
 
 
 def test_an_unknown_solver_is_named():

@@ -12,7 +12,8 @@ from ..exact.options import Options, TooLargeError
 from ..model.evaluation import Evaluation
 from ..model.system import System
 from ..refine.slsqp import Refiner
-from .formulation import Formulation, NoOptionError
+from .choices import NoOptionError
+from .formulation import Formulation
 
 SCIP = "scip_direct"
 # A long log fills a pipe and hangs the solve. The default tolerance of 1e-6 lets designs break their limits.
@@ -45,14 +46,14 @@ def solve_minlp(
 
     engine = find_solver(solver)
     try:
-        formulation = Formulation(system, 1, known, None if radius is None else near)
+        formulation = Formulation(system, known, True, None if radius is None else near)
     except NoOptionError:
         return None
     except TooLargeError as error:
         raise InputError(f"the Pyomo model is too large: {error}.") from None
     if clock.expired or not _run(engine, solver, formulation.model, clock, nodes):
         return None
-    design = formulation.design()
+    design = formulation.choices.design()
     return (
         Refiner(system, design).run(lambda: clock.expired) if system.hardware.allows(design.counts[None])[0] else None
     )
