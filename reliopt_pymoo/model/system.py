@@ -230,6 +230,16 @@ class System:
         return np.lexsort((self.goal.loss(quantities[:, 0], quantities[:, 1:]), self.ceilings.violation(quantities)))
 
     @property
+    def keys(self) -> Mapping[str, Any]:
+        """For reports: the keys at the top, as they were written."""
+        return self._keys
+
+    @property
+    def from_fault_tree(self) -> bool:
+        """For reports: whether the structure was read from a fault tree."""
+        return self._before_imports is not None and "fault_tree" in self._before_imports[1]
+
+    @property
     def assumptions(self) -> list[str]:
         """What the figures of this system rest on, as sentences."""
         return assumptions(self.hardware, self._keys, self.mission_time)
