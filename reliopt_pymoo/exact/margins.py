@@ -32,6 +32,12 @@ CONTINUOUS_TIE = 1e-10
 TIE_BREAK_LOSS = 1e-11
 """What a design that breaks a tie may add to the loss. Its search holds each total only to the margin of a limit."""
 
+CLEAR_ELASTICITY = 1e-2
+"""With so much price on a cap, a design within `TOLERANCE` of the best has at most 4e-5 less of that quantity.
+
+No second search for the least of it is then needed.
+"""
+
 # Rounding in bounds.
 
 SUM_ROUNDING = 1e-15

@@ -69,7 +69,7 @@ class Query:
 
     def rows(self, space: SearchSpace, window: Window) -> Rows:
         """The limits and the present cutoff, as rows for the designs of a `space` within a `window`."""
-        return rows_for(self.system, self.cutoff, window, space.granules)
+        return rows_for(self.system, self.cutoff, window, space)
 
     def wanted(self, quantities: FloatArray) -> IntArray:
         """Those of a batch, `quantities[design, quantity]`, that are within the limits and the cutoff, best first."""

@@ -13,6 +13,7 @@ from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard_ceiling
 from .margins import GRANULE_ROUNDING, LEAST_HAZARD, MOST_GRANULES, WINDOW_ROUNDING
+from .options import SearchSpace
 
 _LEAST_DRIFT = 1e-4  # of a row that does not move with the cutoff, so that the linear programme always has a solution
 _LEAST_RELIABILITY = 1e-9  # in the drift of a cap on the hazard, which grows as 1 / reliability
@@ -99,12 +100,11 @@ def failure_weight(system: System) -> float:
     return float(goal.on_failure[0]) if goal.kind == "minimize" and goal.on_use.any() else 0.0
 
 
-def rows_for(system: System, cutoff: float, window: Window, granules: FloatArray) -> Rows:
-    """The rows of a `system` for losses up to `cutoff`, and unreliabilities within `window`.
-
-    Each total is a whole multiple of `granules[quantity]`, where that is not 0.
-    """
+def rows_for(system: System, cutoff: float, window: Window, space: SearchSpace) -> Rows:
+    """The rows of a `system` for losses up to `cutoff`, and designs of a `space` within a `window`."""
     caps, drifts, sums = _caps_and_sums(system, cutoff, window)
+    caps[space.settled] = math.inf  # the least quantities of the space have been held against these
+    granules = space.granules
     if 0 <= caps[0] < LEAST_HAZARD:
         caps[0] = LEAST_HAZARD
     for quantity in np.flatnonzero((granules > 0) & (np.abs(caps) < MOST_GRANULES * granules)):
@@ -112,7 +112,8 @@ def rows_for(system: System, cutoff: float, window: Window, granules: FloatArray
         caps[quantity] = min(caps[quantity], (whole + GRANULE_ROUNDING) * granules[quantity])
 
     capped = np.flatnonzero(caps < math.inf)
-    weights, cap, drift = np.eye(len(caps))[capped], caps[capped], drifts[capped]
+    weights = (capped[:, None] == np.arange(len(caps))).astype(float)
+    cap, drift = caps[capped], drifts[capped]
     for row in sums:
         weights = np.vstack([weights, row.weights])
         cap, drift, capped = np.append(cap, row.cap), np.append(drift, row.drift), np.append(capped, len(caps))

@@ -1,7 +1,7 @@
 """Runs a search to its end or to a limit, and hands back what its account has proved."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..clock import Clock
 from ..model.evaluation import Evaluation
@@ -9,7 +9,7 @@ from ..model.system import System
 from .account import Proof
 from .margins import DISCRETE_TOLERANCE, TOLERANCE
 from .options import TooLargeError
-from .pieces import roots_of, search_roots
+from .pieces import Root, roots_of, search_roots
 from .pool import Pool
 from .probes import Prober
 from .query import Query
@@ -34,6 +34,7 @@ def prove(
     size: int = 1,
     effort: float = math.inf,
     break_ties: bool = True,
+    roots: Sequence[Root] | None = None,
 ) -> Proof:
     """The best designs of a system with distinct counts, and what is proved of them.
 
@@ -44,12 +45,13 @@ def prove(
         size: How many designs are wanted.
         effort: The most work to spend, in estimated microseconds.
         break_ties: Whether the first design must be one that no other of equal loss dominates.
+        roots: Its designs, if they have been listed already: to this depth, under these limits or looser ones.
     """
     clock = clock or Clock()
     pool = Pool(system, size)
     for design in known:
         pool.offer(design.under(system))
-    search = _Search(system, pool, clock, break_ties)
+    search = _Search(system, pool, clock, break_ties, roots)
     with clock.interruptible():
         search.run(effort)
         if break_ties:
@@ -58,8 +60,10 @@ def prove(
 
 
 class _Search:
-    def __init__(self, system: System, pool: Pool, clock: Clock, break_ties: bool) -> None:
-        self.system, self.pool, self.clock = system, pool, clock
+    def __init__(
+        self, system: System, pool: Pool, clock: Clock, break_ties: bool, roots: Sequence[Root] | None
+    ) -> None:
+        self.system, self.pool, self.clock, self.roots = system, pool, clock, roots
         chosen = int(system.hardware.chosen.sum())
         self.discrete = not chosen
         self.query = Query(
@@ -83,7 +87,7 @@ class _Search:
 
     def _search(self, most_effort: float) -> None:
         query, clock = self.query, self.clock
-        roots = roots_of(self.system, self.pool.size, clock)
+        roots = roots_of(self.system, self.pool.size, clock) if self.roots is None else self.roots
         probing = len(roots) > 1 or any(root.needs_probes(self.system) for root in roots)
         prober = Prober(query, roots)
         delay = _PROBE_DELAY_TIMED if clock.limit < math.inf else _PROBE_DELAY

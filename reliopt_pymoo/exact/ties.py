@@ -7,7 +7,6 @@ import numpy as np
 
 from ..model.evaluation import Evaluation
 from ..model.goal import least_sum, most_reliable
-from ..model.limits import Limits
 from ..model.system import System
 from .margins import SUM_ROUNDING, TIE_BREAK_LOSS
 
@@ -18,18 +17,20 @@ def tie_breaker(best: Evaluation, ties_seen: bool) -> System | None:
     `ties_seen` says that the main search has offered the pool every design of equal loss.
     """
     system, goal = best.system, best.system.goal
-    stated = system.ceilings.stated
+    stated = system.ceilings.stated.copy()
     if goal.kind != "maximize":
-        in_goal = np.append(False, goal.on_use.any(axis=0))
-        limits = Limits(np.where(in_goal, best.quantities, stated), system.resources)
-        return system.aimed(most_reliable(len(system.resources)), limits)
+        in_goal = 1 + np.flatnonzero(goal.on_use.any(axis=0))
+        stated[in_goal] = best.quantities[in_goal]
+        return system.aimed(most_reliable(len(stated) - 1, system.measure), system.ceilings.restated(stated))
 
     dead = _never_works(best)
     if not system.resources or (not dead and (ties_seen or system.hardware.chosen.any())):
         return None
-    use = best.quantities[1:]
-    limits = Limits(np.append(stated[0] if dead else best.quantities[0], use), system.resources)
-    return system.aimed(least_sum(1 / np.where(use == 0, 1.0, np.abs(use))), limits)
+    resources = 1 + np.arange(len(system.resources))
+    held = resources if dead else np.append(0, resources)
+    stated[held] = best.quantities[held]
+    use = best.quantities[resources]
+    return system.aimed(least_sum(1 / np.where(use == 0, 1.0, np.abs(use))), system.ceilings.restated(stated))
 
 
 def is_tied(design: Evaluation, best: Evaluation) -> bool:
@@ -45,6 +46,8 @@ def is_tied(design: Evaluation, best: Evaluation) -> bool:
 def _never_works(design: Evaluation) -> bool:
     """Whether some factor fails for certain. The hazards of such designs differ, but their reliabilities do not."""
     hardware, point = design.system.hardware, design.point[None]
+    if hardware.flow is not None:
+        return design.failure > 1 - SUM_ROUNDING
     structure = hardware.structure
     q = hardware.block_failure(point.counts, hardware.unit_failure(point.r))
     factors = [q[0, structure.singles], *(diagram.failure(q.T) for diagram in structure.diagrams)]

@@ -133,7 +133,7 @@ class Leaf:
         space, picks = self.space, self.picks
         r, hazard = space.by_slot(picks, design.point.r), design.quantities[0]
         window = Window().within(hazard * (1 - _SHARPEN_WINDOW), hazard * (1 + _SHARPEN_WINDOW))
-        rows = rows_for(self.query.system, shifted(design.loss, _SHARPEN_CUTOFF), window, space.granules)
+        rows = rows_for(self.query.system, shifted(design.loss, _SHARPEN_CUTOFF), window, space)
         for reach in _SHARPEN_REACHES:
             low = unstretch(stretch(r) - reach, space.low[picks], space.high[picks])
             high = unstretch(stretch(r) + reach, space.low[picks], space.high[picks])
@@ -145,7 +145,8 @@ class Leaf:
     def _children(self, node: _Node) -> list[_Node]:
         """Nodes that hold every design of this one that may still be within the limits and the cutoff."""
         system, space = self.query.system, self.space
-        q_best, q_worst, q_at_r = self._failures(np.array([node.box.high, node.box.low, node.r]))
+        r = np.array([node.box.high, node.box.low, node.r])
+        q_best, q_worst, q_at_r = space.failures(np.tile(self.picks, (len(r), 1)), r)
         on_unreliability = bool(space.structure.diagrams or q_best.max() > 1 - FEW_DIGITS_LEFT)
         cutoff = self.query.leaf_cutoff(self.design, on_unreliability)
         if (node.box.low == node.box.high).all():
@@ -154,7 +155,7 @@ class Leaf:
 
         least_hazard, most_hazard = space.structure.hazard(np.array([q_best, q_worst]))
         window = node.window.within(least_hazard, most_hazard) if failure_weight(system) else node.window
-        rows = rows_for(system, cutoff, window, space.granules)
+        rows = rows_for(system, cutoff, window, space)
         if window.empty or least_hazard * (1 - HAZARD_ROUNDING) > rows.hazard_cap:
             return []
 
@@ -225,11 +226,3 @@ class Leaf:
         design = Evaluation(self.query.system, Design(self.design.counts, self.space.by_kind(self.picks, r)))
         if design.loss <= cutoff:
             self.query.pool.offer(design)
-
-    def _failures(self, r: FloatArray) -> FloatArray:
-        """`q[design, slot]` for `r[design, slot]`."""
-        space, options = self.space, self.picks[self.curved]
-        q = np.tile(space.q[self.picks], (len(r), 1))
-        n = np.broadcast_to(space.units[options], (len(r), len(options)))
-        q[:, self.curved] = space.hardware.group_failure(space.chosen_kind[options], n, 1 - r[:, self.curved])
-        return q

@@ -26,4 +26,4 @@ def proved_front(system: System, objectives: Objectives | None, effort: float) -
             pass
     prover = PointProver(objectives, Clock(), effort)
     designs = prover.front(_POINTS)
-    return designs if prover.proved else []
+    return designs if prover.proves(designs) and not prover.stopped else []

@@ -39,6 +39,9 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     if not spaces:
         return []
     (space,) = spaces
+    if not system.ceilings.met(np.where(space.settled, space.least(), -np.inf)):
+        return []
+    compared = compared[~space.settled[compared]]
     designs = space.designs(_Programme(space, objectives, compared, clock).run())
     quantities = system.hardware.quantities(designs)
     within = np.flatnonzero(system.ceilings.met(quantities))

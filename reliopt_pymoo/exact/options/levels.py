@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 from ...structure.factors import Structure
+from .backups import backup_slots
 from .listing import OptionLister
 from .table import Options, TooLargeError, in_series, one_of
 
@@ -20,7 +21,8 @@ def slot_layouts(lister: OptionLister) -> Iterator[tuple[list[Options], Structur
     A slot can hold one chosen reliability. So only a module with chosen reliabilities gives more than one way.
     """
     hardware = lister.hardware
-    ways = [_ways_to_build(lister, top) for top in hardware.modules.tops]
+    paired = {block: slot for pair in hardware.backups for block, slot in backup_slots(lister, pair).items()}
+    ways = [[[paired[top]]] if top in paired else _ways_to_build(lister, top) for top in hardware.modules.tops]
     _check_ways(math.prod(map(len, ways)))
     for chains in itertools.product(*ways):
         lister.check_time()

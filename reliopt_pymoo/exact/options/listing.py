@@ -1,5 +1,7 @@
 """The options of each subsystem by itself: a count of one part, or a mix of parts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...clock import Clock
@@ -9,9 +11,11 @@ from ...numeric.dominance import undominated
 from ...numeric.interval import Interval
 from ...numeric.probability import hazard
 from ..margins import UNBOUNDED
+from .rules import RuleRows
 from .table import FIXED, Options, TooLargeError, check_cells
 
 _MANY_MIXES = 1_000  # partial mixes, past which it pays to drop the dominated ones
+_MIXES_AT_ONCE = 20_000
 
 
 class OptionLister:
@@ -19,7 +23,7 @@ class OptionLister:
 
     Args:
         hardware: The subsystems.
-        ceiling: The most of each resource that a design may use.
+        ceiling: The most of each resource that a design may use, then the ceiling of each row of the rules.
         depth: An option is dropped as dominated only if this many others are no worse.
         compared: The resources that count in that comparison. By default all do.
         clock: Listing raises `TooLargeError` once it has expired.
@@ -38,6 +42,8 @@ class OptionLister:
         self.compared = np.arange(len(ceiling)) if compared is None else compared
         self.clock = clock or Clock()
         self._listed = 0
+        self._resources = len(hardware.resources)
+        self.rules = RuleRows(hardware, ceiling)
 
         # A *group* is some number of units of one kind. The groups of each kind lie together, by rising count.
         self._kind, self._count = hardware.possible_counts()
@@ -46,11 +52,14 @@ class OptionLister:
         self._q = hardware.group_failure(self._kind, self._count, hardware.unit_failure(hardware.high)[self._kind])
         self._use = self._least_use()
 
-        cheapest = np.minimum.reduceat(self._use, self._starts)
-        self.rebate: FloatArray = np.add.reduceat(np.minimum(cheapest, 0), hardware.starts)
+        rebate, least = self._least_of_blocks()
+        unbounded = least.min(axis=0, initial=0) <= UNBOUNDED
+        room = np.where(unbounded, np.inf, ceiling[: self._resources] - least.sum(axis=0) + least)
+        rule_columns = (0, 0), (0, len(hardware.rules))
+        self.rebate: FloatArray = np.pad(rebate, rule_columns)
         """`[block, resource]`: the most that a block's parts can take off a total, as a negative number or 0."""
-        self.room = self._room(ceiling, cheapest)
-        """`[block, resource]`: the most that a block can use beside the cheapest of the others."""
+        self.room: FloatArray = np.pad(room, rule_columns, constant_values=np.inf)
+        """`[block, resource]`: the most that a block can use beside the cheapest of the others. Rules set none."""
 
     def _least_use(self) -> FloatArray:
         """`[group, resource]`, over the whole range of a chosen reliability."""
@@ -62,14 +71,15 @@ class OptionLister:
             use[:, resource] = Interval.of(hardware.group_use(resource, kind, self._count, r)).low
         return np.where(use > UNBOUNDED, use, UNBOUNDED)
 
-    def _room(self, ceiling: FloatArray, cheapest: FloatArray) -> FloatArray:
+    def _least_of_blocks(self) -> tuple[FloatArray, FloatArray]:
+        """`[block, resource]`: the rebate, and a lower bound on the use."""
         hardware = self.hardware
+        cheapest = np.minimum.reduceat(self._use, self._starts)
+        rebate = np.add.reduceat(np.minimum(cheapest, 0), hardware.starts)
         always_fitted = hardware.min_units > 0
         always_fitted[hardware.modules.items] = False
         one_group = np.maximum(np.minimum.reduceat(cheapest, hardware.starts), 0)
-        least = self.rebate + always_fitted[:, None] * one_group
-        unbounded = least.min(axis=0, initial=0) <= UNBOUNDED
-        return np.where(unbounded, np.inf, ceiling - least.sum(axis=0) + least)
+        return rebate, rebate + always_fitted[:, None] * one_group
 
     def check_time(self) -> None:
         """Raises `TooLargeError` if the clock has expired."""
@@ -78,19 +88,34 @@ class OptionLister:
 
     def own(self, block: int) -> Options:
         """The options of one `block` by itself."""
-        kinds = self.hardware.kinds[self.hardware.kinds_of(block)]
-        options = self._mixes(block, kinds) if self.hardware.mixing[block] else self._single_parts(block, kinds)
-        options = self.prune(options, self.room[block])
+        options = self.prune(self.every(block))
         self._listed += len(options)
-        check_cells(self._listed, 1)
+        check_cells(self._listed, options.use.shape[1])
         return options
 
+    def every(self, block: int, by_q: bool = True) -> Options:
+        """The options of one `block` that fit, dominated or not.
+
+        Dominated mixes may be left out all the same, unless more than an option's `q` matters and `by_q` is false.
+        """
+        hardware = self.hardware
+        kinds = hardware.kinds[hardware.kinds_of(block)]
+        options = self._mixes(block, kinds, by_q) if hardware.mixing[block] else self._single_parts(block, kinds)
+        fitting = np.flatnonzero((options.use <= self.room[block, : self._resources]).all(axis=1))
+        options = options if len(fitting) == len(options) else options[fitting]
+        if not hardware.rules:
+            return options
+        check_cells(len(options), hardware.width)
+        return replace(options, use=np.hstack([options.use, hardware.rules.use(block, options.counts)]))
+
     def prune(self, options: Options, room: FloatArray | float = np.inf) -> Options:
-        """The `options` that use no more than `room[resource]`, and are not dominated."""
+        """The `options` that use no more than `room[resource]`, keep the rules among them, and are not dominated."""
+        options = self.rules.settle(options)
         keep = np.flatnonzero((options.use <= room).all(axis=1))
-        if options.discrete:
-            points = np.column_stack([hazard(options.q[keep]), options.use[keep][:, self.compared]])
-            keep = keep[undominated(points, self.depth)]
+        if options.discrete and len(keep) > self.depth:
+            use = options.use[keep][:, self.compared]
+            telling = use[:, (use != use[0]).any(axis=0)]
+            keep = keep[undominated(np.column_stack([hazard(options.q[keep]), telling]), self.depth)]
         return options if len(keep) == len(options) else options[keep]
 
     def _single_parts(self, block: int, kinds: IntArray) -> Options:
@@ -100,34 +125,60 @@ class OptionLister:
         counts = (kind[:, None] == kinds) * count[:, None]
         chosen_kind = np.where(self.hardware.chosen[kind], kind, FIXED)
         options = Options(kinds, counts, self._q[groups], self._use[groups], chosen_kind)
-        if self.hardware.min_units[block] > 0:
+        if self.hardware.min_units[block] > 0 or self.hardware.installed[kinds].any():
             return options
-        left_out = Options.fixed(kinds, np.zeros((1, len(kinds))), np.ones(1), np.zeros((1, self._use.shape[1])))
+        left_out = Options.fixed(kinds, np.zeros((1, len(kinds))), np.ones(1), np.zeros((1, self._resources)))
         return left_out.followed_by(options)
 
-    def _mixes(self, block: int, kinds: IntArray) -> Options:
+    def _mixes(self, block: int, kinds: IntArray, by_q: bool) -> Options:
         """Adds one part at a time, so that what cannot be afforded or is dominated is never extended."""
         hardware = self.hardware
-        fewest, most = hardware.min_units[block], hardware.max_units[block]
-        room = self.room[block] - self.rebate[block]
-        counts, use = np.zeros((1, 0)), np.zeros((1, self._use.shape[1]))
+        room = (self.room[block] - self.rebate[block])[: self._resources]
+        counts, use = np.zeros((1, 0)), np.zeros((1, self._resources))
         for done, kind in enumerate(kinds, 1):
-            first = self._starts[kind]
-            use_by_count = np.vstack([np.zeros(use.shape[1]), self._use[first : first + most]])
-            choices = most + 1 - counts.sum(axis=1).astype(np.intp)
-            check_cells(int(choices.sum()), done + use.shape[1])
+            self.check_time()
+            own_counts, own_use = self._groups_in_a_mix(kind)
+            places_left = hardware.max_units[block] - hardware.installed[kinds[done:]].sum() - counts.sum(axis=1)
+            choices = np.searchsorted(own_counts, places_left, side="right")
+            check_cells(int(choices.sum()), done + self._resources)
             parent = np.repeat(np.arange(len(counts)), choices)
             added = ranges(np.zeros_like(choices), choices)
-            use = use[parent] + use_by_count[added]
+            use = use[parent] + own_use[added]
             keep = np.flatnonzero((use <= room).all(axis=1))
-            counts, use = np.column_stack([counts[parent[keep]], added[keep]]), use[keep]
-            if len(counts) > _MANY_MIXES and hardware.blocks[block].arrangement.required == 1:
-                # Later parts multiply `q`. A mix that dominates must leave as much room for them, and need no more.
-                q = hardware.mix_failure(block, counts, hardware.q[None, kinds[:done]])
-                units = counts.sum(axis=1)
-                still_needed = np.maximum(fewest - units, 0)
-                keep = undominated(np.column_stack([hazard(q), use, units, still_needed]), self.depth)
+            counts, use = np.column_stack([counts[parent[keep]], own_counts[added[keep]]]), use[keep]
+            if by_q and len(counts) > _MANY_MIXES and hardware.any_one_suffices[block]:
+                keep = self._undominated_mixes(block, kinds, counts, use)
                 counts, use = counts[keep], use[keep]
-        enough = counts.sum(axis=1) >= fewest
+        enough = counts.sum(axis=1) >= hardware.min_units[block]
         counts, use = counts[enough], use[enough]
-        return Options.fixed(kinds, counts, hardware.mix_failure(block, counts, hardware.q[None, kinds]), use)
+        q = np.empty(len(counts))
+        for begin in range(0, len(counts), _MIXES_AT_ONCE):
+            self.check_time()
+            some = slice(begin, begin + _MIXES_AT_ONCE)
+            q[some] = hardware.mix_failure(block, counts[some], hardware.q[None, kinds])
+        return Options.fixed(kinds, counts, q, use)
+
+    def _groups_in_a_mix(self, kind: int) -> tuple[FloatArray, FloatArray]:
+        """The counts that a kind can have there, rising, and their use."""
+        groups = slice(self._starts[kind], self._starts[kind] + self._sizes[kind])
+        counts, use = self._count[groups], self._use[groups]
+        if self.hardware.installed[kind]:
+            return counts, use
+        return np.append(0.0, counts), np.vstack([np.zeros(self._resources), use])
+
+    def _undominated_mixes(self, block: int, kinds: IntArray, counts: FloatArray, use: FloatArray) -> IntArray:
+        """Of mixes of the first parts, whose `q` the later parts will multiply.
+
+        One that dominates must leave as many places for those, and need no more of them.
+        """
+        hardware, done = self.hardware, counts.shape[1]
+        q = hardware.mix_failure(block, counts, hardware.q[None, kinds[:done]])
+        units = counts.sum(axis=1)
+        columns = [hazard(q), use, units, np.maximum(hardware.min_units[block] - units, 0)]
+        rows = self.rules.rows_of.get(block)
+        if rows:
+            # A rule counts one part, or all units together. So with as many units, later parts add the same to both.
+            check_cells(len(counts), hardware.width)
+            in_rules = hardware.rules.use(block, np.pad(counts, ((0, 0), (0, len(kinds) - done))))
+            columns += [in_rules[:, rows], -units]
+        return undominated(np.column_stack(columns), self.depth)

@@ -7,13 +7,14 @@ import numpy as np
 
 from ...clock import Clock
 from ...model.hardware import Design, Hardware
-from ...numeric.arrays import FloatArray, IntArray, starts_of
+from ...numeric.arrays import BoolArray, FloatArray, IntArray, starts_of
 from ...structure.factors import Structure
 from ..margins import WHOLE_MULTIPLE
 from .levels import slot_layouts
 from .listing import OptionLister
 from .merging import merge_modules
 from .table import FIXED, Options
+from .tied import merge_tied
 
 _GRANULES_IN_ONE = 1e4  # the finest granule that is looked for is a ten-thousandth
 _LARGEST_GRANULAR_USE = 1e6
@@ -76,16 +77,33 @@ class SearchSpace:
         """`[design, quantity]` for `picks[design, slot]` of discrete options."""
         return np.column_stack([self.structure.hazard(self.q[picks]), self.use[picks].sum(axis=1)])
 
+    def failures(self, picks: IntArray, r: FloatArray) -> FloatArray:
+        """`q[design, slot]` for the options `picks[design, slot]` with the reliabilities `r[design, slot]`."""
+        q, curved = self.q[picks], self.curved[picks]
+        options = picks[curved]
+        q[curved] = self.hardware.group_failure(self.chosen_kind[options], self.units[options], 1 - r[curved])
+        return q
+
     def least(self) -> FloatArray:
         """A lower bound on each quantity."""
         hazard = self.structure.hazard(self.q[None, self.starts])
         return np.append(hazard, np.minimum.reduceat(self.use, self.starts).sum(axis=0))
 
     @cached_property
+    def settled(self) -> BoolArray:
+        """For each quantity, whether it is a row of the rules that has the same total in every design."""
+        settled = np.zeros(1 + self.use.shape[1], dtype=bool)
+        first = len(self.hardware.resources)
+        in_rules = self.use[:, first:]
+        settled[1 + first :] = (in_rules == in_rules[self.starts][self.slot]).all(axis=0)
+        return settled
+
+    @cached_property
     def granules(self) -> FloatArray:
         """For each quantity, an amount of which its total is always a whole multiple, or 0."""
         granules = np.zeros(1 + self.use.shape[1])
-        for resource, use in enumerate(self.use.T):
+        for resource in np.flatnonzero(~self.settled[1:]):
+            use = self.use[:, resource]
             if self.hardware.varies[resource].any() or np.abs(use).max() >= _LARGEST_GRANULAR_USE:
                 continue
             scaled = use * _GRANULES_IN_ONE
@@ -103,4 +121,10 @@ def search_spaces(
     The arguments are those of `OptionLister`.
     """
     lister = OptionLister(hardware, ceiling, depth, compared, clock)
-    return [SearchSpace(hardware, *merge_modules(lister, *layout)) for layout in slot_layouts(lister)]
+    spaces = []
+    for slots, structure in slot_layouts(lister):
+        slots, structure = merge_modules(lister, slots, structure)
+        slots, structure = merge_tied(lister, slots, structure)
+        if all(map(len, slots)):
+            spaces.append(SearchSpace(hardware, slots, structure))
+    return spaces

@@ -16,15 +16,23 @@ def exact_cuts(space: SearchSpace, priced: Priced, depth: int) -> tuple[Cuts, Do
 
     The last columns have no cap. They carry the quantities, by which partial designs of discrete slots are compared.
     """
-    rows, width = priced.rows, len(space.granules)
+    rows, carried = priced.rows, np.flatnonzero(~space.settled)
+    width = len(carried)
     prices = prices_around(priced.pricing.prices, len(space.slots))
-    table = priced.least_scores(np.vstack([prices @ rows.weights, np.eye(width)]))
+    table = priced.least_scores(np.vstack([prices @ rows.weights, carried[:, None] == np.arange(len(space.settled))]))
     cap = np.append(prices @ rows.cap, np.full(width, np.inf))
     to_loss = np.append(_to_loss(prices, rows), np.zeros(width))
     to_loss[1 : 1 + len(rows)] = 0  # the cuts of one row each
     slot = space.slot[priced.box.options]
     discrete = ~np.logical_or.reduceat(space.curved[priced.box.options], run_starts(slot))
     return Cuts(table, cap, slot, to_loss), Dominance(len(prices) + np.arange(width), discrete, depth)
+
+
+def carried_quantities(space: SearchSpace, carried: FloatArray) -> FloatArray:
+    """`[design, quantity]` for designs of a `space`, from the last columns of their exact cuts, which are `carried`."""
+    quantities = np.tile(space.least(), (len(carried), 1))
+    quantities[:, ~space.settled] = carried
+    return quantities
 
 
 def blended_cuts(space: SearchSpace, priced: Priced) -> tuple[Cuts, Dominance]:
@@ -61,7 +69,8 @@ def original_slots(space: SearchSpace, options: IntArray, discrete: BoolArray) -
     for slot in np.flatnonzero(~discrete & space.in_series).tolist():
         if len(left[slot]) > 1:
             block = hardware.blocks[hardware.block_of[space.slots[slot].kinds[0]]]
-            units = [(unit.low, unit.high, unit.failure, dict(unit.laws)) for unit in block.units]
-            counts = space.slots[slot].counts[left[slot] - space.starts[slot]]
-            original[slot] = seen.setdefault((repr((block.arrangement, units)), counts.tobytes()), slot)
+            units = [(unit.low, unit.high, unit.failure, unit.redundancy, dict(unit.laws)) for unit in block.units]
+            own = space.slots[slot][left[slot] - space.starts[slot]]
+            figures = np.column_stack([own.counts, own.q, own.use])  # the use includes the rows of the rules
+            original[slot] = seen.setdefault((repr(units), figures.tobytes()), slot)
     return original

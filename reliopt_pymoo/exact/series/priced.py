@@ -73,10 +73,10 @@ class Priced:
         near = behind <= np.partition(behind, most)[most]
         return self if near.all() else replace(self, kept=self.kept[near.repeat(self._sizes)])
 
-    def bound(self, system: System, window: Window, granules: FloatArray) -> float:
+    def bound(self, system: System, window: Window, space: SearchSpace) -> float:
         """A lower cutoff at which the same prices rule out every vertex, or minus infinity if none is found.
 
-        `system`, `window` and `granules` are those that gave the rows.
+        `system`, `window` and `space` are those that gave the rows.
         """
         rows, prices, slack = self.rows, self.pricing.prices, self.pricing.slack
         sizes = np.abs(rows.weights).sum(axis=1)
@@ -84,7 +84,7 @@ class Priced:
             return -math.inf
         least_score = prices @ rows.cap - slack - LONG_SUM_ROUNDING * (prices @ np.abs(rows.cap))
         for drop in abs(self.cutoff) * slack * _DROPS:
-            lower = rows_for(system, self.cutoff - drop, window, granules)
+            lower = rows_for(system, self.cutoff - drop, window, space)
             if not np.array_equal(lower.capped, rows.capped):
                 break
             caps_on_our_scale = lower.cap * sizes / np.abs(lower.weights).sum(axis=1)

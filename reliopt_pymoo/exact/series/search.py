@@ -18,7 +18,7 @@ from ..pool import shifted
 from ..prices import best_prices
 from ..query import Query, Steps
 from ..rows import Window, failure_weight, rows_for
-from .cuts import blended_cuts, exact_cuts, original_slots
+from .cuts import blended_cuts, carried_quantities, exact_cuts, original_slots
 from .grids import even_grid, graded_grid
 from .layers import Enumeration
 from .leaves import Leaves
@@ -105,7 +105,7 @@ class SeriesSearch:
             priced = yield from self._price(points, self.query.cutoff)
             if priced is None:
                 return None
-            self.query.record_bound(self.piece, priced.bound(self.query.system, self.window, self.space.granules))
+            self.query.record_bound(self.piece, priced.bound(self.query.system, self.window, self.space))
             before, self.box = self.box, priced.box
             if self.gradings or self.space.discrete or not self.box.shrunk_to(_REDRAW_SHARE, before):
                 return priced
@@ -114,7 +114,7 @@ class SeriesSearch:
     def _price(self, points: Vertices, cutoff: float) -> Generator[float, None, Priced | None]:
         """None if no design on these vertices is within the limits and the cutoff."""
         space = self.space
-        rows = rows_for(self.query.system, cutoff, self.window, space.granules)
+        rows = rows_for(self.query.system, cutoff, self.window, space)
         slot, terms = space.slot[points.option], points.series_terms(space)
         values = rows.weights @ terms
         hint = rows.prices_near(self.last_prices) if self.last_prices is not None and len(rows) else None
@@ -161,7 +161,7 @@ class SeriesSearch:
 
         if space.discrete and not space.structure.diagrams:
             most = max(query.pool.size, _PICKS_AT_ONCE // len(space.slots))
-            best = query.wanted(survivors.sums[:, dominance.compared])[:most]
+            best = query.wanted(carried_quantities(space, survivors.sums[:, dominance.compared]))[:most]
             query.offer(space, options[survivors.picks(best)])
             return proving
 
@@ -200,7 +200,7 @@ class SeriesSearch:
         return (yield from graded_grid(self.space, priced, gap))
 
     def _widest_beam(self, priced: Priced) -> int:
-        return _MOST_SUMS // (len(self.space.granules) + len(priced.rows) + NEARBY_PRICES)
+        return _MOST_SUMS // (int((~self.space.settled).sum()) + len(priced.rows) + NEARBY_PRICES)
 
     def _at_full_size(self, priced: Priced) -> bool:
         return self.beam == self._widest_beam(priced) and self.core > len(self.box.options)

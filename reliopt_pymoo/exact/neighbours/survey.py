@@ -1,0 +1,217 @@
+"""One search for many points at once: systems that differ only in their limits, and have few leaves.
+
+The survey keeps a lower bound for every pair of a leaf and a point. Each dual that it finds for one pair raises the
+bounds of that leaf at all points. Pairs whose bounds stay near the best design of their point are solved locally, and
+bounded again with the prices found there. What is still open after that is left to the ordinary search of a leaf.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...clock import Clock
+from ...model.evaluation import Evaluation
+from ...model.goal import OPTIMAL_GAP
+from ...model.system import System
+from ...numeric.arrays import BoolArray, FloatArray, IntArray
+from ..account import Piece
+from ..continuous import Box, Leaf, Polish
+from ..margins import CLEAR_ELASTICITY, TOLERANCE
+from ..options import SearchSpace
+from ..query import Query, Steps
+from ..rows import Window
+from .duals import Duals, Polygons, Scorer
+from .interior import InteriorPoint, LocalOptima
+from .leaves import LeafTable
+
+_GRADED_CELLS = (32, 128)  # each is tried where the one before left the pair open
+_FIRST_Q, _FIRST_ELASTICITY = 0.01, 2.0
+_LEAST_ELASTICITY = 0.05  # to start from, since steps multiply it
+_PAIRS_AT_ONCE = 1_000
+_FEW_PAIRS_PER_POINT = 3  # with no more open pairs than this, all are solved at once
+_CLEAR_GAIN = 0.8  # before that, only a leaf whose bound is under this share of the best is solved
+_ASCENT_EFFORT, _NEWTON_EFFORT = 30, 25  # for one pair, and for one step of one
+
+
+class Survey:
+    """Bounds and designs for `systems` with one goal, whose designs are the `leaves` of a `space`.
+
+    The goal is the hazard or a sum of resources: `on_lead @ quantities`, the *lead*, plus a constant.
+    """
+
+    def __init__(self, space: SearchSpace, leaves: LeafTable, systems: Sequence[System], on_lead: FloatArray) -> None:
+        self.space, self.leaves, self.systems, self.on_lead = space, leaves, systems, on_lead
+        self.caps = np.array([system.ceilings.ceiling for system in systems])
+        self.varies = np.append(True, space.hardware.varies.any(axis=1))
+        self.varying = np.flatnonzero(self.varies & np.isfinite(self.caps).any(axis=0))
+        self.scorer = Scorer(space, on_lead, self.varying)
+        self.effort = 0.0
+
+        # For each leaf and point:
+        within = np.ones((len(leaves), len(systems)), dtype=bool)
+        for least, caps in zip(leaves.least.T, self.caps.T, strict=True):
+            within &= least[:, None] <= caps
+        self.lower = np.where(within, (leaves.least @ on_lead)[:, None], np.inf)
+        self.ascended = np.zeros(within.shape, dtype=bool)
+        self.solved = np.zeros(within.shape, dtype=bool)
+        self.start_r: dict[tuple[int, int], FloatArray] = {}
+        self.elasticities: dict[tuple[int, int], FloatArray] = {}
+
+        # For each point, of its best design:
+        self.upper = np.full(len(systems), np.inf)
+        self.best: list[Evaluation | None] = [None] * len(systems)
+        self.best_q = np.full((len(systems), len(space.slots)), _FIRST_Q)
+        self.best_elasticity = np.full((len(systems), len(self.varying)), _FIRST_ELASTICITY)
+
+    def run(self, clock: Clock) -> None:
+        """Goes on until every pair is ruled out or solved, or the `clock` expires."""
+        random = np.random.default_rng(0)
+        while not clock.expired and self._open().any():
+            self._ascend(*self._one_point_for_each_leaf(random))
+            self._solve(*self._most_promising())
+            clock.report(lambda: f"{len(self.systems)} points at once: {self._open().sum():,} leaves open")
+
+    def root(self, point: int) -> "SurveyedRoot":
+        """What is left to do for one `point`."""
+        goal = self.systems[point].goal
+        leaves = np.flatnonzero(self.lower[:, point] < np.inf)
+        return SurveyedRoot(self, point, leaves, self.lower[leaves, point] + goal.offset.sum())
+
+    def ties(self, point: int) -> "SurveyedRoot":
+        """For a search under any goal: the leaves that may hold a design as good as the best of a `point`."""
+        leaves = np.flatnonzero(self._near(point))
+        return SurveyedRoot(self, point, leaves, np.full(len(leaves), -np.inf))
+
+    def untied(self, point: int) -> BoolArray:
+        """For each quantity, whether no design as good as the best of a `point`, and within its caps, has less of it.
+
+        Each leaf that comes near must have been bounded closely, with a clear price on a quantity that varies.
+        """
+        untied, best = np.zeros(len(self.varies), dtype=bool), self.best[point]
+        near = np.flatnonzero(self._near(point))
+        closed = self.solved[near, point] & (self.lower[near, point] > self.upper[point] * (1 - TOLERANCE))
+        if best is None or not len(near) or not closed.all():
+            return untied
+        elasticities = np.array([self.elasticities[leaf, point] for leaf in near.tolist()])
+        untied[self.varying] = elasticities.min(axis=0) > CLEAR_ELASTICITY
+        none_less = self.leaves.least[near].min(axis=0) >= best.quantities - TOLERANCE * np.abs(best.quantities)
+        return untied | none_less
+
+    def _near(self, points: int | slice = slice(None)) -> BoolArray:
+        lower = self.lower[:, points]
+        return (lower <= self.upper[points] * (1 + OPTIMAL_GAP)) & (lower < np.inf)
+
+    def _open(self) -> BoolArray:
+        return self._near() & ~self.solved
+
+    def _one_point_for_each_leaf(self, random: np.random.Generator) -> tuple[IntArray, IntArray]:
+        """At random among its open ones, or more than one while there is room in a batch."""
+        leaf, point = np.nonzero(self._open() & ~self.ascended)
+        if len(leaf) > _PAIRS_AT_ONCE:
+            sizes = np.bincount(leaf)
+            sizes = sizes[sizes > 0]
+            each = max(1, _PAIRS_AT_ONCE // len(sizes))
+            places = (np.arange(each) + random.random((len(sizes), 1))) / each * sizes[:, None]
+            taken = np.unique((np.cumsum(sizes) - sizes)[:, None] + places.astype(np.intp))
+            leaf, point = leaf[taken], point[taken]
+        return leaf, point
+
+    def _most_promising(self) -> tuple[IntArray, IntArray]:
+        """The open leaf of each point with the least bound; or all open pairs, once they are few or all ascended."""
+        open_pairs = self._open()
+        waiting = open_pairs & ~self.ascended
+        if open_pairs.sum() <= _FEW_PAIRS_PER_POINT * len(self.systems) or not waiting.any():
+            leaf, point = np.nonzero(open_pairs)
+            first = np.argsort(self.lower[leaf, point] / self.upper[point], kind="stable")[:_PAIRS_AT_ONCE]
+            return leaf[first], point[first]
+        # Each point needs one design to rule leaves out by. A second is solved for only when its leaf has been tried.
+        candidates = open_pairs & (self.ascended | (self.upper == np.inf))
+        bounds = np.where(candidates, self.lower, np.inf)
+        clear_gain = bounds.min(axis=0) < _CLEAR_GAIN * self.upper
+        point = np.flatnonzero(clear_gain)
+        return bounds.argmin(axis=0)[point], point
+
+    def _ascend(self, leaves: IntArray, points: IntArray) -> None:
+        for begin in range(0, len(leaves), _PAIRS_AT_ONCE):
+            leaf, point = leaves[begin : begin + _PAIRS_AT_ONCE], points[begin : begin + _PAIRS_AT_ONCE]
+            polygons = self.leaves.polygons[self.leaves.places[leaf]]
+            elasticity = np.maximum(self.best_elasticity[point], _LEAST_ELASTICITY)
+            with np.errstate(all="ignore"):
+                duals = self.scorer.ascend(polygons, self.best_q[point], elasticity, self.caps[point])
+            self._record(leaf, duals)
+            self.ascended[leaf, point] = True
+            self.start_r.update(zip(zip(leaf.tolist(), point.tolist(), strict=True), duals.r, strict=True))
+            self.effort += _ASCENT_EFFORT * len(leaf)
+
+    def _solve(self, leaf: IntArray, point: IntArray) -> None:
+        if not len(leaf):
+            return
+        fresh = ~self.ascended[leaf, point]
+        self._ascend(leaf[fresh], point[fresh])
+        pairs = list(zip(leaf.tolist(), point.tolist(), strict=True))
+        box = self.leaves.box[self.leaves.places[leaf]]
+        aims = np.array([system.ceilings.inside[self.varying] for system in self.systems])[point]
+        start = np.array([self.start_r[pair] for pair in pairs])
+        optima = InteriorPoint(self.space, box, self.on_lead, self.varying, aims).solve(start)
+        self.solved[leaf, point] = True
+        self.start_r.update(zip(pairs, optima.r, strict=True))
+        self.elasticities.update(zip(pairs, optima.elasticity, strict=True))
+        self.effort += _NEWTON_EFFORT * optima.steps
+        q = self.space.failures(box.options, optima.r)
+        self._keep_best(point, optima, q)
+
+        lead = np.maximum(optima.quantities @ self.on_lead, 0)
+        prices = np.zeros((len(leaf), len(self.varies)))
+        prices[:, self.varying] = optima.elasticity * lead[:, None] / aims
+        with np.errstate(all="ignore"):
+            self._record(leaf, self.scorer.at(self.leaves.polygons[self.leaves.places[leaf]], q, prices))
+            for cells in _GRADED_CELLS:
+                left = np.flatnonzero(self.lower[leaf, point] <= self.upper[point] * (1 - TOLERANCE))
+                if len(left):
+                    polygons = self._graded(box[left], optima.r[left], cells)
+                    self._record(leaf[left], self.scorer.at(polygons, q[left], prices[left]))
+                    self.effort += polygons.r.size
+
+    def _graded(self, box: Box, r: FloatArray, cells: int) -> Polygons:
+        """Polygons `[pair, slot, vertex]` that are finest around `r[pair, slot]`."""
+        flat = Box(box.options.ravel(), box.low.ravel(), box.high.ravel())
+        return Polygons.of(self.space, flat, cells, r.ravel())[np.arange(r.size).reshape(r.shape)]
+
+    def _keep_best(self, points: IntArray, optima: LocalOptima, q: FloatArray) -> None:
+        lead = optima.quantities @ self.on_lead
+        for at in np.flatnonzero((optima.quantities <= self.caps[points]).all(axis=1)).tolist():
+            point = points[at]
+            if lead[at] < self.upper[point]:
+                self.upper[point] = lead[at]
+                self.best[point] = Evaluation(self.systems[point], optima.designs[at], optima.quantities[at])
+                self.best_q[point], self.best_elasticity[point] = q[at], optima.elasticity[at]
+
+    def _record(self, leaf: IntArray, duals: Duals) -> None:
+        np.maximum.at(self.lower, leaf, duals.bounds(self.caps))
+
+
+class SurveyedRoot:
+    """A `Root` of some `leaves` of a `survey`, with `bounds` on their loss. It starts where that of a `point` ended."""
+
+    def __init__(self, survey: Survey, point: int, leaves: IntArray, bounds: FloatArray) -> None:
+        order = np.argsort(bounds, kind="stable")
+        self.survey, self.point, self.leaves, self.bounds = survey, point, leaves[order], bounds[order]
+        self.least = survey.leaves.least.min(axis=0)
+
+    def needs_probes(self, system: System) -> bool:
+        """The bounds of its leaves are known."""
+        return False
+
+    def search(self, query: Query, piece: Piece) -> Steps:
+        """Settles the leaves whose bounds are not above the cutoff, lowest first."""
+        survey = self.survey
+        for leaf, bound in zip(self.leaves.tolist(), self.bounds.tolist(), strict=True):
+            if bound > query.cutoff:
+                break
+            query.record_bound(piece, bound)
+            box = survey.leaves.box[survey.leaves.places[leaf]]
+            r = survey.start_r.get((leaf, self.point), box.low)
+            is_best = query.pool.with_counts(survey.space.design(box.options).counts)
+            polish = Polish.NEVER if is_best and survey.solved[leaf, self.point] else Polish.FIRST
+            yield from Leaf(query, survey.space, box.options).settle(piece, box, r, Window(), polish)
+        piece.close(query.lowest_cutoff)
