@@ -103,6 +103,11 @@ class Proof:
     nodes: int
     effort: float
 
+    @staticmethod
+    def none(designs: list[Evaluation]) -> "Proof":
+        """For `designs` that were only searched for."""
+        return Account().proof(designs, "no proof was tried", 0, 0.0)
+
 
 @dataclass(frozen=True)
 class Verdict:

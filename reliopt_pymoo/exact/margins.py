@@ -21,6 +21,9 @@ No search over reals can close a gap that is relative to an objective of exactly
 FEW_DIGITS_LEFT = 1e-8
 """Within this of 1, a failure probability keeps too few digits to settle a hazard to `TOLERANCE`."""
 
+LOWEST_FLOOR = 1e-10
+"""Under this reliability, the rounding of its complement may be more than the margin of a limit allows for."""
+
 # When two losses count as equal.
 
 DISCRETE_TIE = 1e-12

@@ -12,7 +12,7 @@ from ..numeric.arrays import FloatArray
 from .account import Piece
 from .continuous import Box
 from .demand import demand_roots
-from .margins import SUM_ROUNDING, WINDOW_ROUNDING
+from .margins import LOWEST_FLOOR, SUM_ROUNDING, WINDOW_ROUNDING
 from .network.search import NetworkSearch
 from .options import SearchSpace, search_spaces
 from .query import Query, Steps
@@ -65,6 +65,8 @@ class SlotRoot:
 
     def search(self, query: Query, piece: Piece) -> Steps:
         """See `Root.search`."""
+        if self._floor_is_too_low(query.system):
+            piece.set_aside(f"a {query.system.measure.name} under {LOWEST_FLOOR:g} keeps too few digits for a proof")
         stack = [(piece, Window(), Box.whole(self.space))]
         while stack:
             piece, window, box = stack.pop()
@@ -86,6 +88,15 @@ class SlotRoot:
                 stack += [(own, part, box) for own, part in zip(piece.split(len(parts)), parts, strict=True)]
             else:
                 piece.close(query.lowest_cutoff)
+
+    def _floor_is_too_low(self, system: System) -> bool:
+        """Whether a design could meet the floor by a factor that `q` cannot tell from one that breaks it."""
+        space, hardware = self.space, system.hardware
+        if not -math.log(LOWEST_FLOOR) < system.ceilings.stated[0] < math.inf:
+            return False
+        hardly_works = (1 - space.q < LOWEST_FLOOR) & (space.q < 1)
+        rounded_to_dead = [0 < unit.high < LOWEST_FLOOR for unit in hardware.units]
+        return bool(hardly_works.any() or any(rounded_to_dead))
 
     def _ruled_out(self, query: Query, piece: Piece) -> bool:
         least = self.least - SUM_ROUNDING * np.abs(self.least)

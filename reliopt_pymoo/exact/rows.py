@@ -124,6 +124,15 @@ def rows_for(system: System, cutoff: float, window: Window, space: SearchSpace) 
     return Rows(weights / scale[:, None], cap / scale, drift, float(caps[0]), capped)
 
 
+def caps_for(system: System, cutoff: float) -> FloatArray | None:
+    """The caps on the quantities that say that a design of a `system` is within its limits and this `cutoff`.
+
+    None if the goal weighs several quantities in one sum, or if no loss is so low.
+    """
+    caps, _, sums = _caps_and_sums(system, cutoff, Window())
+    return None if sums else caps
+
+
 def _caps_and_sums(system: System, cutoff: float, window: Window) -> tuple[FloatArray, FloatArray, list[_Row]]:
     """The cap on each quantity with its drift, and the rows that weigh several quantities."""
     goal = system.goal

@@ -87,7 +87,9 @@ class _Search:
 
     def _search(self, most_effort: float) -> None:
         query, clock = self.query, self.clock
-        roots = roots_of(self.system, self.pool.size, clock) if self.roots is None else self.roots
+        if self.roots is None:
+            self.roots = roots_of(self.system, self.pool.size, clock)
+        roots = self.roots
         probing = len(roots) > 1 or any(root.needs_probes(self.system) for root in roots)
         prober = Prober(query, roots)
         delay = _PROBE_DELAY_TIMED if clock.limit < math.inf else _PROBE_DELAY
@@ -122,7 +124,8 @@ class _Search:
             return
         effort = _TIE_BREAK_FACTOR * self.spent + 2 * _SHORT_SEARCH
         # The most reliable of the tied designs may tie again, and then the least resources decide.
-        proof = prove(other, [best], self.clock, effort=effort, break_ties=other.goal.kind == "maximize")
+        again = other.goal.kind == "maximize"
+        proof = prove(other, [best], self.clock, effort=effort, break_ties=again, roots=self.roots)
         for found in proof.designs:
             design = Evaluation(self.system, found.point)
             if is_tied(design, best):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.errors import as_whole, located, unknown
+from ..checks.errors import as_whole, listed, located, unknown
 from ..clock import Clock, Progress
 from ..exact.front import PointProver, complete_front
 from ..exact.options import TooLargeError
@@ -17,6 +17,7 @@ from ..model.objectives import Objectives
 from ..model.system import System
 from ..results.front import Front
 from ..results.result import Stage
+from .conflicts import conflict_of
 from .limits import remedies
 from .methods import FRONT_METHODS, build, check_options
 from .solve import DEFAULT_SEED, as_seed, start_clock
@@ -54,7 +55,7 @@ def front(
         seed: For `hybrid` and `nsga2`.
         time_limit: In seconds. It ends the run with the points so far, as Ctrl-C does.
         progress: Called with a line of text, a few times a second.
-        options: For `HybridNSGA2`.
+        **options: For `HybridNSGA2`.
     """
     clock = start_clock(time_limit, progress)
     with clock.building():
@@ -159,6 +160,9 @@ class _FrontRun:
             return
         self.notes.append("No design meets the limits.")
         with self.clock.interruptible():
+            if conflict := conflict_of(system, self.clock):
+                within = " within the limits" if conflict.with_limits else ""
+                self.notes.append(f"No design{within} can keep all of {listed(conflict.rules)}.")
             for name, remedy in remedies(system, [], self.clock)[0].items():
                 if remedy.needed is not None:
                     self.notes.append(f"A limit of {remedy.needed!r} on {name} would admit one.")

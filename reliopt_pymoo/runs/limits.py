@@ -1,93 +1,101 @@
 """Questions about the limits, each answered by solving again: what is one worth, and how far must one move?"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..clock import Clock
-from ..exact.search import prove
+from ..exact.account import Proof
 from ..model.evaluation import Evaluation
-from ..model.goal import least_sum, most_reliable
+from ..model.goal import Goal, least_sum, most_reliable
+from ..model.limits import Limits
+from ..model.measure import DOWNTIME
 from ..model.system import System
-from ..numeric.probability import complement
-from ..refine.descent import Descent
-from ..results.result import Remedy, Worth
+from ..numeric.probability import complement, hazard_ceiling, hazard_of
+from ..results.findings import Remedy, Worth
+from .questions import solve_again
 
-_EFFORT = 8e6  # over all the limits
-
-
-def _resolve(
-    system: System, known: Sequence[Evaluation], clock: Clock, effort: float, proving: bool
-) -> tuple[Evaluation | None, bool]:
-    """The best design within some effort, and whether it is proved.
-
-    A proof calls a callable for every count, so that is done only if the run was `proving` already.
-    """
-    descent = Descent(system, np.random.default_rng(0), clock, min(effort / 10, 2e5))
-    near = [design.under(system) for design in known]
-    if system.hardware.black_box and (system.hardware.chosen.any() or not proving):
-        near += [descent.descend(descent.polish(design.point)) for design in known[:1]]
-        return min((design for design in near if design.feasible), key=lambda design: design.loss, default=None), False
-    near += [descent.polish(design.point) for design in known[:1]]
-    proof = prove(system, near, clock, effort=effort, break_ties=False)
-    return next(iter(proof.designs), None), proof.complete
+_REMEDY_EFFORT = 8e6  # over all the limits
+_EASING = 0.1  # the share by which a limit on the measure lets the system fail more often, for its worth
+_SAME_LOSS = 1e-9
 
 
-def worth_of_limits(best: Evaluation, optimal: bool, seconds: float, whole: bool = False) -> dict[str, Worth]:
-    """Those that were found before the time limit or Ctrl-C. With `whole`, Ctrl-C is passed on instead."""
-    clock, worth = Clock(seconds), {}
-    with clock.interruptible():
-        for name, found in _worths(best, optimal, clock):
-            worth[name] = found
-    if whole and clock.interrupted:
-        raise KeyboardInterrupt
-    return worth
+class Easing(NamedTuple):
+    """The `step` by which a limit is eased for its worth, and the `system` that results."""
+
+    step: float
+    system: System
 
 
-def _worths(best: Evaluation, optimal: bool, clock: Clock) -> Iterator[tuple[str, Worth]]:
-    """A resource gets one more unit. A reliability may fail a tenth more often.
-
-    Without an optimum to start from, the system as it stands is solved again too, so that like is set against like.
-    """
-    system, ceilings = best.system, best.system.ceilings
-    if clock.expired or not len(ceilings.active):
-        return
-    effort = _EFFORT / (len(ceilings.active) + 1) / (1 if optimal else 4)
-    if not optimal:
-        found, optimal = _resolve(system, [best], clock, effort, False)
-        best = found or best
-    for name, position in zip(ceilings.names, ceilings.active.tolist(), strict=True):
-        limit = system.limits[name]
-        step = 1.0 if position else min(0.1 * complement(limit), limit)
-        eased = limit + step if position else -math.log1p(-min(complement(limit) + step, 1 - 1e-16))
-        found, proved = _resolve(
-            system.aimed(system.goal, ceilings.eased(position, eased)), [best], clock, effort, optimal
-        )
-        if clock.expired:
-            return
-        yield name, Worth(step, _gain(best, found or best), proved and optimal)
+def lifted(system: System, name: str) -> Limits:
+    """The limits of a `system` without the one of this `name`."""
+    others = {other: value for other, value in system.limits.items() if other != name}
+    return Limits.of(others, system.resources, system.measure, system.hardware.rules.ceilings)
 
 
-def _gain(before: Evaluation, after: Evaluation) -> float:
-    goal = before.system.goal
-    if after.loss > before.loss - 1e-9 * abs(before.loss):
+def least_of(system: System, position: int) -> Goal:
+    """The goal of the least of the quantity of a `system` at this `position`."""
+    uses = np.arange(1, system.hardware.width)
+    return least_sum((uses == position).astype(float)) if position else most_reliable(len(uses), system.measure)
+
+
+def eased(system: System, name: str) -> Easing:
+    """A resource of this `name` gets one more unit. Under a limit on its measure a `system` may fail a tenth more."""
+    limit, position = system.limits[name], system.position(name)
+    if position:
+        step, ceiling = 1.0, limit + 1
+    elif name == DOWNTIME:
+        step = _EASING * limit
+        ceiling = system.measure.hazard_at(name, limit + step)
+    else:
+        step = min(_EASING * complement(limit), limit)
+        # Whichever of the probability and its complement is the smaller keeps its digits.
+        ceiling = hazard_of(limit - step) if limit < 0.5 else hazard_ceiling(complement(limit) + step)
+    others = lifted(system, name)
+    return Easing(step, system.aimed(system.goal, others.eased(position, min(ceiling, others.stated[position]))))
+
+
+def admitting(system: System, name: str, design: Evaluation) -> float:
+    """The strictest value of a `system`'s limit of this `name` that a `design` meets."""
+    position, measure = system.position(name), system.measure
+    if position:
+        return float(design.quantities[position])
+    hazard = float(design.quantities[0])
+    value, looser = measure.figure(name, hazard), math.inf if name == DOWNTIME else 0.0
+    # Near 1, a last digit of a probability is much of its complement, and rounding may have gone the wrong way.
+    while Limits.of({name: value}, (), measure, np.zeros(0)).ceiling[0] < hazard:
+        value = math.nextafter(value, looser)
+    return value
+
+
+def gain(before: Evaluation, after: Evaluation) -> float:
+    """By how much the design `after` is better than the one `before`: in the objective, or in failing less often."""
+    if after.loss > before.loss - _SAME_LOSS * abs(before.loss):
         return 0.0
-    return (
-        before.unreliability - after.unreliability
-        if goal.kind == "maximize"
-        else abs(after.objective - before.objective)
-    )
+    if before.system.goal.kind == "maximize":
+        return before.failure - after.failure
+    return abs(after.objective - before.objective)
 
 
-def remedies(system: System, known: Sequence[Evaluation], clock: Clock) -> tuple[dict[str, Remedy], list[Evaluation]]:
-    """For each limit, the best that its quantity can be within the other limits; and the designs that show it."""
-    ceilings, resources, found, designs = system.ceilings, len(system.resources), {}, []
-    for name, position in zip(ceilings.names, ceilings.active.tolist(), strict=True):
-        goal = least_sum(np.eye(resources)[position - 1]) if position else most_reliable(resources)
-        freed = system.aimed(goal, ceilings.eased(position, math.inf))
-        design, proved = _resolve(freed, known, clock, _EFFORT / len(ceilings.active), True)
-        needed = None if design is None else design.resources[name] if position else design.reliability
-        found[name] = Remedy(needed, proved)
-        designs += [design.under(system)] if design else []
+def worth_from(best: Evaluation, step: float, proof: Proof, optimal: bool) -> Worth:
+    """Of easing a limit by a `step`, from the `proof` of the eased system, and the `best` design, perhaps `optimal`."""
+    return Worth(step, gain(best, proof.designs[0]) if proof.designs else 0.0, proof.complete and optimal)
+
+
+def remedies(
+    system: System, known: Sequence[Evaluation], clock: Clock
+) -> tuple[Mapping[str, Remedy], list[Evaluation]]:
+    """For each limit of a `system`, the best that its quantity can be within the others; and designs that show it.
+
+    The searches start from the designs `known`, and end with the `clock`.
+    """
+    limits, found, designs = system.ceilings.stated_limits, {}, []
+    for name, position in limits:
+        freed = system.aimed(least_of(system, position), lifted(system, name))
+        proof = solve_again(freed, known, clock, _REMEDY_EFFORT / len(limits), proving=True)
+        needed = admitting(system, name, proof.designs[0]) if proof.designs else None
+        found[name] = Remedy(needed, proof.complete)
+        designs += [design.under(system) for design in proof.designs]
     return found, designs

@@ -8,22 +8,33 @@ from typing import Any
 
 from ..checks.errors import as_positive, as_whole
 from ..clock import Clock, Progress
-from ..exact.account import Proof, verdict
+from ..exact.account import Proof, Verdict, verdict
 from ..exact.pool import Pool
 from ..exact.search import prove
-from ..files.designs import load_design
+from ..files.designs import assess
 from ..files.systems import Source, as_system
 from ..model.evaluation import Evaluation
 from ..model.system import System
 from ..results.assessment import Assessment
 from ..results.result import Generation, Improvement, Result, Stage
-from .limits import remedies, worth_of_limits
+from .conflicts import conflict_of
+from .easing import Easings
+from .headroom import headroom_of
+from .limits import remedies
 from .methods import METHODS, build, check_method
+from .questions import TimeLeft
+from .trade_off import trade_off_of
 
 DEFAULT_SEED = 1
 MOST_ALTERNATIVES = 1_000
 _AUTO_EFFORT = 9e7  # without a time limit, `auto` gives up the proof after this much work: a minute or two
-_MINLP_SECONDS = 30.0
+_MINLP_SECONDS, _MINLP_SHARE = 30.0, 0.8  # without a time limit, and of one
+
+# The short GA that gives the proof its first design.
+_QUICK_SETTINGS = {"pop_size": 40, "starts": 1, "effort": 0.008}
+_QUICK_GENERATIONS = 2, 15
+_QUICK_GENES = 10_000  # kinds of unit times generations
+_QUICK_SHARE = 0.25  # of the time limit
 
 
 def solve(
@@ -36,60 +47,78 @@ def solve(
     progress: Progress | None = None,
     **options: Any,
 ) -> Result:
-    """The best design of a system, a file or a built-in problem.
+    """The best design of a system.
 
-    `auto`, `exact` and `minlp` prove it; the other methods only search. `alternatives` asks for that many best designs
-    with distinct counts. `options` go to the method's algorithm, as in `solve(system, "hybrid", pop_size=200)`.
-    The time limit, in seconds, and Ctrl-C both end the run with the best design so far.
+    Args:
+        system: A system, a file or a built-in problem.
+        method: `auto`, `exact` and `minlp` prove the design. The other methods only search.
+        seed: For the random choices of a search. The same seed gives the same result.
+        time_limit: In seconds. It ends the run with the best design so far, as Ctrl-C does.
+        alternatives: Asks for that many best designs with distinct counts.
+        progress: Called with a line of text, a few times a second.
+        **options: For the method's algorithm, as in `solve(system, "hybrid", pop_size=200)`.
     """
-    system = as_system(system)
+    clock = start_clock(time_limit, progress)
+    with clock.building():
+        system = as_system(system)
     check_method(method, options, system)
-    return _solve(start_clock(time_limit, progress), system, method, as_seed(seed), alternatives, options)
+    size = METHODS[method].alternatives if alternatives is None else alternatives
+    run = _Run(system, as_seed(seed), clock, Pool(system, as_whole("alternatives", size, 1, MOST_ALTERNATIVES)))
+    run.run(method, options)
+    return run.result(method, options)
 
 
 def evaluate(
-    system: System | Source, design: Source | Mapping[str, Any] | Sequence[Any] | Result | Evaluation
+    system: System | Source, design: Source | Mapping[str, Any] | Sequence[Any] | Result | Evaluation | None = None
 ) -> Assessment:
-    """The figures of a design: a result, a table of subsystems, a file, or text such as `"3@0.78,2@0.87"`."""
-    system = as_system(system)
+    """The figures of one design.
+
+    Args:
+        system: A system, a file or a built-in problem.
+        design: A result, a table of subsystems, a file, or text such as `"3@0.78,2@0.87"`. Without one, the system
+            is taken as it stands: what is installed, or else the fewest units allowed.
+    """
     given = {"format": 1, "design": design.design} if isinstance(design, Result | Evaluation) else design
-    return Assessment(system, load_design(system, given))
+    return assess(as_system(system), given)
 
 
 def start_clock(time_limit: float | None, progress: Progress | None = None) -> Clock:
+    """A clock for a user's `time_limit`, which is checked, and `progress`."""
     return Clock(None if time_limit is None else as_positive("the time limit", time_limit), progress)
 
 
 def as_seed(seed: int) -> int:
+    """A user's `seed`, checked."""
     return as_whole("seed", seed, 0)
 
 
-def solve_whole(system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any]) -> Result:
-    """One run of many. Ctrl-C is passed on, so that a run that was cut short is never kept as a finished one."""
+@dataclass(frozen=True)
+class Shared:
+    """What a run is handed by its neighbours: the complete proof of its system, and those with one limit eased."""
+
+    proof: Proof | None = None
+    eased: Mapping[str, Proof] = field(default_factory=dict)
+
+
+def solve_whole(
+    system: System,
+    method: str,
+    seed: int,
+    time_limit: float | None,
+    options: Mapping[str, Any],
+    shared: Shared | None = None,
+) -> Result:
+    """One run of many, with the arguments of `solve` and what is `shared` with it. It has no next steps.
+
+    Ctrl-C is passed on, so that a run that was cut short is never kept as a finished one.
+    """
     clock = start_clock(time_limit)
-    result = _solve(clock, system, method, seed, None, options)
+    run = _Run(system, seed, clock, Pool(system, METHODS[method].alternatives), shared or Shared(), one_of_many=True)
+    run.run(method, options)
+    result = run.result(method, options)
     if clock.interrupted:
         raise KeyboardInterrupt
-    if callable(result._worth):
-        result._worth = partial(result._worth, whole=True)
     return result
-
-
-def _solve(
-    clock: Clock, system: System, method: str, seed: int, alternatives: int | None, options: Mapping[str, Any]
-) -> Result:
-    size = METHODS[method].alternatives if alternatives is None else alternatives
-    run = _Run(system, seed, clock, Pool(system, as_whole("alternatives", size, 1, MOST_ALTERNATIVES)))
-    with clock.interruptible():
-        if method == "exact":
-            run.prove("exact", math.inf)
-        elif method == "minlp":
-            run.minlp(**options)
-        elif method == "auto":
-            run.auto(options)
-        else:
-            run.search(METHODS[method].algorithm or "", options)
-    return run.result(method, options)
 
 
 @dataclass
@@ -98,12 +127,27 @@ class _Run:
     seed: int
     clock: Clock
     pool: Pool
+    shared: Shared = field(default_factory=Shared)
+    one_of_many: bool = False
     proof: Proof | None = None
     reason: str | None = None
     broken: list[Evaluation] = field(default_factory=list)  # the designs that came closest to the limits
     stages: list[Stage] = field(default_factory=list)
     history: list[Generation] = field(default_factory=list)
     improvements: list[Improvement] = field(default_factory=list)
+
+    def run(self, method: str, options: Mapping[str, Any]) -> None:
+        with self.clock.interruptible():
+            if self.shared.proof:
+                self._adopt("exact", self.shared.proof, self.clock.elapsed)
+            elif method == "exact":
+                self.prove("exact", math.inf)
+            elif method == "minlp":
+                self.minlp(**options)
+            elif method == "auto":
+                self.auto(options)
+            else:
+                self.search(METHODS[method].algorithm or "", options)
 
     def offer(self, designs: Sequence[Evaluation]) -> None:
         for design in designs:
@@ -123,9 +167,10 @@ class _Run:
             self.history, self.improvements = search.history, search.improvements
 
     def quick_search(self, options: Mapping[str, Any]) -> None:
-        generations = min(max(10_000 // len(self.system.hardware.units), 2), 15)
-        with self.clock.share(0.25):
-            self.search("HybridGA", options, pop_size=40, generations=generations, starts=1, effort=0.008)
+        fewest, most = _QUICK_GENERATIONS
+        generations = min(max(_QUICK_GENES // len(self.system.hardware.units), fewest), most)
+        with self.clock.share(_QUICK_SHARE):
+            self.search("HybridGA", options, generations=generations, **_QUICK_SETTINGS)
 
     def auto(self, options: Mapping[str, Any]) -> None:
         if self.system.hardware.black_box:
@@ -153,7 +198,7 @@ class _Run:
         # The first design only sets the model's scale.
         self.quick_search({"refine": None})
         began, clock = self.clock.elapsed, self.clock
-        with clock.share(0.8, most=math.inf if clock.limit < math.inf else _MINLP_SECONDS):
+        with clock.share(_MINLP_SHARE, most=math.inf if clock.limit < math.inf else _MINLP_SECONDS):
             found = solve_minlp(self.system, clock, self.pool.best, solver=solver)
         self.offer([found] if found else [])
         self.stages.append(
@@ -164,8 +209,11 @@ class _Run:
 
     def prove(self, stage: str, effort: float) -> None:
         began = self.clock.elapsed
-        self.proof = proof = prove(self.system, self.pool.designs, self.clock, self.pool.size, effort)
-        self.pool.designs, self.reason = proof.designs, proof.reason
+        self._adopt(stage, prove(self.system, self.pool.designs, self.clock, self.pool.size, effort), began)
+
+    def _adopt(self, stage: str, proof: Proof, began: float) -> None:
+        self.proof, self.reason = proof, proof.reason
+        self.pool.designs = [design.under(self.system) for design in proof.designs]
         objective = self.pool.best.objective if self.pool.best else None
         self.stages.append(Stage(stage, objective, proof.nodes, self.clock.elapsed - began))
         if objective is not None:
@@ -179,24 +227,35 @@ class _Run:
             self.quick_search({})
         found = verdict(goal, self.pool.best, self.proof)
         result = Result(system, method, self.seed, found.status, None, reason=self.reason, options=dict(options))
-        if best := self.pool.best:
-            result.best, result.gap = Assessment.of(best), found.gap
-            result.alternatives = self.pool.designs if self.pool.size > 1 else []
-            result._worth = partial(worth_of_limits, best, result.status == "optimal", clock.left)
-            if result.status == "optimal" and self.reason:
-                result.reason = (
-                    f"the alternatives may not be the best ones; {self.reason}" if result.alternatives else None
-                )
-        else:
-            self._explain(result)
         if found.bound is not None and math.isfinite(found.bound):
             result.bound = float(goal.objective(found.bound))
+        if self.pool.best:
+            result.best, result.gap = Assessment.of(self.pool.best), found.gap
+            result.alternatives = self.pool.designs if self.pool.size > 1 else []
+        else:
+            self._explain(result)
+        if found.status == "optimal" and self.reason:
+            result.reason = f"the alternatives may not be the best ones; {self.reason}" if result.alternatives else None
         result.stages, result.history, result.improvements = self.stages, self.history, self.improvements
+        self._leave_questions(result, found)
         return result
+
+    def _leave_questions(self, result: Result, found: Verdict) -> None:
+        """Each takes searches of its own, so the result runs it when it is first read."""
+        best, time = self.pool.best, TimeLeft(self.clock.left, pass_on_interrupt=self.one_of_many)
+        result._headroom = partial(headroom_of, self.system, best, time)
+        if best is None:
+            return
+        easings = Easings(best, found.bound if found.status == "optimal" else None, time, self.shared.eased)
+        easings.with_next_steps = not self.one_of_many
+        result._worth, result._next_steps = easings.worth, easings.next_steps
+        result._trade_off = partial(trade_off_of, best, time)
 
     def _explain(self, result: Result) -> None:
         with self.clock.interruptible():
             if result.status == "infeasible":
+                if conflict := conflict_of(self.system, self.clock):
+                    result.conflicting_rules, result.conflict_with_limits = conflict
                 result.remedies, designs = remedies(self.system, self.broken, self.clock)
                 self.broken = sorted([*self.broken, *designs], key=lambda design: design.rank)
             if not self.broken and not self.clock.interrupted:

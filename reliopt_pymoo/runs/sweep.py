@@ -21,7 +21,8 @@ from ..results.sweep import Sweep
 from .checkpoint import Checkpoint, fingerprint
 from .methods import check_method
 from .parallel import Workers
-from .solve import DEFAULT_SEED, as_seed, solve_whole, start_clock
+from .sharing import shared_proofs
+from .solve import DEFAULT_SEED, Shared, as_seed, solve_whole, start_clock
 
 
 def sweep(
@@ -39,14 +40,26 @@ def sweep(
     progress: Progress | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solves the system for each value of the limit on `vary`: some numbers, or a range such as `"0.99:0.999:0.001"`.
+    """Solves a system for each value of one limit.
 
-    `relax` then treats the counts as real numbers, which gives smooth curves and no proof. The time limit is for
-    each point.
+    Args:
+        system: A system, a file or a built-in problem.
+        vary: The name of the limit.
+        values: Some numbers, or a range such as `"0.99:0.999:0.001"`.
+        method: As for `solve`.
+        relax: Then treats the counts as real numbers, which gives smooth curves and no proof.
+        seed: As for `solve`.
+        time_limit: In seconds, for each point.
+        jobs: How many worker processes share the points.
+        executor: Runs the points instead, such as that of a Dask client.
+        checkpoint: A file that keeps each finished point, so that the same call goes on where it stopped.
+        progress: Called with a line of text, a few times a second.
+        **options: For the method's algorithm.
     """
-    system, workers, seed = as_system(system), Workers(jobs, executor, progress), as_seed(seed)
+    clock, workers, seed = start_clock(time_limit, progress), Workers(jobs, executor, progress), as_seed(seed)
+    with clock.building():
+        system = as_system(system)
     check_method(method, options, system)
-    start_clock(time_limit)
     with located(f"vary {vary}"):
         limits = read_range(values) if isinstance(values, str) else [as_number("a value", value) for value in values]
         if not limits:
@@ -54,9 +67,17 @@ def sweep(
         systems = [system.replace(limits={vary: value}) for value in limits]
     if relax:  # it refuses too many variables, which is better said before any point is solved
         Relaxation(system, Design(0 * system.hardware.low, system.hardware.low))
-    tasks = [partial(solve_point, each, method, seed, time_limit, options, relax) for each in systems]
     settings = ["sweep", vary, limits, method, seed, time_limit, options, relax]
-    done = workers.run(tasks, Checkpoint(Path(checkpoint), fingerprint(system, settings)) if checkpoint else None)
+    kept = Checkpoint(Path(checkpoint), fingerprint(system, settings)) if checkpoint else None
+    shared = [Shared()] * len(systems)
+    if method in ("auto", "exact") and not options and not (kept and len(kept.done) == len(systems)):
+        with clock.interruptible():
+            shared = shared_proofs(systems, clock)
+    tasks = [
+        partial(solve_point, each, method, seed, time_limit, options, relax, shared=own)
+        for each, own in zip(systems, shared, strict=True)
+    ]
+    done = dict(sorted(kept.done.items()) if kept else ()) if clock.interrupted else workers.run(tasks, kept)
     points = [Result.from_dict(systems[number], document) for number, document in done.items()]
     notes = [f"Interrupted after {len(done)} of {len(tasks)} points."] * (len(done) < len(tasks))
     return Sweep(system, vary, [limits[number] for number in done], points, relax, notes=notes)
@@ -94,10 +115,12 @@ def solve_point(
     options: Mapping[str, Any],
     relax: bool,
     worth: bool = True,
+    shared: Shared | None = None,
 ) -> dict[str, Any]:
-    result = solve_whole(system, method, seed, time_limit, options)
+    """One point as plain data, with the arguments of `sweep` and `solve_whole`. Without `worth`, no more is asked."""
+    result = solve_whole(system, method, seed, time_limit, options, shared)
     if not worth:
-        result._worth = {}
+        result._worth, result._headroom = {}, None
     return (_relaxed(result) if relax else result).to_dict()
 
 

@@ -46,6 +46,12 @@ class PointProver:
         kept = spread(_scores(points), self.objectives.lead, size) if points else []
         return [points[at].design for at in kept]
 
+    def near(self, design: Evaluation, all_caps: Sequence[FloatArray]) -> list[Evaluation]:
+        """A point for each of `all_caps` on the scores, or for caps close by. The searches start from a `design`."""
+        self.neighbours.start_from(design)
+        self._find(all_caps, movable=True)
+        return [point.design for point in self.found]
+
     def proves(self, designs: Sequence[Evaluation]) -> bool:
         """Whether all these `designs` of its front are proved. Without any: whether there is proved to be none."""
         return self.unproved.isdisjoint(designs) if designs else self.infeasible

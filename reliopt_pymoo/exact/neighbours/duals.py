@@ -4,8 +4,8 @@ For prices `y >= 0` on the quantities, a design within the caps has
 
     lead >= lead + y @ (quantities - caps) >= score - y @ caps
 
-where the *score* of its leaf is the least of `lead + y @ quantities` over the polygons, with a tangent plane in the place
-of the hazard. The score does not depend on the caps.
+where the *score* of its leaf is the least of `lead + y @ quantities` over the polygons, with a tangent plane in the
+place of the hazard. The score does not depend on the caps.
 """
 
 from dataclasses import dataclass

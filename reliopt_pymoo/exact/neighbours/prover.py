@@ -28,6 +28,7 @@ from .survey import Survey
 _FEWEST_TO_SURVEY = 4
 _MOST_PAIRS = 2_000_000  # of a leaf and a point, in one survey
 _STARTS = 4
+_REMEMBERED = 300  # the latest proofs and designs, among which one is looked for
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Neighbours:
     def __init__(self, loosest: System, clock: Clock) -> None:
         self.loosest, self.clock = loosest, clock
         self.spent = 0.0
-        self._proved: list[tuple[System, Proof]] = []
+        self._proved: list[tuple[System, Proof, bool]] = []  # with whether its ties were broken
         self._found: list[Evaluation] = []
 
     @cached_property
@@ -56,13 +57,18 @@ class Neighbours:
         except TooLargeError:
             return None
 
-    def prove(self, system: System, effort: float) -> Proof:
-        """The best design of one `system`, with so much `effort`. Ties are not broken."""
-        proof = self._inherited(system)
+    def prove(self, system: System, effort: float, break_ties: bool = False) -> Proof:
+        """The best design of one `system`, with so much `effort`. `break_ties` is as for `search.prove`."""
+        proof = self._inherited(system, break_ties)
         if proof is None:
-            proof = prove(system, self._starts(system), self.clock, effort=effort, break_ties=False, roots=self.roots)
-        self._remember(system, proof)
+            starts = self._starts(system)
+            proof = prove(system, starts, self.clock, effort=effort, break_ties=break_ties, roots=self.roots)
+            self._remember(system, proof, break_ties)
         return proof
+
+    def start_from(self, design: Evaluation) -> None:
+        """Lets later searches start from a `design` of the same hardware."""
+        self._found.append(design)
 
     def break_tie(self, system: System, answer: Answer, effort: float) -> Proof:
         """The best design of a `system` that admits only designs as good as that of an `answer`, within `effort`."""
@@ -73,7 +79,7 @@ class Neighbours:
 
     def prove_all(self, systems: Sequence[System], effort: float) -> Iterator[Answer]:
         """An answer for each of some `systems` with one goal, in order, with so much `effort` for each."""
-        leaves = self._leaves if self._can_survey(systems) else None
+        leaves = self._leaves if self.can_survey(systems) else None
         if leaves is None:
             for system in systems:
                 yield Answer(self.prove(system, effort), np.zeros(len(system.ceilings.ceiling), dtype=bool))
@@ -93,7 +99,8 @@ class Neighbours:
             self._remember(system, proof)
             yield Answer(proof, survey.untied(point), survey.ties(point))
 
-    def _can_survey(self, systems: Sequence[System]) -> bool:
+    def can_survey(self, systems: Sequence[System]) -> bool:
+        """Whether `prove_all` would search these `systems` all at once."""
         goal, hardware = systems[0].goal, self.loosest.hardware
         linear = goal.kind == "maximize" or (goal.kind == "minimize" and not goal.on_failure.any())
         if len(systems) < _FEWEST_TO_SURVEY or not linear or not hardware.chosen.any() or hardware.black_box:
@@ -110,15 +117,16 @@ class Neighbours:
             return None
         return list_leaves(self.roots[0].space, self.loosest.ceilings.ceiling)
 
-    def _remember(self, system: System, proof: Proof) -> None:
+    def _remember(self, system: System, proof: Proof, ties_broken: bool = False) -> None:
         self.spent += proof.effort
         self._found += proof.designs
         if proof.complete:
-            self._proved.append((system, proof))
+            self._proved.append((system, proof, ties_broken))
 
-    def _inherited(self, system: System) -> Proof | None:
-        for other, proof in reversed(self._proved):
-            if _same_goal(other, system) and (system.ceilings.ceiling <= other.ceilings.ceiling).all():
+    def _inherited(self, system: System, break_ties: bool) -> Proof | None:
+        for other, proof, ties_broken in reversed(self._proved[-_REMEMBERED:]):
+            tighter = (system.ceilings.ceiling <= other.ceilings.ceiling).all()
+            if tighter and (ties_broken or not break_ties) and _same_goal(other, system):
                 designs = [design.under(system) for design in proof.designs]
                 if all(design.feasible for design in designs):
                     return replace(proof, designs=designs, nodes=0, effort=0.0)
@@ -128,8 +136,9 @@ class Neighbours:
         """The best designs so far within its limits, and the one nearest to them with its reliabilities moved."""
         if not self._found:
             return []
-        quantities = np.array([design.quantities for design in self._found])
-        starts = [self._found[at] for at in system.order(quantities)[:_STARTS]]
+        found = self._found[-_REMEMBERED:]
+        quantities = np.array([design.quantities for design in found])
+        starts = [found[at] for at in system.order(quantities)[:_STARTS]]
         if 0 < system.hardware.chosen.sum() <= DENSE:
             starts.append(Refiner(system, starts[0].point).run())
         return starts

@@ -1,0 +1,86 @@
+"""Whether a default `max_units` has decided the answer: the system is solved again with a higher one."""
+
+import warnings
+
+import numpy as np
+
+from ..checks.errors import InputError, InputWarning, RunError
+from ..clock import Clock
+from ..exact.pool import loss_size
+from ..model.designs import read_design
+from ..model.evaluation import Evaluation
+from ..model.goal import OPTIMAL_GAP
+from ..model.system import System
+from ..numeric.arrays import BoolArray
+from ..results.findings import Headroom
+from .limits import gain
+from .questions import TimeLeft, solve_again
+
+_FACTORS = (4, 2)  # of the default. The second is for when the first gives too many options.
+_FACTOR_WITHOUT_A_DESIGN = 20
+_EFFORT = 2e6
+_LARGE = 200  # subsystems
+
+
+def headroom_of(system: System, best: Evaluation | None, time: TimeLeft) -> Headroom | None:
+    """A design of a `system` that beats the `best`, or is a first, with more units than a default allows.
+
+    A callable is never called past `max_units`, so a system with one is not tried. The search ends with the `time`.
+    """
+    hardware = system.hardware
+    if hardware.black_box or not any(block.default_max_units for block in hardware.blocks):
+        return None
+    suspects = np.logical_or.reduceat(_may_want_more(system, best), hardware.starts)
+    if not suspects.any():
+        return None
+    default = int(hardware.max_units[suspects].max())
+    found = None
+    with time.clock() as clock:
+        for factor in _FACTORS if best else (_FACTORS[0], _FACTOR_WITHOUT_A_DESIGN):
+            found, final = _with_more_units(system, best, factor * default, clock)
+            if found or (final and best):
+                break
+    return found
+
+
+def _may_want_more(system: System, best: Evaluation | None) -> BoolArray:
+    """For each kind of unit, whether more of it than the default allows could make a better design."""
+    hardware = system.hardware
+    blocks, most = hardware.block_of, hardware.most.astype(float)
+    by_default = np.array([block.default_max_units and not block.event for block in hardware.blocks])[blocks]
+    suspect = by_default & (hardware.mixing[blocks] | (hardware.most == hardware.max_units[blocks]))
+    # In these, more units do more than make their own subsystem fail less often.
+    entangled = hardware.mixing[blocks] | bool(hardware.flow is not None or hardware.backups or hardware.rules)
+    q_when_full = hardware.group_failure(hardware.kinds, most, hardware.unit_failure(hardware.low))
+    if best is not None:
+        # Where a full subsystem adds nothing that counts to the hazard, a fuller one cannot take anything off.
+        suspect &= entangled | (q_when_full * len(hardware.blocks) > OPTIMAL_GAP * best.failure)
+    if best is not None and len(hardware.blocks) > _LARGE:
+        # A second search would be dear. But each further unit gains less than the last: if a full subsystem of a kind
+        # is better than the one in the design and was passed over, so would a fuller one be.
+        point = best.point[None]
+        q_now = hardware.block_failure(point.counts, hardware.unit_failure(point.r))[0]
+        full = hardware.units_fitted(best.point.counts) == hardware.max_units
+        suspect &= (q_when_full >= q_now[blocks]) | full[blocks]
+    return suspect
+
+
+def _with_more_units(system: System, best: Evaluation | None, most: int, clock: Clock) -> tuple[Headroom | None, bool]:
+    """Also says whether the search was complete."""
+    if clock.expired:
+        return None, True
+    try:
+        with warnings.catch_warnings(), clock.building():
+            warnings.simplefilter("ignore", InputWarning)  # they have been given once
+            roomy = system.replace(defaults={"max_units": most})
+            known = [Evaluation(roomy, read_design(roomy.hardware, best.design))] if best else []
+    except (InputError, RunError):  # so many units are too many, or a formula has no value there
+        return None, False
+    proof = solve_again(roomy, known, clock, _EFFORT, proving=True)
+    if not proof.designs or (best and proof.designs[0].loss >= best.loss - OPTIMAL_GAP * loss_size(best)):
+        return None, proof.complete
+    design = proof.designs[0]
+    if best and not gain(best, design):  # neither works, or neither satisfies at all
+        return None, proof.complete
+    over = [block.name for block in system.hardware.equipment if design.design[block.name]["units"] > block.max_units]
+    return Headroom(over, design) if over else None, proof.complete
