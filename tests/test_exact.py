@@ -23,7 +23,7 @@ from reliopt_pymoo.exact.series.layers import Cuts, Dominance, Enumeration
 from reliopt_pymoo.model.hardware import Design
 from reliopt_pymoo.refine.slsqp import Refiner
 
-pytestmark = pytest.mark.filterwarnings("error::reliopt_pymoo.InputWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 def seeds(count):

@@ -19,7 +19,7 @@ _MOST_POINTS = 500
 
 
 def shared_proofs(systems: Sequence[System], clock: Clock) -> list[Shared]:
-    """For each of some `systems` that differ in one limit, what can be proved quickly and before the `clock` expires."""
+    """For each of some `systems` that differ in one limit, what can be proved quickly, under a `clock`."""
     first = systems[0]
     if len(systems) < 2 or first.hardware.black_box or any(x.hardware is not first.hardware for x in systems):
         return [Shared()] * len(systems)
