@@ -50,7 +50,7 @@ def test_shipped_systems_fit_the_schema_and_are_proved(path):
 
 def test_the_schema_knows_every_key_and_refuses_faults():
     schema = VALIDATOR.schema
-    assert set(schema["properties"]) == {*SYSTEM_KEYS, "parts", "subsystem"} - {"graph"}
+    assert set(schema["properties"]) == {*SYSTEM_KEYS, "parts", "columns", "subsystem"} - {"graph"}
     VALIDATOR.check_schema(schema)
     assert set(schema["$defs"]["keys"]["properties"]) >= KEYS.keys() - {"life"}
     for faulty in (

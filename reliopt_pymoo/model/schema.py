@@ -94,6 +94,7 @@ def _contents() -> dict[str, Schema]:
         "resources": _said("A formula for what a subsystem uses in all.", _by_name(_TEXT)),
         "defaults": _said("For each subsystem that does not say otherwise.", _ref("keys")),
         "parts": _said("A table of subsystems.", _TEXT),
+        "columns": _said("What headers of the table stand for: another header, or ignore.", _by_name(_TEXT)),
         "subsystem": _list(_ref("keys") | {"required": ["name"]}, 0),
     }
 

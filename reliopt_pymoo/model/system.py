@@ -158,9 +158,9 @@ class System:
         """The system that `document`, the tables of a system file, describes."""
         keys = dict(document)
         if as_whole("format", keys.get("format", 1), 1) <= SYSTEM_FORMAT:  # a later one may have keys unknown here
-            check_keys(keys, [*SYSTEM_KEYS, "subsystem", "parts"])
-        if "parts" in keys:
-            raise InputError("parts names a table, which only a system file can do. Use reliopt_pymoo.load.")
+            check_keys(keys, [*SYSTEM_KEYS, "subsystem", "parts", "columns"])
+        for key in keys.keys() & {"parts", "columns"}:
+            raise InputError(f"{key} is about a table, which only a system file can name. Use reliopt_pymoo.load.")
         return cls(keys.get("subsystem", []), **{key: value for key, value in keys.items() if key in SYSTEM_KEYS})
 
     def to_dict(self) -> dict[str, Any]:
@@ -168,6 +168,24 @@ class System:
         keys = {key: plain(value) for key, value in self._keys.items() if key != "format"}
         version = format_needed(self._keys, self._given, self._own_names)
         return {"format": version, **keys, "subsystem": plain(self.subsystems)}
+
+    def essentials(self) -> dict[str, Any]:
+        """For checkpoints: `to_dict` without the keys that decide no figure, such as labels and unused repair data."""
+        units = self.hardware.units
+        idle = {"part_number", "description"} | (
+            set() if self.measure.repairable else {"mttr", "crews", "availability"}
+        )
+        if "demand" not in {*self._keys, *self._given}:
+            idle.add("capacity")
+        idle -= {*self._own_names, *(name for unit in units for law in unit.laws.values() for name in law.rule.names)}
+
+        def without_idle(table: dict[str, Any]) -> dict[str, Any]:
+            parts = {"part": list(map(without_idle, table["part"]))} if "part" in table else {}
+            return {key: value for key, value in table.items() if key not in idle} | parts
+
+        keys = {key: plain(value) for key, value in self._keys.items() if key not in ("format", "units")}
+        version = format_needed(keys, self._given - idle, self._own_names)
+        return {"format": version, **keys, "subsystem": list(map(without_idle, plain(self.subsystems)))}
 
     def replace(self, **changes: Any) -> "System":
         """A copy with some keys changed: `system.replace(limits={"cost": 300})`.

@@ -14,7 +14,11 @@ _FORMS = "{ fuzzy = [a, b, c, d] }, { fuzzy = [a, b, c] } or { interval = [low, 
 
 @dataclass(frozen=True, init=False)
 class Fuzzy:
-    """`Fuzzy(a, b, c, d)` is a trapezoid, `Fuzzy(a, b, c)` a triangle and `Fuzzy(low, high)` an interval."""
+    """`Fuzzy(a, b, c, d)` is a trapezoid, `Fuzzy(a, b, c)` a triangle and `Fuzzy(low, high)` an interval.
+
+    Args:
+        *points: Its corners, from least to greatest.
+    """
 
     points: tuple[float, ...]
 

@@ -22,7 +22,7 @@ def fingerprint(system: System, settings: Any) -> str:
         objects.append(thing)
         return thing.tolist() if hasattr(thing, "tolist") else getattr(thing, "__qualname__", type(thing).__qualname__)
 
-    parts = [json.dumps(system.to_dict(), default=named, sort_keys=True)]
+    parts = [json.dumps(system.essentials(), default=named, sort_keys=True)]
     if objects:
         hardware = system.hardware
         kinds, n = hardware.possible_counts()

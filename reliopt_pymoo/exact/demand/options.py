@@ -15,7 +15,6 @@ from ..margins import LONG_SUM_ROUNDING
 from ..options import OptionLister, TooLargeError
 from ..options.table import check_cells
 
-_EVERY_OPTION = 10**9  # a depth at which nothing is dropped as dominated, since `q` alone does not rank capacities
 _MOST_PAIRS = 30_000_000  # of the options of two streams
 _PAIRS_AT_ONCE = 100_000
 _MOST_COMPARED = 60  # columns. With more, hardly any option dominates another.
@@ -68,25 +67,17 @@ class DemandLister:
     def __init__(self, hardware: Hardware, ceiling: FloatArray, depth: int, clock: Clock) -> None:
         assert hardware.flow is not None
         self.hardware, self.flow, self.depth = hardware, hardware.flow, depth
-        self._lister = OptionLister(hardware, ceiling, _EVERY_OPTION, clock=clock)
-        self._own = [self._lister.own(block) for block in range(len(hardware.blocks))]
-        self._use = [self._use_of(block, own.counts) for block, own in enumerate(self._own)]
+        self._lister = OptionLister(hardware, ceiling, depth, clock=clock)
+        self._own = [self._lister.every(block, by_q=False) for block in range(len(hardware.blocks))]
         self._ceiling = ceiling
 
     def options(self) -> DemandOptions | None:
         """None if some stream has no option within the ceiling."""
         if not all(map(len, self._own)):
             return None
-        self._least = np.array([use.min(axis=0) for use in self._use])
+        self._least = np.array([own.use.min(axis=0) for own in self._own])
         slots = [self._listed(factor, at_top=True) for factor in self.flow.factors]
         return DemandOptions(self.hardware, slots) if all(len(slot.use) for slot in slots) else None
-
-    def _use_of(self, block: int, counts: FloatArray) -> FloatArray:
-        hardware = self.hardware
-        kinds = hardware.kinds[hardware.kinds_of(block)]
-        resources = range(len(hardware.resources))
-        totals = [hardware.group_use(at, kinds, counts, hardware.low[kinds]).sum(axis=1) for at in resources]
-        return np.column_stack([*totals, hardware.rules.use(block, counts)])
 
     def _listed(self, stream: Stream, at_top: bool) -> _Listed:
         self._lister.check_time()
@@ -109,7 +100,7 @@ class DemandLister:
         check_cells(len(own), len(source.states))
         masses = source.masses(own.counts, np.broadcast_to(self.hardware.q[own.kinds], own.counts.shape), own.q)
         short = self.flow.shortfalls(source, masses) if at_top else _below_each_state(masses)
-        return _Listed(own.kinds, own.counts, self._use[source.number], short, masses)
+        return _Listed(own.kinds, own.counts, own.use, short, masses)
 
     def _joined(self, junction: Junction, first: _Listed, second: _Listed, at_top: bool) -> _Listed:
         """Every option of the `first` stream with every one of the `second`."""

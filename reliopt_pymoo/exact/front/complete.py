@@ -16,6 +16,7 @@ from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.dominance import undominated
 from ...numeric.probability import DEAD, hazard
 from ...structure.diagram import FAILS, WORKS, Diagram, pivot
+from ..demand import demand_front
 from ..margins import FRONT_ROUNDING, LONG_SUM_ROUNDING
 from ..options import SearchSpace, TooLargeError, search_spaces
 
@@ -34,6 +35,8 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     Raises `TooLargeError` if there are too many, or if the `clock` expires.
     """
     system = objectives.system
+    if system.hardware.flow is not None:
+        return demand_front(objectives, clock)
     compared = np.union1d(objectives.columns, system.ceilings.active)
     spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1, compared[compared > 0] - 1, clock)
     if not spaces:
