@@ -5,30 +5,19 @@ import json
 import statistics
 import subprocess
 import sys
-import time
-from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from script import rough, show  # isort: skip  (it limits NumPy's threads, so it comes first)
+from script import rough, show, timed  # isort: skip  (it limits NumPy's threads, so it comes first)
 
 import numpy as np
 import peers
+from plants import plants, repair
 from scale import scale
 
 import reliopt_pymoo as reliopt
 
 THREE = ("reliability", "cost", "weight")
-
-
-def timed(call: Callable, repeats: int = 1) -> tuple:
-    """The result and the median time. With repeats, one more call goes first, so that no import is timed."""
-    times = []
-    for _ in range(repeats + (repeats > 1)):
-        began = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - began)
-    return result, statistics.median(times[-repeats:])
 
 
 def classic(name: str) -> peers.Classic:
@@ -188,7 +177,9 @@ def folder(path: Path) -> None:
     show(f"The folder {path.name}, reading included", ["", "seconds", "RePyability on", "seconds", "ratio"], rows)
 
 
-PARTS = {part.__name__: part for part in (exact, hybrid, batch, others, complete, fronts, processes, scale)}
+PARTS = {
+    part.__name__: part for part in (exact, hybrid, batch, others, complete, fronts, processes, scale, repair, plants)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -201,3 +192,5 @@ if __name__ == "__main__":
         PARTS[name]()
     for path in arguments.cases:
         folder(path)
+        if any(path.glob("repair-series-*.toml")):
+            repair(path)

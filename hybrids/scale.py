@@ -77,6 +77,10 @@ def scale() -> None:
         f"mesh of {a * b} ({a} × {b})": mesh_document(a, b)
         for a, b in ((3, 4), (4, 4), (3, 7), (4, 6), (3, 10), (5, 6))
     }
+    measure_each("Scale", cases)
+
+
+def measure_each(title: str, documents: dict[str, dict]) -> None:
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        rows = [[name, *pool.apply(_measure, [document])] for name, document in cases.items()]
-    show(f"Scale, with a limit of {SECONDS} s", ["system", "status", "gap", "seconds", "peak MB"], rows)
+        rows = [[name, *pool.apply(_measure, [document])] for name, document in documents.items()]
+    show(f"{title}, with a limit of {SECONDS} s", ["system", "status", "gap", "seconds", "peak MB"], rows)
