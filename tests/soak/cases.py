@@ -1,0 +1,104 @@
+"""One seed is one case: a random system, random settings of the search, and some claims to check."""
+
+import contextlib
+import itertools
+import math
+import random
+import tempfile
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+from generate import random_document
+from oracle import Oracle
+
+from reliopt_pymoo import InputError, InputWarning, System
+from reliopt_pymoo.exact.continuous import leaf
+from reliopt_pymoo.exact.front import supported
+from reliopt_pymoo.exact.options import listing, merging, tied
+from reliopt_pymoo.exact.series import search as series
+
+from . import claims
+from .plant_oracle import PlantOracle
+from .plants import as_fault_tree, random_plant
+from .truth import Truth
+
+# Small systems never reach what large ones go through, so its thresholds are lowered.
+_AS_IF_LARGE = [
+    (merging, "ENABLED", False),
+    (tied, "_MOST_PAIRS", 0),
+    (listing, "_MANY_MIXES", 0),
+    (series, "_FIRST_BEAM", 1),
+    (series, "_FIRST_CORE", 1),
+    (series, "_LONG", 0),
+    (supported, "_VERY_LONG", 0),
+]
+# These leave pieces unsettled.
+_HAMPERS = [(leaf, "_MOST_BOXES", 1), (leaf, "_CELLS", 4), (series, "_MOST_SUMS", 60), (series, "_FIRST_BEAM", 1)]
+_GRID = 7  # reliabilities of each chosen unit
+
+
+@dataclass
+class Case:
+    system: System
+    truth: Truth
+    rng: random.Random
+    discrete: bool
+    hampered: bool
+    result: Any = None
+
+
+def draw(seed):
+    """A system with its oracle, and how many reliabilities it has to choose."""
+    chosen = (1 + seed // 10 % 2) * (seed % 10 == 9)
+    if seed % 4 == 0 or seed % 40 == 39:
+        document = random_document(seed, chosen, most_designs=12 if chosen else 200, most_subsystems=3 if chosen else 6)
+        return System.from_dict(document), Oracle(document), chosen
+    for attempt in itertools.count():
+        document, is_tree = random_plant(f"{seed}.{attempt}", chosen, most_designs=12 if chosen else 200)
+        try:
+            with tempfile.TemporaryDirectory() if is_tree else contextlib.nullcontext() as folder:
+                given = as_fault_tree(document, Path(folder) / "tree.xml") if is_tree else document
+                return System.from_dict(given), PlantOracle(document), chosen
+        except InputError:  # a combination that has no model, or a stock that is too small
+            if attempt == 8:
+                raise
+
+
+def _on_a_grid(oracle, rng):
+    """Every choice of counts, each with some reliabilities. No design of these may beat a proof."""
+    measure, designs = getattr(oracle, "measure", "reliability"), []
+    for design in oracle.designs():
+        ranges = {}
+        for name, block in oracle.blocks.items():
+            for part in block.get("part", [block]):
+                fitted = design[name]["parts"].get(part["name"]) if "part" in block else design[name]["units"]
+                if fitted and f"min_{measure}" in part:
+                    ranges[name] = part[f"min_{measure}"], part[f"max_{measure}"]
+        size = _GRID ** (2 // max(len(ranges), 1))
+        grids = [[*ends, *(rng.uniform(*ends) for _ in range(size - 2))] for ends in ranges.values()]
+        for values in itertools.product(*grids):
+            designs.append(design | {name: design[name] | {measure: r} for name, r in zip(ranges, values, strict=True)})
+    return designs
+
+
+def run(seed):
+    """Raises `AssertionError` if some claim about this case is false. Gives the status and the dearer claim."""
+    rng = random.Random(-seed)
+    with warnings.catch_warnings(), contextlib.ExitStack() as settings, np.errstate(all="warn", under="ignore"):
+        warnings.simplefilter("ignore", InputWarning)
+        warnings.filterwarnings("error", category=RuntimeWarning, module="reliopt_pymoo")
+        system, oracle, chosen = draw(seed)
+        hampered = rng.random() < (0.25 if chosen else 0.05)
+        for setting in [*(x for x in _AS_IF_LARGE if rng.random() < 0.4), *_HAMPERS * hampered]:
+            settings.enter_context(mock.patch.object(*setting))
+        truth = Truth(oracle, _on_a_grid(oracle, rng) if chosen else None)
+        assert all(math.isfinite(totals["loss"]) for totals in truth.every)
+        case = Case(system, truth, rng, not chosen, hampered)
+        dearer = rng.choice(claims.DEARER)
+        for claim in (*claims.CHEAP, dearer):
+            claim(case)
+        return case.result.status, dearer.__name__
