@@ -61,7 +61,7 @@ WINDOW_ROUNDING = 1e-9
 # Totals that are whole multiples of one granule.
 
 GRANULE_ROUNDING = 1e-6
-"""A cap that is lowered to a whole multiple stays this share of a granule above it."""
+"""A cap on such a total lies this share of a granule above a whole multiple. A cap of 0 has no other margin."""
 
 MOST_GRANULES = 1e7
 """Past this many granules the rounding of a total could exceed `GRANULE_ROUNDING`, so its cap stays as it is."""

@@ -12,7 +12,7 @@ import numpy as np
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard_ceiling
-from .margins import GRANULE_ROUNDING, LEAST_HAZARD, MOST_GRANULES, WINDOW_ROUNDING
+from .margins import GRANULE_ROUNDING, LEAST_HAZARD, LONG_SUM_ROUNDING, MOST_GRANULES, WINDOW_ROUNDING
 from .options import SearchSpace
 
 _LEAST_DRIFT = 1e-4  # of a row that does not move with the cutoff, so that the linear programme always has a solution
@@ -70,7 +70,7 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Rows:
-    """`weights @ quantities <= cap`. Each row is divided by the size of its cap."""
+    """`weights @ quantities <= cap`. Each row is divided by the size of its cap, or by its granule if that is more."""
 
     weights: FloatArray  # [row, quantity]
     cap: FloatArray
@@ -104,12 +104,13 @@ def rows_for(system: System, cutoff: float, window: Window, space: SearchSpace) 
     """The rows of a `system` for losses up to `cutoff`, and designs of a `space` within a `window`."""
     caps, drifts, sums = _caps_and_sums(system, cutoff, window)
     caps[space.settled] = math.inf  # the least quantities of the space have been held against these
+    caps += LONG_SUM_ROUNDING * space.rebates
     granules = space.granules
     if 0 <= caps[0] < LEAST_HAZARD:
         caps[0] = LEAST_HAZARD
     for quantity in np.flatnonzero((granules > 0) & (np.abs(caps) < MOST_GRANULES * granules)):
         whole = math.floor(caps[quantity] / granules[quantity])
-        caps[quantity] = min(caps[quantity], (whole + GRANULE_ROUNDING) * granules[quantity])
+        caps[quantity] = (whole + GRANULE_ROUNDING) * granules[quantity]
 
     capped = np.flatnonzero(caps < math.inf)
     weights = (capped[:, None] == np.arange(len(caps))).astype(float)
@@ -118,7 +119,8 @@ def rows_for(system: System, cutoff: float, window: Window, space: SearchSpace) 
         weights = np.vstack([weights, row.weights])
         cap, drift, capped = np.append(cap, row.cap), np.append(drift, row.drift), np.append(capped, len(caps))
 
-    scale = np.where(cap == 0, 1.0, np.abs(cap))
+    scale = np.maximum(np.abs(cap), np.append(granules, 0.0)[capped])
+    scale[scale == 0] = 1.0
     drift = drift / scale
     drift = np.maximum(drift / drift.max(), _LEAST_DRIFT) if drift.any() else np.ones(len(cap))
     return Rows(weights / scale[:, None], cap / scale, drift, float(caps[0]), capped)

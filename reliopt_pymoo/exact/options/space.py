@@ -99,6 +99,15 @@ class SearchSpace:
         return settled
 
     @cached_property
+    def rebates(self) -> FloatArray:
+        """For each quantity, the most that discrete options can take off it. Where terms cancel, rounding is more."""
+        negative = np.minimum(self.use[~self.curved], 0)
+        by_slot = np.zeros((len(self.slots), self.use.shape[1]))
+        if negative.any():
+            np.minimum.at(by_slot, self.slot[~self.curved], negative)
+        return np.append(0.0, -by_slot.sum(axis=0))
+
+    @cached_property
     def granules(self) -> FloatArray:
         """For each quantity, an amount of which its total is always a whole multiple, or 0."""
         granules = np.zeros(1 + self.use.shape[1])
