@@ -81,6 +81,11 @@ class Rows:
     def __len__(self) -> int:
         return len(self.cap)
 
+    def without(self, quantities: IntArray) -> "Rows":
+        """The rows that do not cap one of these `quantities`."""
+        kept = ~np.isin(self.capped, quantities)
+        return Rows(self.weights[kept], self.cap[kept], self.drift[kept], self.hazard_cap, self.capped[kept])
+
     def prices_near(self, on_quantities: FloatArray) -> FloatArray:
         """Prices on these rows that come near the prices `on_quantities`."""
         scale = np.abs(self.weights).max(axis=0)

@@ -3,16 +3,20 @@
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from ..clock import Clock
 from ..model.evaluation import Evaluation
+from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
 from .account import Proof
 from .margins import DISCRETE_TOLERANCE, TOLERANCE
 from .options import TooLargeError
 from .pieces import Root, roots_of, search_roots
-from .pool import Pool
+from .pool import Pool, loss_size
 from .probes import Prober
 from .query import Query
+from .rows import caps_for
 from .ties import is_tied, tie_breaker
 
 _SHORT_SEARCH = 2e6  # of effort. After it, designs that tie or all but tie with the best are no longer looked for.
@@ -88,7 +92,7 @@ class _Search:
     def _search(self, most_effort: float) -> None:
         query, clock = self.query, self.clock
         if self.roots is None:
-            self.roots = roots_of(self.system, self.pool.size, clock)
+            self.roots = roots_of(self._within_reach(), self.pool.size, clock)
         roots = self.roots
         probing = len(roots) > 1 or any(root.needs_probes(self.system) for root in roots)
         prober = Prober(query, roots)
@@ -109,6 +113,16 @@ class _Search:
             clock.report(self._progress)
         if not query.account.complete:
             prober.run_until(prober.spent + min(self.spent, _LAST_PROBES), clock)
+
+    def _within_reach(self) -> System:
+        """The system with the caps that the known designs set, so that no option is listed that cannot equal them."""
+        worst, limits = self.pool.worst, self.system.ceilings
+        caps = None if worst is None else caps_for(self.system, worst.loss + OPTIMAL_GAP * loss_size(worst))
+        if caps is None:
+            return self.system
+        return self.system.aimed(
+            self.system.goal, limits.restated(np.where(caps < limits.ceiling, caps, limits.stated))
+        )
 
     def _nothing_left(self) -> bool:
         """Whether the cutoff has fallen under the bound of every open piece, as it does when a design cannot fail."""

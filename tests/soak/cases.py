@@ -20,6 +20,8 @@ from reliopt_pymoo.exact.continuous import leaf
 from reliopt_pymoo.exact.front import supported
 from reliopt_pymoo.exact.options import listing, merging, tied
 from reliopt_pymoo.exact.series import search as series
+from reliopt_pymoo.exact.tied import graph
+from reliopt_pymoo.exact.tied import root as paths
 
 from . import claims
 from .plant_oracle import PlantOracle
@@ -30,6 +32,9 @@ from .truth import Truth
 _AS_IF_LARGE = [
     (merging, "ENABLED", False),
     (tied, "_MOST_PAIRS", 0),
+    (paths, "_FIRST_BEAM", 1),
+    (graph, "_MOST_EDGES", 6),
+    (graph, "_FEWEST_TO_COMPARE", 0),
     (listing, "_MANY_MIXES", 0),
     (series, "_FIRST_BEAM", 1),
     (series, "_FIRST_CORE", 1),

@@ -10,10 +10,9 @@ import numpy as np
 from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...model.system import System
-from ...numeric.probability import hazard
 from ..neighbours import Neighbours
-from ..pieces import SlotRoot
 from ..prices import first_minima
+from ..slot_root import SlotRoot
 
 _VERY_LONG = 200  # slots
 _PRICE_RANGE = 60.0  # in the logarithm of a price, on each side of the ratio of the typical terms
@@ -31,7 +30,7 @@ def supported_design(neighbours: Neighbours, objectives: Objectives, aimed: Syst
     space = roots[0].space
     if len(space.slots) < _VERY_LONG or not space.discrete or space.structure.diagrams:
         return None
-    terms = np.vstack([hazard(space.q) * space.in_series[space.slot], space.use.T])[objectives.columns]
+    terms = np.vstack([space.series_hazard, space.use.T])[objectives.columns]
     caps = aimed.ceilings.ceiling[objectives.columns]
     typical = np.median(np.abs(terms), axis=1)
     prices = 1 / np.where(typical > 0, typical, 1.0)

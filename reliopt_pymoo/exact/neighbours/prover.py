@@ -20,8 +20,9 @@ from ...numeric.arrays import BoolArray, FloatArray
 from ...refine.slsqp import DENSE, Refiner
 from ..account import Proof
 from ..options import TooLargeError
-from ..pieces import Root, SlotRoot, roots_of
+from ..pieces import Root, roots_of
 from ..search import prove
+from ..slot_root import SlotRoot
 from .leaves import LeafTable, list_leaves
 from .survey import Survey
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...clock import Clock
 from ...model.hardware import Design, Hardware
 from ...numeric.arrays import BoolArray, FloatArray, IntArray, starts_of
+from ...numeric.probability import hazard
 from ...structure.factors import Structure
 from ..margins import WHOLE_MULTIPLE
 from .levels import slot_layouts
@@ -86,8 +87,13 @@ class SearchSpace:
 
     def least(self) -> FloatArray:
         """A lower bound on each quantity."""
-        hazard = self.structure.hazard(self.q[None, self.starts])
-        return np.append(hazard, np.minimum.reduceat(self.use, self.starts).sum(axis=0))
+        least_hazard = self.structure.hazard(self.q[None, self.starts])
+        return np.append(least_hazard, np.minimum.reduceat(self.use, self.starts).sum(axis=0))
+
+    @cached_property
+    def series_hazard(self) -> FloatArray:
+        """What each option adds to the hazard, if its slot is in series. Otherwise 0."""
+        return hazard(self.q) * self.in_series[self.slot]
 
     @cached_property
     def settled(self) -> BoolArray:

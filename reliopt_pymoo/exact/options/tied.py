@@ -6,9 +6,9 @@ from ...structure.factors import Structure
 from .listing import OptionLister
 from .table import Options, in_series
 
-_MOST_PAIRS = 60_000  # of the options of two slots
+_MOST_PAIRS = 20_000  # of the options of two slots
 _MOST_VALUES = 6_000_000  # such pairs times their counts and uses
-_MOST_MERGED = 1_500  # options that are left
+_MOST_MERGED = 300  # options that are left
 
 
 def merge_tied(lister: OptionLister, slots: list[Options], structure: Structure) -> tuple[list[Options], Structure]:

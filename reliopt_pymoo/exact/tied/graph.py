@@ -1,0 +1,158 @@
+"""The choices of some slots that keep the rules among them, as the paths through a layered graph.
+
+Each layer adds one slot. A *state* is what the slots so far have added to the rows of the rules, so two partial designs
+in the same state can go on in the same ways.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...numeric.arrays import FloatArray, IntArray, run_starts
+from ...numeric.dominance import undominated
+from ..options import SearchSpace
+
+_MOST_EDGES = 200_000  # states times options, in one layer
+_MOST_CANDIDATES = 6  # for the next slot
+_FEWEST_TO_COMPARE = 8  # partial designs in one state
+_NO_STATE = -1
+
+
+@dataclass(frozen=True)
+class _Layer:
+    options: IntArray  # of the search space
+    target: IntArray  # [state, option]: the state in the next layer, or _NO_STATE
+
+
+@dataclass(frozen=True)
+class Paths:
+    """`picks[path, layer]` are options of the search space. If `complete`, no path that was asked for is missing."""
+
+    picks: IntArray
+    complete: bool
+    work: int
+
+
+class RuleGraph:
+    """The graph of some slots of a search space. `build` makes one."""
+
+    def __init__(self, slots: list[int], layers: list[_Layer]) -> None:
+        self.slots, self.layers = slots, layers
+
+    @staticmethod
+    def build(space: SearchSpace, slots: IntArray, columns: IntArray, room: FloatArray) -> "RuleGraph | None":
+        """For `slots` of a `space`, whose use in some `columns` may add up to `room`. None if it is too large."""
+        options = {slot: space.starts[slot] + np.arange(space.sizes[slot]) for slot in slots.tolist()}
+        builder = _Builder({slot: space.use[own][:, columns] for slot, own in options.items()}, room)
+        order, layers = [], []
+        while builder.left:
+            step = builder.add_best_slot()
+            if step is None:
+                return None
+            order.append(step[0])
+            layers.append(_Layer(options[step[0]], step[1]))
+        return RuleGraph(order, layers)
+
+    def least_to_go(self, score: FloatArray) -> list[FloatArray]:
+        """For each layer and one more: the least sum of `score[option]` from each of its states to the end."""
+        to_go = [np.zeros(1)]
+        for layer in reversed(self.layers):
+            after = np.append(to_go[-1], np.inf)  # so that _NO_STATE leads nowhere
+            to_go.append((score[layer.options] + after[layer.target]).min(axis=1))
+        return to_go[::-1]
+
+    def best_path(self, score: FloatArray, to_go: list[FloatArray]) -> IntArray:
+        """The options of the path of least `score`, given the least `to_go`. There must be a path."""
+        state, picks = 0, []
+        for layer, after in zip(self.layers, to_go[1:], strict=True):
+            targets = layer.target[state]
+            best = int(np.argmin(score[layer.options] + np.append(after, np.inf)[targets]))
+            picks.append(layer.options[best])
+            state = targets[best]
+        return np.array(picks)
+
+    def paths(self, score: FloatArray, most: float, terms: FloatArray, depth: int, beam: int) -> Paths:
+        """The paths whose `score` adds up to at `most`, without those that `depth` others dominate in `terms`.
+
+        `terms[option, quantity]` add up along a path. At most `beam` partial paths are kept, the most promising.
+        """
+        to_go = self.least_to_go(score)
+        state, total, sums = np.zeros(1, dtype=np.intp), np.zeros(1), np.zeros((1, terms.shape[1]))
+        trail, complete, work = [], True, 0
+        for layer, after in zip(self.layers, to_go[1:], strict=True):
+            targets = layer.target[state]
+            least = total[:, None] + score[layer.options] + np.append(after, np.inf)[targets]
+            parent, added = np.nonzero((least <= most) & (least < np.inf))
+            work += least.size + len(parent)
+            grown = sums[parent] + terms[layer.options[added]]
+            keep = _undominated_in_each_state(targets[parent, added], grown, depth)
+            if len(keep) > beam:
+                complete = False
+                keep = keep[np.argpartition(least[parent[keep], added[keep]], beam)[:beam]]
+            parent, added = parent[keep], added[keep]
+            state, total, sums = targets[parent, added], total[parent] + score[layer.options[added]], grown[keep]
+            trail.append((parent, layer.options[added]))
+        picks, at = np.empty((len(state), len(trail)), dtype=np.intp), np.arange(len(state))
+        for number, (parent, option) in reversed(list(enumerate(trail))):
+            picks[:, number], at = option[at], parent[at]
+        return Paths(picks, complete, work)
+
+
+def _undominated_in_each_state(state: IntArray, sums: FloatArray, depth: int) -> IntArray:
+    order = np.argsort(state, kind="stable")
+    groups = np.split(order, run_starts(state[order])[1:])
+    return np.concatenate(
+        [own if len(own) < _FEWEST_TO_COMPARE else own[undominated(sums[own], depth)] for own in groups]
+    )
+
+
+class _Builder:
+    """Adds slots one at a time, each with `use[slot][option, row]`, in an order that keeps the states few."""
+
+    def __init__(self, use: dict[int, FloatArray], room: FloatArray) -> None:
+        self.use, self.room = use, room
+        self.left = set(use)
+        self.touches = {slot: np.ptp(own, axis=0) > 0 for slot, own in use.items()}
+        self.still_least = np.sum([own.min(axis=0) for own in use.values()], axis=0)
+        self.still_most = np.sum([own.max(axis=0) for own in use.values()], axis=0)
+        self.started = np.zeros(len(room), dtype=bool)
+        self.states = np.zeros((1, len(room)))
+
+    def add_best_slot(self) -> tuple[int, IntArray] | None:
+        """The slot and its targets, or None if every candidate has too many edges."""
+        steps = [step for slot in self._candidates() if (step := self._step(slot))]
+        if not steps:
+            return None
+        slot, target, self.states = min(steps, key=lambda step: len(step[2]))
+        self.left.remove(slot)
+        self.started |= self.touches[slot]
+        self.still_least = self.still_least - self.use[slot].min(axis=0)
+        self.still_most = self.still_most - self.use[slot].max(axis=0)
+        return slot, target
+
+    def _candidates(self) -> list[int]:
+        """Those that go on with rows that are begun, and begin the fewest others."""
+        joined = [slot for slot in self.left if (self.touches[slot] & self.started).any()] or self.left
+
+        def new_rows(slot: int) -> tuple[int, int]:
+            touches = self.touches[slot]
+            return int((touches & ~self.started).sum() - (touches & self.started).sum()), slot
+
+        return sorted(joined, key=new_rows)[:_MOST_CANDIDATES]
+
+    def _step(self, slot: int) -> tuple[int, IntArray, FloatArray] | None:
+        signatures, signature_of = np.unique(self.use[slot], axis=0, return_inverse=True)
+        if len(self.states) * len(signature_of) > _MOST_EDGES:
+            return None
+        least = self.still_least - signatures.min(axis=0)
+        most = self.still_most - signatures.max(axis=0)
+        sums = self.states[:, None, :] + signatures
+        possible = (sums + least <= self.room).all(axis=2)
+        # A row that can no longer be broken is the same to all that follows, however far under its ceiling it is.
+        sums = np.maximum(sums[possible], self.room - most)
+        telling = np.flatnonzero((sums != sums[:1]).any(axis=0))
+        keys = sums[:, telling] if len(telling) else np.zeros((len(sums), 1))
+        _, first, state_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        target = np.full(possible.shape, _NO_STATE)
+        target[possible] = state_of.ravel()
+        return slot, target[:, signature_of.ravel()], sums[first]

@@ -1,0 +1,70 @@
+"""The groups of slots that rules tie together, and search spaces in which each group is one slot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.probability import DEAD
+from ...structure.factors import Structure
+from ..margins import SUM_ROUNDING
+from ..options import Options, SearchSpace
+from .graph import RuleGraph
+
+
+class Groups:
+    """Of a discrete series `space`, under `ceiling[quantity]`. A group whose graph is too large stays as it is."""
+
+    def __init__(self, space: SearchSpace, ceiling: FloatArray) -> None:
+        self.space = space
+        self.terms = np.column_stack([space.series_hazard, space.use])
+        """`[option, quantity]`."""
+        self.real = 1 + len(space.hardware.resources)
+        self.graphs: list[RuleGraph] = []
+        self._columns: list[IntArray] = []
+        least, most = (extreme.reduceat(space.use, space.starts) for extreme in (np.minimum, np.maximum))
+        varies = least < most  # [slot, column]
+        varies[:, : self.real - 1] = False
+        self._rule_total = np.rint(np.minimum(ceiling[1:], most.sum(axis=0)))
+        for slots, columns in _components(varies):
+            others = np.delete(least[:, columns], slots, axis=0).sum(axis=0)
+            self._rule_total[columns] -= others
+            graph = RuleGraph.build(space, slots, columns, self._rule_total[columns])
+            if graph is not None:
+                self.graphs.append(graph)
+                self._columns.append(columns)
+        self.settled = 1 + np.concatenate([np.zeros(0, dtype=np.intp), *self._columns])
+        """The quantities that are rows of the rules which every path keeps."""
+        tied = {slot for graph in self.graphs for slot in graph.slots}
+        self.free = [slot for slot in range(len(space.slots)) if slot not in tied]
+
+    def space_of(self, paths: Sequence[IntArray]) -> SearchSpace:
+        """With each group as one slot, whose options are `paths[group][path, layer]`. There must be some."""
+        space = self.space
+        slots = [space.slots[slot] for slot in self.free]
+        slots += map(self._as_slot, self.graphs, self._columns, paths)
+        singles = np.flatnonzero(np.append(space.in_series[self.free], np.ones(len(paths), dtype=bool)))
+        return SearchSpace(space.hardware, slots, Structure(singles))
+
+    def _as_slot(self, graph: RuleGraph, columns: IntArray, picks: IntArray) -> Options:
+        space = self.space
+        members = [space.slots[slot][picks[:, at] - space.starts[slot]] for at, slot in enumerate(graph.slots)]
+        kinds = np.concatenate([member.kinds for member in members])
+        use = sum((member.use for member in members[1:]), members[0].use.copy())
+        use[:, columns] = self._rule_total[columns]  # every path keeps these rules, which settles their rows
+        total_hazard = self.terms[:, 0][picks].sum(axis=1)
+        # Rounded down, as in `in_series`.
+        q = np.where(total_hazard < DEAD, -np.expm1(-total_hazard) * (1 - SUM_ROUNDING), 1.0)
+        return Options.fixed(kinds, np.hstack([member.counts for member in members]), q, use)
+
+
+def _components(varies: np.ndarray) -> list[tuple[IntArray, IntArray]]:
+    """The slots and the columns of each connected part of `varies[slot, column]`."""
+    from scipy.sparse import bmat, csr_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    links = csr_matrix(varies)
+    _, labels = connected_components(bmat([[None, links], [links.T, None]]), directed=False)
+    of_slot, of_column = labels[: len(varies)], labels[len(varies) :]
+    used = np.unique(of_column[varies.any(axis=0)])
+    return [(np.flatnonzero(of_slot == label), np.flatnonzero(of_column == label)) for label in used]
