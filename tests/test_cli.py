@@ -59,10 +59,10 @@ def test_a_reliability_out_of_reach_names_max_units(cli):
 
 
 def test_an_interrupt_while_the_limits_are_priced_still_prints_the_design(cli, monkeypatch):
-    def interrupt(*arguments):
+    def interrupt(*arguments, **keywords):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("reliopt_pymoo.runs.limits._resolve", interrupt)
+    monkeypatch.setattr("reliopt_pymoo.runs.easing.solve_again", interrupt)
     ran = cli("solve", "mori-2", "--json")
     assert (ran.code, ran.json["status"], ran.json["worth"]) == (0, "optimal", {})
 
@@ -74,7 +74,7 @@ def test_a_table_with_flags_is_a_system(cli, tmp_path):
     assert ran.json["objective"] == 10
     assert (
         ran.err == "reliopt: warning: parts.csv: nothing uses the columns 'power'. "
-        "To use one as a resource, put a limit on it.\n"
+        "To use one as a resource, put a limit on it; to leave it out, add (ignore) to its header.\n"
     )
     swept = cli("sweep", "parts.csv", *flags, "--vary", "power=2,3", "--json").json
     assert [point["status"] for point in swept["points"]] == ["infeasible", "optimal"]
@@ -98,10 +98,10 @@ def test_a_design_is_evaluated_typed_or_from_any_file_that_solve_writes(cli):
         json.dumps(solved["design"]),
     ):
         evaluated = cli("evaluate", PUMPS, design, "--json").json
-        assert (evaluated["feasible"], evaluated["design"], evaluated["mttf"]) == (
+        assert (evaluated["feasible"], evaluated["design"], evaluated["availability"]) == (
             True,
             solved["design"],
-            solved["mttf"],
+            solved["availability"],
         )
 
 

@@ -167,7 +167,7 @@ def test_the_decimal_mark_can_be_named(read):
 
 def test_unused_columns_are_listed_in_one_warning_and_a_limit_uses_one(read):
     content = "subsystem,reliability,Power,Cost centre,alpha,cost\na,0.9,5,77,2,alpha * n^2\n"
-    with pytest.warns(InputWarning, match="nothing uses the columns 'Power', 'Cost centre'") as caught:
+    with pytest.warns(InputWarning, match="nothing uses the columns 'Power'. To") as caught:
         assert read(content) == [{"name": "a", "reliability": 0.9, "alpha": 2, "cost": "alpha * n^2"}]
     assert len(caught) == 1
     assert read(content, limits={"power": 9})[0]["power"] == 5

@@ -1,16 +1,20 @@
 """The commands and their flags."""
 
 import argparse
+from collections.abc import Sequence
 from typing import NoReturn
 
 from .._version import __version__
+from ..report.charts import CHARTS
 from ..runs.methods import FRONT_METHODS, METHODS
+from .values import THE_MEASURE
 
 _SYSTEM = "a system file, a table of parts, a fault tree (.xml), or the name of a built-in problem"
 _DESIGN = """\
 a result or design file (.json, .toml, .csv, .xlsx), or the design itself: units for each subsystem, with
 @reliability where that is chosen and units*part where there are parts, as in 5@0.9,6@0.85 or pump=2*heavy,valve=3.
-Without it, the system as it stands: what is installed, or else the fewest units allowed"""
+With mixed standby, 5(2 running). Without it, the system as it stands:
+what is installed, or else the fewest units allowed"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,23 +43,31 @@ def parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
+    new = command("new", "write a workbook to start from, with notes on its columns")
+    new.add_argument("file", metavar="FILE.xlsx", help="a name that is not in use")
+
+    check = command("check", "say how a system was understood, without solving it")
+    _system(check)
+    check.add_argument("--json", action="store_true", help="print one JSON document and nothing else")
+    _building_limit(check)
+
     solve = command("solve", "find the best design, and prove it", methods=True)
     _system(solve)
     solve.add_argument("--method", default="auto", help="one of those below (default: auto)")
     solve.add_argument("--alternatives", type=int, metavar="K", help="list the K best designs with distinct counts")
     _run(solve)
-    _output(solve, "diagram, convergence, diversity, importance, satisfaction, alpha-cuts, life or network")
+    _output(solve, CHARTS["solve"])
 
     evaluate = command("evaluate", "give the figures, slack and importance of a design")
     _system(evaluate)
     evaluate.add_argument("design", nargs="?", metavar="DESIGN", help=_DESIGN)
-    evaluate.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up compiling the structure then")
-    _output(evaluate, "diagram, importance, satisfaction, alpha-cuts or life")
+    _building_limit(evaluate)
+    _output(evaluate, CHARTS["evaluate"])
 
     front = command("front", "find the Pareto front within the limits")
     _system(front, goal=False)
     front.add_argument(
-        "--objectives", default="reliability,cost", metavar="A,B", help="two to four (default: %(default)s)"
+        "--objectives", metavar="A,B", help="two to four (default: reliability or availability, and cost)"
     )
     front.add_argument("--method", default="auto", help=f"{', '.join(FRONT_METHODS)} (default: auto)")
     front.add_argument(
@@ -66,7 +78,7 @@ def parser() -> argparse.ArgumentParser:
     choice.add_argument("--weights", metavar="A=W,B=W", help="choose a design by the importance of each objective")
     choice.add_argument("--reference", metavar="A=X,B=X", help="choose the design that best meets these levels")
     _run(front)
-    _output(front, "front, parallel or diversity")
+    _output(front, CHARTS["front"])
 
     sweep = command("sweep", "find the optimum for each value of a limit", methods=True)
     _system(sweep)
@@ -77,7 +89,7 @@ def parser() -> argparse.ArgumentParser:
     sweep.add_argument("--degree", type=int, metavar="N", help="of those polynomials (default: 3)")
     _run(sweep, "for each point")
     _workers(sweep)
-    _output(sweep, "curves")
+    _output(sweep, CHARTS["sweep"])
 
     study = command("study", "compare methods or their options over seeds", methods=True)
     _system(study)
@@ -86,7 +98,7 @@ def parser() -> argparse.ArgumentParser:
     study.add_argument("--grid", action="append", default=[], metavar="OPTION=A,B", help="an option to vary; repeat it")
     _run(study, "for each run")
     _workers(study)
-    _output(study, "spread, outcomes or effects")
+    _output(study, CHARTS["study"])
 
     validate = command("validate", "recompute the published results, and compare ours", methods=True)
     validate.add_argument("--method", default="auto", help="one of those below (default: auto)")
@@ -109,12 +121,16 @@ def _system(command: argparse.ArgumentParser, goal: bool = True) -> None:
     command.add_argument("system", metavar="SYSTEM", help=_SYSTEM)
     group = command.add_argument_group("changes to the system")
     group.add_argument(
-        "--limit", action="append", default=[], metavar="NAME=VALUE", help="set a limit; none removes it"
+        "--limit",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help='set a limit, also as "cost<=100"; none removes it',
     )
     if goal:
         goals = group.add_mutually_exclusive_group()
         goals.add_argument(
-            "--maximize", nargs="?", const="reliability", metavar="MEASURE", help="reliability or availability"
+            "--maximize", nargs="?", const=THE_MEASURE, metavar="MEASURE", help="reliability or availability"
         )
         goals.add_argument("--minimize", metavar="SUM", help='a resource, or a sum such as "cost/400 + weight/500"')
     group.add_argument(
@@ -129,6 +145,13 @@ def _system(command: argparse.ArgumentParser, goal: bool = True) -> None:
     )
     group.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
     group.add_argument("--decimal", metavar="MARK", help=". or , where a table leaves that in doubt")
+    group.add_argument(
+        "--column", action="append", default=[], metavar="OLD=NEW", help="read a table's header as another, or ignore"
+    )
+
+
+def _building_limit(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up compiling the structure then")
 
 
 def _run(command: argparse.ArgumentParser, scope: str = "with the best so far") -> None:
@@ -152,7 +175,7 @@ def _workers(command: argparse.ArgumentParser, checkpoint: bool = True) -> None:
         group.add_argument("--checkpoint", metavar="FILE", help="keep each finished run here, and resume from it")
 
 
-def _output(command: argparse.ArgumentParser, charts: str | None = None) -> None:
+def _output(command: argparse.ArgumentParser, charts: Sequence[str] = ()) -> None:
     group = command.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print one JSON document and nothing else")
     group.add_argument(
@@ -160,4 +183,6 @@ def _output(command: argparse.ArgumentParser, charts: str | None = None) -> None
     )
     if charts:
         group.add_argument("--plot", metavar="FILE", help=".png, .svg or .pdf")
-        group.add_argument("--chart", metavar="A,B", help=f"what --plot shows: {charts} (default: what applies)")
+        group.add_argument(
+            "--chart", metavar="A,B", help=f"what --plot shows: {', '.join(charts)} (default: what applies)"
+        )

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 from ..checks.errors import InputError, as_positive, as_whole, located, unknown
 from ..clock import Clock, Progress
 from ..files.catalogue import builtin_document, builtin_names, builtin_path
-from ..results.tables import Outcome, Table
-from .values import changes, pairs, value, values
+from ..files.settings import value
+from .values import changes, limits, pairs, values
 
 if TYPE_CHECKING:
+    from ..files.table.reader import Parts
     from ..model.system import System
 
-Finished = tuple[Outcome, bool]
+Finished = tuple[Any, bool]
 """An outcome, and whether the command succeeded."""
 
 _FLAGS = {"system", "method", "methods", "seed", "seeds", "time_limit", "alternatives", "progress", "objectives"}
@@ -30,11 +32,17 @@ def _clock(arguments: argparse.Namespace, progress: Progress | None) -> Clock:
     return Clock(None if limit is None else as_positive("the time limit", limit), progress)
 
 
-def _system(arguments: argparse.Namespace, clock: Clock) -> "System":
-    from ..files.systems import load
+def _read(arguments: argparse.Namespace, clock: Clock) -> "tuple[System, Parts | None]":
+    from ..files.systems import read_system
+    from ..files.text import Reading
 
+    reading = Reading(arguments.encoding, arguments.decimal, pairs("--column", arguments.column))
     with clock.building():
-        return load(arguments.system, encoding=arguments.encoding, decimal=arguments.decimal, **changes(arguments))
+        return read_system(arguments.system, reading, changes(arguments))
+
+
+def _system(arguments: argparse.Namespace, clock: Clock) -> "System":
+    return _read(arguments, clock)[0]
 
 
 def _run(arguments: argparse.Namespace, progress: Progress | None, clock: Clock | None = None) -> dict[str, Any]:
@@ -57,6 +65,12 @@ def _workers(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     else:
         with dask_executor(arguments.scheduler) as executor:
             yield {"jobs": arguments.jobs, "executor": executor}
+
+
+def check(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
+    from .understanding import Understanding
+
+    return Understanding(*_read(arguments, _clock(arguments, progress))), True
 
 
 def solve(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
@@ -83,13 +97,14 @@ def front(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
 
     clock = _clock(arguments, progress)
     system = _system(arguments, clock)
+    objectives = arguments.objectives or f"{system.measure.name},cost"
     weights, reference = (
         None if text is None else values(flag, text.split(","))
         for flag, text in (("--weights", arguments.weights), ("--reference", arguments.reference))
     )
-    read_preference(Objectives(system, arguments.objectives), weights, reference)
+    read_preference(Objectives(system, objectives), weights, reference)
     settings = {"points": arguments.points, "seed": arguments.seed, **_run(arguments, progress, clock)}
-    found = front(system, arguments.objectives, arguments.method, **settings)
+    found = front(system, objectives, arguments.method, **settings)
     if found.points and (arguments.knee or weights or reference):
         found.chosen = found.choose(weights=weights, reference=reference)
     return found, bool(found.points)
@@ -102,7 +117,7 @@ def sweep(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
     degree = None if arguments.degree is None else as_whole("--degree", arguments.degree, 1, 10)
     settings = {"relax": arguments.relax, "seed": arguments.seed, "checkpoint": arguments.checkpoint}
     # A table's column is read only if something uses it, so the limit has to be there when the system is loaded.
-    if name not in pairs("--limit", arguments.limit):
+    if name not in limits(arguments.limit):
         with located(f"--vary {name}"):
             arguments.limit.append(f"{name}={read_range(text)[0]}")
     system = _system(arguments, _clock(arguments, progress))
@@ -143,38 +158,58 @@ def listing(arguments: argparse.Namespace) -> str:
         entries.append(entry | {"source": document["source"]})
     if arguments.json:
         return json.dumps({"format": 1, "problems": entries}, indent=2)
-    rows = [list(entry.values())[:-1] for entry in entries]
-    return Table("Built-in problems", ("name", "subsystems", "goal", "system"), rows).text()
+    # The tables of results would import NumPy, which takes longer than all the rest.
+    rows = [["name", "subsystems", "goal", "system"], *([str(x) for x in entry.values()][:-1] for entry in entries)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    lines = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(["Built-in problems", *lines])
+
+
+def new(arguments: argparse.Namespace) -> str:
+    from ..files.starter import write_starter
+
+    write_starter(Path(arguments.file))
+    name = shlex.quote(arguments.file)
+    return f"Edit the sheets Parts and System of {name}. Then:\n  reliopt check {name}\n  reliopt solve {name}"
 
 
 def show(arguments: argparse.Namespace) -> str:
     from ..files.atomic import write_atomically
-    from ..files.systems import system_text
 
     system = _system(arguments, Clock())
-    as_shipped = arguments.system in builtin_names() and not changes(arguments) and not Path(arguments.system).is_file()
-    text = builtin_path(arguments.system).read_text(encoding="utf-8") if as_shipped else system_text(system)
     if arguments.output is None:
-        return text.rstrip()
-    from ..runs.export import MODEL_SUFFIXES, save_model
-
+        return _system_text(system, arguments).rstrip()
     path = Path(arguments.output)
-    if path.suffix.lower() in MODEL_SUFFIXES:
-        save_model(system, path)
-    elif path.suffix.lower() == ".toml":
-        write_atomically(path, text)
+    if path.suffix.lower() == ".toml":
+        write_atomically(path, _system_text(system, arguments))
+    elif path.suffix.lower() == ".xml":
+        from ..analysis.fault_trees import fault_tree_xml
+
+        write_atomically(path, fault_tree_xml(system))
     else:
-        raise unknown("kind of file", path.suffix, [".toml", *MODEL_SUFFIXES])
+        from ..runs.export import MODEL_SUFFIXES, save_model
+
+        if path.suffix.lower() not in MODEL_SUFFIXES:
+            raise unknown("kind of file", path.suffix, [".toml", ".xml", *MODEL_SUFFIXES])
+        save_model(system, path)
     return ""
 
 
-def schema(arguments: argparse.Namespace) -> str:
-    import json
+def _system_text(system: "System", arguments: argparse.Namespace) -> str:
+    """A built-in problem that nothing changes keeps its comments."""
+    from ..files.systems import system_text
 
+    if arguments.system in builtin_names() and not changes(arguments) and not Path(arguments.system).is_file():
+        return builtin_path(arguments.system).read_text(encoding="utf-8")
+    return system_text(system)
+
+
+def schema(arguments: argparse.Namespace) -> str:
     from ..model.schema import system_schema
 
     return json.dumps(system_schema(), indent=2)
 
 
-RUNS = {run.__name__: run for run in (solve, evaluate, front, sweep, study, validate)}
-TEXTS = {"list": listing, "show": show, "schema": schema}
+RUNS = {run.__name__: run for run in (check, solve, evaluate, front, sweep, study, validate)}
+TEXTS = {"list": listing, "new": new, "show": show, "schema": schema}

@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from ..checks.errors import InputError, InputWarning, RunError
-from ..results.tables import printable
 from . import commands
 from .arguments import parser
 
@@ -29,20 +28,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Importing SciPy and leaving it behind makes the collector walk every object many times, for nothing.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = parser().parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # What `show` sends to a file is TOML, which is UTF-8 whatever the machine's code page.
+        is_file = arguments.command == "show" and not sys.stdout.isatty()
+        sys.stdout.reconfigure(encoding="utf-8" if is_file else None, errors="backslashreplace")
+    shown = _Warnings(held=arguments.command in commands.RUNS and not arguments.json and _one_screen())
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", InputWarning)
+        with warnings.catch_warnings(), contextlib.closing(shown):
+            warnings.simplefilter("always", InputWarning)
             warnings.simplefilter("ignore", DeprecationWarning)
-            warnings.showwarning = _warn
+            warnings.showwarning = shown.add
             _check_files(arguments)
             if arguments.command in commands.TEXTS:
                 _print(commands.TEXTS[arguments.command](arguments))
                 return 0
-            return _run(arguments, shlex.join(["reliopt", *words]))
+            return _run(arguments, shlex.join(["reliopt", *words]), shown)
     except InputError as error:
         _tell(str(error))
         return 2
@@ -54,7 +56,44 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _run(arguments: argparse.Namespace, command: str) -> int:
+class _Warnings:
+    """Writes each warning to standard error once. Those that are `held` wait, since the outcome may show them."""
+
+    def __init__(self, held: bool) -> None:
+        self.held, self.waiting, self.known = held, list[str](), set[str]()
+
+    def add(self, message: Warning | str, *rest: Any, **more: Any) -> None:
+        if (text := str(message)) not in self.known:
+            self.known.add(text)
+            self.waiting.append(text)
+        if not self.held:
+            self.close()
+
+    def settle(self, of_outcome: Sequence[str]) -> None:
+        """Takes the warnings of an outcome that is about to be printed."""
+        for text in of_outcome:
+            self.add(text)
+        self.waiting = [text for text in self.waiting if text not in of_outcome]
+        self.close()
+
+    def close(self) -> None:
+        while self.waiting:
+            _tell(f"warning: {self.waiting.pop(0)}")
+
+
+def _one_screen() -> bool:
+    """Whether standard output and standard error lead to the same place."""
+    try:
+        return (sys.stdout.isatty() and sys.stderr.isatty()) or _is_one_file(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False
+
+
+def _is_one_file(first: int, second: int) -> bool:
+    return os.fstat(first).st_ino != 0 and os.path.sameopenfile(first, second)  # Windows numbers no pipe
+
+
+def _run(arguments: argparse.Namespace, command: str, shown: _Warnings) -> int:
     from ..report.output import json_text, save
 
     # Some solvers print, and with --json nothing else may reach standard output.
@@ -63,8 +102,9 @@ def _run(arguments: argparse.Namespace, command: str) -> int:
         text = json_text(outcome) if arguments.json else str(outcome)
     if sys.stderr.isatty():
         sys.stderr.write(_CLEAR_LINE)
+    shown.settle(outcome.warnings)
     _print(text)
-    for path in arguments.output:
+    for path in getattr(arguments, "output", ()):
         save(outcome, path, command=command)
     if plot := getattr(arguments, "plot", None):
         if succeeded:
@@ -109,11 +149,9 @@ def _print(text: str) -> None:
 
 
 def _tell(message: str) -> None:
+    from ..results.tables import printable
+
     print(f"{_CLEAR_LINE if sys.stderr.isatty() else ''}reliopt: {printable(message)}", file=sys.stderr)
-
-
-def _warn(message: Warning | str, *rest: Any, **more: Any) -> None:
-    _tell(f"warning: {message}")
 
 
 def _progress(message: str) -> None:

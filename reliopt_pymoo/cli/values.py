@@ -1,16 +1,14 @@
 """The text of flags as values."""
 
 import argparse
-import re
-import tomllib
 from collections.abc import Iterable
 from typing import Any
 
 from ..checks.errors import InputError, shown
+from ..files.settings import add_setting, split_limit, value
 
-_TEXT_KEYS = ("name", "structure", "fault_tree", "top_gate")
-_SYSTEM_KEYS = (*_TEXT_KEYS, "mission_time", "pessimistic", "paths", "edges", "terminals", "demand", "rule", "format")
-_SYSTEM_TABLES = ("defaults", "resources", "subdiagrams", "units")
+THE_MEASURE = "the measure"
+"""What `--maximize` stands for by itself."""
 
 
 def pairs(flag: str, texts: Iterable[str]) -> dict[str, str]:
@@ -25,54 +23,36 @@ def pairs(flag: str, texts: Iterable[str]) -> dict[str, str]:
     return found
 
 
-def value(text: str) -> Any:
-    """A number, a percentage, true, false, none, an imprecise `(a, b, c)`, any TOML value, or else text."""
-    text = text.strip()
-    if text.lower() in ("none", "true", "false"):
-        return {"none": None, "true": True, "false": False}[text.lower()]
-    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)%", text):
-        return float(text[:-1] + "e-2")
-    if re.fullmatch(r"\([-+\d.eE\s]+(,[-+\d.eE\s]+)+\)", text):
-        points = [value(point) for point in text[1:-1].split(",")]
-        return {"interval" if len(points) == 2 else "fuzzy": points}
-    for read in (int, float, lambda text: tomllib.loads(f"value = {text}")["value"]):
-        try:
-            return read(text)
-        except (ValueError, RecursionError):
-            pass
-    return text
-
-
 def values(flag: str, texts: Iterable[str]) -> dict[str, Any]:
     return {key: value(text) for key, text in pairs(flag, texts).items()}
 
 
-def _settings(texts: Iterable[str]) -> dict[str, Any]:
-    """What `--set` gives: a key of the whole system, an entry such as `units.cost`, or else a default."""
-    changed: dict[str, Any] = {}
-    for key, text in pairs("--set", texts).items():
-        given = value(text)
-        table, dot, entry = key.partition(".")
-        if key in _TEXT_KEYS:
-            changed[key] = given if isinstance(given, str | None) else text
-        elif key == "terminals" and text != "all" and not isinstance(given, list | None):
-            changed[key] = [site.strip() for site in text.split(",")]
-        elif key in _SYSTEM_KEYS:
-            changed[key] = given
-        elif dot and table in _SYSTEM_TABLES:
-            changed.setdefault(table, {})[entry] = given
-        else:
-            changed.setdefault("defaults", {})[key] = given
-    return changed
+def limits(texts: Iterable[str]) -> dict[str, Any]:
+    """What `--limit` gives. Text with a direction or a unit is left for `load` to check."""
+    found: dict[str, Any] = {}
+    for text in texts:
+        if not (limit := split_limit(text)):
+            raise InputError(
+                f"--limit {shown(text)} must be a name and a value, with = between them. "
+                "With <= or >=, put it all in quotes."
+            )
+        name, rest = limit
+        if name in found:
+            raise InputError(f"--limit gives {name} twice. Keep one.")
+        plain = value(rest.removeprefix("="))
+        found[name] = rest if isinstance(plain, str) else plain
+    return found
 
 
 def changes(arguments: argparse.Namespace) -> dict[str, Any]:
     """What the flags change in the system, as `load` takes it."""
-    changed, limits = _settings(arguments.set), values("--limit", arguments.limit)
-    for name, limit in limits.items():
-        if isinstance(limit, str):
-            raise InputError(f"--limit: {name} is {shown(limit)}, but must be a plain number, such as 1200 or 0.99.")
-    if limits:
-        changed["limits"] = limits
+    changed: dict[str, Any] = {}
+    for key, text in pairs("--set", arguments.set).items():
+        add_setting(changed, key, text)
+    if arguments.limit:
+        changed["limits"] = limits(arguments.limit)
     flags = {key: getattr(arguments, key, None) for key in ("maximize", "minimize", "pessimistic")}
-    return changed | {key: given for key, given in flags.items() if given is not None}
+    changed |= {key: given for key, given in flags.items() if given is not None}
+    if changed.get("maximize") == THE_MEASURE:
+        changed |= dict.fromkeys(("maximize", "minimize", "satisfy", "attain"))  # with no goal, that is the goal
+    return changed

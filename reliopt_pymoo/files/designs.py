@@ -12,12 +12,11 @@ from ..model.designs import read_design, standing_design
 from ..model.hardware import Design
 from ..model.system import FORMAT, System
 from ..results.assessment import Assessment
-from .grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Cell, Unreadable, read_grid
-from .headers import squeezed
-from .numbers import Typed
+from .grids import TABLE_SUFFIXES
 from .systems import Source, parse_document, read_document
 
 _EXAMPLE = "pump=3@0.85,valve=2*heavy+1*light"
+_RUNNING = re.compile(r"\s*\(\s*(\d{1,9}) running\s*\)")
 
 
 def assess(system: System, given: Source | Mapping[str, Any] | Sequence[Any] | None = None) -> Assessment:
@@ -46,13 +45,15 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
         path = Path(given)
         suffix = path.suffix.lower()
         with located(f"the design {shown(str(given))}"):
-            if suffix in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
-                return load_design(system, _from_bill(path))
+            if suffix in TABLE_SUFFIXES:
+                from .bills import read_bill
+
+                return load_design(system, read_bill(path, system))
             if suffix in (".json", ".toml") or not isinstance(given, str):
                 return load_design(system, read_document(path))
-            return load_design(
-                system, parse_document(given, True) if given.lstrip()[:1] == "{" else _typed(given), whole
-            )
+            is_json = given.lstrip().startswith("{")
+            entries = parse_document(given, True) if is_json else _typed(given, system.measure.name)
+            return load_design(system, entries, whole)
     names = [block.name for block in system.hardware.equipment]
     if isinstance(given, Sequence):
         if len(given) != len(names):
@@ -77,63 +78,28 @@ def _number(text: str) -> float:
         raise InputError(f"{shown(text.strip())} is not a number. Write a design as {_EXAMPLE}.") from None
 
 
-def _typed(text: str) -> dict[str, Any] | list[Any]:
-    items = [item.rpartition("=") for item in re.split("[,;]" if re.search("[,;=*]", text) else r"\s+", text.strip())]
-    entries = []
-    for _, _, value in items:
-        counts, _, r = value.replace(":", "@").partition("@") if "*" not in value else value.partition("@")
-        entry: dict[str, Any] = {"reliability": _number(r)} if r else {}
-        if "*" in counts:
-            entry["parts"] = {}
-            for n, _, part in (term.partition("*") for term in re.split(r"\+(?=\s*\d+\s*\*)", counts)):
-                entry["parts"][part.strip()] = entry["parts"].get(part.strip(), 0) + _number(n)
-        else:
-            entry["units"] = _number(counts)
-        entries.append(entry)
+def _typed_entry(text: str, measure: str) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    if running := _RUNNING.search(text):
+        entry["running"], text = int(running[1]), _RUNNING.sub("", text)
+    counts, _, of_a_unit = (text if "*" in text else text.replace(":", "@")).partition("@")
+    if of_a_unit:
+        entry[measure] = _number(of_a_unit)
+    if "*" not in counts:
+        return entry | {"units": _number(counts)}
+    parts: dict[str, float] = {}
+    for count, _, part in (term.partition("*") for term in re.split(r"\+(?=\s*\d+\s*\*)", counts)):
+        parts[part.strip()] = parts.get(part.strip(), 0) + _number(count)
+    return entry | {"parts": parts}
+
+
+def _typed(text: str, measure: str) -> dict[str, Any] | list[Any]:
+    separator = "[,;]" if re.search("[,;=*(]", text) else r"\s+"
+    items = [item.rpartition("=") for item in re.split(separator, text.strip())]
+    entries = [_typed_entry(value, measure) for _, _, value in items]
     names = [name.strip() for name, _, _ in items]
     if not any(names):
         return entries
     if not all(names) or len(set(names)) < len(names):
         raise InputError(f"name each subsystem once, or none. Write a design as {_EXAMPLE}.")
     return dict(zip(names, entries, strict=True))
-
-
-def _from_bill(path: Path) -> dict[str, Any]:
-    """A bill of parts as `--output` writes it: the columns subsystem, units, and where needed part and reliability."""
-
-    def keys(cells: Sequence[Cell]) -> list[str]:
-        return [squeezed(str(cell)).replace("unitreliability", "reliability") for cell in cells]
-
-    def number(cell: Cell) -> float:
-        if isinstance(cell, float):
-            return cell
-        typed = Typed.of(str(cell))
-        if isinstance(cell, Unreadable) or typed is None or typed.unit not in ("", "%"):
-            raise InputError(f"{shown(cell)} is not a number. Write one such as 3 or 0.95.")
-        return float(typed.value(None).scaleb(-2 * (typed.unit == "%")))
-
-    def name(cell: Cell) -> str:
-        return f"{cell:.15g}" if isinstance(cell, float) else re.sub(r"^'(?=[-=+@])", "", str(cell))
-
-    def is_header(cells: Sequence[Cell]) -> bool:
-        if any(str(cell).endswith(".units") for cell in cells):
-            raise InputError("it holds many designs. Download one from the HTML page, or type its units.")
-        return {"subsystem", "units"} <= set(keys(cells))
-
-    (_, header), *rows = read_grid(path, is_header).rows
-    design: dict[str, Any] = {}
-    for line, cells in rows:
-        row = {key: cell for key, cell in zip(keys(header), cells, strict=False) if cell is not None}
-        with located(f"row {line}"):
-            if row.get("subsystem") == "total" and line == rows[-1][0] and "reliability" not in row:
-                continue
-            if "subsystem" not in row or "units" not in row:
-                raise InputError("it needs a subsystem and its units. Add them, or delete the row.")
-            entry = design.setdefault(name(row["subsystem"]), {})
-            counts, key = (entry.setdefault("parts", {}), name(row["part"])) if "part" in row else (entry, "units")
-            if key in counts:
-                raise InputError("it repeats an earlier row. Keep one.")
-            counts[key] = number(row["units"])
-            if "reliability" in row:
-                entry["reliability"] = number(row["reliability"])
-    return design

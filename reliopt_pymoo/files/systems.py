@@ -7,56 +7,122 @@ import re
 import tomllib
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, recorded_warnings, shown, unknown
-from ..model.description import SYSTEM_KEYS, merged, needed_resources
-from ..model.subsystem import Subsystem, plain
+from ..model.description import SYSTEM_KEYS, merged
+from ..model.subsystem import plain
 from ..model.system import System
-from ..numeric.formula import parse_formula
 from .atomic import write_atomically
 from .catalogue import builtin_names, builtin_path
-from .grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
-from .parts import read_parts
+from .grids import TABLE_SUFFIXES, WORKBOOK_SUFFIXES
+from .settings import plain_limits
 from .text import Reading, read_text
 
+if TYPE_CHECKING:
+    from .table.reader import Parts
+
 Source = str | os.PathLike[str]
-_TABLES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
 TREE_SUFFIX = ".xml"
 
 
-def load(source: Source, *, encoding: str | None = None, decimal: str | None = None, **changes: Any) -> System:
+def load(
+    source: Source,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **changes: Any,
+) -> System:
     """The system in a file, table or fault tree, or the built-in problem of that name.
 
-    `changes` are those of `System.replace`. They apply before any check, so they can supply what a table cannot:
-    `load("parts.csv", mission_time=8760, limits={"cost": 130})`. `encoding` names a code page, and `decimal` the
-    decimal mark of a table, where the file leaves them in doubt.
+    What reading it warns of is also kept in its `warnings`.
+
+    Args:
+        source: A path, or a name from `reliopt list`. `parts.xlsx#Pumps` names a workbook's sheet.
+        encoding: The code page of a text file that is not Unicode, such as `"cp1250"`.
+        decimal: The decimal mark of a table that leaves it in doubt, `"."` or `","`.
+        columns: For a header of the table, the one to read in its place, or `"ignore"`: `{"Beta": "common_cause"}`.
+        **changes: Those of `System.replace`. They apply before any check, so they can supply what a table cannot:
+            `load("parts.csv", mission_time=8760, limits={"cost": 130})`.
     """
+    return read_system(source, Reading(encoding, decimal, _renamed(columns)), changes)[0]
+
+
+def read_system(source: Source, reading: Reading, changes: Mapping[str, Any]) -> "tuple[System, Parts | None]":
+    """As `load`, and also how its table was understood, if it has one."""
     check_keys(changes, SYSTEM_KEYS)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the system is {shown(source)}, but must be a path, a built-in name or a System.")
-    (path, sheet), reading = _locate(source), Reading(encoding, decimal)
+    path, sheet = _locate(source)
     with located(str(source)), recorded_warnings() as record:
-        if path.suffix.lower() == TREE_SUFFIX:
-            keys = merged({"fault_tree": str(path)}, plain(changes))
-        elif path.suffix.lower() in _TABLES:
-            keys = merged({"name": path.stem}, plain(changes))
-            keys["subsystem"] = _table(path, sheet, keys, reading)
-        else:
-            keys = merged({"name": path.stem} | _system_file(path, encoding), plain(changes))
-            if (table := keys.pop("parts", None)) is not None:
-                keys["subsystem"] = _with_table(path.parent, table, keys, reading)
+        keys, parts = _keys(path, sheet, reading, plain(changes))
         system = System.from_dict(keys)
     system.warnings = list(dict.fromkeys(record))
-    return system
+    return system, parts
+
+
+def _keys(
+    path: Path, sheet: str | None, reading: Reading, changes: Mapping[str, Any]
+) -> "tuple[dict[str, Any], Parts | None]":
+    """The keys of a system file that holds all its subsystems itself."""
+    parts, suffix = None, path.suffix.lower()
+    if suffix in TABLE_SUFFIXES:
+        from .tables import TableFile
+
+        file = TableFile(path, sheet, reading)
+        keys, units = _changed({"name": path.stem} | _with_tree_from(path.parent, file.settings()), changes, reading)
+        parts = file.parts(keys)
+        keys["subsystem"] = parts.subsystems
+    elif suffix == TREE_SUFFIX:
+        keys, units = _changed({"fault_tree": str(path)}, changes, reading)
+    else:
+        keys, units = _changed({"name": path.stem} | _system_file(path, reading.encoding), changes, reading)
+        reading = replace(reading, columns=_renamed(keys.pop("columns", None)) | dict(reading.columns))
+        if (table := keys.pop("parts", None)) is not None:
+            parts = _add_table(keys, path.parent, table, reading)
+    if reading.columns and parts is None:
+        raise InputError("columns renames the headers of a table, but this system has none. Remove it.")
+    if parts and parts.units:
+        keys["units"] = parts.units | as_table("units", keys.get("units", {}), '[units] with cost = "€"')
+    if units:
+        from .tables import check_same_units
+
+        check_same_units(units, keys.get("units", {}))
+    return keys, parts
+
+
+def _changed(
+    keys: Mapping[str, Any], changes: Mapping[str, Any], reading: Reading
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The keys with their changes and with plain limits, and the units in which the limits and demand were written."""
+    keys, units = merged(keys, changes), {}
+    if isinstance(keys.get("limits"), Mapping):
+        with located("[limits]"):
+            keys["limits"], units = plain_limits(keys["limits"], reading.decimal)
+    if "demand" in keys and isinstance(keys.get("units"), dict) and isinstance(keys["units"].get("demand"), str):
+        units["demand"] = keys["units"].pop("demand")
+    return keys, units
+
+
+def _renamed(columns: object) -> dict[str, str]:
+    renamed = as_table("columns", {} if columns is None else columns, '[columns] with Beta = "common_cause"')
+    for old, new in renamed.items():
+        if not isinstance(new, str):
+            raise InputError(f'columns: {old} is {shown(new)}, but must be a header, or "ignore".')
+    return renamed
 
 
 def _system_file(path: Path, encoding: str | None = None) -> dict[str, Any]:
-    """Its keys, with the path of its fault tree taken from its own folder."""
-    keys = read_document(path, encoding)
+    return _with_tree_from(path.parent, read_document(path, encoding))
+
+
+def _with_tree_from(folder: Path, keys: dict[str, Any]) -> dict[str, Any]:
+    """A file names its fault tree from its own folder."""
     if isinstance(keys.get("fault_tree"), str):
-        keys["fault_tree"] = str(path.parent / keys["fault_tree"].replace("\\", "/"))
+        keys["fault_tree"] = str(folder / keys["fault_tree"].replace("\\", "/"))
     return keys
 
 
@@ -66,7 +132,7 @@ def files_read(source: Source) -> list[Path]:
     with contextlib.suppress(InputError), warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         paths.append(path := _locate(source)[0])
-        if path.suffix.lower() not in (*_TABLES, TREE_SUFFIX):
+        if path.suffix.lower() not in (*TABLE_SUFFIXES, TREE_SUFFIX):
             keys = _system_file(path)
             if isinstance(keys.get("fault_tree"), str):
                 paths.append(Path(keys["fault_tree"]))
@@ -94,7 +160,7 @@ def system_text(system: System) -> str:
 
 def read_document(path: Path, encoding: str | None = None) -> dict[str, Any]:
     """The tables of a TOML or JSON file."""
-    if path.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
+    if path.suffix.lower() in (".xlsb", ".numbers", ".fods"):
         raise InputError(f"{path.suffix} files are not read. Save it as .xlsx or .csv.")
     return parse_document(read_text(path, encoding), path.suffix.lower() == ".json")
 
@@ -147,24 +213,23 @@ def _locate(source: Source) -> tuple[Path, str | None]:
 
 def _table_path(folder: Path, table: Any) -> tuple[Path, str | None]:
     path, sheet = _with_sheet(folder / table.replace("\\", "/")) if isinstance(table, str) and table else (folder, None)
-    if path.suffix.lower() not in _TABLES:
+    if path.suffix.lower() not in TABLE_SUFFIXES:
         raise InputError(f'parts is {shown(table)}, but must name a table, such as parts = "parts.csv".')
     return path, sheet
 
 
-def _with_table(folder: Path, table: Any, keys: Mapping[str, Any], reading: Reading) -> list[Any]:
+def _add_table(keys: dict[str, Any], folder: Path, table: Any, reading: Reading) -> "Parts":
+    """Puts the subsystems of the `table` that a system file names before its own."""
+    from .tables import TableFile
+
     path, sheet = _table_path(folder, table)
     with located(table):
-        subsystems = _table(path, sheet, keys, reading)
-    for described in (*subsystems, *(part for subsystem in subsystems for part in subsystem.keys.get("part", []))):
-        described.origin = f"{table}, {described.origin}"
+        file = TableFile(path, sheet, reading)
+        file.pass_over_settings()
+        parts = file.parts(keys)
+    for subsystem in parts.subsystems:
+        for described in (subsystem, *subsystem.keys.get("part", [])):
+            described.origin = f"{table}, {described.origin}"
     written = keys.get("subsystem", [])
-    return [*subsystems, *written] if isinstance(written, list) else written
-
-
-def _table(path: Path, sheet: str | None, keys: Mapping[str, Any], reading: Reading) -> list[Subsystem]:
-    rules, defaults = (as_table(key, keys.get(key, {}), f"[{key}]") for key in ("resources", "defaults"))
-    resources = {"cost", "weight", "volume", *rules, *needed_resources(keys)}
-    formulas = [text for table in (rules, defaults) for key, text in table.items() if key in resources]
-    names = {name for text in formulas if isinstance(text, str) for name in parse_formula(text).names}
-    return read_parts(path, resources, names - {"n", "r", "t"}, sheet, reading)
+    keys["subsystem"] = [*parts.subsystems, *written] if isinstance(written, list) else written
+    return parts

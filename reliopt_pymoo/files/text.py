@@ -1,11 +1,13 @@
 """Bytes to text, in whatever encoding a file was saved."""
 
 import codecs
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..checks import size_limits
-from ..checks.errors import InputError, warn
+from ..checks.errors import InputError, shown, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +20,12 @@ _CODE_PAGES = [
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950)),
     "gb18030",
 ]
+_WESTERN = "cp1252"
+_CELLS_COMPARED = 40
+_BYTES_COMPARED = 20_000
+_SAMPLE_LENGTH = 20
+
+IsKnown = Callable[[str], bool]
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,8 @@ class Reading:
 
     encoding: str | None = None
     decimal: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # the header that each of these stands for
+    is_known: IsKnown | None = None  # whether some text is a header
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -47,8 +57,13 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """With line ends as `\\n`. A guessed code page is named in a warning."""
-    data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked(data, path)
+    return decode(read_bytes(path), path, encoding)
+
+
+def decode(data: bytes, path: Path, encoding: str | None, is_known: IsKnown | None = None) -> str:
+    """The text of the file `path`, which holds `data`. Words that `is_known` accepts help to tell its code page."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked(data, path, is_known)
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -60,7 +75,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
 
 
-def _unmarked(data: bytes, path: Path) -> str:
+def _unmarked(data: bytes, path: Path, is_known: IsKnown | None) -> str:
     if data.count(0) > len(data) / 8:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
@@ -71,22 +86,49 @@ def _unmarked(data: bytes, path: Path) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"it is UTF-8, but line {line} holds a byte that is not. Type that line again.") from None
         if 0 not in data:
-            page = _code_page(data)
-            mend = "If a name looks wrong, save it as UTF-8 or pass --encoding."
-            warn(f"{path} is not UTF-8, and was read as {page}. {mend}")
-            return page
+            return _code_page(data, path, is_known)
     return "utf-8"
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(data: bytes, path: Path, is_known: IsKnown | None) -> str:
+    # The digits of a table drown its few words, so only the cells that need a code page are looked at.
+    cells = data.translate(bytes.maketrans(b',;\t"\r', b"\n" * 5)).split(b"\n")
+    cells = [cell for cell in cells if not cell.isascii()]
+    readings = {}
+    for page in _CODE_PAGES:
+        with contextlib.suppress(UnicodeError):
+            data.decode(page)
+            readings[page] = [cell.decode(page, "replace") for cell in cells[:_CELLS_COMPARED]]
+    known = {page: sum(map(is_known, words)) if is_known else 0 for page, words in readings.items()}
+    pages = [page for page in readings if known[page] == max(known.values())]
+    if len(pages) == 1 and known[pages[0]]:
+        return pages[0]
+    page = _likeliest(b" ".join(cells)[:_BYTES_COMPARED], pages)
+    if page in pages:
+        others = _other_readings(readings[page], {other: readings[other] for other in pages})
+        mend = "If a name looks wrong, save it as UTF-8 or pass --encoding"
+        warn(f"{path} is not UTF-8, and was read as {page}. {mend}{others}.")
+    return page
+
+
+def _likeliest(words: bytes, pages: list[str]) -> str:
     from charset_normalizer import from_bytes
 
-    # The digits of a table drown its few words, so the detector sees only the cells that need it.
-    cells = data.translate(bytes.maketrans(b',;\t"\r', b"\n" * 5)).split(b"\n")
-    words = b" ".join(cell for cell in cells if not cell.isascii())[:20_000]
     # A few accents among plain letters fit many pages, and the Western one is then by far the likeliest.
     other_script = any(sum(byte > 127 for byte in word) > max(2, 0.6 * len(word)) for word in words.split())
-    if not other_script and not set(words.decode("cp1252", "replace")) & set("\ufffd¹¼¾¿"):
-        return "cp1252"
-    best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best()
-    return "cp1252" if best is None else best.encoding
+    plausible = not set(words.decode(_WESTERN, "replace")) & set("\ufffd¹¼¾¿")
+    if not pages or (_WESTERN in pages and plausible and not other_script):
+        return _WESTERN
+    best = from_bytes(words, cp_isolation=pages, threshold=0.5).best()
+    return best.encoding if best and best.encoding in pages else pages[0]
+
+
+def _other_readings(chosen: list[str], readings: Mapping[str, list[str]]) -> str:
+    """How the most doubtful cell reads in the other code pages, as the end of a sentence."""
+    at = max(range(len(chosen)), key=lambda at: len({words[at] for words in readings.values()}))
+    first_page: dict[str, str] = {}
+    for page, words in readings.items():
+        if words[at] != chosen[at] and words[at].isprintable():
+            first_page.setdefault(words[at], page)
+    others = [f"{shown(word[:_SAMPLE_LENGTH])} in {page}" for word, page in first_page.items()]
+    return f": {shown(chosen[at][:_SAMPLE_LENGTH])} would be {', '.join(others)}" if others else ""

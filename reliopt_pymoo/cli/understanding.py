@@ -1,0 +1,204 @@
+"""How a system was understood, in plain words."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..checks.errors import listed
+from ..files.table.columns import DESCRIPTIVE, EMPTY, UNUSED, Column
+from ..files.table.reader import Parts
+from ..files.table.units import kind_of
+from ..model.blocks import Block, Unit
+from ..model.keys import KEYS
+from ..model.system import FORMAT, System
+from ..redundancy.life import FORMS
+from ..results.tables import Table, printable
+
+_MOST_ROWS = 250
+_WIDTH = 100
+_LONGEST_STRUCTURE = 400
+_STANDBY = {
+    "active": "all run",
+    "cold": "spares wait cold",
+    "warm": "spares wait warm",
+    "best": "spares run or wait cold, whichever is better",
+    "mixed": "the solver chooses how many run",
+}
+_ROLES = {
+    "subsystem": "the name of the subsystem",
+    "part": "the alternatives, of which one is chosen",
+    "redundancy": "the units required and fitted",
+    "units": "the number of units",
+    "currency": "the currency of the cost",
+    "unit": "the unit of another column",
+    "include": "whether the row counts",
+    "exclude": "whether the row is left out",
+    "level": "which rows are assemblies of those below",
+    "length": "the length that figures per length are multiplied by",
+    "distribution": "the kind of life",
+    "repair_rate": "1 / mttr",
+    EMPTY: "nothing: it is empty",
+    UNUSED: "nothing: it is not understood",
+    **dict.fromkeys((DESCRIPTIVE, "tag", "group", "serial", "status"), "nothing: it only describes"),
+}
+
+
+class Understanding:
+    """What `reliopt check` prints."""
+
+    def __init__(self, system: System, parts: Parts | None) -> None:
+        self.system, self.parts, self.warnings = system, parts, system.warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        system, parts = self.system, self.parts
+        return {
+            "format": FORMAT,
+            "system": system.name,
+            "measure": system.measure.name,
+            "mission_time": system.mission_time,
+            "goal": system.goal.text,
+            "limits": system.limits,
+            "units": system.units,
+            "summary": list(self._summary()),
+            "columns": [
+                {"header": x.header, "read_as": x.role, "unit": x.unit} for x in (parts.columns if parts else ())
+            ],
+            "left_out": parts.left_out if parts else {},
+            "subsystems": system.to_dict()["subsystem"],
+            "warnings": system.warnings,
+            "assumptions": system.assumptions,
+        }
+
+    def __str__(self) -> str:
+        system, parts = self.system, self.parts
+        sections = [_sentences(system.name, list(self._summary())), _sentences("Warnings", system.warnings, "- ")]
+        if parts:
+            rows = [[x.header or f"number {x.index + 1}", self._meaning(x)] for x in parts.columns]
+            title = f"Columns of the sheet {parts.sheet}" if parts.sheet else "Columns"
+            sections.append(Table(title, ("header", "read as"), rows).text())
+            reasons = [f"{listed(places)}: {reason}." for reason, places in parts.left_out.items()]
+            sections.append(_sentences("Left out", reasons, "- "))
+        sections += [self._subsystems().text(), _sentences("Assumptions", system.assumptions, "- ")]
+        return "\n\n".join(filter(None, sections))
+
+    def _summary(self) -> Iterator[str]:
+        system, blocks = self.system, self.system.hardware.equipment
+        choices = sum(len(block.parts) > 1 for block in blocks)
+        of_parts = f", {choices:,} with a choice of parts" if choices else ""
+        yield f"It has {len(blocks):,} subsystem{'s' * (len(blocks) != 1)}{of_parts}."
+        if system.measure.repairable:
+            yield "Failed units are repaired, and it is judged by its availability."
+        else:
+            span = f"{system.mission_time:,.10g} h" if system.mission_time else "its mission"
+            yield f"Nothing is repaired, and it is judged by its reliability over {span}."
+        yield _structure(system)
+        if (demand := system.keys.get("demand")) is not None:
+            levels = [step["level"] for step in demand] if isinstance(demand, list) else [demand]
+            yield f"It must deliver {listed(self._amount('capacity', level) for level in levels)}."
+        if rules := system.hardware.rules.texts:
+            yield f"Its rules are {listed(rules)}."
+        yield f"The goal is to {system.goal.text}."
+        limits = [
+            f"{name} at {'least' if name == system.measure.name else 'most'} {self._amount(name, limit)}"
+            for name, limit in system.limits.items()
+        ]
+        yield f"The limits are {listed(limits, most=50)}." if limits else "There are no limits."
+
+    def _amount(self, name: str, value: object) -> str:
+        unit = "h a year" if name == "downtime" else self.system.units.get(name, "")
+        return f"{_figure(value)} {unit}".strip()
+
+    def _meaning(self, column: Column) -> str:
+        role, unit = column.role, column.unit
+        if role in self.system.resources:
+            meaning = f"{role} of one unit"
+        elif role in KEYS and role != "part":
+            meaning = role
+            unit = unit or ("h" if kind_of(role) == "time" else "1/h" if role == "failure_rate" else "")
+        else:
+            return _ROLES.get(role, role)
+        if column.units_from:
+            return f"{meaning}, in the unit under {column.units_from.header}"
+        return meaning + (f", in {unit}" if unit else "") + (f", per {column.per_length}" if column.per_length else "")
+
+    def _subsystems(self) -> Table:
+        system = self.system
+        header = ["subsystem", "part", "one unit", system.measure.name, "units", "arrangement", *system.resources]
+        rows: list[list[Any]] = []
+        for block in system.hardware.equipment:
+            for unit in {unit.part: unit for unit in block.units}.values():
+                measure = f"{unit.low:.6g} to {unit.high:.6g}" if unit.chosen else _probability(unit.high)
+                fewest = _fewest(block, unit)
+                counts = f"{fewest} to {unit.most}" if fewest < unit.most else str(unit.most)
+                uses = [
+                    _figure(unit.keys.get(name, system.keys.get("resources", {}).get(name)))
+                    for name in system.resources
+                ]
+                name = block.name + (f" ({' to '.join(block.link)})" if block.link else "")
+                rows.append([name, unit.part, _life(unit), measure, counts, self._arrangement(block, unit), *uses])
+        shown = [at for at in range(len(header)) if any(row[at] for row in rows)]
+        table = Table("Subsystems", [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
+        return table.shortened(_MOST_ROWS)
+
+    def _arrangement(self, block: Block, unit: Unit) -> str:
+        words = [f"{unit.redundancy.required} needed"] if block.demand is None else []
+        if unit.capacity is not None:
+            words.append(f"each delivers {self._amount('capacity', unit.capacity)}")
+        if block.demand is not None:
+            words.append(f"demand {_figure(block.demand)}")
+        if block.max_units > unit.redundancy.required:
+            words.append(_STANDBY[unit.keys.get("standby", "active")])
+        if block.mixing:
+            words.append(f"a mix of {block.min_units} to {block.max_units} in all")
+        further = ("installed", "stock", "switch", "common_cause", "crews", "parent")
+        return ", ".join([*words, *(f"{key} {_figure(unit.keys[key])}" for key in further if unit.keys.get(key))])
+
+
+def _fewest(block: Block, unit: Unit) -> int:
+    if block.mixing or not block.min_units:
+        return unit.installed
+    return min(other.fewest for other in block.units if other.part == unit.part)
+
+
+def _sentences(title: str, sentences: list[str], bullet: str = "") -> str:
+    indents: dict[str, Any] = {"initial_indent": "  " + bullet, "subsequent_indent": " " * (2 + len(bullet))}
+    lines = [textwrap.fill(printable(text), _WIDTH, break_on_hyphens=False, **indents) for text in sentences]
+    return "\n".join([printable(title), *lines]) if lines else ""
+
+
+def _structure(system: System) -> str:
+    keys = system.keys
+    if system.from_fault_tree:
+        return "It fails when the top gate of its fault tree does."
+    if "terminals" in keys:
+        sites = "all sites" if keys["terminals"] == "all" else listed(map(str, keys["terminals"]))
+        return f"Its subsystems are two-way links, and it works while {sites} are connected."
+    if "structure" in keys:
+        return f"Its structure is {textwrap.shorten(keys['structure'], _LONGEST_STRUCTURE, placeholder=' ...')}."
+    if "paths" in keys:
+        return f"It works while every subsystem on one of its {len(keys['paths']):,} paths does."
+    if "edges" in keys:
+        return f"It works while its {len(keys['edges']):,} edges give a working route from in to out."
+    return "All are in series: it needs every one."
+
+
+def _life(unit: Unit) -> str:
+    """What the probability of one unit follows from."""
+    names = [key.name for key in FORMS[unit.life.form] if unit.life.timed]
+    names += ["mttr"] * (unit.life.mttr is not None) + ["duty", "dormancy"] * (unit.life.pace != 1)
+    words = [f"{unit.life.items} items"] * (unit.life.items > 1)
+    for name in (name for name in names if name in unit.keys):
+        value = unit.keys[name]
+        suffix = "" if isinstance(value, str) else " h" if kind_of(name) == "time" else "/h" * (name == "failure_rate")
+        words.append(f"{name} {_figure(value)}{suffix}")
+    return ", ".join(words)
+
+
+def _probability(value: float) -> str:
+    return f"1 - {1 - value:.3g}" if 0 < 1 - value < 1e-5 else f"{value:.6g}"
+
+
+def _figure(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "(" + ", ".join(_figure(point) for points in value.values() for point in points) + ")"
+    return f"{value:,.10g}" if isinstance(value, int | float) else "" if value is None else str(value)

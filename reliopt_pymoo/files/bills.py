@@ -1,0 +1,79 @@
+"""A design from its bill of parts, as `--output` writes it."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ..checks.errors import InputError, located, shown
+from ..model.system import System
+from .grids import named_or_visible, read_sheets
+from .grids.cells import Cell, Row, Unreadable, text_of
+from .numbers import Typed
+from .table.headers import squeezed
+from .text import Reading
+
+_SHEET = "Design"
+
+
+def read_bill(path: Path, system: System) -> dict[str, Any]:
+    """From the columns subsystem and units, and where needed part, running, and the measure of one unit."""
+    header, *rows = _rows(path)
+    measure = system.measure.name
+    keys = [key.removeprefix("unit") if key == f"unit{measure}" else key for key in _keys(header)]
+    names = {block.name for block in system.hardware.equipment}
+    design: dict[str, Any] = {}
+    for row in rows:
+        # A resource may have the name of one of the columns, and stands after it.
+        cells = {
+            key: row.at(keys.index(key)) for key in ("subsystem", "part", "units", "running", measure) if key in keys
+        }
+        given = {key: cell for key, cell in cells.items() if cell is not None}
+        is_total = row is rows[-1] and given.get("subsystem") == "total"
+        if is_total and ("total" in design or "total" not in names):
+            continue
+        with located(row.place):
+            _add_row(design, given, measure)
+    return design
+
+
+def _keys(row: Row) -> list[str]:
+    return [squeezed(text_of(cell)) for cell in row.cells]
+
+
+def _rows(path: Path) -> list[Row]:
+    """From the header on."""
+    sheets = named_or_visible(read_sheets(path, Reading()), None)
+    for sheet in sorted(sheets, key=lambda sheet: sheet.name != _SHEET):
+        for at, row in enumerate(sheet.top):
+            if any(text_of(cell).endswith(".units") for cell in row.cells):
+                raise InputError("it holds many designs. Download one from the HTML page, or type its units.")
+            if {"subsystem", "units"} <= set(_keys(row)):
+                return sheet.read(None)[at:]
+    raise InputError("no header row was found. A bill of parts needs the columns subsystem and units.")
+
+
+def _add_row(design: dict[str, Any], given: dict[str, Any], measure: str) -> None:
+    if "subsystem" not in given or "units" not in given:
+        raise InputError("it needs a subsystem and its units. Add them, or delete the row.")
+    entry = design.setdefault(_name(given["subsystem"]), {})
+    counts, key = (entry.setdefault("parts", {}), _name(given["part"])) if "part" in given else (entry, "units")
+    if key in counts:
+        raise InputError("it repeats an earlier row. Keep one.")
+    counts[key] = _number(given["units"])
+    entry |= {key: _number(given[key]) for key in (measure, "running") if key in given}
+
+
+def _name(cell: Cell) -> str:
+    """Without the quote that keeps a spreadsheet from running it as a formula."""
+    return re.sub(r"^'(?=[-=+@])", "", text_of(cell))
+
+
+def _number(cell: Cell) -> float:
+    if isinstance(cell, float):
+        return float(cell)
+    if isinstance(cell, Unreadable):
+        raise InputError(cell.cause)
+    typed = Typed.of(str(cell))
+    if typed is None or typed.unit not in ("", "%"):
+        raise InputError(f"{shown(cell)} is not a number. Write one such as 3 or 0.95.")
+    return float(typed.value(None).scaleb(-2 * (typed.unit == "%")))

@@ -1,0 +1,55 @@
+"""What the rest of a system says, as far as it bears on reading its table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...checks.durations import as_hours
+from ...checks.errors import InputError, as_table
+from ...model.description import needed_resources
+from ...model.keys import KEYS, STANDARD_RESOURCES
+from ...numeric.formula import parse_formula
+from ...redundancy.life import FORM_OF_KEY
+
+_STRUCTURES = {"structure", "paths", "edges", "terminals", "fault_tree"}
+
+
+@dataclass
+class Context:
+    """`resources` and the `names` in formulas are the columns, beyond the standard ones, that the system uses."""
+
+    keys: Mapping[str, Any]
+    defaults: Mapping[str, Any]
+    resources: set[str]
+    names: set[str]
+
+    @staticmethod
+    def of(keys: Mapping[str, Any]) -> "Context":
+        """From the keys at the top of a system."""
+        rules, defaults = (as_table(key, keys.get(key, {}), f"[{key}]") for key in ("resources", "defaults"))
+        resources = {*STANDARD_RESOURCES, *rules, *needed_resources(keys)}
+        formulas = [text for table in (rules, defaults) for key, text in table.items() if key in resources]
+        names = {name for text in formulas if isinstance(text, str) for name in parse_formula(text).names}
+        return Context(keys, defaults, resources, resources | names - {"n", "r", "t"})
+
+    def is_own(self, key: str) -> bool:
+        """Whether a column holds plain numbers of the user's own. Under format 1 a newer key can: see `own_names`."""
+        if key not in self.names:
+            return False
+        return key not in KEYS or (KEYS[key].since > 1 and self.keys.get("format", 1) == 1)
+
+    @property
+    def mission_time(self) -> float | None:
+        try:
+            return as_hours("mission_time", self.keys.get("mission_time"))
+        except InputError:
+            return None  # the system refuses a bad one
+
+    @property
+    def has_structure(self) -> bool:
+        return not _STRUCTURES.isdisjoint(self.keys)
+
+    @property
+    def gives_lives(self) -> bool:
+        """Whether a row with no life can get one from elsewhere."""
+        return "fault_tree" in self.keys or not self.defaults.keys().isdisjoint((*FORM_OF_KEY, "part"))

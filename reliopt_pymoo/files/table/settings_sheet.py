@@ -1,0 +1,226 @@
+"""A workbook's sheets of limits, goal and structure: a setting in each row, with its value beside it."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from ...checks.errors import InputError, located, shown, unknown, warn
+from ...model.keys import KEYS, STANDARD_RESOURCES
+from ..grids.cells import Cell, Formatted, Row, Sheet, Unreadable, text_of
+from ..numbers import Typed
+from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_limit, value
+from . import spellings
+from .headers import Headers, is_descriptive, squeezed, word_set
+from .layout import WHOLE, find_start
+from .units import factor, is_unit, kind_of
+
+_NAMES = "system, settings, limits, goal, goals, structure, constraints, requirements, einstellungen, paramètres, 设置"
+_NOT_SETTINGS = "notes, help, readme, about, instructions"
+_OF_SETTINGS = {
+    "mission_time": "mission, mission duration, mission length, missionszeit, missionsdauer, durée de mission, "
+    "tiempo de misión, 任务时间",
+    "minimize": "minimise, minimieren, minimiser, minimizar",
+    "maximize": "maximise, maximieren, maximiser, maximizar",
+    "goal": "objective, ziel, objectif, objetivo, 目标",
+    "limit": "constraint",
+    "name": "title, system name, project",
+    "structure": "struktur, estructura, 结构",
+    "budget": "presupuesto, 预算",
+}
+_LISTS = ("same_part", "same_units", "exactly_one", "at_most_one")
+_TELLING = ("mission_time", "minimize", "maximize", "structure", "terminals", "budget")
+_HEADERS = "setting, settings, key, parameter, item, property, value, limits"
+_BOUND = re.compile(
+    r"(?i)(?:(?P<most>max(?:imum)?\.?|at most)|(?P<least>min(?:imum)?\.?|at least)|limits?(?: on)?"
+    r"|target|required|total)[ .](?P<after>.+)"
+    r"|(?P<before>.+) (?:limit|budget|target|requirement|goal|(?P<most2>max)|(?P<least2>min))"
+)
+_MEASURES = ("reliability", "availability", "unreliability", "unavailability", "downtime")
+_ENTRIES = {"default": "defaults", "formula": "resources", "subdiagram": "subdiagrams", "unit": "units"}
+
+
+def settings_sheets(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Those that are named for it, or set a mission, goal or structure, and hold no table of parts."""
+    visible = [sheet for sheet in sheets if sheet.visible and sheet.name]
+    found = []
+    for sheet in visible if len(visible) > 1 else ():
+        name = squeezed(sheet.name or "")
+        if name in word_set(_NOT_SETTINGS):
+            continue
+        is_telling = any(_key(_label(row)[0]) in _TELLING and len(row.filled) > 1 for row in sheet.top)
+        if is_telling or name in word_set(_NAMES):
+            start = find_start(sheet, Headers())
+            if start.grade < WHOLE or (start.across and (is_telling or name != "system")):
+                found.append(sheet)
+    return found
+
+
+def read_settings(sheets: Sequence[Sheet], source: str) -> dict[str, Any]:
+    """The keys at the top of a system file that say the same."""
+    keys: dict[str, Any] = {}
+    for sheet in sheets:
+        seen: dict[str, Row] = {}
+        for row in sheet.read(None):
+            place = f"sheet {sheet.name!r}, {row.place}"
+            if row.struck or text_of(row.filled[0]).startswith("#"):
+                continue
+            with located(place):
+                setting = _read_row(keys, row)
+                if setting and (earlier := seen.setdefault(setting, row)) is not row:
+                    raise InputError(f"{setting} is also given in {earlier.place}. Keep one.")
+            if setting is None:
+                warn(
+                    f"{source}, {place}: {shown(row.filled[0])} is no known setting, and was left out. For a limit, "
+                    "put <= before its value; for a note, start the row with #."
+                )
+    return keys
+
+
+def _label(row: Row) -> tuple[str, str]:
+    """The first cell of a row, and the unit that it has in brackets."""
+    label = " ".join(text_of(row.filled[0]).split()).rstrip(":： ")
+    match = re.fullmatch(r"(.+?) ?[(\[](.*)[)\]]", label)
+    return (match[1], match[2]) if match else (label, "")
+
+
+def _key(label: str) -> str | None:
+    word = squeezed(label)
+    for key in (*TOP_KEYS, *_OF_SETTINGS, *_LISTS):
+        if word == squeezed(key) or word in word_set(_OF_SETTINGS.get(key, "")):
+            return key
+    return None
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, Unreadable):
+        raise InputError(cell.cause)
+    if isinstance(cell, Formatted):
+        return f"{Decimal(text_of(cell)).scaleb(2):f}%" if cell.unit == "%" else f"{text_of(cell)} {cell.unit}"
+    return text_of(cell).lower() if isinstance(cell, bool) else text_of(cell)
+
+
+def _read_row(keys: dict[str, Any], row: Row) -> str | None:
+    """Adds a row's setting to `keys`. Gives its name, "" where there is nothing to keep apart, or None if unknown."""
+    label, unit = _label(row)
+    first = next(at for at, cell in enumerate(row.cells) if cell is not None)
+    cells = [*row.cells[first + 1 :], None, None, None]
+    if isinstance(cells[0], str) and RELATION.fullmatch(cells[0]):
+        label = f"{label} {cells.pop(0)}"
+    if cells[0] is None:
+        limit = split_limit(text_of(row.filled[0]))
+        if limit and not _key(limit[0]):
+            return _add_limit(keys, *limit)
+        has_number = any(isinstance(cell, float) for cell in cells)
+        return None if has_number or limit else ""  # else a title, or a setting that is left empty
+    if squeezed(label) in word_set(_HEADERS) and squeezed(text_of(cells[0])) in word_set(_HEADERS):
+        return ""
+    text = _text(cells[0])
+    if isinstance(cells[1], str) and is_unit(cells[1].removesuffix("/year").removesuffix("/yr")):
+        unit = unit or cells[1]
+    if unit and re.search(r"\d$", text):
+        text = f"{text} {unit}"
+    if key := _key(label):
+        return _add_known(keys, key, text)
+    return _add_other(keys, label, text)
+
+
+def _add_known(keys: dict[str, Any], key: str, text: str) -> str:
+    if key == "goal":
+        verb, _, text = text.partition(" ")
+        key = {"min": "minimize", "max": "maximize"}.get(verb.lower()) or _key(verb) or ""
+        if key not in ("minimize", "maximize"):
+            raise InputError("a goal reads as in minimize cost, or maximize availability.")
+    if key in ("minimize", "maximize"):
+        keys[key] = _quantity(text) or text
+        return "the goal"
+    if key == "limit":
+        if not (limit := split_limit(text)):
+            raise InputError(f"{shown(text)} is no limit. Write one such as cost <= 1000.")
+        return _add_limit(keys, *limit)
+    if key == "budget":
+        return _add_limit(keys, "cost", text)
+    if key in _LISTS:
+        keys.setdefault("rule", []).append({key: names_in(text)})
+        return ""
+    if key == "mission_time":
+        keys[key] = _time(key, text)
+    elif key == "demand" and isinstance(value(text), str):
+        keys[key] = _demand(keys, text)
+    else:
+        add_setting(keys, key, text)
+    return key
+
+
+def _add_other(keys: dict[str, Any], label: str, text: str) -> str | None:
+    """A limit, an entry of a table such as the defaults, or a rule with if."""
+    if relation := RELATION.search(label):
+        return _add_limit(keys, label[: relation.start()].strip(), f"{relation[0]} {text}")
+    first, _, rest = label.replace(".", " ", 1).partition(" ")
+    if first.lower() == "if" and rest:
+        keys.setdefault("rule", []).append({"if": rest, "then": re.sub("(?i)^then ", "", text)})
+        return ""
+    table = _ENTRIES.get(first.lower(), first.lower())
+    if table in TABLES and rest:
+        return _add_entry(keys, table, rest, text)
+    if RELATION.match(text) or _quantity(label):
+        return _add_limit(keys, label, text)
+    if Headers().key(label) in KEYS.keys() - {"part", "description", "part_number", "from", "to"}:
+        return _add_entry(keys, "defaults", label, text)
+    if bound := _BOUND.fullmatch(label):
+        relation_meant = "<=" if bound["most"] or bound["most2"] else ">=" if bound["least"] or bound["least2"] else "="
+        return _add_limit(keys, bound["after"] or bound["before"], f"{relation_meant} {text}")
+    if is_descriptive(label):
+        return ""
+    error = unknown("setting", label, [key.replace("_", " ") for key in (*_TELLING, *_MEASURES, "demand")])
+    if "Did you mean" in str(error):
+        raise error
+    return None
+
+
+def _add_entry(keys: dict[str, Any], table: str, name: str, text: str) -> str:
+    entry: Any = text
+    if table == "defaults":
+        name, entry = Headers().key(name) or name, value(text)
+        if kind_of(name) == "time":
+            entry = _time(name, text)
+        elif kind_of(name) == "flag" and squeezed(text) in word_set(spellings.YES) | word_set(spellings.NO):
+            entry = squeezed(text) in word_set(spellings.YES)
+    keys.setdefault(table, {})[name] = entry
+    return f"{table}.{name}"
+
+
+def _quantity(text: str) -> str | None:
+    """The measure or standard resource that some text names."""
+    key = "downtime" if squeezed(text) in ("downtime", "annualdowntime") else Headers().key(text)
+    return key if key in (*_MEASURES, *STANDARD_RESOURCES) else None
+
+
+def _add_limit(keys: dict[str, Any], name: str, text: str) -> str:
+    bound = _BOUND.fullmatch(name)
+    name = _quantity(name) or (bound and _quantity(bound["after"] or bound["before"])) or name.lower().replace(" ", "_")
+    text = re.sub(rf"^(?:{RELATION.pattern}) (?={RELATION.pattern})", "", text)
+    keys.setdefault("limits", {})[name] = text if RELATION.match(text) else f"= {text}"
+    return f"the limit on {name}"
+
+
+def _time(key: str, text: str) -> Any:
+    """Hours, or the text itself where the system can read that and will show it."""
+    typed = Typed.of(text)
+    if typed is None or not typed.unit or re.fullmatch(r"[\d.]+ ?(hour|day|week|month|year)s?", text):
+        return value(text)
+    return float(
+        typed.value("." if "," not in typed.digits else None) * factor(key if key in KEYS else "mtbf", typed.unit)
+    )
+
+
+def _demand(keys: dict[str, Any], text: str) -> Any:
+    """A number with its unit, or a curve as in `100: 4203; 80: 788`."""
+    if typed := Typed.of(text):
+        if typed.unit:
+            keys.setdefault("units", {})["demand"] = typed.unit
+        return float(typed.value("." if "," not in typed.digits else None))
+    steps = [step.split(":") for step in re.split(r"[;\n]", text) if step.strip()]
+    if any(len(step) != 2 for step in steps):
+        raise InputError(f"demand is {shown(text)}. Write a number, or levels and shares as in 100: 4203; 80: 788.")
+    return [{"level": value(level), "share": value(share)} for level, share in steps]

@@ -1,0 +1,255 @@
+"""The value of each cell, in the unit of its key."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from ...checks.errors import InputError, shown
+from ...model.keys import KEYS
+from ...numeric.formula import parse_formula
+from ..grids.cells import Cell, Formatted, Row, Unreadable, text_of
+from ..numbers import Typed, decimal_mark, fuzzy_points
+from . import spellings
+from .columns import PLAIN_LIVES, Column, Columns
+from .context import Context
+from .headers import squeezed, word_set
+from .layout import Table
+from .naming import name_text
+from .schemes import read_scheme, standby_named
+from .units import factor, is_currency, kind_of, name_for_reports, own_unit
+
+CAPACITIES = ("capacity", "demand")
+
+_WORD_KINDS = ("text", "parts", "choice", "flag")
+_FURTHER_ROLES = ("units", "redundancy", "distribution", "repair_rate", "length")
+_MULTIPLE = r"(?!m\^?[23]\b)(\W+ )?([kKmM]|(?i:mn|mln|mio|mil|bn|mrd|tsd|thousands?|millions?|billions?))\b"
+_UNIT = r"(\w{0,3}[^\w\s/] ?)?([^\W\d]+\.?(\^?[23])?(/[^\W\d]+)?)?"
+_FOOTNOTE_MARK = re.compile(r"(?: ?(?:\*+|[†‡]|\[\w]|\((?:note )?\w\))|(?<=[\d%])(?<!\b10)[¹²³⁴⁵]\)?)$")
+_ALWAYS = ("continuous", "always", "24/7", "24x7", "dauerbetrieb", "continu", "continuo", "连续")
+_UNLIMITED = ("unlimited", "∞", "inf", "any")
+
+
+@dataclass
+class Entry:
+    """A row with its values."""
+
+    row: Row
+    keys: dict[str, Any] = field(default_factory=dict)
+    lives: list[tuple[Column, Any]] = field(default_factory=list)  # each figure that gives the life by itself
+    units: dict[str, str] = field(default_factory=dict)  # of its capacity and demand
+    vouched: bool = False  # whether the user has said that it is what it was read as
+
+    @property
+    def place(self) -> str:
+        name = self.keys.get("part") or self.keys.get("subsystem")
+        return f"{self.row.place} ({name})" if name else self.row.place
+
+
+def is_formula(cell: Cell) -> bool:
+    if not isinstance(cell, str) or "n" not in cell:
+        return False
+    return bool(re.search(r"\b(n|running)\b", cell)) and not re.fullmatch(r"n[./].*[a-z]\.?", cell)
+
+
+def formula_names(table: Table, index: int, rows: Sequence[Row]) -> Iterator[str]:
+    """The names in the formulas of one column."""
+    for row in rows:
+        if is_formula(cell := row.at(index)):
+            try:
+                yield from parse_formula(str(cell)).names
+            except InputError as error:
+                raise InputError(f"{table.place(row, text_of(table.header[index]))}: {error}") from None
+
+
+def truth(cell: Cell) -> bool:
+    word = squeezed(text_of(cell))
+    if word not in word_set(spellings.YES) | word_set(spellings.NO):
+        raise InputError(f"it is {shown(cell)}, but must be yes or no.")
+    return word in word_set(spellings.YES)
+
+
+def _pieces(text: str) -> list[str]:
+    try:
+        return fuzzy_points(text) or [text]
+    except InputError:
+        return []  # it is reported, with its place, when the cell is read
+
+
+class CellReader:
+    """Gives each cell its value. Whether `1,200` is over a thousand depends on the other numbers of the table."""
+
+    def __init__(self, table: Table, columns: Columns, rows: Sequence[Row], context: Context, mark: str | None) -> None:
+        self.table, self.context = table, context
+        self.columns = [x for x in columns if x.role in KEYS or x.role in _FURTHER_ROLES or context.is_own(x.role)]
+        self._kinds = {x.index: None if context.is_own(x.role) else self._kind(x.role) for x in self.columns}
+        numeric = [column for column in self.columns if self._kinds[column.index] not in _WORD_KINDS]
+        texts = {cell for column in numeric for row in rows if isinstance(cell := row.at(column.index), str)}
+        self._typed = {piece: _typed(piece) for text in texts for piece in _pieces(text)}
+        numbers = [number for number in self._typed.values() if number]
+        self.told, self.mark = bool(mark), mark or decimal_mark(numbers)
+        self.undecided = not any(number.mark for number in numbers)
+        self.thousands: str | None = None
+        self._units_seen: dict[int, dict[str, tuple[str, str]]] = {column.index: {} for column in self.columns}
+        self._scales: dict[int, set[Decimal]] = {column.index: set() for column in self.columns}
+
+    @staticmethod
+    def _kind(role: str) -> str | None:
+        return {"units": "count", "redundancy": "choice", "distribution": "text"}.get(role) or kind_of(role)
+
+    def read(self, entry: Entry) -> None:
+        """Fills an entry with the values of its row."""
+        row = entry.row
+        for column in self.columns:
+            if (cell := column.cell(row)) is None:
+                continue
+            try:
+                value = self._value(cell, column, entry)
+            except InputError as error:
+                raise InputError(f"{self.table.place(row, column.header)}: {error}") from None
+            if column.role in PLAIN_LIVES and not self.context.is_own(column.role):
+                entry.lives.append((column, value))
+            elif value is not None:
+                entry.keys[column.role] = value
+
+    def rounding(self, row: Row, column: Column) -> float:
+        """Half the last digit that a cell prints, as a share of its value."""
+        typed = _typed(text_of(column.cell(row)))
+        if typed is None or not (number := typed.value(self.mark or ".")):
+            return 0.0
+        digits = re.sub(r"\D", "", typed.digits).lstrip("0")
+        if typed.mark not in list(typed.digits):
+            # The zeros that end a whole number may stand for rounding, as in 114000, but hardly before its third digit.
+            digits = digits[: max(len(digits.rstrip("0")), 3)]
+        return float(Decimal(5).scaleb(number.adjusted() - len(digits)) / abs(number))
+
+    def units(self) -> dict[str, str]:
+        """The unit in which each key was written, where it has one and the same throughout."""
+        found = {}
+        for column in reversed(self.columns):
+            seen = [unit for unit, _ in self._units_seen[column.index].values() if unit]
+            if len(scales := self._scales[column.index]) == 1:
+                seen = [name for scale in scales if (name := name_for_reports(column.role, scale))]
+            if len(seen) == 1 and (seen != ["%"] or column.unit == "%"):
+                found[column.role] = own_unit(seen[0]) if own_unit(seen[0]) in "$€£" else seen[0].replace("^3", "³")
+        return found
+
+    def _value(self, cell: Cell, column: Column, entry: Entry) -> Any:
+        kind = self._kinds[column.index]
+        if isinstance(cell, Unreadable):
+            if column.role in ("description", "part_number"):
+                return None
+            raise InputError(cell.cause)
+        if kind in _WORD_KINDS:
+            return _word(cell, column.role, kind)
+        if isinstance(cell, float):
+            unit = cell.unit if isinstance(cell, Formatted) else ""
+            return self._scaled(Decimal(repr(float(cell))).scaleb(2 * (unit == "%")), unit, column, entry)
+        text = str(cell)
+        if self._typed.get(text):
+            return self._number(text, column, entry)
+        if column.role in self.context.resources and is_formula(text):
+            return text
+        if points := fuzzy_points(text):
+            return {"interval" if len(points) == 2 else "fuzzy": [self._number(x, column, entry) for x in points]}
+        if text.lower() in (
+            _ALWAYS if column.role == "duty" else _UNLIMITED if column.role in ("crews", "stock") else ()
+        ):
+            return 1.0 if column.role == "duty" else None
+        raise InputError(f"{shown(text)} is not a number. Write one such as 0.95, 95% or 1200, or leave it empty.")
+
+    def _number(self, text: str, column: Column, entry: Entry) -> float:
+        typed = self._typed.get(text)
+        if typed is None:
+            raise InputError(f"{shown(text)} is not a number. Write one such as 0.95, 95% or 1200, or leave it empty.")
+        # Where commas part the cells, a point is the decimal mark unless some number says otherwise.
+        in_csv = self.undecided and self.table.sheet.delimiter == "," and "." in typed.digits
+        mark = self.mark or ("." if in_csv else None)
+        if typed.doubtful and self._kinds[column.index] == "probability" and "/" not in column.unit:
+            mark = re.sub(r"\d", "", typed.digits)
+        value = typed.value(mark)
+        if typed.doubtful and str(mark) not in typed.digits and not self.thousands and not self.told:
+            self.thousands = f"{self.table.place(entry.row, column.header)}: {typed.digits} was read as {value:.0f}"
+        return self._scaled(value, typed.unit, column, entry)
+
+    def _scaled(self, value: Decimal, written: str, column: Column, entry: Entry) -> float:
+        kind, role = self._kinds[column.index], column.role
+        unit = written or (text_of(column.units_from.cell(entry.row)) if column.units_from else "")
+        if kind is None:
+            if written:
+                _check_is_unit(written)
+            self._note_own_unit(unit, column, entry)
+            return float(value.scaleb(-2) if unit == "%" and column.unit != "%" else value)
+        if kind == "rate" and unit == "%" and column.unit:
+            unit += column.unit.removeprefix("%").removeprefix("1")
+        elif column.heading.word == "afr" and "%" not in column.unit:
+            raise InputError(f"{value:f} may be a fraction or a percentage. Write the % sign, here or in the header.")
+        scale = factor("min_units" if role == "units" else role, unit or column.unit)
+        self._scales[column.index].add(scale)
+        number = float(value * scale)
+        if kind == "probability" and 1 < number <= 100 and scale == 1:
+            mend = f"Write {number / 100:.12g} or {number:.12g}%."
+            raise InputError(f"it is {value:f}, but must lie between 0 and 1. {mend}")
+        if role in ("reliability", "availability") and not unit and scale < 1 and 0 < value <= 1:
+            mend = f"Write {value:f}% or {number * 1e4:.12g}%."
+            raise InputError(f"{value:f} is ambiguous under a header in percent. {mend}")
+        return number
+
+    def _note_own_unit(self, unit: str, column: Column, entry: Entry) -> None:
+        """A resource is in the user's own unit, the same as its limit. So one column must keep to one."""
+        seen, unit = self._units_seen[column.index], unit or column.unit
+        if column.role in CAPACITIES and not self.context.is_own(column.role):
+            entry.units[column.role] = unit  # each subsystem may have its own
+            seen.setdefault(own_unit(unit), (unit, entry.row.place))
+            return
+        if column.unit and not seen:
+            seen[own_unit(column.unit)] = column.unit, "the header"
+        if (own := own_unit(unit)) in seen:
+            return
+        seen[own] = unit, entry.row.place
+        # A plain number among prices is a price, but a plain number among grams may be in kilograms.
+        rivals = [other for other in seen if other or not any(map(is_currency, seen))]
+        if len(rivals) > 1:
+            other = next(other for other in rivals if other != own)
+            that = other if other in "$€£" else seen[other][0]
+            this, that = (f"is in {shown(x)}" if x else "has no unit" for x in (unit, that))
+            where = seen[other][1]
+            raise InputError(f"it {this}, but {where} {that}. Convert them to one unit, and name it in the header.")
+
+
+def _typed(text: str) -> Typed | None:
+    """A number, without the mark of a footnote after it."""
+    return Typed.of(text if text[-1:] in "0123456789" else _FOOTNOTE_MARK.sub("", text))
+
+
+def _check_is_unit(unit: str) -> None:
+    if re.match(_MULTIPLE, unit):
+        raise InputError(f"the unit {shown(unit)} may stand for a multiple. Write the whole number.")
+    if not re.fullmatch(_UNIT, unit):
+        raise InputError(f"the number is followed by {shown(unit)}, which is no unit. Write one number.")
+
+
+def _word(cell: Cell, role: str, kind: str | None) -> Any:
+    text = name_text(cell)
+    if kind == "flag":
+        return truth(cell)
+    if role == "redundancy":
+        if scheme := read_scheme(text):
+            return scheme
+        raise InputError(f"{shown(text)} is no known redundancy. Write one such as N+1, 2N, 2oo3, 1+1 or 3x50%.")
+    if role == "standby" and Typed.of(text):
+        raise InputError(
+            f"it is {text}, but says how spares wait: active, cold or warm. For the numbers of duty and standby "
+            "units, head a column redundancy and write as in 2+1."
+        )
+    if kind == "choice":
+        return (role == "standby" and standby_named(text)) or text.lower()
+    if role not in ("description", "part_number"):
+        check_name(text)
+    return text
+
+
+def check_name(text: str) -> None:
+    if text.startswith("#") and re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", text):
+        raise InputError(f"it holds the error {text}. Mend its formula.")
