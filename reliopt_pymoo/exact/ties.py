@@ -8,6 +8,8 @@ import numpy as np
 from ..model.evaluation import Evaluation
 from ..model.goal import least_sum, most_reliable
 from ..model.system import System
+from ..numeric.arrays import FloatArray
+from ..numeric.probability import DEAD
 from .margins import SUM_ROUNDING, TIE_BREAK_LOSS
 
 
@@ -23,7 +25,7 @@ def tie_breaker(best: Evaluation, ties_seen: bool) -> System | None:
         stated[in_goal] = best.quantities[in_goal]
         return system.aimed(most_reliable(len(stated) - 1, system.measure), system.ceilings.restated(stated))
 
-    dead = _never_works(best)
+    dead = never_works(best)
     if not system.resources or (not dead and (ties_seen or system.hardware.chosen.any())):
         return None
     resources = 1 + np.arange(len(system.resources))
@@ -38,17 +40,27 @@ def is_tied(design: Evaluation, best: Evaluation) -> bool:
     goal = best.system.goal
     if not design.feasible:
         return False
-    if goal.kind == "maximize" and _never_works(best):
+    if goal.kind == "maximize" and never_works(best):
         return True
     return design.loss <= best.loss + TIE_BREAK_LOSS * (abs(best.loss) + np.abs(goal.offset).sum())
 
 
-def _never_works(design: Evaluation) -> bool:
-    """Whether some factor fails for certain. The hazards of such designs differ, but their reliabilities do not."""
+def never_works(design: Evaluation) -> bool:
+    """Whether some factor of a `design` fails for certain, but for rounding.
+
+    The hazards of such designs differ, and their reliabilities do not.
+    """
+    if design.failure <= 1 - SUM_ROUNDING:
+        return False
     hardware, point = design.system.hardware, design.point[None]
     if hardware.flow is not None:
-        return design.failure > 1 - SUM_ROUNDING
+        return True
     structure = hardware.structure
     q = hardware.block_failure(point.counts, hardware.unit_failure(point.r))
     factors = [q[0, structure.singles], *(diagram.failure(q.T) for diagram in structure.diagrams)]
     return bool(np.concatenate(factors).max() > 1 - SUM_ROUNDING)
+
+
+def as_compared(design: Evaluation) -> FloatArray:
+    """The quantities of a `design`, with one hazard for all that never work."""
+    return np.append(DEAD, design.quantities[1:]) if never_works(design) else design.quantities

@@ -14,11 +14,12 @@ from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.dominance import undominated
-from ...numeric.probability import DEAD, hazard
+from ...numeric.probability import hazard
 from ...structure.diagram import FAILS, WORKS, Diagram, pivot
 from ..demand import demand_front
 from ..margins import FRONT_ROUNDING, LONG_SUM_ROUNDING
 from ..options import SearchSpace, TooLargeError, search_spaces
+from ..ties import as_compared
 
 MOST_POINTS = 100_000
 _MOST_KINDS_AT_FULL_SIZE = 200  # with more kinds of unit, fewer points fit in memory
@@ -47,10 +48,9 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     compared = compared[~space.settled[compared]]
     designs = space.designs(_Programme(space, objectives, compared, clock).run())
     quantities = system.hardware.quantities(designs)
-    within = np.flatnonzero(system.ceilings.met(quantities))
-    values = quantities[within][:, objectives.columns]
-    values = np.where(objectives.columns == 0, np.minimum(values, DEAD), values)  # all that never work are alike
-    return [Evaluation(system, designs[at], quantities[at]) for at in within[undominated(values)].tolist()]
+    within = [Evaluation(system, designs[at], quantities[at]) for at in np.flatnonzero(system.ceilings.met(quantities))]
+    values = np.array([as_compared(design) for design in within]).reshape(len(within), quantities.shape[1])
+    return [within[at] for at in undominated(values[:, objectives.columns]).tolist()]
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from ...model.goal import OPTIMAL_GAP, least_sum
 from ...model.objectives import Objectives
 from ...model.system import System
 from ...numeric.arrays import FloatArray
-from ...numeric.probability import DEAD
 from ...refine.tracing import Point, Scale, best_points, holes, spread
 from ..neighbours import Answer, Neighbours
+from ..ties import as_compared, never_works
 from .supported import supported_design
 
 _TRIES_PER_POINT = 2
@@ -74,7 +74,7 @@ class PointProver:
                 self.infeasible = True
                 return
             for end in proof.designs:
-                scores = objectives.scores(end.quantities)
+                scores = objectives.scores(as_compared(end))
                 wanted.append(scores)
                 if len(no_caps) > 2:
                     wanted.append(np.where(np.arange(len(no_caps)) == objective, scores, np.inf))
@@ -113,7 +113,7 @@ class PointProver:
 
     def _add_untied(self, design: Evaluation, answer: Answer) -> None:
         others = np.delete(self.objectives.columns, self.objectives.lead)
-        if not answer.proof.complete or answer.untied[others].all():
+        if not answer.proof.complete or (answer.untied[others].all() and not never_works(design)):
             self._add(design, answer.proof.complete)
             return
         proof = self.neighbours.break_tie(self._least_in(others, design), answer, self.each)
@@ -123,7 +123,7 @@ class PointProver:
         """The system whose optimum has the least of some resources, among designs no worse than this in any way."""
         system, quantities = self.objectives.system, design.quantities
         held = self.objectives.columns
-        if quantities[0] >= DEAD:
+        if never_works(design):
             held = held[held > 0]  # all designs that never work are alike
         stated = system.ceilings.stated.copy()
         stated[held] = np.minimum(stated[held], quantities[held])
@@ -133,7 +133,7 @@ class PointProver:
 
     def _add(self, design: Evaluation, proved: bool) -> None:
         design = design.under(self.objectives.system)
-        point = Point(self.objectives.scores(design.quantities), design)
+        point = Point(self.objectives.scores(as_compared(design)), design)
         if proved:
             # Of two points that are equal but for rounding, the one that is kept must be the proved one.
             self.found = [other for other in self.found if not self._stands_in_for(other, point)]
