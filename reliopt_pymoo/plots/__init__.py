@@ -1,12 +1,14 @@
 """Matplotlib plots. Each function draws on the axes that it is given, or on new ones, and returns them."""
 
-from .designs import plot_alpha_cuts, plot_importance, plot_life, plot_network, plot_satisfaction
+from .designs import plot_alpha_cuts, plot_capacity, plot_importance, plot_life, plot_network, plot_satisfaction
 from .diagram import plot_diagram
-from .fronts import plot_curve, plot_front, plot_parallel
+from .fronts import plot_front, plot_parallel
 from .runs import plot_convergence, plot_diversity, plot_effects, plot_outcomes, plot_spread
+from .sweeps import plot_curve, plot_trade_off
 
 __all__ = [
     "plot_alpha_cuts",
+    "plot_capacity",
     "plot_convergence",
     "plot_curve",
     "plot_diagram",
@@ -20,4 +22,5 @@ __all__ = [
     "plot_parallel",
     "plot_satisfaction",
     "plot_spread",
+    "plot_trade_off",
 ]

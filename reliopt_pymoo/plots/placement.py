@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..structure.layout import Gate, Layout
+from ..structure.gates import Gate, Item, Standby
+from ..structure.layout import Edges
 
 BOX = (2.0, 1.0)
 _GAP_X, _GAP_Y = 0.5, 0.3
-_ROW_WIDTH = 17.5
+ROW_WIDTH = 15.1
+_VOTE_WIDTH = 0.9
 Place = tuple[float, float]
 
 
@@ -25,24 +27,28 @@ class Sketch:
     wires: list[list[Place]] = field(default_factory=list)
     arrows: list[list[Place]] = field(default_factory=list)
     votes: list[tuple[Place, str]] = field(default_factory=list)
+    switches: list[tuple[Place, float]] = field(default_factory=list)  # each with its chance of success
+    backups: list[list[Place]] = field(default_factory=list)  # the wires into and out of a branch that waits
 
     def add(self, other: "Sketch", x: float, y: float) -> None:
         self.boxes += [((a + x, b + y), name) for (a, b), name in other.boxes]
         self.votes += [((a + x, b + y), text) for (a, b), text in other.votes]
+        self.switches += [((a + x, b + y), chance) for (a, b), chance in other.switches]
+        self.backups += [[(a + x, b + y) for a, b in wire] for wire in other.backups]
         self.wires += [[(a + x, b + y) for a, b in wire] for wire in other.wires]
         self.arrows += [[(a + x, b + y) for a, b in wire] for wire in other.arrows]
         self.width = max(self.width, x + other.width)
         self.top, self.bottom = min(self.top, y + other.top), max(self.bottom, y + other.bottom)
 
 
-def sketch(layout: Layout, chains: Mapping[str, Sequence[str]]) -> Sketch:
+def sketch(layout: Gate | Standby | Edges, chains: Mapping[str, Sequence[str]], row_width: float) -> Sketch:
     """`chains` gives the boxes, in series, that stand for each top-level subsystem."""
-    if not isinstance(layout, Gate):
+    if isinstance(layout, list):
         edges = [(a if a == "in" else chains[a][-1], b if b == "out" else chains[b][0]) for a, b in layout]
         return _mesh([*edges, *(pair for chain in chains.values() for pair in itertools.pairwise(chain))])
     rows: list[list[Sketch]] = [[]]
     pieces = _in_series(layout, chains)
-    room = max(_ROW_WIDTH, 2.6 * len(pieces) ** 0.5)
+    room = max(row_width, 2.6 * len(pieces) ** 0.5)
     for piece in pieces:
         if rows[-1] and sum(other.width for other in rows[-1]) + piece.width > room:
             rows.append([])
@@ -60,30 +66,34 @@ def sketch(layout: Layout, chains: Mapping[str, Sequence[str]]) -> Sketch:
     return whole
 
 
-def _in_series(item: Gate | str, chains: Mapping[str, Sequence[str]]) -> list[Sketch]:
+def _in_series(item: Item, chains: Mapping[str, Sequence[str]]) -> list[Sketch]:
     if isinstance(item, str):
         width, half = BOX[0] + _GAP_X, BOX[1] / 2
         return [
             Sketch(width, -half, half, 0, [((width / 2, 0), name)], [[(0, 0), (width, 0)]]) for name in chains[item]
         ]
-    if item.k == len(item.inputs):
+    if isinstance(item, Gate) and item.k == len(item.inputs):
         return [piece for inner in item.inputs for piece in _in_series(inner, chains)]
     branches = [_joined(_in_series(inner, chains)) for inner in item.inputs]
     inner, lead = max(branch.width for branch in branches), _GAP_X / 2
     whole, y = Sketch(), -(sum(branch.bottom - branch.top + _GAP_Y for branch in branches) - _GAP_Y) / 2
-    for branch in branches:
+    for number, branch in enumerate(branches):
         y -= branch.top
         left = lead + (inner - branch.width) / 2
         whole.add(branch, left, y)
-        whole.wires += [
-            [(0, 0), (lead, 0), (lead, y), (left, y)],
+        wires = whole.backups if number and isinstance(item, Standby) else whole.wires
+        wires += [
+            [(lead, 0), (lead, y), (left, y)],
             [(left + branch.width, y), (lead + inner, y), (lead + inner, 0)],
         ]
         y += branch.bottom + _GAP_Y
-    whole.width = inner + 2 * lead + 0.9 * (item.k > 1)
-    whole.wires.append([(lead + inner, 0), (whole.width, 0)])
-    if item.k > 1:
-        whole.votes.append(((lead + inner + 0.55, 0), f"{item.k}/{len(branches)}"))
+    circle = (lead + inner + 0.55, 0.0)
+    if isinstance(item, Standby):
+        whole.switches.append((circle, item.switch))
+    elif item.k > 1:
+        whole.votes.append((circle, f"{item.k}/{len(branches)}"))
+    whole.width = inner + 2 * lead + _VOTE_WIDTH * (isinstance(item, Standby) or item.k > 1)
+    whole.wires += [[(0, 0), (lead, 0)], [(lead + inner, 0), (whole.width, 0)]]
     return [whole]
 
 

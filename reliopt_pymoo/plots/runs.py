@@ -12,19 +12,18 @@ from ..model.system import System
 from ..numeric.arrays import FloatArray
 from ..results.front import Front
 from ..results.result import Result
+from ..results.sections.wording import Wording
 from ..results.study import Study
 from ..results.sweep import nines
 from ..results.tables import text_of
-from .axes import BLUE, GREY, ORANGE, NothingToPlotError, in_nines, label, prepared
+from .axes import BLUE, GREY, ORANGE, NothingToPlotError, label, name_axis, prepared
 
 _MOST_BARS = 20
 
 
 def _objective_axis(axis: Any, system: System) -> None:
-    if system.goal.kind == "maximize":
-        in_nines(axis)
-    else:
-        axis.set_label_text("satisfaction" if system.goal.kind == "satisfy" else "objective")
+    words = Wording(system)
+    name_axis(axis, words.goal, words)
 
 
 def _scaled(system: System, objectives: Sequence[float | None]) -> FloatArray:
@@ -39,7 +38,12 @@ def _generations(outcome: Result | Front) -> range:
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The best and the mean objective by generation, and where the later stages took it."""
+    """The best and the mean objective by generation, and where the later stages took it.
+
+    Args:
+        result: What `solve` gave.
+        ax: The axes to draw on. By default they are new.
+    """
     if result.best is None:
         raise NothingToPlotError("no design was found, so nothing converged. Ease a limit.")
     system, ax, history = result.system, prepared(ax, "Convergence"), result.history
@@ -67,6 +71,12 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_diversity(outcome: Result | Front, ax: Axes | None = None) -> Axes:
+    """The mean distance between two members of the population, by generation.
+
+    Args:
+        outcome: A result or a front, from a method with generations.
+        ax: The axes to draw on. By default they are new.
+    """
     generations, ax = _generations(outcome), prepared(ax, "Diversity of the population")
     ax.plot(generations, [x.diversity for x in outcome.history], color=BLUE)
     ax.set(xlabel="generation", ylabel="mean distance between two members")
@@ -76,7 +86,12 @@ def plot_diversity(outcome: Result | Front, ax: Axes | None = None) -> Axes:
 
 
 def plot_spread(study: Study, ax: Axes | None = None) -> Axes:
-    """The objective of every run, for each method and setting."""
+    """The objective of every run, for each method and setting.
+
+    Args:
+        study: What `study` gave.
+        ax: The axes to draw on. By default they are new.
+    """
     ax, system = prepared(ax, "Objective over seeds"), study.system
     for row, runs in enumerate(study.groups.values()):
         values = _scaled(system, [run.objective for run in runs])
@@ -91,7 +106,12 @@ def plot_spread(study: Study, ax: Axes | None = None) -> Axes:
 
 
 def plot_outcomes(study: Study, ax: Axes | None = None) -> Axes:
-    """How often the runs ended with each set of counts, the commonest first."""
+    """How often the runs ended with each set of counts, the commonest first.
+
+    Args:
+        study: What `study` gave.
+        ax: The axes to draw on. By default they are new.
+    """
     ax, counts = prepared(ax, "Frequency of outcomes"), Counter(run.units or "no design" for run in study.runs)
     common = counts.most_common(_MOST_BARS)
     ax.bar_label(ax.barh(range(len(common)), [count for _, count in common], color=BLUE), padding=3, fontsize=8)
@@ -102,7 +122,12 @@ def plot_outcomes(study: Study, ax: Axes | None = None) -> Axes:
 
 
 def plot_effects(study: Study, ax: Axes | None = None) -> Axes:
-    """The F ratio of each factor and interaction. Those with p under 0.05 are in colour."""
+    """The F ratio of each factor and interaction. Those with p under 0.05 are in colour.
+
+    Args:
+        study: What `study` gave.
+        ax: The axes to draw on. By default they are new.
+    """
     effects = sorted((x for x in study.effects if x.f_ratio is not None), key=lambda x: -x.sum_of_squares)[:_MOST_BARS]
     if not effects:
         raise NothingToPlotError("there are no F ratios. They need several methods or a grid, and seeds that differ.")

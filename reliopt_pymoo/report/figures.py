@@ -9,15 +9,18 @@ from functools import partial
 from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
 from ..checks.errors import InputError, InputWarning, unknown
-from ..plots.axes import NothingToPlotError, design_of
-from ..plots.diagram import extent, placed
+from ..plots.axes import NothingToPlotError, design_of, prepared
+from ..plots.diagram import drawing_of
 from ..results.assessment import Assessment
 from ..results.front import Front
 from ..results.result import Result
+from ..results.sections.wording import Wording
 from ..results.study import Study
 from ..results.sweep import Sweep
 from ..results.tables import Outcome
@@ -25,36 +28,68 @@ from .charts import CHARTS
 
 _WIDTH, _HEIGHT = 5.6, 3.7  # of one panel, in inches
 _MOST_CURVES = 12
+_DIAGRAM_SCALES = 0.45, 0.75  # the least and the most inches to a unit of a diagram
+_TITLE_HEIGHT = 0.45
 
 
 @dataclass(frozen=True)
 class Panel:
+    """One chart, with its size in inches. `span` is the width of a diagram in its own units."""
+
     name: str
     draw: Callable[..., Any]
     height: float = _HEIGHT
     width: float = _WIDTH
     projection: str | None = None
+    span: float = 0.0
+
+
+def diagram_panel(outcome: Any, narrow: bool = False, titled: bool = True) -> Panel:
+    """A `narrow` one is for a phone. With a title it is wide enough to get a row of a picture to itself."""
+    drawing = drawing_of(design_of(outcome), narrow)
+    width, height = drawing.size
+    least, most = _DIAGRAM_SCALES
+    scale = max(min(most, 2 * _WIDTH / width), least)
+
+    def draw(ax: Axes) -> None:
+        drawing.draw(prepared(ax, drawing.title * titled))
+
+    inches = max(width * scale, (_WIDTH + 0.1) * titled)
+    return Panel("diagram", draw, height * scale + _TITLE_HEIGHT * titled, inches, span=width)
+
+
+def panels_named(outcome: Any, name: str) -> list[Panel]:
+    """Those of one chart. It raises `NothingToPlotError` if the chart does not apply."""
+    if name == "diagram":
+        return [diagram_panel(outcome)]
+    own = _panels(outcome, name)
+    if own:
+        own[0].draw(ax=Figure().add_subplot())  # a chart that does not apply says so when it is drawn
+    return own
 
 
 def _panels(outcome: Any, name: str) -> list[Panel]:
-    if name == "diagram":
-        width, height = extent(placed(design_of(outcome)))
-        scale = max(min(0.75, 2 * _WIDTH / width), 0.45)
-        return [
-            Panel(name, partial(plots.plot_diagram, outcome), height * scale + 0.45, max(width * scale, _WIDTH + 0.1))
-        ]
     if name == "alpha-cuts":
-        quantities = ("reliability", *outcome.system.resources)
+        quantities = (outcome.system.measure.name, *outcome.system.resources)
         return [Panel(name, partial(plots.plot_alpha_cuts, outcome, quantity)) for quantity in quantities]
     if name == "curves":
-        figures = [x for x in outcome.series() if x not in ("reliability", outcome.vary) and ".parts." not in x]
-        figures = [x for x in figures if outcome.system.goal.text != f"minimize {x}"]  # that is the objective
-        figures = [x for x in figures if outcome.relaxed or not x.endswith(".units")]
-        return [Panel(name, partial(plots.plot_curve, outcome, x), 2.9) for x in figures[:_MOST_CURVES]]
-    draw = partial(getattr(plots, f"plot_{name}"), outcome)
+        return [Panel(name, partial(plots.plot_curve, outcome, x), 3.2) for x in _curves_of(outcome)[:_MOST_CURVES]]
+    draw = partial(getattr(plots, f"plot_{name.replace('-', '_')}"), outcome)
     if name == "front" and len(outcome.objectives) > 2:
         return [Panel(name, draw, 4.4), Panel(name, draw, 4.4, projection="3d")]
     return [Panel(name, draw, max(_HEIGHT, 0.28 * len(outcome.groups)) if name == "spread" else _HEIGHT)]
+
+
+def _curves_of(sweep: Sweep) -> list[str]:
+    """The objective, and the other figures that say something new. Whole counts are left to the table."""
+    said = (sweep.system.measure.name, sweep.vary, Wording(sweep.system).goal)
+    moving = [
+        name
+        for name, values in sweep.series().items()
+        if name == "objective" or len(set(values[np.isfinite(values)])) > 1
+    ]
+    figures = [name for name in moving if name not in said and ".parts." not in name]
+    return [name for name in figures if sweep.relaxed or not name.endswith((".units", ".running"))]
 
 
 def panels(outcome: Outcome, names: Sequence[str] = ()) -> list[Panel]:
@@ -66,10 +101,7 @@ def panels(outcome: Outcome, names: Sequence[str] = ()) -> list[Panel]:
         if name not in known:
             raise unknown("chart", name, known)
         try:
-            own = _panels(outcome, name)
-            if own and name != "diagram":
-                own[0].draw(ax=Figure().add_subplot())  # a chart that does not apply says so when it is drawn
-            found += own
+            found += panels_named(outcome, name)
         except NothingToPlotError as error:
             if names:
                 raise InputError(f"chart {name}: {error}") from None

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,10 @@ from ..checks.errors import InputError
 from ..files.atomic import write_atomically
 from ..files.systems import Source, save_system
 from ..model.system import System
-from ..results.tables import Outcome, columns_of, printable, text_of
+from ..results.records import columns_of
+from ..results.tables import Outcome, printable
 from .charts import chart_names
+from .markdown import markdown
 
 DOCUMENTS = (".json", ".csv", ".xlsx", ".html", ".md")
 PICTURES = (".png", ".svg", ".pdf")
@@ -22,9 +23,14 @@ PICTURES = (".png", ".svg", ".pdf")
 def save(
     outcome: Outcome | System, path: Source, *, charts: str | Sequence[str] | None = None, command: str | None = None
 ) -> None:
-    """Writes a result, front, sweep or study as .json, .csv, .xlsx, .html, .md, .png, .svg or .pdf; a system as .toml.
+    """Writes an outcome or a system to a file, whole or not at all.
 
-    `charts` picks what a picture shows. `command` is quoted in a page as the way to reproduce it.
+    Args:
+        outcome: A result, assessment, front, sweep, study or validation; or a system.
+        path: Its suffix says what to write: the data as .json or .csv, the report as .html, .xlsx or .md, the charts
+            as .png, .svg or .pdf, and a system as .toml.
+        charts: The names of those that a picture shows. By default it has all that apply.
+        command: Quoted in a page as the way to reproduce it.
     """
     path = Path(path)
     suffix = path.suffix.lower()
@@ -53,12 +59,14 @@ def save(
 
 
 def check_suffix(path: Path, picture: bool) -> None:
+    """Refuses a name that is not that of a picture, or not that of a document."""
     known = PICTURES if picture else DOCUMENTS
     if path.suffix.lower() not in known:
         raise InputError(f"{path}: the name must end in one of {', '.join(known)}, which says what to write.")
 
 
 def json_text(outcome: Outcome) -> str:
+    """The JSON document of an outcome."""
     document = outcome.to_dict()
     # Indenting makes Python use its slow encoder, which a front of thousands of points would feel.
     return json.dumps(document, indent=2 if len(document.get("points", ())) < 500 else None, allow_nan=False)
@@ -78,16 +86,3 @@ def _csv_text(outcome: Outcome) -> str:
     content = text.getvalue().rstrip("\n")
     # Excel takes a file with no byte-order mark to be in its local code page.
     return content if content.isascii() else "\ufeff" + content
-
-
-def markdown(outcome: Outcome) -> str:
-    def escaped(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", printable(text))
-
-    parts = []
-    for table in outcome.tables():
-        header = table.header or ("", "")
-        lines = [" | ".join(escaped(text_of(cell)) for cell in row) for row in (header, *table.rows)]
-        lines.insert(1, " | ".join(["---"] * len(header)))
-        parts += [f"## {escaped(table.title)}", "\n".join(f"| {line} |" for line in lines)]
-    return "\n\n".join([*parts, *map(escaped, outcome.notes)])

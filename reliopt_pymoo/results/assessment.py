@@ -1,29 +1,44 @@
 """One design with everything that can be said of it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis import cautions, delivery, imprecision, lifetime
 from ..analysis import importance as structural
+from ..analysis.outages import Outages, downtime_shares, outages
+from ..model.designs import standing_design
 from ..model.evaluation import Evaluation
-from ..model.system import FORMAT, System
+from ..model.system import FORMAT
 from ..numeric.arrays import FloatArray
-from .tables import PROBABILITIES, Cell, Outcome, Probability, Rough, Table, beside, finite
+from .records import finite
+from .sections.bill import bill_records
+from .sections.of_design import assessment_report
+from .tables import Outcome, Report
 
 _SHARES_OF_MISSION = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)
+_MOST_COUNTS = 30
 
 
 class Assessment(Evaluation, Outcome):
-    """An `Evaluation` with importance, cut sets, life over time and alpha-cuts, each worked out when first read."""
+    """An `Evaluation` with its analyses, each worked out when it is first read. `evaluate` gives one.
+
+    Args:
+        system: The system that it is a design of.
+        point: The count and reliability of each kind of unit.
+        quantities: Its hazard and totals, where they are known already.
+    """
 
     @staticmethod
     def of(design: Evaluation) -> "Assessment":
+        """The assessment of a design that has only its figures.
+
+        Args:
+            design: Such as a point of a front, or an alternative.
+        """
         return Assessment(design.system, design.point, design.quantities)
 
     @cached_property
@@ -33,149 +48,134 @@ class Assessment(Evaluation, Outcome):
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*self.system.warnings, *cautions.design_warnings(self), *self.run_warnings]))
+        """Those of its system, and the signs in this design that the system is not as it was meant."""
+        return list(dict.fromkeys([*self.system.warnings, *self._cautions, *self.run_warnings]))
+
+    @cached_property
+    def _cautions(self) -> list[str]:
+        return cautions.design_warnings(self)
 
     @cached_property
     def importance(self) -> dict[str, structural.Importance]:
+        """For each fitted subsystem its `unreliability`, and its `birnbaum` and `criticality` importance."""
         return delivery.importance(self)
 
     @cached_property
+    def shares(self) -> dict[str, float]:
+        """Each subsystem's share of the downtime or of the risk of failure: its criticality, scaled to add up to 1."""
+        return downtime_shares(self)
+
+    @cached_property
     def cut_sets(self) -> list[structural.CutSet]:
+        """The ten likeliest minimal cut sets. Under a demand on the whole system there are none."""
         return structural.cut_sets(self) if self.system.hardware.flow is None else []
+
+    @property
+    def cut_sets_complete(self) -> bool:
+        """False if the search for `cut_sets` gave up, or does not apply."""
+        return isinstance(self.cut_sets, structural.CutSets) and self.cut_sets.complete
+
+    @cached_property
+    def outages(self) -> Outages | None:
+        """Their `frequency` in a year, with `mean_up_time` and `mean_down_time` in hours. None without repair times."""
+        return outages(self)
+
+    @cached_property
+    def delivered_capacity(self) -> delivery.Distribution:
+        """Under a demand on the whole system, each total that it can deliver with its probability, greatest first."""
+        return delivery.delivered_capacity(self)
+
+    @cached_property
+    def subsystem_capacities(self) -> dict[str, delivery.Distribution]:
+        """The same for each subsystem with a demand of its own."""
+        return delivery.subsystem_capacities(self)
+
+    @cached_property
+    def standing(self) -> "Assessment | None":
+        """The system as it stands, if something is installed or it is a fault tree."""
+        hardware = self.system.hardware
+        if not hardware.installed.any() and not self.system.from_fault_tree:
+            return None
+        return Assessment(self.system, standing_design(hardware)[0])
 
     @cached_property
     def mttf(self) -> float | None:
-        """The mean time to failure in hours, or None unless every fitted unit has a life."""
+        """The mean time to failure in hours, or None unless every fitted unit has a life and nothing is repaired."""
         return lifetime.mean_time_to_failure(self) if lifetime.has_lives(self) else None
 
     def reliability_at(self, times: ArrayLike) -> FloatArray:
+        """The probability that the system still works at each time.
+
+        Args:
+            times: Hours from the start of the mission.
+        """
         return lifetime.reliability_at(self, times)
 
-    def alpha_cuts(self, levels: Sequence[float] = imprecision.LEVELS) -> list[imprecision.AlphaCut]:
-        """Empty where no number is imprecise."""
-        return imprecision.alpha_cuts(self, levels) if imprecision.is_imprecise(self.system) else []
-
-    def _over_time(self) -> list[tuple[float, float]]:
+    @property
+    def reliability_over_time(self) -> list[tuple[float, float]]:
+        """Hours with their reliability, from a tenth of the mission to five times it."""
         times = [share * (self.system.mission_time or 0.0) for share in _SHARES_OF_MISSION]
         return list(zip(times, self.reliability_at(times).tolist(), strict=True))
 
+    def alpha_cuts(self, levels: Sequence[float] = imprecision.LEVELS) -> list[imprecision.AlphaCut]:
+        """The range of each figure while the imprecise numbers stay within a cut. Empty where none is imprecise.
+
+        Args:
+            levels: The alpha of each cut, from 0 for the widest to 1.
+        """
+        return imprecision.alpha_cuts(self, levels) if imprecision.is_imprecise(self.system) else []
+
+    def limit_fields(self) -> dict[str, Any]:
+        """The JSON fields that say whether it is feasible."""
+        return {"limits": {name: asdict(use) for name, use in self.limits.items()}, "broken_rules": self.broken_rules}
+
     def details(self) -> dict[str, Any]:
         """The JSON fields beyond `figures`."""
-        fields: dict[str, Any] = {
-            "limits": {name: asdict(use) for name, use in self.limits.items()},
-            "importance": {name: asdict(entry) for name, entry in self.importance.items()},
-            "cut_sets": [{"subsystems": list(cut.subsystems), "probability": cut.probability} for cut in self.cut_sets],
+        measure, fields = self.system.measure, self.limit_fields()
+        fields["importance"] = {
+            name: {measure.failure_name: x.unreliability, "birnbaum": x.birnbaum, "criticality": x.criticality}
+            for name, x in self.importance.items()
         }
+        fields["shares"] = self.shares
+        fields["cut_sets"] = [{"subsystems": list(x.subsystems), "probability": x.probability} for x in self.cut_sets]
+        fields["cut_sets_complete"] = self.cut_sets_complete
         if self.mttf is not None:
-            over_time = [{"time": time, "reliability": value} for time, value in self._over_time()]
+            over_time = [{"time": time, "reliability": value} for time, value in self.reliability_over_time]
             fields |= {"mttf": finite(self.mttf), "reliability_over_time": over_time}
+        if self.outages:
+            fields["outages"] = {name: finite(figure) for name, figure in asdict(self.outages).items()}
+        if self.delivered_capacity:
+            fields["delivered_capacity"] = _distribution_fields(self.delivered_capacity)
+        if own := self.subsystem_capacities:
+            fields["subsystem_capacities"] = {name: _distribution_fields(totals) for name, totals in own.items()}
+        if self.standing:
+            fields["standing"] = self.standing.figures() | {"feasible": self.standing.feasible}
         if cuts := self.alpha_cuts():
             fields["alpha_cuts"] = [
-                {self.system.measure.name if key == "reliability" else key: x for key, x in asdict(cut).items()}
-                for cut in cuts
+                {measure.name if key == "reliability" else key: x for key, x in asdict(cut).items()} for cut in cuts
             ]
         return fields
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON document, with every digit."""
         document = {"format": FORMAT, "system": self.system.name, "feasible": self.feasible}
-        document |= self.figures() | self.details()
-        return document | {"warnings": self.warnings, "assumptions": self.assumptions}
+        return document | self.figures() | self.details() | self.common_fields()
 
     def records(self) -> list[dict[str, Any]]:
         """The bill of parts: one row for each part that is fitted."""
-        hardware, point = self.system.hardware, self.point
-        used = [hardware.group_use(at, hardware.kinds, point.counts, point.r) for at in range(len(hardware.resources))]
-        rows = []
-        for kind in np.flatnonzero(point.counts).tolist():
-            if hardware.blocks[hardware.block_of[kind]].event:
-                continue
-            name, count = hardware.blocks[hardware.block_of[kind]].name, float(point.counts[kind])
-            row = {
-                "subsystem": name,
-                "part": hardware.units[kind].part,
-                "units": int(count) if count % 1 == 0 else count,
-            }
-            row[hardware.measure.name] = float(point.r[kind])
-            rows.append(
-                beside(row, {name: float(use[kind]) for name, use in zip(hardware.resources, used, strict=True)})
-            )
-        return rows
+        return bill_records(self)
 
-    def summary(self) -> list[tuple[str, Cell]]:
-        goal = self.system.goal
-        rows: list[tuple[str, Cell]] = [] if goal.kind == "maximize" else [("objective", self.objective)]
-        rows += [
-            (self.system.measure.name, Probability(self.success)),
-            (self.system.measure.failure_name, self.failure),
-        ]
-        if self.mttf is not None:
-            rows.append(("mean time to failure (h)", self.mttf if self.mttf < math.inf else "infinite"))
-        return rows
+    def report(self, brief: bool = False) -> Report:
+        """What is said of it to people.
 
-    def tables(self) -> list[Table]:
-        broken = [name for name, use in self.limits.items() if not use.met]
-        verdict = f"breaks the limit on {' and '.join(broken)}" if broken else "meets every limit"
-        head = Table(self.system.name, (), [("verdict", verdict), ("goal", self.system.goal.text), *self.summary()])
-        return [head, *self.design_tables(), *self.analysis_tables()]
-
-    def design_tables(self, title: str = "Design") -> list[Table]:
-        tables = [self._bill(title)]
-        if limits := self.limits:
-            rows = []
-            for name, use in limits.items():
-                kind = Probability if name in PROBABILITIES else float
-                slack = 0.0 if use.met and use.slack < 1e-11 * abs(use.limit) and kind is float else Rough(use.slack)
-                rows.append((name, kind(use.value), kind(use.limit), slack, "yes" if use.met else "NO"))
-            tables.append(Table("Limits", ("quantity", "design", "limit", "slack", "met"), rows))
-        if degrees := self.satisfaction:
-            goals = [(name, degree, self.system.goal.priorities[name]) for name, degree in degrees.items()]
-            tables.append(Table("Fuzzy goals", ("goal", "satisfaction", "priority"), goals))
-        if cuts := self.alpha_cuts():
-            names = (self.system.measure.name, *self.system.resources)
-            header = ("alpha", *(f"{name} {end}" for name in names for end in ("low", "high")), "limits hold")
-            ranges: list[Sequence[Cell]] = [
-                (cut.alpha, *cut.reliability, *(x for ends in cut.resources.values() for x in ends), _yes(cut.holds))
-                for cut in cuts
-            ]
-            tables.append(Table("Alpha-cuts", header, ranges))
-        return tables
-
-    def _bill(self, title: str) -> Table:
-        resources, blocks = self.system.resources, self.system.hardware.equipment
-        rows: list[list[Cell]] = []
-        records: dict[str, list[dict[str, Any]]] = {block.name: [] for block in blocks}
-        for record in self.records():
-            records[record["subsystem"]].append(record)
-        for block in blocks:
-            entry, required = self.design[block.name], block.units[0].redundancy.required
-            how = [f"{required} must work"] * (required > 1) + ["cold standby"] * (entry.get("standby") == "cold")
-            for record in records[block.name]:
-                figures = [record["units"], Probability(record[self.system.measure.name]), *list(record.values())[4:]]
-                rows.append([block.name, record["part"], ", ".join(how) or None, *figures])
-            if not records[block.name]:
-                rows.append([block.name, None, None, 0, None, *[None] * len(resources)])
-        units = sum(entry["units"] for entry in self.design.values())
-        rows.append(["total", None, None, units, None, *self.resources.values()])
-        header = ["subsystem", "part", "arrangement", "units", f"unit {self.system.measure.name}", *resources]
-        kept = [column for column in range(len(header)) if any(row[column] is not None for row in rows)]
-        return Table(title, [header[column] for column in kept], [[row[column] for column in kept] for row in rows])
-
-    def analysis_tables(self) -> list[Table]:
-        ranked = sorted(self.importance.items(), key=lambda item: -item[1].criticality)
-        rows = [(name, Rough(x.unreliability), Rough(x.birnbaum), Rough(x.criticality)) for name, x in ranked]
-        cuts = [(" + ".join(cut.subsystems) or "(never works)", Rough(cut.probability)) for cut in self.cut_sets]
-        tables = [
-            Table("Importance", ("subsystem", self.system.measure.failure_name, "Birnbaum", "criticality"), rows),
-            Table("Leading minimal cut sets", ("subsystems", "probability"), cuts),
-        ]
-        if self.mttf is not None:
-            over_time = [(time, Probability(value)) for time, value in self._over_time()]
-            tables.append(Table("Reliability over time", ("hours", "reliability"), over_time))
-        return [table for table in tables if table.rows]
+        Args:
+            brief: List fewer weak points, as the terminal does.
+        """
+        return assessment_report(self, brief)
 
 
-def _yes(condition: bool) -> str:
-    return "yes" if condition else "no"
+def _distribution_fields(distribution: delivery.Distribution) -> list[dict[str, float | None]]:
+    return [{"capacity": finite(total), "probability": probability} for total, probability in distribution]
 
 
 def design_text(design: Evaluation) -> str:
@@ -184,8 +184,4 @@ def design_text(design: Evaluation) -> str:
     texts = [
         "+".join(f"{n:.6g}*{part}" for part, n in x.get("parts", {}).items()) or f"{x['units']:.6g}" for x in entries
     ]
-    return ", ".join(texts[:30] + ["..."] * (len(texts) > 30))
-
-
-def objective_cell(system: System, value: float | None) -> Cell:
-    return Probability(value) if value is not None and system.goal.kind == "maximize" else value
+    return ", ".join(texts[:_MOST_COUNTS] + ["..."] * (len(texts) > _MOST_COUNTS))

@@ -1,6 +1,6 @@
 """A Pareto front, and ways to choose one design from it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,22 +8,43 @@ from typing import Any
 import numpy as np
 
 from .._version import __version__
-from ..checks.errors import InputError, as_amount, as_number, check_keys, located
+from ..checks.errors import InputError, as_amount, as_number, check_keys, listed, located, shown
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
 from .assessment import Assessment
-from .result import Generation, Stage, designs_table, plain_options
-from .tables import Cell, Outcome, Table
+from .findings import Generation, Stage
+from .records import plain_options
+from .sections.of_many import front_report
+from .tables import Outcome, Report
+
+Preference = Mapping[str, float] | Iterable[float]
+"""A number for each objective: by name, or in their order."""
 
 _REFERENCE = 1.1
-_PRINTED = 25
+_HOPELESS_HAZARD = 1e3  # stands for a reference reliability of 0
+_AUGMENTATION = 1e-6  # the weight of the sum that breaks ties between equal worst shortfalls
+_BEYOND_THE_WORST = 1 + 1e-12  # so that a design that is worst in every objective still has pseudo-weights
 
 
 @dataclass(eq=False, repr=False)
 class Front(Outcome):
-    """`exact` says that the points are the whole front. `proved` says that no design dominates any of them."""
+    """What `front` gives. Iterating over it gives its points.
+
+    Attributes:
+        points: The designs, each an `Evaluation`.
+        method: The name of the method.
+        seed: That of its random numbers.
+        exact: Whether the points are the whole front.
+        proved: Whether it is proved that no design dominates any of them.
+        options: Those given to the method.
+        stages: What each stage of the run took.
+        history: Each generation of the search.
+        notes: Why it is empty, cut short or not complete.
+        chosen: Set it from `choose`, and reports, plots and JSON mark that design.
+        run_warnings: The warnings that the run gave. `warnings` has them all.
+    """
 
     _objectives: Objectives
     points: Sequence[Evaluation]
@@ -36,20 +57,22 @@ class Front(Outcome):
     history: Sequence[Generation] = ()
     notes: Sequence[str] = ()
     chosen: Assessment | None = None
-    """Set it from `choose`, and the tables, plots and JSON mark that design."""
     run_warnings: list[str] = field(default_factory=list)
 
     @property
-    def warnings(self) -> list[str]:
-        return list(dict.fromkeys([*(self.chosen or self.system).warnings, *self.run_warnings]))
-
-    @property
     def system(self) -> System:
+        """The system, as a repairable copy if the objectives ask for one."""
         return self._objectives.system
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """Their names."""
         return self._objectives.names
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the system, of the chosen design and of the run."""
+        return list(dict.fromkeys([*(self.chosen or self.system).warnings, *self.run_warnings]))
 
     def __len__(self) -> int:
         return len(self.points)
@@ -59,7 +82,7 @@ class Front(Outcome):
 
     @cached_property
     def F(self) -> FloatArray:
-        """The points as the pymoo problem scores them: reliability as `ln(-ln R)`."""
+        """The points as the pymoo problem scores them: reliability or availability as `ln(-ln R)`."""
         quantities = np.array([point.quantities for point in self.points]).reshape(-1, self.system.hardware.width)
         return self._objectives.scores(quantities)
 
@@ -74,87 +97,95 @@ class Front(Outcome):
 
         return float(moocore.hypervolume(self._scaled(self.F), ref=_REFERENCE)) if self.points else 0.0
 
-    def choose(
-        self, *, weights: Mapping[str, float] | None = None, reference: Mapping[str, float] | None = None
-    ) -> Assessment:
-        """One design: by default the knee, where the front bulges most: the least sum of the scaled objectives, in
-        which reliability counts as much as all the resources together.
+    def choose(self, *, weights: Preference | None = None, reference: Preference | None = None) -> Assessment:
+        """One design. By default it is the knee, where the front bulges most.
 
-        `weights` give each objective's importance, matched by pymoo's pseudo-weights. `reference` gives a level to
-        aim at in each; the design whose worst scaled shortfall is least is taken.
+        The knee has the least sum of the scaled objectives, in which reliability counts as much as all the resources
+        together. Either argument is a mapping by name, or a list in the order of `objectives`.
+
+        Args:
+            weights: The importance of each objective. The design with the nearest pseudo-weights is taken, which are
+                its distances from the worst in each objective, scaled to add up to 1.
+            reference: A level to aim at in each objective. The design whose worst scaled shortfall is least is taken.
         """
-        from pymoo.decomposition.aasf import AASF
-        from pymoo.decomposition.weighted_sum import WeightedSum
-
         wanted = read_preference(self._objectives, weights, reference)
         if not self.points:
             raise InputError("the front is empty, so there is nothing to choose. Ease a limit.")
-        scaled, equal = self._scaled(self.F), np.ones(len(self.objectives))
+        scaled = self._scaled(self.F)
         if wanted is None or len(self) == 1:
-            at = WeightedSum().do(scaled, np.where(self._objectives.columns == 0, len(equal) - 1.0, 1)).argmin()
+            misfit = scaled @ np.where(self._objectives.columns == 0, len(self.objectives) - 1.0, 1.0)
         elif weights is not None:
-            from pymoo.mcdm.pseudo_weights import PseudoWeights
-
-            at = PseudoWeights(wanted, ideal=0 * equal, nadir=equal + 1e-12).do(scaled)
+            from_worst = _BEYOND_THE_WORST - scaled
+            misfit = np.abs(from_worst / from_worst.sum(axis=1, keepdims=True) - wanted).sum(axis=1)
         else:
-            at = AASF(rho=1e-6).do(scaled - self._scaled(wanted), equal).argmin()
-        return Assessment.of(self.points[int(at)])
+            shortfall = scaled - self._scaled(wanted)
+            misfit = shortfall.max(axis=1) + _AUGMENTATION * shortfall.sum(axis=1)
+        return Assessment.of(self.points[int(misfit.argmin())])
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON document, with every digit."""
         document = {"format": FORMAT, "system": self.system.name, "objectives": list(self.objectives)}
         document |= {"exact": self.exact, "proved": self.proved, "hypervolume": self.hypervolume}
         document["points"] = [point.figures() for point in self.points]
         if self.chosen:
             document["chosen"] = self.chosen.figures()
-        document |= {"warnings": self.warnings, "assumptions": self.assumptions}
+        document |= self.common_fields()
         document |= {"notes": list(self.notes), "stages": [asdict(stage) for stage in self.stages]}
         options = plain_options(self.options)
         return document | {"method": self.method, "options": options, "seed": self.seed, "version": __version__}
 
     def records(self) -> list[dict[str, Any]]:
+        """One flat row for each point."""
         return [point.record() for point in self.points]
 
-    def tables(self) -> list[Table]:
-        kind = "each point proved" if self.proved else "not proved"
-        rows: list[tuple[str, Cell]] = [("objectives", ", ".join(self.objectives)), ("points", len(self))]
-        rows += [("front", "exact: proved complete" if self.exact else kind), ("hypervolume", self.hypervolume)]
-        tables = [Table(self.system.name, (), rows), designs_table("Front", self.system, self.points, objective=False)]
-        if self.chosen:
-            tables += [Table("Chosen", (), self.chosen.summary()), *self.chosen.design_tables("Chosen design")]
-        return [table for table in tables if table.rows]
+    def report(self, brief: bool = False) -> Report:
+        """What is said of it to people.
 
-    def brief(self) -> list[Table]:
-        return [table.shortened(_PRINTED) if table.title == "Front" else table for table in self.tables()]
+        Args:
+            brief: List only some points, and show a design in full only if it is `chosen`, as the terminal does.
+        """
+        return front_report(self, brief)
 
     def __repr__(self) -> str:
         return f"<Front of {', '.join(self.objectives)}: {len(self)} points>"
 
 
 def read_preference(
-    objectives: Objectives, weights: Mapping[str, float] | None, reference: Mapping[str, float] | None
+    objectives: Objectives, weights: Preference | None, reference: Preference | None
 ) -> FloatArray | None:
     """Weights that sum to 1, or a reference point on the scale of `F`."""
-    names = objectives.names
     if weights is not None and reference is not None:
         raise InputError("weights and a reference point are both given. Keep one.")
-    given = reference if weights is None else weights
-    if given is None:
-        return None
-    with located("reference" if weights is None else "weights"):
-        check_keys(given, names)
-        if weights is not None:
-            shares = np.array([as_amount(name, weights.get(name, 0)) for name in names])
+    if weights is not None:
+        with located("weights"):
+            given = _by_name(weights, objectives.names)
+            shares = np.array([as_amount(name, given.get(name, 0)) for name in objectives.names])
             if not shares.any():
                 raise InputError("they are all 0. Give some objective a weight above 0.")
             return shares / shares.sum()
-        if missing := [name for name in names if name not in given]:
-            raise InputError(f"{missing[0]} has no level. Give one for each objective.")
-        quantities = np.zeros(objectives.system.hardware.width)
-        measure = objectives.system.measure
-        quantities[objectives.columns] = [
-            min(measure.hazard_at(x, measure.check(x, x, given[x])), 1e3)
-            if x in measure.names
-            else as_number(x, given[x])
-            for x in names
-        ]
-        return objectives.scores(quantities)
+    if reference is None:
+        return None
+    with located("reference"):
+        return _reference_scores(objectives, _by_name(reference, objectives.names))
+
+
+def _by_name(given: Preference, names: Sequence[str]) -> Mapping[str, float]:
+    if hasattr(given, "keys"):  # a pandas Series is no Mapping, but its labels count
+        check_keys(by_name := dict(given), names)
+        return by_name
+    numbers = [] if isinstance(given, str) or not np.iterable(given) else list(given)
+    if len(numbers) != len(names):
+        raise InputError(f"it is {shown(given)}, but must have one number for each of {listed(names)}, in that order.")
+    return dict(zip(names, numbers, strict=True))  # type: ignore[arg-type]
+
+
+def _reference_scores(objectives: Objectives, levels: Mapping[str, float]) -> FloatArray:
+    measure, quantities = objectives.system.measure, np.zeros(objectives.system.hardware.width)
+    for name, column in zip(objectives.names, objectives.columns.tolist(), strict=True):
+        if name not in levels:
+            raise InputError(f"{name} has no level. Give one for each objective.")
+        if column:
+            quantities[column] = as_number(name, levels[name])
+        else:
+            quantities[0] = min(measure.hazard_at(name, measure.check(name, name, levels[name])), _HOPELESS_HAZARD)
+    return objectives.scores(quantities)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from decimal import Decimal
 from typing import Any
 
 from .._version import __version__
@@ -11,18 +10,43 @@ from ..checks.errors import InputError, listed
 from ..model.designs import DesignDict, read_design
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
-from .assessment import Assessment, design_text, objective_cell
+from .assessment import Assessment
+from .cells import Probability, text_of
 from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Worth
-from .tables import PROBABILITIES, Cell, Outcome, Probability, Rough, Table, text_of
+from .records import plain_options
+from .sections.of_design import opening_of, result_report
+from .sections.what_if import SEVERAL_MUST_MOVE, conflict_text, headroom_warning
+from .sections.wording import Wording
+from .tables import Outcome, Report
 
-__all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth", "designs_table", "plain_options"]
+__all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth", "plain_options"]
 
 
 @dataclass(eq=False, repr=False)
 class Result(Outcome):
-    """`status` is `optimal` (proved), `feasible`, `infeasible` (proved) or `unknown`.
+    """What `solve` gives. Without a design, `best` and the figures are None.
 
-    Without a design, `best` and the figures are None, and `closest` is the design that breaks the limits least.
+    `worth`, `next_steps`, `headroom` and `trade_off` each take searches of their own, which run when it is first read.
+
+    Attributes:
+        system: The system that was solved.
+        method: The name of the method.
+        seed: That of its random numbers.
+        status: `optimal` (proved), `feasible`, `infeasible` (proved) or `unknown`.
+        best: The design, with its analyses.
+        bound: No design has a better objective than this. None without a proof.
+        gap: From the objective to the bound, relative to the probability of failure or else to the objective.
+        reason: Why there is no proof.
+        options: Those given to the method.
+        stages: What each stage of the run achieved.
+        alternatives: The best designs with distinct counts, best first, where more than one was asked for.
+        closest: Without a design, the one found that breaks the limits least.
+        remedies: Without a design, how far each limit alone must move.
+        history: Each generation of the search.
+        improvements: When the run found each better design.
+        conflicting_rules: Without a design, rules that none can keep together.
+        conflict_with_limits: Whether those rules could be kept under other limits.
+        run_warnings: The warnings that the run gave. `warnings` has them all.
     """
 
     system: System
@@ -33,149 +57,182 @@ class Result(Outcome):
     bound: float | None = None
     gap: float | None = None
     reason: str | None = None
-    """Why there is no proof."""
     options: Mapping[str, Any] = field(default_factory=dict)
     stages: Sequence[Stage] = ()
     alternatives: Sequence[Evaluation] = ()
-    """The best designs with distinct counts, best first, where more than one was asked for."""
     closest: Assessment | None = None
     remedies: Mapping[str, Remedy] = field(default_factory=dict)
     history: Sequence[Generation] = ()
     improvements: Sequence[Improvement] = ()
     _worth: Mapping[str, Worth] | Callable[..., Mapping[str, Worth]] = field(default_factory=dict)
-    _next_steps: Mapping[str, NextStep] | Callable[[], Mapping[str, NextStep]] = field(default_factory=dict)
-    _headroom: Headroom | Callable[[], Headroom | None] | None = None
-    _trade_off: TradeOff | Callable[[], TradeOff | None] | None = None
+    _next_steps: Mapping[str, NextStep] | Callable[..., Mapping[str, NextStep]] = field(default_factory=dict)
+    _headroom: Headroom | Callable[..., Headroom | None] | None = None
+    _trade_off: TradeOff | Callable[..., TradeOff | None] | None = None
     conflicting_rules: Sequence[str] = ()
+    conflict_with_limits: bool = False
     run_warnings: list[str] = field(default_factory=list)
 
     @property
     def objective(self) -> float | None:
+        """The figure that the goal asks for."""
         return self.best.objective if self.best else None
 
     @property
     def reliability(self) -> float | None:
+        """The probability of lasting the mission. A repairable system has `availability` instead."""
         return self.best.reliability if self.best else None
 
     @property
     def unreliability(self) -> float | None:
+        """The probability of failing in the mission, with all its digits."""
         return self.best.unreliability if self.best else None
 
     @property
     def availability(self) -> float | None:
+        """The share of the time for which a repairable system works."""
         return self.best.availability if self.best else None
 
     @property
     def unavailability(self) -> float | None:
+        """The share of the time for which a repairable system is down, with all its digits."""
         return self.best.unavailability if self.best else None
 
     @property
     def downtime(self) -> float | None:
+        """The hours a year for which a repairable system is down."""
         return self.best.downtime if self.best else None
 
     @property
     def success(self) -> float | None:
+        """The reliability, or of a repairable system the availability."""
         return self.best.success if self.best else None
 
     @property
     def failure(self) -> float | None:
+        """One minus `success`, with all its digits."""
         return self.best.failure if self.best else None
 
     @property
     def resources(self) -> dict[str, float] | None:
+        """The total of each resource."""
         return self.best.resources if self.best else None
 
     @property
     def design(self) -> DesignDict | None:
+        """For each subsystem its `units`, and where they apply its `parts`, `running` and a unit's reliability."""
         return self.best.design if self.best else None
 
     @property
     def satisfaction(self) -> dict[str, float] | None:
+        """How far each fuzzy goal is satisfied, from 0 to 1."""
         return self.best.satisfaction if self.best else None
 
     @property
     def worth(self) -> Mapping[str, Worth]:
-        """What one more unit of each limit would buy. Each takes a search of its own, so they run when first read."""
+        """For each limit, what a small easing of it would buy."""
         if callable(self._worth):
             self._worth = self._worth()
         return self._worth
 
     @property
     def next_steps(self) -> Mapping[str, NextStep]:
+        """For each limit, the least easing that buys a better design, and that design."""
         if callable(self._next_steps):
             self._next_steps = self._next_steps()
         return self._next_steps
 
     @property
     def headroom(self) -> Headroom | None:
+        """A better design that only a default `max_units` rules out, if there is one."""
         if callable(self._headroom):
             self._headroom = self._headroom()
         return self._headroom
 
     @property
     def trade_off(self) -> TradeOff | None:
+        """The best designs on either side of this one, against the resource that matters most."""
         if callable(self._trade_off):
             self._trade_off = self._trade_off()
         return self._trade_off
 
     @property
     def warnings(self) -> list[str]:
+        """Those of the system, of the design and of the run."""
         found = [*(self.best or self.system).warnings, *self.run_warnings]
         if room := self.headroom:
-            found.append(
-                f"The default max_units holds back {listed(room.subsystems)}: with more units the objective would be "
-                f"{room.design.objective:.10g}. Give max_units, to allow that or to rule it out."
-            )
+            found.append(headroom_warning(self.best, room, Wording(self.system)))
         return list(dict.fromkeys(found))
 
     @property
+    def decision(self) -> str:
+        """The sentences with which its report opens."""
+        return " ".join(opening_of(self, Wording(self.system)))
+
+    @property
     def notes(self) -> list[str]:  # type: ignore[override]
+        """Why there is no proof, or no design."""
         notes = [f"No proof: {self.reason}."] if self.reason else []
-        if self.conflicting_rules:
-            notes.append(f"No design can keep all of {listed(self.conflicting_rules)}. Drop or change one.")
-        if self.closest:
-            broken = [
-                f"{name} ({text_of(_figure(name, use.value))} against {text_of(_figure(name, use.limit))})"
-                for name, use in self.closest.limits.items()
-                if not use.met
-            ]
-            broken = [f"the limit on {name}" for name in broken] + self.closest.broken_rules
+        notes += [conflict_text(self)] if self.conflicting_rules else []
+        if closest := self.closest:
+            limits = []
+            for name, use in closest.limits.items():
+                kind = Probability if name == self.system.measure.name else float
+                limits += [] if use.met else [f"{name} ({text_of(kind(use.value))} against {text_of(kind(use.limit))})"]
+            broken = [f"the limit on {' and '.join(limits)}"] * bool(limits) + closest.broken_rules
             notes.append(f"The closest design breaks {listed(broken)}.")
-            blocks, design = self.system.hardware.equipment, self.closest.design
-            full = [block.name for block in blocks if design[block.name]["units"] == block.max_units]
-            if full and self.closest.quantities[0] > self.system.ceilings.ceiling[0]:
-                notes.append(f"It has max_units of {', '.join(full[:8])}{', ...' * (len(full) > 8)}. Raise that.")
-        if len(self.remedies) > 1 and all(x.needed is None and x.proved for x in self.remedies.values()):
-            notes.append("No one limit can be eased enough: several must move together.")
-        return notes
+        return notes + self.hints + [SEVERAL_MUST_MOVE] * self.several_must_move
+
+    @property
+    def hints(self) -> list[str]:
+        """For reports: where the closest design fails too often although it has all the units that it may."""
+        closest = self.closest
+        if closest is None or closest.quantities[0] <= self.system.ceilings.ceiling[0]:
+            return []
+        blocks = self.system.hardware.equipment
+        full = [block.name for block in blocks if closest.design[block.name]["units"] == block.max_units]
+        return [f"It has max_units of {listed(full)}. Raise that."] if full else []
+
+    @property
+    def several_must_move(self) -> bool:
+        """For reports: whether it is proved that no one of several limits can be eased enough."""
+        hopeless = all(remedy.needed is None and remedy.proved for remedy in self.remedies.values())
+        return len(self.remedies) > 1 and hopeless and (self.conflict_with_limits or not self.conflicting_rules)
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON document, with every digit."""
         document: dict[str, Any] = {"format": FORMAT, "system": self.system.name, "status": self.status}
         document |= {"objective": self.objective, "bound": self.bound, "gap": self.gap}
         if self.best:
             document |= self.best.figures() | self.best.details()
-            document["worth"] = {name: asdict(worth) for name, worth in self.worth.items()}
+            # The next steps come first, since they often settle the worth without a search.
             document["next_steps"] = {
                 name: {"needed": step.needed, "proved": step.proved} | (step.design.figures() if step.design else {})
                 for name, step in self.next_steps.items()
             }
+            document["worth"] = {name: asdict(worth) for name, worth in self.worth.items()}
         else:
             measure = self.system.measure
             document |= dict.fromkeys((measure.name, measure.failure_name, *measure.names, "resources", "design"))
-            document["conflicting_rules"] = list(self.conflicting_rules)
             document["remedies"] = {name: asdict(remedy) for name, remedy in self.remedies.items()}
+            document["conflicting_rules"] = list(self.conflicting_rules)
+            document["conflict_with_limits"] = self.conflict_with_limits
         if self.closest:
-            document["closest"] = self.closest.figures() | {"limits": self.closest.details()["limits"]}
+            document["closest"] = self.closest.figures() | self.closest.limit_fields()
         if self.alternatives:
             document["alternatives"] = [design.figures() for design in self.alternatives]
-        document |= {"warnings": self.warnings, "assumptions": self.assumptions}
+        document |= self.common_fields()
         document |= {"reason": self.reason, "notes": self.notes, "stages": [asdict(stage) for stage in self.stages]}
         options = plain_options(self.options)
         return document | {"method": self.method, "options": options, "seed": self.seed, "version": __version__}
 
     @staticmethod
     def from_dict(system: System, document: Mapping[str, Any]) -> "Result":
-        """A stored result of `system`. The figures of each design are computed again."""
+        """A stored result. The figures of each design are computed again.
+
+        Args:
+            system: The system that was solved.
+            document: What `to_dict` gave, in this release or an earlier one.
+        """
 
         def design(entry: Mapping[str, Any] | None) -> Assessment | None:
             if not entry or not entry.get("design"):
@@ -203,100 +260,21 @@ class Result(Outcome):
                 for name, entry in document.get("next_steps", {}).items()
             },
             conflicting_rules=document.get("conflicting_rules", ()),
+            conflict_with_limits=document.get("conflict_with_limits", False),
             run_warnings=list(document.get("warnings", ())),
         )
 
     def records(self) -> list[dict[str, Any]]:
-        """The bill of parts."""
+        """The bill of parts: one row for each part that is fitted."""
         return self.best.records() if self.best else []
 
-    def tables(self) -> list[Table]:
-        return [*self.brief(), *(self.best.analysis_tables() if self.best else [])]
+    def report(self, brief: bool = False) -> Report:
+        """What is said of it to people.
 
-    def brief(self) -> list[Table]:
-        system = self.system
-        rows: list[tuple[str, Cell]] = [("status", _STATUS[self.status]), ("goal", system.goal.text)]
-        if system.pessimistic is not None:
-            rows.append(("data", f"at their worst over the alpha-cut {system.pessimistic:g}"))
-        rows += self.best.summary() if self.best else []
-        if self.bound is not None:
-            rows.append(("bound", objective_cell(system, self.bound)))
-        if self.gap is not None:
-            rows.append(("gap", Rough(self.gap)))
-        tables = [Table(system.name, (), rows)]
-        if self.best:
-            tables += [*self.best.design_tables(), self._worth_table(), self._alternatives_table()]
-        elif self.closest:
-            tables += self.closest.design_tables("Closest design")
-        remedies = [
-            (name, _figure(name, system.limits[name]), _needed(name, remedy.needed), _certainty(remedy.proved))
-            for name, remedy in self.remedies.items()
-            if remedy.needed is not None
-        ]
-        tables.append(Table("Any one of these limits admits a design", ("limit", "now", "needed", ""), remedies))
-        stages = [(x.method, objective_cell(system, x.objective), x.evaluations, Rough(x.seconds)) for x in self.stages]
-        tables.append(Table("Stages", ("stage", "objective", "evaluations", "seconds"), stages))
-        return [table for table in tables if table.rows]
-
-    def _worth_table(self) -> Table:
-        sign = 1 if self.system.goal.maximizes else -1
-        what = self.system.measure.name if self.system.goal.kind == "maximize" else "objective"
-        rows = [
-            (
-                name,
-                Rough(-x.step if name in PROBABILITIES else x.step),
-                Rough(sign * x.gain + 0.0),
-                _certainty(x.proved),
-            )
-            for name, x in self.worth.items()
-        ]
-        return Table("What easing each limit would buy", ("limit", "change", f"change in {what}", ""), rows)
-
-    def _alternatives_table(self) -> Table:
-        return designs_table("Alternatives", self.system, self.alternatives)
+        Args:
+            brief: Leave out the trade-off, which takes further runs, and the longer tables, as the terminal does.
+        """
+        return result_report(self, brief)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.system.goal.text}, objective {self.objective}>"
-
-
-_STATUS = {
-    "optimal": "optimal: no better design exists",
-    "feasible": "feasible: meets every limit, not proved best",
-    "infeasible": "infeasible: no design meets the limits",
-    "unknown": "unknown: no design within the limits was found",
-}
-
-
-def plain_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """For JSON: an operator or other object stands as the name of its type."""
-    return {
-        key: x if isinstance(x, bool | int | float | str | None) else type(x).__name__ for key, x in options.items()
-    }
-
-
-def _figure(name: str, value: float) -> float:
-    return Probability(value) if name in PROBABILITIES else value
-
-
-def _needed(name: str, value: float) -> Cell:
-    """Rounded away from the present limit, so that the printed value does admit a design."""
-    if name in PROBABILITIES and value == 1:
-        return "just under 1"
-    printed = Decimal(text_of(_figure(name, value)))
-    if (printed > value * (1 + 1e-15)) if name in PROBABILITIES else (printed < value - 1e-13 * abs(value)):
-        digit = 10.0 ** int(printed.as_tuple().exponent) if name in PROBABILITIES else abs(value) * 1e-6
-        return _figure(name, float(printed) + (-min(digit, 1e-10) if name in PROBABILITIES else digit))
-    return _figure(name, value)
-
-
-def _certainty(proved: bool) -> str:
-    return "proved" if proved else "estimate"
-
-
-def designs_table(title: str, system: System, designs: Sequence[Evaluation], objective: bool = True) -> Table:
-    shown = objective and system.goal.kind != "maximize"
-    rows: list[Sequence[Cell]] = [
-        (number, *[x.objective] * shown, Probability(x.success), *x.resources.values(), design_text(x))
-        for number, x in enumerate(designs, 1)
-    ]
-    return Table(title, ("", *["objective"] * shown, system.measure.name, *system.resources, "units"), rows)

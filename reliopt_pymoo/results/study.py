@@ -12,14 +12,33 @@ import numpy as np
 
 from .._version import __version__
 from ..analysis.factorial import Effect, factorial_effects
+from ..model.measure import AVAILABILITY, RELIABILITY
 from ..model.system import FORMAT, System
-from .assessment import objective_cell
-from .tables import PROBABILITIES, Cell, Outcome, Rough, Table, beside
+from .records import beside
+from .sections.of_design import objective_cell
+from .tables import Cell, Outcome, Rough, Table
 
 
 @dataclass(frozen=True)
 class Run:
-    """`success` is None where no optimum was proved. The last two say when the optimum was first in hand."""
+    """One run of a study. Its figures are None if it found no design.
+
+    Attributes:
+        method: The name of the method.
+        settings: Its options from the grid.
+        seed: That of its random numbers.
+        objective: The figure that the goal asks for.
+        reliability: Of its design, unless the system is repairable.
+        resources: The total of each resource.
+        design: As `Result.design`.
+        units: The counts of that design, on one line.
+        evaluations: Those of all its stages.
+        seconds: How long it took.
+        success: Whether it reached the optimum. None where no optimum was proved.
+        evaluations_to_optimum: Those made until the optimum was first in hand.
+        seconds_to_optimum: The time until then.
+        availability: Of its design, if the system is repairable.
+    """
 
     method: str
     settings: dict[str, Any]
@@ -38,16 +57,25 @@ class Run:
 
     @property
     def label(self) -> str:
+        """The method with its settings."""
         return " ".join([self.method, *(f"{key}={value}" for key, value in self.settings.items())])
 
 
 @dataclass(eq=False, repr=False)
 class Study(Outcome):
-    """`optimum` is the proved one, which no run was shown."""
+    """What `study` gives.
+
+    Attributes:
+        system: The system that was solved.
+        factors: The methods, then each setting of the grid, with their levels.
+        runs: One for each method, setting and seed.
+        optimum: The proved objective, which no run was shown. None without a proof.
+        complete: False if it was interrupted.
+        notes: What is missing, and why.
+    """
 
     system: System
     factors: Mapping[str, Sequence[Any]]
-    """The methods, then each setting of the grid, with their levels."""
     runs: Sequence[Run]
     optimum: float | None
     complete: bool = True
@@ -55,6 +83,7 @@ class Study(Outcome):
 
     @cached_property
     def groups(self) -> dict[str, list[Run]]:
+        """The runs of each method and setting, by their label."""
         groups: dict[str, list[Run]] = {}
         for run in self.runs:
             groups.setdefault(run.label, []).append(run)
@@ -103,22 +132,23 @@ class Study(Outcome):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON document, with every digit."""
         document = {"format": FORMAT, "system": self.system.name, "optimum": self.optimum, "summary": self.summary()}
         document |= {"outcomes": self.outcomes(), "effects": [asdict(effect) for effect in self.effects]}
         return document | {
             "runs": [self._fields(run) for run in self.runs],
-            "warnings": self.warnings,
-            "assumptions": self.assumptions,
+            **self.common_fields(),
             "notes": list(self.notes),
             "version": __version__,
         }
 
     def _fields(self, run: Run) -> dict[str, Any]:
         """Of the two measures, that of the system alone."""
-        other = set(PROBABILITIES) - {self.system.measure.name}
-        return {key: value for key, value in asdict(run).items() if key not in other}
+        other = RELIABILITY if self.system.measure.repairable else AVAILABILITY
+        return {key: value for key, value in asdict(run).items() if key != other.name}
 
     def records(self) -> list[dict[str, Any]]:
+        """One flat row for each run."""
         nested = ("settings", "resources", "design")
         return [
             beside(
@@ -130,6 +160,7 @@ class Study(Outcome):
         ]
 
     def tables(self) -> list[Table]:
+        """The objective, the work, the outcomes and the effects, with the digits that comparing solvers takes."""
         system = self.system
         optimum = "none proved" if self.optimum is None else objective_cell(system, self.optimum)
         quality, work = [], []
@@ -159,9 +190,6 @@ class Study(Outcome):
             Table("Factorial effects", ("factors", "effect", "degrees of freedom", "F", "p"), effects),
         ]
         return [table for table in tables if table.rows]
-
-    def brief(self) -> list[Table]:
-        return [table.shortened(60) if table.title == "Outcomes" else table for table in super().brief()]
 
     def __repr__(self) -> str:
         return f"<Study of {self.system.name!r}: {len(self.runs)} runs>"

@@ -9,24 +9,36 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from ..checks.errors import as_whole
+from ..checks.errors import as_whole, listed
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
-from .assessment import design_text
+from .records import beside, columns_of
 from .result import Result
-from .tables import PROBABILITIES, Cell, Outcome, Probability, Rough, Table, beside, columns_of
+from .sections.of_many import sweep_report
+from .sections.what_if import HELD_BACK
+from .sections.wording import Wording
+from .tables import Outcome, Report
+
+_LEAST_FAILURE = 1e-17
+_MOST_DEGREE = 10
 
 
 def nines(reliability: ArrayLike) -> FloatArray:
     """0.999 has three."""
-    return -np.log10(np.maximum(1 - np.asarray(reliability, dtype=float), 1e-17))
+    return -np.log10(np.maximum(1 - np.asarray(reliability, dtype=float), _LEAST_FAILURE))
 
 
 @dataclass(frozen=True)
 class Curve:
-    """`sum(coefficients[k] * u**k)`, with `u` from -1 to 1 over `span`: of the limit, or of its nines.
+    """`sum(coefficients[k] * u**k)`. Call it with values of the limit.
 
-    On that scale the coefficients are about as large as the figure, so rounding them loses nothing.
+    On the scale of `u` the coefficients are about as large as the figure, so rounding them loses nothing.
+
+    Attributes:
+        coefficients: From the constant up.
+        span: The values over which `u` runs from -1 to 1.
+        in_nines: Whether those are the nines of the limit, and not the limit itself.
+        largest_residual: The most by which it misses an optimum.
     """
 
     coefficients: list[float]
@@ -40,15 +52,35 @@ class Curve:
 
 @dataclass(frozen=True)
 class Jump:
-    """Between these two values of the limit, the whole counts of these subsystems change."""
+    """A change in the whole counts from one design of a sweep to the next.
+
+    Attributes:
+        between: Their two values of the limit. Other designs may be best in between.
+        subsystems: Those that differ.
+        proved: Whether both are proved best, so that the change is not a slip of the search.
+        at: Where it is known, the strictest limit at which the design of the easier limit is still the best.
+    """
 
     between: list[float]
     subsystems: list[str]
+    proved: bool = False
+    at: float | None = None
 
 
 @dataclass(eq=False, repr=False)
 class Sweep(Outcome):
-    """One result for each of `values` of the limit on `vary`. Set `degree` to have curves in tables, plots and JSON."""
+    """What `sweep` gives. Iterating over it gives its points.
+
+    Attributes:
+        system: The system, with its own value of the limit.
+        vary: The name of the limit.
+        values: Its values.
+        points: A `Result` for each value.
+        relaxed: Whether the counts are real numbers.
+        degree: Set it to have curves of that degree in reports, plots and JSON.
+        notes: Why it was cut short.
+        run_warnings: The warnings that the run gave. `warnings` has them all.
+    """
 
     system: System
     vary: str
@@ -59,16 +91,32 @@ class Sweep(Outcome):
     notes: Sequence[str] = ()
     run_warnings: list[str] = field(default_factory=list)
 
-    @property
-    def warnings(self) -> list[str]:
-        of_points = [text for point in self.points for text in point.warnings]
-        return list(dict.fromkeys([*self.system.warnings, *of_points, *self.run_warnings]))
+    def __post_init__(self) -> None:
+        # A limit on the availability makes a system repairable, so its points may have another measure than it had.
+        if self.points and self.points[0].system.measure != self.system.measure:
+            self.system = self.points[0].system
 
     def __len__(self) -> int:
         return len(self.points)
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.points)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the system, of the points and of the run. A default that decides many points is named once."""
+        found, held_back = list(self.system.warnings), {}
+        for value, point in zip(self.values, self.points, strict=True):
+            for text in point.warnings:
+                if text.startswith(HELD_BACK):
+                    held_back[Wording(point.system).limit(self.vary, value).text] = text
+                else:
+                    found.append(text)
+        if held_back:
+            first, *others = held_back
+            also = f" It also decides the answers at {listed(others)}." * bool(others)
+            found.append(f"With a limit of {first} on {self.vary}: {held_back[first]}{also}")
+        return list(dict.fromkeys([*found, *self.run_warnings]))
 
     def series(self) -> dict[str, FloatArray]:
         """Each figure over the values, with NaN where there is no design."""
@@ -78,13 +126,18 @@ class Sweep(Outcome):
         return {name: np.array([record.get(name) for record in records], dtype=float) for name in names}
 
     def fit(self, degree: int = 3) -> dict[str, Curve]:
-        """A least-squares curve for each total and chosen reliability, and with real counts for each count."""
-        degree, in_nines, curves = as_whole("the degree", degree, 1, 10), self.vary in PROBABILITIES, {}
+        """A least-squares curve for each total and chosen reliability, and with real counts for each count.
+
+        Args:
+            degree: Of the polynomials, from 1 to 10. It is lowered where there are too few points.
+        """
+        degree, measure, curves = as_whole("the degree", degree, 1, _MOST_DEGREE), self.system.measure.name, {}
+        in_nines = self.vary == measure
         x = nines(self.values) if in_nines else np.array(self.values)
         for name, y in self.series().items():
-            known, count = np.isfinite(y), name.endswith(".units") or ".parts." in name
+            known, count = np.isfinite(y), name.endswith((".units", ".running")) or ".parts." in name
             distinct = len(set(x[known]))
-            if distinct > 1 and name not in (*PROBABILITIES, self.vary) and (self.relaxed or not count):
+            if distinct > 1 and name not in (measure, self.vary) and (self.relaxed or not count):
                 curve = Polynomial.fit(x[known], y[known], min(degree, distinct - 1))
                 residual = float(np.abs(curve(x[known]) - y[known]).max())
                 curves[name] = Curve(curve.coef.astype(float).tolist(), curve.domain.tolist(), in_nines, residual)
@@ -92,23 +145,41 @@ class Sweep(Outcome):
 
     @property
     def jumps(self) -> list[Jump]:
-        solved = [(value, x.design) for value, x in zip(self.values, self.points, strict=True) if x.design]
+        """Where the whole counts change from one design to the next."""
+        solved = [(value, point) for value, point in zip(self.values, self.points, strict=True) if point.best]
         jumps = []
-        for (low, before), (high, after) in itertools.pairwise([] if self.relaxed else solved):
+        for (first, one), (second, other) in itertools.pairwise([] if self.relaxed else solved):
+            before, after = one.design or {}, other.design or {}
             changed = [x for x in before if any(before[x].get(key) != after[x].get(key) for key in ("units", "parts"))]
-            jumps += [Jump([low, high], changed)] if changed else []
+            if changed:
+                easier = other if (second < first) == (self.vary == self.system.measure.name) else one
+                proved = one.status == other.status == "optimal"
+                start = self.holds_from(easier) if proved else None
+                inside = start is not None and min(first, second) <= start <= max(first, second)
+                jumps.append(Jump([first, second], changed, proved, start if inside else None))
         return jumps
 
+    def holds_from(self, point: Result) -> float | None:
+        """For reports: the strictest limit at which a proved design is still the best, which is what it uses.
+
+        None without a proof, and where a chosen reliability moves with the limit.
+        """
+        if point.best is None or point.status != "optimal" or self.system.hardware.chosen.any():
+            return None
+        use = point.best.limits[self.vary]
+        return use.value if use.slack else use.limit
+
     def to_dict(self) -> dict[str, Any]:
+        """The JSON document, with every digit."""
         points = [{"limit": value} | point.to_dict() for value, point in zip(self.values, self.points, strict=True)]
         document = {"format": FORMAT, "system": self.system.name, "vary": self.vary, "relaxed": self.relaxed}
         document |= {"points": points, "jumps": [asdict(jump) for jump in self.jumps], "notes": list(self.notes)}
-        document |= {"warnings": self.warnings, "assumptions": self.assumptions}
         if self.degree:
             document["fit"] = {name: asdict(curve) for name, curve in self.fit(self.degree).items()}
-        return document
+        return document | self.common_fields()
 
     def records(self) -> list[dict[str, Any]]:
+        """One flat row for each value of the limit."""
         return [
             beside(
                 {"limit": value, "status": x.status, "objective": x.objective, "gap": x.gap},
@@ -117,44 +188,13 @@ class Sweep(Outcome):
             for value, x in zip(self.values, self.points, strict=True)
         ]
 
-    def tables(self) -> list[Table]:
-        system, rows = self.system, []
-        shown = system.goal.kind != "maximize"
-        for value, point in zip(self.values, self.points, strict=True):
-            figures: list[Cell] = [None] * (2 + shown + len(system.resources))
-            if best := point.best:
-                figures = [*[best.objective] * shown, Probability(best.success)]
-                figures += [*best.resources.values(), design_text(best)]
-            rows.append([Probability(value) if self.vary in PROBABILITIES else value, point.status, *figures])
-        header = (
-            f"limit on {self.vary}",
-            "status",
-            *["objective"] * shown,
-            system.measure.name,
-            *system.resources,
-            "units",
-        )
-        head = [("goal", system.goal.text), ("counts", "real numbers" if self.relaxed else "whole")]
-        tables = [Table(system.name, (), head), Table("Optima", header, rows)]
-        if curves := self.fit(self.degree) if self.degree else {}:
-            terms = max(len(curve.coefficients) for curve in curves.values())
-            fits: list[Sequence[Cell]] = [
-                (
-                    name,
-                    *curve.coefficients,
-                    *[None] * (terms - len(curve.coefficients)),
-                    *curve.span,
-                    Rough(curve.largest_residual),
-                )
-                for name, curve in curves.items()
-            ]
-            x = "-log10(1 - limit)" if self.vary in PROBABILITIES else "the limit"
-            title = f"Fitted curves, with u from -1 to 1 as {x} runs over the span"
-            powers = ["1", "u", *(f"u^{k}" for k in range(2, terms))]
-            tables.append(Table(title, ("figure", *powers, "span from", "to", "largest residual"), fits))
-            jumps: list[Sequence[Cell]] = [(*jump.between, ", ".join(jump.subsystems)) for jump in self.jumps]
-            tables.append(Table("Jumps in the counts, which no curve follows", ("between", "and", "subsystems"), jumps))
-        return [table for table in tables if table.rows]
+    def report(self, brief: bool = False) -> Report:
+        """What is said of it to people.
+
+        Args:
+            brief: Show no design in full, as the terminal does.
+        """
+        return sweep_report(self, brief)
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.vary}: {len(self)} points>"

@@ -1,94 +1,125 @@
-"""Tables of figures, and their plain-text and HTML forms. Workbooks and pages are made from the same tables."""
+"""A report as sentences and tables. The terminal, a notebook, Markdown, a workbook and the page all show one of these.
+
+The command line imports this before it knows its command, so nothing here may import NumPy.
+"""
 
 import html
-import math
-import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+import itertools
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-from ..model.measure import AVAILABILITY, RELIABILITY
+from .cells import Cell, Probability, Rough, printable, text_of, width_of
 
-Cell = str | int | float | None
-PROBABILITIES = (RELIABILITY.name, AVAILABILITY.name)
+__all__ = ["Cell", "Outcome", "Probability", "Report", "Rough", "Section", "Table", "printable", "text_of"]
 
+Tone = Literal["good", "fair", "bad"]
 
-class Probability(float):
-    """Shown to ten decimals, and to more where that would hide how far it is from 1."""
-
-    def __str__(self) -> str:
-        if 0 < self < 1e-4:
-            return f"{float(self):.6g}"
-        nines = -math.floor(math.log10(1 - self)) if self < 1 else 0
-        return f"{float(self):.{min(max(10, nines + 3), 16)}f}".rstrip("0").rstrip(".")
-
-
-class Rough(float):
-    """Shown to three digits."""
-
-    def __str__(self) -> str:
-        return f"{float(f'{float(self):.3g}'):g}"
-
-
-def text_of(cell: Cell) -> str:
-    if cell is None:
-        return ""
-    if isinstance(cell, float) and not isinstance(cell, Probability | Rough):
-        return f"{cell:.0f}" if 1e7 <= abs(cell) < 1e15 else f"{cell + 0.0:.7g}"
-    return printable(str(cell))
-
-
-def printable(text: str) -> str:
-    """Text with its control characters spelt out, so that a name cannot steer a terminal or break a file."""
-    if text.isprintable():
-        return text
-    hidden = [unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") or c in _DIRECTION for c in text]
-    return "".join(ascii(c)[1:-1] if hide else c for c, hide in zip(text, hidden, strict=True))
-
-
-_DIRECTION = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+_PROSE_WIDTH, _TABLE_WIDTH = 100, 120
+_NARROWEST_COLUMN = 22
+PRINTED_ROWS = 250
 
 
 @dataclass(frozen=True)
 class Table:
-    """Without a header, each row is a label and its value."""
+    """Rows of cells under a title.
+
+    Attributes:
+        title: Its caption.
+        header: The name of each column. Without one, each row is a label and its value.
+        rows: The cells.
+        note: How to read it.
+        total: Whether the last row is the total of the others.
+        leading: For ranked rows, how many people need to see. A workbook has them all.
+        sheet: Its name in a workbook, where that is not the title.
+        bars: The column of shares that a page also draws as bars.
+        asides: The columns of remarks, which go on a line under their row where the table would be too wide.
+    """
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    total: bool = False
+    leading: int | None = None
+    sheet: str = ""
+    bars: int | None = None
+    asides: Sequence[str] = ()
 
     def shortened(self, most: int) -> "Table":
-        """At most `most` rows, evenly taken."""
-        if len(self.rows) <= most:
+        """With at most `most` rows: the first ones if they are ranked or have a total, or else evenly taken."""
+        most = min(most, self.leading or most)
+        if len(self.rows) <= most + self.total:
             return self
-        rows = [self.rows[round(step * (len(self.rows) - 1) / (most - 1))] for step in range(most)]
-        return Table(f"{self.title} ({most} of {len(self.rows):,} rows; --output saves all)", self.header, rows)
+        if self.leading or self.total:
+            which, rows = "The first ", [*self.rows[:most], *self.rows[-1:]][: most + self.total]
+        else:
+            which, rows = "", evenly(self.rows, most)
+        note = f"{which}{most:,} of {len(self.rows) - self.total:,} rows are shown; a workbook has them all."
+        return replace(self, rows=rows, note=f"{self.note} {note}".strip())
 
-    def _numeric(self) -> list[bool]:
+    def without_blank_columns(self) -> "Table":
+        """Less the columns in which no row has a value."""
+        kept = [at for at in range(len(self.header)) if any(row[at] is not None for row in self.rows)]
+        rows = [[row[at] for at in kept] for row in self.rows]
+        return replace(self, header=[self.header[at] for at in kept], rows=rows)
+
+    def numeric(self) -> list[bool]:
+        """For each column, whether it is set to the right."""
         columns = zip(*self.rows, strict=True) if self.rows else [()] * len(self.header)
         return [bool(self.header) and any(isinstance(cell, int | float) for cell in column) for column in columns]
 
     def text(self) -> str:
-        lines = [[text_of(cell) for cell in row] for row in ([self.header] if self.header else []) + list(self.rows)]
-        widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-        if self.header:
-            lines.insert(1, ["-" * width for width in widths])
-        numeric = self._numeric()
+        """As plain text, under its title."""
+        return "\n".join([printable(self.title), *self.lines()])
+
+    def lines(self, room: int | None = None) -> list[str]:
+        """The rows as plain text. Long text is wrapped, as far as is sensible, to fit into `room` columns."""
+        table, remarks = self.narrowed(room) if room else (self, [""] * len(self.rows))
+        numeric, head = table.numeric(), [[list(map(text_of, table.header))]] * bool(table.header)
+        rows = [list(map(text_of, row)) for row in table.rows]
+        widths = table._widths(room)
+        blocks = head + [_wrapped(row, widths) for row in rows]
+        lines = [line for block in blocks for line in block]
+        widths = [max(map(width_of, column)) for column in zip(*lines, strict=True)]
 
         def padded(cell: str, width: int, right: bool) -> str:
-            return " " * (width - _width(cell)) + cell if right else cell + " " * (width - _width(cell))
+            space = " " * (width - width_of(cell))
+            return space + cell if right else cell + space
 
-        body = ["  " + "  ".join(map(padded, line, widths, numeric)).rstrip() for line in lines]
-        return "\n".join([printable(self.title), *body])
+        if head:
+            blocks[0].append(["-" * width for width in widths])
+        body = []
+        for block, remark in zip(blocks, [""] * len(head) + remarks, strict=True):
+            body += ["  " + "  ".join(map(padded, line, widths, numeric)).rstrip() for line in block]
+            body += _paragraph(remark, "      ")
+        return [*body, *_paragraph(self.note, "  ")]
+
+    def narrowed(self, room: int) -> tuple["Table", list[str]]:
+        """Without its `asides` if it would be wider than `room` characters; and what they say of each row."""
+        aside = [at for at, name in enumerate(self.header) if name in self.asides]
+        if not aside or sum(width + 2 for width in self._widths()) <= room:
+            return self, [""] * len(self.rows)
+        kept = [at for at in range(len(self.header)) if at not in aside]
+        remarks = ["; ".join(text_of(row[at]) for at in aside if row[at] is not None) for row in self.rows]
+        rows = [[row[at] for at in kept] for row in self.rows]
+        return replace(self, header=[self.header[at] for at in kept], rows=rows), remarks
+
+    def _widths(self, room: int | None = None) -> list[int]:
+        """Of each column. The widest columns of text give way until all fit into `room`."""
+        lines = [*[self.header] * bool(self.header), *self.rows]
+        widths = [max(width_of(text_of(cell)) for cell in column) for column in zip(*lines, strict=True)]
+        prose = [at for at, numeric in enumerate(self.numeric()) if not numeric]
+        for _ in range(sum(widths) + 2 * len(widths) - room if room and prose else 0):
+            widest = max(prose, key=widths.__getitem__)
+            widths[widest] -= widths[widest] > _NARROWEST_COLUMN
+        return widths
 
     def html(self) -> str:
-        align = [f' style="text-align:{"right" if numeric else "left"}"' for numeric in self._numeric()]
+        """For a notebook."""
+        align = [f' style="text-align:{"right" if numeric else "left"}"' for numeric in self.numeric()]
 
         def line(row: Sequence[Cell], tag: str) -> str:
             cells = (f"<{tag}{style}>{html.escape(text_of(x))}</{tag}>" for x, style in zip(row, align, strict=True))
@@ -96,11 +127,123 @@ class Table:
 
         head = f"<thead>{line(self.header, 'th')}</thead>" if self.header else ""
         body = "\n".join(line(row, "td") for row in self.rows)
-        return f"<table><caption>{html.escape(printable(self.title))}</caption>{head}<tbody>{body}</tbody></table>"
+        return f"<table>{head}<tbody>{body}</tbody></table>{_element('p', self.note)}"
+
+
+@dataclass(frozen=True)
+class Section:
+    """One part of a report. It is left out if it has nothing to say.
+
+    Attributes:
+        title: Its heading.
+        lines: Its opening sentences.
+        points: A list of sentences.
+        tables: Those with rows are shown.
+        charts: The names of the charts that a page draws here.
+        subject: The outcome that those charts are of.
+        kind: How a page sets it. `details` are folded, a `curve` folds its tables under its charts, a `front` gets
+            the explorer, `optima` have their charts first, and a `part` heads the sections that follow.
+    """
+
+    title: str
+    lines: Sequence[str] = ()
+    points: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    charts: Sequence[str] = ()
+    subject: Any = None
+    kind: Literal["plain", "warnings", "assumptions", "front", "optima", "curve", "part", "details"] = "plain"
+
+    def shown(self, most: int) -> list[Table]:
+        """Its tables with at most `most` rows. One that has the section's own title loses that."""
+        tables = [table.shortened(most) for table in self.tables if table.rows]
+        return [replace(table, title="") if table.title == self.title else table for table in tables]
+
+    @property
+    def has_words(self) -> bool:
+        """Whether it says anything without its charts."""
+        return bool(self.lines or self.points or any(table.rows for table in self.tables))
+
+
+@dataclass(frozen=True)
+class Report:
+    """All that is said of one outcome, in the order of reading.
+
+    Attributes:
+        title: The name of the system.
+        verdict: A few words on what is proved.
+        tone: Whether those are good news.
+        opening: The decision, in a sentence or two.
+        figures: The key figures: in each row a name, a value, and then what is said of it.
+        sections: The rest.
+    """
+
+    title: str
+    verdict: str
+    tone: Tone
+    opening: Sequence[str]
+    figures: Table
+    sections: Sequence[Section]
+
+    def text(self) -> str:
+        """For a terminal."""
+        heading = printable(self.title) + (f": {self.verdict.lower()}" if self.verdict else "")
+        parts = [[heading, *_paragraph(" ".join(self.opening), "  ")], self.figures.lines(_TABLE_WIDTH)]
+        for section in self.sections:
+            if section.has_words:
+                parts += _section_text(section)
+        return "\n\n".join("\n".join(part) for part in parts if part)
+
+    def html(self) -> str:
+        """For a notebook."""
+        parts = [_element("h3", self.title), _element("p", " ".join(self.opening)), self.figures.html()]
+        for section in (section for section in self.sections if section.has_words):
+            parts += [_element("h4", section.title), _element("p", " ".join(section.lines))]
+            parts.append(f"<ul>{''.join(_element('li', point) for point in section.points)}</ul>")
+            parts += [_element("h5", table.title) + table.html() for table in section.shown(PRINTED_ROWS)]
+        # The classes keep a notebook from reading dollar signs in a name as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _section_text(section: Section) -> Iterator[list[str]]:
+    lines = [printable(section.title), *_paragraph(" ".join(section.lines), "  ")]
+    lines += [line for point in section.points for line in _paragraph(point, "  - ")]
+    for table in section.shown(PRINTED_ROWS):
+        if table.title or len(lines) > 1:
+            yield lines if len(lines) > 1 else []
+            lines = [printable(table.title)] if table.title else []
+        lines += table.lines(_TABLE_WIDTH)
+    yield lines
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    """A number stays on one line with the word after it, which is its unit."""
+    if len(text) <= width:
+        return [text] if text else []
+    joined = re.sub(r"(?<=[\d×]) (?!and|to|of|for|in)", "\0", text)
+    return [
+        line.replace("\0", " ") for line in textwrap.wrap(joined, width, break_long_words=False, break_on_hyphens=False)
+    ]
+
+
+def _wrapped(row: Sequence[str], widths: Sequence[int]) -> list[list[str]]:
+    cells = [_wrap(text, width) or [""] for text, width in zip(row, widths, strict=True)]
+    return [list(line) for line in itertools.zip_longest(*cells, fillvalue="")]
+
+
+def _paragraph(text: str, lead: str) -> list[str]:
+    lines = _wrap(printable(text), _PROSE_WIDTH - len(lead))
+    return [(" " * len(lead) if number else lead) + line for number, line in enumerate(lines)]
+
+
+def _element(tag: str, text: str) -> str:
+    return f"<{tag}>{html.escape(printable(text))}</{tag}>" if text else ""
 
 
 class Outcome:
-    """Anything that a command hands back. It prints as tables, in a terminal and in a notebook."""
+    """Anything that a command hands back. It prints as its report, in a terminal and in a notebook.
+
+    A subclass writes its own `report`, or gives `tables` to have a plain one.
+    """
 
     notes: Sequence[str] = ()
 
@@ -114,41 +257,51 @@ class Outcome:
         """What the figures rest on, as sentences."""
         return list(self.system.assumptions) if hasattr(self, "system") else []
 
-    def tables(self) -> list[Table]:
-        raise NotImplementedError
-
     def to_dict(self) -> dict[str, Any]:
-        """The JSON document."""
+        """The JSON document, with every digit."""
         raise NotImplementedError
 
     def records(self) -> list[dict[str, Any]]:
         """Flat rows, as `pandas.DataFrame` and the CSV file take them."""
         raise NotImplementedError
 
-    def brief(self) -> list[Table]:
-        """The tables as they are printed."""
-        return [table.shortened(250) for table in self.tables()]
+    def tables(self) -> list[Table]:
+        """A summary under the outcome's title, and then the other tables."""
+        report = self.report()
+        rest = [table for section in report.sections for table in section.tables if table.rows]
+        return [replace(report.figures, title=report.title), *rest]
+
+    def report(self, brief: bool = False) -> Report:
+        """What is said of it to people.
+
+        Args:
+            brief: Leave out what takes further runs or many rows, as the terminal does.
+        """
+        summary, *tables = self.tables()
+        sections = [*self.caveats(), *(Section(table.title, tables=[table]) for table in tables)]
+        return Report(summary.title, "", "fair", self.notes, summary, sections)
+
+    def common_fields(self) -> dict[str, Any]:
+        """The JSON fields that every outcome of a system has."""
+        units = dict(self.system.units) if hasattr(self, "system") else {}
+        return {"units": units, "warnings": self.warnings, "assumptions": self.assumptions}
+
+    def caveats(self) -> list[Section]:
+        """The warnings and the assumptions, as sections of a report."""
+        return [
+            Section("Warnings", points=self.warnings, kind="warnings"),
+            Section("Assumptions", points=self.assumptions, kind="assumptions"),
+        ]
 
     def __str__(self) -> str:
-        return "\n\n".join([*(table.text() for table in self.brief()), *map(printable, self.notes)])
+        return self.report(brief=True).text()
 
     def _repr_html_(self) -> str:
-        notes = (f"<p>{html.escape(printable(note))}</p>" for note in self.notes)
-        # The classes keep a notebook from reading dollar signs in a name as mathematics.
-        body = "\n".join([*(table.html() for table in self.brief()), *notes])
-        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+        return self.report(brief=True).html()
 
 
-def columns_of(records: Sequence[dict[str, Any]]) -> list[str]:
-    """Every key, in the order in which each first appears."""
-    return list(dict.fromkeys(key for record in records for key in record))
-
-
-def beside(columns: dict[str, Any], figures: dict[str, Any]) -> dict[str, Any]:
-    """One record from both. A resource that has the name of one of the columns becomes `total NAME`."""
-    return columns | {f"total {name}" if name in columns else name: value for name, value in figures.items()}
-
-
-def finite(value: float | None) -> float | None:
-    """JSON has no infinity."""
-    return value if value is not None and math.isfinite(value) else None
+def evenly(items: Sequence[Any], most: int) -> list[Any]:
+    """At most `most` of the items, with the first and the last."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(step * (len(items) - 1) / (most - 1))] for step in range(most)]

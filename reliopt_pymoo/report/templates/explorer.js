@@ -4,8 +4,13 @@
   const data = JSON.parse(document.getElementById("data").textContent);
   const $ = (id) => document.getElementById(id);
   const points = data.points;
-  const names = [...new Set([...data.objectives, "reliability", ...Object.keys(points[0].resources)])];
+  const measure = data.measure;
+  const headers = new Map(data.headers);
+  const names = [...headers.keys()];
+  const limits = new Map(data.limits);
   const LISTED = 12;
+  const LONG_TABLE = 30;
+  const MOST_EXTRA_DIGITS = 10;
   const COLOURS = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [230, 210, 30]];
 
   const make = (tag, attributes = {}, ...children) => {
@@ -21,22 +26,40 @@
     return make("table", {}, make("caption", {}, caption), ...head, make("tbody", {}, ...rows.map((row) => line("td", row))));
   };
 
-  const value = (point, name) => (name === "reliability" ? point.reliability : point.resources[name]);
-  const nines = (unreliability) => -Math.log10(Math.max(unreliability, 1e-17));
-  const position = (point, name) => (name === "reliability" ? nines(point.unreliability) : value(point, name));
-  const probability = (r) => String(Number(r.toFixed(Math.min(16, Math.max(6, Math.ceil(nines(1 - r)) + 3)))));
-  const shown = (number, name) => (name === "reliability" ? probability(number) : String(Number(number.toPrecision(7))));
+  const value = (point, name) => (Object.hasOwn(point.resources, name) ? point.resources[name] : point[name]);
+  const nines = (failure) => -Math.log10(Math.max(failure, 1e-17));
+  const position = (point, name) => (name === measure ? nines(point[data.failure]) : value(point, name));
+  const amount = (x, extra = 0) => {
+    if (x && Math.abs(x) < 1e-4) return String(Number(x.toPrecision(4 + extra)));
+    return x.toLocaleString("en", Math.abs(x) >= 100 ? { maximumFractionDigits: 2 + extra } : { maximumSignificantDigits: 4 + extra });
+  };
+  // Three digits of the distance from 100%, so that no design reads as certain.
+  const percent = (failure, extra = 0) => {
+    if (failure > 0 && failure < 1e-9) return `1 − ${Number(failure.toPrecision(3 + extra))}`;
+    if (failure > 0.9) return `${amount(100 * (1 - failure), extra)}%`;
+    return `${Number((100 * (1 - failure)).toFixed(failure ? Math.max(1, Math.ceil(nines(failure))) + extra : 0))}%`;
+  };
+  const shown = (number, name) => (name === measure ? percent(1 - number) : amount(number));
+  // Every point meets the limits, so a figure gets digits until it is seen to.
+  const figure = (point, name) => {
+    const written = (extra) => (name === measure ? percent(point[data.failure], extra) : amount(value(point, name), extra));
+    const limit = limits.get(name);
+    const breaks = (text) => (name === measure ? text.endsWith("%") && Number(`${text.slice(0, -1)}e-2`) < limit : Number(text.replaceAll(",", "")) > limit);
+    let extra = 0;
+    while (extra < MOST_EXTRA_DIGITS && breaks(written(extra))) extra += 1;
+    return written(extra);
+  };
   const extent = (numbers) => numbers.reduce(([a, b], x) => [Math.min(a, x), Math.max(b, x)], [Infinity, -Infinity]);
 
   const inputs = names.map((name) => {
     const [low, high] = extent(points.map((point) => value(point, name)));
-    const placeholder = shown(name === "reliability" ? low : high, name);
+    const placeholder = shown(name === measure ? low : high, name);
     const input = make("input", { inputmode: "decimal", placeholder, "data-name": name });
-    $("filters").append(make("label", {}, `${name} ${name === "reliability" ? "at least" : "at most"}`, input));
+    $("filters").append(make("label", {}, `${headers.get(name)} ${name === measure ? "at least" : "at most"}`, input));
     return input;
   });
-  const upright = data.objectives.includes("reliability") ? "reliability" : data.objectives[1];
-  const others = data.objectives.filter((name) => name !== upright);
+  const upright = data.objectives.every((name) => Object.hasOwn(points[0].resources, name)) ? data.objectives[1] : measure;
+  const others = data.objectives.filter((name) => name !== upright && Object.hasOwn(points[0].resources, name));
   const [across, up, colour] = [["across", others[0]], ["up", upright], ["colour", others[1] ?? upright]].map(([text, first]) => {
     const select = make("select", {}, ...names.map((name) => make("option", { value: name }, name)));
     select.value = first;
@@ -51,12 +74,13 @@
   function filter() {
     const tests = inputs.flatMap((input, at) => {
       const text = input.value.trim();
-      const limit = text.endsWith("%") ? Number(text.slice(0, -1)) / 100 : Number(text);
-      const reliability = names[at] === "reliability";
-      const bad = Number.isNaN(limit) || (reliability && limit > 1);
+      const floor = names[at] === measure;
+      const typed = Number(text.replace(/%$/, "").replace(/(?<=^[1-9][\d,]*),(?=\d{3}\b)/g, ""));
+      const limit = text.endsWith("%") || (floor && typed > 1) ? typed / 100 : typed;
+      const bad = Number.isNaN(limit) || (floor && limit > 1);
       input.setAttribute("aria-invalid", bad);
       if (bad || !text) return [];
-      return [(point) => (reliability ? point.reliability >= limit * (1 - 1e-15) : value(point, names[at]) <= limit * (1 + 1e-12))];
+      return [(point) => (floor ? point[measure] >= limit * (1 - 1e-15) : value(point, names[at]) <= limit * (1 + 1e-12))];
     });
     passing = points.flatMap((point, at) => (tests.every((test) => test(point)) ? [at] : []));
     if (!passing.includes(picked)) picked = null;
@@ -68,15 +92,16 @@
     const step = decade * [1, 2, 5, 10].find((multiple) => multiple * decade >= rough);
     const found = [];
     for (let at = Math.ceil(low / step) * step; at <= high && found.length < 20; at += step) found.push(at);
-    if (name !== "reliability") return found.map((at) => [at, shown(at, name)]);
-    const failures = found.filter((at) => at >= 0).map((at) => Number((10 ** -at).toPrecision(step > 0.15 ? 1 : 3)));
-    return failures.map((q) => [nines(q), q < 5e-8 ? `1 − ${q}` : probability(1 - q)]).filter(([at]) => at >= low && at <= high);
+    if (name !== measure) return found.map((at) => [at, shown(at, name)]);
+    const narrow = high - low < 1;
+    const failures = narrow ? ticks(null, 10 ** -high, 10 ** -low, most).map(([q]) => q) : found.map((at) => Number((10 ** -at).toPrecision(1)));
+    return failures.filter((q) => q > 0 && q <= 1).map((q) => [nines(q), percent(q)]).filter(([at]) => at >= low && at <= high);
   }
 
   function draw() {
     const plot = $("plot");
     const { width, height } = plot.getBoundingClientRect();
-    const [left, right, top, bottom] = [78, width - 22, 24, height - 42];
+    const [left, right, top, bottom] = [86, width - 22, 24, height - 42];
     const scale = (name, from, to, margin) => {
       let [low, high] = extent(points.map((point) => position(point, name)));
       const pad = (high - low) * margin || 1e-6 * (Math.abs(high) + 1);
@@ -85,10 +110,10 @@
     };
     const [x, y] = [scale(across.value, left, right, 0.03), scale(up.value, bottom, top, 0.03)];
     const shade = scale(colour.value, 0, COLOURS.length - 1, 1e-9);
-    const title = (name) => (name === "reliability" ? "reliability, in nines" : name);
+    const title = (name) => (name === measure ? `${measure}, on a scale of nines` : headers.get(name));
     const parts = [make("text", { x: 0, y: 12 }, title(up.value))];
     parts.push(make("text", { x: right, y: height - 4, "text-anchor": "end" }, title(across.value)));
-    for (const [at, text] of ticks(across.value, x.low, x.high, Math.max(2, (right - left) / 80))) {
+    for (const [at, text] of ticks(across.value, x.low, x.high, Math.max(2, (right - left) / 90))) {
       parts.push(make("line", { x1: x(at), x2: x(at), y1: top, y2: bottom }));
       parts.push(make("text", { x: x(at), y: bottom + 16, "text-anchor": "middle" }, text));
     }
@@ -110,7 +135,7 @@
     const [least, most] = extent(points.map((point) => value(point, colour.value))).map((x) => shown(x, colour.value));
     const invalid = inputs.some((input) => input.getAttribute("aria-invalid") === "true");
     $("count").textContent =
-      (invalid ? "A filter in red is ignored: write a number such as 0.999 or 1200. " : "") +
+      (invalid ? "A filter in red is ignored: write a number such as 99.9% or 1200. " : "") +
       `${passing.length.toLocaleString("en")} of ${points.length.toLocaleString("en")} designs meet the filters. ` +
       `Colour runs from purple at ${colour.value} ${least} to yellow at ${most}.`;
     show();
@@ -122,10 +147,10 @@
     const rows = taken.map((at) => {
       const button = make("button", { type: "button" }, "Show");
       button.onclick = () => pick(at);
-      return [button, String(at + 1), ...names.map((name) => shown(value(points[at], name), name))];
+      return [button, String(at + 1), ...names.map((name) => figure(points[at], name))];
     });
     const caption = size < passing.length ? `${size} of them, evenly taken` : "The designs that meet the filters";
-    $("list").replaceChildren(table(caption, ["", "design", ...names], rows));
+    $("list").replaceChildren(table(caption, ["", "design", ...headers.values()], rows));
   }
 
   function show() {
@@ -137,8 +162,10 @@
     const point = points[picked];
     $("plot").append(make("circle", { cx: places[picked][0], cy: places[picked][1], r: 8, class: "mark" }));
     const rows = Object.entries(point.design).map(([name, entry]) => {
-      const units = Object.entries(entry.parts ?? {}).map(([part, count]) => `${count} ${part}`).join(" + ") || String(entry.units);
-      return [name, units + (entry.standby === "cold" ? ", cold" : ""), entry.units && "reliability" in entry ? probability(entry.reliability) : ""];
+      const units = Object.entries(entry.parts ?? {}).map(([part, count]) => `${count} × ${part}`).join(" + ") || String(entry.units);
+      const waiting = entry.standby === "mixed" ? `, ${entry.running} running` : ["cold", "warm"].includes(entry.standby) ? `, ${entry.standby} standby` : "";
+      const grade = entry.units && measure in entry ? percent(1 - entry[measure], 1) : "";
+      return [name, entry.units ? units + waiting : "none", ...(data.graded ? [grade] : [])];
     });
     const button = make("button", { type: "button", id: "download" }, "Download this design");
     button.onclick = () => {
@@ -146,9 +173,9 @@
       const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
       make("a", { href, download: `design-${picked + 1}.json` }).click();
     };
-    const totals = table(`Design ${picked + 1}`, null, names.map((name) => [name, shown(value(point, name), name)]));
-    const units = table("Units", ["subsystem", "units", "unit reliability"], rows);
-    $("picked").replaceChildren(make("div", { class: "table" }, totals), make("div", { class: "table" }, units), button);
+    const totals = table(`Design ${picked + 1}`, null, names.map((name) => [headers.get(name), figure(point, name)]));
+    const units = table("Units", ["subsystem", "units", ...(data.graded ? [`unit ${measure}`] : [])], rows);
+    $("picked").replaceChildren(make("div", { class: "table" }, totals), make("div", { class: rows.length > LONG_TABLE ? "table long" : "table" }, units), button);
   }
 
   function pick(at) {

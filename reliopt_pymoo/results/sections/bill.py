@@ -1,0 +1,223 @@
+"""The bill of parts: what is fitted, how it is arranged, and what it uses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...checks.errors import listed
+from ...model.blocks import Block, Unit
+from ...model.evaluation import Evaluation
+from ..cells import Cell, Shown
+from ..records import beside
+from ..tables import Section, Table
+from . import rounding
+from .lives import life_text
+from .rounding import as_written, counted, number
+from .wording import Wording
+
+_LABELS = ("part_number", "description")
+_ASIDES = ("description", "arrangement", "life as given")
+_CHOSEN_DIGITS = 2  # more than for a reliability that was given, since this one is a specification to meet
+_MOST_RULES = 20
+
+
+@dataclass(frozen=True)
+class Line:
+    """One part that a design fits. `r` is the reliability or availability of one unit, and `uses` are of them all."""
+
+    block: Block
+    unit: Unit
+    count: float
+    r: float
+    uses: Sequence[float]
+
+    @property
+    def bought(self) -> float:
+        return self.count - self.unit.installed
+
+    @property
+    def running(self) -> float:
+        return min(self.unit.model(self.r, self.count).running, self.count)
+
+    @property
+    def mixed_standby(self) -> bool:
+        return self.unit.redundancy.standby == "mixed"
+
+
+def lines_of(design: Evaluation) -> list[Line]:
+    """In the order of the subsystems. Events have none."""
+    hardware, point = design.system.hardware, design.point
+    kinds = np.flatnonzero(point.counts)
+    used = [hardware.group_use(at, hardware.kinds, point.counts, point.r) for at in range(len(hardware.resources))]
+    uses = np.reshape(used, (len(used), len(point.counts)))[:, kinds].T.tolist()
+    counts = [int(count) if count % 1 == 0 else count for count in point.counts[kinds].tolist()]
+    columns = kinds.tolist(), hardware.block_of[kinds].tolist(), counts, point.r[kinds].tolist(), uses
+    return [
+        Line(hardware.blocks[block], hardware.units[kind], count, r, own)
+        for kind, block, count, r, own in zip(*columns, strict=True)
+        if not hardware.blocks[block].event
+    ]
+
+
+def by_subsystem(design: Evaluation) -> dict[str, list[Line]]:
+    """The lines of each subsystem. One that is left out has none."""
+    found: dict[str, list[Line]] = {block.name: [] for block in design.system.hardware.equipment}
+    for line in lines_of(design):
+        found[line.block.name].append(line)
+    return found
+
+
+def bill_records(design: Evaluation) -> list[dict[str, Any]]:
+    """A flat record for each line. The columns after the resources are there only if some line needs them."""
+    system, lines, records = design.system, lines_of(design), []
+    owned, mixed = system.hardware.installed.any(), any(line.mixed_standby for line in lines)
+    several = any(line.unit.life.items > 1 for line in lines)
+    labels = [key for key in _LABELS if any(isinstance(line.unit.keys.get(key), str) for line in lines)]
+    for line in lines:
+        record = {"subsystem": line.block.name, "part": line.unit.part, "units": line.count}
+        record[system.measure.name] = line.r
+        further: dict[str, Any] = {"running": line.running if line.mixed_standby else None} if mixed else {}
+        further |= {"installed": line.unit.installed, "bought": line.bought} if owned else {}
+        further |= {"quantity": line.unit.life.items} if several else {}
+        further |= {key: line.unit.keys.get(key) for key in labels}
+        uses = dict(zip(system.resources, line.uses, strict=True))
+        records.append(record | {key: x for key, x in beside(record | further, uses).items() if key not in further})
+        records[-1] |= further
+    return records
+
+
+def bill_section(design: Evaluation, words: Wording, title: str, sheet: str = "Design") -> Section:
+    """The bill, with the rules and the common causes that tie its subsystems together."""
+    return Section(title, tables=[_bill(design, words, title, sheet), _ties(design, words)])
+
+
+def _bill(design: Evaluation, words: Wording, title: str, sheet: str) -> Table:
+    system, groups = design.system, by_subsystem(design)
+    owned, lines = bool(system.hardware.installed.any()), [line for own in groups.values() for line in own]
+    places = [_places([line.uses[at] for line in lines]) for at in range(len(system.resources))]
+    header = ["subsystem", "part", "part number", "description", "units", "installed", "to buy", "running"]
+    header += ["arrangement", "life as given", f"unit {words.measure}", *map(words.header, system.resources)]
+    vital = {system.hardware.blocks[block].name for block in system.hardware.structure.singles.tolist()}
+    rows: list[list[Cell]] = []
+    for name, own in groups.items():
+        for line in own:
+            unit = line.unit
+            labels = [text if isinstance(text := unit.keys.get(key), str) else None for key in _LABELS]
+            counts: list[Cell] = [_count(line.count), *([unit.installed, _count(line.bought)] if owned else [None] * 2)]
+            counts.append(_count(line.running) if line.mixed_standby else None)
+            how = arrangement(own, words, name in vital) if line is own[0] else None
+            uses = map(_in_column, line.uses, places)
+            rows.append([name, unit.part, *labels, *counts, how, life_text(unit, system.units), _odds(line), *uses])
+        if not own:
+            rows.append([name, None, None, None, 0, None, None, None, "left out", *[None] * (2 + len(places))])
+    fitted, installed = sum(line.count for line in lines), sum(line.unit.installed for line in lines)
+    counts = [_count(fitted), *([installed, _count(fitted - installed)] if owned else [None] * 2)]
+    totals = [words.of(design, name, bare=True) for name in system.resources]
+    rows.append(["total", None, None, None, *counts, *[None] * 4, *totals])
+    note = _reading_note(lines, rows, header.index("arrangement"), words)
+    return Table(title, header, rows, note, total=True, sheet=sheet, asides=_ASIDES).without_blank_columns()
+
+
+def _count(count: float) -> Cell:
+    return count if isinstance(count, int) and count < 1000 else number(count)
+
+
+def _odds(line: Line) -> Shown:
+    if line.unit.chosen:
+        return rounding.percent(line.r, extra=_CHOSEN_DIGITS)
+    return rounding.percent(line.r, line.unit.failure if line.r == 1 else None)
+
+
+def _places(values: Sequence[float]) -> int:
+    """The decimals of a column: those of its prices, or else what its largest amount needs."""
+    distinct = set(values)
+    for places in range(3):
+        if all(math.isclose(value, round(value, places), rel_tol=1e-13) for value in distinct):
+            return places
+    return max(rounding.DIGITS - 1 - rounding.decimal_of(max(map(abs, distinct))).adjusted(), 0)
+
+
+def _in_column(value: float, places: int) -> Shown:
+    lost = value and not round(value, places)
+    return rounding.about(value, 2) if lost else Shown(value, f"{value + 0.0:,.{places}f}")
+
+
+def _reading_note(lines: Sequence[Line], rows: Sequence[Sequence[Cell]], column: int, words: Wording) -> str:
+    notes = []
+    if any(str(row[column]).startswith(("N+", "2N")) for row in rows):
+        notes.append("N+1 is one unit more than is needed.")
+    if words.system.resources:
+        notes.append("Amounts are for all the units of a row.")
+    if any(line.unit.chosen for line in lines):
+        notes.append(f"A chosen {words.measure} is rounded here; JSON, CSV and a workbook have all its digits.")
+    return " ".join(notes)
+
+
+def arrangement(lines: Sequence[Line], words: Wording, vital: bool) -> str | None:
+    """How the units of one subsystem back each other up, such as `N+1: 2 needed, 1 repair crew`.
+
+    The lack of a spare is named only in a `vital` one, for which no other branch stands in.
+    """
+    first, fitted = lines[0], sum(line.count for line in lines)
+    block, unit = first.block, first.unit
+    facts, label = [], ""
+    if unit.capacity is not None and (block.demand is not None or words.system.hardware.flow is not None):
+        capacity = sum(line.count * (line.unit.capacity or 0.0) for line in lines)
+        need = "" if block.demand is None else f" for a demand of {as_written(block.demand)}"
+        facts.append(f"capacity {words.with_unit('capacity', as_written(capacity))}{need}")
+    elif unit.redundancy.required > 1:
+        facts.append(f"{unit.redundancy.required:,} needed")
+    if unit.capacity is None or words.system.hardware.flow is None or block.demand is not None:
+        label = _redundancy_label(fitted, _spares(lines), vital)
+    if len(lines) == 1 and (waiting := fitted - first.running):
+        standby = unit.model(first.r, first.count).standby.replace("mixed", "cold")
+        facts.append(f"{number(first.running)} running, {number(waiting)} waiting {standby}")
+        facts += [f"switch-over {as_written(100 * unit.keys['switch'])}%"] if unit.keys.get("switch", 1) < 1 else []
+    elif fitted > unit.redundancy.required and unit.keys.get("standby") in ("best", "mixed"):
+        facts.append("all running")
+    if fitted > 1 and unit.keys.get("common_cause"):
+        facts.append(f"common cause {as_written(100 * unit.keys['common_cause'])}%")
+    if words.system.measure.repairable and "crews" in unit.keys:
+        facts.append(counted(unit.keys["crews"], "repair crew"))
+    if items := dict.fromkeys(f"{line.unit.life.items:,}" for line in lines if line.unit.life.items > 1):
+        facts.append(f"{' or '.join(items)} items in a unit")
+    return ": ".join(filter(None, [label, ", ".join(facts)])) or None
+
+
+def _spares(lines: Sequence[Line]) -> float:
+    """How many units may be lost, if the largest go first. It is negative if too few are fitted."""
+    demand, required = lines[0].block.demand, lines[0].unit.redundancy.required
+    if demand is None or len(lines) == 1:
+        return sum(line.count for line in lines) - required
+    sizes = sorted(((line.unit.capacity or 0.0, line.count) for line in lines), reverse=True)
+    surplus, spares = sum(size * count for size, count in sizes) - demand * (1 - 1e-12), 0.0
+    if surplus < 0:
+        return -1
+    for size, count in sizes:
+        lost = min(count, surplus // size) if size else count
+        surplus, spares = surplus - lost * size, spares + lost
+        if lost < count:
+            break
+    return spares
+
+
+def _redundancy_label(fitted: float, spares: float, vital: bool) -> str:
+    if spares <= 0:
+        return "too few" if spares else "no spare" * vital
+    return f"N+{number(spares)}" + " (2N)" * (spares > 1 and fitted == 2 * spares)
+
+
+def _ties(design: Evaluation, words: Wording) -> Table:
+    system, broken = design.system, set(design.broken_rules)
+    rows: list[Sequence[Cell]] = [
+        (text, "BROKEN" if text in broken else "kept")
+        for text in sorted(system.hardware.rules.texts, key=lambda text: text not in broken)
+    ]
+    for group in system.keys.get("common_cause", ()):
+        shared = f"{as_written(100 * group['beta'])}% of their failures strike them all at once"
+        rows.append((f"common cause of {listed(group['subsystems'])}", shared))
+    title = "Rules and common causes" if system.keys.get("common_cause") else "Rules"
+    return Table(title if system.hardware.rules.texts else "Common causes", (), rows, leading=_MOST_RULES)

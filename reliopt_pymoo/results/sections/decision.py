@@ -1,0 +1,177 @@
+"""The opening of a report: what to fit, what it costs, how well it works, and its key figures."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ...checks.errors import listed
+from ...model.evaluation import Evaluation, LimitUse
+from ...model.measure import DOWNTIME
+from ..cells import Cell, Shown
+from ..tables import Section, Table
+from . import rounding
+from .bill import Line, lines_of
+from .changes import upgrades
+from .rounding import about, counted, duration, number
+from .wording import Wording
+
+if TYPE_CHECKING:
+    from ..assessment import Assessment
+
+_LONGEST_LIST = 260  # characters; past that, the sentence counts the units and the bill names them
+_MOST_NAMED = 4
+_RARE = 0.1  # a chance under this is also told as odds
+_NO_MARGIN = 1e-9  # relative to the limit
+
+
+def what_to_fit(design: "Assessment", words: Wording) -> str:
+    """`Fit 3 × pump (heavy) and 2 × valve, at a cost of €9,300.`"""
+    lines, hardware = lines_of(design), design.system.hardware
+    if installed := int(hardware.installed.sum()):
+        bought = [(line, line.bought) for line in lines if line.bought]
+        kept = f"Keep the {installed:,} installed units" if installed > 1 else "Keep the installed unit"
+        action = f"{kept} and buy {_shopping_list(bought)}" if bought else f"{kept} and buy nothing"
+    elif design.system.from_fault_tree and design.standing:
+        upgraded = list(upgrades(design.standing, design))
+        where = f"{len(upgraded):,} of the {counted(len(design.design), 'basic event')}"
+        action = f"Upgrade {where} ({listed(upgraded, _MOST_NAMED + 1)})" if upgraded else "Upgrade nothing"
+        if upgraded and "cost" in design.resources:
+            more = words.amount("cost", design.resources["cost"] - design.standing.resources["cost"])
+            return f"{action}, which adds {more} to the cost and makes it {words.of(design, 'cost')}."
+    else:
+        action = f"Fit {_shopping_list([(line, line.count) for line in lines])}"
+    return f"{action}{price(design, words)}."
+
+
+def what_is_fitted(design: Evaluation, words: Wording) -> str:
+    """`3 × pump (heavy) and 2 × valve, at a cost of €9,300`."""
+    return _shopping_list([(line, line.count) for line in lines_of(design)]) + price(design, words)
+
+
+def _shopping_list(items: Sequence[tuple[Line, float]]) -> str:
+    if len(items) < _LONGEST_LIST:
+        named = [
+            f"{number(n)} × {line.block.name}" + f" ({line.unit.part})" * bool(line.unit.part) for line, n in items
+        ]
+        if len(text := listed(named, len(named))) <= _LONGEST_LIST:
+            return text or "nothing"
+    units, places = sum(count for _, count in items), len({line.block.name for line, _ in items})
+    return f"{counted(units, 'unit')} in {counted(places, 'subsystem')}, as the bill lists them"
+
+
+def price(design: Evaluation, words: Wording) -> str:
+    """Its cost, or else its total of the resource that matters most, as the end of a sentence."""
+    system = design.system
+    if "cost" in system.resources:
+        return f", at a cost of {words.of(design, 'cost')}"
+    name = next((name for name in (words.goal, *system.limits, *system.resources) if name in system.resources), None)
+    return f", with a total {name} of {words.of(design, name)}" if name else ""
+
+
+def performance(design: Evaluation, words: Wording, standing: Evaluation | None = None) -> str:
+    """What follows `The system`: `has a 97.3% chance of working throughout 3 years`."""
+    system = design.system
+    compared = standing is not None and standing.quantities[0] != design.quantities[0] and not _stand_ins(standing)
+    now, *before = words.apart([design, *([standing] if standing and compared else [])], words.measure)
+    against = f" (against {before[0]} as it stands)" if before else ""
+    works = "meeting the demand" if system.hardware.flow else "working"
+    if system.measure.repairable:
+        state = "meets the demand" if system.hardware.flow else "is available"
+        short = "falls short" if system.hardware.flow else "is down"
+        return f"{state} {now} of the time{against} and {short} for {_downtime(design, words)}"
+    if now.text.startswith("1 −"):
+        return f"has a chance of only {rounding.chance(design.failure)} of failing within {words.mission}{against}"
+    article = "an" if re.match(r"8|1[18]\b", now.text) else "a"
+    return f"has {article} {now} chance of {works} throughout {words.mission}{against}"
+
+
+def _downtime(design: Evaluation, words: Wording) -> Shown:
+    shown = words.of(design, DOWNTIME)
+    return Shown(shown, shown.text + rounding.in_other_units(shown))
+
+
+def breaches(design: Evaluation) -> str:
+    """`the limit on cost and weight`, and the rules that it breaks. Empty if there are none."""
+    limits = [name for name, use in design.limits.items() if not use.met]
+    return listed([f"the limit on {listed(limits)}"] * bool(limits) + design.broken_rules, _MOST_NAMED)
+
+
+def key_figures(design: "Assessment", words: Wording, title: str = "Key figures") -> Table:
+    """Each quantity with its limit and the margin to that, and what else a manager asks first."""
+    system, limits = design.system, design.limits
+
+    def row(name: str, label: str | None = None) -> list[Cell]:
+        value = _downtime(design, words) if words.is_downtime(name) else words.of(design, name)
+        if name not in limits:
+            return [label or name, value, None, None]
+        limit = f"{words.side(name)} {words.limit(name, limits[name].limit)}"
+        return [label or name, value, limit, _margin(name, limits[name], words)]
+
+    over = "" if system.measure.repairable or system.mission_time is None else f" over {words.mission}"
+    rows = [row(words.measure, words.measure + over), *map(row, words.quantities[1:])]
+    rows += [[name, value, None, None] for name, value in _further_figures(design)]
+    kept = [at for at in range(4) if any(row[at] is not None for row in rows)]
+    return Table(title, (), [[row[at] for at in kept] for row in rows])
+
+
+def _margin(name: str, use: LimitUse, words: Wording) -> str:
+    if name == words.measure:
+        return "met" if use.met else "NOT MET"
+    if use.met and use.slack <= _NO_MARGIN * abs(use.limit):
+        return "met, with none to spare"
+    amount = words.with_unit(name, number(float(f"{abs(use.slack):.9g}"), 3 if words.is_downtime(name) else 4).text)
+    return f"met, with {amount} to spare" if use.met else f"NOT MET: over by {amount}"
+
+
+def _further_figures(design: "Assessment") -> list[tuple[str, Cell]]:
+    figures: list[tuple[str, Cell]] = []
+    if not design.system.measure.repairable:
+        odds = f" (1 in {about(1 / design.failure, 2)})" if 1e-12 < design.failure < _RARE else ""
+        figures.append(("chance of failure", Shown(design.failure, rounding.chance(design.failure).text + odds)))
+    if design.mttf is not None:
+        figures.append(("mean time to failure", duration(design.mttf)))
+    if outages := design.outages:
+        figures.append(("outages a year", about(outages.frequency, 2)))
+        figures.append(("mean time up between outages", duration(outages.mean_up_time)))
+        figures.append(("mean length of an outage", duration(outages.mean_down_time)))
+    return figures
+
+
+def standing_name(standing: Evaluation) -> str:
+    """What to call it. A system that is only partly installed does not stand yet."""
+    return "the least allowed" if _stand_ins(standing) else "as it stands"
+
+
+def standing_section(design: "Assessment", words: Wording) -> Section:
+    """The design beside the system as it stands, where there is one and they differ."""
+    standing = design.standing
+    if standing is None or not upgrades(standing, design):
+        return Section("As it stands")
+    rows: list[Sequence[Cell]] = [(name, *words.apart([standing, design], name)) for name in words.quantities]
+    further = dict(_further_figures(standing))
+    rows += [(name, further[name], value) for name, value in _further_figures(design) if name in further]
+    if design.system.limits or design.system.hardware.rules.texts:
+        rows.append(("limits and rules", *("met" if x.feasible else "NOT MET" for x in (standing, design))))
+    title, note = "Against the system as it stands", ""
+    if missing := _stand_ins(standing):
+        title = "Against the least that is allowed"
+        note = f"That is what is installed, with the fewest units of the first part in {listed(missing)}."
+    elif design.system.from_fault_tree:
+        note = "As it stands, each basic event has the fewest units allowed."
+    header = ("figure", standing_name(standing), "this design")
+    return Section(title, tables=[Table(title, header, rows, note, sheet="As it stands")])
+
+
+def upgrades_section(design: "Assessment") -> Section:
+    """Of a fault tree, whose bill has every event, upgraded or not."""
+    title, standing = "Upgrades", design.standing
+    changed = upgrades(standing, design) if standing and design.system.from_fault_tree else {}
+    rows = [(name, before, after) for name, (before, after) in changed.items()]
+    return Section(title, tables=[Table(title, ("basic event", "as it stands", "this design"), rows)])
+
+
+def _stand_ins(standing: Evaluation) -> list[str]:
+    """The subsystems of a partly installed system that must be filled in for it to be a design at all."""
+    if standing.system.from_fault_tree:
+        return []
+    return list(dict.fromkeys(line.block.name for line in lines_of(standing) if line.bought))

@@ -1,0 +1,141 @@
+"""What other limits would buy: the next step, remedies, the trade-off, and a default that holds a design back."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ...checks.errors import listed
+from ...model.evaluation import Evaluation
+from ...model.measure import DOWNTIME
+from ..findings import Headroom, NextStep, Worth
+from ..tables import Section
+from .changes import changes_text, designs_table
+from .rounding import about, share
+from .wording import Wording
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+HELD_BACK = "The default max_units"
+"""How the warning of a `Headroom` begins."""
+
+_WHOLE_PERCENT = 0.1  # a larger share needs no decimals
+SEVERAL_MUST_MOVE = "No one limit can be eased enough: several must move together."
+
+
+def next_step_section(result: "Result", words: Wording) -> Section:
+    """For each limit, the least easing that buys a better design. A chosen reliability makes any easing do so."""
+    assert result.best is not None
+    steps, points = result.next_steps, []
+    smooth = result.system.hardware.chosen.any() or not steps
+    worth = result.worth if smooth else {}
+    for name in (name for name in result.system.limits if name in steps or name in worth):
+        if name in worth and (worth[name].gain or name not in steps):
+            points.append(_worth(result.best, name, worth[name], words))
+        if name in steps:
+            points.append(_step(result.best, name, steps[name], words))
+    return Section("The next step", points=points)
+
+
+def _step(best: Evaluation, name: str, step: NextStep, words: Wording) -> str:
+    if step.needed is None or step.design is None:
+        if step.proved:
+            return f"Easing the limit on {name} alone buys no better design, however far."
+        return f"No easing of the limit on {name} alone was found to buy a better design."
+    certainty = "No smaller step buys a better design." if step.proved else "A smaller step may also help."
+    outcome = f"{_improvement(best, step.design, words)}: {changes_text(best, step.design)}"
+    easing = _easing(name, step.needed, words)
+    return f"{easing[0].upper()}{easing[1:]} {outcome}. {certainty}"
+
+
+def _easing(name: str, needed: float, words: Wording) -> str:
+    """`raising the limit on cost by €2,400, to €119,550,`."""
+    now = words.system.limits[name]
+    eased = words.admitting(name, needed, [now])
+    if name == words.measure:
+        return f"lowering the floor on {name} from {words.limit(name, now)} to {eased}"
+    return f"raising the limit on {name} by {words.limit(name, float(f'{eased - now:.10g}'))}, to {eased},"
+
+
+def _improvement(before: Evaluation, after: Evaluation, words: Wording) -> str:
+    old, new = words.apart([before, after], words.goal)
+    if not before.system.goal.maximizes:
+        saved = before.objective - after.objective
+        return f"cuts the {words.goal} by {words.amount(words.goal, saved)}, to {new}"
+    effect = ""
+    if words.goal == words.measure and before.system.measure.repairable:
+        was, now = words.apart([before, after], DOWNTIME, bare=True)
+        effect = f" (downtime from {was} to {words.with_unit(DOWNTIME, now.text)})"
+    elif words.goal == words.measure and before.failure:
+        effect = f" ({_fewer(before.failure - after.failure, before)} fewer failures)"
+    return f"lifts the {words.goal} from {old} to {new}{effect}"
+
+
+def _fewer(gain: float, design: Evaluation) -> str:
+    """A fall in the probability of failure, as a share of that."""
+    part = min(gain / design.failure, 1.0)
+    return share(part).text if part >= _WHOLE_PERCENT else f"{about(100 * part, 2)}%"
+
+
+def _worth(best: Evaluation, name: str, worth: Worth, words: Wording) -> str:
+    now = words.system.limits[name]
+    if name == words.measure:
+        easing = f"Lowering the floor on {name} to {words.limit(name, float(f'{now - worth.step:.15g}'))}"
+    else:
+        easing = f"Raising the limit on {name} by {words.amount(name, worth.step)}"
+    if not worth.gain:
+        effect = "buys nothing"
+    elif words.goal == words.measure:
+        less = "less downtime" if words.system.measure.repairable else "fewer failures"
+        effect = f"buys {_fewer(worth.gain, best)} {less}"
+    else:
+        gain = words.with_unit(words.goal, about(worth.gain).text)
+        effect = f"{'lifts' if best.system.goal.maximizes else 'cuts'} the {words.goal} by {gain}"
+    return f"{easing} {effect}{'' if worth.proved else ', by an estimate'}."
+
+
+def remedies_text(result: "Result", words: Wording) -> str | None:
+    """The moves of one limit alone that admit a design, as a sentence."""
+    moves = [
+        _easing(name, remedy.needed, words).rstrip(",") + " (less may do)" * (not remedy.proved)
+        for name, remedy in result.remedies.items()
+        if remedy.needed is not None
+    ]
+    return f"A design exists after {'; or after '.join(moves)}." if moves else None
+
+
+def conflict_text(result: "Result") -> str:
+    """The rules that no design can keep."""
+    rules = result.conflicting_rules
+    named = listed(rules) + " together" * (len(rules) > 1)
+    if result.conflict_with_limits:
+        return f"The limits could be met, but not while keeping {named}."
+    return f"No design can keep {named}, whatever the limits. Drop or change a rule."
+
+
+def headroom_warning(best: Evaluation | None, room: Headroom, words: Wording) -> str:
+    """What a higher default `max_units` would buy."""
+    counts = listed(f"{room.design.design[name]['units']:,} units of {name}" for name in room.subsystems)
+    if best is None:
+        effect = f"meets the limits, with a {words.goal} of {words.of(room.design, words.goal)}"
+    else:
+        effect = _improvement(best, room.design, words)
+    return (
+        f"{HELD_BACK} decides this answer: a design with {counts} {effect}. "
+        "Give max_units, higher to allow that or as it is to rule it out."
+    )
+
+
+def trade_off_section(result: "Result", words: Wording) -> Section:
+    """The best designs on either side of the result."""
+    title, curve, best = "The trade-off around this design", result.trade_off, result.best
+    if curve is None or best is None or not curve.points:
+        return Section(title)
+    position = result.system.position(curve.resource)
+    others = [x for x in curve.points if (x.quantities[[0, position]] != best.quantities[[0, position]]).any()]
+    ordered = sorted([best, *others], key=lambda design: design.quantities[position])
+    labelled = {"this design" if x is best else f"{at - ordered.index(best):+d}": x for at, x in enumerate(ordered)}
+    names = [curve.resource, *result.system.measure.names]
+    table = replace(designs_table(title, labelled, words, names, against=best), sheet="Trade-off")
+    kind = "is proved the best" if curve.proved else "is the best found"
+    line = f"Each design on the curve {kind} for its {curve.resource}, within the other limits."
+    return Section(title, [line], tables=[table], charts=["trade-off"], subject=result, kind="curve")
