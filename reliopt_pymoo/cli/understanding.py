@@ -29,6 +29,7 @@ _ROLES = {
     "part": "the alternatives, of which one is chosen",
     "redundancy": "the units required and fitted",
     "units": "the number of units",
+    "spares": "the number of standby units",
     "currency": "the currency of the cost",
     "unit": "the unit of another column",
     "include": "whether the row counts",

@@ -16,6 +16,12 @@ _AMOUNT = re.compile(
     r" ?(?P<after>(?:[^\d\s.,()+*^–-]|(?<= )1/).{0,24})?"
 )
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(rf"(?!{_DOUBTFUL.pattern}$)[0-9]{{1,20}}(\.[0-9]{{1,20}})?([eE][-+]?[0-9]{{1,2}})?")
+
+
+def is_plain(text: str) -> bool:
+    """Whether some text is a number that needs no care: it has no unit, and no separator that is in doubt."""
+    return bool(_PLAIN.fullmatch(text))
 
 
 def plain_powers(text: str) -> str:

@@ -101,7 +101,7 @@ def _code_page(data: bytes, path: Path, is_known: IsKnown | None) -> str:
             readings[page] = [cell.decode(page, "replace") for cell in cells[:_CELLS_COMPARED]]
     known = {page: sum(map(is_known, words)) if is_known else 0 for page, words in readings.items()}
     pages = [page for page in readings if known[page] == max(known.values())]
-    if len(pages) == 1 and known[pages[0]]:
+    if pages and known[pages[0]] and len({data.decode(page) for page in pages}) == 1:
         return pages[0]
     page = _likeliest(b" ".join(cells)[:_BYTES_COMPARED], pages)
     if page in pages:

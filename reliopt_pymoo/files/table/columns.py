@@ -1,5 +1,6 @@
 """The part that each column plays, from its header, its cells and the other columns."""
 
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -142,9 +143,35 @@ def _role_by_cells(column: Column, columns: Columns, rows: Sequence[Row]) -> str
         return "quantity"  # in French; in Spanish it is a name
     if role == "units" and not column.is_numeric(rows):
         return "unit"
+    if role == "downtime":
+        return _role_of_downtime(column, columns)
+    if role == "standby" and column.is_numeric(rows):
+        # Water engineers count the duty and the standby units.
+        if (duty := columns.first("duty")) and duty.heading.word == "duty" and not duty.unit:
+            duty.role = "required"
+        return "spares"
+    if role == UNUSED and not is_descriptive(column.header) and _holds_schemes(column, rows):
+        return "redundancy"
     if role == "redundancy" and "redun" not in word and "redon" not in word:
         return role if any(read_scheme(text_of(cell)) for cell in set(column.filled(rows))) else UNUSED
     return role
+
+
+def _holds_schemes(column: Column, rows: Sequence[Row]) -> bool:
+    cells = set(column.filled(rows))
+    if not all(isinstance(cell, str) for cell in cells):
+        return False
+    schemes = list(itertools.takewhile(bool, map(read_scheme, map(str, cells))))
+    has_spares = any(x and (x.spares or x.times > 1 or x.standby in ("cold", "warm")) for x in schemes)
+    return len(schemes) == len(cells) and has_spares
+
+
+def _role_of_downtime(column: Column, columns: Columns) -> str:
+    """Hours a year are an unavailability. They only repeat the life and repair time, where those are given."""
+    if not re.search(r"/|\bper ", column.unit):
+        column.heading = Heading("")
+        return UNUSED
+    return DESCRIPTIVE if columns.first("mttr", "availability", "unavailability") else "unavailability"
 
 
 def _role_of_beta(column: Column, columns: Columns, rows: Sequence[Row]) -> str:
@@ -246,6 +273,8 @@ def _meaning_suspected(header: str) -> str | None:
     words = set(words_of(header))
     if words & _OF_MONEY:
         return None
+    if re.match(r"(?i)(number|no\.?|#) of (?!failures)", header):
+        return "a number of units"
     near = nearest(header, _MISSPELT)
     for key, signs in spellings.CHANGES_THE_MEANING.items():
         if words & word_set(signs) or (near and squeezed(near) in word_set(signs)):

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from ...checks.errors import InputError, listed, located, shown, warn
+from ...checks.errors import InputError, as_whole, listed, located, shown, warn
 from ...model.subsystem import Subsystem
 from ...redundancy.capacity import units_needed
 from .columns import Column, Columns
@@ -30,6 +30,8 @@ def settle_counts(entries: list[Entry], columns: Columns, context: Context, sift
         _as_alternatives(entries, by_count.role)
         by_count.role = "count of each alternative"
         return entries
+    if not context.is_own("spares"):
+        _settle_spares(entries)
     if units:
         _settle_units(entries, units, columns)
     if quantity:
@@ -78,6 +80,16 @@ def _as_alternatives(entries: Sequence[Entry], role: str) -> None:
     for entry in entries:
         count = entry.keys.pop(role)
         entry.keys |= {"part": f"{count:g} unit{'s' * (count != 1)}", "max_units": 1}
+
+
+def _settle_spares(entries: Sequence[Entry]) -> None:
+    """A number of standby units makes a scheme, with the number that is required."""
+    for entry in (entry for entry in entries if "spares" in entry.keys):
+        with located(entry.place):
+            spares = as_whole("the number of standby units", entry.keys.pop("spares"), 0)
+            required = as_whole("required", entry.keys.get("required", 1), 1)
+        scheme = Scheme(f"{required}+{spares}", 1, spares, required, "cold" if spares else None, bool(spares))
+        entry.keys.setdefault("redundancy", scheme)
 
 
 def _settle_units(entries: Sequence[Entry], column: Column, columns: Columns) -> None:
@@ -165,7 +177,7 @@ def _apply(scheme: Scheme, keys: dict[str, Any], context: Context) -> list[str]:
     """Gives what had to be assumed, each as the end of a warning."""
     doubts = []
     if scheme.standby_assumed and "standby" not in (*keys, *context.defaults):
-        doubts.append("with cold spares. To state how they wait, add a column standby: active, cold or warm.")
+        doubts.append("with cold spares. To state how they wait, add a column standby type: active, cold or warm.")
         keys["standby"] = scheme.standby
     elif scheme.standby and not scheme.standby_assumed:
         _agree(keys, "standby", scheme.standby, scheme)

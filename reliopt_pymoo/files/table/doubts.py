@@ -51,23 +51,23 @@ def warn_of_kits(groups: dict[str, list[Entry]], columns: Columns, naming: Namin
 
 
 @cache
-def _kind_of_word() -> dict[str, int]:
-    return {word: kind for kind, words in enumerate(spellings.entries(spellings.EQUIPMENT)) for word in words_of(words)}
+def _kinds_of_word() -> dict[str, set[int]]:
+    kinds: dict[str, set[int]] = {}
+    for kind, words in enumerate(spellings.entries(spellings.EQUIPMENT)):
+        for word in words_of(words):
+            kinds.setdefault(word, set()).add(kind)
+            kinds.setdefault(word + "s", set()).add(kind)
+    return kinds
 
 
 def _are_different_kinds(entries: Sequence[Entry], key: str = "part") -> bool:
     """Whether two rows name kinds of equipment that cannot do each other's job."""
-    known = _kind_of_word()
+    known = _kinds_of_word()
     named = []
     for entry in entries:
         words = words_of(f"{entry.keys.get(key, '')} {entry.keys.get('description', '')}")
-        if kinds := {known[stem] for word in words for stem in (word, word.removesuffix("s")) if stem in known}:
+        if kinds := {kind for word in words for kind in known.get(word, ())}:
             named.append(kinds)
-    if key == "part":
-        # In `pump: seal-less, canned motor` the words describe a pump, and are no equipment of their own.
-        own = {known[word] for word in words_of(entries[0].keys["subsystem"]) if word in known}
-        if own and not any(own & kinds for kinds in named):
-            return False
     return len(named) > 1 and not set.intersection(*named)
 
 

@@ -16,6 +16,7 @@ EXACT, SPELLED, LOOSE = range(3)
 """How a header gives its key: by the key's name, by another spelling, or with further words."""
 
 _LONGEST = 120  # characters; a longer text is a title or a note
+_WORD, _NO_LETTER = re.compile(r"[^\W_]+"), re.compile(r"[\W_]")
 _FOOTNOTE_MARK = re.compile(r"(?:[*†‡:]|(?<![\dm⁻])[¹²³⁴⁵]\)?|\[\d]|(?<=[) ])\(\d\)|\s)+$")
 _BRACKETS = re.compile(r" ?(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^][]*)])")
 _PER_UNIT = re.compile(
@@ -38,12 +39,12 @@ class Heading:
 
 def squeezed(text: str) -> str:
     """Without case, accents, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", plain_text(text)) or text.strip()
+    return _NO_LETTER.sub("", plain_text(text)) or text.strip()
 
 
 def words_of(text: str) -> list[str]:
     """The words of some text, without case or accents."""
-    return re.findall(r"[^\W_]+", plain_text(text))
+    return _WORD.findall(plain_text(text))
 
 
 @cache
@@ -139,7 +140,7 @@ class Headers:
             if heading := self._named(candidate) or self._described(candidate):
                 # The stroke of `λ/h` divides, and that of `MTBF/h` or `Mass/kg` only sets the unit off.
                 kind = kind_of(heading.key)
-                if kind != "rate" and (heading.key != "cost" or is_currency(unit[1:])):
+                if kind != "rate" and heading.key != "duty" and (heading.key != "cost" or is_currency(unit[1:])):
                     unit = unit.removeprefix("/")
                 return self._with_notes(heading, [unit, *notes])
         if name and per_hour(name) and not name.startswith(("/", "1/", "%", "per ")):
@@ -158,7 +159,7 @@ class Headers:
 
     def _described(self, name: str) -> Heading | None:
         """A name with further words: `Predicted MTBF`, `Total cost`, or one meaning twice as in `Kosten / Cost`."""
-        words = re.findall(r"[^\W_]+", re.sub(r"(?<=[\u4e00-\u9fff])(?=[A-Za-z])", " ", _PER_UNIT.sub(" each", name)))
+        words = _WORD.findall(re.sub(r"(?<=[\u4e00-\u9fff])(?=[A-Za-z])", " ", _PER_UNIT.sub(" each", name)))
         totals, fillers = word_set(spellings.TOTALS), word_set(spellings.FILLERS)
         kept = [word for word in words if squeezed(word) not in totals and squeezed(word) not in fillers]
         if kept and len(kept) < len(words) and (found := self._named(" ".join(kept))) and self._is_figure(found.key):
@@ -194,6 +195,10 @@ class Headers:
             elif not word_set(spellings.FILLERS).issuperset(words_of(note) or [note]):
                 units.append(re.sub("^(in|en) ", "", note))
         unit = " ".join(units)
+        if heading.word == "r" and hours_in(unit):
+            heading = replace(heading, key="mttr")  # as power engineers write it
+        elif heading.key == "duty" and per_hour(unit):
+            unit = f"h {unit}"  # as in `Operating hours per year`
         if heading.unit and (not unit or unit == "%"):
             unit += heading.unit
         return replace(heading, unit=unit)

@@ -22,7 +22,7 @@ _MOST_HEADER_ROWS = 3
 _CORNERS = ("parameter", "parameters", "property", "attribute", "field", "quantity", "parametre", "parametro", "参数")
 _UNITS_LABELS = ("", "-", "unit", "units", "uom", "einheit", "unite", "unidad", "单位", "text")
 _TOO_SHORT_ALONE = ("min", "max", "k", "r", "n", "a", "minimum", "maximum")
-_LIKENESS = 0.6
+_LIKENESS = 0.7
 
 
 @dataclass

@@ -89,9 +89,9 @@ def _keep_one(entry: Entry, reader: CellReader, time: float | None) -> list[str]
             figures.append(_Figure(column, value, _rate(column.role, value, hours), low, high))
     lowest, highest = min(figures, key=lambda x: x.high), max(figures, key=lambda x: x.low)
     if highest.low > lowest.high:
-        lives = [f"{shown(x.column.header)} a mean life of {_rate('mtbf', x.rate, 1):.6g} h" for x in (lowest, highest)]
+        lives = [f"{shown(x.column.header)} gives {_rate('mtbf', x.rate, 1):.6g} h" for x in (lowest, highest)]
         raise InputError(
-            f"its lives disagree: {' and '.join(lives)} cannot both hold. Mend one, "
+            f"its mean lives disagree: {' and '.join(lives)}. Mend one, "
             f'or pass --column "{highest.column.header}=ignore".'
         )
     # The figure that the others were rounded from lies within all their ranges.

@@ -63,6 +63,8 @@ def choose_naming(columns: Columns, rows: Sequence[Row], context: Context, sourc
         elif part:
             part.role = "part"
             strong.remove(part)
+    if part and not strong and not weak and columns[0].role == UNUSED and not columns[0].is_numeric(rows):
+        strong = [_unknown_names(columns, rows, source)]
     if part and not strong and (part.heading.word in word_set(spellings.ANY_PART) or not weak):
         _check_lone_part(part, source)
         part.role, strong, part = "subsystem", [part], None
@@ -123,7 +125,7 @@ def _telling_apart(strong: list[Column], weak: list[Column], rows: Sequence[Row]
             return Naming(column)
     tags = [column for column in weak if column.role == "tag"]
     groups = [column for column in weak if column.role == "group"]
-    for column in candidates:
+    for column in sorted(candidates, key=lambda column: -len({row.at(column.index) for row in rows})):
         for qualifier in (*tags, *strong, *groups):
             naming = Naming(column, qualifier)
             if qualifier is not column and len(set(naming.names(rows)) - {None}) == len(rows):

@@ -26,6 +26,7 @@ _NOTE = re.compile(
     r"|end of\b|page \d|(prepared|checked|approved|generated|printed|exported)\b"
 )
 _FIGURE = re.compile(r"[$€£¥(\[]?[\d.,; ]*\d(?!\)$)[^ ]*( \S+)?")
+_FOOTNOTE = re.compile(r"(?i)([*†‡¹²³⁴]+ |(notes?|sources?)( \d)?: ?)\S+ \S")
 _WORDS_OF_A_SENTENCE = 5
 _RETIRED = {"obsolete", "deleted", "removed", "cancelled", "canceled", "decommissioned", "retired", "dnp", "superseded"}
 _RETIRED |= {"scrapped", "inactive", "entfallt", "supprime", "eliminado", "作废", "删除"}
@@ -80,6 +81,8 @@ def _text(row: Row) -> str:
 
 def _is_prose(row: Row) -> bool:
     """Whether a row holds words only. A note with commas in it falls into several cells."""
+    if isinstance(first := row.filled[0], str) and _FOOTNOTE.match(first):
+        return True
     return all(isinstance(cell, str) and not _FIGURE.fullmatch(cell) for cell in row.filled)
 
 

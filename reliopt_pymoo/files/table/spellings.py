@@ -32,7 +32,7 @@ OF_KEYS = {
     "gamma_scale": "erlang scale",
     "availability": """avail, inherent availability, steady state availability, uptime, verfügbarkeit, disponibilité,
         disponibilidad, 可用度, 可用性, 可用率""",
-    "unavailability": """forced outage rate, efor, nichtverfügbarkeit, unverfügbarkeit, indisponibilité,
+    "unavailability": """forced outage rate, for, efor, nichtverfügbarkeit, unverfügbarkeit, indisponibilité,
         indisponibilidad, 不可用度""",
     "min_availability": "minimum availability, availability min",
     "max_availability": "maximum availability, availability max",
@@ -90,10 +90,10 @@ FIRST_NAMES = "subsystem, subsystems, subsystem name, name, component, equipment
 NAMES = {
     "subsystem": f"""{FIRST_NAMES}, teilsystem, sous-système, subsistema, 子系统, 分系统, component name, components,
         equipment name, equipment item, device, device name, element, link, link name, asset, asset name, machine, lru,
-        basic event, komponente, bezeichnung, benennung, gerät, betriebsmittel, anlagenteil, nom, composant, équipement,
-        désignation, matériel, liaison, nombre, componente, equipo, elemento, denominación, enlace, 名称, 设备,
-        设备名称, 部件, 部件名称, 组件, 元件, 元器件, 单元, item name, stufe, funktion, étage, fonction, etapa,
-        función""",
+        basic event, service, plant item, unit name, komponente, bezeichnung, benennung, gerät, betriebsmittel,
+        anlagenteil, nom, composant, équipement, désignation, matériel, liaison, nombre, componente, equipo, elemento,
+        denominación, enlace, 名称, 设备, 设备名称, 部件, 部件名称, 组件, 元件, 元器件, 单元, item name, stufe,
+        funktion, étage, fonction, etapa, función""",
     "tag": """tag no, tag number, equipment tag, asset tag, ref des, reference designator, reference designators,
         designator, designators, kks, bmk, repère, etiqueta, 位号""",
     "group": """module, assembly, board, section, segment, line, station, system, area, category, baugruppe, anlage,
@@ -109,10 +109,12 @@ ALTERNATIVE = """option, options, alternative, alternatives, choice, variant, ca
 OF_ROLES = {
     "currency": "curr, ccy, währung, devise, monnaie, moneda, divisa, 币种, 货币",
     "unit": "uom, unit of measure, einheit, unité, unidad, 单位",
-    "units": "number of units, no of units, unit count, n, einheiten, unités, nombre d'unités, unidades, 单元数",
+    "units": """number of units, no of units, # of units, # units, unit count, n, einheiten, unités, nombre d'unités,
+        unidades, 单元数""",
     "redundancy": """redundancy level, redundancy scheme, min redundancy, configuration, config, voting, architecture,
         moon, koon, k of n, sparing, redundanz, redondance, redundancia, configuración, 冗余, 冗余度, 冗余配置""",
     "beta": "β",
+    "downtime": "annual downtime, outage time, u",
     "distribution": "life distribution, dist, verteilung, loi, distribución, 分布",
     "repair_rate": "μ, mu, reparaturrate, taux de réparation, tasa de reparación, 修复率",
     "length": "distance, route length, länge, longueur, longitud, 长度",
@@ -190,7 +192,7 @@ CHOICES = {
 
 EQUIPMENT = """pump pumpe pompe bomba 泵, fan blower lüfter ventilateur ventilador 风扇 风机,
     valve ventil vanne válvula 阀门, sensor transmitter detector probe capteur 传感器,
-    fuse breaker sicherung fusible 熔断器, motor moteur 电机,
+    fuse breaker sicherung fusible 熔断器, motor moteur 电机, motor engine turbine diesel,
     rectifier converter inverter psu regulator ups battery generator genset turbine engine diesel netzteil 电源,
     cpu processor mcu microcontroller fpga controller plc steuerung automate 控制器 处理器, memory ram dimm 内存,
     disk ssd hdd, capacitor cap kondensator condensateur 电容, resistor widerstand résistance 电阻, inductor, diode,
@@ -198,8 +200,10 @@ EQUIPMENT = """pump pumpe pompe bomba 泵, fan blower lüfter ventilateur ventil
     bearing lager roulement rodamiento 轴承, seal gasket dichtung, gearbox getriebe, coupling, shaft, impeller,
     filter strainer filtre filtro, tank vessel, pipe hose, compressor, chiller, exchanger radiator, heater boiler,
     transformer, antenna, amplifier, oscillator crystal, display, actuator, switch router, chassis housing,
-    motherboard backplane"""
-"""Kinds of equipment. The words between two commas can stand in for each other, and the others cannot."""
+    motherboard backplane, belt chain, spring, piston cylinder, nozzle, gauge meter, camera, battery cell,
+    wheel tyre tire, brake, hub rotor blade, lamp led, keyboard, receiver transceiver modem radio, firewall, nic,
+    condenser, evaporator, thermostat, damper, busbar, gyro gyroscope, thruster"""
+"""Kinds of equipment. The words between two commas can stand in for each other."""
 
 
 def entries(text: str) -> list[str]:

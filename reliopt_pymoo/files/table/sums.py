@@ -134,6 +134,12 @@ def _summed(amounts: dict[str, float], total: dict[str, float]) -> list[str]:
     return [name for name, x in amounts.items() if x and math.isclose(x, total.get(name, 0), rel_tol=_AGREEMENT)]
 
 
+def _may_be_the_sum(amounts: dict[str, float], entries: Sequence[Entry], context: Context) -> bool:
+    """The first few rows of a long table mostly show that it is not."""
+    first = _added(entries[:_MOST_IN_A_SECTION], context)
+    return any(first.get(name, 0) <= amount * (1 + _AGREEMENT) for name, amount in amounts.items())
+
+
 def _without_totals(entries: list[Entry], context: Context, sifted: Sifted) -> list[Entry]:
     """A sum is left out only if its name, or its lack of a name or life, says so too: 1 + 2 = 3 may be chance."""
     if len(entries) < 3:
@@ -150,10 +156,10 @@ def _without_totals(entries: list[Entry], context: Context, sifted: Sifted) -> l
         if entry.vouched or not (is_unnamed or is_lifeless or is_named_so or is_at_an_end):
             kept.append(entry)
             continue
-        groups = [kept[section_start:][-_MOST_IN_A_SECTION:]]
-        if is_at_an_end:
-            groups.append(kept or entries[1:])
+        groups = [kept[max(section_start, len(kept) - _MOST_IN_A_SECTION) :]]
         amounts = _amounts(entry, context)
+        if is_at_an_end and _may_be_the_sum(amounts, others := kept or entries[1:], context):
+            groups.append(others)
         agreeing = max(
             (_summed(amounts, _added(rows, context)) for rows in groups if len(rows) > 1), key=len, default=[]
         )

@@ -123,8 +123,8 @@ def _share(key: str, unit: str) -> Decimal | None:
         return Decimal("0.01")
     if unit in ("0-1", "0..1", "fraction", "probability", "pu", "p.u"):
         return Decimal(1)
-    if key == "duty" and (ratio := re.fullmatch(rf"(.+?) ?(?:{_PER}) ?(.+)", unit)):
-        running, period = hours_in(ratio[1]), hours_in(ratio[2])
+    if key in ("duty", "unavailability") and (ratio := re.fullmatch(rf"(.+?) ?(?:{_PER}) ?(.+)", unit)):
+        running, period = hours_in(re.sub("^min$", "minute", ratio[1])), hours_in(ratio[2])
         return running / period if running and period else None
     return None
 
@@ -138,6 +138,7 @@ def name_for_reports(key: str, scale: Decimal) -> str | None:
     return next((name for name in _RATE_NAMES if key == "failure_rate" and per_hour(name) == scale), None)
 
 
+@lru_cache(maxsize=1024)
 def own_unit(unit: str) -> str:
     """A unit of the user's own, in the form in which two are compared."""
     text = plain_powers(unit).lower().replace("^", "").replace(" ", "")

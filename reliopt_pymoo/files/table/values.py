@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from ...checks.errors import InputError, shown
 from ...model.keys import KEYS
 from ...numeric.formula import parse_formula
 from ..grids.cells import Cell, Formatted, Row, Unreadable, text_of
-from ..numbers import Typed, decimal_mark, fuzzy_points
+from ..numbers import Typed, decimal_mark, fuzzy_points, is_plain
 from . import spellings
 from .columns import PLAIN_LIVES, Column, Columns
 from .context import Context
@@ -23,7 +24,7 @@ from .units import factor, is_currency, kind_of, name_for_reports, own_unit
 CAPACITIES = ("capacity", "demand")
 
 _WORD_KINDS = ("text", "parts", "choice", "flag")
-_FURTHER_ROLES = ("units", "redundancy", "distribution", "repair_rate", "length")
+_FURTHER_ROLES = ("units", "spares", "redundancy", "distribution", "repair_rate", "length")
 _MULTIPLE = r"(?!m\^?[23]\b)(\W+ )?([kKmM]|(?i:mn|mln|mio|mil|bn|mrd|tsd|thousands?|millions?|billions?))\b"
 _UNIT = r"(\w{0,3}[^\w\s/] ?)?([^\W\d]+\.?(\^?[23])?(/[^\W\d]+)?)?"
 _FOOTNOTE_MARK = re.compile(r"(?: ?(?:\*+|[†‡]|\[\w]|\((?:note )?\w\))|(?<=[\d%])(?<!\b10)[¹²³⁴⁵]\)?)$")
@@ -83,10 +84,14 @@ class CellReader:
     def __init__(self, table: Table, columns: Columns, rows: Sequence[Row], context: Context, mark: str | None) -> None:
         self.table, self.context = table, context
         self.columns = [x for x in columns if x.role in KEYS or x.role in _FURTHER_ROLES or context.is_own(x.role)]
+        self._lives = {role for role in PLAIN_LIVES if not context.is_own(role)}
         self._kinds = {x.index: None if context.is_own(x.role) else self._kind(x.role) for x in self.columns}
         numeric = [column for column in self.columns if self._kinds[column.index] not in _WORD_KINDS]
         texts = {cell for column in numeric for row in rows if isinstance(cell := row.at(column.index), str)}
-        self._typed = {piece: _typed(piece) for text in texts for piece in _pieces(text)}
+        # Most cells are plain numbers, which are read far faster. One with a point stands for them all here.
+        self._plain = set(filter(is_plain, texts))
+        telling = [*(texts - self._plain), *islice((text for text in self._plain if "." in text), 1)]
+        self._typed = {piece: _typed(piece) for text in telling for piece in _pieces(text)}
         numbers = [number for number in self._typed.values() if number]
         self.told, self.mark = bool(mark), mark or decimal_mark(numbers)
         self.undecided = not any(number.mark for number in numbers)
@@ -96,7 +101,9 @@ class CellReader:
 
     @staticmethod
     def _kind(role: str) -> str | None:
-        return {"units": "count", "redundancy": "choice", "distribution": "text"}.get(role) or kind_of(role)
+        return {"units": "count", "spares": "count", "redundancy": "choice", "distribution": "text"}.get(
+            role
+        ) or kind_of(role)
 
     def read(self, entry: Entry) -> None:
         """Fills an entry with the values of its row."""
@@ -108,7 +115,7 @@ class CellReader:
                 value = self._value(cell, column, entry)
             except InputError as error:
                 raise InputError(f"{self.table.place(row, column.header)}: {error}") from None
-            if column.role in PLAIN_LIVES and not self.context.is_own(column.role):
+            if column.role in self._lives:
                 entry.lives.append((column, value))
             elif value is not None:
                 entry.keys[column.role] = value
@@ -127,7 +134,7 @@ class CellReader:
     def units(self) -> dict[str, str]:
         """The unit in which each key was written, where it has one and the same throughout."""
         found = {}
-        for column in reversed(self.columns):
+        for column in {column.role: column for column in reversed(self.columns)}.values():
             seen = [unit for unit, _ in self._units_seen[column.index].values() if unit]
             if len(scales := self._scales[column.index]) == 1:
                 seen = [name for scale in scales if (name := name_for_reports(column.role, scale))]
@@ -137,6 +144,8 @@ class CellReader:
 
     def _value(self, cell: Cell, column: Column, entry: Entry) -> Any:
         kind = self._kinds[column.index]
+        if cell in self._plain and kind not in _WORD_KINDS:
+            return self._scaled(Decimal(str(cell)), "", column, entry)
         if isinstance(cell, Unreadable):
             if column.role in ("description", "part_number"):
                 return None
@@ -185,7 +194,7 @@ class CellReader:
             unit += column.unit.removeprefix("%").removeprefix("1")
         elif column.heading.word == "afr" and "%" not in column.unit:
             raise InputError(f"{value:f} may be a fraction or a percentage. Write the % sign, here or in the header.")
-        scale = factor("min_units" if role == "units" else role, unit or column.unit)
+        scale = factor("min_units" if role in ("units", "spares") else role, unit or column.unit)
         self._scales[column.index].add(scale)
         number = float(value * scale)
         if kind == "probability" and 1 < number <= 100 and scale == 1:
@@ -238,11 +247,6 @@ def _word(cell: Cell, role: str, kind: str | None) -> Any:
         if scheme := read_scheme(text):
             return scheme
         raise InputError(f"{shown(text)} is no known redundancy. Write one such as N+1, 2N, 2oo3, 1+1 or 3x50%.")
-    if role == "standby" and Typed.of(text):
-        raise InputError(
-            f"it is {text}, but says how spares wait: active, cold or warm. For the numbers of duty and standby "
-            "units, head a column redundancy and write as in 2+1."
-        )
     if kind == "choice":
         return (role == "standby" and standby_named(text)) or text.lower()
     if role not in ("description", "part_number"):
