@@ -2,13 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+N ?= 20000
+
+.PHONY: demo test lint soak
 
 demo: $(VENV)/.installed
 	$(BIN)/reliopt solve overspeed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto
+
+soak: $(VENV)/.installed-dev
+	cd tests && $(abspath $(BIN))/python -m soak $(N)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -122,6 +122,7 @@ def close(value):
 def test_optimum_alternatives_bounds_and_front_agree_with_enumeration(seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(search, "_FIRST_BEAM", 1)  # so that windows are split
+    monkeypatch.setattr(search, "_FEW_SLOTS", 0 if seed % 4 < 2 else 6)
     document, system, feasible = enumerated(seed)
     result = reliopt.solve(system, "exact", alternatives=1 + 3 * (seed % 3 == 0))
     assert result.status == ("optimal" if feasible else "infeasible")

@@ -65,6 +65,12 @@ class Active(Redundancy):
         hazard = life.hazard(times)
         if count < self.required:
             return np.array([np.ones_like(times), np.zeros_like(times)])
+        if count == 1:
+            return np.array([-np.expm1(-hazard), np.exp(-hazard)])
+        if self.required == 1:
+            with np.errstate(divide="ignore"):
+                log_q = np.where(hazard < 1, np.log(-np.expm1(-hazard)), np.log1p(-np.exp(-hazard)))
+            return np.array([np.exp(count * log_q), -np.expm1(count * log_q)])
         fatal = count - self.required + 1
         failed = beta_cdf(-np.expm1(-hazard), fatal, self.required)
         return np.array([failed, beta_cdf(np.exp(-hazard), self.required, fatal)])

@@ -27,6 +27,7 @@ KEYS = (
 SAME = 1e-12
 """Totals within this share of each other are one total, so that 0.1 + 0.7 meets a demand of 0.8."""
 
+_MANY_MIXES = 200
 _WORKING_VALUES = 4_000_000
 _MEND = "Round the capacities to fewer digits, list fewer parts, or lower max_units."
 
@@ -115,12 +116,29 @@ class Mix:
         """`[2, design]`: that the total falls short of enough, and that it does not. `r` is `1 - q`."""
         missing = np.maximum(self.enough * (1 - SAME) - self._before_last, 0)
         needed = np.ceil(np.minimum(missing / self.capacities[-1], 2 * size_limits.UNITS)).astype(np.intp)
+        if len(counts) > _MANY_MIXES and (q == q[0]).all():
+            tabulated = self._tails_by_table(q[:1], r[:1], counts, needed)
+            if tabulated is not None:
+                return tabulated
         tails, step = np.empty((2, len(counts))), max(1, _WORKING_VALUES // max(map(len, [needed, *self._own])))
         for begin in range(0, len(counts), step):
             part = slice(begin, begin + step)
             others, count = self._all_but_last(q[part], r[part], counts[part]), counts[part, -1:]
             short = _at_least(count - needed + 1, q[part, -1:], count)
             tails[:, part] = [(others * x).sum(axis=1) for x in (short, _at_least(needed, r[part, -1:], count))]
+        tails[0, tails[1] == 0] = 1.0
+        return np.minimum(tails, 1.0)
+
+    def _tails_by_table(self, q: FloatArray, r: FloatArray, counts: FloatArray, needed: Any) -> FloatArray | None:
+        """The mixes of one list share their first parts or their last count, so each of those is worked out once."""
+        firsts, first_of = np.unique(counts[:, :-1], axis=0, return_inverse=True)
+        lasts, last_of = np.unique(counts[:, -1:], axis=0, return_inverse=True)
+        longest = max(map(len, [needed, *self._own]))
+        if max(len(firsts), len(lasts)) * max(longest, len(lasts)) > _WORKING_VALUES:
+            return None
+        others = self._all_but_last(q.repeat(len(firsts), axis=0), r.repeat(len(firsts), axis=0), firsts)
+        short, enough = _at_least(lasts - needed + 1, q[:, -1:], lasts), _at_least(needed, r[:, -1:], lasts)
+        tails = np.array([(others @ own.T)[first_of.ravel(), last_of.ravel()] for own in (short, enough)])
         tails[0, tails[1] == 0] = 1.0
         return np.minimum(tails, 1.0)
 

@@ -214,7 +214,9 @@ class Life:
                 return self.items * np.power(age / scale, shape)
             from scipy.special import gammainc, gammaincc
 
-            return self.items * _hazard_from(gammainc(shape, age / scale), gammaincc(shape, age / scale))
+            failure = np.asarray(gammainc(shape, age / scale))
+            survival = gammaincc(shape, age / scale) if failure.max(initial=0) >= 0.5 else 1 - failure
+            return self.items * _hazard_from(failure, survival)
 
 
 def _hazard_of_failure(q: float) -> float:

@@ -54,6 +54,7 @@ class LevelRows:
     cap: FloatArray
     drift: FloatArray  # how fast each cap moves with the cutoff
     on_failure: FloatArray  # what each row gains from the probability of failure, which the chords understate
+    of_question: int  # how many rows come from the question. The rest keep each hazard under the top of its window.
 
     @staticmethod
     def of(question: Question, windows: Sequence[Window], shares: FloatArray, least_use: FloatArray) -> "LevelRows":
@@ -73,13 +74,28 @@ class LevelRows:
         size = np.where(size > 0, np.maximum(size, LEAST_HAZARD), 1.0)
         drift = np.append(np.where(question.of_goal, 1.0, _LEAST_DRIFT), np.full(len(bounded), _LEAST_DRIFT))
         on_failure = np.append(question.on_failure, np.zeros(len(bounded)))
-        return LevelRows(weights / size[:, None], cap / size + LONG_SUM_ROUNDING, drift, on_failure / size)
+        return LevelRows(
+            weights / size[:, None], cap / size + LONG_SUM_ROUNDING, drift, on_failure / size, len(question.cap)
+        )
+
+    def asked(self) -> "LevelRows":
+        """The rows of the question alone."""
+        own = slice(self.of_question)
+        return LevelRows(self.weights[own], self.cap[own], self.drift[own], self.on_failure[own], self.of_question)
+
+    def understatement(self, prices: FloatArray, features: FloatArray, error: float) -> float:
+        """What the chords, which lie `error` under the failure of some `features`, hide: of the bound, or of a row."""
+        hidden = self.on_failure * error
+        broken = np.minimum(self.weights @ features + hidden - self.cap, hidden)
+        return float(max(prices @ hidden, broken.max()))
 
 
 def narrowed(windows: Sequence[Window], levels: FloatArray, shares: FloatArray, most_failure: float) -> list[Window]:
     """Without the shortfalls that would by themselves fail too often. A higher level is missed at least as often."""
-    lows = np.array([window.low for window in windows])
     at_or_above = levels >= levels[:, None]
+    lows, highs = np.array(windows).T
+    lows = np.where(at_or_above.T, lows * (1 - WINDOW_ROUNDING), 0.0).max(axis=1).clip(lows)
     spent_below = ~at_or_above @ (shares * lows)
-    highs = (most_failure * (1 + WINDOW_ROUNDING) - spent_below) / (at_or_above @ shares)
-    return [Window(window.low, min(window.high, high)) for window, high in zip(windows, highs.tolist(), strict=True)]
+    highs = np.minimum(highs, (most_failure * (1 + WINDOW_ROUNDING) - spent_below) / (at_or_above @ shares))
+    highs = np.minimum(highs, np.where(at_or_above, highs + WINDOW_ROUNDING * np.abs(highs), 1.0).min(axis=1))
+    return list(map(Window, lows.tolist(), highs.tolist()))

@@ -1,5 +1,7 @@
 """Branch and bound on the shortfall at each level. Within one window for each level it is a search of a series."""
 
+import heapq
+import itertools
 from collections.abc import Generator
 from dataclasses import dataclass, replace
 
@@ -11,7 +13,7 @@ from ...model.objectives import Objectives
 from ...model.system import System
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.dominance import undominated
-from ..account import Piece
+from ..account import Account, Piece
 from ..margins import LONG_SUM_ROUNDING
 from ..options import TooLargeError
 from ..prices import Pricing, best_prices
@@ -22,10 +24,13 @@ from ..series.priced import prices_around
 from .options import DemandLister, DemandOptions
 from .rows import LevelRows, Question, narrowed
 
-_FIRST_BEAM, _BEAM_GROWTH, _WIDEST_BEAM = 200, 5, 125_000
+_FIRST_BEAM, _BEAM_GROWTH, _WIDEST_BEAM = 50, 5, 150_000
+_FEW_SLOTS = 6  # so few are enumerated quickly under any chord
+_QUICK_COLUMNS = 3  # on more, a filter for dominance compares all pairs
 _FRONT_BEAM = 30_000
 _PRICE_TOLERANCE = 1e-3
 _CHORD_SHARE = 0.3  # of the slack: a chord that understates a row by more is worth a split
+_ROUGH_CHORD = 3e-3  # of a row. Under a chord further off, an enumeration finds mostly designs that break the limits.
 _LEAST_CHORD_ERROR = 1e-7  # of a row
 _SHRINKING = 0.8  # windows that narrow to this share of their widths are priced again
 _LEAST_DRIFT = 0.1
@@ -39,7 +44,9 @@ class _Node:
     piece: Piece
     windows: list[Window]
     options: IntArray
-    beam: int = _FIRST_BEAM
+    beam: int
+    by_chords: bool = False  # whether `_pass_by_chords` may still settle it
+    estimate: float = -np.inf  # of its least loss, from the last prices' own solution
 
 
 class DemandRoot:
@@ -52,18 +59,22 @@ class DemandRoot:
         self.least = self._quantities(self._extreme(np.minimum, np.arange(len(table.slot)))[None])[0]
 
     def needs_probes(self, system: System) -> bool:
-        """Its windows are searched depth first."""
+        """The prices of a window only order the search."""
         return True
 
     def search(self, query: Query, piece: Piece) -> Steps:
         """See `Root.search`."""
-        stack = [_Node(piece, [Window()] * self.levels, np.arange(len(self.table.slot)))]
-        while stack:
-            node = stack.pop()
+        order = itertools.count()
+        long = len(self.table.starts) > _FEW_SLOTS
+        root = _Node(piece, [Window()] * self.levels, np.arange(len(self.table.slot)), _FIRST_BEAM, long)
+        queue = [(root.estimate, next(order), root)]
+        while queue:
+            node = heapq.heappop(queue)[-1]
             children = yield from self._children(query, node)
             if not children:
                 node.piece.close(query.lowest_cutoff)
-            stack += children
+            for child in children:
+                heapq.heappush(queue, (child.estimate, next(order), child))
 
     def _children(self, query: Query, node: _Node) -> Generator[float, None, list[_Node]]:
         """What is left of a node after one pass: nothing, itself with less in it, or its two halves."""
@@ -80,24 +91,55 @@ class DemandRoot:
         if kept is None:
             return []
         blend = self.table.features[node.options[pricing.columns]].sum(axis=1).T @ pricing.shares
-        node = replace(node, windows=windows, options=kept)
+        shortfalls = -np.expm1(-blend[: self.levels])
+        errors = self._errors(windows, shortfalls)
+        understated = rows.understatement(pricing.prices, blend, errors.sum())
+        quantities = self._quantities(blend[None])[0]
+        estimate = float(query.system.goal.loss(quantities[0], quantities[1:]))
+        node = replace(node, windows=windows, options=kept, estimate=estimate)
         if _width(self._windows(windows, kept)) < _SHRINKING * _width(windows):
             return [node]
+        if understated > _ROUGH_CHORD and len(self.table.starts) > _FEW_SLOTS:
+            return _halves(node, int(errors.argmax()), shortfalls)
 
-        found = yield from self._enumeration(rows, pricing.prices, kept, node.beam, query.pool.size).run()
-        query.nodes += found.nodes
-        offered = self._offer(query, kept, found)
-        yield _OFFER_EFFORT * offered + found.nodes * node.beam / _COMPARISONS_PER_EFFORT
+        if node.by_chords and query.pool.size == 1:
+            return (yield from self._pass_by_chords(query, node, rows, pricing))
+        found = yield from self._offered(query, node, self._enumeration(rows, pricing.prices, node, query.pool.size))
         if found.complete:
             return []
         if query.pool.changes > changes and query.cutoff < cutoff:
             return [node]
-        if halves := self._split(node, rows, pricing, -np.expm1(-blend[: self.levels])):
-            return halves
-        if node.beam >= _WIDEST_BEAM:
-            node.piece.set_aside("the search would outgrow its memory")
+        if understated > max(_CHORD_SHARE * pricing.slack, _LEAST_CHORD_ERROR):
+            return _halves(node, int(errors.argmax()), shortfalls)
+        return _widened(node)
+
+    def _pass_by_chords(
+        self, query: Query, node: _Node, rows: LevelRows, pricing: Pricing
+    ) -> Generator[float, None, list[_Node]]:
+        """Compares partial designs by the rows of the question alone, in which the chords blend the levels into one.
+
+        Far fewer are then undominated. One that is dropped may be the better in truth, but it meets those rows no
+        better than the one that replaced it. So the pass is a proof if nothing survives.
+        """
+        cutoff, asked = query.cutoff, rows.asked()
+        enumeration = self._enumeration(asked, pricing.prices[: len(asked.cap)], node, 1, by_rows=True)
+        found = yield from self._offered(query, node, enumeration)
+        if found.complete and not len(found.sums):
             return []
-        return [replace(node, beam=node.beam * _BEAM_GROWTH)]
+        if query.cutoff < cutoff:
+            return [node]
+        if not len(found.sums):
+            return _widened(node)
+        best = enumeration.cuts.estimate(found.sums, enumeration.cuts.cap).argmin()
+        shortfalls = -np.expm1(-found.sums[best, -self.table.features.shape[1] :][: self.levels])
+        errors = self._errors(node.windows, shortfalls)
+        if (asked.on_failure * errors.sum()).max() > _LEAST_CHORD_ERROR:
+            return _halves(node, int(errors.argmax()), shortfalls)
+        return [replace(node, by_chords=False)]
+
+    def _errors(self, windows: list[Window], shortfalls: FloatArray) -> FloatArray:
+        """How much of the probability of failure the chord of each level hides."""
+        return self.flow.demand.shares * [x.error(q) for x, q in zip(windows, shortfalls.tolist(), strict=True)]
 
     def _extreme(self, which: np.ufunc, options: IntArray) -> FloatArray:
         """The least or the greatest sum of each feature."""
@@ -136,16 +178,28 @@ class DemandRoot:
         kept = options[fits & (pricing.reduced_cost <= pricing.slack)]
         return kept if len(run_starts(self.table.slot[kept])) == len(least) else None
 
-    def _enumeration(self, rows: LevelRows, best: FloatArray, options: IntArray, beam: int, depth: int) -> Enumeration:
-        """The last columns of its sums have no cap. They carry the features, by which partial designs are compared."""
-        slots, features = len(self.table.starts), self.table.features[options]
+    def _enumeration(
+        self, rows: LevelRows, best: FloatArray, node: _Node, depth: int, by_rows: bool = False
+    ) -> Enumeration:
+        """The last columns of its sums have no cap, and carry the features. They or the rows rank partial designs."""
+        slots, features = len(self.table.starts), self.table.features[node.options]
         prices = prices_around(best if best.any() else rows.drift, slots)
-        uncapped = np.full(features.shape[1], np.inf)
+        each_row, uncapped = 1 + np.arange(len(rows.cap)), np.full(features.shape[1], np.inf)
         to_loss = np.append(1 / np.maximum(prices @ rows.drift, _LEAST_DRIFT), np.zeros(len(uncapped)))
-        to_loss[1 : 1 + len(rows.cap)] = 0  # the cuts of one row each
+        to_loss[each_row] = 0
         table = np.hstack([features @ (prices @ rows.weights).T, features])
-        cuts = Cuts(table, np.append(prices @ rows.cap, uncapped), self.table.slot[options], to_loss)
-        return Enumeration(cuts, beam, Dominance(len(prices) + _telling(features), np.ones(slots, dtype=bool), depth))
+        cuts = Cuts(table, np.append(prices @ rows.cap, uncapped), self.table.slot[node.options], to_loss)
+        compared = each_row if by_rows else len(prices) + _telling(features)
+        return Enumeration(cuts, node.beam, Dominance(compared, np.ones(slots, dtype=bool), depth))
+
+    def _offered(self, query: Query, node: _Node, enumeration: Enumeration) -> Generator[float, None, Survivors]:
+        """Runs an enumeration, and offers the pool what it finds."""
+        found = yield from enumeration.run()
+        query.nodes += found.nodes
+        offers = self._offer(query, node.options, found)
+        sorted_quickly = len(enumeration.dominance.compared) <= _QUICK_COLUMNS
+        yield _OFFER_EFFORT * offers + found.nodes * (1 if sorted_quickly else node.beam / _COMPARISONS_PER_EFFORT)
+        return found
 
     def _offer(self, query: Query, options: IntArray, found: Survivors) -> int:
         """Offers the survivors that are wanted, best first, and says how many."""
@@ -157,23 +211,14 @@ class DemandRoot:
             query.pool.offer(Evaluation(system, self.table.designs(options[found.picks(np.array([at]))])[0]))
         return len(wanted)
 
-    def _split(self, node: _Node, rows: LevelRows, pricing: Pricing, shortfalls: FloatArray) -> list[_Node]:
-        """In two at the level whose chord is furthest under the prices' own solution, if the chords are to blame."""
-        errors = self.flow.demand.shares * [x.error(q) for x, q in zip(node.windows, shortfalls.tolist(), strict=True)]
-        understated = pricing.prices @ rows.on_failure * errors.sum()
-        if understated <= max(_CHORD_SHARE * pricing.slack, _LEAST_CHORD_ERROR):
-            return []
-        level, windows = int(errors.argmax()), node.windows
-        halves = [[*windows[:level], half, *windows[level + 1 :]] for half in windows[level].split(shortfalls[level])]
-        return [replace(node, piece=piece, windows=own) for piece, own in zip(node.piece.split(2), halves, strict=True)]
-
     def every_undominated(self, system: System, clock: Clock) -> IntArray:
         """`[design, slot]`: designs that between them match or beat each one within the limits."""
         options = np.arange(len(self.table.slot))
-        _, rows = self._rows(system, np.inf, [Window()] * self.levels, options)
+        windows, rows = self._rows(system, np.inf, [Window()] * self.levels, options)
         if rows is None:
             return np.zeros((0, len(self.table.starts)), dtype=np.intp)
-        enumeration = self._enumeration(rows, self._priced(rows, options).prices, options, _FRONT_BEAM, 1)
+        whole = _Node(Account().whole, windows, options, _FRONT_BEAM)
+        enumeration = self._enumeration(rows, self._priced(rows, options).prices, whole, 1)
         steps = enumeration.run()
         try:
             while enumeration.complete and not clock.expired:
@@ -184,6 +229,20 @@ class DemandRoot:
                 return found.picks(np.arange(len(found.sums)))
         cause = f"it was stopped by {clock.cause}" if clock.expired else "it takes too many partial designs to find"
         raise TooLargeError(cause)
+
+
+def _halves(node: _Node, level: int, shortfalls: FloatArray) -> list[_Node]:
+    """Split in the window of one level, near the prices' own solution."""
+    windows = node.windows
+    halves = [[*windows[:level], half, *windows[level + 1 :]] for half in windows[level].split(shortfalls[level])]
+    return [replace(node, piece=piece, windows=own) for piece, own in zip(node.piece.split(2), halves, strict=True)]
+
+
+def _widened(node: _Node) -> list[_Node]:
+    if node.beam < _WIDEST_BEAM:
+        return [replace(node, beam=node.beam * _BEAM_GROWTH)]
+    node.piece.set_aside("the search would outgrow its memory")
+    return []
 
 
 def _width(windows: list[Window]) -> float:
