@@ -133,7 +133,7 @@ def test_under_a_demand_the_capacity_takes_the_place_of_cut_sets():
     document = json.loads(json.dumps(design.to_dict(), allow_nan=False))
     delivered = {x["capacity"]: x["probability"] for x in document["delivered_capacity"]}
     assert delivered == pytest.approx({None: 0.2, 100: 0.8 * 0.81, 50: 0.8 * 0.18, 0: 0.8 * 0.01})
-    assert "unlimited 20% 20% meets the demand 100 64.8% 84.8% meets the demand 50 14.4% 99.20% falls" in said(design)
+    assert "unlimited 20% 20% meets the demand 100 64.8% 84.8% meets the demand 50 14.4% 99.2% falls" in said(design)
     assert (document["cut_sets"], "no cut sets are listed" in said(design)) == ([], True)
 
 

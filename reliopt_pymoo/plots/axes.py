@@ -107,7 +107,7 @@ def in_nines(axis: Any, name: str) -> None:
 def downtime_axis(ax: Axes, words: Wording) -> None:
     """On the right of axes that have the availability upwards, the same in hours down a year."""
     year = math.log10(HOURS_A_YEAR)
-    right = ax.secondary_yaxis("right", functions=(lambda nines: nines - year, lambda scaled: scaled + year))
+    right = ax.secondary_yaxis("right", functions=(lambda x: np.asarray(x) - year, lambda x: np.asarray(x) + year))
     right.yaxis.set_major_locator(_NinesLocator(least=-year))
     right.yaxis.set_major_formatter(FuncFormatter(lambda scaled, _: amount_text(Decimal(f"{10**-scaled:.6g}"))))
     right.set_ylabel(words.header(DOWNTIME))

@@ -169,14 +169,14 @@ def read_preference(
         return _reference_scores(objectives, _by_name(reference, objectives.names))
 
 
-def _by_name(given: Preference, names: Sequence[str]) -> Mapping[str, float]:
+def _by_name(given: Any, names: Sequence[str]) -> Mapping[str, float]:
     if hasattr(given, "keys"):  # a pandas Series is no Mapping, but its labels count
         check_keys(by_name := dict(given), names)
         return by_name
     numbers = [] if isinstance(given, str) or not np.iterable(given) else list(given)
     if len(numbers) != len(names):
         raise InputError(f"it is {shown(given)}, but must have one number for each of {listed(names)}, in that order.")
-    return dict(zip(names, numbers, strict=True))  # type: ignore[arg-type]
+    return dict(zip(names, numbers, strict=True))
 
 
 def _reference_scores(objectives: Objectives, levels: Mapping[str, float]) -> FloatArray:

@@ -87,13 +87,13 @@ def importance_table(design: "Assessment", leading: int = _LEADING) -> Table:
 def capacity_section(design: "Assessment", words: Wording) -> Section:
     """How much the system, or each subsystem with a demand of its own, can deliver."""
     title, system = "Delivered capacity", design.system
-    often = "share of the time" if system.measure.repairable else "chance to end the mission"
-    header = (words.header("capacity"), f"{often} at exactly this", f"{often} at this or more", "")
-    lines, tables = [], []
+    header = (words.header("capacity"), "exactly this", "this or more", "")
+    often = "shares of the time" if system.measure.repairable else "chances at the end of the mission"
+    lines, tables = [f"The figures are {often}."], []
     if (flow := system.hardware.flow) is not None:
         levels = sorted(flow.demand.levels.tolist())
         span = " to ".join(dict.fromkeys(as_written(level) for level in (levels[0], levels[-1])))
-        lines.append(f"The demand is {words.with_unit('capacity', span)}.")
+        lines.insert(0, f"The demand is {words.with_unit('capacity', span)}.")
         tables.append(Table(title, header, _levels(design.delivered_capacity, levels)).without_blank_columns())
     demands = {block.name: block.demand or 0.0 for block in system.hardware.blocks}
     weakest_first = sorted(design.subsystem_capacities, key=lambda name: -design.shares.get(name, 0.0))
@@ -107,7 +107,9 @@ def capacity_section(design: "Assessment", words: Wording) -> Section:
         note = f"{note} It is not worked out for {listed(unlisted)}, where spares wait.".strip()
     own = Table("Capacity of each subsystem" if tables else title, ("subsystem", *header), rows, note)
     tables.append(own.without_blank_columns())
-    return Section(title, lines, tables=tables, charts=["capacity"] * bool(lines or rows), subject=design)
+    if flow is None and not rows:
+        return Section(title)
+    return Section(title, lines, tables=tables, charts=["capacity"], subject=design)
 
 
 def _levels(distribution: Distribution, demands: Sequence[float]) -> list[list[Cell]]:
@@ -137,11 +139,16 @@ def life_section(design: "Assessment", words: Wording) -> Section:
     rows = [
         (
             Shown(time, as_written(time)),
-            words.of(design, words.measure) if time == design.system.mission_time else percent(value),
+            words.of(design, words.measure) if time == design.system.mission_time else _lasting(value, design),
         )
         for time, value in design.reliability_over_time
     ]
     return Section(title, tables=[Table(title, ("hours", words.measure), rows)], charts=["life"], subject=design)
+
+
+def _lasting(reliability: float, design: "Assessment") -> Shown:
+    """Early in a mission the chance of failure can be too small for a float near 1 to hold."""
+    return Shown(reliability, "almost 100%") if reliability == 1 and design.failure else percent(reliability)
 
 
 def imprecision_sections(design: "Assessment", words: Wording) -> list[Section]:
