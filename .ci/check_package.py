@@ -16,6 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LIBRARY_TESTS = ["test_hybrids.py", "test_minlp.py", "test_plots.py", "test_tables.py", "test_front.py"]
+LIBRARY_TESTS += ["test_fault_trees.py", "test_structures.py", "test_report.py", "test_plants.py"]
 
 
 def run(*command: str | Path, cwd: Path) -> str:
@@ -37,7 +38,7 @@ def requirements(kind: str, folder: Path) -> list[str]:
     if strays or "reliopt_pymoo/py.typed" not in names:
         sys.exit(f"the wheel must hold reliopt_pymoo alone, with py.typed; it also holds {strays}")
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    return [str(built), "pytest", *(requirement.replace(">=", "==") for requirement in declared)]
+    return [str(built), "pytest", "highspy", "networkx", "playwright", "pandas", *(requirement.replace(">=", "==") for requirement in declared)]
 
 
 def check(kind: str, folder: Path) -> None:

@@ -14,7 +14,8 @@ def assumptions(hardware: Hardware, keys: Mapping[str, Any], mission_time: float
     """For a system with these `keys` at its top."""
 
     def where(holds: Callable[[Block, Unit], object]) -> str:
-        return listed([block.name for block in hardware.equipment if any(holds(block, unit) for unit in block.units)])
+        names = [block.name for block in hardware.equipment if any(holds(block, unit) for unit in block.units)]
+        return "every subsystem" if len(names) == len(hardware.equipment) > 1 else listed(names)
 
     repairable = hardware.measure.repairable
     opening = _of_repair(where) if repairable else _of_mission(where, keys.get("mission_time"), mission_time)
