@@ -52,6 +52,9 @@ HAZARD_ROUNDING = 1e-14
 LONG_SUM_ROUNDING = 1e-12
 """A sum over all slots, or a difference of two such sums."""
 
+LEAST_SHARE_OF_A_SCORE = 1e-6
+"""A supported point is proved only if each objective makes up this much of its score, and is not lost in rounding."""
+
 FRONT_ROUNDING = 1e-13
 """A complete front sums the slots in another order than the model, which then has the last word on each limit."""
 

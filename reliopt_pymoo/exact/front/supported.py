@@ -10,20 +10,24 @@ import numpy as np
 from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...model.system import System
+from ..margins import LEAST_SHARE_OF_A_SCORE
 from ..neighbours import Neighbours
 from ..prices import first_minima
 from ..slot_root import SlotRoot
+from ..ties import never_works
 
 _VERY_LONG = 200  # slots
-_PRICE_RANGE = 60.0  # in the logarithm of a price, on each side of the ratio of the typical terms
+_PRICE_RANGE = 40.0  # in the logarithm of a price, on each side of the ratio of the typical terms
 _BISECTIONS = 24
 _ROUNDS = 3  # over all prices in turn, where there are several
 _OPTIONS_PER_EFFORT = 50
 
 
 def supported_design(neighbours: Neighbours, objectives: Objectives, aimed: System) -> Evaluation | None:
-    """A supported design for the `objectives` near the limits of an `aimed` system, if the `neighbours` are such a
-    series and it meets the limits of their system."""
+    """A supported design for the `objectives`, just within the caps of an `aimed` system. It is a proved point.
+
+    None unless the `neighbours` are a very long series with fixed reliabilities, and that design meets their limits.
+    """
     roots = neighbours.roots
     if not roots or len(roots) > 1 or not isinstance(roots[0], SlotRoot):
         return None
@@ -47,5 +51,9 @@ def supported_design(neighbours: Neighbours, objectives: Objectives, aimed: Syst
             prices[objective] = np.exp(middle)
             low, high = (low, middle) if terms[objective, picks()].sum() <= caps[objective] else (middle, high)
         prices[objective] = np.exp(high)
-    design = Evaluation(objectives.system, space.design(picks()))
-    return design if design.feasible else None
+    best = picks()
+    priced_totals = prices * np.abs(terms[:, best]).sum(axis=1)
+    if priced_totals.min() < LEAST_SHARE_OF_A_SCORE * priced_totals.sum():
+        return None
+    design = Evaluation(objectives.system, space.design(best))
+    return design if design.feasible and not never_works(design) else None

@@ -51,6 +51,7 @@ class OptionLister:
         self._starts = starts_of(self._sizes)
         self._q = hardware.group_failure(self._kind, self._count, hardware.unit_failure(hardware.high)[self._kind])
         self._use = self._least_use()
+        self._chosen_kind = np.where(hardware.chosen[self._kind], self._kind, FIXED)
 
         rebate, least = self._least_of_blocks()
         unbounded = least.min(axis=0, initial=0) <= UNBOUNDED
@@ -60,6 +61,7 @@ class OptionLister:
         """`[block, resource]`: the most that a block's parts can take off a total, as a negative number or 0."""
         self.room: FloatArray = np.pad(room, rule_columns, constant_values=np.inf)
         """`[block, resource]`: the most that a block can use beside the cheapest of the others. Rules set none."""
+        self._plain, self._fitting = self._find_plain_blocks()
 
     def _least_use(self) -> FloatArray:
         """`[group, resource]`, over the whole range of a chosen reliability."""
@@ -81,6 +83,29 @@ class OptionLister:
         one_group = np.maximum(np.minimum.reduceat(cheapest, hardware.starts), 0)
         return rebate, rebate + always_fitted[:, None] * one_group
 
+    def _find_plain_blocks(self) -> tuple[list[bool], IntArray]:
+        """Whether each block is so plain that its options need no comparing, and how many of each kind's groups fit.
+
+        Most are: one kind that must be fitted, of which each further unit fails less often and uses more. Finding them
+        all at once is what keeps a series of thousands quick.
+        """
+        hardware, first_of_kind = self.hardware, self._starts
+        use_rises = np.diff(self._use, axis=0)
+        compared = self.compared[self.compared < self._resources]
+        trades_off = (np.diff(self._q) < 0) & (use_rises >= 0).all(axis=1) & (use_rises[:, compared] > 0).any(axis=1)
+        trades_off = np.append(True, trades_off)
+        trades_off[first_of_kind] = True
+        plain = np.logical_and.reduceat(trades_off, first_of_kind)[hardware.starts]
+        plain &= (hardware.sizes == 1) & (hardware.min_units > 0) & (len(hardware.rules) == 0)
+        fits = (self._use <= self.room[hardware.block_of[self._kind], : self._resources]).all(axis=1)
+        return plain.tolist(), np.add.reduceat(fits, first_of_kind, dtype=np.intp)
+
+    def _plain_options(self, block: int) -> Options:
+        kind = self.hardware.starts[block]
+        groups = slice(self._starts[kind], self._starts[kind] + self._fitting[kind])
+        kinds, counts = self.hardware.kinds[kind : kind + 1], self._count[groups, None]
+        return Options(kinds, counts, self._q[groups], self._use[groups], self._chosen_kind[groups])
+
     def check_time(self) -> None:
         """Raises `TooLargeError` if the clock has expired."""
         if self.clock.expired:
@@ -88,7 +113,7 @@ class OptionLister:
 
     def own(self, block: int) -> Options:
         """The options of one `block` by itself."""
-        options = self.prune(self.every(block))
+        options = self._plain_options(block) if self._plain[block] else self.prune(self.every(block))
         self._listed += len(options)
         check_cells(self._listed, options.use.shape[1])
         return options
@@ -123,8 +148,7 @@ class OptionLister:
         kind, count = self._kind[groups], self._count[groups]
         check_cells(len(count), len(kinds))
         counts = (kind[:, None] == kinds) * count[:, None]
-        chosen_kind = np.where(self.hardware.chosen[kind], kind, FIXED)
-        options = Options(kinds, counts, self._q[groups], self._use[groups], chosen_kind)
+        options = Options(kinds, counts, self._q[groups], self._use[groups], self._chosen_kind[groups])
         if self.hardware.min_units[block] > 0 or self.hardware.installed[kinds].any():
             return options
         left_out = Options.fixed(kinds, np.zeros((1, len(kinds))), np.ones(1), np.zeros((1, self._resources)))

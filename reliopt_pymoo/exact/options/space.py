@@ -30,7 +30,7 @@ class SearchSpace:
     def __init__(self, hardware: Hardware, slots: Sequence[Options], structure: Structure) -> None:
         self.hardware = hardware
         self.structure = structure
-        self.slots = [slot[np.argsort(slot.q, kind="stable")] for slot in slots]
+        self.slots = [slot.by_rising_q() for slot in slots]
         self.sizes = np.array([len(slot) for slot in slots])
         self.starts = starts_of(self.sizes)
         self.in_series = np.zeros(len(slots), dtype=bool)

@@ -46,6 +46,12 @@ class Options:
         """Whether no option has a reliability to choose."""
         return bool((self.chosen_kind == FIXED).all())
 
+    def by_rising_q(self) -> "Options":
+        """The same options, from the least likely to fail to the most."""
+        order = self.q.argsort(kind="stable")
+        counts, use = self.counts.take(order, axis=0), self.use.take(order, axis=0)  # quicker than an index
+        return Options(self.kinds, counts, self.q[order], use, self.chosen_kind[order])
+
     def followed_by(self, other: "Options") -> "Options":
         """These options, then the `other` ones, which count the same kinds."""
         return Options(
