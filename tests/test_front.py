@@ -8,8 +8,11 @@ from oracle import Oracle
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
+from reliopt_pymoo.clock import Clock
+from reliopt_pymoo.exact.front import PointProver
 from reliopt_pymoo.exact.front import complete as exact_front
 from reliopt_pymoo.exact.options import merging
+from reliopt_pymoo.model.objectives import Objectives
 from reliopt_pymoo.numeric import dominance
 from reliopt_pymoo.problems import get_problem
 
@@ -188,3 +191,36 @@ def test_a_sweep_marks_what_is_infeasible_and_includes_both_ends():
 def test_bad_ranges(values, message):
     with pytest.raises(InputError, match=message):
         reliopt.sweep("mori-2", "cost", values)
+
+
+@pytest.mark.parametrize(("name", "objectives"), [("overspeed", THREE), ("bridge", THREE[:2])])
+def test_points_that_are_proved_together_are_the_optima_of_their_own_searches(name, objectives):
+    front = reliopt.front(name, objectives, points=12)
+    assert (len(front), front.proved) == (12, True)
+    for point in front.points[::2]:
+        alone = reliopt.solve(front.system.replace(limits={x: point.resources[x] for x in objectives[1:]}), "exact")
+        assert point.unreliability == pytest.approx(alone.unreliability, rel=1e-6)
+
+
+def test_a_very_long_series_gets_proved_points():
+    subsystems = [{"name": f"s{at}", "reliability": 0.99 + at / 40_000, "cost": 1 + at % 7} for at in range(300)]
+    system = System(subsystems, limits={"cost": 3_000}, defaults={"max_units": 4})
+    prover = PointProver(Objectives(system, THREE[:2]), Clock())
+    points = prover.front(8)
+    assert (len(points), prover.proves(points)) == (8, True)
+    for point in points[::3]:
+        alone = reliopt.solve(system.replace(limits=point.resources), "exact")
+        assert point.unreliability == pytest.approx(alone.unreliability, rel=1e-9)
+
+
+def test_a_front_proves_that_no_design_exists_and_says_what_would_do():
+    front = reliopt.front(reliopt.load("overspeed", limits={"reliability": 0.99999}))
+    assert (len(front), front.proved, front.notes[0]) == (0, True, "No design meets the limits.")
+    assert any("0.9999546" in note and "reliability" in note for note in front.notes)
+
+
+def test_the_points_of_a_sweep_have_the_worths_of_their_own_runs():
+    for point in reliopt.sweep("series", "cost", [60, 120, 175], "exact"):
+        alone = reliopt.solve(point.system, "exact")
+        assert point.reliability == pytest.approx(alone.reliability, rel=1e-9)
+        assert [x.gain for x in point.worth.values()] == pytest.approx([x.gain for x in alone.worth.values()], abs=1e-7)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..exact.front import PointProver
+from ..exact.ties import as_compared
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
 from ..model.system import System
@@ -56,7 +57,7 @@ def _around(best: Evaluation, resource: str, clock: Clock) -> TradeOff | None:
     )
     prover = PointProver(objectives, clock, _EFFORT, _EFFORT_OF_A_POINT)
     points = prover.near(best, [np.array([math.inf, cap]) for cap in caps])
-    scores = np.array([point.quantities[[position, 0]] for point in points]).reshape(-1, 2)
+    scores = np.array([as_compared(point)[[position, 0]] for point in points]).reshape(-1, 2)
     points = sorted((points[at] for at in undominated(scores)), key=lambda point: point.quantities[position])
     if len(points) < 2:
         return None

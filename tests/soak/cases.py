@@ -103,7 +103,7 @@ def run(seed):
         truth = Truth(oracle, _on_a_grid(oracle, rng) if chosen else None)
         assert all(math.isfinite(totals["loss"]) for totals in truth.every)
         case = Case(system, truth, rng, not chosen, hampered)
-        dearer = rng.choice(claims.DEARER)
+        dearer = rng.choices(list(claims.DEARER), list(claims.DEARER.values()))[0]
         for claim in (*claims.CHEAP, dearer):
             claim(case)
         return case.result.status, dearer.__name__

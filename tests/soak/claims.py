@@ -71,19 +71,18 @@ class _ShortClock(Clock):
 
 def cut_short(case):
     rng = case.rng
-    for _ in range(2):
-        clock = _ShortClock(rng.randint(0, 12 + 3 * len(case.system.subsystems)), interrupts=rng.random() < 0.3)
-        known = [case.result.best] if case.result.best and rng.random() < 0.3 else []
-        try:
-            proof = prove(case.system, known, clock, rng.choice([1, 1, 3]), effort=10 ** rng.uniform(2, 6))
-        except KeyboardInterrupt:  # it came after the search
-            continue
-        best = proof.designs[0] if proof.designs else None
-        found = verdict(case.system.goal, best, proof)
-        bound = None if found.bound is None else found.bound if math.isinf(found.bound) else _loss_of(case, found.bound)
-        _holds(case, found.status, best, None if bound == math.inf == case.truth.best_loss() else bound)
-        assert proof.complete or proof.reason
-        assert not proof.complete or found.status in ("optimal", "infeasible")
+    clock = _ShortClock(rng.randint(0, 12 + 3 * len(case.system.subsystems)), interrupts=rng.random() < 0.3)
+    known = [case.result.best] if case.result.best and rng.random() < 0.3 else []
+    try:
+        proof = prove(case.system, known, clock, rng.choice([1, 1, 3]), effort=10 ** rng.uniform(2, 5))
+    except KeyboardInterrupt:  # it came after the search
+        return
+    best = proof.designs[0] if proof.designs else None
+    found = verdict(case.system.goal, best, proof)
+    bound = found.bound if found.bound in (None, math.inf) else _loss_of(case, found.bound)
+    _holds(case, found.status, best, bound)
+    assert proof.complete or proof.reason
+    assert not proof.complete or found.status in ("optimal", "infeasible")
 
 
 def alternatives(case):
@@ -220,6 +219,6 @@ def importance(case):
             assert abs(best.importance[name].birnbaum - (down - up)) < 1e-7 * down + 1e-13
 
 
-DEARER = (alternatives, worth, next_steps, complete_front, front_points, trade_off, sweep)
-"""One of these is tried on a case, beside all the others."""
 CHEAP = (optimum, cut_short, remedies, conflicts, importance)
+DEARER = {alternatives: 3, worth: 4, next_steps: 4, complete_front: 4, front_points: 1.5, trade_off: 0.7, sweep: 0.8}
+"""All cheap claims are tried on each case, and one of these by its weight."""

@@ -102,7 +102,7 @@ class PlantOracle(Oracle):
         for switch, main, backup in self.pairs:
             key = main, repr(design[main]), repr(design[backup])
             if self.time is None:
-                self.known[key] = q[main] * (1 - float(switch) * (1 - q[backup]))
+                self.known[key] = q[main] * (1 - float(switch) + float(switch) * q[backup])
             elif key not in self.known:
                 both = [self.units(name, design[name]) for name in (main, backup)]
                 self.known[key] = blocks.backed_up_failure(*both, float(switch), self.time)

@@ -23,10 +23,11 @@ def ceiling(name, limit):
 
 
 def meets(totals, limits, slack=1e-12):
-    return not totals.get("broken") and all(
-        amount(totals, name) <= ceiling(name, limit) + slack * abs(ceiling(name, limit)) + 5e-16 * (name in MEASURES)
-        for name, limit in limits.items()
-    )
+    def met(name, most):
+        of_a_probability = min(5e-16, 1e-3 * most) if name in MEASURES else 0
+        return amount(totals, name) <= most + slack * abs(most) + of_a_probability
+
+    return not totals.get("broken") and all(met(name, ceiling(name, limit)) for name, limit in limits.items())
 
 
 def clearly_less(value, other):

@@ -1,0 +1,133 @@
+"""Systems that once got a false or a slow answer, and the account of a proof."""
+
+import math
+
+import pytest
+
+import reliopt_pymoo as reliopt
+from reliopt_pymoo import System
+from reliopt_pymoo.exact.account import Account
+from reliopt_pymoo.exact.continuous import leaf
+from reliopt_pymoo.exact.search import prove
+
+QUICK = 3e5  # of effort: a third of a second
+CHOSEN = {"min_reliability": 0.5, "max_reliability": 0.99, "max_units": 1}
+PAIR = [{"name": "a"}, {"name": "b"}]
+
+
+def test_the_bound_is_that_of_the_least_piece_until_all_are_closed():
+    account = Account()
+    account.whole.raise_bound(1)
+    first, second = account.whole.split(2)
+    first.set_aside("too hard")
+    first.close(5)
+    second.raise_bound(4)
+    second.close(3)
+    assert (account.bound, account.complete, account.reason) == (1, False, "too hard")
+    account.close_above(0.5)
+    assert (account.bound, account.complete) == (1, True)
+
+
+def with_a_needle(width):
+    """The module itself costs 0.9 at a reliability of 0.9, and nowhere else so little."""
+    cost = f"10 * r - 8.1 * exp(-((r - 0.9) / {width})^2) + 0.001 * sqrt(r*r - 1.94*r + 0.94090001)"
+    child = {"name": "child", "parent": "module", "min_reliability": 0.749, "max_reliability": 0.751, "cost": "8 * r"}
+    return System([{"name": "module", "cost": cost}, child], defaults=CHOSEN, limits={"cost": 6})
+
+
+@pytest.mark.parametrize("width", [1e-4, 1e-5])
+def test_a_needle_in_a_cost_is_found(width):
+    result = reliopt.solve(with_a_needle(width), "exact")
+    assert result.status == "optimal"
+    assert 0.9 < result.reliability < 0.9 + 2 * width
+
+
+def test_a_leaf_that_is_left_unsettled_keeps_the_bound_low(monkeypatch):
+    monkeypatch.setattr(leaf, "_MOST_BOXES", 1)
+    result = reliopt.solve(with_a_needle(1e-5), "exact")
+    assert (result.status, result.bound > 0.9, "did not close" in result.reason) == ("feasible", True, True)
+
+
+@pytest.mark.parametrize("floor", [1e-3, 1e-5, 3e-7, 1e-9])
+def test_a_low_floor_can_be_met_exactly(floor):
+    unit = {"name": "a", "reliability": floor, "cost": 1, "max_units": 1}
+    result = reliopt.solve(System([unit], minimize="cost", limits={"reliability": floor}), "exact")
+    assert (result.status, result.objective) == ("optimal", 1)
+
+
+def test_a_floor_too_low_to_tell_is_not_called_infeasible():
+    unit = {"name": "a", "reliability": 1e-18, "cost": 1, "max_units": 1}
+    result = reliopt.solve(System([unit], minimize="cost", limits={"reliability": 1e-18}), "exact")
+    assert (result.status, "too few digits" in result.reason) == ("unknown", True)
+
+
+def test_ties_on_a_front_are_broken_by_its_own_objectives():
+    light = {"name": "light", "min_reliability": 0.8, "max_reliability": 0.9, "cost": 20, "weight": "r"}
+    others = [{"name": f"w{x}", "reliability": 0.9, "cost": cost, "weight": x} for cost, x in ((4, 8), (1, 10))]
+    spare = {"name": "spare", "min_units": 0, "reliability": 0.8, "cost": 1, "weight": 0}
+    subsystems = [{"name": "a", "part": [light, *others]}, spare]
+    system = System(subsystems, structure="parallel(a, spare)", defaults={"max_units": 1})
+    front = reliopt.front(system, ["weight", "cost"], "exact")
+    assert front.proved
+    assert sorted(front.F.round(9).tolist()) == [[0.8, 20], [8, 4], [10, 1]]
+
+
+def test_a_floor_can_be_eased_to_nothing():
+    unit = {"name": "a", "reliability": 0.9, "cost": 5, "min_units": 0}
+    worth = reliopt.solve(System([unit], minimize="cost", limits={"reliability": 0.05})).worth["reliability"]
+    assert (worth.step, worth.gain, worth.proved) == (0.05, 5, True)
+
+
+def test_a_remedy_admits_a_design_to_its_last_digit():
+    unit = {"name": "a", "reliability": 0.9987, "cost": 1, "max_units": 5}
+    system = System([unit], minimize="cost", limits={"reliability": 0.9999999999999963})
+    remedy = reliopt.solve(system, "exact").remedies["reliability"]
+    assert (remedy.needed, remedy.proved) == (0.9999999999999962, True)
+    assert reliopt.solve(system.replace(limits={"reliability": remedy.needed}), "exact").status == "optimal"
+
+
+def quickly(system):
+    proof = prove(system, effort=QUICK)
+    assert proof.complete
+    return proof.designs[0]
+
+
+def test_a_perfect_unit_in_parallel_needs_nothing_else():
+    others = [{"name": f"s{at}", "reliability": 0.64 + at / 30, "cost": 1 + at, "weight": 4} for at in range(5)]
+    perfect = {"name": "s5", "reliability": 1, "cost": 1, "weight": 1, "max_units": 1}
+    structure = "parallel(s0, s1, s2, s3, s4, s5)"
+    best = quickly(System([*others, perfect], structure=structure, limits={"cost": 100, "weight": 100}))
+    assert (best.reliability, best.resources) == (1, {"cost": 16, "weight": 21})
+
+
+@pytest.mark.parametrize(
+    ("cost", "limit"),
+    [
+        ("n + sqrt(r*r - 1.4*r + 0.4901)", 2.2),
+        ("n + ln(100*r*r - 140*r + 49.01) / 100", 2),
+        ("n - 0.001 / (r*r - 1.4*r + 0.4901)", 1.8),
+    ],
+)
+def test_terms_that_cancel_under_a_root_or_a_division_are_bounded(cost, limit):
+    system = System(PAIR, defaults=CHOSEN, resources={"cost": cost}, limits={"cost": limit})
+    grid = [0.5 + 0.49 * at / 300 for at in range(301)]
+    costs = [eval(cost, {"sqrt": math.sqrt, "ln": math.log, "n": 1, "r": r}) for r in grid]
+    pairs = list(zip(grid, costs, strict=True))
+    on_the_grid = max(a * b for a, first in pairs for b, second in pairs if first + second <= limit)
+    assert on_the_grid <= quickly(system).reliability * (1 + 1e-9) < on_the_grid + 0.005
+
+
+def test_an_objective_of_exactly_zero_is_proved():
+    attain = {"reliability": {"target": 0.81}, "cost": {"target": 18}}
+    system = System(PAIR, defaults=CHOSEN, resources={"cost": "n * 10 * r"}, attain=attain)
+    assert quickly(system).objective == pytest.approx(0, abs=1e-10)
+    assert reliopt.solve(system, "exact").status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("structure", "cost", "reliability"),
+    [("parallel(a, b)", "-n * ln(1 - r)", 1 - math.exp(-5)), ("series(a, b)", "n * (2.75 + ln(r))", math.exp(-0.5))],
+)
+def test_a_flat_ridge_is_proved(structure, cost, reliability):
+    system = System(PAIR, structure=structure, defaults=CHOSEN, resources={"cost": cost}, limits={"cost": 5})
+    assert quickly(system).reliability == pytest.approx(reliability, rel=1e-9)

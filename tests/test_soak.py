@@ -1,0 +1,41 @@
+"""A quick share of the soak, and proof that its checks can fail."""
+
+import pytest
+from soak import cases
+
+from reliopt_pymoo.exact import rows
+from reliopt_pymoo.exact.account import Piece
+from reliopt_pymoo.exact.options import listing
+
+# These once showed a fault: a row of the rules with a ceiling of 0, and designs that never work on a front.
+FOUND = [170, 437, 875, 1256]
+
+
+@pytest.mark.parametrize("seed", [*range(100), *FOUND])
+def test_every_claim_about_a_random_system_is_true(seed):
+    cases.run(seed)
+
+
+def fails_on_some(seeds):
+    for seed in seeds:
+        try:
+            cases.run(seed)
+        except AssertionError:
+            return True
+    return False
+
+
+def test_the_soak_notices_a_cap_that_is_a_hair_too_tight(monkeypatch):
+    monkeypatch.setattr(rows, "GRANULE_ROUNDING", -1e-6)
+    assert fails_on_some(range(40))
+
+
+def test_the_soak_notices_dominance_that_overlooks_a_resource(monkeypatch):
+    undominated = listing.undominated
+    monkeypatch.setattr(listing, "undominated", lambda points, depth: undominated(points[:, :2], depth))
+    assert fails_on_some(range(60))
+
+
+def test_the_soak_notices_a_bound_that_is_too_high(monkeypatch):
+    monkeypatch.setattr(Piece, "raise_bound", lambda piece, bound: setattr(piece, "bound", bound + 0.05 * abs(bound)))
+    assert fails_on_some(range(60))
