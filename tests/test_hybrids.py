@@ -121,14 +121,14 @@ def test_terminations_callbacks_history_and_verbose(capsys):
     found = minimize(
         get_problem("series"),
         HybridGA(pop_size=20, effort=0.1),
-        ("n_eval", 200),
+        ("n_gen", 10),
         seed=1,
         verbose=True,
         save_history=True,
         callback=lambda algorithm: seen.append((algorithm.n_gen, len(algorithm.pop), len(algorithm.off))),
     )
     assert seen == [(generation, 20, 20) for generation in range(1, 11)]
-    assert found.F[0] < found.history[-1].opt[0].f
+    assert found.F[0] == found.history[-1].opt[0].f < found.history[-2].opt[0].f
     lines = capsys.readouterr().out.splitlines()
     assert "f_gap" in lines[1]
     assert float(lines[-1].split("|")[-1]) == pytest.approx(found.F[0] - np.log(-np.log(OPTIMA["series"])), abs=1e-8)

@@ -47,7 +47,7 @@ def test_methods_on_their_papers_problems(method, name, objective):
 
 
 def test_mahato_reaches_the_optimum_of_its_paper():
-    result = reliopt.solve(reliopt.load("mahato", defaults={"max_units": 4}), "mahato")
+    result = reliopt.solve("mahato", "mahato", generations=60)
     assert result.objective == pytest.approx(0.906443, abs=5e-7)
 
 

@@ -7,9 +7,11 @@ import numpy as np
 from ..checks.errors import InputError, as_positive, as_probability, as_whole
 from ..numeric.arrays import FloatArray
 from .base import ArrayAlgorithm
+from .breeding import repaired
 from .operators import neighbour_steps
 from .papers import MoriGA
-from .space import Scored, Space
+from .scored import Scored
+from .space import Space
 
 _PENALTY = 3.0
 """At first, in typical steps of the objective for each typical step past a limit. It then rises while the walk is
@@ -70,7 +72,21 @@ def _typical(changes: FloatArray) -> float:
 
 
 class SimulatedAnnealing(ArrayAlgorithm):
-    """From a random design. A generation is one of `steps` temperatures, the first by default a typical move's size."""
+    """Simulated annealing from a random design. Each temperature is a generation.
+
+    Parameters
+    ----------
+    steps
+        How many temperatures, unless a termination is given.
+    cooling
+        The ratio of each temperature to the one before.
+    moves
+        The evaluations at each temperature.
+    temperature
+        The first. By default the change in the objective that a typical move makes.
+    **options
+        Those of every pymoo algorithm, such as `seed` and `callback`.
+    """
 
     stage = "annealing"
 
@@ -86,11 +102,13 @@ class SimulatedAnnealing(ArrayAlgorithm):
         self.chain = _Chain(cooling, moves, temperature)
 
     def propose(self) -> FloatArray:
+        """Some neighbours of the present design."""
         if not self.is_initialized:
             return self.space.first(1, self.random_state)
         return self.chain.propose(self.members, self.space, self.random_state)
 
     def accept(self, scored: Scored) -> bool:
+        """Moves to the first of the `scored` neighbours that passes the test of Metropolis."""
         self.members, cooled = (
             self.chain.accept(self.members, scored, self.random_state) if self.is_initialized else (scored, True)
         )
@@ -98,7 +116,15 @@ class SimulatedAnnealing(ArrayAlgorithm):
 
 
 class GAThenAnnealing(MoriGA):
-    """A short GA finds the design from which the annealing starts. The defaults make 303,000 evaluations."""
+    """A short GA finds the design from which the annealing starts. The defaults make 303,000 evaluations.
+
+    Parameters
+    ----------
+    pop_size, generations, crossover_rate, mutation_rate, inversion_rate, refine, **options
+        As in `MoriGA`.
+    steps, cooling, moves, temperature
+        As in `SimulatedAnnealing`.
+    """
 
     def __init__(
         self,
@@ -111,22 +137,26 @@ class GAThenAnnealing(MoriGA):
         crossover_rate: float = 0.5,
         mutation_rate: float | None = None,
         inversion_rate: float = 0.05,
+        *,
+        refine: str | None = None,
         **options: Any,
     ) -> None:
         self.generations = as_whole("generations", generations, 1)
         total = self.generations + as_whole("steps", steps, 1)
-        super().__init__(pop_size, total, crossover_rate, mutation_rate, inversion_rate, **options)
+        super().__init__(pop_size, total, crossover_rate, mutation_rate, inversion_rate, refine=refine, **options)
         self.chain = _Chain(cooling, moves, temperature)
 
     def propose(self) -> FloatArray:
+        """Offspring, and after the GA's generations some neighbours."""
         if self.n_iter <= self.generations:
             return super().propose()
         if self.stage == "ga":
             self.end_stage(self.stage)
             self.stage, self.members = "annealing", self.members[self.members.order()[:1]]
-        return self.chain.propose(self.members, self.space, self.random_state)
+        return repaired(self, self.chain.propose(self.members, self.space, self.random_state))
 
     def accept(self, scored: Scored) -> bool:
+        """Takes the `scored` candidates as the present stage does."""
         if self.stage == "ga":
             return super().accept(scored)
         self.members, cooled = self.chain.accept(self.members, scored, self.random_state)

@@ -8,11 +8,23 @@ from ..checks.errors import as_whole
 from ..numeric.arrays import FloatArray
 from .base import ArrayAlgorithm
 from .genetic import MOST_MEMBERS
-from .space import Scored
+from .scored import Scored
 
 
 class EvolutionStrategy(ArrayAlgorithm):
-    """A (mu, lambda) strategy with pymoo's self-adaptive step sizes. The best `parents` of the children go on."""
+    """A (mu, lambda) strategy with pymoo's self-adaptive step sizes.
+
+    Parameters
+    ----------
+    parents
+        How many of the children go on.
+    children
+        How many there are in a generation.
+    generations
+        When to stop, unless a termination is given.
+    **options
+        Those of every pymoo algorithm, such as `seed` and `callback`.
+    """
 
     stage = "es"
 
@@ -22,6 +34,7 @@ class EvolutionStrategy(ArrayAlgorithm):
         self.children = as_whole("children", children, self.parents, MOST_MEMBERS)
 
     def propose(self) -> FloatArray:
+        """The children, each with step sizes of its own."""
         from pymoo.algorithms.soo.nonconvex.es import es_mut_repair, es_sigma
 
         space, random = self.space, self.random_state
@@ -40,6 +53,7 @@ class EvolutionStrategy(ArrayAlgorithm):
         return space.snap(es_mut_repair(moved, x, self.sigma, *bounds, 10, random_state=random))
 
     def accept(self, scored: Scored) -> bool:
+        """The best of the `scored` children replace the parents."""
         best = scored.order()[: self.parents]
         self.members, self.kept_sigma = scored[best], self.sigma[best]
         return True

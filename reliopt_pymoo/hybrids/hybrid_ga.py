@@ -1,28 +1,48 @@
-"""A GA to find the valley, then a local method to find its floor."""
+"""A GA to find the valleys, and a local method to find their floors."""
 
 from typing import Any
 
-import numpy as np
+from pymoo.termination.default import DefaultSingleObjectiveTermination
 
-from ..checks.errors import as_amount, as_whole
+from ..problems.problem import SystemProblem
 from .genetic import GeneticAlgorithm
-from .improvers import check_refinement, improver_for, stage_name
+from .refining.base import Settings
+
+_GENERATIONS = 50
 
 
 class HybridGA(GeneticAlgorithm):
-    """Runs the GA until its termination, then refines the best `starts` integer designs and their neighbours.
+    """A GA that takes turns with SLSQP and with a local search on the integers.
 
-    A system is refined by SLSQP on exact gradients, and any other problem by finite differences. `refine="minlp"` then
-    also solves a MINLP around the best design with the Pyomo `solver`. `effort` scales the search among neighbours,
-    and 0 leaves the integers alone. The refinement's evaluations are counted, but come after the termination.
+    A problem from `get_problem` is refined on its exact gradients. Any other is refined on its own `dF` and `dG`, or
+    else by finite differences. A termination by evaluations or by time covers the refinement too, and no point is
+    evaluated twice.
+
+    Parameters
+    ----------
+    pop_size
+        The size of the population.
+    generations
+        When to stop, unless a termination is given. By default a system gets 50, and any other problem goes on until
+        that many have gained nothing.
+    refine
+        `"slsqp"`, or None for the GA alone. On a system, `"minlp"` then also solves a MINLP around the best design.
+    starts
+        How many of the best integer designs are refined at the end.
+    effort
+        Scales the local search on a system's counts. On any problem, 0 leaves the integers to the GA.
+    solver
+        The Pyomo solver of `refine="minlp"`.
+    **options
+        Those of `GeneticAlgorithm`, such as `crossover`, `repair` and `sampling`, and of every pymoo algorithm.
     """
 
-    starts_small = True
+    interleaves = True
 
     def __init__(
         self,
         pop_size: int = 60,
-        generations: int = 50,
+        generations: int | None = None,
         *,
         refine: str | None = "slsqp",
         starts: int = 6,
@@ -30,32 +50,33 @@ class HybridGA(GeneticAlgorithm):
         solver: str = "scip",
         **options: Any,
     ) -> None:
-        super().__init__(pop_size, generations, **options)
-        self.refinement, self.solver = check_refinement(refine), solver
-        self.starts, self.effort = as_whole("starts", starts, 1, 1_000), as_amount("effort", effort)
-        self.keep = max(self.keep, self.starts)
+        if self.interleaves:
+            options.setdefault("eliminate_duplicates", True)
+        super().__init__(pop_size, _GENERATIONS if generations is None else generations, **options)
+        self.settings = Settings(refine, starts, effort, solver).checked()
+        self.keep = max(self.keep, self.settings.starts)
+        self._by_default = self.termination if generations is None and "termination" not in options else None
 
-    def _setup(self, problem: Any, **kwargs: Any) -> None:
-        super()._setup(problem, **kwargs)
-        if self.refinement:
-            improver_for(self, self.refinement, self.solver)
-
-    def refine(self) -> None:
-        if not self.refinement or self.hall is None:
-            return
-        improver = improver_for(self, self.refinement, self.solver)
-        # Larger problems with reals need more steps, each of which takes a run of SLSQP.
-        effort = 1e6 * self.effort * np.clip(np.count_nonzero(~self.space.whole) / 3, 1, 8)
-        self.refined = improver.improve(self.hall.X, 0, np.full(1, np.inf), self.starts, effort)
-        if not self.refined.cv[0]:
-            self.improved(float(self.refined.F[0, 0]), self.evaluator.n_eval)
-        self.end_stage(stage_name(self.refinement, self.space))
+    def setup(self, problem: Any, *args: Any, **kwargs: Any) -> "HybridGA":
+        """As in pymoo."""
+        if self.termination is self._by_default and not isinstance(problem, SystemProblem):
+            self.termination = DefaultSingleObjectiveTermination(period=_GENERATIONS)
+        super().setup(problem, *args, **kwargs)
+        return self
 
 
 class GAThenSLSQP(HybridGA):
-    """The hybrid of Saleem, Dao and Liu (2018): SLSQP starts from the GA's final point, and keeps its integers."""
+    """The hybrid of Saleem, Dao and Liu (2018): SLSQP starts from the GA's final point, and keeps its integers.
 
-    starts_small = False
+    Parameters
+    ----------
+    pop_size, generations, refine, **options
+        As in `HybridGA`.
+    """
 
-    def __init__(self, pop_size: int = 100, generations: int = 100, **options: Any) -> None:
-        super().__init__(pop_size, generations, starts=1, effort=0, **options)
+    interleaves = False
+
+    def __init__(
+        self, pop_size: int = 100, generations: int = 100, *, refine: str | None = "slsqp", **options: Any
+    ) -> None:
+        super().__init__(pop_size, generations, refine=refine, starts=1, effort=0, **options)

@@ -1,37 +1,54 @@
-"""NSGA-II to find the shape of a front, then a local method to put each point on it."""
+"""NSGA-II to find the shape of a front, and a local method to put each point on it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 
 from ..checks.errors import InputError, as_whole
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.dominance import undominated
-from ..refine.tracing import Point, trace
+from ..problems.problem import SystemProblem
 from .genetic import GeneticAlgorithm
-from .improvers import check_refinement, improver_for, stage_name
-from .space import Scored
+from .refining.base import Refinement, Settings
+from .refining.front import FrontRefinement
+from .refining.system_front import SystemFrontRefinement
+from .scored import Scored
 
-_EFFORT = 1.3e5
-_NEIGHBOURS = 30
+_GENERATIONS = 60
+_MOST_POINTS = 2_000
+_HUGE = 1e150  # stands for an infinite objective, between which there would be no distance
 
 
 class HybridNSGA2(GeneticAlgorithm):
-    """Runs NSGA-II until its termination. Then it finds the ends of the front, refines its points, fills its holes
-    and drops what is dominated, which leaves at most `points` of them (by default `pop_size`).
+    """NSGA-II with a local method that finds the ends of the front and moves its points onto it.
 
-    `refine` and `solver` are as in `HybridGA`. `refine=None` gives NSGA-II alone.
+    A termination by evaluations or by time covers the refinement too, and no point is evaluated twice.
+
+    Parameters
+    ----------
+    pop_size
+        The size of the population.
+    generations
+        When to stop, unless a termination is given. By default a system gets 60, and any other problem goes on until
+        the front has settled, as under pymoo's `NSGA2`.
+    refine, solver
+        As in `HybridGA`. `refine=None` gives NSGA-II alone.
+    points
+        The most points of the refined front. By default `pop_size`.
+    **options
+        Those of `GeneticAlgorithm`, such as `crossover`, `repair` and `sampling`, and of every pymoo algorithm.
     """
 
     stage = "nsga2"
     single_objective = False
-    starts_small = True
+    interleaves = True
+    tournament_type = "comp_by_dom_and_crowding"  # pymoo's `binary_tournament` reads it
 
     def __init__(
         self,
         pop_size: int = 100,
-        generations: int = 60,
+        generations: int | None = None,
         *,
         refine: str | None = "slsqp",
         points: int | None = None,
@@ -40,68 +57,83 @@ class HybridNSGA2(GeneticAlgorithm):
     ) -> None:
         from pymoo.util.display.multi import MultiObjectiveOutput
 
-        super().__init__(pop_size, generations, **{"output": MultiObjectiveOutput(), **options})
-        self.refinement, self.solver, self.keep = check_refinement(refine), solver, 1
-        self.points = self.pop_size if points is None else as_whole("points", points, 2, 2_000)
+        options = {"output": MultiObjectiveOutput(), "eliminate_duplicates": True, **options}
+        super().__init__(pop_size, _GENERATIONS if generations is None else generations, **options)
+        self.settings = Settings(refine, solver=solver).checked()
+        self.points = self.pop_size if points is None else as_whole("points", points, 2, _MOST_POINTS)
+        self._by_default = self.termination if generations is None and "termination" not in options else None
 
-    def _setup(self, problem: Any, **kwargs: Any) -> None:
-        if not 2 <= problem.n_obj <= 4:
-            raise InputError(f"HybridNSGA2 needs two to four objectives, not {problem.n_obj}. For one, use HybridGA.")
-        super()._setup(problem, **kwargs)
-        if self.refinement:
-            improver_for(self, self.refinement, self.solver)
+    def setup(self, problem: Any, *args: Any, **kwargs: Any) -> "HybridNSGA2":
+        """As in pymoo."""
+        if self.termination is self._by_default and not isinstance(problem, SystemProblem):
+            self.termination = None
+        super().setup(problem, *args, **kwargs)
+        return self
+
+    def check_objectives(self, problem: Any) -> None:
+        """Refuses a `problem` with one objective."""
+        if problem.n_obj < 2:
+            raise InputError(f"HybridNSGA2 needs two objectives or more, not {problem.n_obj}. For one, use HybridGA.")
+
+    def system_refinement(self) -> Refinement:
+        """Traces the front by caps on all objectives but one."""
+        return SystemFrontRefinement(self)
+
+    def general_refinement(self) -> Refinement:
+        """Pushes members onto the front between generations."""
+        return FrontRefinement(self)
 
     def found(self, first: Scored) -> Scored:
-        return self._ranked(first)
+        """The `first` candidates, in order."""
+        return self._best_first(first)
 
     def survive(self, children: Scored) -> Scored:
-        self.refined = None
-        return self._ranked(self.merged(children))
+        """The best of the members and their `children`, in order."""
+        return self._best_first(self.merged(children))
 
     def standing(self) -> IntArray:
+        """The members are kept in order."""
         return np.arange(len(self.members))
 
-    def _ranked(self, scored: Scored) -> Scored:
-        """The best `pop_size`, in order: by feasibility, then by front, then by crowding."""
-        from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+    def _best_first(self, scored: Scored) -> Scored:
+        """The best `pop_size`: by feasibility, then by front, then by crowding."""
+        rank, crowding = self._rank_and_crowding(scored)
+        return scored[np.lexsort((-crowding, rank, scored.violation(self.allowed_violation)))[: self.pop_size]]
+
+    def _rank_and_crowding(self, scored: Scored) -> tuple[IntArray, FloatArray]:
+        """Beside a refinement, the last front is thinned a point at a time, which keeps it more even."""
+        from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
         from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-        feasible = np.flatnonzero(scored.cv == 0)
-        rank, crowding = np.full(len(scored), len(scored)), np.zeros(len(scored))
-        fronts = NonDominatedSorting().do(scored.F[feasible], n_stop_if_ranked=self.pop_size) if len(feasible) else []
+        thinning = "pcd" if scored.F.shape[1] == 2 else "mnn"
+        measure = get_crowding_function(thinning if isinstance(self.refiner, FrontRefinement) else "cd")
+        feasible = np.flatnonzero(scored.violation(self.allowed_violation) == 0)
+        f = np.clip(scored.F, -_HUGE, _HUGE)
+        rank, crowding, places = np.full(len(scored), len(scored)), np.zeros(len(scored)), self.pop_size
+        fronts = NonDominatedSorting().do(f[feasible], n_stop_if_ranked=places) if len(feasible) else []
         for level, front in enumerate(feasible[members] for members in fronts):
-            rank[front], crowding[front] = level, calc_crowding_distance(scored.F[front]) if len(front) > 2 else np.inf
-        return scored[np.lexsort((-crowding, rank, scored.cv))[: self.pop_size]]
+            rank[front], crowding[front] = level, measure.do(f[front], n_remove=max(len(front) - places, 0))
+            places -= len(front)
+        return rank, crowding
+
+    def as_population(self, scored: Scored) -> Population:
+        """The `scored` candidates as pymoo's individuals. Members have their `rank` and `crowding`, as in `NSGA2`."""
+        population = super().as_population(scored)
+        if scored is getattr(self, "members", None) and self.survival is None:
+            rank, crowding = self._rank_and_crowding(scored)
+            population.set(rank=rank, crowding=crowding)
+        return population
+
+    @property
+    def front(self) -> Scored:
+        """The feasible members that no other beats, or else the one that is nearest to feasible."""
+        members = self.members
+        if members.cv.all():
+            return members[[members.cv.argmin()]]
+        members = members[members.cv == 0]
+        return members[undominated(np.clip(members.F, -_HUGE, _HUGE))]
 
     @property
     def optimum(self) -> Scored | None:
-        members = self.refined or getattr(self, "members", None)
-        if members is None or members.cv.all():
-            return members and members[:1]
-        members = members[members.cv == 0]
-        return members[undominated(members.F)]
-
-    def refine(self) -> None:
-        if not self.refinement:
-            return
-        improver, rough = improver_for(self, self.refinement, self.solver), self.optimum
-        assert rough is not None
-
-        def improve(starts: Sequence[Point], objective: int, caps: FloatArray) -> Point | None:
-            x = np.array([start.design.X[0] for start in starts]) if starts else self.members.X
-            first = list(dict(zip(reversed(self.space.keys(x)), reversed(range(len(x))), strict=True)).values())
-            # An end has no neighbours on the front to lean on, so it gets a search of its own.
-            end = np.isinf(caps).all()
-            best = improver.improve(
-                x[sorted(first)[:_NEIGHBOURS]], objective, caps, 4 if end else 1, _EFFORT * (4 if end else 1)
-            )
-            return None if best.cv[0] else Point(best.F[0], best[:1])
-
-        objectives = getattr(self.problem, "objectives", None)
-        points = [Point(rough.F[at], rough[[at]]) for at in np.flatnonzero(rough.cv == 0)]
-        lead = getattr(objectives, "lead", 0)
-        points = trace(points, improve, self.problem.n_obj, lead, self.points, self.clock)
-        if points:
-            points.sort(key=lambda point: tuple(point.scores))
-            self.refined = sum((point.design for point in points[1:]), points[0].design)
-        self.end_stage(stage_name(self.refinement, self.space))
+        """The refined front, or until there is one that of the members."""
+        return self.refiner.refined or (self.front if hasattr(self, "members") else None)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
-from pymoo.core.variable import get
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.inversion import InversionMutation
@@ -18,48 +17,70 @@ from .space import Space
 _REAL_BITS = 16
 
 
-def _space(problem: Any) -> Space:
-    return problem if isinstance(problem, Space) else Space(problem)
-
-
-def mutated(mutation: Mutation, space: Any, x: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """`Mutation.do` on an array."""
-    chosen = random.random((len(x), 1)) < get(mutation.prob)
-    return np.where(chosen, mutation._do(space, x, random_state=random), x)
+def _space(problem: Any, options: dict[str, Any]) -> Space:
+    """The variables as the algorithm among the `options` sees them, if it is one of ours."""
+    if isinstance(problem, Space):
+        return problem
+    space = getattr(options.get("algorithm"), "space", None)
+    return space if isinstance(space, Space) else Space(problem)
 
 
 class MixedCrossover(SBX):
-    """Simulated binary crossover for reals. Integers are exchanged whole: between two parts lies no third."""
+    """Simulated binary crossover for reals. Integers are exchanged whole: between two parts lies no third.
 
-    def __init__(self, prob: float = 0.9) -> None:
-        super().__init__(prob=prob, eta=5)
+    Parameters
+    ----------
+    prob
+        That two parents cross.
+    eta
+        The higher it is, the nearer the children's reals stay to their parents'.
+    """
+
+    def __init__(self, prob: float = 0.9, eta: float = 5) -> None:
+        super().__init__(prob=prob, eta=eta)
 
     def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
-        whole = _space(problem).whole
+        space = _space(problem, kwargs)
         exchanged = np.where(random_state.random(x.shape[1:]) < 0.5, x[::-1], x)
-        return (
-            exchanged if whole.all() else np.where(whole, exchanged, super()._do(problem, x, random_state=random_state))
-        )
+        if space.whole.all():
+            return exchanged
+        return np.where(space.whole, exchanged, super()._do(space, x, random_state=random_state))
 
 
 class MixedMutation(PM):
-    """Polynomial mutation for reals. A count moves by a unit or a few, and a choice is drawn afresh."""
+    """Polynomial mutation for reals. A count moves by a unit or a few, and a choice is drawn afresh.
 
-    def __init__(self, prob_var: float | None = None) -> None:
-        super().__init__(prob=1.0, eta=15, prob_var=prob_var)
+    Parameters
+    ----------
+    prob_var
+        That a variable mutates. By default one over their number.
+    eta
+        The higher it is, the shorter the steps of the reals.
+    redrawn
+        The share of the reals' mutations that draw them afresh, to cross a plateau that short steps would not.
+    prob
+        That a child mutates at all.
+    """
+
+    def __init__(self, prob_var: float | None = None, eta: float = 15, redrawn: float = 0.0, prob: float = 1.0) -> None:
+        super().__init__(prob=prob, eta=eta, prob_var=prob_var)
+        self.redrawn = redrawn
 
     def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
-        space, random = _space(problem), random_state
+        space, random = _space(problem, kwargs), random_state
         stride = random.geometric(np.minimum(0.7, 5 / np.maximum(space.xu - space.xl, 1)), x.shape)
         moved = np.where(space.nominal, space.sample(len(x), random), x + stride * random.choice([-1, 1], x.shape))
         moved = np.where(random.random(x.shape) < self.get_prob_var(problem), moved, x)
         if not space.whole.all():
-            moved = np.where(space.whole, moved, super()._do(problem, x, random_state=random))
+            moved = np.where(space.whole, moved, super()._do(space, x, random_state=random))
+        if self.redrawn:
+            redrawn = ~space.whole & (moved != x) & (random.random(x.shape) < self.redrawn)
+            moved = np.where(redrawn, space.sample(len(x), random), moved)
         return space.snap(moved)
 
 
 class ArithmeticCrossover(Crossover):
-    """Two complementary random blends of the parents."""
+    """Two complementary random blends of the parents, with the probability `prob`."""
 
     def __init__(self, prob: float) -> None:
         super().__init__(2, 2, prob=prob)
@@ -70,27 +91,30 @@ class ArithmeticCrossover(Crossover):
 
 
 class IntermediateCrossover(Crossover):
-    """In each gene the parents step towards each other by the same random amount, a whole one for an integer."""
+    """In each gene the parents step towards each other by the same random amount, a whole one for an integer.
+
+    `prob` is the probability that two parents cross.
+    """
 
     def __init__(self, prob: float) -> None:
         super().__init__(2, 2, prob=prob)
 
     def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
-        whole, apart = _space(problem).whole, x[::-1] - x
+        whole, apart = _space(problem, kwargs).whole, x[::-1] - x
         step = random_state.random(x.shape[1:]) * (np.abs(apart[0]) + whole)
         return x + np.sign(apart) * np.where(whole, np.floor(step), step)
 
 
 class UniformMutation(Mutation):
-    """A gene is drawn afresh between its bounds."""
+    """A gene is drawn afresh between its bounds, with the probability `prob_var`."""
 
     def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
-        fresh = _space(problem).sample(len(x), random_state)
+        fresh = _space(problem, kwargs).sample(len(x), random_state)
         return np.where(random_state.random(x.shape) < self.get_prob_var(problem), fresh, x)
 
 
 def neighbour_steps(space: Space, x: FloatArray, random: np.random.Generator) -> FloatArray:
-    """For each gene, a step up or down that stays in bounds: 1 for an integer, 0.01% to 20% of its range for a real."""
+    """For each gene of `x`, a `random` step within the `space`: 1 for an integer, 0.01% to 20% of a real's range."""
     size: Any = 1.0
     if not space.whole.all():
         size = np.where(space.whole, 1.0, (space.xu - space.xl) * 10 ** random.uniform(-4, -0.7, x.shape))
@@ -99,10 +123,10 @@ def neighbour_steps(space: Space, x: FloatArray, random: np.random.Generator) ->
 
 
 class NeighbourMutation(Mutation):
-    """One-neighbourhood mutation: a gene moves to the next value up or down."""
+    """One-neighbourhood mutation: a gene moves to the next value up or down, with the probability `prob_var`."""
 
     def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
-        space, chosen = _space(problem), random_state.random(x.shape) < self.get_prob_var(problem)
+        space, chosen = _space(problem, kwargs), random_state.random(x.shape) < self.get_prob_var(problem)
         return space.snap(x + chosen * neighbour_steps(space, x, random_state))
 
 
@@ -125,26 +149,26 @@ class _Bits:
 
 
 class BinaryCrossover(Crossover):
-    """One of pymoo's crossovers, applied to the binary code of the variables."""
+    """`on_bits`, one of pymoo's crossovers, applied to the variables' binary code with the probability `prob`."""
 
     def __init__(self, on_bits: Crossover, prob: float) -> None:
         super().__init__(2, 2, prob=prob)
         self.on_bits = on_bits
 
     def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
-        bits = _Bits(_space(problem))
+        bits = _Bits(_space(problem, kwargs))
         return bits.decode(self.on_bits._do(bits.problem, bits.encode(x), random_state=random_state))
 
 
 class BinaryMutation(Mutation):
-    """Flips bits of the binary code, and with the probability `inversion` reverses a stretch of it."""
+    """Flips each bit of the binary code with the probability `prob_var`, and reverses a stretch with `inversion`."""
 
     def __init__(self, prob_var: float | None, inversion: float = 0.0) -> None:
         super().__init__()
         self.flip, self.inversion = BitflipMutation(prob_var=prob_var), InversionMutation(inversion)
 
     def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
-        bits = _Bits(_space(problem))
+        bits = _Bits(_space(problem, kwargs))
         code = self.flip._do(bits.problem, bits.encode(x), random_state=random_state)
         if self.inversion.prob and code.shape[1] > 1:
             code = self.inversion._do(bits.problem, code, random_state=random_state)

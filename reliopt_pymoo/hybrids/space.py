@@ -1,26 +1,39 @@
-"""Any bounded pymoo problem as arrays of numbers, and candidates with their scores."""
+"""The variables of any bounded pymoo problem, as arrays of numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from hashlib import blake2b
 from typing import Any
 
 import numpy as np
 from pymoo.core.variable import Binary, Choice, Integer
 
 from ..checks.errors import InputError
-from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.arrays import FloatArray
 from ..problems.encoding import CHOICE
 from ..problems.problem import SystemProblem
 
-EQUALITY_TOLERANCE = 1e-4  # pymoo's own
+_LONGEST_KEY = 128  # bytes; a longer one is replaced by its digest, since a run keeps the key of every point
+_DIGEST_SIZE = 16
 
 
 class Space:
-    """The variables. It has `xl`, `xu` and `n_var`, which is all that pymoo's operators ask of a problem."""
+    """Each variable as a number: a choice is its place among the options, and a truth value is 0 or 1.
 
-    def __init__(self, problem: Any) -> None:
+    It has `xl`, `xu` and `n_var`, as a problem does. `whole` marks the variables that are not real, and `nominal` those
+    of them whose values have no order.
+
+    Parameters
+    ----------
+    problem
+        Any pymoo problem with bounds.
+    sampled
+        The NumPy type of the `X` that the user's sampling gave. It says what the variables are where `vtype` does not.
+    """
+
+    def __init__(self, problem: Any, sampled: Any = None) -> None:
         self.encoding = problem.encoding if isinstance(problem, SystemProblem) else None
         self.variables = None if self.encoding else getattr(problem, "vars", None)
-        self.vtype = problem.vtype if problem.vtype in (int, bool) else float
+        self.vtype = float if self.encoding else _variable_type(problem.vtype, sampled)
         if self.encoding:
             low, high = self.encoding.low, self.encoding.high
             self.whole, self.nominal = self.encoding.whole, self.encoding.role == CHOICE
@@ -37,49 +50,67 @@ class Space:
             raise InputError(
                 "every variable of the problem needs a lower and an upper bound. Give xl and xu, or bounds."
             )
+        self.xl = np.where(self.whole, np.ceil(self.xl), self.xl)
+        self.xu = np.where(self.whole, np.floor(self.xu), self.xu)
+        self.names = list(getattr(problem, "vars", None) or ())
 
     def sample(self, size: int, random: np.random.Generator) -> FloatArray:
+        """`size` points, drawn evenly by `random`."""
         x = random.uniform(self.xl, self.xu + self.whole, (size, self.n_var))
         return self.snap(np.where(self.whole, np.floor(x), x))
 
     def first(self, size: int, random: np.random.Generator) -> FloatArray:
-        """A random first population."""
+        """A first population of `size`, drawn by `random`. Each way to build a system's modules is as likely."""
         x = self.sample(size, random)
         return self.encoding.sample(x, random) if self.encoding else x
 
     def snap(self, x: FloatArray) -> FloatArray:
+        """The nearest points to `x` that are within the bounds, and whole where they must be."""
         return np.minimum(np.maximum(np.where(self.whole, np.rint(x), x), self.xl), self.xu)
 
     def outward(self, x: FloatArray) -> np.ndarray:
-        """As the problem takes them."""
+        """The points `x` as the problem takes them."""
         if not self.variables:
-            return x.astype(self.vtype, copy=False)
+            return x.astype(self.vtype)
         named = self.variables.items()
         return np.array([{name: _value(v, at) for (name, v), at in zip(named, row, strict=True)} for row in x.tolist()])
 
     def inward(self, given: Any) -> FloatArray:
-        if not self.variables:
-            return np.array(given, dtype=float).reshape(-1, self.n_var)
-        named = self.variables.items()
-        return np.array(
-            [
-                [list(v.options).index(x[name]) if isinstance(v, Choice) else x[name] for name, v in named]
-                for x in given
-            ],
-            dtype=float,
-        )
+        """Points `given` as the problem takes them, as numbers."""
+        if isinstance(given, Mapping):
+            given = [given]
+        if len(given) and isinstance(given[0], Mapping):
+            given = [[self._number(name, point[name]) for name in self.names] for point in given]
+        return np.array(given, dtype=float).reshape(-1, self.n_var)
+
+    def _number(self, name: str, value: Any) -> float:
+        variable = self.variables[name] if self.variables else None
+        return list(variable.options).index(value) if isinstance(variable, Choice) else value
 
     def keys(self, x: FloatArray, reals: bool = False) -> list[bytes]:
-        """Equal for candidates with the same integer design, or with `reals` for those that are the same in all.
+        """Equal for points of `x` with the same integers, or with `reals` for those that are the same in all.
 
         A variable of something that is not fitted makes no difference.
         """
         if self.encoding:
             designs = self.encoding.decode(x)
-            x = np.hstack([designs.counts, designs.r * (designs.counts > 0)]) if reals else designs.counts
+            x = designs.counts
+            if reals and not self.whole.all():
+                x = np.hstack([x, designs.r * (x > 0)])
         elif not reals:
             x = x[:, self.whole]
-        return [row.tobytes() for row in x + 0.0]
+        keys = [row.tobytes() for row in x + 0.0]  # adding 0 turns -0 into 0
+        if x.shape[1] * x.itemsize <= _LONGEST_KEY:
+            return keys
+        return [blake2b(key, digest_size=_DIGEST_SIZE).digest() for key in keys]
+
+
+def _variable_type(declared: Any, sampled: Any) -> Any:
+    """`bool`, `float`, or the integer type that the problem or else its sampling has."""
+    known = [np.dtype(given) for given in (declared, sampled) if isinstance(given, type | np.dtype | str)]
+    if any(dtype.kind == "b" for dtype in known):
+        return bool
+    return known[0] if known and known[0].kind in "iu" else float
 
 
 def _bounds(variable: Any) -> tuple[float, float]:
@@ -90,44 +121,3 @@ def _bounds(variable: Any) -> tuple[float, float]:
 
 def _value(variable: Any, x: float) -> Any:
     return variable.options[int(x)] if isinstance(variable, Choice) else variable.vtype(x)
-
-
-@dataclass(frozen=True, eq=False)
-class Scored:
-    """Candidates, with pymoo's objectives, constraints and constraint violation."""
-
-    X: FloatArray
-    F: FloatArray
-    G: FloatArray
-    H: FloatArray
-    cv: FloatArray
-
-    @staticmethod
-    def of(x: FloatArray, f: FloatArray, g: FloatArray, h: FloatArray) -> "Scored":
-        cv = np.maximum(g, 0).sum(axis=1)
-        if h.size:
-            cv += np.maximum(np.abs(h) - EQUALITY_TOLERANCE, 0).sum(axis=1)
-        return Scored(x, f, g, h, np.where(np.isnan(cv) | np.isnan(f).any(axis=1), np.inf, cv))
-
-    def __len__(self) -> int:
-        return len(self.X)
-
-    def __getitem__(self, which: Any) -> "Scored":
-        return Scored(self.X[which], self.F[which], self.G[which], self.H[which], self.cv[which])
-
-    def __add__(self, other: "Scored") -> "Scored":
-        return Scored(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
-
-    def order(self) -> IntArray:
-        """Best first, by the first objective. Those that break constraints come last, by how much."""
-        return np.lexsort((self.F[:, 0], self.cv))
-
-    def rank(self, at: int) -> tuple[float, float]:
-        return float(self.cv[at]), float(self.F[at, 0])
-
-    def distinct(self, keys: list[bytes]) -> "Scored":
-        """The first candidate with each key."""
-        first: dict[bytes, int] = {}
-        for at, key in enumerate(keys):
-            first.setdefault(key, at)
-        return self if len(first) == len(self) else self[list(first.values())]

@@ -1,40 +1,47 @@
 """A system as a pymoo `ElementwiseProblem`."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
-from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.problem import ElementwiseProblem, LoopedElementwiseEvaluation
 from pymoo.core.variable import Integer, Real
 
 from ..checks.errors import InputError, check_keys
 from ..files.systems import Source, as_system
-from ..model.designs import DesignDict, read_design
+from ..model.designs import DesignDict, describe, read_design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design, Hardware
+from ..model.hardware import Design
 from ..model.objectives import Objectives, log_hazard
 from ..model.system import System
 from ..numeric.arrays import FloatArray
+from ..refine.evaluator import uses_by_kind
 from .encoding import Encoding
+from .runner import Runner
 
-_REMEMBERED_NUMBERS = 20_000_000
 _FRONT_EFFORT = 1e7
+_EVALUATING_METHODS = "evaluate", "do", "_evaluate_elementwise", "_evaluate", "designs", "quantities", "scores"
 
 
 class SystemProblem(ElementwiseProblem):
     """`X` is an array in the order of `vars`, or a dictionary by name. Any `X` decodes to a valid design.
 
     `F` is minimised. For reliability it is `ln(-ln R)`; for a fuzzy goal, minus the satisfaction; otherwise the
-    objective itself. `G` has one relative excess for each limit. A population is evaluated in one NumPy call, unless
-    an `elementwise_runner` is given: that gets each design that has not been seen before.
+    objective itself. `G` has one excess for each limit and each row of a rule. A population is evaluated in one
+    NumPy call, unless there is a runner.
+
+    Parameters
+    ----------
+    system, objectives, elementwise_runner
+        As in `get_problem`, which also takes a file or a name.
     """
 
     def __init__(
         self, system: System, objectives: str | Sequence[str] | None = None, elementwise_runner: Any = None
     ) -> None:
-        self.system, self.encoding = system, Encoding(system.hardware)
         self.objectives = None if objectives is None else Objectives(system, objectives, fewest=1)
+        self.system = system = self.objectives.system if self.objectives else system
+        self.encoding = Encoding(system.hardware)
         encoding = self.encoding
         variables = {
             name: Integer(bounds=(int(low), int(high))) if whole else Real(bounds=(low, high))
@@ -52,29 +59,35 @@ class SystemProblem(ElementwiseProblem):
             # A pool cannot be pickled. A problem that is read back evaluates in batches until it is given a runner.
             exclude_from_serialization=["elementwise_runner"],
         )
-        self._seen: dict[bytes, FloatArray] = {}
+        self._runner = Runner(self.system.hardware)
 
     def name(self) -> str:
+        """The system's name."""
         return self.system.name
 
     def decode(self, x: Any) -> DesignDict:
-        """The design that one `X` stands for, as in a result."""
-        return self.evaluation(x).design
+        """The design that one `x` stands for, as in a result."""
+        return describe(self.system.hardware, self._one_design(x))
 
     def evaluation(self, x: Any) -> Evaluation:
-        """One `X` with its reliability, resources and design."""
+        """One `x` with its reliability or availability, resources and design."""
+        design = self._one_design(x)
+        return Evaluation(self.system, design, self._runner.known_quantities(design))
+
+    def _one_design(self, x: Any) -> Design:
         if x is None:
             raise InputError("X is None: the run found no design within the limits. Run it longer, or ease a limit.")
         designs = self.designs(x)
         if len(designs) != 1:
             raise InputError(f"X holds {len(designs)} designs. Decode them one at a time.")
-        return Evaluation(self.system, designs[0], self.quantities(designs)[0])
+        return designs[0]
 
     def encode(self, design: Mapping[str, Any]) -> FloatArray:
-        """The `X` of a design, to start an algorithm from it."""
+        """The `X` of a `design` as in a result, to start an algorithm from it."""
         return self.encoding.encode(read_design(self.system.hardware, design)[None])[0]
 
     def designs(self, x: Any) -> Design:
+        """The batch of designs that `x` stands for: one `X` or several, as arrays or as dictionaries."""
         rows = [x] if isinstance(x, Mapping) else x
         if len(rows) and isinstance(rows[0], Mapping):
             check_keys(rows[0], self.vars)
@@ -85,20 +98,25 @@ class SystemProblem(ElementwiseProblem):
         return self.encoding.decode(array)
 
     def quantities(self, designs: Design) -> FloatArray:
-        hardware = self.system.hardware
+        """`[design, quantity]` for a batch of `designs`, through the runner if there is one."""
         if self.elementwise_runner is None:
-            return hardware.quantities(designs)
-        if len(self._seen) * 2 * len(hardware.units) > _REMEMBERED_NUMBERS:
-            self._seen.clear()
-        rows = np.hstack([designs.counts, np.where(designs.counts > 0, designs.r, hardware.low)])
-        keys = [row.tobytes() for row in rows]
-        if new := {key: row for key, row in zip(keys, rows, strict=True) if key not in self._seen}:
-            found = self.elementwise_runner(partial(_quantities_of, hardware), np.array(list(new.values())))
-            self._seen.update(zip(new, found, strict=True))
-        return np.array([self._seen[key] for key in keys])
+            return self.system.hardware.quantities(designs)
+        return self._runner.quantities(self.elementwise_runner, designs)
+
+    def uses(self, designs: Design) -> FloatArray:
+        """`[design, resource, kind]`: what each kind of unit uses in the `designs`. A callable gets the runner."""
+        if self.elementwise_runner is None or not self.system.hardware.black_box:
+            return uses_by_kind(self.system.hardware, designs)
+        return self._runner.uses(self.elementwise_runner, designs)
+
+    def gradients(self, designs: Design) -> tuple[FloatArray, FloatArray]:
+        """The quantities of the `designs` and their derivatives. A callable's differences go through the runner."""
+        if self.elementwise_runner is None or not self.system.hardware.black_box:
+            return self.system.hardware.gradients(designs)
+        return self._runner.gradients(self.elementwise_runner, designs)
 
     def scores(self, quantities: FloatArray) -> dict[str, FloatArray]:
-        """`F` and `G` of a batch."""
+        """`F` and `G` of a batch of `quantities`."""
         goal = self.system.goal
         if self.objectives:
             scores = self.objectives.scores(quantities)
@@ -117,36 +135,55 @@ class SystemProblem(ElementwiseProblem):
         return self.objectives.aimed(objective, caps) if self.objectives else self.system
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out.update({key: value[0] for key, value in self.scores(self.quantities(self.designs(x))).items()})
+        # This is the work of one worker, so it must not turn to the runner again.
+        scores = self.scores(self.system.hardware.quantities(self.designs(x)))
+        out.update({key: value[0] for key, value in scores.items()})
 
     def _evaluate_elementwise(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        if type(self)._evaluate is SystemProblem._evaluate:
+        if not _overrides(self, "_evaluate"):
             out.update(self.scores(self.quantities(self.designs(x))))
             return
         # A subclass has its own say on each design.
-        each = [self.elementwise_func(self, args, kwargs)(row) for row in x]
+        runner = self.elementwise_runner or LoopedElementwiseEvaluation()
+        each = runner(self.elementwise_func(self, args, kwargs), x)
         out.update({key: np.array([values[key] for values in each]) for key in each[0]})
 
     def do(self, x: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        """As in pymoo, but `x` may also be one dictionary."""
         return super().do([x] if isinstance(x, Mapping) else x, *args, **kwargs)
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> FloatArray | None:
-        """Proved points only. None for a callable, or where that would take more than some seconds."""
+        """Proved points only. None for a callable, for an evaluation of a subclass's own, or past some seconds."""
         from ..exact.front import proved_front
 
-        if self.system.hardware.black_box:
+        if self.system.hardware.black_box or not is_plain_system(self):
             return None
         several = self.objectives if self.n_obj > 1 else None
         designs = proved_front(self.aimed(0, np.full(self.n_obj, np.inf)), several, _FRONT_EFFORT)
         return self.scores(np.array([design.quantities for design in designs]))["F"] if designs else None
 
 
-def _quantities_of(hardware: Hardware, row: FloatArray) -> FloatArray:
-    return hardware.quantities(Design(*np.split(row[None], 2, axis=1)))[0]
+def is_plain_system(problem: Any) -> bool:
+    """Whether the values of `problem` are those of its system, with nothing changed by a subclass or a wrapper."""
+    return isinstance(problem, SystemProblem) and not any(_overrides(problem, name) for name in _EVALUATING_METHODS)
+
+
+def _overrides(problem: SystemProblem, method: str) -> bool:
+    return method in vars(problem) or getattr(type(problem), method) is not getattr(SystemProblem, method)
 
 
 def get_problem(
     system: System | Source, objectives: str | Sequence[str] | None = None, *, elementwise_runner: Any = None
 ) -> SystemProblem:
-    """The pymoo problem of a built-in name, a file or a `System`: under its own goal, or with up to four objectives."""
+    """A system as a pymoo problem.
+
+    Parameters
+    ----------
+    system
+        A `System`, a file, or the name of a built-in problem.
+    objectives
+        Up to four, such as `["reliability", "cost"]`. By default there is one, the system's own goal.
+    elementwise_runner
+        One of pymoo's runners, for an expensive callable. It gets each design that has not been seen before.
+    """
     return SystemProblem(as_system(system), objectives, elementwise_runner)

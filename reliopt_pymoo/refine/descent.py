@@ -1,10 +1,9 @@
 """Local search on a system: change the counts of up to three subsystems, and let SLSQP settle the reliabilities.
 
-A *move* changes one subsystem. Its *effect* is the change that it makes in the quantities. A *neighbour* is one, two or
-three moves away. To *screen* a design is to estimate its best reliabilities, and to *polish* it is to solve for them.
+A *move* changes one subsystem, or some that rules tie. Its *effect* is the change that it makes in the quantities.
+A *neighbour* is one, two or three moves away. To *screen* a design is to estimate its best reliabilities, and to
+*polish* it is to solve for them.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
@@ -13,9 +12,12 @@ from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
+from .evaluator import Evaluator
 from .moves import move_sets, moves
+from .pricing import priced_designs
 from .screen import ROUNDS, screen
-from .slsqp import MOST_GROUPS, Refiner
+from .slsqp import Refiner
+from .ties import rule_violation
 
 # The size of a step. A cell is one kind of unit in one design.
 _MEASURED_MOVE_CELLS = 400_000
@@ -25,6 +27,9 @@ _SCREENED_NEIGHBOUR_CELLS, _FEWEST_SCREENED_NEIGHBOURS = 400, 8
 _RANDOM_PAIR_CELLS = 1_200
 _FEWEST_NEIGHBOURS = 3
 _POLISHED, _CONSIDERED = 3, 15  # of a batch, the most that are polished, and the most that are looked at
+_MANY_SUBSYSTEMS = 7
+_MOST_PRICINGS = 10
+_GROUPS = 2  # of a large design's reliabilities, that a polish solves for; screening has set the rest
 _KICK_CHOICES = 40
 _FEWEST_KICK_MOVES, _MOST_KICK_MOVES = 2, 6
 
@@ -34,6 +39,7 @@ _SCREENING_ERROR = 0.01  # a design that screens this much worse than the best m
 _SAME_LOSS = 1e-3  # a design that was polished to within this of its screened loss is not polished again
 _MENDABLE_EXCESS = 0.03  # screening may break a limit by this much, which SLSQP mends
 _LOSS_PER_EXCESS = 3  # and this is what mending it is expected to cost
+_PRICING_GAIN = 1e-4  # a step by prices that gains less is the last
 _LESS_VIOLATION, _LESS_LOSS = 1e-9, 1e-11  # smaller gains are rounding
 
 # Effort, in estimated microseconds.
@@ -42,7 +48,9 @@ _CELLS_PER_MICROSECOND = 25
 _NODES_PER_CELL = 4  # so many nodes of a decision diagram take as long as one kind
 _MEASURE_CALLS, _POLISH_CALLS, _SCREEN_CALLS = 2, 3, 40
 _SCREEN_WORK = 25  # screening a cell, against measuring it
-_GROUP_EFFORT = 3e5  # of SLSQP on one group of a large design's reliabilities
+_GROUP_EFFORT = 3e5  # is left, for each group that a polish takes on
+_PRICING_EFFORT, _PRICING_DESIGNS = 1e5, 100
+_LEAST_PRICING_EFFORT = 1.5e5
 _LISTING_EFFORT, _LISTING_POWER = 30, 0.7  # listing the moves takes this, times that power of the subsystems
 _SETS_PER_MICROSECOND = 5
 
@@ -60,8 +68,8 @@ class Descent:
         Ends the search when it expires.
     effort
         The work allowed, in estimated microseconds, so that the result does not depend on the speed of the machine.
-    quantities
-        Evaluates a batch of designs. By default the system's hardware does.
+    evaluator
+        By default the system's hardware.
     """
 
     def __init__(
@@ -70,11 +78,11 @@ class Descent:
         random: np.random.Generator,
         clock: Clock,
         effort: float,
-        quantities: Callable[[Design], FloatArray] | None = None,
+        evaluator: Evaluator | None = None,
     ) -> None:
         self.system, self.random, self.clock, self.effort = system, random, clock, effort
         self.hardware = system.hardware
-        self.quantities = quantities or system.hardware.quantities
+        self.evaluator: Evaluator = evaluator or system.hardware
         self.continuous = bool(self.hardware.chosen.any())
         self.found: dict[bytes, Evaluation] = {}
         self.evaluations = 0
@@ -104,10 +112,41 @@ class Descent:
             self.found[key] = design
         return self.found[key]
 
-    def polish(self, design: Design) -> Evaluation:
-        """The best design known with the counts of `design`, once SLSQP has started from it."""
-        refiner = Refiner(self.system, design)
-        polished = refiner.run(self.spent, groups=int(np.clip(self.effort / _GROUP_EFFORT, 0, MOST_GROUPS)))
+    def evaluate(self, design: Design) -> Evaluation:
+        """The best design known with the counts of `design`, once that is among them as it stands."""
+        self.evaluations += 1
+        return self.note(Evaluation(self.system, design, self.evaluator.quantities(design[None])[0]))
+
+    def reprice(self, start: Evaluation) -> Evaluation:
+        """From `start`, changes many subsystems at once by prices, for as long as that gains.
+
+        It does nothing on a few subsystems, where sets of three moves reach as far, or on little effort.
+        """
+        current = start
+        for _ in range(_MOST_PRICINGS if self.can_reprice else 0):
+            if self.clock.expired:
+                break
+            self._spend(_PRICING_DESIGNS, calls=0)
+            self.effort -= _PRICING_EFFORT
+            before, current = current, self.pick(priced_designs(current, self.evaluator, self.random), current)
+            gained_little = before.feasible and before.loss - current.loss <= _PRICING_GAIN * abs(before.loss)
+            if gained_little or current is before:
+                break
+        return current
+
+    @property
+    def can_reprice(self) -> bool:
+        """Whether `reprice` would do anything."""
+        many = len(self.hardware.equipment) >= _MANY_SUBSYSTEMS or bool(self.hardware.rules)
+        return many and self.effort >= _LEAST_PRICING_EFFORT
+
+    def polish(self, design: Design, groups: int = _GROUPS) -> Evaluation:
+        """The best design known with the counts of `design`, once SLSQP has started from it.
+
+        Of very many reliabilities it solves for some `groups`, as far as the effort goes.
+        """
+        refiner = Refiner(self.system, design, evaluator=self.evaluator)
+        polished = refiner.run(self.spent, groups=int(np.clip(self.effort / _GROUP_EFFORT, 0, groups)))
         self._spend(refiner.evaluations + 1, calls=_POLISH_CALLS * refiner.evaluations)
         return self.note(polished)
 
@@ -124,8 +163,10 @@ class Descent:
         counts = design.point.counts
         changes = self.random.permutation(moves(self.hardware, counts, _KICK_CHOICES, self.random)[0])
         for change in changes[: self.random.integers(_FEWEST_KICK_MOVES, _MOST_KICK_MOVES + 1)]:
-            if self.hardware.allows((counts + change)[None])[0]:
-                counts = counts + change
+            both = np.array([counts, counts + change])
+            before, after = rule_violation(self.hardware, both)
+            if after <= before and self.hardware.allows(both[1:])[0]:
+                counts = both[1]
         moved, quantities = self._estimate(Design(counts, design.point.r)[None])
         return Evaluation(self.system, moved[0], quantities[0])
 
@@ -206,9 +247,9 @@ class Descent:
         """The designs and their quantities: screened where reliabilities are chosen, and otherwise as they are."""
         if self.continuous:
             self._spend((ROUNDS + 1) * len(designs), _SCREEN_CALLS, _SCREEN_WORK)
-            return screen(self.system, designs)
+            return screen(self.system, designs, self.evaluator)
         self._spend(len(designs), _MEASURE_CALLS)
-        return designs, self.quantities(designs)
+        return designs, self.evaluator.quantities(designs)
 
     def _spend(self, designs: int, calls: int, work: float = 1) -> None:
         self.evaluations += designs

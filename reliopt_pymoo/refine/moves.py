@@ -1,19 +1,24 @@
-"""The moves of the local search, each of which changes a single subsystem or module, and sets of them."""
+"""The moves of the local search, and sets of them. A move changes a subsystem, a module or some tied subsystems."""
 
 import itertools
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.hardware import Hardware
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.dominance import undominated
+from .ties import completed_moves, tied_blocks
 
-_MOST_OF_ONE_BLOCK = 400
+_MOST_OF_ONE_BLOCK, _MOST_OF_A_FLOWS_BLOCK = 400, 80
+_SHORT_RANGE = 20
+_MOST_SECOND_MOVES = 60
 _STEPS = (-2, -1, 1, 2)
 _EXCHANGES = ((0, 1), (1, 1), (1, 2), (2, 1))  # in a mix: units of one part taken out, and units of another put in
 _MOST_REBUILDS = 64
 _MOST_SPARES = 3  # above its least, in each item of a rebuilt module
+_MOST_TIED_MOVES = 2_000
 _MOST_PAIRED_MOVES = 400
 _MOST_EXTENDED_PAIRS = 60
 
@@ -21,11 +26,26 @@ _MOST_EXTENDED_PAIRS = 60
 def moves(
     hardware: Hardware, counts: FloatArray, most: int, random: np.random.Generator
 ) -> tuple[FloatArray, IntArray]:
-    """`[move, kind]`: changes to `counts`, and the block that each is about. Past `most`, those of random blocks."""
+    """`[move, kind]`: changes to `counts`, and the block that each is about. Past `most`, those of random blocks.
+
+    Where a change breaks a rule, it is also listed together with the changes in other blocks that mend that.
+    """
+    changes, blocks = _single_moves(hardware, counts, random.permutation(len(hardware.blocks)), most, random)
+    if not len(tied := tied_blocks(hardware)):
+        return changes, blocks
+    of_tied = _single_moves(hardware, counts, tied, _MOST_TIED_MOVES, random)
+    completed, beginnings = completed_moves(hardware, counts, *of_tied, random)
+    wanted = np.isin(beginnings, blocks)
+    return np.vstack([changes, completed[wanted]]), np.append(blocks, beginnings[wanted])
+
+
+def _single_moves(
+    hardware: Hardware, counts: FloatArray, order: IntArray, most: int, random: np.random.Generator
+) -> tuple[FloatArray, IntArray]:
     units, modular = hardware.units_fitted(counts), set(hardware.modules.items)
     changes: list[FloatArray] = []
     blocks: list[int] = []
-    for block in random.permutation(len(hardware.blocks)).tolist():
+    for block in order.tolist():
         change = np.zeros((0, len(counts)))
         if units[block] or block not in modular:
             change = _recounted(hardware, counts, block, random)
@@ -61,11 +81,54 @@ def _distinct_sets(sets: IntArray, size: int) -> IntArray:
     return np.column_stack(np.unravel_index(np.unique(codes), shape))
 
 
+class _Range(NamedTuple):
+    """What one block may hold. The tuples have an entry for each of its kinds."""
+
+    least: int
+    most: int
+    mixing: bool
+    fewest_of: tuple[int, ...]
+    most_of: tuple[int, ...]
+    installed: tuple[int, ...]
+    required: tuple[int, ...]
+
+    @staticmethod
+    def of(hardware: Hardware, block: int) -> "_Range":
+        own = hardware.kinds_of(block)
+        columns = hardware.fewest, hardware.most, hardware.installed, hardware.required
+        totals = int(hardware.min_units[block]), int(hardware.max_units[block]), bool(hardware.mixing[block])
+        return _Range(*totals, *(tuple(column[own].tolist()) for column in columns))
+
+    def allowed(self, counts: FloatArray) -> FloatArray:
+        """The distinct rows of `counts` that the block may have."""
+        counts = np.unique(counts, axis=0)
+        totals = counts.sum(axis=1)
+        fitted_in_range = (counts >= self.fewest_of) & (counts <= self.most_of)
+        in_range = np.where(counts == 0, np.equal(self.installed, 0), fitted_in_range).all(axis=1)
+        return counts[in_range & (self.least <= totals) & (totals <= self.most)]
+
+
+def block_options(
+    hardware: Hardware, counts: FloatArray, block: int, most: int, random: np.random.Generator
+) -> FloatArray:
+    """`[option, kind of the block]`: at most `most` other counts for one `block`, from farther than a single move."""
+    now, limits = tuple(counts[hardware.kinds_of(block)].tolist()), _Range.of(hardware, block)
+    near = _other_counts(now, limits)
+    if len(near) >= most:
+        return random.permutation(near)[:most]
+    if hardware.chosen[hardware.kinds_of(block)].any():
+        return near
+    far = _farther_counts(now, limits)
+    return np.vstack([near, random.permutation(far)[: most - len(near)]])
+
+
 def _recounted(hardware: Hardware, counts: FloatArray, block: int, random: np.random.Generator) -> FloatArray:
     """The changes that give one block other counts."""
-    own, described = hardware.kinds_of(block), hardware.blocks[block]
-    least, required = int(hardware.min_units[block]), described.arrangement.required
-    others = _other_counts(tuple(counts[own].tolist()), least, described.max_units, required, described.mixing)
+    own = hardware.kinds_of(block)
+    if hardware.flow is not None:  # a part of another capacity takes quite another number of units
+        others = block_options(hardware, counts, block, _MOST_OF_A_FLOWS_BLOCK, random)
+    else:
+        others = _other_counts(tuple(counts[own].tolist()), _Range.of(hardware, block))
     if len(others) > _MOST_OF_ONE_BLOCK:
         others = random.permutation(others)[:_MOST_OF_ONE_BLOCK]
     change = np.zeros((len(others), len(counts)))
@@ -74,20 +137,45 @@ def _recounted(hardware: Hardware, counts: FloatArray, block: int, random: np.ra
 
 
 @lru_cache(maxsize=4096)
-def _other_counts(counts: tuple[float, ...], least: int, most: int, required: int, mixing: bool) -> FloatArray:
-    """A unit or two more or fewer, none at all, and one part in place of another."""
+def _other_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
+    """More units or fewer, none at all, and one part in place of another."""
     now, one_of = np.array(counts), np.eye(len(counts))
-    total = now.sum()
-    found = [np.zeros((1, len(counts)))]
-    found += [units * one_of for units in (total - 1, total, total + 1, max(least, required))]
+    total, required = now.sum(), np.array(limits.required)
+    spares = total - required[now.argmax()]
+    found = [np.zeros((1, len(counts))), _alone(np.maximum(required, limits.least), limits)]
+    for step in (-1, 0, 1):
+        found += [_alone(total + step, limits), _alone(required + spares + step, limits)]
     for kind in np.flatnonzero(now):
-        found += [now + step * one_of[[kind]] for step in _STEPS]
-        if mixing:
-            found += [now - taken * one_of[kind] + added * one_of for taken, added in _EXCHANGES]
-    others = np.unique(np.vstack(found), axis=0)
-    totals = others.sum(axis=1)
-    in_range = (others >= 0).all(axis=1) & (least <= totals) & (totals <= most)
-    return others[in_range & (others != now).any(axis=1)]
+        found += [now + step * one_of[[kind]] for step in _steps(limits.most_of[kind] - limits.fewest_of[kind])]
+        if limits.mixing:
+            exchanges = [*_EXCHANGES, *((step, step) for step in _steps(limits.most_of[kind]) if step > max(_STEPS))]
+            found += [now - taken * one_of[kind] + added * one_of for taken, added in exchanges]
+    others = limits.allowed(np.vstack(found))
+    return others[(others != now).any(axis=1)]
+
+
+@lru_cache(maxsize=1024)
+def _farther_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
+    """Those beyond `_other_counts`: each part alone in any number of a short range, and what is two moves away."""
+    near = _other_counts(counts, limits)
+    found = [_alone(units, limits) for units in range(limits.least, min(limits.most, limits.least + _SHORT_RANGE) + 1)]
+    found += [_other_counts(tuple(other), limits) for other in near[:_MOST_SECOND_MOVES].tolist()]
+    known = {row.tobytes() for row in np.vstack([near, counts]) + 0.0}
+    others = limits.allowed(np.vstack(found)) + 0.0
+    return others[[row.tobytes() not in known for row in others]]
+
+
+def _alone(units: Any, limits: _Range) -> FloatArray:
+    """For each kind, the counts with as nearly that many `units` in all as it allows, of it and what is installed."""
+    installed = np.array(limits.installed)
+    own = np.clip(units - (installed.sum() - installed), limits.fewest_of, limits.most_of)
+    return np.where(np.eye(len(installed), dtype=bool), own, installed).astype(float)
+
+
+def _steps(span: int) -> list[int]:
+    """A unit or two, and across a long range such as a fleet's also 4, 8, 16 and so on."""
+    long = [2**power for power in range(2, span.bit_length())] if span > _SHORT_RANGE else []
+    return [*_STEPS, *long, *(-step for step in long)]
 
 
 def _rebuilt(hardware: Hardware, counts: FloatArray, module: int, random: np.random.Generator) -> FloatArray:
@@ -104,6 +192,6 @@ def _rebuilt(hardware: Hardware, counts: FloatArray, module: int, random: np.ran
     removal = -counts * np.isin(hardware.block_of, family)
     change = np.tile(removal, (len(spares), 1))
     kinds = hardware.starts[items] + random.integers(hardware.sizes[items], size=spares.shape)
-    fitted = np.minimum(hardware.min_units[items] + spares, hardware.max_units[items])
+    fitted = np.minimum(np.maximum(hardware.min_units[items], hardware.fewest[kinds]) + spares, hardware.most[kinds])
     change[np.arange(len(spares))[:, None], kinds] = fitted
-    return change
+    return change[hardware.allows(counts + change)]

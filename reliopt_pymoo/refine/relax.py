@@ -12,6 +12,7 @@ from ..model.system import System
 from ..numeric.arrays import BoolArray, FloatArray
 from .differences import local_minimum
 from .slsqp import stretch, unstretch
+from .ties import tied_blocks
 
 MOST_VARIABLES = 400
 
@@ -45,7 +46,8 @@ class Relaxation:
         mixing = hardware.mixing[block]
         stands_for_empty_block = (hardware.part_number == 0) & empty[block]
         in_use = ((start.counts > 0) | mixing | stands_for_empty_block) & ~unused_level[block]
-        least, most = np.where(mixing, 0, hardware.min_units[block]), hardware.max_units[block]
+        may_be_empty = (mixing | (hardware.min_units[block] == 0)) & (hardware.installed == 0)
+        least, most = np.where(may_be_empty, 0, hardware.fewest), hardware.most
         self.counted = np.flatnonzero(in_use & (least < most) & ~self._stays_whole())
         """The kinds whose counts are variables."""
         self.chosen = np.flatnonzero(in_use & hardware.chosen)
@@ -63,10 +65,16 @@ class Relaxation:
             )
 
     def _stays_whole(self) -> BoolArray:
-        """For each kind. Fractions of several parts make no sense where several units must work."""
+        """For each kind, whether its count has no meaning between whole numbers.
+
+        That is so in a mix of which several units must work, in a flow, for a backup and its main, and under a rule.
+        """
         hardware = self.system.hardware
-        voting = np.array([block.arrangement.required > 1 for block in hardware.blocks])
-        return (hardware.mixing & voting)[hardware.block_of]
+        whole = hardware.mixing & ~hardware.any_one_suffices | (hardware.flow is not None)
+        whole[tied_blocks(hardware)] = True
+        for pair in hardware.backups:
+            whole[[pair.main, pair.backup]] = True
+        return whole[hardware.block_of]
 
     def designs(self, x: FloatArray) -> Design:
         """The designs of a batch of points `x`."""
@@ -87,7 +95,7 @@ class Relaxation:
             rows = goal.rows(quantities[:, 0], quantities[:, 1:])
         units = hardware.units_fitted(designs.counts)[:, self.mixed]
         excess = [
-            self.system.ceilings.excess(quantities) + _INSIDE,
+            self.system.ceilings.excess(quantities)[:, : len(self.system.ceilings.stated_limits)] + _INSIDE,
             hardware.min_units[self.mixed] - units,
             units - hardware.max_units[self.mixed],
         ]

@@ -11,6 +11,7 @@ import numpy as np
 from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
+from .evaluator import Evaluator
 from .slsqp import COST_GROWTH, stretch, unstretch
 
 ROUNDS = 6
@@ -29,13 +30,13 @@ _FELL_SHORT, _SOFTER = 0.5, 0.7  # one that adds this share to it lengthens the 
 _LEAST_HAZARD_LEFT = 0.05  # the share of the hazard down to which the model is believed
 
 
-def screen(system: System, designs: Design) -> tuple[Design, FloatArray]:
+def screen(system: System, designs: Design, evaluator: Evaluator) -> tuple[Design, FloatArray]:
     """The `designs` with better reliabilities, and their quantities. The system's limits are met only roughly."""
-    hardware, batch = system.hardware, _Batch(system, designs)
+    batch = _Batch(system, designs)
     for _ in range(ROUNDS):
-        batch.improve(*hardware.gradients(Design(designs.counts, batch.r)))
+        batch.improve(*evaluator.gradients(Design(designs.counts, batch.r)))
     found = Design(designs.counts, np.where(batch.free, batch.r, designs.r))
-    return found, hardware.quantities(found)
+    return found, evaluator.quantities(found)
 
 
 class _Batch:

@@ -9,6 +9,7 @@ from ..model.evaluation import Evaluation
 from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
+from .evaluator import Evaluator
 from .sqp import FINE, Rows, minimise_greatest, step_inside
 
 __all__ = ["COST_GROWTH", "DENSE", "FINE", "MOST_GROUPS", "Refiner", "stretch", "unstretch"]
@@ -56,13 +57,21 @@ class Refiner:
         The counts, and the reliabilities to start from.
     low, high
         The range of each kind's reliability. By default the system's own.
+    evaluator
+        By default the system's hardware.
     """
 
     def __init__(
-        self, system: System, design: Design, low: FloatArray | None = None, high: FloatArray | None = None
+        self,
+        system: System,
+        design: Design,
+        low: FloatArray | None = None,
+        high: FloatArray | None = None,
+        evaluator: Evaluator | None = None,
     ) -> None:
         hardware = system.hardware
         self.system, self.counts = system, design.counts
+        self.evaluator: Evaluator = evaluator or hardware
         self.low = hardware.low if low is None else low
         self.high = hardware.high if high is None else high
         self.r = np.clip(design.r, self.low, self.high)
@@ -89,7 +98,8 @@ class Refiner:
 
     def evaluation(self) -> Evaluation:
         """The design with the present reliabilities."""
-        return Evaluation(self.system, Design(self.counts, self.r))
+        design = Design(self.counts, self.r)
+        return Evaluation(self.system, design, self.evaluator.quantities(design[None])[0])
 
     def step_inside(self, limited: IntArray | None = None) -> None:
         """Newton steps back over any broken limit, or those on the quantities `limited`.
@@ -149,7 +159,7 @@ class Refiner:
     def _quantities(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The quantities, and their derivatives by `z`. SLSQP asks for each point several times."""
         if (point := z.tobytes()) != self._last_point:
-            values, by_r = self.system.hardware.gradients(Design(self.counts[None], self._reliabilities(z)[None]))
+            values, by_r = self.evaluator.gradients(Design(self.counts[None], self._reliabilities(z)[None]))
             by_z = by_r[0][:, self.free] * np.exp(-z)
             self._last_values = values[0], np.where(np.isfinite(by_z), by_z, 0.0)
             self._last_point = point

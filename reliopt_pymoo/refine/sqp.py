@@ -130,4 +130,4 @@ def newton_step(slopes: FloatArray, wanted: FloatArray, at_low: np.ndarray, at_h
     blocked = (at_low & (step < 0)) | (at_high & (step > 0))
     if blocked.any():
         step = np.linalg.lstsq(np.where(blocked, 0.0, slopes), wanted)[0]
-    return step
+    return np.asarray(step, dtype=float)

@@ -21,7 +21,7 @@ class Method:
 METHODS = {
     "auto": Method("a short GA, SLSQP, then the proof", "HybridGA"),
     "exact": Method("branch and bound alone"),
-    "hybrid": Method("GA, then SLSQP on several designs and their neighbours", "HybridGA"),
+    "hybrid": Method("a GA, with SLSQP and a local search on its best designs", "HybridGA"),
     "ga": Method("a mixed-variable GA alone", "GeneticAlgorithm"),
     "minlp": Method("a Pyomo MINLP over the whole space, checked by branch and bound"),
     "ngnassi": Method("Ngnassi: binary GA with a feasible population", "NgnassiGA", 7),
@@ -53,14 +53,23 @@ def find_method(name: str) -> Method:
 
 
 def build(algorithm: str, options: Mapping[str, Any], **defaults: Any) -> Any:
-    """A pymoo algorithm. Beside its own options, `evaluations` ends it after about that many."""
+    """A pymoo algorithm. Beside its own options, `evaluations` ends it after that many, or the generation then."""
     from .. import hybrids
 
     kind, options = getattr(hybrids, algorithm), dict(options)
     check_options(options, [*(name for name in inspect.signature(kind).parameters if name != "options"), "evaluations"])
     if "evaluations" in options:
         options["termination"] = ("n_eval", as_whole("evaluations", options.pop("evaluations"), 1))
-    return kind(**(defaults | options))
+    built = kind(**(defaults | options))
+    if options.get("refine") == "minlp":
+        _check_solver(options)
+    return built
+
+
+def _check_solver(options: Mapping[str, Any]) -> None:
+    from ..minlp.solver import find_solver
+
+    find_solver(options.get("solver", "scip"))
 
 
 def check_options(options: Mapping[str, Any], known: list[str]) -> None:
@@ -83,3 +92,5 @@ def check_method(name: str, options: Mapping[str, Any], system: "System | None" 
             build(algorithm, options)
         else:
             check_options(options, ["solver"] if name == "minlp" else [])
+        if name == "minlp":
+            _check_solver(options)

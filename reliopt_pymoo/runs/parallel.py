@@ -1,20 +1,26 @@
 """Many independent runs: one after another, in worker processes, or on any executor."""
 
 import json
+import logging
 import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..checks.errors import InputError, RunError, as_whole
 from ..clock import Clock, Progress
 from .checkpoint import Checkpoint
+
+_LOG = logging.getLogger(__name__)
+_MOST_JOBS_ON_WINDOWS = 61
 
 Task = Callable[[], Any]
 """Picklable, and gives plain data. It holds its own seed, so its result is the same wherever it runs."""
@@ -22,6 +28,8 @@ Task = Callable[[], Any]
 
 @dataclass(frozen=True)
 class Workers:
+    """`jobs` processes of its own, or an `executor`. `progress` hears how many runs have finished."""
+
     jobs: int = 1
     executor: Executor | None = None
     progress: Progress | None = None
@@ -49,9 +57,14 @@ class Workers:
         if not waiting or (self.executor is None and self.jobs == 1):
             yield ((number, task()) for number, task in waiting.items())
             return
-        with self._pool(waiting) as executor:
+        with self._pool(len(waiting)) as executor:
             futures = {}
             try:
+                if isinstance(executor, ProcessPoolExecutor):
+                    _check_that_it_pickles(next(iter(waiting.values())))
+                    waiting = {number: _UnpickledByTheWorker(task) for number, task in waiting.items()}
+                if self.executor is None:
+                    _check_that_workers_start(executor)
                 futures = {executor.submit(task): number for number, task in waiting.items()}
                 yield ((futures[future], future.result()) for future in as_completed(futures))
             except Exception as error:
@@ -64,17 +77,14 @@ class Workers:
                     future.cancel()
 
     @contextmanager
-    def _pool(self, waiting: dict[int, Task]) -> Iterator[Executor]:
+    def _pool(self, tasks: int) -> Iterator[Executor]:
         if self.executor is not None:
+            _say_if_waiting(self.executor)
             yield self.executor
             return
-        try:
-            pickle.dumps(next(iter(waiting.values())))
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            mend = "Define each callable at the top level of a module, or use jobs=1."
-            raise InputError(f"the system cannot be sent to a worker ({error}). {mend}") from None
         others = set(multiprocessing.active_children())
-        pool = ProcessPoolExecutor(min(self.jobs, len(waiting)), initializer=_follow_parent)
+        most = _MOST_JOBS_ON_WINDOWS if sys.platform == "win32" else self.jobs
+        pool = ProcessPoolExecutor(min(self.jobs, most, tasks), initializer=_follow_parent)
         try:
             yield pool
         except BaseException:
@@ -83,6 +93,58 @@ class Workers:
             raise
         finally:
             pool.shutdown()
+
+
+@dataclass(frozen=True)
+class _UnpickledByTheWorker:
+    """A task that arrives as bytes. If the pool unpickled it and failed, the worker would die without a word."""
+
+    task: Task
+
+    def __call__(self) -> Any:
+        return self.task()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (_run_pickled, pickle.dumps(self.task))
+
+
+def _check_that_it_pickles(task: Task) -> None:
+    try:
+        pickle.dumps(task)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        mend = "Define each callable at the top level of a module, or use jobs=1."
+        raise InputError(f"the system cannot be sent to a worker ({error}). {mend}") from None
+
+
+def _run_pickled(pickled: bytes) -> Any:
+    try:
+        task = pickle.loads(pickled)
+    except (AttributeError, ImportError) as error:
+        raise InputError(
+            f"a worker cannot find one of the system's callables ({error}). A worker is a new Python process, which "
+            'does not see what a notebook, a prompt or the block under `if __name__ == "__main__":` defines. '
+            "Put the callable in a module and import it, or use jobs=1."
+        ) from None
+    return task()
+
+
+def _check_that_workers_start(pool: Executor) -> None:
+    """Unless it is forked, a worker first imports the main script. That fails if the script then starts workers."""
+    try:
+        pool.submit(os.getpid).result()
+    except BrokenExecutor:
+        raise InputError(
+            "the workers stopped as they started. Each is a new Python process that first imports your script, so "
+            'the script must be a file, with its work under `if __name__ == "__main__":`. Put it there, or use jobs=1.'
+        ) from None
+
+
+def _say_if_waiting(executor: Executor) -> None:
+    """A Dask cluster may get its workers later, so having none is no error."""
+    client: Any = getattr(executor, "_client", None)
+    if hasattr(client, "nthreads") and not client.nthreads():
+        address = client.scheduler.address
+        _LOG.warning(f"The Dask scheduler has no workers, so this run waits. Start one with: dask worker {address}")
 
 
 def _follow_parent() -> None:
@@ -98,6 +160,7 @@ def _follow_parent() -> None:
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
+    """An executor on the Dask scheduler at `address`."""
     try:
         from distributed import Client
     except ImportError:

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..clock import Clock
-from ..hybrids.space import Scored, Space
+from ..hybrids.scored import Scored
+from ..hybrids.space import Space
 from ..model.evaluation import Evaluation
 from ..problems.problem import SystemProblem
 from ..results.result import Generation, Improvement, Stage
 
 _PAIRS = 200
-_SEARCH_SHARE = 0.6
 
 
 class Search:
@@ -24,9 +24,9 @@ class Search:
     def run(self) -> "Search":
         """However short the time, the first candidates are scored."""
         algorithm, clock = self.algorithm, self.clock
-        with clock.interruptible(), clock.share(_SEARCH_SHARE if getattr(algorithm, "refinement", None) else 1):
+        with clock.interruptible():
             while not algorithm.is_initialized or (algorithm.has_next() and not clock.expired):
-                algorithm.step()
+                algorithm.next()
                 if len(self.history) < algorithm.n_iter - 1:
                     self.history.append(self._generation(algorithm.members))
                 clock.report(self._progress)
@@ -61,13 +61,17 @@ class Search:
 
     @property
     def stages(self) -> list[Stage]:
-        stages, evaluations, seconds = [], 0, 0.0
-        for mark in self.algorithm.stages:
-            stages.append(
-                Stage(mark.name, self._objective(mark.f), mark.evaluations - evaluations, mark.seconds - seconds)
-            )
+        """A stage that had several turns appears once, with their sum. All but the last give their first result."""
+        stages: dict[str, Stage] = {}
+        evaluations, seconds = 0, 0.0
+        marks = self.algorithm.stages
+        for mark in marks:
+            before = stages.get(mark.name) or Stage(mark.name, self._objective(mark.f), 0, 0.0)
+            objective = self._objective(mark.f) if mark.name == marks[-1].name else before.objective
+            spent = before.evaluations + mark.evaluations - evaluations, before.seconds + mark.seconds - seconds
+            stages[mark.name] = Stage(mark.name, objective, *spent)
             evaluations, seconds = mark.evaluations, mark.seconds
-        return stages
+        return list(stages.values())
 
     @property
     def improvements(self) -> list[Improvement]:

@@ -36,9 +36,32 @@ def study(
     progress: Progress | None = None,
     **options: Any,
 ) -> Study:
-    """Runs each method, with each combination of the `grid` of options, on each seed: 1 to `seeds`, or those given.
+    """Runs each method, with each combination of some options, on each seed.
 
-    A run succeeds if it ends within a relative 1e-6 of the optimum that `auto` proves. The time limit is for each run.
+    A run succeeds if it ends within a relative 1e-6 of the optimum that `auto` proves.
+
+    Parameters
+    ----------
+    system
+        A `System`, a file, or the name of a built-in problem.
+    methods
+        Their names, as a list or joined by commas.
+    seeds
+        The seeds, or a number for 1 up to that.
+    grid
+        For each option that is varied, its values, such as `{"pop_size": [10, 50]}`.
+    time_limit
+        Seconds for each run.
+    jobs
+        How many worker processes to start.
+    executor
+        Any `concurrent.futures` executor, such as Dask's, in place of `jobs`.
+    checkpoint
+        A file that keeps each finished run, so that the same call goes on where it stopped.
+    progress
+        Is called with a line of text, a few times a second.
+    **options
+        Options that every run gets.
     """
     system, workers = as_system(system), Workers(jobs, executor, progress)
     start_clock(time_limit)
@@ -97,10 +120,9 @@ def _run(
     system: System, method: str, seed: int, time_limit: float | None, options: Mapping[str, Any]
 ) -> dict[str, Any]:
     result = solve_whole(system, method, seed, time_limit, options)
-    found = {
-        key: getattr(result, key)
-        for key in ("status", "objective", "reliability", "unreliability", "resources", "design")
-    }
+    found = {key: getattr(result, key) for key in ("status", "objective", "resources", "design")}
+    # These are the names in a checkpoint, whatever the system's measure.
+    found |= {"reliability": result.success, "unreliability": result.failure}
     found |= {"units": result.best and design_text(result.best), "improvements": result.improvements}
     return found | {key: sum(getattr(stage, key) for stage in result.stages) for key in ("evaluations", "seconds")}
 
@@ -122,13 +144,15 @@ def _judged(
         return shortfall <= system.goal.margin(optimum)
 
     success = reaches(found["objective"])
-    if success and system.goal.kind == "maximize":  # a reliability has no digits left past sixteen nines
+    if success and system.goal.kind == "maximize":  # a probability has no digits left past sixteen nines
         success = found["unreliability"] <= reference["unreliability"] * (1 + OPTIMAL_GAP)
     whole_run = [found["evaluations"], found["seconds"]]
     first = (
         next((entry for entry in found["improvements"] if reaches(entry[2])), whole_run) if success else [None, None]
     )
     figures = {key: value for key, value in found.items() if key not in ("status", "unreliability", "improvements")}
+    if system.measure.repairable:
+        figures |= {"reliability": None, "availability": found["reliability"]}
     return Run(
         method,
         settings,

@@ -30,7 +30,19 @@ def validate(
     progress: Progress | None = None,
     **options: Any,
 ) -> Validation:
-    """Audits every published entry, or those of some `sources`. The solver is given each system and nothing else."""
+    """Audits every published entry, or those of some `sources`. The solver is given each system and nothing else.
+
+    Parameters
+    ----------
+    method, seed, **options
+        As in `solve`.
+    sources
+        Some names, such as `"mori"`. By default all.
+    time_limit
+        Seconds for each system.
+    jobs, executor, progress
+        As in `study`.
+    """
     check_method(method, options)
     start_clock(time_limit)
     known, everything = citations(), published()

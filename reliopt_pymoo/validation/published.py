@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..files.catalogue import builtin_document
-from ..model.system import System, merged
+from ..model.description import merged
+from ..model.system import System
 
 
 @dataclass(frozen=True)
