@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.mating import Mating
-from pymoo.core.mixed import MixedVariableMating
+from pymoo.core.mixed import MixedVariableDuplicateElimination, MixedVariableMating
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
 from pymoo.core.selection import Selection
@@ -52,6 +53,17 @@ def repaired(algorithm: Any, x: FloatArray) -> FloatArray:
         population = repair.do(problem, population, algorithm=algorithm, random_state=algorithm.random_state)
         x = space.snap(space.inward(population.get("X")))
     return x
+
+
+def without_duplicates(algorithm: Any, x: FloatArray) -> FloatArray:
+    """Those of the points `x` that pass the test for duplicates of the `algorithm`, if the user gave it one."""
+    test, space = algorithm.eliminate_duplicates, algorithm.space
+    if not isinstance(test, DuplicateElimination) or not len(x):
+        return x
+    populations = [Population.new(X=space.outward(x)), *([algorithm.pop] if algorithm.is_initialized else [])]
+    if isinstance(test, MixedVariableDuplicateElimination) and space.encoding:
+        populations = [_by_name(population, space) for population in populations]
+    return space.inward(test.do(*populations).get("X"))
 
 
 def has_repair(algorithm: Any) -> bool:
@@ -111,13 +123,17 @@ def _mate_arrays(algorithm: Any, count: int) -> FloatArray:
 def _as_the_mating_takes_them(algorithm: Any) -> tuple[Any, Population]:
     """The problem and the population: with dictionaries for a mixed-variable mating, and arrays for `Mating`."""
     problem, space, population = algorithm.problem, algorithm.space, algorithm.pop
-    x = algorithm.members.X
     if isinstance(algorithm.mating, MixedVariableMating) and not space.variables:
-        return problem, _with_x(population, [dict(zip(space.names, row, strict=True)) for row in x.tolist()])
+        return problem, _by_name(population, space)
     if isinstance(algorithm.mating, Mating) and space.variables:
         truth_values = space.nominal.all() and (space.xu == 1).all()
-        return _AsNumbers(problem, space), _with_x(population, x.astype(bool if truth_values else float))
+        return _AsNumbers(problem, space), _with_x(population, algorithm.members.X.astype(bool if truth_values else float))
     return problem, population
+
+
+def _by_name(population: Population, space: Space) -> Population:
+    """A system's `X` is an array here, and pymoo's mixed-variable classes take dictionaries."""
+    return _with_x(population, [dict(zip(space.names, x, strict=True)) for x in population.get("X").tolist()])
 
 
 def _with_x(population: Population, x: Any) -> Population:

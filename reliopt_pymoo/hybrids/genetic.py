@@ -17,7 +17,7 @@ from ..checks.errors import InputError, as_whole, shown
 from ..numeric.arrays import FloatArray, IntArray
 from ..problems.problem import is_plain_system
 from .base import ArrayAlgorithm
-from .breeding import OwnSelection, breed, has_repair, reaches_every_point, repaired
+from .breeding import OwnSelection, breed, has_repair, reaches_every_point, repaired, without_duplicates
 from .ledger import Ledger
 from .operators import MixedCrossover, MixedMutation
 from .refining.base import Refinement, Settings
@@ -151,6 +151,7 @@ class GeneticAlgorithm(ArrayAlgorithm):
             return self.first_members()
         if self.__dict__["pop"] is not None:  # it was read, and a callback may have changed it
             self.members = Scored.of_population(self.pop, self.space)
+            self.remember(self.members)
         return self._new_children() if self.eliminate_duplicates else breed(self, self.n_offsprings)
 
     def _new_children(self) -> FloatArray:
@@ -168,12 +169,7 @@ class GeneticAlgorithm(ArrayAlgorithm):
         return children
 
     def _new_ones(self, x: FloatArray) -> FloatArray:
-        x = self.unknown(x)
-        if isinstance(self.eliminate_duplicates, DuplicateElimination) and len(x):
-            others = [self.pop] if self.is_initialized else []
-            kept = self.eliminate_duplicates.do(Population.new(X=self.space.outward(x)), *others)
-            x = self.space.inward(kept.get("X"))
-        return x
+        return without_duplicates(self, self.unknown(x))
 
     @property
     def draws_freely(self) -> bool:
@@ -207,10 +203,7 @@ class GeneticAlgorithm(ArrayAlgorithm):
         else:
             given = self._given_points(given)
             x = np.vstack([given, repaired(self, x[len(given) :])]) if self.draws_freely else given
-        if isinstance(self.eliminate_duplicates, DuplicateElimination):
-            kept = self.eliminate_duplicates.do(Population.new(X=self.space.outward(x)))
-            x = self.space.inward(kept.get("X"))
-        return x
+        return without_duplicates(self, x)
 
     def _given_points(self, given: Any) -> FloatArray:
         """Repaired, except for individuals that are evaluated already. Those go into the ledger."""

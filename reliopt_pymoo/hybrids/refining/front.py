@@ -62,7 +62,7 @@ class FrontRefinement(ValueRefinement):
         self.points = algorithm.points
         self.archive: Scored | None = None
         self.settled: set[bytes] = set()
-        """The points that a job began or ended at."""
+        """The points that a job ended at, or set out to push."""
         self.has_false_fronts = False
         self._reached = np.zeros((0, algorithm.problem.n_obj))  # the objectives at which jobs ended
         self._search, self._refinement = _Rate(), _Rate()
@@ -188,7 +188,9 @@ class FrontRefinement(ValueRefinement):
         self._refinement.add(_advances(algorithm, found)[0], job.evaluations)
         self._note_false_fronts(algorithm, found)
         self._reached = np.vstack([self._reached, found.F[found.cv == 0]])
-        self.settled.update([job.start.tobytes(), found.X.tobytes()])
+        self.settled.add(found.X.tobytes())
+        if np.array_equal(job.target.origin, met.F[0]) or not np.isfinite(met.F[0]).all():
+            self.settled.add(job.start.tobytes())
         if self.space.whole.all():  # then its other points are candidates too, and not mere steps on the way
             others = met[(met.cv == 0) & np.isfinite(met.F).all(axis=1)]
             found = others[undominated(others.F)] if len(others) else found
