@@ -2,7 +2,8 @@
 
 The survey keeps a lower bound for every pair of a leaf and a point. Each dual that it finds for one pair raises the
 bounds of that leaf at all points. Pairs whose bounds stay near the best design of their point are solved locally, and
-bounded again with the prices found there. What is still open after that is left to the ordinary search of a leaf.
+bounded again with the prices found there, in parts if need be. What is still open after that is left to the ordinary
+search of a leaf.
 """
 
 from collections.abc import Sequence
@@ -23,6 +24,7 @@ from ..rows import Window
 from .duals import Duals, Polygons, Scorer
 from .interior import InteriorPoint, LocalOptima
 from .leaves import LeafTable
+from .splitting import Bounded, split_and_bound
 
 _GRADED_CELLS = (32, 128)  # each is tried where the one before left the pair open
 _FIRST_Q, _FIRST_ELASTICITY = 0.01, 2.0
@@ -56,6 +58,7 @@ class Survey:
         self.solved = np.zeros(within.shape, dtype=bool)
         self.start_r: dict[tuple[int, int], FloatArray] = {}
         self.elasticities: dict[tuple[int, int], FloatArray] = {}
+        self._unclosed: list[tuple[IntArray, IntArray, Bounded]] = []  # leaves and points, as they were solved
 
         # For each point, of its best design:
         self.upper = np.full(len(systems), np.inf)
@@ -70,6 +73,8 @@ class Survey:
             self._ascend(*self._one_point_for_each_leaf(random))
             self._solve(*self._most_promising())
             clock.report(lambda: f"{len(self.systems)} points at once: {self._open().sum():,} leaves open")
+        if not clock.expired:
+            self._split()
 
     def root(self, point: int) -> "SurveyedRoot":
         """What is left to do for one `point`."""
@@ -150,27 +155,64 @@ class Survey:
         self._ascend(leaf[fresh], point[fresh])
         pairs = list(zip(leaf.tolist(), point.tolist(), strict=True))
         box = self.leaves.box[self.leaves.places[leaf]]
-        aims = np.array([system.ceilings.inside[self.varying] for system in self.systems])[point]
-        start = np.array([self.start_r[pair] for pair in pairs])
-        optima = InteriorPoint(self.space, box, self.on_lead, self.varying, aims).solve(start)
+        optima, q, prices = self._local_optima(point, box, np.array([self.start_r[pair] for pair in pairs]))
         self.solved[leaf, point] = True
         self.start_r.update(zip(pairs, optima.r, strict=True))
         self.elasticities.update(zip(pairs, optima.elasticity, strict=True))
+        with np.errstate(all="ignore"):
+            self._record(leaf, self.scorer.at(self.leaves.polygons[self.leaves.places[leaf]], q, prices))
+        near = np.flatnonzero(self._near()[leaf, point])
+        bounded = self._bounded(point[near], box[near], optima.r[near], q[near], prices[near], optima.elasticity[near])
+        self.lower[leaf[near], point[near]] = np.maximum(self.lower[leaf[near], point[near]], bounded.bound)
+        self._unclosed.append((leaf[near], point[near], bounded))
+
+    def _split(self) -> None:
+        """Bounds by parts the solved pairs that are still under the best design of their point."""
+        if not self._unclosed:
+            return
+        leaves, points, parts = zip(*self._unclosed, strict=True)
+        leaf, point = np.concatenate(leaves), np.concatenate(points)
+        left = np.flatnonzero(self.lower[leaf, point] <= self.upper[point] * (1 - TOLERANCE))
+        known = Bounded(*map(np.concatenate, zip(*parts, strict=True))).take(left)
+        leaf, point = leaf[left], point[left]
+
+        def bound(rows: IntArray, box: Box, r: FloatArray) -> Bounded:
+            optima, q, prices = self._local_optima(point[rows], box, r)
+            return self._bounded(point[rows], box, optima.r, q, prices, optima.elasticity)
+
+        least, elasticity = split_and_bound(self.leaves.box[self.leaves.places[leaf]], known, bound)
+        self.lower[leaf, point] = np.maximum(self.lower[leaf, point], least)
+        self.elasticities.update(zip(zip(leaf.tolist(), point.tolist(), strict=True), elasticity, strict=True))
+
+    def _local_optima(self, point: IntArray, box: Box, r: FloatArray) -> tuple[LocalOptima, FloatArray, FloatArray]:
+        """Keeps those that are the best so far. Also gives their `q[pair, slot]` and `prices[pair, quantity]`."""
+        aims = np.array([system.ceilings.inside[self.varying] for system in self.systems])[point]
+        optima = InteriorPoint(self.space, box, self.on_lead, self.varying, aims).solve(r)
         self.effort += _NEWTON_EFFORT * optima.steps
         q = self.space.failures(box.options, optima.r)
         self._keep_best(point, optima, q)
-
         lead = np.maximum(optima.quantities @ self.on_lead, 0)
-        prices = np.zeros((len(leaf), len(self.varies)))
+        prices = np.zeros((len(point), len(self.varies)))
         prices[:, self.varying] = optima.elasticity * lead[:, None] / aims
-        with np.errstate(all="ignore"):
-            self._record(leaf, self.scorer.at(self.leaves.polygons[self.leaves.places[leaf]], q, prices))
-            for cells in _GRADED_CELLS:
-                left = np.flatnonzero(self.lower[leaf, point] <= self.upper[point] * (1 - TOLERANCE))
-                if len(left):
-                    polygons = self._graded(box[left], optima.r[left], cells)
-                    self._record(leaf[left], self.scorer.at(polygons, q[left], prices[left]))
-                    self.effort += polygons.r.size
+        return optima, q, prices
+
+    def _bounded(
+        self, point: IntArray, box: Box, r: FloatArray, q: FloatArray, prices: FloatArray, elasticity: FloatArray
+    ) -> Bounded:
+        """By the tangent and the prices of each local optimum, on a grid that is finest there."""
+        bound, rival_r, upper = np.full(len(point), -np.inf), r.copy(), self.upper[point]
+        left = np.arange(len(point))
+        for cells in _GRADED_CELLS:
+            if len(left):
+                polygons = self._graded(box[left], r[left], cells)
+                with np.errstate(all="ignore"):
+                    duals = self.scorer.at(polygons, q[left], prices[left])
+                    own_bounds = duals.bounds(self.caps)[np.arange(len(left)), point[left]]
+                bound[left], rival_r[left] = np.maximum(bound[left], own_bounds), duals.r
+                self.effort += polygons.r.size
+            left = np.flatnonzero(bound <= upper * (1 - TOLERANCE))
+        near = bound <= upper * (1 + OPTIMAL_GAP)
+        return Bounded(bound, bound > upper * (1 - TOLERANCE), r, rival_r, np.where(near[:, None], elasticity, np.inf))
 
     def _graded(self, box: Box, r: FloatArray, cells: int) -> Polygons:
         """Polygons `[pair, slot, vertex]` that are finest around `r[pair, slot]`."""
