@@ -20,7 +20,7 @@ from ..neighbours import Answer, Neighbours
 from ..ties import as_compared, never_works
 from .supported import supported_design
 
-_TRIES_PER_POINT = 2
+_TRIES_PER_POINT = 3
 _FIRST_BATCH, _BATCH_GROWTH = 16, 4  # new caps in one round: so many, and so many more for each point found
 
 

@@ -17,12 +17,13 @@ from ...refine.slsqp import stretch, unstretch
 from ..continuous import Box
 from ..options import SearchSpace
 
-_MOST_STEPS = 30
+_MOST_STEPS = 24
 _FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-3, 1e-13, 0.05
+_BARRIER_POWER = 0.4  # near the end the barrier falls faster, by this power of itself
 _FIRST_SLACK = 1e-2
-_TO_THE_BOUNDARY = 0.995  # the share of the way that a slack or a multiplier may go towards 0 in one step
+_TO_THE_BOUNDARY = 0.9999  # the share of the way that a slack or a multiplier may go towards 0 in one step
 _LONGEST_STEP = 0.7  # in `z`
-_SETTLED_STEP = 1e-7
+_SETTLED_STEP = 1e-6  # the error after such a step is near its square
 _DIFFERENCE = 1e-5  # the step in `z` that gives second derivatives
 _LEAST_CURVATURE = 1e-7
 _PIN_BARRIER, _PIN_DISTANCE = 1e-9, 1e-6  # so near its end, a variable that is so near an end of its range is put there
@@ -80,7 +81,8 @@ class InteriorPoint:
         self, which: IntArray, z: FloatArray, slack: FloatArray, multiplier: FloatArray
     ) -> tuple[FloatArray, FloatArray, FloatArray, np.ndarray]:
         """A Newton step towards `constraints + slack = 0`, `slack * multiplier = barrier` and a stationary point."""
-        barrier = np.maximum(_BARRIER_FALL * (slack * multiplier).mean(axis=1, keepdims=True), _LAST_BARRIER)
+        present = (slack * multiplier).mean(axis=1, keepdims=True)
+        barrier = np.maximum(present * np.minimum(_BARRIER_FALL, present**_BARRIER_POWER), _LAST_BARRIER)
         z = self._pinned(which, z, barrier < _PIN_BARRIER)
         free, identity = self.free[which], np.eye(z.shape[1])
         logs, slopes, curvature = self._derivatives(which, z, multiplier[:, : self.rows])

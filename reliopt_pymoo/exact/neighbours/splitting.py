@@ -9,7 +9,8 @@ from ...numeric.arrays import FloatArray, IntArray
 from ...refine.slsqp import stretch, unstretch
 from ..continuous import Box
 
-_MOST_LEVELS = 6
+_MOST_LEVELS = 8
+_CUT_SHARE = 0.15  # of the way from the local solution to its rival: the box around the solution must get very small
 _MOST_BOXES = 1_000  # in one level
 
 
@@ -55,7 +56,7 @@ def _halves(box: Box, r: FloatArray, rival_r: FloatArray) -> tuple[Box, FloatArr
     """Two boxes that cover each, cut where the local solution and the vertices of least score are farthest apart."""
     z, rival_z = stretch(r), stretch(rival_r)
     place = np.arange(len(r)), np.abs(z - rival_z).argmax(axis=1)
-    cut = unstretch((z + rival_z) / 2, box.low, box.high)[place]
+    cut = unstretch(z + _CUT_SHARE * (rival_z - z), box.low, box.high)[place]
     top_of_lower, bottom_of_upper = box.high.copy(), box.low.copy()
     top_of_lower[place] = bottom_of_upper[place] = cut
     low, high = np.vstack([box.low, bottom_of_upper]), np.vstack([top_of_lower, box.high])
