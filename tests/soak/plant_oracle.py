@@ -193,6 +193,8 @@ class PlantOracle(Oracle):
             least = block.get("min_units", need) or (need if modular else 0)
             if not least <= sum(counts) <= block["max_units"] or (len(fitted) > 1 and not mixing):
                 continue
+            if not mixing and fitted and need > min(block["max_units"], fitted[0].get("stock", need)):
+                continue  # a part of which there can never be enough is not on offer
             entry = {"units": sum(counts)}
             if "part" in block:
                 entry["parts"] = {part["name"]: count for part, count in zip(parts, counts, strict=True) if count}

@@ -16,7 +16,11 @@ def merge_tied(lister: OptionLister, slots: list[Options], structure: Structure)
 
     The `lister` prunes each merged list.
     """
-    if not lister.rules.rows_of or not all(map(len, slots)):
+    if not lister.rules.rows_of:
+        return slots, structure
+    block_of = lister.hardware.block_of
+    slots = [lister.prune(slot) if len(set(block_of[slot.kinds])) > 1 else slot for slot in slots]  # merged modules
+    if not all(map(len, slots)):
         return slots, structure
     first = lister.rules.first_column
     varies = np.array([np.ptp(slot.use[:, first:], axis=0) > 0 for slot in slots])  # [slot, row]
