@@ -59,6 +59,13 @@ def test_a_cold_life_with_kinks_has_the_irwin_hall_distribution():
     assert one(3, 1e3, life=Even(), standby="cold", max_units=3).unreliability == relative(expected, 1e-8)
 
 
+def test_a_life_object_that_has_changed_is_read_again():
+    life = stats.gamma(2, scale=300)
+    for scale in (300, 900):
+        life.kwds["scale"] = scale
+        assert one(2, 1e3, life=life, standby="cold").unreliability == relative(stats.gamma.cdf(1e3, 4, scale=scale))
+
+
 @pytest.mark.parametrize(
     ("life", "mean"),
     [

@@ -92,6 +92,8 @@ def as_table(key: str, value: object, example: str) -> dict[str, Any]:
 
 
 def as_number(key: str, value: object) -> float:
+    if type(value) is float and abs(value) < 1e300:  # the usual case, spared the slow tests below
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         mend = " Write it without quotes or units." if isinstance(value, str) else ""
         raise InputError(f"{key} is {shown(value)}, but must be a number.{mend}")

@@ -79,7 +79,8 @@ def _check_member(block: Block, first: Unit, first_name: str) -> None:
 
 def _alone(unit: Unit, beta: float, mission_time: float | None) -> Unit:
     life = replace(unit.life, own_share=1 - beta)
-    return replace(unit, life=life, failure=float(life.failure(mission_time)), hazard=float(life.hazard(mission_time)))
+    _, failure, hazard = life.figures(mission_time)
+    return replace(unit, life=life, failure=failure, hazard=hazard)
 
 
 def _nothing() -> Law:
@@ -90,6 +91,6 @@ def _event(name: str, life: Life, mission_time: float | None, names: set[str]) -
     while name in names:
         name += "'"
     names.add(name)
-    r, failure, hazard = life.success(mission_time), float(life.failure(mission_time)), float(life.hazard(mission_time))
+    r, failure, hazard = life.figures(mission_time)
     unit = Unit(None, name, life, r, r, failure, hazard, defaultdict(_nothing), Active(1), 1, 1, {})
     return Block(name, name, (unit,), 1, 1, event=True)

@@ -183,8 +183,8 @@ class BlockReader:
             low, high = life.values
             failure, hazard = complement(high), min(hazard_of(high), MOST_HAZARD)
         else:
-            low = high = life.success(self.time)
-            failure, hazard = float(life.failure(self.time)), float(life.hazard(self.time))
+            high, failure, hazard = life.figures(self.time)
+            low = high
         # A formula is of one item, and `quantity` multiplies it.
         of_item = high if life.chosen or life.items == 1 else replace(life, items=1).success(self.time)
         laws = self.laws.of_unit(entry.keys, values, None if low < high else of_item, model)

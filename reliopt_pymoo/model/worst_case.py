@@ -36,7 +36,7 @@ def at_worst(block: Block, time: float | None, alpha: float) -> Block:
                     )
         if unit.life.imprecise:
             life = unit.life.extremes(time, alpha)[1]
-            failure, hazard = float(life.failure(time)), float(life.hazard(time))
-            unit = replace(unit, life=life, low=1 - failure, high=1 - failure, failure=failure, hazard=hazard)
+            r_worst, failure, hazard = life.figures(time)
+            unit = replace(unit, life=life, low=r_worst, high=r_worst, failure=failure, hazard=hazard)
         units.append(replace(unit, laws=laws))
     return replace(block, units=tuple(units))

@@ -24,6 +24,7 @@ ENDED, LASTING = 0, 1
 _LEVELS = 4  # lattices, each with twice the step of the one before
 _COARSEST_STEP = 2 ** (_LEVELS - 1)  # in steps of the finest lattice
 _FIRST_CELLS = 1_024
+_NEGLIGIBLE_TAIL = 1e-20
 _ROUNDING = 2e-16  # of a probability that was taken as one minus another
 
 _MOST_CELLS, _TOLERANCE = 32_768, 3e-9  # for the probability at one time, relative
@@ -47,7 +48,9 @@ class Lattice:
     def plus(self, other: "Lattice", both_tails: bool) -> "Lattice":
         """The sum of two times. Without `both_tails`, a small chance of lasting longer loses its digits."""
         size = len(self.masses)
-        ended = np.convolve(self.masses, other.tails[ENDED])[:size]
+        # A later point adds less to the chance of having ended than an earlier one, so a negligible tail can go.
+        reached = 1 + np.count_nonzero(self.tails[LASTING] > _NEGLIGIBLE_TAIL)
+        ended = np.convolve(self.masses[:reached], other.tails[ENDED])[:size]
         if not both_tails:
             return Lattice(np.array([ended, 1 - ended]))
         return Lattice(np.array([ended, self.tails[LASTING] + np.convolve(self.masses, other.tails[LASTING])[:size]]))
@@ -79,23 +82,24 @@ class Rounded:
 def sums_ended(firsts: Sequence[Rounded], later: Rounded, most: int) -> tuple[FloatArray, float]:
     """`[first, j - 1]`: the probability that a first time and j later ones, from 1 to `most`, end by their end.
 
-    Also the relative error that remains. It is under 1e-8 unless a distribution has steps.
+    Also the relative error that remains. It is under 1e-8 unless a distribution has steps, or all but does.
     """
     # A chance of ending that was taken as one minus a survival has few digits when it is small.
     tolerance = _TOLERANCE + _ROUNDING / max(float(later.tails(np.array([later.end]))[ENDED, 0]), 1e-12)
-    cells = _FIRST_CELLS
+    ended, cells, unsettled = np.zeros((len(firsts), most)), _FIRST_CELLS, most
     while True:
-        tables = np.zeros((_LEVELS, len(firsts), most))
+        tables = np.zeros((_LEVELS, len(firsts), unsettled))
         for level, table in enumerate(tables):
-            for column, total in enumerate(_repeated(later.lattices(cells)[level], most, both_tails=False)):
+            for column, total in enumerate(_repeated(later.lattices(cells)[level], unsettled, both_tails=False)):
                 table[:, column] = [x.lattices(cells)[level].sum_ended(total, cells >> level) for x in firsts]
-        best, rougher = _extrapolated(tables[:-1]), _extrapolated(tables[1:])
-        error = float((np.abs(best - rougher) / np.maximum(tables[0], _UNTELLING)).max(initial=0))
-        if error <= tolerance or cells == _MOST_CELLS:
-            # Far below what is told apart, the lattices differ too much for extrapolation to help.
-            trusted = np.abs(best - tables[0]) <= tables[0] / 2
-            return np.minimum(np.where(trusted, best, tables[0]), 1.0), max(error - tolerance, 0.0)
-        cells *= 2
+        best, rougher = _extrapolated_logarithm(tables[:-1]), _extrapolated_logarithm(tables[1:])
+        errors = np.where(tables[0] > _UNTELLING, np.abs(best - rougher) / np.maximum(best, _UNTELLING), 0.0).max(
+            axis=0
+        )
+        ended[:, :unsettled] = best
+        if errors.max(initial=0) <= tolerance or cells == _MOST_CELLS:
+            return ended, max(errors.max(initial=0) - tolerance, 0.0)
+        cells, unsettled = 2 * cells, 1 + int(np.flatnonzero(errors > tolerance)[-1])
 
 
 class SumOverTime:
@@ -158,3 +162,9 @@ def _repeated(lattice: Lattice, most: int, both_tails: bool) -> Iterator[Lattice
 def _extrapolated(tables: FloatArray) -> FloatArray:
     """The limit of three results, finest first, whose errors are a series in the square of the step."""
     return (64 * tables[0] - 20 * tables[1] + tables[2]) / 45
+
+
+def _extrapolated_logarithm(tables: FloatArray) -> FloatArray:
+    """The same for probabilities that may be small. Far out in a tail the error multiplies them."""
+    logs = np.log(np.where((tables > 0).all(axis=0), tables, 1.0))
+    return np.minimum(tables[0] * np.exp(np.minimum(_extrapolated(logs) - logs[0], 1.0)), 1.0)

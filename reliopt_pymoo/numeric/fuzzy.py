@@ -54,7 +54,7 @@ Quantity = float | Fuzzy
 
 def as_quantity(key: str, value: Any, check: Callable[[str, object], float] = as_number) -> Quantity:
     """A crisp or imprecise number, each point of which passes `check`."""
-    if isinstance(value, numbers.Real):
+    if isinstance(value, float | int | numbers.Real):
         return check(key, value)
     if isinstance(value, list | tuple | np.ndarray):
         raise InputError(

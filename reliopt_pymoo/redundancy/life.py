@@ -174,7 +174,7 @@ class Life:
             whole = math.log1p(centre(self.mttr) / self.mean) if self.mean else math.inf
         else:
             whole = self._hazard_by(time)
-        return np.minimum(whole, MOST_HAZARD) * self.own_share
+        return (min if isinstance(whole, float) else np.minimum)(whole, MOST_HAZARD) * self.own_share
 
     def failure(self, time: Any) -> Any:
         """Probability of not working at `time`, or under repair in the steady state."""
@@ -182,6 +182,14 @@ class Life:
             value = centre(self.values[-1])
             return value if self.form in _FAILURE_FORMS else complement(value)
         return -np.expm1(-self.hazard(time))
+
+    def figures(self, time: float | None) -> tuple[float, float, float]:
+        """`success`, `failure` and `hazard` at one time."""
+        hazard = float(self.hazard(time))
+        if self.timed:
+            failure = float(-np.expm1(-hazard))
+            return 1 - failure, failure, hazard
+        return self.success(time), float(self.failure(time)), hazard
 
     def success(self, time: float | None) -> float:
         """The other side of `failure`. A probability that was given comes back as it was written."""
@@ -203,6 +211,8 @@ class Life:
 
     def _hazard_by(self, time: Any) -> Any:
         """The cumulative hazard of the whole unit."""
+        if self.constant_rate and isinstance(time, float):
+            return self.rate * time
         with np.errstate(all="ignore"):
             if self.constant_rate:
                 return self.rate * time if self.rate else np.zeros(np.shape(time))

@@ -138,7 +138,7 @@ def _steady_state(chain: _Chain, q: FloatArray) -> FloatArray:
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
-@lru_cache(maxsize=1_024)
+@lru_cache(maxsize=128)
 def _chain(model: Repaired, count: int) -> _Chain:
     failed = np.arange(count + 1)
     left = count - failed

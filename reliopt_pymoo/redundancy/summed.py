@@ -1,6 +1,6 @@
 """Cold spares whose lives are added up numerically: those of any life, and those behind several running units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -38,9 +38,12 @@ def read(setting: Setting) -> Models:
     size_limits.check_size("waiting spares", setting.most - required, size_limits.SUMMED_SPARES, "Lower max_units.")
     mission = setting.mission_time or 1.0
     common = required, values["switch"], values["switching"] == "shared", life.over(mission), mission, setting.most
+    reading = object() if life.form == "life" else None
     if standby == "mixed":
-        return [SummedLives(*common, started, True) for started in range(required, max(setting.most, required) + 1)]
-    return [or_active(SummedLives(*common, required, False), Active(required), setting)]
+        return [
+            SummedLives(*common, started, True, reading) for started in range(required, max(setting.most, required) + 1)
+        ]
+    return [or_active(SummedLives(*common, required, False, reading), Active(required), setting)]
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class SummedLives(Spares):
     most: int
     started: int
     mixed: bool  # whether `started` is a choice of the solver
+    reading: object  # a user's life object may change, so what is remembered of it holds for one reading only
 
     @property
     def tabulated(self) -> bool:
@@ -66,7 +70,7 @@ class SummedLives(Spares):
         return self.started
 
     def failure(self, q: Number, count: Any, hazard: Number = None) -> Number:
-        ended = _ended(self.life, self.mission_time, self.required, self.most, self.mixed)[self.started - self.required]
+        ended = _ended(replace(self, started=self.required))[self.started - self.required]
         counts = np.asarray(count)
         failures = [
             self._spares_used(n) @ ended[: int(n) - self.started + 1] if n >= self.started else 1.0
@@ -92,19 +96,22 @@ def _stage(life: Life, required: int, running: int) -> Tails:
 
 
 @lru_cache(maxsize=256)
-def _ended(life: Life, mission_time: float, required: int, most: int, mixed: bool) -> FloatArray:
+def _ended(model: SummedLives) -> FloatArray:
     """`[started - required, spares]`: the probability of failing in the mission if every switch-over succeeds."""
-    starts = range(required, max(most, required) + 1 if mixed else required + 1)
+    life, mission_time, required, most = model.life, model.mission_time, model.required, model.most
+    starts = range(required, max(most, required) + 1 if model.mixed else required + 1)
     firsts = [Rounded(_stage(life, required, started), mission_time) for started in starts]
     alone = [first.tails(np.array([mission_time]))[ENDED] for first in firsts]
     with_spares, error = sums_ended(firsts, firsts[0], max(most - required, 0))
     if error > _PROMISED_ERROR:
-        warn(f"a life has steps, so its cold spares are added up to a relative {error:.0e} only. Give a smooth life.")
+        warn(
+            f"A life is so steep that, with up to {most} units, its cold spares are added up only to a relative "
+            f"{error:.0e}. Lower max_units, or give a smoother life."
+        )
     return np.minimum.accumulate(np.hstack([alone, with_spares]), axis=1)
 
 
 @lru_cache(maxsize=256)
-def _over_time(model: Redundancy, count: int) -> Tails:
-    assert isinstance(model, SummedLives)
+def _over_time(model: SummedLives, count: int) -> Tails:
     first, later = (_stage(model.life, model.required, running) for running in (model.started, model.required))
     return SumOverTime(first, later, model._spares_used(count))
