@@ -71,10 +71,6 @@ class Block:
         return self.units[0].part is not None
 
     @property
-    def arrangement(self) -> Redundancy:
-        return self.units[0].redundancy
-
-    @property
     def parts(self) -> list[str]:
         return list(dict.fromkeys(unit.part for unit in self.units if unit.part is not None))
 

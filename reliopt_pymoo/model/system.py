@@ -42,8 +42,6 @@ from .limits import Limits
 from .measure import AVAILABILITY, RELIABILITY
 from .subsystem import Subsystem, plain
 
-__all__ = ["FORMAT", "System", "merged"]
-
 FORMAT = 1
 """Of results, designs and checkpoints. It stays while their fields are only added to."""
 
