@@ -12,13 +12,25 @@ from ...model.blocks import Block, Unit
 from ...model.evaluation import Evaluation
 from ..cells import Cell, Shown
 from ..records import beside
-from ..tables import Section, Table
+from ..tables import PRINTED_ROWS, Section, Table
 from . import rounding
 from .lives import life_text
 from .rounding import as_written, counted, number
 from .wording import Wording
 
 _LABELS = ("part_number", "description")
+_OF_AN_UPGRADE = ("installed", "to buy")
+_COLUMNS = (
+    "subsystem",
+    "part",
+    "part number",
+    "description",
+    "units",
+    *_OF_AN_UPGRADE,
+    "running",
+    "arrangement",
+    "life as given",
+)
 _ASIDES = ("description", "arrangement", "life as given")
 _CHOSEN_DIGITS = 2  # more than for a reliability that was given, since this one is a specification to meet
 _MOST_RULES = 20
@@ -83,42 +95,50 @@ def bill_records(design: Evaluation) -> list[dict[str, Any]]:
         further |= {"installed": line.unit.installed, "bought": line.bought} if owned else {}
         further |= {"quantity": line.unit.life.items} if several else {}
         further |= {key: line.unit.keys.get(key) for key in labels}
-        uses = dict(zip(system.resources, line.uses, strict=True))
-        records.append(record | {key: x for key, x in beside(record | further, uses).items() if key not in further})
-        records[-1] |= further
+        whole = beside(record | further, dict(zip(system.resources, line.uses, strict=True)))
+        records.append({key: value for key, value in whole.items() if key not in further} | further)
     return records
 
 
-def bill_section(design: Evaluation, words: Wording, title: str, sheet: str = "Design") -> Section:
+def bill_section(design: Evaluation, words: Wording, title: str, sheet: str, brief: bool) -> Section:
     """The bill, with the rules and the common causes that tie its subsystems together."""
-    return Section(title, tables=[_bill(design, words, title, sheet), _ties(design, words)])
+    return Section(title, tables=[_bill(design, words, title, sheet, brief), _ties(design)])
 
 
-def _bill(design: Evaluation, words: Wording, title: str, sheet: str) -> Table:
-    system, groups = design.system, by_subsystem(design)
-    owned, lines = bool(system.hardware.installed.any()), [line for own in groups.values() for line in own]
+def _bill(design: Evaluation, words: Wording, title: str, sheet: str, brief: bool) -> Table:
+    system, hardware, groups = design.system, design.system.hardware, by_subsystem(design)
+    lines = [line for own in groups.values() for line in own]
     places = [_places([line.uses[at] for line in lines]) for at in range(len(system.resources))]
-    header = ["subsystem", "part", "part number", "description", "units", "installed", "to buy", "running"]
-    header += ["arrangement", "life as given", f"unit {words.measure}", *map(words.header, system.resources)]
-    vital = {system.hardware.blocks[block].name for block in system.hardware.structure.singles.tolist()}
-    rows: list[list[Cell]] = []
-    for name, own in groups.items():
-        for line in own:
-            unit = line.unit
-            labels = [text if isinstance(text := unit.keys.get(key), str) else None for key in _LABELS]
-            counts: list[Cell] = [_count(line.count), *([unit.installed, _count(line.bought)] if owned else [None] * 2)]
-            counts.append(_count(line.running) if line.mixed_standby else None)
-            how = arrangement(own, words, name in vital) if line is own[0] else None
-            uses = map(_in_column, line.uses, places)
-            rows.append([name, unit.part, *labels, *counts, how, life_text(unit, system.units), _odds(line), *uses])
-        if not own:
-            rows.append([name, None, None, None, 0, None, None, None, "left out", *[None] * (2 + len(places))])
+    vital = {hardware.blocks[block].name for block in hardware.structure.singles.tolist()}
+    rows: list[dict[str, Cell]] = []
+    uses: list[list[Cell]] = []
+    notes = []
+    for shown, (name, own) in enumerate(groups.items()):
+        if brief and len(rows) + len(own[1:]) >= PRINTED_ROWS:
+            notes.append(f"The first {shown:,} of {len(groups):,} subsystems are shown; a workbook has them all.")
+            break
+        first, *others = [_row(line, words) for line in own] or [{"subsystem": name, "units": 0}]
+        rows += [first | {"arrangement": arrangement(own, words, name in vital) if own else "left out"}, *others]
+        uses += [list(map(_in_column, line.uses, places)) for line in own] or [[None] * len(places)]
     fitted, installed = sum(line.count for line in lines), sum(line.unit.installed for line in lines)
-    counts = [_count(fitted), *([installed, _count(fitted - installed)] if owned else [None] * 2)]
-    totals = [words.of(design, name, bare=True) for name in system.resources]
-    rows.append(["total", None, None, None, *counts, *[None] * 4, *totals])
-    note = _reading_note(lines, rows, header.index("arrangement"), words)
-    return Table(title, header, rows, note, total=True, sheet=sheet, asides=_ASIDES).without_blank_columns()
+    rows.append({"subsystem": "total", **_counts(fitted, installed)})
+    uses.append([words.of(design, name, bare=True) for name in system.resources])
+    columns = [name for name in (*_COLUMNS, f"unit {words.measure}") if installed or name not in _OF_AN_UPGRADE]
+    cells = [[*map(row.get, columns), *own] for row, own in zip(rows, uses, strict=True)]
+    header, note = [*columns, *map(words.header, system.resources)], " ".join(_reading_notes(lines, rows) + notes)
+    return Table(title, header, cells, note, total=True, sheet=sheet, asides=_ASIDES).without_blank_columns()
+
+
+def _row(line: Line, words: Wording) -> dict[str, Cell]:
+    unit = line.unit
+    row: dict[str, Cell] = {"subsystem": line.block.name, "part": unit.part, **_counts(line.count, unit.installed)}
+    row |= {key.replace("_", " "): text for key in _LABELS if isinstance(text := unit.keys.get(key), str)}
+    row["running"] = _count(line.running) if line.mixed_standby else None
+    return row | {"life as given": life_text(unit, words.system.units), f"unit {words.measure}": _odds(line)}
+
+
+def _counts(fitted: float, installed: int) -> dict[str, Cell]:
+    return {"units": _count(fitted), "installed": _count(installed), "to buy": _count(fitted - installed)}
 
 
 def _count(count: float) -> Cell:
@@ -145,15 +165,15 @@ def _in_column(value: float, places: int) -> Shown:
     return rounding.about(value, 2) if lost else Shown(value, f"{value + 0.0:,.{places}f}")
 
 
-def _reading_note(lines: Sequence[Line], rows: Sequence[Sequence[Cell]], column: int, words: Wording) -> str:
-    notes = []
-    if any(str(row[column]).startswith(("N+", "2N")) for row in rows):
-        notes.append("N+1 is one unit more than is needed.")
-    if words.system.resources:
-        notes.append("Amounts are for all the units of a row.")
-    if any(line.unit.chosen for line in lines):
-        notes.append(f"A chosen {words.measure} is rounded here; JSON, CSV and a workbook have all its digits.")
-    return " ".join(notes)
+def _reading_notes(lines: Sequence[Line], rows: Sequence[dict[str, Cell]]) -> list[str]:
+    notes = {
+        "N+1 is one unit more than is needed.": any(str(row.get("arrangement")).startswith("N+") for row in rows),
+        "Amounts are for all the units of a row.": any(line.uses and line.count > 1 for line in lines),
+        "What the solver chose for a unit is rounded here; JSON, CSV and a workbook have all its digits.": any(
+            line.unit.chosen for line in lines
+        ),
+    }
+    return [note for note, applies in notes.items() if applies]
 
 
 def arrangement(lines: Sequence[Line], words: Wording, vital: bool) -> str | None:
@@ -210,7 +230,7 @@ def _redundancy_label(fitted: float, spares: float, vital: bool) -> str:
     return f"N+{number(spares)}" + " (2N)" * (spares > 1 and fitted == 2 * spares)
 
 
-def _ties(design: Evaluation, words: Wording) -> Table:
+def _ties(design: Evaluation) -> Table:
     system, broken = design.system, set(design.broken_rules)
     rows: list[Sequence[Cell]] = [
         (text, "BROKEN" if text in broken else "kept")

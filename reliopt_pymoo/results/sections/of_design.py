@@ -40,7 +40,7 @@ def design_sections(design: "Assessment", words: Wording, brief: bool, title: st
     return [
         Section("Diagram", charts=["diagram"], subject=design),
         decision.upgrades_section(design),
-        bill_section(design, words, title, sheet),
+        bill_section(design, words, title, sheet, brief),
         decision.standing_section(design, words),
         weak_points.weak_points(design, words, brief),
     ]
