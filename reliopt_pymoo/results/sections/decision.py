@@ -13,7 +13,7 @@ from . import rounding
 from .bill import Line, lines_of
 from .changes import upgrades
 from .rounding import about, counted, duration, number
-from .wording import Wording
+from .wording import WEIGHTED_TOTAL, Wording
 
 if TYPE_CHECKING:
     from ..assessment import Assessment
@@ -78,7 +78,7 @@ def performance(design: Evaluation, words: Wording, standing: Evaluation | None 
     if system.measure.repairable:
         state = "meets the demand" if system.hardware.flow else "is available"
         short = "falls short" if system.hardware.flow else "is down"
-        return f"{state} {now} of the time{against} and {short} for {_downtime(design, words)}"
+        return f"{state} {now.text.replace('1 −', 'all but')} of the time{against} and {short} for {_downtime(design, words)}"
     if now.text.startswith("1 −"):
         return f"has a chance of only {rounding.chance(design.failure)} of failing within {words.mission}{against}"
     article = "an" if re.match(r"8|1[18]\b", now.text) else "a"
@@ -108,7 +108,9 @@ def key_figures(design: "Assessment", words: Wording, title: str = "Key figures"
         return [label or name, value, limit, _margin(name, limits[name], words)]
 
     over = "" if system.measure.repairable or system.mission_time is None else f" over {words.mission}"
-    rows = [row(words.measure, words.measure + over), *map(row, words.quantities[1:])]
+    rows = [row(words.measure, words.measure + over), *map(row, words.stated[1:])]
+    if words.goal not in words.stated:
+        rows.append(row(words.goal, words.formula if words.goal == WEIGHTED_TOTAL else None))
     rows += [[name, value, None, None] for name, value in _further_figures(design)]
     kept = [at for at in range(4) if any(row[at] is not None for row in rows)]
     return Table(title, (), [[row[at] for at in kept] for row in rows])

@@ -1,5 +1,6 @@
 """The reports of one design: as the answer of a run, or as it was given."""
 
+from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING
 
 from ..cells import Cell, Probability, Rough
@@ -7,8 +8,7 @@ from ..tables import Report, Section, Table, Tone
 from . import decision, weak_points, what_if
 from .bill import bill_section
 from .changes import designs_table
-from .rounding import about
-from .wording import Wording
+from .wording import WEIGHTED_TOTAL, Wording
 
 if TYPE_CHECKING:
     from ...model.system import System
@@ -21,6 +21,13 @@ _VERDICTS: dict[str, tuple[str, Tone]] = {
     "feasible": ("Meets the limits, not proved best", "fair"),
     "infeasible": ("No design meets the limits", "bad"),
     "unknown": ("No design found", "bad"),
+}
+_BETTER = {
+    "reliability": "is more reliable",
+    "availability": "is more available",
+    "cost": "costs less",
+    "satisfy": "satisfies the goals better",
+    "attain": "comes closer to the targets",
 }
 _STATUS = {
     "optimal": "optimal: no better design exists",
@@ -102,7 +109,7 @@ def opening_of(result: "Result", words: Wording) -> list[str]:
         cause = f" ({result.reason})" if result.reason else ""
         return [
             f"No design within the limits was found, but one may exist{cause}.",
-            "Use the method auto, or more time.",
+            "Give it more time." if result.method in ("auto", "exact") else "The method auto can settle that.",
         ]
     if result.conflicting_rules and not result.conflict_with_limits:
         return [what_if.conflict_text(result)]
@@ -122,17 +129,17 @@ def _proviso(result: "Result") -> str:
 
 def _proof(result: "Result", words: Wording) -> str:
     goal, limited = result.system.goal, bool(result.system.limits)
-    better = {"reliability": "is more reliable", "availability": "is more available", "cost": "costs less"}.get(
-        words.goal, f"has a {'higher' if goal.maximizes else 'lower'} {words.goal}"
-    )
+    better = _BETTER.get(words.goal if goal.kind in ("maximize", "minimize") else goal.kind, f"has less {words.goal}")
+    if words.goal == WEIGHTED_TOTAL and result.best:
+        better = f"has a lower total of {words.formula} than its {words.of(result.best, words.goal)}"
     if result.status == "optimal":
         return f"it is proved that no design{' within the limits' * limited} {better}{_proviso(result)}"
     if result.bound is None or result.gap is None:
         return "the design is the best found, but is not proved best"
     if goal.kind == "maximize":
         risk = "downtime" if result.system.measure.repairable else "chance of failure"
-        most = float(f"{result.gap * 1.05:.2g}")  # rounded upwards, as a bound must be
-        room = f"could cut the {risk} by at most {about(100 * most, 2)}%" if most < 1 else "may be far better"
+        most = Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(100 * float(result.gap)))
+        room = f"could cut the {risk} by at most {most:f}%" if most < 100 else "may be far better"
     else:
         room = f"could at best reach a {words.goal} of {words.bound(result.bound)}"
     return f"the design is not proved best, and another {room}"

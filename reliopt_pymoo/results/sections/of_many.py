@@ -30,9 +30,9 @@ def front_report(front: "Front", brief: bool) -> Report:
         verdict = "No design meets the limits" if front.proved else "No design found"
         return Report(front.system.name, verdict, "bad", front.notes, _NO_FIGURES, sections)
     featured = front.chosen or front.choose()
-    name = "The chosen design" if front.chosen else "The design at the knee"
+    name = "The chosen design" if front.chosen else "The best balance (the knee)"
     place = next((at for at, point in enumerate(front.points) if point.point is featured.point), None)
-    label = name + ("" if place is None else f", number {place + 1:,},")
+    label = "It" if len(front) == 1 else name if place is None else f"{name}, design {place + 1:,},"
     works = decision.performance(featured, words, featured.standing)
     opening = [_extent(front, words), f"{label} has {decision.what_is_fitted(featured, words)}; it {works}."]
     sections.append(_front_section(front, words, place, _POINTS_IN_BRIEF if brief else _POINTS_IN_FULL))
@@ -120,7 +120,7 @@ def _sweep_opening(sweep: "Sweep", solved: Sequence[tuple[float, Evaluation]], w
             sentences.append(f"As the limit on {sweep.vary} goes {span}, {best} {change}.")
     for status, verb in (("infeasible", "exists"), ("unknown", "was found")):
         if values := [limit(x) for x, point in zip(sweep.values, sweep.points, strict=True) if point.status == status]:
-            sentences.append(f"No design {verb} with a limit of {listed(values)}.")
+            sentences.append(f"No design {verb} with {'limits' if values[1:] else 'a limit'} of {listed(values)}.")
     return sentences
 
 

@@ -28,19 +28,19 @@ def next_step_section(result: "Result", words: Wording) -> Section:
     steps, points = result.next_steps, []
     smooth = result.system.hardware.chosen.any() or not steps
     worth = result.worth if smooth else {}
-    for name in (name for name in result.system.limits if name in steps or name in worth):
+    for name in result.system.limits:
         if name in worth and (worth[name].gain or name not in steps):
             points.append(_worth(result.best, name, worth[name], words))
-        if name in steps:
+        if name in steps and steps[name].design:
             points.append(_step(result.best, name, steps[name], words))
+    for proved, effect in ((True, "buys no better design"), (False, "was not found to buy a better design")):
+        if idle := [name for name, step in steps.items() if step.design is None and step.proved == proved]:
+            points.append(f"With the units allowed, easing only the limit on {' or on '.join(idle)} {effect}.")
     return Section("The next step", points=points)
 
 
 def _step(best: Evaluation, name: str, step: NextStep, words: Wording) -> str:
-    if step.needed is None or step.design is None:
-        if step.proved:
-            return f"Easing the limit on {name} alone buys no better design, however far."
-        return f"No easing of the limit on {name} alone was found to buy a better design."
+    assert step.needed is not None and step.design is not None
     certainty = "No smaller step buys a better design." if step.proved else "A smaller step may also help."
     outcome = f"{_improvement(best, step.design, words)}: {changes_text(best, step.design)}"
     easing = _easing(name, step.needed, words)
@@ -53,7 +53,7 @@ def _easing(name: str, needed: float, words: Wording) -> str:
     eased = words.admitting(name, needed, [now])
     if name == words.measure:
         return f"lowering the floor on {name} from {words.limit(name, now)} to {eased}"
-    return f"raising the limit on {name} by {words.limit(name, float(f'{eased - now:.10g}'))}, to {eased},"
+    return f"raising the limit on {name} by {words.amount(name, float(f'{eased - now:.10g}'))}, to {eased},"
 
 
 def _improvement(before: Evaluation, after: Evaluation, words: Wording) -> str:

@@ -14,6 +14,8 @@ from . import rounding
 from .rounding import amount_text, decimal_of, percent_text, rounded
 
 _SIGNS_IN_FRONT = ("€", "$", "£", "¥", "₹", "₩", "US$", "A$", "C$", "R$")
+WEIGHTED_TOTAL = "weighted total"
+_GOAL_NAMES = {"minimize": WEIGHTED_TOTAL, "satisfy": "overall satisfaction", "attain": "distance from the targets"}
 _MOST_EXTRA_DIGITS = 17
 _DIGITS_FOR_A_PAIR, _DIGITS_FOR_A_COLUMN = 6, 2  # the most that are added to tell designs apart
 _DOWNTIME_DIGITS = 3
@@ -32,15 +34,12 @@ class Wording:
     def __init__(self, system: System) -> None:
         self.system, self.measure = system, system.measure.name
         self.stated = [*system.measure.names, *system.resources]
-        self.goal = self._goal_name()
+        self.formula = " ".join(system.goal.text.removeprefix(system.goal.kind).replace("*", " × ").split())
+        """What is maximised or minimised, as the user wrote it."""
+        plain = system.goal.kind in ("maximize", "minimize") and self.formula in self.stated
+        self.goal = self.formula if plain else _GOAL_NAMES[system.goal.kind]
         """The quantity that is the objective."""
         self.quantities = list(dict.fromkeys([*self.stated, self.goal]))
-
-    def _goal_name(self) -> str:
-        goal = self.system.goal
-        if goal.kind in ("maximize", "minimize"):
-            return " ".join(goal.text.removeprefix(goal.kind).replace("*", " × ").split())
-        return "overall satisfaction" if goal.kind == "satisfy" else "worst miss of a target"
 
     @property
     def mission(self) -> str:
@@ -62,7 +61,7 @@ class Wording:
         system = self.system
         if self.is_downtime(name):
             return "h a year"
-        if name == self.goal and name not in self.stated and system.goal.kind == "minimize":
+        if name == WEIGHTED_TOTAL:
             weights = dict(zip(system.resources, system.goal.on_use[0].tolist(), strict=False))
             return self.unit("cost") if weights.get("cost") == 1 else ""
         return "" if name == self.measure else system.units.get(name, "")
