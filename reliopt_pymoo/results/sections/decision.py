@@ -78,7 +78,8 @@ def performance(design: Evaluation, words: Wording, standing: Evaluation | None 
     if system.measure.repairable:
         state = "meets the demand" if system.hardware.flow else "is available"
         short = "falls short" if system.hardware.flow else "is down"
-        return f"{state} {now.text.replace('1 −', 'all but')} of the time{against} and {short} for {_downtime(design, words)}"
+        often = now.text.replace("1 −", "all but")
+        return f"{state} {often} of the time{against} and {short} for {_downtime(design, words)}"
     if now.text.startswith("1 −"):
         return f"has a chance of only {rounding.chance(design.failure)} of failing within {words.mission}{against}"
     article = "an" if re.match(r"8|1[18]\b", now.text) else "a"

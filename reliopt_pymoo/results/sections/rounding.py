@@ -16,6 +16,7 @@ _LEAST_PERCENT_PLACES = 3  # a tenth of a percent
 _SMALLEST_PLAIN, _LARGEST_PLAIN = Decimal("1e-4"), Decimal("1e15")
 _SMALLEST_PLAIN_TAIL = Decimal("1e-9")
 _SMALLEST_PLAIN_CHANCE = 1e-7
+_LEAST_SHARE = 1e-4
 _NOISE = 1e-13  # what adding up prices leaves, relative to the sum
 
 
@@ -102,9 +103,12 @@ def chance(probability: float) -> Shown:
 
 
 def share(part: float) -> Shown:
-    """In whole percent."""
-    text = "under 1%" if 0 < part < 0.005 else "over 99%" if 0.995 <= part < 1 - 1e-12 else f"{part:.0%}"
-    return Shown(part, text)
+    """In whole percent, or of less than one percent to two digits."""
+    if 0 < part < _LEAST_SHARE:
+        return Shown(part, f"under {_LEAST_SHARE:.2%}")
+    if 0.995 <= part < 1 - _NOISE:
+        return Shown(part, "over 99%")
+    return Shown(part, f"{about(100 * part, 2)}%" if 0 < part < 0.01 else f"{part:.0%}")
 
 
 def counted(count: float, noun: str) -> str:
