@@ -1,5 +1,6 @@
 """A design's reliability at any time, and its mean time to failure. Nothing is repaired."""
 
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
@@ -10,9 +11,12 @@ from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray
 from ..numeric.convolution import LASTING, Tails
 from ..numeric.quadrature import mean_of
+from ..redundancy.interface import Redundancy
+from ..redundancy.life import Life
 from ..structure.diagram import FAILS, WORKS, Diagram
 
 _WORKING_VALUES = 4_000_000
+_UNIT_RATE = Life("failure_rate", (1.0,))
 
 
 def has_lives(design: Evaluation) -> bool:
@@ -51,10 +55,28 @@ class _Survival:
             for number, block in enumerate(hardware.blocks)
             if number not in skipped
         }
+        self.alike = self._take_alike(mission)
         for pair in hardware.backups:
             main, backup = counts[hardware.kinds_of(pair.main)], counts[hardware.kinds_of(pair.backup)]
             self.lives[pair.main] = pair.over_time(main, backup)
             self.lives[pair.backup] = partial(hardware.blocks[pair.backup].tails, 0 * backup, mission)
+
+    def _take_alike(self, mission: float) -> dict[tuple[Redundancy, float], dict[int, float]]:
+        """For each model and count, the blocks of active units with a constant rate, and that rate.
+
+        Their lives differ only in the scale of time, so they leave `lives` and are worked out together.
+        """
+        hardware = self.hardware
+        alike: dict[tuple[Redundancy, float], dict[int, float]] = defaultdict(dict)
+        paired = {block for pair in hardware.backups for block in (pair.main, pair.backup)}
+        kinds_fitted = hardware.units_fitted(np.sign(self.counts))
+        for kind in np.flatnonzero(self.counts).tolist():
+            block, unit = int(hardware.block_of[kind]), hardware.units[kind]
+            life = unit.life.over(mission)
+            if kinds_fitted[block] == 1 and block not in paired and unit.redundancy.independent and life.constant_rate:
+                alike[unit.redundancy, float(self.counts[kind])][block] = life.rate * life.own_share
+                del self.lives[block]
+        return alike
 
     def __call__(self, times: FloatArray) -> FloatArray:
         size = max(len(self.counts), *(diagram.size for diagram in self.hardware.structure.diagrams), 1)
@@ -64,6 +86,9 @@ class _Survival:
         hardware, works = self.hardware, np.ones((len(self.hardware.blocks), len(times)))
         for number, life in self.lives.items():
             works[number] = life(times)[LASTING]
+        for (model, count), rates in self.alike.items():
+            with np.errstate(all="ignore"):
+                works[list(rates)] = model.tails(_UNIT_RATE, np.outer(list(rates.values()), times), count)[LASTING]
         if hardware.flow is not None:
             q = np.ones((len(times), len(self.counts)))
             for kind in np.flatnonzero(self.counts).tolist():

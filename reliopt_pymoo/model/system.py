@@ -148,6 +148,7 @@ class System:
         assembler = Assembler(keys, self.measure, self.mission_time, self._own_names)
         self.hardware, self.layout = assembler.assemble(subsystems, self.pessimistic)
         self.resources = self.hardware.resources
+        self._assumptions: list[str] = []
         self.units = _read_units(keys.get("units", {}), [*self.resources, *self._given])
         self._read_aims()
 
@@ -258,7 +259,9 @@ class System:
     @property
     def assumptions(self) -> list[str]:
         """What the figures of this system rest on, as sentences."""
-        return assumptions(self.hardware, self._keys, self.mission_time)
+        if not self._assumptions:  # shared with the copies that differ only in their aims
+            self._assumptions += assumptions(self.hardware, self._keys, self.mission_time)
+        return list(self._assumptions)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self.to_dict() == other.to_dict()
