@@ -127,7 +127,9 @@ def _as_the_mating_takes_them(algorithm: Any) -> tuple[Any, Population]:
         return problem, _by_name(population, space)
     if isinstance(algorithm.mating, Mating) and space.variables:
         truth_values = space.nominal.all() and (space.xu == 1).all()
-        return _AsNumbers(problem, space), _with_x(population, algorithm.members.X.astype(bool if truth_values else float))
+        return _AsNumbers(problem, space), _with_x(
+            population, algorithm.members.X.astype(bool if truth_values else float)
+        )
     return problem, population
 
 

@@ -1,5 +1,6 @@
 """The one GA loop. Every genetic method here is this loop with its own operators."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from .operators import MixedCrossover, MixedMutation
 from .refining.base import Refinement, Settings
 from .refining.optimum import OptimumRefinement
 from .refining.system import SystemRefinement
-from .scored import Scored
+from .scored import Scored, first_of_each
 from .space import Space
 
 MOST_MEMBERS = 100_000
@@ -31,7 +32,8 @@ MOST_MEMBERS = 100_000
 # The hybrids' operators on a problem that is not a system. But for the redrawing, they are those of pymoo's GAs.
 _GENERAL_CROSSOVER = {"eta": 15.0}
 _GENERAL_MUTATION = {"eta": 20.0, "prob": 0.9, "redrawn": 0.1}
-_SURPLUS = 1.25, 4  # children bred for each one wanted, in the first tries; the repeats among them are dropped
+_TRIES = 2  # to fill a generation with children that are new
+_SURPLUS, _MOST_SURPLUS = 1.4, 5  # bred for each child that is expected to be needed, and the most for each wanted
 _LAST_TRIES = 8  # once breeding gives nothing new at all, before the run ends
 
 
@@ -105,6 +107,7 @@ class GeneticAlgorithm(ArrayAlgorithm):
         if not isinstance(eliminate_duplicates, bool):
             _checked("eliminate_duplicates", eliminate_duplicates, DuplicateElimination)
         self.eliminate_duplicates = eliminate_duplicates
+        self._share_of_new = 1.0  # among the children that were bred last
         self.settings = Settings(refine).checked()
 
     def prepare(self, problem: Any) -> None:
@@ -157,10 +160,14 @@ class GeneticAlgorithm(ArrayAlgorithm):
     def _new_children(self) -> FloatArray:
         """Children that were never evaluated. There are none once the search has nothing left to try."""
         children = np.zeros((0, self.space.n_var))
-        for surplus in _SURPLUS:
+        for _ in range(_TRIES):
             if missing := self.n_offsprings - len(children):
-                bred = breed(self, int(surplus * missing) + 1)
-                children = self._new_ones(np.vstack([children, bred]))[: self.n_offsprings]
+                bred = math.ceil(missing * min(_SURPLUS / self._share_of_new, _MOST_SURPLUS))
+                more = self._new_ones(np.vstack([children, breed(self, bred)]))
+                self._share_of_new = (len(more) - len(children) + 1) / (bred + 1)
+                children = more[: self.n_offsprings]
+            if self._share_of_new < _SURPLUS / _MOST_SURPLUS / _TRIES:  # another try would not fill it either
+                break
         for _ in range(_LAST_TRIES):
             if len(children):
                 break
@@ -203,6 +210,8 @@ class GeneticAlgorithm(ArrayAlgorithm):
         else:
             given = self._given_points(given)
             x = np.vstack([given, repaired(self, x[len(given) :])]) if self.draws_freely else given
+        if self.eliminate_duplicates:
+            x = x[first_of_each(self.space.keys(x, reals=True))]
         return without_duplicates(self, x)
 
     def _given_points(self, given: Any) -> FloatArray:
@@ -248,7 +257,10 @@ class GeneticAlgorithm(ArrayAlgorithm):
     def merged(self, children: Scored) -> Scored:
         """The members and the `children`, with each design once. Of two that are the same, the child stays."""
         both = children + self.members
-        return both if self.eliminate_duplicates is False else both.distinct(self.space.keys(both.X, reals=True))
+        all_new = self.eliminate_duplicates and children is self.offspring
+        if all_new or self.eliminate_duplicates is False:
+            return both
+        return both.distinct(self.space.keys(both.X, reals=True))
 
 
 def _checked(name: str, operator: Any, kind: type) -> Any:

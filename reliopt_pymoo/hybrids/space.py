@@ -8,6 +8,7 @@ import numpy as np
 from pymoo.core.variable import Binary, Choice, Integer
 
 from ..checks.errors import InputError
+from ..model.hardware import Hardware
 from ..numeric.arrays import FloatArray
 from ..problems.encoding import CHOICE
 from ..problems.problem import SystemProblem
@@ -52,6 +53,7 @@ class Space:
             )
         self.xl = np.where(self.whole, np.ceil(self.xl), self.xl)
         self.xu = np.where(self.whole, np.floor(self.xu), self.xu)
+        self._has_synonyms = bool(self.encoding) and _has_synonyms(problem.system.hardware)
         self.names = list(getattr(problem, "vars", None) or ())
 
     def sample(self, size: int, random: np.random.Generator) -> FloatArray:
@@ -92,7 +94,7 @@ class Space:
 
         A variable of something that is not fitted makes no difference.
         """
-        if self.encoding:
+        if self.encoding and self._has_synonyms:
             designs = self.encoding.decode(x)
             x = designs.counts
             if reals and not self.whole.all():
@@ -103,6 +105,13 @@ class Space:
         if x.shape[1] * x.itemsize <= _LONGEST_KEY:
             return keys
         return [blake2b(key, digest_size=_DIGEST_SIZE).digest() for key in keys]
+
+
+def _has_synonyms(hardware: Hardware) -> bool:
+    """Whether two points may stand for one design. They cannot if each block is just a count of one kind."""
+    if len(hardware.units) != len(hardware.blocks) or hardware.modules.items or hardware.mixing.any():
+        return True
+    return bool((hardware.min_units != hardware.fewest).any() or (hardware.max_units != hardware.most).any())
 
 
 def _variable_type(declared: Any, sampled: Any) -> Any:

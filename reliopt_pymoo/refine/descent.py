@@ -15,7 +15,7 @@ from ..numeric.arrays import FloatArray, IntArray
 from .evaluator import Evaluator
 from .moves import move_sets, moves
 from .pricing import priced_designs
-from .screen import ROUNDS, screen
+from .screen import screen
 from .slsqp import Refiner
 from .ties import rule_violation
 
@@ -27,6 +27,7 @@ _SCREENED_NEIGHBOUR_CELLS, _FEWEST_SCREENED_NEIGHBOURS = 400, 8
 _RANDOM_PAIR_CELLS = 1_200
 _FEWEST_NEIGHBOURS = 3
 _POLISHED, _CONSIDERED = 3, 15  # of a batch, the most that are polished, and the most that are looked at
+_ROUGH_ROUNDS, _FINE_ROUNDS = 4, 5  # of screening: for the effects of moves, and before a polish
 _MANY_SUBSYSTEMS = 7
 _MOST_PRICINGS = 10
 _GROUPS = 2  # of a large design's reliabilities, that a polish solves for; screening has set the rest
@@ -46,7 +47,7 @@ _LESS_VIOLATION, _LESS_LOSS = 1e-9, 1e-11  # smaller gains are rounding
 _CALL_EFFORT, _LEVEL_EFFORT = 100, 5  # of one batch, and what each level of a decision diagram adds
 _CELLS_PER_MICROSECOND = 25
 _NODES_PER_CELL = 4  # so many nodes of a decision diagram take as long as one kind
-_MEASURE_CALLS, _POLISH_CALLS, _SCREEN_CALLS = 2, 3, 40
+_MEASURE_CALLS, _POLISH_CALLS, _SCREEN_CALLS = 2, 3, 7  # for a batch, a step of SLSQP, and a round of screening
 _SCREEN_WORK = 25  # screening a cell, against measuring it
 _GROUP_EFFORT = 3e5  # is left, for each group that a polish takes on
 _PRICING_EFFORT, _PRICING_DESIGNS = 1e5, 100
@@ -167,14 +168,14 @@ class Descent:
             before, after = rule_violation(self.hardware, both)
             if after <= before and self.hardware.allows(both[1:])[0]:
                 counts = both[1]
-        moved, quantities = self._estimate(Design(counts, design.point.r)[None])
+        moved, quantities = self._estimate(Design(counts, design.point.r)[None], _ROUGH_ROUNDS)
         return Evaluation(self.system, moved[0], quantities[0])
 
     def pick(self, designs: Design, rival: Evaluation | None = None) -> Evaluation:
         """The best of a batch of `designs` and a `rival`. Only those that screen best are polished."""
         if rival is not None and not len(designs):
             return rival
-        designs, quantities = self._estimate(designs)
+        designs, quantities = self._estimate(designs, _FINE_ROUNDS)
         losses, violations = self._expected_ranks(quantities)
         best, turns = rival, _POLISHED
         for place in np.lexsort((losses, violations))[:_CONSIDERED].tolist():
@@ -208,7 +209,7 @@ class Descent:
         changes, blocks = moves(self.hardware, point.counts, most, self.random)
         if not len(changes):
             return point[None][:0]
-        effects = self._estimate(_changed(point, changes))[1] - current.quantities
+        effects = self._estimate(_changed(point, changes), _ROUGH_ROUNDS)[1] - current.quantities
         sets = move_sets(effects[:, self._deciding], blocks, self.random)
         no_move = len(changes)
         changes = np.vstack([changes, np.zeros(changes.shape[1])])
@@ -243,11 +244,11 @@ class Descent:
         loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
         return loss + _LOSS_PER_EXCESS * mended * np.abs(loss), np.maximum(excess.sum(axis=1) - mended, 0)
 
-    def _estimate(self, designs: Design) -> tuple[Design, FloatArray]:
+    def _estimate(self, designs: Design, rounds: int) -> tuple[Design, FloatArray]:
         """The designs and their quantities: screened where reliabilities are chosen, and otherwise as they are."""
         if self.continuous:
-            self._spend((ROUNDS + 1) * len(designs), _SCREEN_CALLS, _SCREEN_WORK)
-            return screen(self.system, designs, self.evaluator)
+            self._spend((rounds + 1) * len(designs), _SCREEN_CALLS * (rounds + 1), _SCREEN_WORK)
+            return screen(self.system, designs, self.evaluator, rounds)
         self._spend(len(designs), _MEASURE_CALLS)
         return designs, self.evaluator.quantities(designs)
 

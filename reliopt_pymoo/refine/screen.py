@@ -14,8 +14,6 @@ from ..numeric.arrays import FloatArray, IntArray
 from .evaluator import Evaluator
 from .slsqp import COST_GROWTH, stretch, unstretch
 
-ROUNDS = 6
-
 _TINY, _LEAST_SLOPE = 1e-300, 1e-100
 _PRICE_RESPONSE = 8  # the change in the logarithm of a price for each unit of relative excess over its limit
 _EXCESS_RANGE = -0.3, 0.1  # of the excess that a price responds to in one round
@@ -30,10 +28,13 @@ _FELL_SHORT, _SOFTER = 0.5, 0.7  # one that adds this share to it lengthens the 
 _LEAST_HAZARD_LEFT = 0.05  # the share of the hazard down to which the model is believed
 
 
-def screen(system: System, designs: Design, evaluator: Evaluator) -> tuple[Design, FloatArray]:
-    """The `designs` with better reliabilities, and their quantities. The system's limits are met only roughly."""
+def screen(system: System, designs: Design, evaluator: Evaluator, rounds: int) -> tuple[Design, FloatArray]:
+    """The `designs` with better reliabilities, and their quantities. The system's limits are met only roughly.
+
+    The `evaluator` gets the batch once for each of the `rounds`, and once more.
+    """
     batch = _Batch(system, designs)
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         batch.improve(*evaluator.gradients(Design(designs.counts, batch.r)))
     found = Design(designs.counts, np.where(batch.free, batch.r, designs.r))
     return found, evaluator.quantities(found)
