@@ -88,7 +88,7 @@ class _NinesLocator(Locator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         low, high = max(min(vmin, vmax), self.least), min(max(vmin, vmax), 300)
         if high - low < 0.9:
-            failures = np.asarray(MaxNLocator(4).tick_values(10**-high, 10**-low))
+            failures = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(10**-high, 10**-low))
             ticks = -np.log10(failures[failures > 0])
         else:
             within = [1, 0.5, 0.2] if high - low < 2.2 else [1]

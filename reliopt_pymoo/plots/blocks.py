@@ -135,9 +135,11 @@ def _paint_wires(ax: Axes, plan: Sketch) -> None:
 
 
 def _contents(entry: dict[str, Any], lines: Sequence[Line], words: Wording) -> str:
-    """`3 × heavy, need 2`. The counts come first, since long text loses its middle."""
+    """`3 heavy, need 2`. The counts come first, since long text loses its middle."""
     first = lines[0]
     text = fitting({"units": entry["units"], "parts": entry["parts"]}) if "parts" in entry else ""
+    if not any(part[0].isdigit() for part in entry.get("parts", ())):
+        text = text.replace(" × ", " ")
     text = text or counted(entry["units"], "unit")
     if first.unit.chosen:
         return f"{text} of {percent(first.r)}"

@@ -75,7 +75,9 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     if shade and shade != lead:
         ax.figure.colorbar(dots, ax=ax, label=label(words.header(shade)), location="left" if depth == 2 else "right")
     if front.chosen:
-        ax.plot(*_columns([front.chosen], names), "o", ms=11, mfc="none", mec=ORANGE, mew=2.5, label="chosen", zorder=5)
+        place = front.place_of(front.chosen)
+        text = "chosen" if place is None else f"design {place + 1:,}"
+        ax.plot(*_columns([front.chosen], names), "o", ms=11, mfc="none", mec=ORANGE, mew=2.5, label=text, zorder=5)
         ax.legend(frameon=False, loc="upper left")
     return ax
 

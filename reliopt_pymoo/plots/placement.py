@@ -10,7 +10,7 @@ from ..structure.layout import Edges
 
 BOX = (2.0, 1.0)
 _GAP_X, _GAP_Y = 0.5, 0.3
-ROW_WIDTH = 15.1
+ROW_WIDTH = 17.6
 _VOTE_WIDTH = 0.9
 Place = tuple[float, float]
 

@@ -70,14 +70,22 @@ def panels_named(outcome: Any, name: str) -> list[Panel]:
 
 def _panels(outcome: Any, name: str) -> list[Panel]:
     if name == "alpha-cuts":
-        quantities = (outcome.system.measure.name, *outcome.system.resources)
-        return [Panel(name, partial(plots.plot_alpha_cuts, outcome, quantity)) for quantity in quantities]
+        return [Panel(name, partial(plots.plot_alpha_cuts, outcome, quantity)) for quantity in _imprecise(outcome)]
     if name == "curves":
         return [Panel(name, partial(plots.plot_curve, outcome, x), 3.2) for x in _curves_of(outcome)[:_MOST_CURVES]]
     draw = partial(getattr(plots, f"plot_{name.replace('-', '_')}"), outcome)
     if name == "front" and len(outcome.objectives) > 2:
         return [Panel(name, draw, 4.4), Panel(name, draw, 4.4, projection="3d")]
     return [Panel(name, draw, max(_HEIGHT, 0.28 * len(outcome.groups)) if name == "spread" else _HEIGHT)]
+
+
+def _imprecise(outcome: Any) -> list[str]:
+    """The quantities whose value or limit is a range; or else the measure alone."""
+    measure, names = outcome.system.measure.name, []
+    for cut in design_of(outcome).alpha_cuts([0.0]):
+        for name, ends in {measure: cut.reliability, **cut.resources}.items():
+            names += [name] if any(low < high for low, high in (ends, cut.limits.get(name, ends))) else []
+    return names or [measure]
 
 
 def _curves_of(sweep: Sweep) -> list[str]:

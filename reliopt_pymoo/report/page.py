@@ -124,7 +124,7 @@ def _explorer_data(front: Front) -> dict[str, Any]:
         "limits": list(front.system.limits.items()),
         "graded": bool(front.system.hardware.chosen.any()),
         "points": [point.figures() for point in front.points],
-        "chosen": next((at for at, point in enumerate(front.points) if point.point is chosen.point), None),
+        "chosen": front.place_of(chosen),
     }
 
 

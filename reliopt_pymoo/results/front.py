@@ -122,6 +122,10 @@ class Front(Outcome):
             misfit = shortfall.max(axis=1) + _AUGMENTATION * shortfall.sum(axis=1)
         return Assessment.of(self.points[int(misfit.argmin())])
 
+    def place_of(self, design: Evaluation) -> int | None:
+        """For reports: where a design that `choose` gave stands among the points."""
+        return next((at for at, point in enumerate(self.points) if point.point is design.point), None)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON document, with every digit."""
         document = {"format": FORMAT, "system": self.system.name, "objectives": list(self.objectives)}

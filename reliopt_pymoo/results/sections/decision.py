@@ -26,8 +26,8 @@ _NO_MARGIN = 1e-9  # relative to the limit
 
 def what_to_fit(design: "Assessment", words: Wording) -> str:
     """`Fit 3 × pump (heavy) and 2 × valve, at a cost of €9,300.`"""
-    lines, hardware = lines_of(design), design.system.hardware
-    if installed := int(hardware.installed.sum()):
+    lines = lines_of(design)
+    if installed := sum(line.unit.installed for line in lines):
         bought = [(line, line.bought) for line in lines if line.bought]
         kept = f"Keep the {installed:,} installed units" if installed > 1 else "Keep the installed unit"
         action = f"{kept} and buy {_shopping_list(bought)}" if bought else f"{kept} and buy nothing"

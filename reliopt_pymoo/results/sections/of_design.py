@@ -104,7 +104,8 @@ def opening_of(result: "Result", words: Wording) -> list[str]:
     """The decision in two sentences; or why there is none, and the way out."""
     if best := result.best:
         works = decision.performance(best, words, best.standing)
-        return [decision.what_to_fit(best, words), f"With that the system {works}; {_proof(result, words)}."]
+        sentences = [decision.what_to_fit(best, words), f"With that the system {works}; {_proof(result, words)}."]
+        return sentences + [f"No proof: {result.reason}."] * bool(result.reason and result.status != "optimal")
     if result.status == "unknown":
         cause = f" ({result.reason})" if result.reason else ""
         return [

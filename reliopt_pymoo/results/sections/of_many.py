@@ -1,6 +1,7 @@
 """The reports of many designs: a front, and a sweep."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...checks.errors import listed
@@ -31,11 +32,13 @@ def front_report(front: "Front", brief: bool) -> Report:
         return Report(front.system.name, verdict, "bad", front.notes, _NO_FIGURES, sections)
     featured = front.chosen or front.choose()
     name = "The chosen design" if front.chosen else "The best balance (the knee)"
-    place = next((at for at, point in enumerate(front.points) if point.point is featured.point), None)
+    place = front.place_of(featured)
     label = "It" if len(front) == 1 else name if place is None else f"{name}, design {place + 1:,},"
     works = decision.performance(featured, words, featured.standing)
     opening = [_extent(front, words), f"{label} has {decision.what_is_fitted(featured, words)}; it {works}."]
-    sections.append(_front_section(front, words, place, _POINTS_IN_BRIEF if brief else _POINTS_IN_FULL))
+    sections.append(
+        _front_section(replace(front, chosen=featured), words, place, _POINTS_IN_BRIEF if brief else _POINTS_IN_FULL)
+    )
     if front.chosen or not brief:
         sections += _featured(name, featured, words, brief)
     rows: list[tuple[str, Cell]] = [("objectives", ", ".join(front.objectives)), ("points", len(front))]
