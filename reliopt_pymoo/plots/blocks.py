@@ -64,7 +64,7 @@ def block_diagram(design: Evaluation, narrow: bool) -> Drawing:
     lines = [line for own in groups.values() for line in own]
     keys = {
         "Each square is a unit.": True,
-        "A hollow one waits as a spare.": any(line.running < line.count for line in lines),
+        "A hollow one waits as a spare.": any(line.running < line.count <= _MOST_SQUARES for line in lines),
         "Grey ones are installed, and orange ones are to buy.": system.hardware.installed.any(),
         "Boxes with the same name are one and the same.": len({name for _, name in plan.boxes}) < len(plan.boxes),
         "2/3 means that two of three branches must work.": plan.votes,
@@ -135,10 +135,10 @@ def _paint_wires(ax: Axes, plan: Sketch) -> None:
 
 
 def _contents(entry: dict[str, Any], lines: Sequence[Line], words: Wording) -> str:
-    """`3 heavy, need 2`. The counts come first, since long text loses its middle."""
+    """`3 × heavy, need 2`. The counts come first, since long text loses its middle."""
     first = lines[0]
     text = fitting({"units": entry["units"], "parts": entry["parts"]}) if "parts" in entry else ""
-    if not any(part[0].isdigit() for part in entry.get("parts", ())):
+    if len(lines) > 1 and not any(part[0].isdigit() for part in entry["parts"]):  # a mix needs the room
         text = text.replace(" × ", " ")
     text = text or counted(entry["units"], "unit")
     if first.unit.chosen:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 from ..checks.errors import unknown
 from ..model.evaluation import Evaluation
@@ -57,7 +57,7 @@ def plot_importance(outcome: Result | Evaluation, ax: Axes | None = None) -> Axe
     ax = prepared(ax, "Weak points" if len(shares) == len(design.shares) else f"Weak points: the first {_MOST_BARS}")
     risk = "downtime" if design.system.measure.repairable else "risk of failure"
     _bars(ax, shares, [share(part).text for part in shares.values()], f"share of the {risk}")
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda part, _: f"{100 * part:.3g}%"))
     return ax
 
 

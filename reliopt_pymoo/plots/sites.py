@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,13 +17,31 @@ from .axes import BLUE, GREY, INK, ORANGE, PALE, NothingToPlotError
 from .lettering import CHARACTER, Drawing, box, upgrades_of, write
 
 MOST_SITES = 400
-_LINK_LENGTH, _SHORT_LINK_LENGTH = 2.9, 1.5  # in the diagram's units
+_BARE_LINK = 1.0  # what shows of a link beside the boxes on it, in the diagram's units
 _MOST_LABELLED = 60  # of more links, only those that stand out are named
 _STEPS = 200
-_SITE_HEIGHT, _WIDEST_SITE, _WIDEST_LABEL = 0.48, 1.7, 1.9
 _BULGE = 0.45  # between links that join the same two sites
 _LABEL_PLACES = (0.5, 0.38, 0.62, 0.28, 0.72)  # along a link, in the order in which they are tried
 _LEAST_WIDTH = 6.0
+
+
+class _Tag(NamedTuple):
+    """The sizes of a box with one line of text."""
+
+    font: float
+    height: float
+    widest: float
+
+    def width(self, text: str) -> float:
+        return min(max(CHARACTER * self.font * width_of(text) + 0.16, self.height), self.widest)
+
+    def paint(self, ax: Axes, place: FloatArray, text: str, ink: str, **style: Any) -> None:
+        (x, y), width = place, self.width(text)
+        box(ax, x - width / 2, y - self.height / 2, width, self.height, **style)
+        write(ax, x, y, text, self.font, width - 0.1, color=ink)
+
+
+_SITE, _LABEL = _Tag(0.22, 0.48, 1.8), _Tag(0.17, 0.3, 2.2)
 
 
 def site_places(links: Links) -> dict[str, FloatArray]:
@@ -56,7 +74,9 @@ def site_diagram(design: Evaluation, links: Links) -> Drawing:
     """Each link is as thick as it has units."""
     if len(links.sites) > MOST_SITES:
         raise NothingToPlotError(f"the network would have over {MOST_SITES} sites.")
-    length = _LINK_LENGTH if len(links.ends) <= _MOST_LABELLED else _SHORT_LINK_LENGTH
+    length = _SITE.width(max(links.sites, key=width_of)) + _BARE_LINK
+    if len(links.ends) <= _MOST_LABELLED:
+        length += max(_LABEL.width(_named(design, name)) for name in links.ends) + _BARE_LINK / 2
     places = {site: place * length for site, place in site_places(links).items()}
     upgraded = upgrades_of(design) if design.system.hardware.installed.any() else {}
     curves = _curves(links, places)
@@ -111,13 +131,13 @@ def _paint(
         width, dashes = (min(1.6 * units, 6.5), "-") if units else (0.8, "--")
         ax.plot(*curve.T, color=colour, linewidth=width, linestyle=dashes, zorder=1, gid="link")
         if len(curves) <= _MOST_LABELLED or units > 1 or name in upgraded:
-            taken.append(_free_place(curve, taken))
             text = _named(design, name) if len(curves) <= _MOST_LABELLED else f"×{units:g}"
-            _tag(ax, taken[-1], text, (0.17, 0.3, _WIDEST_LABEL), INK if units else GREY, fc="white", ec=colour, lw=0.6)
+            taken.append(_free_place(curve, taken, _LABEL.width(text)))
+            _LABEL.paint(ax, taken[-1], text, INK if units else GREY, fc="white", ec=colour, lw=0.6)
     for site, place in places.items():
         needed, text = site in links.terminals, _named(design, site, True) if site in links.failing_sites else site
         style = {"fc": INK if needed else PALE, "ec": ORANGE if site in upgraded else INK, "lw": 1 + (site in upgraded)}
-        _tag(ax, place, text, (0.22, _SITE_HEIGHT, _WIDEST_SITE), "white" if needed else INK, **style)
+        _SITE.paint(ax, place, text, "white" if needed else INK, **style)
 
 
 def _named(design: Evaluation, name: str, with_count: bool = False) -> str:
@@ -127,16 +147,8 @@ def _named(design: Evaluation, name: str, with_count: bool = False) -> str:
     return name + f" ×{entry['units']:g}" * (with_count or entry["units"] > 1)
 
 
-def _free_place(curve: FloatArray, taken: Sequence[FloatArray]) -> FloatArray:
+def _free_place(curve: FloatArray, taken: Sequence[FloatArray], width: float) -> FloatArray:
     """The first place along a link that is clear of the sites and the other labels, or else the clearest."""
     candidates = curve[[round(share * (len(curve) - 1)) for share in _LABEL_PLACES]]
-    clearance = np.abs((candidates[:, None] - np.array(taken)) / [1.1, 0.4]).max(axis=2).min(axis=1)
+    clearance = np.abs((candidates[:, None] - np.array(taken)) / [width + 0.3, _SITE.height]).max(axis=2).min(axis=1)
     return candidates[np.minimum(clearance, 1).argmax()]
-
-
-def _tag(ax: Axes, place: FloatArray, text: str, sizes: tuple[float, float, float], ink: str, **style: Any) -> None:
-    """`sizes` are the height of the font, that of the box, and its greatest width."""
-    (x, y), (font, height, widest) = place, sizes
-    width = min(max(CHARACTER * font * width_of(text) + 0.16, height), widest)
-    box(ax, x - width / 2, y - height / 2, width, height, **style)
-    write(ax, x, y, text, font, width - 0.1, color=ink)

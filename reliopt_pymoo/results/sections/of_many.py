@@ -91,17 +91,20 @@ def sweep_report(sweep: "Sweep", brief: bool) -> Report:
     sections.append(
         Section("Optima", tables=[_optima(sweep, words, brief)], charts=["curves"], subject=sweep, kind="optima")
     )
-    sections.append(_jumps(sweep, words))
+    sections += [_jumps(sweep, words), Section("Fitted curves", tables=[_curves(sweep)])]
     if solved and not brief:
         value, design = solved[-1]
         title = f"The design for a limit of {words.limit(sweep.vary, value)} on {sweep.vary}"
         sections += _featured(title, design, words, brief)
     rows = [("goal", sweep.system.goal.text), ("counts", "real numbers" if sweep.relaxed else "whole")]
-    sections.append(Section(DETAILS, tables=[Table(DETAILS, (), rows), _curves(sweep)], kind="details"))
+    sections.append(Section(DETAILS, tables=[Table(DETAILS, (), rows)], kind="details"))
     optimal, impossible = (sum(x.status == status for x in sweep) for status in ("optimal", "infeasible"))
     verdict = f"{optimal} of {len(sweep)} points proved best" + f", {impossible} without a design" * bool(impossible)
     tone: Tone = "bad" if not solved else "good" if optimal + impossible == len(sweep) else "fair"
     opening = [*_sweep_opening(sweep, solved, words), *sweep.notes]
+    if sweep.relaxed:
+        verdict = "Real counts, without proof"
+        opening.append("The counts are real numbers, which show the trend but cannot be built.")
     return Report(sweep.system.name, verdict, tone, opening, _NO_FIGURES, sections)
 
 

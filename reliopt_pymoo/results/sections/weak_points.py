@@ -43,7 +43,7 @@ def weak_points(design: "Assessment", words: Wording, brief: bool) -> Section:
     if design.system.hardware.flow is not None:
         own = "share of its own time below full capacity" if repaired else "its own chance of losing capacity"
     header = ("subsystem", f"share of the {risk}", "h a year", own)
-    note = "A share counts the failures of the system that mending this one subsystem would undo."
+    note = "A share is in proportion to the failures of the system that mending this one subsystem would undo."
     shares = Table(title, header, rows, note, leading=leading, bars=1).without_blank_columns()
     cuts, remarks = _cut_sets(design, leading)
     return Section(title, [*_where_the_risk_lies(ranked, risk), *remarks], tables=[shares, cuts])
