@@ -18,7 +18,7 @@ from .lettering import CHARACTER, Drawing, box, upgrades_of, write
 
 MOST_SITES = 400
 _BARE_LINK = 1.0  # what shows of a link beside the boxes on it, in the diagram's units
-_MOST_LABELLED = 60  # of more links, only those that stand out are named
+_MOST_NAMED, _WIDEST_NAMED = 60, 30  # links, and units across; past either, a link has only its count
 _STEPS = 200
 _BULGE = 0.45  # between links that join the same two sites
 _LABEL_PLACES = (0.5, 0.38, 0.62, 0.28, 0.72)  # along a link, in the order in which they are tried
@@ -74,10 +74,10 @@ def site_diagram(design: Evaluation, links: Links) -> Drawing:
     """Each link is as thick as it has units."""
     if len(links.sites) > MOST_SITES:
         raise NothingToPlotError(f"the network would have over {MOST_SITES} sites.")
-    length = _SITE.width(max(links.sites, key=width_of)) + _BARE_LINK
-    if len(links.ends) <= _MOST_LABELLED:
-        length += max(_LABEL.width(_named(design, name)) for name in links.ends) + _BARE_LINK / 2
-    places = {site: place * length for site, place in site_places(links).items()}
+    places, short = site_places(links), _SITE.width(max(links.sites, key=width_of)) + _BARE_LINK
+    long = short + max(_LABEL.width(_named(design, name)) for name in links.ends) + _BARE_LINK / 2
+    named = len(links.ends) <= _MOST_NAMED and np.ptp(list(places.values())) * long <= _WIDEST_NAMED
+    places = {site: place * (long if named else short) for site, place in places.items()}
     upgraded = upgrades_of(design) if design.system.hardware.installed.any() else {}
     curves = _curves(links, places)
     points = np.vstack(list(curves.values()))
@@ -91,7 +91,7 @@ def site_diagram(design: Evaluation, links: Links) -> Drawing:
         "Orange is to buy.": upgraded,
     }
     legend = [sentence for sentence, applies in keys.items() if applies]
-    paint = partial(_paint, design, links, places, curves, upgraded)
+    paint = partial(_paint, design, links, places, curves, upgraded, bool(named))
     return Drawing("Network of sites", left, max(right, left + _LEAST_WIDTH), top, bottom, paint, legend)
 
 
@@ -122,6 +122,7 @@ def _paint(
     places: Mapping[str, FloatArray],
     curves: Mapping[str, FloatArray],
     upgraded: Mapping[str, Any],
+    named: bool,
     ax: Axes,
 ) -> None:
     taken = list(places.values())
@@ -130,8 +131,8 @@ def _paint(
         colour = ORANGE if name in upgraded else BLUE if units else GREY
         width, dashes = (min(1.6 * units, 6.5), "-") if units else (0.8, "--")
         ax.plot(*curve.T, color=colour, linewidth=width, linestyle=dashes, zorder=1, gid="link")
-        if len(curves) <= _MOST_LABELLED or units > 1 or name in upgraded:
-            text = _named(design, name) if len(curves) <= _MOST_LABELLED else f"×{units:g}"
+        if named or units > 1 or name in upgraded:
+            text = _named(design, name) if named else f"×{units:g}"
             taken.append(_free_place(curve, taken, _LABEL.width(text)))
             _LABEL.paint(ax, taken[-1], text, INK if units else GREY, fc="white", ec=colour, lw=0.6)
     for site, place in places.items():
