@@ -101,7 +101,7 @@ class Easings:
         """A design is strictly better if its loss is at most this. None within the present limits is."""
         best, goal = self.best, self.system.goal
         size = loss_size(best)
-        target = best.loss - OPTIMAL_GAP * size if self.bound is None else 2 * self.bound - best.loss
+        target = best.loss - OPTIMAL_GAP * size if self.bound is None else self.bound
         target -= _CLEARLY_BETTER * size
         if goal.kind == "maximize":
             return min(target, DEAD - 1)  # of two designs that never work, neither is better

@@ -45,6 +45,9 @@ def _result_holds(case, result, limits=None):
 def optimum(case):
     result = case.result = reliopt.solve(case.system, "exact")
     _result_holds(case, result)
+    if result.best:
+        assert case.system.hardware.allows(result.best.point.counts[None])[0]
+        assert reliopt.evaluate(case.system, result).failure == close(result.failure), "it does not read back"
     if case.discrete and result.status == "optimal" and not case.hampered:
         ours = case.truth.of(result.best)
         as_good = [x for x in case.truth.within() if x["loss"] <= ours["loss"]]
@@ -97,6 +100,8 @@ def alternatives(case):
 
 def worth(case):
     result, truth = case.result, case.truth
+    if result.status != "optimal":  # the worths then start from another design
+        return
     for name, found in result.worth.items():
         eased = truth.limits[name] + (-found.step if name in MEASURES[:2] else found.step)
         now = truth.of(result.best)["loss"]
@@ -203,7 +208,7 @@ def sweep(case):
         limits = truth.limits | {"cost": value}
         _result_holds(case, result, limits)
         found = result.worth.get("cost")
-        if found and found.proved:
+        if found and found.proved and result.status == "optimal":
             now = truth.of(result.best)["loss"]
             assert found.gain >= now - truth.best_loss(limits | {"cost": value + 1}) - 3e-6 * abs(now) - 1e-12
 

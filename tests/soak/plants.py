@@ -24,6 +24,14 @@ FEATURES = (
     "backup",
     "modules",
 )
+_COSTS_OF_RELIABILITY = (
+    "n * (1 + 9 * r^6)",
+    "n * 0.3 / (1 - r)",
+    "n * (2 + sqrt(r - 0.5))",
+    "n * max(2 * r, 30 * r - 24)",
+    "n * (1 + min(9 * r^4, 5) + 4 * abs(r - 0.8))",
+    "n * (1 + 9 * sqrt(r*r - 1.4*r + 0.4901))",
+)
 _SHAPES = ("plain", "plain", "plain", "subdiagrams", "fault tree", "links", "flow")
 
 
@@ -73,9 +81,15 @@ class _Drawer:
             keys["stock"] = rng.randint(2, 3)
         return keys
 
-    def chosen_part(self):
-        cost = self.rng.choice(["n * (1 + 9 * r^6)", "n * 0.3 / (1 - r)", "n * (2 + sqrt(r - 0.5))"])
-        return {f"min_{self.measure}": 0.6, f"max_{self.measure}": 0.98, "cost": cost, "weight": self.rng.randint(1, 5)}
+    def chosen_part(self, block):
+        rng = self.rng
+        keys = {f"min_{self.measure}": 0.6, f"max_{self.measure}": rng.choice([0.98, 0.9995])}
+        keys |= {"cost": rng.choice(_COSTS_OF_RELIABILITY), "weight": rng.randint(1, 5)}
+        if block.get("standby") == "warm":
+            keys["dormancy"] = 0.2
+        if not block.keys() & {"standby", "crews"} and rng.random() < 0.2:
+            keys["common_cause"] = 0.1
+        return keys | ({"quantity": 2} if self.has("quantity") else {})
 
     def subsystem(self, name, chosen):
         rng = self.rng
@@ -93,7 +107,7 @@ class _Drawer:
             block["crews"] = rng.randint(1, 2)
         plain = "standby" not in block and "crews" not in block
         if chosen:
-            return block | self.chosen_part() | ({"dormancy": 0.2} if block.get("standby") == "warm" else {})
+            return block | self.chosen_part(block)
         if rng.random() < 0.6:
             block |= self.part(block)
             if plain and rng.random() < 0.1:
