@@ -190,7 +190,7 @@ def test_named_variables_take_mixed_and_array_operators(stock):
 def test_pymoos_wrappers():
     assert minimize(ConstraintsAsPenalty(Bowl(), 100), hybrid(1), seed=1).F[0] == pytest.approx(0.5, abs=1e-3)
     found = minimize(ConstraintsAsObjective(Bowl()), hybrid(2), seed=1)
-    assert found.F[found.F[:, 0].argmin()] == pytest.approx([0, 0.5], abs=0.02)
+    assert found.F.min(axis=0) == pytest.approx([0, 0], abs=1e-4)
     for objectives in (1, 2):
         found = minimize(Bowl(objectives), AdaptiveEpsilonConstraintHandling(hybrid(objectives)), seed=1)
         assert is_solved(found)
@@ -237,13 +237,15 @@ def test_a_budget_is_spent_exactly_and_everything_sees_it(budget, objectives):
     assert np.array_equal(found.history[-1].opt.get("F"), found.opt.get("F"))
 
 
-@pytest.mark.parametrize("objectives", [None, ["reliability", "cost"]])
+@pytest.mark.parametrize(
+    ("name", "objectives"), [("overspeed", None), ("overspeed", ["reliability", "cost"]), ("fyffe", None)]
+)
 @pytest.mark.parametrize("watched", [False, True])
-def test_a_budget_holds_on_a_system(watched, objectives, monkeypatch):
-    problem, designs, points = get_problem("overspeed", objectives), [], []
-    for name in ("quantities", "gradients"):
-        method = getattr(problem.system.hardware, name)
-        monkeypatch.setattr(problem.system.hardware, name, lambda x, method=method: designs.append(len(x)) or method(x))
+def test_a_budget_holds_on_a_system(watched, name, objectives, monkeypatch):
+    problem, designs, points = get_problem(name, objectives), [], []
+    for called in ("quantities", "gradients", "uses"):
+        method = getattr(problem, called)
+        monkeypatch.setattr(SystemProblem, called, lambda _, x, method=method: designs.append(len(x)) or method(x))
     problem.callback = (lambda x, out: points.extend(map(tuple, x))) if watched else None
     algorithm = HybridNSGA2(20) if objectives else HybridGA(20)
     found = minimize(problem, algorithm, ("n_eval", 400), seed=1)
@@ -359,3 +361,13 @@ def test_each_papers_ga_can_be_refined_within_a_budget(kind):
     )
     assert refined.F[0] < plain.F[0]
     assert refined.algorithm.evaluator.n_eval <= 600
+
+
+@pytest.mark.parametrize("objectives", [None, ["reliability", "cost"]])
+def test_a_system_supplies_its_derivatives(objectives):
+    problem = get_problem("bridge", objectives)
+    x = np.where(problem.encoding.whole, 2, np.linspace(0.6, 0.9, problem.n_var))
+    steps = 1e-6 * np.diag(1.0 * ~problem.encoding.whole)
+    less, more = (np.hstack(problem.evaluate(x + side * steps)) for side in (-1, 1))
+    supplied = np.vstack(problem.evaluate(x, return_values_of=["dF", "dG"]))
+    assert supplied == pytest.approx((more - less).T / 2e-6, rel=1e-6, abs=1e-9)

@@ -211,7 +211,9 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
     def _snapshot(self) -> Algorithm:
         """As pymoo's, without the history, callback and display. The large stores are shared, not copied."""
         left_out = {id(part): None for part in (self.history, self.callback, self.display)}
-        shared = {id(store): store for store in (self.ledger, *self.refiner.stores()) if store is not None}
+        shared = {
+            id(store): store for store in (self.ledger, *self.stages, *self.refiner.stores()) if store is not None
+        }
         return copy.deepcopy(self, left_out | shared)
 
     def remember(self, scored: Scored) -> None:

@@ -109,7 +109,7 @@ class EvaluatingAlgorithm(Algorithm):
         return scored
 
     def _evaluate(self, x: FloatArray, derivatives: bool) -> Scored:
-        if not self.needs_individuals:
+        if not (derivatives or self.needs_individuals):
             out = self.problem.scores(self.problem.quantities(self.problem.encoding.decode(x)))
             self.count(len(x))
             return Scored.of(x, out["F"], out["G"], np.zeros((len(x), 0)))

@@ -17,9 +17,10 @@ from pymoo.core.survival import Survival
 from ..checks.errors import InputError, as_whole, shown
 from ..numeric.arrays import FloatArray, IntArray
 from ..problems.problem import is_plain_system
+from ..refine.descent import MANY_SUBSYSTEMS
 from .base import ArrayAlgorithm
 from .breeding import OwnSelection, breed, has_repair, reaches_every_point, repaired, without_duplicates
-from .ledger import Ledger
+from .ledger import Ledger, most_evaluations
 from .operators import MixedCrossover, MixedMutation
 from .refining.base import Refinement, Settings
 from .refining.optimum import OptimumRefinement
@@ -32,6 +33,7 @@ MOST_MEMBERS = 100_000
 # The hybrids' operators on a problem that is not a system. But for the redrawing, they are those of pymoo's GAs.
 _GENERAL_CROSSOVER = {"eta": 15.0}
 _GENERAL_MUTATION = {"eta": 20.0, "prob": 0.9, "redrawn": 0.1}
+_EVALUATIONS_FOR_FORMULAS = 10_000
 _TRIES = 2  # to fill a generation with children that are new
 _SURPLUS, _MOST_SURPLUS = 1.4, 5  # bred for each child that is expected to be needed, and the most for each wanted
 _LAST_TRIES = 8  # once breeding gives nothing new at all, before the run ends
@@ -129,8 +131,16 @@ class GeneticAlgorithm(ArrayAlgorithm):
             raise InputError(
                 'refine="minlp" needs a problem from get_problem, and no repair. For any other, use refine="slsqp".'
             )
+        if self.settings.method == "slsqp" and by_formulas:
+            by_formulas = most_evaluations(self.termination) >= self.evaluations_for_formulas(problem)
         if self.settings.method:
             self.refiner = self.system_refinement() if by_formulas else self.general_refinement()
+
+    def evaluations_for_formulas(self, problem: Any) -> float:
+        """The least budget for `system_refinement` of a `problem`. It saves time by spending many evaluations."""
+        by_prices = len(problem.system.hardware.equipment) >= MANY_SUBSYSTEMS
+        has_kinks = not problem.objectives and len(problem.system.goal.offset) > 1  # which F alone would hide
+        return 0 if by_prices or has_kinks else _EVALUATIONS_FOR_FORMULAS
 
     def _use_general_operators(self) -> None:
         """Shorter steps than a system's, as in NSGA-II: they keep what a variable has found in a rugged landscape."""
@@ -145,7 +155,7 @@ class GeneticAlgorithm(ArrayAlgorithm):
         return SystemRefinement(self)
 
     def general_refinement(self) -> Refinement:
-        """The refinement of any other problem, which sees only its values."""
+        """The refinement of any other problem, or on a small budget, which sees only what the problem gives."""
         return OptimumRefinement(self)
 
     def propose(self) -> FloatArray:

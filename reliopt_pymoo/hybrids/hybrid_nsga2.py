@@ -17,6 +17,7 @@ from .scored import Scored
 
 _GENERATIONS = 60
 _MOST_POINTS = 2_000
+_EVALUATIONS_OF_A_POINT = 4_000
 _HUGE = 1e150  # stands for an infinite objective, between which there would be no distance
 
 
@@ -74,6 +75,10 @@ class HybridNSGA2(GeneticAlgorithm):
         """Refuses a `problem` with one objective."""
         if problem.n_obj < 2:
             raise InputError(f"HybridNSGA2 needs two objectives or more, not {problem.n_obj}. For one, use HybridGA.")
+
+    def evaluations_for_formulas(self, problem: Any) -> float:
+        """The least budget for tracing the front of a `problem`."""
+        return _EVALUATIONS_OF_A_POINT * self.points
 
     def system_refinement(self) -> Refinement:
         """Traces the front by caps on all objectives but one."""

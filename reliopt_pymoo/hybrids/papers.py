@@ -61,7 +61,7 @@ class NgnassiGA(GeneticAlgorithm):
         self.parents = max(1, round(self.pop_size * as_probability("generation_gap", generation_gap)))
 
     def found(self, first: Scored) -> Scored:
-        """Draws more than the `first` until enough are feasible. Where next to none is, the least infeasible must do."""
+        """Draws more than the `first` until enough are feasible. Failing that, the least infeasible must do."""
         drawn = len(first)
         while (first.cv == 0).sum() < self.pop_size and drawn < _MOST_DRAWS and not self.clock.expired:
             if not len(x := self.affordable(self.random_points(min(drawn, _DRAWS_AT_ONCE)))):

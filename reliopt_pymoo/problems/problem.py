@@ -20,6 +20,7 @@ from .encoding import Encoding
 from .runner import Runner
 
 _FRONT_EFFORT = 1e7
+_DIFFERENCE, _LEAST_HAZARD = 1e-6, 1e-290
 _EVALUATING_METHODS = "evaluate", "do", "_evaluate_elementwise", "_evaluate", "designs", "quantities", "scores"
 
 
@@ -140,13 +141,31 @@ class SystemProblem(ElementwiseProblem):
         out.update({key: value[0] for key, value in scores.items()})
 
     def _evaluate_elementwise(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        if not _overrides(self, "_evaluate"):
+        if _overrides(self, "_evaluate"):  # a subclass has its own say on each design
+            runner = self.elementwise_runner or LoopedElementwiseEvaluation()
+            each = runner(self.elementwise_func(self, args, kwargs), x)
+            out.update({key: np.array([values[key] for values in each]) for key in each[0]})
+        elif "dF" in out and is_plain_system(self):
+            quantities, slopes = self.gradients(self.designs(x))
+            out.update(self.scores(quantities) | self._derivatives(quantities, slopes))
+        else:
             out.update(self.scores(self.quantities(self.designs(x))))
-            return
-        # A subclass has its own say on each design.
-        runner = self.elementwise_runner or LoopedElementwiseEvaluation()
-        each = runner(self.elementwise_func(self, args, kwargs), x)
-        out.update({key: np.array([values[key] for values in each]) for key in each[0]})
+
+    def _derivatives(self, quantities: FloatArray, slopes: FloatArray) -> dict[str, FloatArray]:
+        """`dF` and `dG` by the chain rule, from the `slopes` of the quantities. By a whole variable they are 0."""
+        size, width = quantities.shape
+        by_variable = np.zeros((size, width, self.n_var))
+        by_variable[:, :, ~self.encoding.whole] = slopes[:, :, self.system.hardware.chosen]
+        # The scores are cheap and nearly linear in the quantities, so differences give their slopes to ten digits.
+        step = _DIFFERENCE * np.maximum(np.abs(quantities), np.append(_LEAST_HAZARD, np.full(width - 1, _DIFFERENCE)))
+        steps = step[:, :, None] * np.eye(width)
+        with np.errstate(all="ignore"):
+            less, more = (self.scores((quantities[:, None] + side * steps).reshape(-1, width)) for side in (-1, 1))
+            changes = {
+                key: (more[key] - less[key]).reshape(size, width, more[key].shape[1]) / (2 * step[:, :, None])
+                for key in more
+            }
+            return {f"d{key}": change.transpose(0, 2, 1) @ by_variable for key, change in changes.items()}
 
     def do(self, x: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         """As in pymoo, but `x` may also be one dictionary."""

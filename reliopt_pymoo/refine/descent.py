@@ -19,6 +19,9 @@ from .screen import screen
 from .slsqp import Refiner
 from .ties import rule_violation
 
+MANY_SUBSYSTEMS = 7
+"""From here on, a step by prices reaches designs that sets of three moves do not."""
+
 # The size of a step. A cell is one kind of unit in one design.
 _MEASURED_MOVE_CELLS = 400_000
 _SCREENED_MOVE_CELLS = 12_000
@@ -28,7 +31,6 @@ _RANDOM_PAIR_CELLS = 1_200
 _FEWEST_NEIGHBOURS = 3
 _POLISHED, _CONSIDERED = 3, 15  # of a batch, the most that are polished, and the most that are looked at
 _ROUGH_ROUNDS, _FINE_ROUNDS = 4, 5  # of screening: for the effects of moves, and before a polish
-_MANY_SUBSYSTEMS = 7
 _MOST_PRICINGS = 10
 _GROUPS = 2  # of a large design's reliabilities, that a polish solves for; screening has set the rest
 _KICK_CHOICES = 40
@@ -138,7 +140,7 @@ class Descent:
     @property
     def can_reprice(self) -> bool:
         """Whether `reprice` would do anything."""
-        many = len(self.hardware.equipment) >= _MANY_SUBSYSTEMS or bool(self.hardware.rules)
+        many = len(self.hardware.equipment) >= MANY_SUBSYSTEMS or bool(self.hardware.rules)
         return many and self.effort >= _LEAST_PRICING_EFFORT
 
     def polish(self, design: Design, groups: int = _GROUPS) -> Evaluation:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...checks.errors import as_amount, as_whole, unknown
 from ...numeric.arrays import FloatArray
 from ..scored import Scored
+from ..space import Space
 
 if TYPE_CHECKING:
     from ..base import ArrayAlgorithm
@@ -20,6 +21,10 @@ class Settings(NamedTuple):
     starts: int = 6
     effort: float = 1.0
     solver: str = "scip"
+
+    def stage(self, space: Space) -> str:
+        """Its name among the stages of a run. With no real variable in the `space`, SLSQP has nothing to do."""
+        return "neighbours" if self.method == "slsqp" and space.whole.all() else str(self.method)
 
     def checked(self) -> "Settings":
         """The same settings, or an `InputError`."""

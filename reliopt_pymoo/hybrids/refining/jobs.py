@@ -144,12 +144,16 @@ class ValueRefinement(Refinement):
         if not self._run_jobs(algorithm, closing=True):
             return False
         self.summarise(algorithm)
-        return super().conclude(algorithm)
+        algorithm.end_stage(algorithm.stage)
+        algorithm.end_stage(self.settings.stage(self.space))
+        return True
 
     def _run_jobs(self, algorithm: Any, closing: bool) -> bool:
         while self.has_work:
             if self.job is None and algorithm.evaluations_left and algorithm.seconds_left:
                 self.job = self.next_job(algorithm, closing)
+                if self.job is not None:
+                    algorithm.end_stage(algorithm.stage)
             if (job := self.job) is None:
                 break
             try:
@@ -167,6 +171,7 @@ class ValueRefinement(Refinement):
             if self.derivatives is None and len(job.answers) > 1:
                 self.derivatives = any(supplied_derivatives(answer[:1]) for answer in job.answers[:2])
             self.finish(algorithm, job)
+            algorithm.end_stage(self.settings.stage(self.space))
         return True
 
     def _resume(self, algorithm: Any, job: Job) -> None:

@@ -38,9 +38,6 @@ class SystemRefinement(Refinement):
 
     def __init__(self, algorithm: Any) -> None:
         self.settings = algorithm.settings
-        # With no real variable, SLSQP has nothing to do and only the search among neighbours is left.
-        only_counts = self.settings.method == "slsqp" and algorithm.space.whole.all()
-        self.stage = "neighbours" if only_counts else self.settings.method
         self.seed = algorithm.random_state.spawn(1)[0].integers(2**62) if algorithm.seed is None else algorithm.seed
         self._rounds = 0
         self._next_generation, self._next_budget = _FIRST_ROUND, _LEFT_TO_A_ROUND
@@ -69,7 +66,7 @@ class SystemRefinement(Refinement):
             algorithm.end_stage(algorithm.stage)
             with algorithm.clock.share(1, most=algorithm.seconds_left):
                 self.refine(algorithm)
-            algorithm.end_stage(self.stage)
+            algorithm.end_stage(self.settings.stage(algorithm.space))
             self._search_ended_at = algorithm.evaluator.n_eval
         return True
 

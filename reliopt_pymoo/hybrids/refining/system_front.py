@@ -18,9 +18,8 @@ _END_STARTS = 4  # an end has no neighbours on the front to lean on, so it gets 
 _END_PROOF_EFFORT = 1e6
 _NEIGHBOURS = 30  # the nearest points with distinct counts, which are tried at each new one
 _REMEMBERED, _REMEMBERED_OF_A_POINT = 60, 3  # designs that were good at one point, and so are worth a try at the next
-_EVALUATIONS_OF_A_DESCENT = 2_000  # with fewer than this left for each point, the counts stay as they are
 _FEWEST_EVALUATIONS = 20
-_LEFT_TO_THE_TRACING = 0.5  # of a budget
+_LEFT_TO_THE_TRACING = 0.7  # of a budget
 
 
 class SystemFrontRefinement(SystemRefinement):
@@ -64,9 +63,6 @@ class _PointFinder:
     def __init__(self, algorithm: Any, random: np.random.Generator) -> None:
         self.algorithm, self.problem, self.random = algorithm, algorithm.problem, random
         self.remembered: dict[bytes, Design] = {}
-        self.moves_counts = (
-            algorithm.evaluations_left >= _EVALUATIONS_OF_A_DESCENT * algorithm.points or algorithm.space.whole.all()
-        )
 
     def improve(self, starts: Sequence[Point], objective: int, caps: FloatArray) -> Point | None:
         algorithm, is_end = self.algorithm, bool(np.isinf(caps).all())
@@ -75,9 +71,7 @@ class _PointFinder:
         effort = _POINT_EFFORT * (_END_STARTS if is_end else 1)
         with local_search(algorithm, self.problem.aimed(objective, caps), self.random, effort) as search:
             search.descent.evaluate(designs[0])
-            if not self.moves_counts:
-                search.descent.pick(designs[:_END_STARTS])
-            elif is_end:
+            if is_end:
                 search.from_each(self._with_exact_ends(search, designs)[:_END_STARTS], moves_counts=True)
             else:
                 search.from_the_best(Design.stack([designs, *list(self.remembered.values())[-_REMEMBERED:]]))
