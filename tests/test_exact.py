@@ -14,7 +14,7 @@ from oracle import Oracle
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import Subsystem, System
 from reliopt_pymoo.clock import Clock
-from reliopt_pymoo.exact.network import search as network
+from reliopt_pymoo.exact.network import depth_first as network
 from reliopt_pymoo.exact.network import tangent
 from reliopt_pymoo.exact.options import merging
 from reliopt_pymoo.exact.search import prove

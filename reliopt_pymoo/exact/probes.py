@@ -4,6 +4,7 @@ A depth-first search says little of its bound until it has ended. A *probe* is t
 the best loss, which ends much sooner. It keeps an account of its own, whose bound the main account adopts.
 """
 
+import math
 from collections.abc import Sequence
 
 from ..clock import Clock
@@ -17,6 +18,7 @@ _FIRST_REACH = 0.5  # how far a probe's cutoff lies on the way from the bound to
 _LEAST_REACH = 0.05
 _WIDEST_RATIO = 1e-6  # a bound on the hazard counts as at least this share of the best
 _EFFORT_TO_START = 1_000
+_REST = 4  # after the search has raised the bound, probes wait until its effort has grown so many times
 
 
 class Prober:
@@ -26,12 +28,21 @@ class Prober:
         self.query = query
         self.roots = roots
         self.spent = 0.0
+        self._last_bound, self._resting_until = math.inf, -math.inf
         self._steps = self._probe_for_ever()
 
     def run_until(self, effort: float, clock: Clock) -> None:
-        """Goes on until all probes together have spent this `effort`, or the `clock` expires."""
+        """Goes on until all probes together have spent this `effort`, or the `clock` expires.
+
+        While the search raises its bound by itself, the probes rest, and the effort only counts as spent.
+        """
+        if self.query.account.bound > self._last_bound:
+            self._resting_until = _REST * effort
+        if effort < self._resting_until:
+            self.spent = effort
         while self.spent < effort and not clock.expired:
             self.spent += next(self._steps)
+        self._last_bound = self.query.account.bound
 
     def _probe_for_ever(self) -> Steps:
         system, pool = self.query.system, self.query.pool

@@ -115,3 +115,47 @@ class _Search:
         for height, (_, nodes, down, up) in enumerate(diagram.levels):
             ahead[nodes] = np.minimum(if_failed[height] + ahead.take(down, axis=0), ahead.take(up, axis=0))
         return ahead, if_failed, height_of
+
+
+def cuts_above(diagram: Diagram, q: FloatArray, least: float, most: int) -> list[Cut]:
+    """Minimal cut sets of `diagram` whose probability is at least `least`, by the thousand. Some may be missing.
+
+    All paths go down together, a level at a time, and only the `most` that can end likeliest are kept. For each
+    failure on a path, a second walk shows where it would stand without that failure. If the two meet, or the second
+    fails too, the set is not minimal.
+    """
+    likeliest = np.zeros(diagram.size)
+    likeliest[FAILS] = 1.0
+    for variable, nodes, down, up in diagram.levels:
+        likeliest[nodes] = np.maximum(q[variable] * likeliest[down], likeliest[up])
+    node, chance, size = np.array([diagram.size - 1]), np.ones(1), np.zeros(1, dtype=np.intp)
+    members, without = np.zeros((2, 1, 0), dtype=np.intp)  # [path, place]
+    found: list[Cut] = []
+    for variable, nodes, _, _ in reversed(diagram.levels):
+        asked = node >= nodes.start
+        failing = np.flatnonzero(asked & (chance * q[variable] * likeliest[diagram.down[node]] >= least))
+        if size[failing].max(initial=-1) == members.shape[1]:
+            spare = np.full((len(node), 1), WORKS)
+            members, without = np.hstack([members, spare]), np.hstack([without, spare])
+        new_members, new_without = members[failing], without[failing]
+        new_without = np.where(new_without >= nodes.start, diagram.down[new_without], new_without)
+        place = np.arange(len(failing)), size[failing]
+        new_members[place], new_without[place] = variable, diagram.up[node[failing]]
+
+        members = np.vstack([members, new_members])
+        without = np.vstack([np.where(without >= nodes.start, diagram.up[without], without), new_without])
+        node = np.append(np.where(asked, diagram.up[node], node), diagram.down[node[failing]])
+        chance, size = np.append(chance, chance[failing] * q[variable]), np.append(size, size[failing] + 1)
+
+        promise = chance * likeliest[node]
+        alive = (promise >= least) & (node != WORKS) & ((without != node[:, None]) & (without != FAILS)).all(axis=1)
+        ended = alive & (node == FAILS)
+        for row, count in zip(members[ended].tolist(), size[ended].tolist(), strict=True):
+            found.append(tuple(sorted(row[:count])))
+        kept = np.flatnonzero(alive & ~ended)
+        if len(kept) > most:
+            kept = kept[np.argpartition(-promise[kept], most)[:most]]
+        node, chance, size, members, without = node[kept], chance[kept], size[kept], members[kept], without[kept]
+        if not len(kept):
+            break
+    return found

@@ -4,8 +4,7 @@ import numpy as np
 
 from ...model.system import System
 from ...numeric.arrays import FloatArray, IntArray
-from ..continuous import Vertices
-from ..options import SearchSpace
+from ...structure.factors import Structure
 
 _NEAR = 40  # upgrades, and as many downgrades, that are paired
 _TRIED = 6  # pairs that are evaluated in full
@@ -14,15 +13,15 @@ _LEAST_SPENT = 1e-4  # of the totals, so that a move that is all but free does n
 _HAZARD_WEIGHT = 1e-9  # against the loss, to order designs of equal loss
 _INFEASIBLE, _MOST_EXCESS = 1e200, 1e100  # put a design that breaks a limit after all others, and keep it finite
 _TINY = 1e-200
-_ROUND_EFFORT, _DESIGN_EFFORT, _VERTICES_PER_EFFORT = 500, 150, 10
+_ROUND_EFFORT, _DESIGN_EFFORT, _VERTICES_PER_EFFORT, _NODES_PER_EFFORT = 1_000, 150, 10, 15
 
 
 class Swaps:
     """Changes two slots at a time. The slopes of the hazard rank the moves, and the best few are evaluated in full."""
 
-    def __init__(self, system: System, space: SearchSpace, points: Vertices) -> None:
-        self.system, self.structure = system, space.structure
-        self.slot, self.q, self.use = space.slot[points.option], np.exp(np.minimum(points.x, 0)), points.use.T
+    def __init__(self, system: System, structure: Structure, slot: IntArray, q: FloatArray, use: FloatArray) -> None:
+        """Each vertex fills one `slot` of the `structure`, fails with a probability `q`, and has a `use[resource]`."""
+        self.system, self.structure, self.slot, self.q, self.use = system, structure, slot, q, use
 
     def quantities(self, picks: IntArray) -> FloatArray:
         """`[design, quantity]` for the vertices `picks[design, slot]`."""
@@ -31,11 +30,13 @@ class Swaps:
     def improved(self, picks: IntArray) -> tuple[IntArray, float]:
         """The designs `picks[design, slot]` after every move that helps, and the effort."""
         picks, totals, active, effort = picks.copy(), self.quantities(picks), np.arange(len(picks)), 0.0
+        nodes = sum(diagram.size for diagram in self.structure.diagrams)
         for _ in range(_ROUNDS):
             trials = self._trials(picks[active], totals[active])
             found = self.quantities(trials.reshape(-1, picks.shape[1])).reshape(*trials.shape[:2], -1)
-            rank = self._rank(found)
-            moved = np.flatnonzero(rank.min(axis=1) < self._rank(totals[active]))
+            rank = self.rank(found)
+            moved = np.flatnonzero(rank.min(axis=1) < self.rank(totals[active]))
+            effort += len(active) * nodes / _NODES_PER_EFFORT
             effort += _ROUND_EFFORT + len(active) * (_DESIGN_EFFORT + len(self.slot) / _VERTICES_PER_EFFORT)
             active, best = active[moved], rank[moved].argmin(axis=1)
             picks[active], totals[active] = trials[moved, best], found[moved, best]
@@ -57,7 +58,7 @@ class Swaps:
             stays = picks[:, [0, -1]]
             first, second = (np.hstack([np.argpartition(rank, _NEAR, axis=1)[:, :_NEAR], stays]) for rank in ranks)
         expected = (totals[:, None] + change[rows, first])[:, :, None] + change[rows, second][:, None]
-        rank = np.where(slot[first][:, :, None] == slot[second][:, None], np.inf, self._rank(expected))
+        rank = np.where(slot[first][:, :, None] == slot[second][:, None], np.inf, self.rank(expected))
         tried = min(_TRIED, rank[0].size - 1)
         a, b = np.divmod(np.argpartition(rank.reshape(len(picks), -1), tried, axis=1)[:, :tried], second.shape[1])
         trials = np.repeat(picks[:, None], tried, axis=1)
@@ -65,7 +66,7 @@ class Swaps:
             trials[rows, np.arange(tried), slot[vertex]] = vertex
         return trials
 
-    def _rank(self, quantities: FloatArray) -> FloatArray:
+    def rank(self, quantities: FloatArray) -> FloatArray:
         """Designs within the limits come first. Of equal losses, the lower hazard leaves more room for a next move."""
         limited, hazard = self.system.ceilings.active, np.maximum(quantities[..., 0], _TINY)
         ceiling = self.system.ceilings.ceiling[limited]

@@ -1,0 +1,9 @@
+"""Branch and bound on the likeliest minimal cut sets of a network or fault tree with fixed reliabilities.
+
+1. `terms.py`: the hazard is at least a sum of terms, one for each of any cut sets.
+2. `hinges.py`: over the options of a node, that sum is at least a sum of hinges, and so at least a plane.
+3. `programme.py` suggests the plane and the prices. Nothing rests on it.
+4. `bounding.py` applies the test of `prices.py` to that plane.
+5. `finishing.py` lists the designs of a node that pass the test, and evaluates them exactly.
+6. `search.py` keeps the open nodes, and `branching.py` splits those that hold too many designs to list.
+"""

@@ -1,0 +1,172 @@
+"""Under the terms of the cut sets, over the options of one node: a sum of hinges, and from it planes.
+
+*Knots* divide the range of a slot's `q` into *cells*. With `y` the share of a cell that lies below an option,
+
+    q = lowest q + sum over the cells of width * y
+
+So a product of `q` multiplies out into *monomials*: products of `y` of distinct slots, with positive coefficients.
+Those that are too small are dropped. Since each `y` lies between 0 and 1, a monomial of `k` of them is at least the
+*hinge* `max(0, sum(y) - (k - 1))`. For any *multiplier* from 0 to its coefficient, it is therefore at least
+
+    multiplier * (sum(y) - (k - 1))
+
+and all these together are a *plane*: a sum over the slots. Unlike a tangent, it gives no credit for half a unit.
+
+A term's discount is least where every `q` is highest, and that value serves for most monomials. Those that are large
+in the guessed design take the discount of the guess instead, less the most that it can fall from there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.distinct import distinct_rows, sums_by
+from ...numeric.probability import hazard
+from ..margins import LONG_SUM_ROUNDING
+from .nodes import Domain
+from .terms import Terms, logarithm
+
+_KNOT_RATIOS = (1.6, 2.5, 40.0)  # from the highest `q` of a slot down: each knot is at most this far under the last
+_LEAST_MONOMIAL = 1e-7  # of the scale, as are all hazards here
+_FAR_OFF = 6.0  # a monomial must be larger by this power of e for each further `y` that is 0 in the guess
+_MOST_MONOMIALS = 15_000
+_LARGEST_LOG, _LARGEST_LINEAR = 200.0, 1e4
+_MOST_SHORTFALL = 0.5  # of `sum(y)` under `k`, for a monomial that counts as present in the guess
+_LARGEST_PRESENT, _ALL_PRESENT = 0.25, 1.3  # past these the guess cannot be near a design that is wanted
+_SLOT_SPACING = 1e4  # more than the range of a logarithm
+
+
+class Cells:
+    """The cells of the slots of a `domain`, given the mean `q` of a `guess`. The last cell is a blank, with `y` = 1."""
+
+    def __init__(self, domain: Domain, guess: FloatArray) -> None:
+        key = domain.slot * _SLOT_SPACING + logarithm(domain.q)
+        knots = [domain.ends]
+        for ratio in _KNOT_RATIOS:
+            farthest = np.searchsorted(key, key[knots[-1]] - np.log(ratio))
+            knots.append(np.maximum(np.minimum(farthest, knots[-1] - 1), domain.starts))
+        at_guess = np.searchsorted(key, np.arange(len(guess)) * _SLOT_SPACING + logarithm(guess) - 1e-6)
+        knots += [np.clip(at_guess, domain.starts, domain.ends), domain.starts]
+        self.knots = domain.q[np.sort(knots, axis=0).T]
+        """`[slot, level]`, rising."""
+        self.widths = np.diff(self.knots, axis=1)
+        real = self.widths > 0
+        self.blank = int(real.sum())
+        self.number = np.where(real, np.cumsum(real).reshape(real.shape) - 1, self.blank)
+        self.slot, self.level = np.nonzero(real)
+        below = domain.q[:, None] - self.knots[domain.slot, :-1]
+        entry, level = np.nonzero((below > 0) & real[domain.slot])
+        y = np.minimum(below[entry, level] / self.widths[domain.slot[entry], level], 1.0)
+        self.y = sparse.csr_array((y, (entry, self.number[domain.slot[entry], level])), (len(domain.q), self.blank))
+        """`[entry, cell]`."""
+
+    def at(self, q: FloatArray) -> FloatArray:
+        """`y[cell, design]`, with the blank, from `q[slot, design]`."""
+        bottom, width = self.knots[self.slot, self.level, None], self.widths[self.slot, self.level, None]
+        return np.vstack([np.clip((q[self.slot] - bottom) / width, 0, 1), np.ones(q.shape[1])])
+
+    def filled(self, shares: FloatArray) -> FloatArray:
+        """The mean `y` of each cell, and of the blank, where the entries have these `shares`."""
+        return np.append(np.clip(shares @ self.y, 0, 1), 1.0)
+
+
+@dataclass(frozen=True)
+class Hinges:
+    """`hazard / scale >= constant + sum(linear[entry]) + sum(coefficient * product(y[members]))`."""
+
+    cells: Cells
+    constant: float
+    linear: FloatArray
+    members: IntArray  # [monomial, place]: its cells, and then the blank
+    coefficients: FloatArray
+    discount_slopes: FloatArray  # [slot]: how much the discounts move with its `q`
+
+    def values(self, filled: FloatArray) -> FloatArray:
+        """`sum(y) - (k - 1)` of each monomial, for cells that are so `filled`."""
+        return 1 - (1 - filled)[self.members].sum(axis=1)
+
+    def by_cell(self, weights: FloatArray) -> FloatArray:
+        """For each cell, the sum of the `weights` of its monomials."""
+        return sums_by(self.members.ravel(), weights.repeat(self.members.shape[1]), self.cells.blank + 1)[:-1]
+
+    def plane(self, multipliers: FloatArray) -> tuple[float, FloatArray]:
+        """The constant and the value of each entry of the plane with these `multipliers`, which may be anything."""
+        multipliers = np.clip(np.nan_to_num(multipliers), 0, self.coefficients)
+        slopes = self.by_cell(multipliers)
+        constant = self.constant + multipliers.sum() - slopes.sum()
+        return constant - LONG_SUM_ROUNDING * (self.constant + slopes.sum()), self.linear + self.cells.y @ slopes
+
+
+def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float) -> Hinges:
+    """The hinges under the `terms` over a `domain`, in units of `scale`. The `shares` of its entries are a guess."""
+    slots, high = len(domain.starts), domain.high
+    guess = np.clip(domain.total(shares * domain.q), domain.low, high)
+    cells = Cells(domain, guess)
+    highest = np.exp(np.minimum(terms.log_products(high) - np.log(scale), _LARGEST_LOG))
+    with_least_discount, with_guessed = highest * terms.discounts(high), highest * terms.discounts(guess)
+
+    # Terms that differ only in slots with no choice left are multiplied out as one.
+    is_free = np.append(high > domain.low, False)
+    free = np.sort(np.where(is_free[terms.members], terms.members, slots), axis=1)
+    free = free[:, : max(1, int((free < slots).any(axis=0).sum()))]
+    distinct, group_of = distinct_rows(free.astype(np.uint16 if slots < 2**16 else np.uint32))
+    least, guessed = (sums_by(group_of, values) for values in (with_least_discount, with_guessed))
+    group, share, members, shortfall = _monomials(free[distinct], guessed, domain, cells, cells.filled(shares))
+
+    is_constant = members[:, 0] == cells.blank
+    value = share * guessed[group]
+    present = (shortfall < _MOST_SHORTFALL) & ((value < _LARGEST_PRESENT) | is_constant)
+    trust = present * min(1.0, _ALL_PRESENT / max(value @ present, _ALL_PRESENT))
+    coefficients = share * (least[group] + trust * (guessed - least)[group])
+    trusted_share, constant_share = (sums_by(group, share * x, len(distinct)) for x in (trust, trust * is_constant))
+    fall = terms.greatest_fall(with_guessed * trusted_share[group_of], guess, high)
+    rise = terms.least_rise(with_least_discount * constant_share[group_of], guess)
+    move = domain.q - guess[domain.slot]
+    linear = np.maximum(
+        -move * np.where(move > 0, fall[domain.slot], rise[domain.slot]), -(share * trust) @ (guessed - least)[group]
+    )
+    linear += np.where(domain.space.in_series[domain.slot], hazard(domain.q) / scale, 0.0)
+
+    distinct, monomial_of = distinct_rows(members)
+    members, coefficients = members[distinct].astype(np.intp), sums_by(monomial_of, coefficients, len(distinct))
+    size = (members < cells.blank).sum(axis=1)
+    linear += cells.y @ sums_by(members[size == 1, 0], coefficients[size == 1], cells.blank)
+    linear = np.minimum(
+        linear - LONG_SUM_ROUNDING * np.abs(linear), (_LARGEST_LINEAR + linear[domain.starts])[domain.slot]
+    )
+    return Hinges(cells, float(coefficients[size == 0].sum()), linear, members[size > 1], coefficients[size > 1], fall)
+
+
+def _monomials(
+    slots: IntArray, highest: FloatArray, domain: Domain, cells: Cells, filled: FloatArray
+) -> tuple[IntArray, FloatArray, np.ndarray, FloatArray]:
+    """Multiplies out the products over `slots[product, place]`, whose values are at most `highest`.
+
+    Gives for each monomial its product, its coefficient as a share of that product's highest value, its cells, and
+    how far they fall short of full in the guess, where they are so `filled`.
+    """
+    # Each slot offers its lowest `q` and each of its cells. The slot that pads a product offers a 1.
+    parts = np.column_stack([domain.low, cells.widths]) / np.where(domain.high > 0, domain.high, 1.0)[:, None]
+    parts = np.vstack([parts, np.arange(parts.shape[1]) == 0])
+    cell_of = np.pad(cells.number, ((0, 1), (1, 0)), constant_values=cells.blank)
+    short_of = 1 - filled[cell_of]
+    product = np.flatnonzero(highest > _LEAST_MONOMIAL)
+    share, shortfall, size = np.ones(len(product)), np.zeros(len(product)), np.zeros(len(product), dtype=np.intp)
+    width = slots.shape[1]
+    members = np.full((len(product), width), cells.blank, dtype=np.uint16 if cells.blank < 2**16 else np.uint32)
+    for place in range(width):
+        slot = slots[product, place]
+        earlier, part = np.nonzero((share * highest[product])[:, None] * parts[slot] > _LEAST_MONOMIAL)
+        product, slot = product[earlier], slot[earlier]
+        share, shortfall = share[earlier] * parts[slot, part], shortfall[earlier] + short_of[slot, part]
+        weight = share * highest[product] * np.exp(-_FAR_OFF * np.maximum(shortfall - _MOST_SHORTFALL, 0))
+        kept = np.flatnonzero(weight > _LEAST_MONOMIAL)
+        if len(kept) > _MOST_MONOMIALS:
+            kept = np.argpartition(-weight, _MOST_MONOMIALS)[:_MOST_MONOMIALS]
+        product, share, shortfall, cell = product[kept], share[kept], shortfall[kept], cell_of[slot[kept], part[kept]]
+        members, size = members.take(earlier[kept], axis=0), size[earlier[kept]]
+        members[np.arange(len(kept)), size] = cell
+        size += cell < cells.blank
+    return product, share, members[:, : max(1, size.max(initial=0))], shortfall

@@ -1,0 +1,65 @@
+"""A node of the search: the options that are left to each slot, and a guess at the best of them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...numeric.arrays import BoolArray, FloatArray, IntArray, run_starts
+from ...numeric.distinct import sums_by
+from ..options import SearchSpace
+
+
+class Blend(NamedTuple):
+    """Some `options` of a space with `shares` that add up to 1 in each slot. It only guides the search."""
+
+    options: IntArray
+    shares: FloatArray
+
+
+@dataclass(frozen=True)
+class Node:
+    """The designs whose options are all among the bits of `allowed`. None that is still wanted is under `bound`."""
+
+    allowed: np.ndarray
+    bound: float
+    guess: Blend
+
+
+class Domain:
+    """The `options` of a `space` that a node has left, at least one in each slot. An *entry* is a place among them."""
+
+    def __init__(self, space: SearchSpace, options: IntArray) -> None:
+        self.space, self.options = space, options
+        self.slot, self.q = space.slot[options], space.q[options]
+        self.starts = run_starts(self.slot)
+        self.sizes = np.diff(self.starts, append=len(options))
+        self.ends = self.starts + self.sizes - 1
+        self.low, self.high = self.q[self.starts], self.q[self.ends]
+
+    @staticmethod
+    def of(space: SearchSpace, node: Node) -> "Domain":
+        """The options of a `node` of the `space`."""
+        return Domain(space, np.flatnonzero(np.unpackbits(node.allowed)))
+
+    def keep(self, kept: BoolArray) -> "Domain | None":
+        """With only the `kept` entries, or None if that empties a slot."""
+        if not np.logical_or.reduceat(kept, self.starts).all():
+            return None
+        return self if kept.all() else Domain(self.space, self.options[kept])
+
+    def node(self, bound: float, guess: Blend) -> Node:
+        """A node with these options, this `bound` and this `guess`."""
+        allowed = np.zeros(len(self.space.q), dtype=bool)
+        allowed[self.options] = True
+        return Node(np.packbits(allowed), bound, guess)
+
+    def shares(self, blend: Blend) -> FloatArray:
+        """The share of each entry in a `blend`. That of an option which is gone passes to a neighbour."""
+        slot = self.space.slot[blend.options]
+        entries = np.clip(np.searchsorted(self.options, blend.options), self.starts[slot], self.ends[slot])
+        return sums_by(entries, blend.shares, len(self.options))
+
+    def total(self, values: FloatArray) -> FloatArray:
+        """The sum of `values[entry]` in each slot."""
+        return np.add.reduceat(values, self.starts)

@@ -1,0 +1,137 @@
+"""Best-first branch and bound on the terms of the cut sets.
+
+The open nodes hold every design of the piece that may still be within the limits and the cutoff. So the least of their
+bounds is one on the piece, and the piece has been dealt with when none is left.
+"""
+
+import heapq
+import itertools
+import math
+from collections import Counter
+from collections.abc import Generator
+from typing import TypeVar
+
+import numpy as np
+
+from ...numeric.arrays import IntArray
+from ..account import Piece
+from ..network.greedy import evaluation_effort, greedy_design, polished
+from ..options import SearchSpace
+from ..query import Query, Steps
+from ..rows import Window
+from .bounding import Relaxation, least_loss, relax, within_rows
+from .branching import halves, understatement
+from .finishing import designs_left, finish
+from .nodes import Blend, Domain, Node
+from .programme import Programme
+from .selection import selection_of
+
+_FEW_DESIGNS = 3e4  # a node with so few is listed
+_SHARES = {"dives": 0.15, "roundings": 0.2, "selection": 0.1}  # of all effort
+_PROMISING = 0.01  # of the scale: a rounded design is improved if its priced excess over the rows is less
+_LEAST_SHARE = 1e-3
+
+_Result = TypeVar("_Result")
+_Work = Generator[float, None, _Result]
+
+
+class CutSetSearch:
+    """Searches one `piece` for a `query`: the designs of a discrete `space` that lie within a `window`.
+
+    The rows of the query must cap the hazard, and the selection of the space must have terms.
+    """
+
+    def __init__(self, query: Query, piece: Piece, space: SearchSpace, window: Window) -> None:
+        self.query, self.piece, self.space, self.window = query, piece, space, window
+        self.selection = selection_of(space)
+        self.programme = Programme()
+        self.open: list[tuple[float, int, Node]] = []
+        self.arrivals = itertools.count()
+        self.rounded: set[bytes] = set()
+        self.spent: dict[str, float] = Counter()  # type: ignore[assignment]
+        self.least_slack = math.inf
+        """About how far the open nodes are from being ruled out, as a share of the hazard of the diagrams."""
+
+    def run(self, start: IntArray) -> Steps:
+        """Deals with the whole piece. The picks `start` are a first guess."""
+        whole = Domain(self.space, np.arange(len(self.space.q)))
+        self._push(whole.node(self.piece.bound, Blend(start, np.ones(len(start)))))
+        while self.open:
+            # Now and then the likelier child is followed down at once, to where good designs are found.
+            diving = self._may_spend("dives")
+            node: Node | None = heapq.heappop(self.open)[-1]
+            is_first = True
+            while node is not None and node.bound <= self.query.cutoff:
+                work = self._counted("all", self._children(node, is_first))
+                children = yield from self._counted("dives", work) if diving else work
+                node, is_first = children.pop(0) if diving and children else None, False
+                for child in children:
+                    self._push(child)
+                least = min(node.bound if node else math.inf, self.open[0][0] if self.open else math.inf)
+                self.query.record_bound(self.piece, least)
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self.open, (node.bound, -next(self.arrivals), node))
+
+    def _may_spend(self, purpose: str) -> bool:
+        return self.spent[purpose] <= _SHARES[purpose] * self.spent["all"]
+
+    def _counted(self, purpose: str, work: _Work[_Result]) -> _Work[_Result]:
+        while True:
+            try:
+                effort = next(work)
+            except StopIteration as ended:
+                return ended.value
+            self.spent[purpose] += effort
+            yield effort
+
+    def _children(self, node: Node, has_least_bound: bool) -> _Work[list[Node]]:
+        """Nodes that hold all that is still wanted of `node`. The likeliest to hold a good design comes first."""
+        query, terms = self.query, self.selection.terms
+        assert terms is not None
+        query.nodes += 1
+        cutoff, rows = query.cutoff, query.rows(self.space, self.window)
+        domain = within_rows(Domain.of(self.space, node), rows)
+        if domain is None:
+            return []
+        relaxation = relax(terms, domain, node.guess, rows, self.selection.scale, self.programme)
+        yield relaxation.effort
+        if relaxation.slack < 0:
+            return []
+        if has_least_bound:
+            self.least_slack = relaxation.slack
+        if designs_left(relaxation) <= _FEW_DESIGNS:
+            complete, best, likeliest = yield from finish(query, relaxation)
+            if best is not None:
+                yield from self._look_at((yield from polished(query, self.space, best)), is_best=True)
+            elif likeliest is not None:
+                yield from self._look_at(likeliest, is_best=False)
+            if complete:
+                return []
+        elif self._may_spend("roundings") and understatement(relaxation) < relaxation.slack:
+            yield from self._try_rounding(relaxation)
+        bound = least_loss(relaxation, query.system, self.window, node.bound, cutoff)
+        return [half.node(bound, relaxation.blend) for half in halves(relaxation)]
+
+    def _try_rounding(self, relaxation: Relaxation) -> _Work[None]:
+        """Rounds the best blend to its least reliable options, and spends what that saves."""
+        query, space, domain, rows = self.query, self.space, relaxation.domain, relaxation.rows
+        entries = np.where(relaxation.shares > _LEAST_SHARE, np.arange(len(domain.q)), 0)
+        picks = domain.options[np.maximum.reduceat(entries, domain.starts)]
+        if picks.tobytes() in self.rounded:
+            return
+        self.rounded.add(picks.tobytes())
+        excess = relaxation.prices @ (rows.weights @ space.quantities(picks[None])[0] - rows.cap)
+        yield evaluation_effort(space.structure, 1)
+        if excess < _PROMISING:
+            changes = query.pool.changes
+            improved = yield from self._counted("roundings", greedy_design(query, space, picks))
+            if query.pool.changes > changes:
+                self.spent["roundings"] = 0
+                yield from self._look_at(improved, is_best=True)
+                return
+        yield from self._look_at(picks, is_best=False)
+
+    def _look_at(self, picks: IntArray, is_best: bool) -> _Work[None]:
+        if is_best or self._may_spend("selection"):
+            yield from self._counted("selection", self.selection.look_at(self.space.q[picks], is_best))

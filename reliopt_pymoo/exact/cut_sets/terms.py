@@ -1,0 +1,144 @@
+"""A lower bound on the hazard that has one term for each of some cut sets.
+
+Put any cut sets in any order. The system works only if none of them has failed, so
+
+    hazard >= sum over C of -ln(1 - P(C fails | no earlier one has)) >= sum over C of P(C fails | no earlier one has)
+
+The earlier sets that share no slot with C are independent of it. One that does share slots fails with C only if the
+rest of it does, which is its *residual*. That a residual has not failed is an event that every repair makes likelier,
+and such events are positively correlated (Harris's inequality). So, as in the proof of Janson's inequality,
+
+    P(C fails | no earlier one has) >= q(C) * product over the residuals r of C of (1 - q(r))
+
+where `q(C)` is the product of `q` over the set. A residual that holds another adds no condition, and is left out. The
+product is the term's *discount*. It falls as any `q` rises.
+"""
+
+from collections.abc import Generator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ...numeric.arrays import BoolArray, FloatArray, IntArray, run_starts
+from ...numeric.distinct import distinct_rows
+from ...structure.cuts import Cut
+from ..margins import LOG_FLOOR
+
+_PAIRS_AT_ONCE = 1_000_000
+_PAIRS_PER_EFFORT = 40
+
+
+class Terms:
+    """The terms of the distinct minimal `cut_sets`, in that order, over so many `slots`. Call `prepare` first."""
+
+    def __init__(self, cut_sets: Sequence[Cut], slots: int) -> None:
+        self.cut_sets, self.slots = cut_sets, slots
+        self.members = padded(cut_sets, slots)
+        self.residuals = sparse.csr_array((0, slots))
+        """`[residual, slot]`: 1 where it holds that slot."""
+        self.discounted_by = sparse.csr_array((len(cut_sets), 0))
+        """`[term, residual]`."""
+
+    def prepare(self) -> Generator[float, None, None]:
+        """Finds the residuals of each term. Yields its effort."""
+        count = len(self.members)
+        holds = np.zeros((count, self.slots + 1), dtype=bool)
+        holds[np.arange(count)[:, None], self.members] = True
+        used = np.flatnonzero(holds[:, :-1].any(axis=0))
+        finder = _ResidualFinder(holds[:, used])
+        step = max(1, _PAIRS_AT_ONCE // count)
+        found = []
+        for first in range(0, count, step):
+            found += finder.of_terms(first, min(first + step, count))
+            yield min(step, count) * min(first + step, count) / _PAIRS_PER_EFFORT
+        if found:
+            term, packed = (np.concatenate(parts) for parts in zip(*found, strict=True))
+            distinct, residual = distinct_rows(packed)
+            row, column = np.nonzero(np.unpackbits(packed[distinct], axis=1))
+            self.residuals = sparse.csr_array((np.ones(len(row)), (row, used[column])), (len(distinct), self.slots))
+            self.discounted_by = sparse.csr_array((np.ones(len(term)), (term, residual)), (count, len(distinct)))
+        self._terms_of = self.discounted_by.T.tocsr()
+        self._residuals_of = self.residuals.T.tocsr()
+        self._is_single = np.diff(self.residuals.indptr) == 1
+
+    def log_products(self, q: FloatArray) -> FloatArray:
+        """`ln q(C)` for each term, from `q[slot]`."""
+        return np.append(logarithm(q), 0.0)[self.members].sum(axis=1)
+
+    def discounts(self, q: FloatArray) -> FloatArray:
+        """The discount of each term at `q[slot]`."""
+        with np.errstate(divide="ignore"):
+            return np.exp(self.discounted_by @ np.log1p(-self._chances(q)))
+
+    def hazard(self, q: FloatArray) -> float:
+        """The lower bound at `q[slot]`."""
+        return float(np.exp(self.log_products(q)) @ self.discounts(q))
+
+    def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray) -> FloatArray:
+        """For each slot, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
+
+        It is the sum over the terms, with these `weights`, of the fall as a share of the discount at the reference. A
+        residual's chance rises by at most the rise of each member times the other members at their highest, and a
+        product of factors `1 - p` is at least `1 - sum(p)`.
+        """
+        falls = _over(self._terms_of @ weights * self._chances(high), 1 - self._chances(reference))
+        return _over(self._residuals_of @ falls, high)
+
+    def least_rise(self, weights: FloatArray, reference: FloatArray) -> FloatArray:
+        """The same for how fast they must rise as a `q` falls from the `reference`. Residuals of one slot count."""
+        return _over(self._residuals_of @ (self._terms_of @ weights * self._is_single), 1 - reference)
+
+    def _chances(self, q: FloatArray) -> FloatArray:
+        with np.errstate(divide="ignore"):
+            return np.exp(self.residuals @ np.log(np.minimum(q, 1.0)))
+
+
+def padded(cut_sets: Sequence[Cut], slots: int) -> IntArray:
+    """`[set, place]`: the members of each of the `cut_sets`, and then the number of `slots`, which is none of them."""
+    width = max(map(len, cut_sets), default=0)
+    return np.array([cut + (slots,) * (width - len(cut)) for cut in cut_sets], dtype=np.intp).reshape(
+        len(cut_sets), width
+    )
+
+
+def logarithm(q: FloatArray) -> FloatArray:
+    """`ln q`, which for 0 is so low that a product with it is 0."""
+    return np.log(q, out=np.full(q.shape, 10 * LOG_FLOOR), where=q > 0)
+
+
+def _over(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
+    """The quotient. The denominator is 0 only where a discount or a range is 0, and the quotient is not used."""
+    return np.divide(numerator, denominator, out=np.zeros(len(numerator)), where=denominator > 0)
+
+
+class _ResidualFinder:
+    """For the cut sets `holds[set, slot]`, in their order."""
+
+    def __init__(self, holds: BoolArray) -> None:
+        self.holds = holds.astype(np.float32)  # whole numbers this small are exact, and the product is quick
+        self.sizes = holds.sum(axis=1).astype(np.int16)
+        self.slots_of_set = np.packbits(holds, axis=1)
+        self.sets_of_slot = np.packbits(holds.T, axis=1)
+
+    def of_terms(self, first: int, stop: int) -> list[tuple[IntArray, np.ndarray]]:
+        """Terms from `first` to `stop`, each with one of its minimal residuals as packed bits. Smallest come first."""
+        shared = (self.holds[first:stop] @ self.holds[:stop].T).astype(np.int16)
+        is_open = np.tri(stop - first, stop, first - 1, dtype=bool) & (shared > 0)
+        rest = self.sizes[:stop] - shared
+        found = []
+        for size in range(1, int(self.sizes.max())):
+            term, earlier = np.nonzero(is_open & (rest == size))
+            if not len(term):
+                continue
+            packed = self.slots_of_set[earlier] & ~self.slots_of_set[first + term]
+            distinct, residual = distinct_rows(packed)
+            term, residual = np.divmod(np.unique(term * len(distinct) + residual), len(distinct))
+            found.append((first + term, packed[distinct[residual]]))
+            # A set that holds one of a term's residuals gives it no other that is minimal.
+            members = np.nonzero(np.unpackbits(packed[distinct], axis=1))[1].reshape(-1, size)
+            holders = np.bitwise_and.reduce(self.sets_of_slot[members, : (stop + 7) // 8], axis=1)
+            holders = np.pad(holders, ((0, 0), (0, -holders.shape[1] % 8))).view(np.uint64)
+            starts = run_starts(term)
+            settled = np.bitwise_or.reduceat(holders[residual], starts).view(np.uint8)
+            is_open[term[starts]] &= ~np.unpackbits(settled, axis=1, count=stop).view(bool)
+        return found

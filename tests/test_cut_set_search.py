@@ -1,0 +1,192 @@
+"""The bound from cut sets, the search on it and the merging of modules, against enumeration."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+from test_structures import compiled, random_edges, random_gates, random_links
+
+import reliopt_pymoo as reliopt
+from reliopt_pymoo.exact.cut_sets import hinges, programme, search, selection
+from reliopt_pymoo.exact.cut_sets.nodes import Domain
+from reliopt_pymoo.exact.cut_sets.terms import Terms
+from reliopt_pymoo.exact.network import search as portfolio
+from reliopt_pymoo.exact.options import merging, search_spaces
+from reliopt_pymoo.exact.search import prove
+from reliopt_pymoo.model.hardware import Design
+from reliopt_pymoo.structure import modules
+from reliopt_pymoo.structure.cuts import cuts_above
+from reliopt_pymoo.structure.diagram import at_least
+
+DRAWS = [random_gates, random_links, random_edges]
+
+
+def random_network(seed):
+    """A system of eight subsystems in some diagram, and the quantities of all its designs."""
+    rng, names = random.Random(seed), [f"s{number}" for number in range(8)]
+    keys, links, _ = DRAWS[seed % 3](rng, names)
+    while not any(len(diagram.variables) > 4 for diagram in compiled(keys, names, links)[0].diagrams):
+        keys, links, _ = DRAWS[seed % 3](rng, names)
+    subsystems, worst = [], rng.choice([0.01, 0.1, 0.5])
+    for name in names:
+        q = rng.choice([worst, worst, worst * rng.random(), rng.choice([0, 1e-5, 0.9])])
+        own = {"unreliability": q, "cost": rng.randint(1, 6), "weight": rng.uniform(0, 3)}
+        own |= dict(zip(("from", "to"), (links or {}).get(name, ()), strict=False))
+        subsystems.append(
+            {"name": name, "min_units": int(rng.random() > 0.15), "max_units": rng.choice([2, 3, 3]), **own}
+        )
+    if seed % 4 == 0:
+        keys["rule"] = [{"same_units": rng.sample(names, 2)}]
+    system = reliopt.System(subsystems, **keys)
+    counts = np.array(list(itertools.product(*(range(s["min_units"], s["max_units"] + 1) for s in subsystems))), float)
+    return system, system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape))), rng
+
+
+def with_goal(system, quantities, rng):
+    hazard, cost, weight = (float(np.quantile(column, rng.uniform(0.05, 0.5))) for column in quantities.T[:3])
+    hazard = min(max(hazard, 1e-12), 3)
+    return system.replace(
+        **rng.choice(
+            [
+                {"limits": {"cost": cost}},
+                {"limits": {"cost": cost, "weight": weight}},
+                {"minimize": "cost", "limits": {"reliability": math.exp(-hazard), "weight": 1.2 * weight}},
+                {"minimize": f"cost + {round(5 / hazard)} * unreliability", "limits": {"weight": weight}},
+            ]
+        )
+    )
+
+
+def best_losses(system, quantities):
+    within = quantities[system.ceilings.met(quantities)]
+    return np.sort(system.goal.loss(within[:, 0], within[:, 1:]))
+
+
+@pytest.fixture
+def cut_sets_alone(monkeypatch):
+    monkeypatch.setattr(portfolio, "TANGENTS", False)
+    monkeypatch.setattr(merging, "ENABLED", False)
+    return monkeypatch
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_planes_and_monomials_lie_under_every_design(seed, cut_sets_alone):
+    system, _, _ = random_network(seed)
+    space = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1)[0]
+    rng, slots = np.random.default_rng(seed), len(space.slots)
+    cut_sets = [cut for d in space.structure.diagrams for cut in cuts_above(d, np.full(slots, 0.5), 0, 10_000)]
+    terms = Terms([cut_sets[number] for number in rng.permutation(len(cut_sets))], slots)
+    list(terms.prepare())
+    kept = rng.random(len(space.q)) < 0.8
+    kept[space.starts + rng.integers(space.sizes)] = True
+    domain = Domain(space, np.flatnonzero(kept))
+    picks = np.array(list(itertools.product(*map(range, domain.starts, domain.ends + 1))))
+    true = space.structure.hazard(domain.q[picks])
+    scale = max(float(np.median(true)), 1e-30)
+    for guess in picks[rng.integers(len(picks), size=3)]:
+        assert terms.hazard(domain.q[guess]) <= space.structure.hazard(domain.q[guess][None])[0] * (1 + 1e-12)
+        found = hinges.hinges_of(terms, domain, np.bincount(guess, minlength=len(domain.q)) * 1.0, scale)
+        products = found.cells.at(domain.q[picks].T)[found.members].prod(axis=1)
+        monomials = found.constant + found.linear[picks].sum(axis=1) + found.coefficients @ products
+        assert (monomials * scale <= true + 1e-12 * (true + scale)).all()
+        constant, plane = found.plane(found.coefficients * rng.uniform(-0.2, 1.2, len(found.coefficients)))
+        assert (constant + plane[picks].sum(axis=1) <= monomials + 1e-12 * np.abs(monomials)).all()
+
+
+def test_the_terms_are_close_where_failures_are_rare():
+    names = [f"s{number}" for number in range(9)]
+    (diagram,) = compiled({"structure": f"k_of_n(7, {', '.join(names)})"}, names)[0].diagrams
+    q = np.full(9, 0.02)
+    terms = Terms(sorted(cuts_above(diagram, q, 1e-9, 10_000)), 9)
+    list(terms.prepare())
+    assert terms.cut_sets == list(itertools.combinations(range(9), 3))
+    assert 0.995 < terms.hazard(q) / -math.log1p(-diagram.failure(q[:, None])[0]) <= 1
+
+
+def test_the_search_finds_the_best_designs_and_its_bounds_hold_at_any_point(cut_sets_alone):
+    solved = []
+    relax = search.relax
+    cut_sets_alone.setattr(search, "relax", lambda *arguments: solved.append(1) or relax(*arguments))
+    for seed in range(30):
+        cut_sets_alone.setattr(search, "_FEW_DESIGNS", [1, 10, 1e4][seed % 7 % 3])
+        cut_sets_alone.setattr(programme, "_MOST_HINGES", 4 if seed % 2 else 1_000)
+        cut_sets_alone.setattr(selection, "_MOST_TERMS", 5_000 if seed % 5 else 4)
+        system, quantities, rng = random_network(seed)
+        system = with_goal(system, quantities, rng)
+        size = rng.choice([1, 1, 3])
+        expected = best_losses(system, quantities)[:size]
+        proof = prove(system, size=size, break_ties=False)
+        assert proof.complete, seed
+        assert np.minimum([design.loss for design in proof.designs], 700) == pytest.approx(
+            np.minimum(expected, 700), rel=1e-6, abs=1e-200
+        )
+        early = prove(system, effort=rng.random() * proof.effort, break_ties=False)
+        assert not len(expected) or early.bound <= expected[0] * (1 + 1e-12), seed
+    assert len(solved) > 100
+
+
+def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(cut_sets_alone):
+    noise, run = np.random.default_rng(0), programme.Programme._run
+
+    def damaged(self, *arguments):
+        values, duals, pivots = run(self, *arguments)
+        return values * noise.normal(1, 1, len(values)), noise.permutation(duals), pivots
+
+    cut_sets_alone.setattr(programme.Programme, "_run", damaged)
+    cut_sets_alone.setattr(search, "_FEW_DESIGNS", 30)
+    for seed in range(1, 8):
+        system, quantities, _ = random_network(seed)
+        system = system.replace(limits={"cost": float(np.quantile(quantities[:, 1], 0.3))})
+        proof = prove(system, break_ties=False)
+        assert proof.complete and proof.designs[0].loss == pytest.approx(
+            best_losses(system, quantities)[0], rel=1e-6, abs=0
+        )
+
+
+def test_merged_modules_keep_the_best_designs(monkeypatch):
+    monkeypatch.setattr(merging, "_MOST_COMBINATIONS_ALONE", 0)
+    monkeypatch.setattr(merging, "_FEW_COMBINATIONS", 0)
+    fewer = 0
+    for seed in range(30):
+        monkeypatch.setattr(merging, "_MOST_COMBINATIONS", [30_000, 40][seed % 2])
+        monkeypatch.setattr(merging, "_MOST_OPTIONS", [3_000, 3_000, 8][seed % 7 % 3])
+        system, quantities, rng = random_network(seed)
+        system = with_goal(system, quantities, rng)
+        losses = np.minimum([design.loss for design in prove(system, size=2, break_ties=False).designs], 700)
+        assert losses == pytest.approx(np.minimum(best_losses(system, quantities)[:2], 700), rel=1e-6, abs=1e-200), seed
+        fewer += any(len(space.slots) < 8 for space in search_spaces(system.hardware, system.ceilings.ceiling[1:], 1))
+    assert fewer > 15
+
+
+def test_modules_are_found_however_the_structure_is_written():
+    bridge = [["a", "b"], ["c", "d"], ["a", "e", "d"], ["c", "e", "b"]]
+    outer = [["M", "x"], ["y", "z"], ["M", "w", "z"], ["y", "w", "x"]]
+    paths = [
+        [name for name in path if name != "M"] + inner for path in outer for inner in (bridge if "M" in path else [[]])
+    ]
+    names = list("axbyczdwe")
+    (diagram,) = compiled({"paths": paths}, names)[0].diagrams
+    assert modules.series_and_parallel_sets(diagram) == []
+    (module,) = modules.other_modules(diagram)
+    assert sorted(names[variable] for variable in module.variables) == list("abcde")
+    assert modules.is_module(diagram, module)
+    q = np.random.default_rng(0).random((9, 5))
+    outside = q.copy()
+    outside[module.variables[0]] = module.failure(q)
+    assert modules.collapsed(diagram, [module]).failure(outside) == pytest.approx(diagram.failure(q))
+    for pair in itertools.combinations(diagram.variables[::-1].tolist(), 2):
+        assert not any(modules.is_module(diagram, at_least(k, pair)) for k in (1, 2))
+
+
+def test_a_gap_at_the_limit_of_effort_says_something():
+    rng = random.Random(1)
+    names = [f"s{number}" for number in range(30)]
+    gates = [f"parallel({', '.join(rng.sample(names, rng.choice([2, 3, 3, 4])))})" for _ in range(70)]
+    subsystems = [{"name": name, "unreliability": 0.01, "cost": rng.randint(1, 9)} for name in names]
+    budget = 1.25 * sum(subsystem["cost"] for subsystem in subsystems)
+    system = reliopt.System(subsystems, structure=f"series({', '.join(gates)})", limits={"cost": budget})
+    whole = prove(system)
+    early = prove(system, effort=0.8 * whole.effort)
+    assert whole.complete and 0.5 * whole.designs[0].loss < early.bound <= whole.designs[0].loss
