@@ -49,7 +49,9 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     designs = space.designs(_Programme(space, objectives, compared, clock).run())
     quantities = system.hardware.quantities(designs)
     within = [Evaluation(system, designs[at], quantities[at]) for at in np.flatnonzero(system.ceilings.met(quantities))]
-    values = np.array([as_compared(design) for design in within]).reshape(len(within), quantities.shape[1])
+    values = quantities[system.ceilings.met(quantities)]
+    for at in np.flatnonzero(np.exp(-values[:, 0]) < LONG_SUM_ROUNDING):
+        values[at] = as_compared(within[at])
     return [within[at] for at in undominated(values[:, objectives.columns]).tolist()]
 
 
