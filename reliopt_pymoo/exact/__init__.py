@@ -1,6 +1,8 @@
 """Proofs of optimality, by branch and bound. `docs/bound.md` derives the bounds.
 
-Why is a given `optimal` true? Read in this order:
+A design's *quantities* are its hazard `-ln R` and its totals, and every goal is a *loss* to minimise. `optimal` says
+that the loss of the design is within 1e-6 of a lower bound on that of all designs within the limits. To see why that
+is true, read in this order:
 
 1. `account.py`. All designs are divided into *pieces*, each closed or open with a bound on its loss. The reported
    bound is the least of these, and the status follows from it there and nowhere else.
@@ -10,11 +12,17 @@ Why is a given `optimal` true? Read in this order:
    meet the limits or is dominated.
 4. `rows.py` and `prices.py`. The limits and the cutoff are linear *rows*. *Prices* are Lagrange multipliers on them,
    and any prices that are not negative give a valid test.
-5. `pieces.py` hands each piece to `series/` or `network/`, and closes it when that search has ended. Both leave the
-   chosen reliabilities of one choice of counts, a *leaf*, to `continuous/`.
+5. `pieces.py` gives each piece a *root*: the search that suits it, which closes the piece when it has ended.
+
+   - `slot_root.py` is the usual one. It runs `series/`, or for any other structure `network/` beside `cut_sets/`.
+     These leave the chosen reliabilities of one choice of counts, a *leaf*, to `continuous/`.
+   - `tied/` takes a series in which rules tie many slots together.
+   - `demand/` takes a system with a demand on the whole.
+
 6. `margins.py` holds every allowance for rounding that a proof rests on. Constants elsewhere are tuning: they change
    how long a search takes or where it gives up, and never what it may claim.
 
 `search.py` drives all this under a clock, `probes.py` raises the bound of a search that does not end, `ties.py`
-chooses among equal optima, and `front/` proves Pareto fronts.
+chooses among equal optima, `neighbours/` shares work between searches that differ only in their limits, and `front/`
+proves Pareto fronts.
 """

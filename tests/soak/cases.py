@@ -17,7 +17,9 @@ from oracle import Oracle
 
 from reliopt_pymoo import InputError, InputWarning, System
 from reliopt_pymoo.exact.continuous import leaf
+from reliopt_pymoo.exact.cut_sets import search as cut_sets
 from reliopt_pymoo.exact.front import supported
+from reliopt_pymoo.exact.network import search as network
 from reliopt_pymoo.exact.options import listing, merging, tied
 from reliopt_pymoo.exact.series import search as series
 from reliopt_pymoo.exact.tied import graph
@@ -39,8 +41,10 @@ _AS_IF_LARGE = [
     (series, "_FIRST_BEAM", 1),
     (series, "_FIRST_CORE", 1),
     (series, "_LONG", 0),
+    (cut_sets, "_FEW_DESIGNS", 1),
     (supported, "_VERY_LONG", 0),
 ]
+_BY_CUT_SETS = [(merging, "ENABLED", False), (network, "TANGENTS", False)]
 # These leave pieces unsettled.
 _HAMPERS = [(leaf, "_MOST_BOXES", 1), (leaf, "_CELLS", 4), (series, "_MOST_SUMS", 60), (series, "_FIRST_BEAM", 1)]
 _GRID = 7  # reliabilities of each chosen unit
@@ -98,7 +102,9 @@ def run(seed):
         warnings.filterwarnings("error", category=RuntimeWarning, module="reliopt_pymoo")
         system, oracle, chosen = draw(seed)
         hampered = rng.random() < (0.25 if chosen else 0.05)
-        for setting in [*(x for x in _AS_IF_LARGE if rng.random() < 0.4), *_HAMPERS * hampered]:
+        changed = [setting for setting in _AS_IF_LARGE if rng.random() < 0.4]
+        changed += _BY_CUT_SETS * (not chosen and rng.random() < 0.3) + _HAMPERS * hampered
+        for setting in changed:
             settings.enter_context(mock.patch.object(*setting))
         truth = Truth(oracle, _on_a_grid(oracle, rng) if chosen else None)
         assert all(math.isfinite(totals["loss"]) for totals in truth.every)
