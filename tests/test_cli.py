@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import pty
 import subprocess
@@ -34,7 +35,9 @@ def test_the_json_contract(cli):
 
 def test_the_table_has_the_design_the_slack_and_the_stages(cli):
     lines = [" ".join(line.split()) for line in cli("solve", "overspeed").out.splitlines()]
-    assert {"reliability 0.9999546747", "weight 475.1981 500 24.8 yes", "cost 1 3.6e-07 proved", "Stages"} <= set(lines)
+    assert {"reliability over 1,000 h 99.9955%", "weight 475.2 at most 500 met, with 24.80 to spare", "Stages"} <= set(
+        lines
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +53,8 @@ def test_without_a_design_it_exits_1_and_names_the_broken_limit(method, status, 
 def test_a_remedy_as_printed_admits_a_design(name, limit):
     unit = reliopt.Subsystem("a", reliability=0.77777777777, cost=1234.5674, max_units=1)
     system = reliopt.System([unit], limits={name: limit})
-    needed = float(str(reliopt.solve(system)).split("proved")[0].split()[-1])
+    printed = reliopt.solve(system).decision.split()[-1].rstrip(".").replace(",", "")
+    needed = float(printed.replace("%", "e-2"))
     assert reliopt.solve(system.replace(limits={name: needed})).status == "optimal"
 
 
@@ -234,3 +238,128 @@ def test_what_format_1_stored_still_opens(cli, tmp_path):
     (tmp_path / "sweep.jsonl").write_bytes(saved := (stored / "sweep.jsonl").read_bytes())
     ran = cli("sweep", stored / "system.toml", "--vary", "cost=800,900", "--checkpoint", "sweep.jsonl", "--json")
     assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)
+
+
+def test_a_starter_workbook_is_checked_and_solved_by_itself(cli, tmp_path):
+    assert cli("new", "plant.xlsx").code == 0
+    assert all(cell.comment for cell in openpyxl.load_workbook(tmp_path / "plant.xlsx")["Parts"][1])
+    checked = cli("check", "plant.xlsx")
+    lines = [" ".join(line.split()) for line in checked.out.splitlines()]
+    assert (checked.code, checked.err) == (0, "")
+    assert {
+        "The goal is to minimize cost.",
+        "The limits are availability at least 0.9999.",
+        "MTTR (h) mttr, in h",
+    } <= set(lines)
+    result = cli("solve", "plant.xlsx", "--json").json
+    assert (result["status"], result["warnings"], result["availability"] >= 0.9999) == ("optimal", [], True)
+    assert "would be written over" in cli("new", "plant.xlsx").err
+
+
+def test_check_says_what_became_of_each_column_and_row(cli, tmp_path):
+    (tmp_path / "parts.csv").write_text("Item,Qty,Odd,Vendor,Chance\na,2,1,x,0.9\nTotal,2,,,\n")
+    document = cli("check", "parts.csv", "--column", "Chance=reliability", "--json").json
+    assert [x["read_as"] for x in document["columns"]] == [
+        "subsystem",
+        "quantity",
+        "unused",
+        "descriptive",
+        "reliability",
+    ]
+    assert (list(document["left_out"].values()), len(document["warnings"])) == ([["row 3 (Total)"]], 2)
+
+
+@pytest.mark.parametrize("name", ["bridge", "mahato", "series-fuzzy", "coit", "levitin-4"])
+def test_check_describes_any_system(name, cli):
+    ran = cli("check", name)
+    assert (ran.code, ran.err) == (0, "")
+    assert all(subsystem.name in ran.out for subsystem in reliopt.load(name).subsystems)
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"),
+    [
+        ("cost<=30", {"cost": 30}),
+        ("cost ≤ €1,200.50", {"cost": 1200.5}),
+        ("availability>=99.9%", {"availability": 0.999}),
+        ("unavailability<=1e-4", {"availability": 0.9999}),
+        ("downtime=30 min", {"downtime": 0.5}),
+        ("capacity>=2000", "set a demand"),
+        ("availability<=0.9", "Write >="),
+        ("cost<30", "Write <= for <"),
+        ("cost<=$30", "is in '$', but the cost is in '€'"),
+        ("cost=30k", "must be a number"),
+    ],
+)
+def test_a_limit_may_have_its_direction_and_unit(limit, expected, cli, tmp_path):
+    (tmp_path / "parts.csv").write_text("name,availability,cost (EUR)\na,0.9,1\n")
+    ran = cli("check", "parts.csv", "--limit", limit, "--json")
+    assert expected in ran.err if isinstance(expected, str) else ran.json["limits"] == expected
+
+
+def test_set_gives_the_keys_of_the_whole_system(cli, tmp_path):
+    (tmp_path / "ring.csv").write_text("from,to,reliability\nA,B,0.9\nB,C,0.9\nA,C,0.8\n")
+    ran = cli("evaluate", "ring.csv", "--set", "terminals=A,C", "--json")
+    assert ran.json["reliability"] == pytest.approx(1 - 0.2 * (1 - 0.81))
+    (tmp_path / "pumps.csv").write_text("name,MTBF (years),capacity\npump,2,5\n")
+    ran = cli("evaluate", "pumps.csv", "2", "--set", "demand=8", "--set", "mission_time=1 year", "--json")
+    assert ran.json["reliability"] == pytest.approx(math.exp(-1))
+
+
+def test_maximize_and_front_follow_the_measure_of_the_system(cli, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'minimize = "cost"\nsubsystem = [{name="a", availability=0.9, cost=1, max_units=2}]'
+    )
+    for flag in (["--maximize"], ["--maximize", "availability"]):
+        assert cli("solve", "a.toml", *flag, "--json").json["availability"] == pytest.approx(0.99)
+    assert len(cli("front", "a.toml", "--weights", "3,1", "--json").json["points"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("table", "typed", "flags"),
+    [
+        (
+            "name,part,mtbf,standby,switch,cost\na,x,900,mixed,0.8,1\n,y,500,,,1",
+            "4*x(2 running)",
+            ["--set", "mission_time=999"],
+        ),
+        ("name,min availability,max availability,cost\na,0.8,0.95,r * 2 * n", "2@0.9", []),
+        ("name,part,availability,installed,cost\na,old,0.8,1,2\n,new,0.9,,2", "1*old+2*new", []),
+    ],
+)
+def test_a_design_of_each_model_is_typed_and_read_back(table, typed, flags, cli, tmp_path):
+    (tmp_path / "parts.csv").write_text(table)
+    outputs = [word for suffix in ("json", "csv", "xlsx") for word in ("--output", f"design.{suffix}")]
+    design = cli("evaluate", "parts.csv", typed, *flags, *outputs, "--json").json["design"]
+    assert (design["a"].get("running"), design["a"]["units"]) in ((2, 4), (None, 2), (None, 3))
+    for name in outputs[1::2]:
+        assert cli("evaluate", "parts.csv", name, *flags, "--json").json["design"] == design
+
+
+def test_a_fault_tree_is_written_and_is_a_system_by_itself_or_from_its_own_folder(cli, tmp_path):
+    pair = [reliopt.Subsystem(name, reliability=0.9) for name in "ab"]
+    reliopt.save(reliopt.System(pair, structure="parallel(a, b)"), tmp_path / "pair.toml")
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "sub" / "plant.toml").write_text('fault_tree = "tree.xml"')
+    assert cli("show", "pair.toml", "--output", "sub/tree.xml").code == 0
+    for system in ("sub/tree.xml", "sub/plant.toml"):
+        assert cli("evaluate", system, "--json").json["unreliability"] == pytest.approx(0.01)
+    assert "would be written over" in cli("show", "sub/plant.toml", "--output", "sub/tree.xml").err
+    code = "import sys, reliopt_pymoo.cli as c; c.main(['evaluate', 'sub/tree.xml']); print(*sys.modules)"
+    imported = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.split()
+    assert not {b"scipy", b"pymoo", b"pyomo", b"matplotlib", b"openpyxl"} & set(imported)
+
+
+def test_redirected_show_is_utf_8_and_one_screen_gets_each_warning_once(tmp_path):
+    (table := tmp_path / "parts.csv").write_text("name,reliability,odd\n泵,0.9,1\n", encoding="utf-8")
+    western = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert "泵" in subprocess.run([*RELIOPT, "show", table], capture_output=True, env=western).stdout.decode()
+    both = subprocess.run([*RELIOPT, "evaluate", table], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=western)
+    assert (both.returncode, both.stdout.count(b"'odd'")) == (0, 1)
+
+
+def test_a_warning_of_the_run_reaches_standard_error_once(cli, tmp_path):
+    (tmp_path / "parts.csv").write_text("name,part,reliability,cost\na,x,0.45,1\n,y,0.97,20\n")
+    ran = cli("solve", "parts.csv", "--minimize", "cost", "--limit", "reliability=0.999", "--json")
+    (warning,) = ran.json["warnings"]
+    assert ("max_units" in warning, ran.err) == (True, f"reliopt: warning: {warning}\n")

@@ -6,6 +6,10 @@ from datetime import date
 
 import openpyxl
 import pytest
+from conftest import ROOT
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Alignment, Font
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, InputWarning
@@ -21,6 +25,7 @@ EXPECTED = [
     },
     {"name": "valve", "reliability": 0.8, "cost": 25000, "weight": 1},
 ]
+STORED = ROOT / "tests" / "tables"
 pytestmark = pytest.mark.filterwarnings("ignore::reliopt_pymoo.InputWarning")
 
 
@@ -56,6 +61,13 @@ def workbook(rows, change=lambda book: None):
         PLAIN.replace("pompe é,B", ",B"),
         PLAIN.replace("weight\n", "weight\n,,-,$,[kg]\n") + "Total,,2.65,27000.5,8\n",
         PLAIN.replace("weight", "weight（kg）"),
+        f"```\n{PLAIN}```\n",
+        PLAIN + "\nNotes:\n1) Prices of March\n* vendor data, 25 C\n",
+        PLAIN.replace("0.95", "0.95*").replace("800", "800 (1)").replace("25000", "25000¹").replace("cost", "cost [2]"),
+        "subsystem,part,Life data,Resources\n,,reliability,cost,weight\n" + PLAIN.partition("\n")[2],
+        "subsystem,pompe é,,valve\npart,A,B,\nreliability,0.95,0.9,0.8\ncost,1200.5,800,25000\nweight,3,4,1",
+        "Teilsystem;Variante;Zuverlässigkeit;Preis;Gewicht\n" + PLAIN.partition("\n")[2].replace(",", ";"),
+        "子系统,型号,可靠度,单价,重量\n" + PLAIN.partition("\n")[2],
         PLAIN.replace("weight\n", "weight (kg)\n,,,,kg\n"),
         PLAIN.replace(
             "subsystem,part,reliability,cost,weight", "Sub-System, PART ,Reliability,Unit Price (USD),Mass [kg]"
@@ -81,7 +93,7 @@ def test_other_scripts(name, encoding, read):
 
 def test_a_guessed_code_page_is_named_and_can_be_overridden(read):
     content = "subsystem,reliability\nčerpadlo,0.9\n".encode("cp1250")
-    with pytest.warns(InputWarning, match=r"read as cp125.*--encoding"):
+    with pytest.warns(InputWarning, match=r"read as cp1252.*--encoding.*'čerpadlo' in cp1250"):
         read(content)
     assert read(content, encoding="cp1250")[0]["name"] == "čerpadlo"
 
@@ -102,6 +114,27 @@ def test_a_guessed_code_page_is_named_and_can_be_overridden(read):
         ("λ (x10⁻⁶ h⁻¹)", "20", "failure_rate", 2e-5),
         ("MTBF [1000 h]", "25", "mtbf", 25_000),
         ("FIT", "500", "fit", 500),
+        *(
+            (f'"{header}"', "20", "failure_rate", 2e-5)
+            for header in (
+                *("λp (FPMH)", "Lambda (x10-6)", "Failure rate, 10^-6/h", "FPMH", "Failures per million hours"),
+                *(
+                    "λ (f/Mh)",
+                    "λ (per 1,000,000 hrs)",
+                    "λ (per 106 h)",
+                    "Taux de défaillance (10-6/h)",
+                    "失效率（10⁻⁶/h）",
+                ),
+            )
+        ),
+        ("AFR (%)", "87.6", "failure_rate", 1e-4),
+        ("Tasa de fallos (fallos/año)", "0.876", "failure_rate", 1e-4),
+        ("MTBF (months)", "12", "mtbf", 8760),
+        ("MTBF (Jahre)", "2", "mtbf", 17_520),
+        ("Predicted MTBF / kh", "2", "mtbf", 2000),
+        ("Mean time between failures (MTBF) [h]", "2", "mtbf", 2),
+        ("Probability of failure (%)", "2", "unreliability", 0.02),
+        ("Reliability at 100 h", "0.9", "reliability", 0.9),
         ("reliability", '"(0.3, 0.35, 0.45, 0.5)"', "reliability", {"fuzzy": [0.3, 0.35, 0.45, 0.5]}),
         ("reliability", '"(0.30,0.35,0.45)"', "reliability", {"fuzzy": [0.3, 0.35, 0.45]}),
         ("reliability", '"(0.30,0.35,0.45, 0.50)"', "reliability", {"fuzzy": [0.3, 0.35, 0.45, 0.5]}),
@@ -147,6 +180,12 @@ def test_units_and_imprecise_numbers(header, cell, key, value, read):
         ("subsystem,mtbf\n#REF!,5", "holds the error"),
         ("subsystem,mtbf,cost (€)\n,h,$\na,5,1", "row 2, column 'cost.*is not the header's"),
         ("name;value\na;1", "no header row"),
+        (
+            "Thing,Reliabilty\na,1",
+            "no header row.*'Thing' .unknown.*'Reliabilty' .unknown; the nearest is 'reliability'",
+        ),
+        ("subsystem,MTFB,cost\na,5,1", "no column gives a life.*'MTFB' .unknown; the nearest is"),
+        ("Subsytem,mtbf\na,5", "no column names the subsystems.*Did you mean 'subsystem'"),
         ("subsystem,mtbf\n", "no rows"),
     ],
 )
@@ -258,3 +297,234 @@ def test_a_system_file_finds_its_table_beside_it(read, tmp_path):
             PLAIN.replace("weight", "weight,required").replace(",1\n", ",1,3\n"), encoding="utf-8"
         )
         read('parts = "parts.csv"\n[defaults]\nmax_units = 2', "station.toml")
+
+
+def test_known_headers_tell_the_code_page(tmp_path):
+    (tmp_path / "parts.csv").write_bytes("设备名称,可靠度\n泵,0.9".encode("gbk"))
+    system = reliopt.load(tmp_path / "parts.csv")
+    assert (system.subsystems[0].name, system.warnings) == ("泵", [])
+
+
+@pytest.mark.parametrize(
+    ("content", "lives"),
+    [
+        ('subsystem,mtbf\na,"50,000"\nb,"75,000"', [50_000, 75_000]),
+        ("subsystem;mtbf\na;12.500\nb;900", [12_500, 900]),
+        ("subsystem,mtbf\na,12.500\nb,900", [12.5, 900]),
+    ],
+)
+def test_round_numbers_show_a_separator_of_thousands(content, lives, read):
+    assert [entry["mtbf"] for entry in read(content, mission_time=1)] == lives
+
+
+def test_text_under_the_name_of_a_workbook_is_read(read):
+    assert read(PLAIN.replace(",", "\t").encode("utf-16"), "export.xls") == EXPECTED
+    with pytest.raises(InputError, match="a web page or XML"):
+        read("<html><table></table></html>", "export.xls")
+
+
+def test_the_zero_that_stands_for_an_uncalculated_formula_is_refused():
+    with pytest.raises(InputError, match=r"row 2, column 'Cost': .*formula with no saved value"):
+        reliopt.load(STORED / "uncalculated.xlsx", mission_time=1)
+
+
+def test_a_raised_digit_does_not_run_into_the_number(read):
+    marked = CellRichText("800", TextBlock(InlineFont(vertAlign="superscript"), "1"))
+    assert read(workbook(ROWS, lambda book: book.active.cell(5, 4, marked)), "parts.xlsx") == EXPECTED
+
+
+def test_a_header_of_three_merged_rows(read):
+    rows = [
+        ["Equipment", "Life data", None, "Price"],
+        [None, "MTBF", "MTTR"],
+        [None, "years", "min", "k€"],
+        ["a", 2, 90, 3],
+    ]
+
+    def merge(book):
+        for cells in ("A1:A3", "B1:C1", "D1:D2"):
+            book.active.merge_cells(cells)
+
+    assert read(workbook(rows, merge), "parts.xlsx") == [{"name": "a", "mtbf": 17_520, "mttr": 1.5, "cost": 3}]
+
+
+def test_a_cell_that_is_indented_by_its_format_is_a_child(read):
+    def indent(book):
+        for cell in ("A3", "A4"):
+            book.active[cell].alignment = Alignment(indent=1)
+
+    content = workbook([["Item", "FIT"], ["Server", 30], ["PSU", 10], ["CPU", 20], ["Router", 7]], indent)
+    assert [entry["name"] for entry in read(content, "parts.xlsx", mission_time=1)] == ["PSU", "CPU", "Router"]
+
+
+def marked_xlsx():
+    def mark(book):
+        sheet = book.active
+        sheet.merge_cells("A2:A4")
+        sheet["B3"].font, sheet.row_dimensions[5].hidden = Font(strike=True), True
+        for column, code in zip("CDE", ('0 "years"', '0 "€"', "0%"), strict=True):
+            for cell in sheet[column][1:]:
+                cell.number_format = code
+
+    parts = [["Pump", "standard", 2, 100, 0.5], [None, "old", 1, 50, 0.5], [None, "heavy", 5, 300, 0.5]]
+    return workbook([["Subsystem", "Part", "MTBF", "Cost", "Duty"], *parts, ["Valve", None, 10, 20, 1]], mark)
+
+
+def ods(rows):
+    spaces = {name: name for name in ("office", "table", "text", "style")}
+    declared = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in spaces)
+    struck = '<style:style style:name="s"><style:text-properties style:text-line-through-style="solid"/></style:style>'
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {declared}><office:automatic-styles>{struck}</office:automatic-styles>"
+            f'<office:body><office:spreadsheet><table:table table:name="Parts">{rows}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return file.getvalue()
+
+
+def ods_row(*cells, more=""):
+    cells = [cell if cell.startswith("<") else ods_cell(cell) for cell in cells]
+    return f"<table:table-row {more}>{''.join(cells)}</table:table-row>"
+
+
+def ods_cell(shown, value=None, kind="float", more=""):
+    typed = 'office:value-type="string"' if value is None else f'office:value-type="{kind}" office:value="{value}"'
+    return f"<table:table-cell {typed} {more}><text:p>{shown}</text:p></table:table-cell>"
+
+
+def marked_ods():
+    def figures(years, cost, duty):
+        percent = ods_cell(f"{duty:.0%}", duty, "percentage")
+        return ods_cell(f"{years} years", years), ods_cell(f"{cost},00 €", cost, "currency"), percent
+
+    covered = "<table:covered-table-cell/>"
+    rows = [
+        ods_row("Subsystem", "Part", "MTBF", "Cost", "Duty"),
+        ods_row(ods_cell("Pump", more='table:number-rows-spanned="3"'), "standard", *figures(2, 100, 0.5)),
+        ods_row(covered, ods_cell("old", more='table:style-name="s"'), *figures(1, 50, 0.5)),
+        ods_row(covered, "heavy", *figures(5, 300, 0.5)),
+        ods_row("Valve", "<table:table-cell/>", *figures(10, 20, 1), more='table:visibility="filter"'),
+        ods_row('<table:table-cell table:number-columns-repeated="1024"/>', more='table:number-rows-repeated="999999"'),
+    ]
+    return ods("".join(rows))
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content"), [("xlsx", marked_xlsx), ("ods", marked_ods), ("xls", (STORED / "marked.xls").read_bytes)]
+)
+def test_each_kind_of_workbook_shows_its_formats_merges_and_hidden_and_struck_rows(suffix, content, tmp_path):
+    (path := tmp_path / f"parts.{suffix}").write_bytes(content())
+    system = reliopt.load(path, mission_time=8760)
+    pumps = [{"name": "standard", "mtbf": 17_520, "cost": 100}, {"name": "heavy", "mtbf": 43_800, "cost": 300}]
+    assert system.to_dict()["subsystem"] == [
+        {"name": "Pump", "part": [pump | {"duty": 0.5} for pump in pumps]},
+        {"name": "Valve", "mtbf": 87_600, "cost": 20, "duty": 1},
+    ]
+    assert system.units == {"mtbf": "years", "cost": "€"}
+    struck, hidden = system.warnings
+    assert "row 3 (old) was left out, as it is struck out" in struck
+    assert "row 5 (Valve) was counted, although it is hidden" in hidden
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (ods_row("a", ods_cell("#DIV/0!", more='table:formula="of:=1/0"')), "holds the error #DIV/0!"),
+        (ods_row("a", '<table:table-cell table:formula="of:=1"/>'), "formula with no saved value"),
+        (ods_row("a", "0.9", more='table:number-rows-repeated="900000000"'), "cells.*over the limit"),
+    ],
+)
+def test_what_an_open_document_cannot_give_is_refused(row, message, read):
+    with pytest.raises(InputError, match=message):
+        read(ods(ods_row("subsystem", "reliability") + row), "parts.ods")
+
+
+@pytest.mark.parametrize("name", ["parts.xls", "parts.ods"])
+def test_a_workbook_that_is_cut_short_is_refused(name, read):
+    whole = (STORED / "marked.xls").read_bytes() if name.endswith("xls") else marked_ods()
+    with pytest.raises(InputError, match="cannot be opened as a workbook"):
+        read(whole[: len(whole) // 4], name)
+
+
+@pytest.fixture
+def with_settings(tmp_path):
+    def load(rows, title="System", **changes):
+        def add(book):
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+
+        parts = [["Name", "MTBF", "MTTR", "Price (€)", "Mass (kg)"], ["a", 9e4, 9, 1, 5], ["b", 5e4, 4, 5, 1]]
+        (tmp_path / "plant.xlsx").write_bytes(workbook(parts, add))
+        return reliopt.load(tmp_path / "plant.xlsx", **changes)
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("rows", "keys"),
+    [
+        ([["Minimize", "Cost"], ["Availability", 0.999]], {"minimize": "cost", "limits": {"availability": 0.999}}),
+        ([["Goal", "Minimise Price + 50 * Downtime"]], {"minimize": "cost + 50 * downtime"}),
+        (
+            [["Structure", "parallel(a, b)"], ["Max units", 3]],
+            {"structure": "parallel(a, b)", "defaults": {"max_units": 3}},
+        ),
+        ([["Budget (€)", 20], ["Mission time", 3, "years"]], {"limits": {"cost": 20}, "mission_time": "3 years"}),
+        (
+            [
+                ["Limits"],
+                ["Quantity", "Relation", "Value"],
+                ["Weight", "<=", 50, "kg"],
+                ["Downtime", "≤", 30, "min/year"],
+            ],
+            {"limits": {"weight": 50, "downtime": 0.5}},
+        ),
+        (
+            [["cost <= 90"], ["Availability target", "99.9 %"], ["Max weight", 40], ["Author", "me"], ["Downtime"]],
+            {"limits": {"cost": 90, "availability": 0.999, "weight": 40}},
+        ),
+        ([["Same units", "a, b"], ["if a", "b"]], {"rule": [{"same_units": ["a", "b"]}, {"if": "a", "then": "b"}]}),
+    ],
+)
+def test_a_workbook_holds_its_own_limits_goal_and_structure(rows, keys, with_settings):
+    system = with_settings(rows)
+    assert ({key: system.keys[key] for key in keys}, system.warnings) == (keys, [])
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([["Weight", "<= 2 t"]], "limit on weight is in 't', but the weight is in 'kg'"),
+        ([["Mision time", 100]], "sheet 'System', row 1: .*Did you mean 'mission time'"),
+        ([["Cost", ">= 5"]], "is the most that is allowed"),
+        ([["Min cost", 5]], "is the most that is allowed"),
+        ([["Budget", 5], ["Cost", 6]], "row 2: the limit on cost is also given in row 1"),
+        ([["Budget", "=2*3"]], "formula with no saved value"),
+    ],
+)
+def test_a_setting_that_does_not_fit_is_refused(rows, message, with_settings):
+    with pytest.raises(InputError, match=message):
+        with_settings(rows)
+
+
+def test_changes_outrank_the_sheet_and_a_system_file_takes_only_the_parts(with_settings, tmp_path):
+    system = with_settings([["Budget", 20], ["Weight", 9], ["Foo", 1]], "Sheet2", limits={"cost": 30})
+    assert system.limits == {"cost": 30, "weight": 9}
+    assert "row 3: 'Foo' is no known setting" in system.warnings[0]
+    for sheet, warnings in (("", 1), ("#Sheet", 0)):
+        (tmp_path / "plant.toml").write_text(f'parts = "plant.xlsx{sheet}"')
+        system = reliopt.load(tmp_path / "plant.toml")
+        assert (system.limits, len(system.warnings)) == ({}, warnings)
+
+
+def test_a_stored_starter_workbook_still_opens():
+    """It was written by the release that added `reliopt new`, and must never be edited."""
+    system = reliopt.load(STORED / "starter.xlsx")
+    assert (system.goal.text, system.limits, system.warnings) == ("minimize cost", {"availability": 0.9999}, [])
+    assert [subsystem.name for subsystem in system.subsystems] == ["Pump", "Valve", "Power supply", "Controller"]

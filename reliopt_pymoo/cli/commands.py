@@ -90,6 +90,12 @@ def evaluate(arguments: argparse.Namespace, progress: Progress | None) -> Finish
     return assess(_system(arguments, _clock(arguments, progress)), arguments.design), True
 
 
+def _preference(flag: str, text: str) -> Any:
+    """By name, or as a list in the order of the objectives."""
+    entries = text.split(",")
+    return values(flag, entries) if "=" in text else [value(entry) for entry in entries]
+
+
 def front(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
     from ..model.objectives import Objectives
     from ..results.front import read_preference
@@ -99,7 +105,7 @@ def front(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
     system = _system(arguments, clock)
     objectives = arguments.objectives or f"{system.measure.name},cost"
     weights, reference = (
-        None if text is None else values(flag, text.split(","))
+        None if text is None else _preference(flag, text)
         for flag, text in (("--weights", arguments.weights), ("--reference", arguments.reference))
     )
     read_preference(Objectives(system, objectives), weights, reference)

@@ -11,7 +11,7 @@ from ..files.table.units import kind_of
 from ..model.blocks import Block, Unit
 from ..model.keys import KEYS
 from ..model.system import FORMAT, System
-from ..redundancy.life import FORMS
+from ..results.sections.lives import life_text
 from ..results.tables import Table, printable
 
 _MOST_ROWS = 250
@@ -118,6 +118,8 @@ class Understanding:
             unit = unit or ("h" if kind_of(role) == "time" else "1/h" if role == "failure_rate" else "")
         else:
             return _ROLES.get(role, role)
+        if column.units_in_cells:
+            return f"{meaning}, in the unit that each cell shows"
         if column.units_from:
             return f"{meaning}, in the unit under {column.units_from.header}"
         return meaning + (f", in {unit}" if unit else "") + (f", per {column.per_length}" if column.per_length else "")
@@ -136,7 +138,17 @@ class Understanding:
                     for name in system.resources
                 ]
                 name = block.name + (f" ({' to '.join(block.link)})" if block.link else "")
-                rows.append([name, unit.part, _life(unit), measure, counts, self._arrangement(block, unit), *uses])
+                rows.append(
+                    [
+                        name,
+                        unit.part,
+                        life_text(unit, system.units),
+                        measure,
+                        counts,
+                        self._arrangement(block, unit),
+                        *uses,
+                    ]
+                )
         shown = [at for at in range(len(header)) if any(row[at] for row in rows)]
         table = Table("Subsystems", [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
         return table.shortened(_MOST_ROWS)
@@ -149,6 +161,8 @@ class Understanding:
             words.append(f"demand {_figure(block.demand)}")
         if block.max_units > unit.redundancy.required:
             words.append(_STANDBY[unit.keys.get("standby", "active")])
+        if unit.life.items > 1:
+            words.append(f"each is {unit.life.items} items")
         if block.mixing:
             words.append(f"a mix of {block.min_units} to {block.max_units} in all")
         further = ("installed", "stock", "switch", "common_cause", "crews", "parent")
@@ -181,18 +195,6 @@ def _structure(system: System) -> str:
     if "edges" in keys:
         return f"It works while its {len(keys['edges']):,} edges give a working route from in to out."
     return "All are in series: it needs every one."
-
-
-def _life(unit: Unit) -> str:
-    """What the probability of one unit follows from."""
-    names = [key.name for key in FORMS[unit.life.form] if unit.life.timed]
-    names += ["mttr"] * (unit.life.mttr is not None) + ["duty", "dormancy"] * (unit.life.pace != 1)
-    words = [f"{unit.life.items} items"] * (unit.life.items > 1)
-    for name in (name for name in names if name in unit.keys):
-        value = unit.keys[name]
-        suffix = "" if isinstance(value, str) else " h" if kind_of(name) == "time" else "/h" * (name == "failure_rate")
-        words.append(f"{name} {_figure(value)}{suffix}")
-    return ", ".join(words)
 
 
 def _probability(value: float) -> str:

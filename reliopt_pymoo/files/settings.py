@@ -17,6 +17,7 @@ TABLES = ("defaults", "resources", "subdiagrams", "units")
 RELATION = re.compile(r"<=|>=|=<|=>|[≤≥⩽⩾<>=]")
 _AT_MOST, _AT_LEAST = ("<=", "=<", "≤", "⩽"), (">=", "=>", "≥", "⩾")
 _FLOORS = ("reliability", "availability")
+_MULTIPLE = r"(?i)(\W+ )?(k|m|mn|mio|bn|thousands?|millions?|billions?)"
 _A_YEAR = r" ?(?:/|per |a )(?:y|yr|year|a|annum)$"
 
 
@@ -105,11 +106,13 @@ def _amount(name: str, text: str, mark: str | None) -> tuple[Any, str]:
     if not isinstance(number := value(text), str):
         return number, ""
     typed = Typed.of(text)
-    if typed is None or typed.unit in ("k", "K", "m", "M"):
+    if typed is None or re.fullmatch(_MULTIPLE, typed.unit):
         raise InputError(f"{name} is {shown(text)}, but must be a number, such as 1200 or 0.99.")
     amount = typed.value(mark or ("." if "," not in typed.digits else None))
     if typed.unit == "%":
         return float(amount.scaleb(-2)), ""
+    if typed.unit and name.removeprefix("un") in _FLOORS:
+        raise InputError(f"{name} is {shown(text)}, but must be a probability, such as 0.99 or 99%.")
     if name == "downtime" and typed.unit:
         spelt = re.sub(_A_YEAR, "", typed.unit.lower())
         hours = [hours for word, hours in HOURS.items() if spelt in (word, word + "s", word[:3], word[0])]

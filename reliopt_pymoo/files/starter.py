@@ -29,7 +29,7 @@ _COLUMNS = {
     "Part number": "Carried into the bill of parts.",
     "Description": "Carried into the bill of parts.",
 }
-_PARTS = [
+_PARTS: list[list[Any]] = [
     ["Pump", "standard", 20_000, 48, 8_000, 2, None, 5, "cold", None, "P-100", "Invented data: replace every row"],
     [None, "heavy duty", 55_000, 36, 13_000, None, None, None, None, None, "P-200"],
     ["Valve", None, 150_000, 12, 900, None, None, 3],

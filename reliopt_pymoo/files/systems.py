@@ -98,7 +98,7 @@ def _changed(
     keys: Mapping[str, Any], changes: Mapping[str, Any], reading: Reading
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """The keys with their changes and with plain limits, and the units in which the limits and demand were written."""
-    keys, units = merged(keys, changes), {}
+    keys, units = merged(keys, changes), dict[str, str]()
     if isinstance(keys.get("limits"), Mapping):
         with located("[limits]"):
             keys["limits"], units = plain_limits(keys["limits"], reading.decimal)

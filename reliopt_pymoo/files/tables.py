@@ -1,5 +1,6 @@
 """A table of parts as the keys of a system, with what the other sheets of its workbook set."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -50,6 +51,8 @@ def check_same_units(of_settings: Mapping[str, str], of_system: Mapping[str, Any
     for name, unit in of_settings.items():
         column = "capacity" if name == "demand" else name
         other = of_system.get(column)
+        what = "the demand" if name == "demand" else f"the limit on {name}"
+        if other is None and re.match(r"(?i)[km](\W|usd|eur)|万", unit):
+            raise InputError(f"{what} is in {shown(unit)}, but the {column} has no unit. Write the whole number.")
         if isinstance(other, str) and own_unit(other) != own_unit(unit):
-            what = "the demand" if name == "demand" else f"the limit on {name}"
             raise InputError(f"{what} is in {shown(unit)}, but the {column} is in {shown(other)}. Convert one.")

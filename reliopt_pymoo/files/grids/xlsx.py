@@ -3,13 +3,13 @@
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 import openpyxl
-from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.utils import column_index_from_string
 
 from .archives import open_archive
@@ -34,6 +34,7 @@ _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row(?=[^<>]*\shidden="(?:1|true)")[^<>]*\sr="(\d+)"')
 _FORMULA = re.compile(rb'<(?:\w+:)?c\s(?:[^<>]*\s)?r="([A-Z]+)(\d+)"[^<>]*(?<!/)>\s*<(?:\w+:)?f[\s/>]')
 _TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_RAISED_RUN = re.compile(rb'("superscript"\s*/>(?:<[^<>]*/>){0,20}</rPr><t(?: [^<>]*)?>)([^<&]*)')
 _RAISED = str.maketrans("0123456789-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
 
 
@@ -56,9 +57,8 @@ class _Book:
         members = {name.rpartition("/")[2]: name for name in archive.namelist()}
         # XlsxWriter stores 0 as the result of every formula, and asks for them to be calculated on opening.
         self.zero_is_no_result = bool(_TO_BE_CALCULATED.search(archive.read(members["workbook.xml"])))
-        raised = any(b"superscript" in archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
         self.pages = openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=True, rich_text=raised
+            _with_raised_digits(archive, data), read_only=True, data_only=True
         ).worksheets
         self.styles: dict[int, tuple[bool, bool, int]] = {}
 
@@ -91,8 +91,6 @@ class _Book:
             return error_cell(value)
         if isinstance(value, bool | str):
             return value
-        if isinstance(value, CellRichText):
-            return "".join(map(_run_text, value))
         if not isinstance(value, int | float):
             return date_cell(value)
         if is_formula and self.zero_is_no_result and value == 0:
@@ -119,8 +117,15 @@ def _index(letters: bytes) -> int:
     return column_index_from_string(letters.decode()) - 1
 
 
-def _run_text(run: TextBlock | str) -> str:
-    """A raised digit is a power or a footnote's mark, and must not run into the number before it."""
-    if isinstance(run, TextBlock) and run.font and run.font.vertAlign == "superscript":
-        return run.text.translate(_RAISED)
-    return str(run)
+def _with_raised_digits(archive: zipfile.ZipFile, data: bytes) -> io.BytesIO:
+    """A digit that is formatted as raised is a power or a footnote's mark, and must not run into the number before."""
+    members = {name: archive.read(name) for name in archive.namelist()}
+    if not any(b'"superscript"' in content for content in members.values()):
+        return io.BytesIO(data)
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as copy:
+        for name, content in members.items():
+            copy.writestr(
+                name, _RAISED_RUN.sub(lambda run: run[1] + run[2].decode().translate(_RAISED).encode(), content)
+            )
+    return file

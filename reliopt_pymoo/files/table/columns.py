@@ -17,6 +17,7 @@ from .headers import (
     Headers,
     Heading,
     is_called,
+    is_commentary,
     is_descriptive,
     is_ignored,
     nearest,
@@ -51,6 +52,7 @@ class Column:
     heading: Heading = field(default_factory=lambda: Heading(""))
     unit: str = ""
     units_from: "Column | None" = None  # the column that holds the unit of each of its cells
+    units_in_cells: bool = False
     per_length: str = ""  # the unit of length that its figures are for
 
     def cell(self, row: Row) -> Cell:
@@ -127,6 +129,8 @@ def _add_from_context(columns: Columns, rows: Sequence[Row], context: Context) -
         if "terminals" in context.keys or (share_a_site and not start.is_numeric(rows)):
             give("from", start)
             give("to", end)
+    if "fault_tree" in context.keys and not columns.first(*FORM_OF_KEY):
+        give("unreliability", found("unreliability"))
     if "demand" in (*context.keys, *context.defaults) or columns.first("demand"):
         give("capacity", found("capacity"))
     elif columns.first("capacity"):
@@ -257,13 +261,19 @@ def settle_unused(columns: Columns, rows: Sequence[Row], headers: Headers) -> No
     """Refuses each unknown column that looks as if it changed the meaning, and marks those that cannot."""
     for column in columns.having(UNUSED):
         header = headers.meant(column.header)
-        if not column.filled(rows) or (is_descriptive(header) and not column.heading.key):
-            column.role = DESCRIPTIVE
-        elif not column.heading.key and (key := _meaning_suspected(header)):
+        if not column.filled(rows):
+            column.role = EMPTY
+        if column.role == EMPTY or column.heading.key:
+            continue
+        is_numeric = column.is_numeric(rows)
+        if (is_numeric or not is_commentary(header)) and (key := _meaning_suspected(header)):
             raise InputError(
                 f"the column {shown(column.header)} seems to give {key}, which changes the system, but its header is "
                 f"not understood. {RENAME.format(header=column.header)}"
             )
+        # The last word says what a number is: a Quality factor changes the figures, and a Cost centre does not.
+        if is_descriptive(header.split()[-1] if is_numeric and header else header):
+            column.role = DESCRIPTIVE
     for column in columns.having("length"):
         if "length" not in headers.names and not any(other.per_length for other in columns):
             column.role = DESCRIPTIVE
@@ -271,7 +281,7 @@ def settle_unused(columns: Columns, rows: Sequence[Row], headers: Headers) -> No
 
 def _meaning_suspected(header: str) -> str | None:
     words = set(words_of(header))
-    if words & _OF_MONEY:
+    if words & _OF_MONEY or "date" in words:
         return None
     if re.match(r"(?i)(number|no\.?|#) of (?!failures)", header):
         return "a number of units"

@@ -16,6 +16,7 @@ from .units import own_unit
 from .values import Entry
 
 _OF_ITEMS = "itemsperunit"
+_OF_SEVERAL_UNITS = ("capacity", "demand", "installed", "common_cause", "switch", "min_units", "max_units")
 _MEANINGS = (
     "Head it items per unit if all are needed, min units or max units if they back each other up, "
     "or installed if they are already owned."
@@ -108,9 +109,10 @@ def _settle_units(entries: Sequence[Entry], column: Column, columns: Columns) ->
 
 def _check_quantity(entries: Sequence[Entry], column: Column, columns: Columns, source: str) -> None:
     """Beside a scheme of redundancy, a quantity is more likely the number of units than of the items in each."""
-    if column.heading.word == _OF_ITEMS:
-        return
-    has_range = columns.first("min_units", "max_units")
+    if column.heading.word == _OF_ITEMS or column.header == "quantity":
+        return  # the header says which, or is the key as a system file has it
+    # A range of units shows that the quantity is something else, unless it is headed as a range of quantities.
+    has_range = any(column.heading.word not in x.heading.word for x in columns.having("min_units", "max_units"))
     for entry in entries:
         quantity, required = entry.keys.get("quantity"), entry.keys.get("required")
         if not isinstance(quantity, float) or quantity == 1:
@@ -120,7 +122,11 @@ def _check_quantity(entries: Sequence[Entry], column: Column, columns: Columns, 
         if isinstance(scheme, Scheme) and has_spares and _fits(scheme, entry, quantity):
             continue
         has_standby = entry.keys.get("standby", "active") != "active"
-        may_be_units = has_standby or "demand" in entry.keys or (isinstance(required, float) and quantity >= required)
+        may_be_units = (
+            has_standby
+            or any(entry.keys.get(key) for key in _OF_SEVERAL_UNITS)
+            or (isinstance(required, float) and quantity >= required)
+        )
         if has_spares or (may_be_units and not has_range):
             fault = f"{entry.place}: {shown(column.header)} may count the redundant units, or the items in each unit"
             if has_spares or column.heading.match != EXACT:

@@ -23,7 +23,9 @@ _COUNT_IN_A_NAME = re.compile(
     r"^[2-9]\d* ?[x×] \D|\( ?[x×] ?([2-9]|\d\d+) ?\)|\(([2-9]|\d\d+) ?([x×]|off|pcs)\)| [x×][2-9]$"
 )
 _SEVERAL_TAGS = re.compile(r"\w\d+ ?[,;] ?[A-Za-z]+-?\d|^([A-Z]+)\d+ ?[-–] ?\1\d+$|\d ?[A-Z]/[A-Z]\b")
-_SCHEME = re.compile(r"\b(N ?\+ ?\d|2N|\doo\d|duty ?/ ?standby)\b")
+_SCHEME = re.compile(
+    r"\b(N ?\+ ?\d|2N|\doo\d|(?i:duty ?/ ?standby))\b|^(?i:(hot |cold )?(standby|spare|backup)|redundant|parallel)$"
+)
 
 
 def warn_of_kits(groups: dict[str, list[Entry]], columns: Columns, naming: Naming, source: str) -> None:
@@ -126,7 +128,7 @@ def warn_of_twins(entries: Sequence[Entry], columns: Columns, context: Context, 
         )
 
 
-def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, source: str) -> None:
+def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, context: Context, source: str) -> None:
     """Of quantities and schemes of redundancy that stand in names and notes, where nothing reads them."""
     entries = [entry for entry in entries if not entry.vouched]
     if not columns.first("quantity", "min_units", "required", "redundancy"):
@@ -142,13 +144,13 @@ def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, source: st
                 f"{source}: {listed(several)} seems to stand for several items, but was read as one. Give how many "
                 "are all needed under quantity, or how many back each other up under min_units."
             )
-    if not columns.first("min_units", "required", "redundancy"):
-        for column in columns.having(DESCRIPTIVE, UNUSED):
+    if not columns.first("min_units", "required", "redundancy") and not context.has_structure:
+        for column in columns.having(DESCRIPTIVE, UNUSED, "status"):
             found = next((x for entry in entries if (x := _SCHEME.search(text_of(column.cell(entry.row))))), None)
             if found and "ignore" not in column.header.lower():
                 warn(
-                    f"{source}: the column {shown(column.header)} speaks of {found[0]}, but is not read. Put that in a "
-                    "column redundancy, or add (ignore) to the header."
+                    f"{source}: the column {shown(column.header)} says {shown(found[0])}, but is not read. State "
+                    "that in a column redundancy or in a structure, or add (ignore) to the header."
                 )
 
 

@@ -22,6 +22,8 @@ _BRACKETS = re.compile(r" ?(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^][]*)])")
 _PER_UNIT = re.compile(
     r"(?i) ?(?:\bper |\bpro |\bje |\bpar |\bpor |/ ?)(?:unit[eé]?|item|piece|pc|ea|each|stück|stk|unidad)\b"
 )
+_OVER_THE_MISSION = ("t", "mission", "per mission", "per demand", "on demand")
+_SEE_NOTE = re.compile(r"(?i)(see )?notes? ?\w?")
 _OVER_A_TIME = re.compile(r"(?:at|over|for|after|@|t ?=|bei|à|a)? ?(\d+(?:\.\d+)?)[ -]?(\D+)")
 
 
@@ -39,7 +41,7 @@ class Heading:
 
 def squeezed(text: str) -> str:
     """Without case, accents, spaces or punctuation."""
-    return _NO_LETTER.sub("", plain_text(text)) or text.strip()
+    return _NO_LETTER.sub("", plain_text(text).replace("n°", "no")) or text.strip()
 
 
 def words_of(text: str) -> list[str]:
@@ -84,6 +86,12 @@ def is_descriptive(header: str) -> bool:
     return bool(words) and not word_set(spellings.DESCRIPTIVE).isdisjoint((words[0], words[-1]))
 
 
+def is_commentary(header: str) -> bool:
+    """Whether a column is about another, as `MTTR source` is."""
+    words = words_of(header)
+    return bool(words) and not word_set(spellings.COMMENTARY).isdisjoint((words[0], words[-1]))
+
+
 def is_ignored(header: str) -> bool:
     """Whether a header asks for its column to be left alone, as `Length (ignore)` does."""
     return not {"ignore", "ignored"}.isdisjoint(words_of(header))
@@ -126,7 +134,7 @@ class Headers:
 
     def key(self, header: object) -> str | None:
         heading = self.read(header)
-        return heading and heading.key
+        return heading.key if heading else None
 
     def _parse(self, header: str) -> Heading | None:
         if header in self.names:
@@ -184,9 +192,13 @@ class Headers:
         units = []
         for note in (_PER_UNIT.sub("", piece).strip() for whole in notes for piece in re.split(r"[;,] ", whole)):
             word = squeezed(note)
-            if not note or (self.key(note) == heading.key and not per_hour(note) and not _has_unit(self.read(note))):
+            if (
+                not note
+                or _SEE_NOTE.fullmatch(note)
+                or (self.key(note) == heading.key and not per_hour(note) and not _has_unit(self.read(note)))
+            ):
                 continue
-            if heading.key in ("reliability", "unreliability") and (note in ("t", "mission") or _hours_over(note)):
+            if heading.key in ("reliability", "unreliability") and (note in _OVER_THE_MISSION or _hours_over(note)):
                 heading = replace(heading, over=_hours_over(note))
             elif word in word_set(spellings.TOTALS):
                 heading = replace(heading, total=True, match=LOOSE)

@@ -9,7 +9,7 @@ from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Cell, Row, Sheet, add_row, text_of
 from ..numbers import Typed
 from .headers import COLUMN_KEYS, Headers, nearest, squeezed
-from .units import is_unit
+from .units import is_unit, kind_of
 
 NAMING = ("subsystem", "tag", "description", "part_number", "part", "group", "serial")
 """The roles of the columns that can name a row."""
@@ -54,8 +54,8 @@ def find_start(sheet: Sheet, headers: Headers) -> Start:
     """The first of the most complete headers near the top of a sheet."""
     best, rows = Start(sheet, NO_TABLE), sheet.top
     for at, row in enumerate(rows):
-        if sum(isinstance(cell, str) for cell in row.cells) < 2 and not _has_header_below(rows, at, headers):
-            continue
+        if len(row.cells) < 2 and headers.key(row.cells[0]) not in NAMING:
+            continue  # a title
         header, depth = _header(rows, at, headers)
         grade = _grade(header, headers)
         # A row of titles above a whole header is no part of it, unless it makes more of the columns known.
@@ -110,7 +110,7 @@ def _known(cells: Sequence[Cell], headers: Headers) -> int:
 
 def _grade(header: Sequence[Cell], headers: Headers) -> int:
     keys = {key for key in map(headers.key, header) if key}
-    has_life = not keys.isdisjoint(FORM_OF_KEY)
+    has_life = not keys.isdisjoint((*FORM_OF_KEY, "downtime"))
     figures = keys.intersection((*COLUMN_KEYS, *headers.names)).difference(NAMING, ("from", "to"))
     if keys.isdisjoint(NAMING) and not {"from", "to"} <= keys:
         return WITHOUT_NAMES if has_life and len(header) > 1 else NO_TABLE
@@ -121,10 +121,6 @@ def _grade(header: Sequence[Cell], headers: Headers) -> int:
 
 def _is_bare_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(_BARE_NUMBER.fullmatch(cell)))
-
-
-def _has_header_below(rows: Sequence[Row], at: int, headers: Headers) -> bool:
-    return at + 1 < len(rows) and _continues(rows[at].cells, rows[at + 1], headers)
 
 
 def _header(rows: Sequence[Row], at: int, headers: Headers, strict: bool = False) -> tuple[list[Cell], int]:
@@ -145,6 +141,8 @@ def _continues(header: Sequence[Cell], row: Row, headers: Headers) -> bool:
     keys = [headers.key(cell) for cell in header]
     names = [at for role in NAMING for at, key in enumerate(keys) if key == role]
     if not names:
+        if any(_holds_number(cell) and not is_unit(str(cell)) for cell in row.filled):
+            return False
         return len(row.filled) > 1 and any(headers.key(cell) in NAMING for cell in row.cells)
     if len(row.filled) == 1 and row.cells[0] is not None:
         return False  # a section's heading, or a note
@@ -184,8 +182,10 @@ def _one_header(above: str, directly: bool, below: str, headers: Headers, place:
         return above if upper.unit else below
     is_qualifier = squeezed(below) in _TOO_SHORT_ALONE and upper and upper.key not in ("redundancy", "units", *NAMING)
     if lower and not is_qualifier:
-        inherited = upper.unit if upper else above.strip("()[]")
-        return f"{below} ({inherited})" if not lower.unit and lower.key not in NAMING and is_unit(inherited) else below
+        # A group may be headed by its unit, as with Hours over MTBF and MTTR.
+        shared = above.strip("()[]")
+        takes_it = not lower.unit and lower.key not in NAMING and (directly or kind_of(lower.key) in ("time", "rate"))
+        return f"{below} ({shared})" if takes_it and is_unit(shared) else below
     return f"{above} ({unit})" if directly or is_qualifier else below
 
 

@@ -94,13 +94,19 @@ def _keep_one(entry: Entry, reader: CellReader, time: float | None) -> list[str]
             f"its mean lives disagree: {' and '.join(lives)}. Mend one, "
             f'or pass --column "{highest.column.header}=ignore".'
         )
-    # The figure that the others were rounded from lies within all their ranges.
-    kept = min(
-        figures,
-        key=lambda x: (x.column.role.endswith("reliability"), not highest.low <= x.rate <= lowest.high),
-    )
+    # The others were probably worked out from a life or rate with few digits.
+    sources = [figure for figure in figures if not figure.column.role.endswith("reliability")] or figures
+    kept = min(sources, key=lambda x: (_misfit(x, sources, entry, reader), -reader.rounding(entry.row, x.column)))
     entry.lives = [(kept.column, kept.value)]
     return [column.header for column in timeless]
+
+
+def _misfit(figure: _Figure, figures: Sequence[_Figure], entry: Entry, reader: CellReader) -> int:
+    """How many of the others could not have been rounded from this figure."""
+    return sum(
+        not math.isclose(figure.rate, other.rate, rel_tol=reader.rounding(entry.row, other.column, True) + _NOISE)
+        for other in figures
+    )
 
 
 def _settle_further(entry: Entry, reader: CellReader, context: Context) -> None:

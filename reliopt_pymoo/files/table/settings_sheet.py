@@ -30,7 +30,9 @@ _OF_SETTINGS = {
 }
 _LISTS = ("same_part", "same_units", "exactly_one", "at_most_one")
 _TELLING = ("mission_time", "minimize", "maximize", "structure", "terminals", "budget")
-_HEADERS = "setting, settings, key, parameter, item, property, value, limits"
+_HEADERS = (
+    "setting, settings, key, parameter, item, property, value, limits, limit, quantity, name, relation, requirement"
+)
 _BOUND = re.compile(
     r"(?i)(?:(?P<most>max(?:imum)?\.?|at most)|(?P<least>min(?:imum)?\.?|at least)|limits?(?: on)?"
     r"|target|required|total)[ .](?P<after>.+)"
@@ -51,9 +53,15 @@ def settings_sheets(sheets: Sequence[Sheet]) -> list[Sheet]:
         is_telling = any(_key(_label(row)[0]) in _TELLING and len(row.filled) > 1 for row in sheet.top)
         if is_telling or name in word_set(_NAMES):
             start = find_start(sheet, Headers())
-            if start.grade < WHOLE or (start.across and (is_telling or name != "system")):
+            # A list of limits looks like a table of parts that runs across, and has one subsystem.
+            if start.grade < WHOLE or (start.across and (is_telling or _has_parts_elsewhere(sheet, visible))):
                 found.append(sheet)
     return found
+
+
+def _has_parts_elsewhere(sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
+    starts = [find_start(other, Headers()) for other in sheets if other is not sheet]
+    return any(x.grade == WHOLE and not (x.across and squeezed(x.sheet.name or "") in word_set(_NAMES)) for x in starts)
 
 
 def read_settings(sheets: Sequence[Sheet], source: str) -> dict[str, Any]:
@@ -116,13 +124,19 @@ def _read_row(keys: dict[str, Any], row: Row) -> str | None:
     if squeezed(label) in word_set(_HEADERS) and squeezed(text_of(cells[0])) in word_set(_HEADERS):
         return ""
     text = _text(cells[0])
-    if isinstance(cells[1], str) and is_unit(cells[1].removesuffix("/year").removesuffix("/yr")):
+    if isinstance(cells[1], str) and _is_a_unit(cells[1]):
         unit = unit or cells[1]
     if unit and re.search(r"\d$", text):
         text = f"{text} {unit}"
     if key := _key(label):
         return _add_known(keys, key, text)
     return _add_other(keys, label, text)
+
+
+def _is_a_unit(text: str) -> bool:
+    """Whether the cell after a value is its unit, such as `min/year`, and no note."""
+    first = re.split(r" ?/| per | a ", text)[0]
+    return first == "min" or is_unit(first)
 
 
 def _add_known(keys: dict[str, Any], key: str, text: str) -> str:
@@ -132,7 +146,7 @@ def _add_known(keys: dict[str, Any], key: str, text: str) -> str:
         if key not in ("minimize", "maximize"):
             raise InputError("a goal reads as in minimize cost, or maximize availability.")
     if key in ("minimize", "maximize"):
-        keys[key] = _quantity(text) or text
+        keys[key] = re.sub(r"[^\W\d]{2,}", lambda word: _quantity(word[0]) or word[0], text)
         return "the goal"
     if key == "limit":
         if not (limit := split_limit(text)):

@@ -60,7 +60,11 @@ def without_notes(table: Table, context: Context) -> tuple[list[Row], list[str]]
     """The rows without comments, repeated headers and footnotes, and the text of the comments and footnotes."""
     rows, notes = [], []
     for row in table.rows:
-        if isinstance(first := row.cells[0], str) and first.startswith("#") and (len(row.cells) == 1 or _is_prose(row)):
+        if (
+            isinstance(first := row.cells[0], str)
+            and first.startswith(("#", "```"))
+            and (len(row.cells) == 1 or _is_prose(row))
+        ):
             notes.append(_text(row))
         elif row.cells not in table.header_rows:
             rows.append(row)
@@ -99,7 +103,10 @@ def holding_data(rows: Sequence[Row]) -> list[Row]:
 def sift(table: Table, rows: Sequence[Row], columns: Columns, names: Column | None, sifted: Sifted) -> list[Entry]:
     """An entry, still without values, for each row that is to be read."""
     stated = columns.having("include", "exclude")
-    naming = {column.index for column in (names, columns.first("part")) if column}
+    for column in columns.having("include"):
+        _check_no_ticks(column, rows)
+    part = columns.first("part")
+    naming = {column.index for column in (names, part) if column}
     read = {column.index for column in columns if column.heading.key and column.role not in ("description", "status")}
     status = columns.first("status")
     found: dict[str, list[str]] = {kind: [] for kind in ("no", "struck", "total", "hidden", "cell", "retired")}
@@ -112,14 +119,15 @@ def sift(table: Table, rows: Sequence[Row], columns: Columns, names: Column | No
             kind = None if wanted else "no"
         elif naming.intersection(row.struck):
             kind = "struck"
-        elif is_total(row.filled[0] if name is None else name):
+        elif is_total(row.filled[0] if name is None else name) or (part and is_total(row.at(part.index))):
             kind = "total"
         elif row.hidden or read.intersection(row.struck):
             kind = "hidden" if row.hidden else "cell"
         elif status and _RETIRED.intersection(words_of(text_of(status.cell(row)))):
             kind = "retired"
         if kind:
-            found[kind].append(row.place if name is None else f"{row.place} ({text_of(name)})")
+            label = text_of((part and row.at(part.index)) or name)
+            found[kind].append(f"{row.place} ({label})" if label else row.place)
         if kind not in ("no", "struck", "total"):
             entries.append(Entry(row, vouched=bool(wanted)))
         elif below and kind != "total":
@@ -131,6 +139,12 @@ def sift(table: Table, rows: Sequence[Row], columns: Columns, names: Column | No
     sifted.doubt(found["cell"], "one of its cells is struck out")
     sifted.doubt(found["retired"], f"its {shown(status.header if status else '')} says that it is out of use")
     return entries
+
+
+def _check_no_ticks(column: Column, rows: Sequence[Row]) -> None:
+    cells = {text_of(column.cell(row)).lower() for row in rows if len(row.filled) > 1}
+    if "" in cells and cells & {"x", "✓", "✔"}:
+        raise InputError(f"the column {shown(column.header)} ticks some rows, and is empty in others. Write yes or no.")
 
 
 def _stated(table: Table, row: Row, columns: Sequence[Column]) -> bool | None:

@@ -11,27 +11,27 @@ OF_KEYS = {
     "reliability": """probability of success, success probability, probability of survival, survival probability,
         mission reliability, zuverlässigkeit, überlebenswahrscheinlichkeit, fiabilité, fiabilidad, confiabilidad,
         可靠度, 可靠性""",
-    "unreliability": """probability of failure, failure probability, prob of failure, failure prob, fail prob, pof,
-        p(fail), p(failure), pfd, pfd avg, probability of failure on demand, ausfallwahrscheinlichkeit,
-        probabilité de défaillance, probabilité de panne, probabilidad de fallo, probabilidad de falla, 失效概率,
-        故障概率, 不可靠度""",
+    "unreliability": """probability of failure, failure probability per demand, failure probability on demand,
+        failure probability, prob of failure, failure prob, fail prob, pof, p(fail), p(failure), pfd, pfd avg,
+        probability of failure on demand, ausfallwahrscheinlichkeit, probabilité de défaillance, probabilité de panne,
+        probabilidad de fallo, probabilidad de falla, 失效概率, 故障概率, 不可靠度""",
     "mtbf": """mean time between failure, mean time before failure, mittlere lebensdauer, mittlerer ausfallabstand,
         temps moyen entre pannes, temps moyen entre défaillances, temps moyen de bon fonctionnement, tmef,
         tiempo medio entre fallos, tiempo medio entre fallas, 平均无故障时间, 平均故障间隔时间, 平均故障间隔,
         平均寿命""",
-    "failure_rate": """lambda, λp, lambda p, failure rates, failure frequency, part failure rate,
+    "failure_rate": """lambda, fr, λp, lambda p, failure rates, failure frequency, part failure rate,
         forced outage frequency, ausfallrate, fehlerrate, taux de défaillance, taux de panne, tasa de fallo,
         tasa de fallos, tasa de falla, tasa de fallas, 失效率, 故障率""",
     "fit": "failures in time",
     "weibull_shape": """shape parameter, shape factor, shape β, weibull β, weibull slope, weibull shape β,
         formparameter, formfaktor, paramètre de forme, forme, parámetro de forma, forma, 形状参数""",
-    "weibull_scale": """eta, η, scale parameter, scale η, weibull η, weibull scale η, skalenparameter,
+    "weibull_scale": """eta, η, weibull alpha, scale parameter, scale η, weibull η, weibull scale η, skalenparameter,
         charakteristische lebensdauer, paramètre d'échelle, échelle, parámetro de escala, escala, vida característica,
         尺度参数, 特征寿命""",
     "gamma_shape": "erlang shape",
     "gamma_scale": "erlang scale",
-    "availability": """avail, inherent availability, steady state availability, uptime, verfügbarkeit, disponibilité,
-        disponibilidad, 可用度, 可用性, 可用率""",
+    "availability": """avail, availability a, inherent availability, steady state availability, uptime, verfügbarkeit,
+        disponibilité, disponibilidad, 可用度, 可用性, 可用率""",
     "unavailability": """forced outage rate, for, efor, nichtverfügbarkeit, unverfügbarkeit, indisponibilité,
         indisponibilidad, 不可用度""",
     "min_availability": "minimum availability, availability min",
@@ -40,9 +40,10 @@ OF_KEYS = {
         outage duration, reparaturzeit, reparaturdauer, mittlere reparaturzeit, instandsetzungszeit,
         temps de réparation, temps moyen de réparation, durée de réparation, tmpr, tiempo de reparación,
         tiempo medio de reparación, 平均修复时间, 平均维修时间, 修复时间, 维修时间""",
-    "quantity": """items per unit, qnty, quant, count, part count, parts count, qpa, qty per, qty per assembly,
-        qty per board, qty per system, quantity per assembly, quantity per system, no off, number off, pcs, pieces,
-        menge, anzahl, stück, stückzahl, stk, quantité, qté, cantidad, cant, 数量, 用量, 个数, 台数""",
+    "quantity": """items per unit, qty/unit, qty per unit, nos, qnty, quant, count, part count, parts count, qpa,
+        qty per, qty per assembly, qty per board, qty per system, quantity per assembly, quantity per system, no off,
+        number off, pcs, pieces, menge, anzahl, stück, stückzahl, stk, quantité, qté, cantidad, cant, 数量, 用量, 个数,
+        台数""",
     "duty": """duty factor, duty ratio, utilisation, utilization, usage factor, on time, operating time,
         operating hours, running hours, run hours, run time, einschaltdauer, tastverhältnis, auslastung,
         betriebsstunden, taux d'utilisation, rapport cyclique, facteur de marche, ciclo de trabajo, factor de uso,
@@ -94,10 +95,12 @@ NAMES = {
         anlagenteil, nom, composant, équipement, désignation, matériel, liaison, nombre, componente, equipo, elemento,
         denominación, enlace, 名称, 设备, 设备名称, 部件, 部件名称, 组件, 元件, 元器件, 单元, item name, stufe,
         funktion, étage, fonction, etapa, función""",
-    "tag": """tag no, tag number, equipment tag, asset tag, ref des, reference designator, reference designators,
-        designator, designators, kks, bmk, repère, etiqueta, 位号""",
-    "group": """module, assembly, board, section, segment, line, station, system, area, category, baugruppe, anlage,
-        gruppe, sous-ensemble, système, groupe, sistema, módulo, grupo, 模块, 系统""",
+    "tag": """tag no, equipment id, asset id, component id, subsystem id, equipment no, tag number, equipment tag,
+        asset tag, ref des, reference designator, reference designators, designator, designators, kks, bmk, repère,
+        etiqueta, 位号""",
+    "group": """module, assembly, sub-assembly, component type, equipment type, part type, board, section, segment,
+        line, station, system, area, category, baugruppe, anlage, gruppe, sous-ensemble, système, groupe, sistema,
+        módulo, grupo, 模块, 系统""",
 }
 """The columns that can name a subsystem. Of several, the one that stands first here does."""
 
@@ -143,25 +146,28 @@ IN_CONTEXT = {
     "capacity": """rating, rated power, rated output, output, flow, flow rate, rated flow, throughput, size, bandwidth,
         leistung, nennleistung, fördermenge, förderstrom, débit, puissance, caudal, potencia, 流量, 额定功率""",
     "demand": "load, design load, required flow, last, charge, carga, 负荷",
+    "unreliability": "probability, prob, p, q",
     "from": "source, origin, start, a",
     "to": "target, destination, end, à, b, z",
 }
 """Headers that have this meaning only where the rest of the system asks for such a column."""
 
 FILLERS = """unit, each, ea, item, predicted, estimated, est, approx, nominal, typical, average, avg, assumed,
-    calculated, vendor, datasheet, field, list, net, purchase, value, netto, ht, unitaire, unitario"""
+    calculated, vendor, datasheet, field, list, net, purchase, value, excl, incl, ex, vat, tax, mwst, ttc, netto, ht,
+    unitaire, unitario"""
 """Words that leave a header's meaning as it is, as in `Predicted MTBF`."""
 
 TOTALS = "total, extended, ext, line, subtotal, gesamt, summe, totale, 总, 合计"
 """Words that make a header that of a row's whole quantity, as in `Extended price`."""
 
-DESCRIPTIVE = """note, notes, comment, comments, remark, remarks, source, sources, reference, references, basis, vendor,
-    supplier, manufacturer, mfr, mfg, make, maker, brand, oem, date, revision, rev, location, room, owner, author, url,
-    datasheet, drawing, type, class, family, package, footprint, material, colour, color, quality, criticality, centre,
-    center, serial, country, label, ignore, ignored, bemerkung, bemerkungen, anmerkung, kommentar, hinweis, quelle,
-    hersteller, lieferant, datum, typ, standort, remarque, remarques, commentaire, commentaires, observations,
-    fabricant, fournisseur, marque, nota, notas, comentario, comentarios, observaciones, fuente, fabricante, proveedor,
-    marca, fecha, tipo, ubicación, 备注, 说明, 来源, 数据来源, 厂家, 制造商, 供应商, 品牌, 日期, 类型"""
+COMMENTARY = "note, notes, comment, comments, remark, remarks, source, sources, reference, references, basis, date"
+DESCRIPTIVE = f"""{COMMENTARY}, vendor, supplier, manufacturer, mfr, mfg, make, maker, brand, oem, revision, rev,
+    location, room, owner, author, url, datasheet, drawing, type, class, family, package, footprint, material, colour,
+    color, quality, criticality, centre, center, serial, country, label, ignore, ignored, bemerkung, bemerkungen,
+    anmerkung, kommentar, hinweis, quelle, hersteller, lieferant, datum, typ, standort, remarque, remarques,
+    commentaire, commentaires, observations, fabricant, fournisseur, marque, nota, notas, comentario, comentarios,
+    observaciones, fuente, fabricante, proveedor, marca, fecha, tipo, ubicación, 备注, 说明, 来源, 数据来源, 厂家,
+    制造商, 供应商, 品牌, 日期, 类型"""
 """A header that starts or ends with one of these words is of a column that changes nothing."""
 
 CHANGES_THE_MEANING = {

@@ -17,8 +17,9 @@ _AGREEMENT = 0.005  # relative; a sum of rates is often shown to three digits
 _LEAST_INDENT = 2  # spaces; one is a slip
 _MOST_IN_A_SECTION = 200  # rows that a subtotal is compared with
 _HAZARD = "hazard"
-_OF_A_WHOLE = {"total", "totals", "subtotal", "sum", "overall", "system", "assembly", "complete", "whole", "gesamt"}
-_OF_A_WHOLE |= {"gesamtsystem", "anlage", "systeme", "ensemble", "sistema", "conjunto", "系统", "整机"}
+_OF_A_SUM = {"total", "totals", "subtotal", "sum", "overall", "gesamt", "summe", "gesamtsystem"}
+_OF_A_WHOLE = {"system", "assembly", "complete", "whole", "entire", "plant", "all", "anlage", "systeme", "ensemble"}
+_OF_A_WHOLE |= {"sistema", "conjunto", "系统", "整机"}
 
 
 def without_sums(
@@ -141,7 +142,7 @@ def _may_be_the_sum(amounts: dict[str, float], entries: Sequence[Entry], context
 
 
 def _without_totals(entries: list[Entry], context: Context, sifted: Sifted) -> list[Entry]:
-    """A sum is left out only if its name, or its lack of a name or life, says so too: 1 + 2 = 3 may be chance."""
+    """A sum is left out only if its name, or its lack of one, says so too: 1 + 2 = 3 may be chance."""
     if len(entries) < 3:
         return entries
     kept: list[Entry] = []
@@ -150,10 +151,10 @@ def _without_totals(entries: list[Entry], context: Context, sifted: Sifted) -> l
     for at, entry in enumerate(entries):
         name = entry.keys.get("subsystem")
         is_unnamed = name is None and "part" not in entry.keys
-        is_lifeless = not _has_life(entry) and not context.gives_lives and "part" not in entry.keys
-        is_named_so = name is not None and not _OF_A_WHOLE.isdisjoint(words_of(name))
+        words = words_of(name or "")
+        is_named_so = bool(words) and (_OF_A_WHOLE.issuperset(words) or not _OF_A_SUM.isdisjoint(words))
         is_at_an_end = at in (0, len(entries) - 1)
-        if entry.vouched or not (is_unnamed or is_lifeless or is_named_so or is_at_an_end):
+        if entry.vouched or not (is_unnamed or is_named_so or is_at_an_end):
             kept.append(entry)
             continue
         groups = [kept[max(section_start, len(kept) - _MOST_IN_A_SECTION) :]]
@@ -164,7 +165,7 @@ def _without_totals(entries: list[Entry], context: Context, sifted: Sifted) -> l
             (_summed(amounts, _added(rows, context)) for rows in groups if len(rows) > 1), key=len, default=[]
         )
         is_whole = len(agreeing) == len(amounts)
-        if agreeing and (is_unnamed or (is_lifeless and is_at_an_end) or (is_named_so and is_whole)):
+        if agreeing and (is_unnamed or (is_named_so and is_whole)):
             totals.append(entry.place)
             section_start = len(kept)
             continue

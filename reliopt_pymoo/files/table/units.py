@@ -33,8 +33,8 @@ _FAILURES = "1|f|fr|fail|fails|failures?|faults?|occ|outages?|repairs?|ausfalle|
 _NAMED_RATES = {"fit": "/1e9h", "fits": "/1e9h", "fpmh": "/1e6h", "fpbh": "/1e9h", "pa": "/a", "ppm/h": "/1e6h"}
 _RATE_NAMES = ("FIT", "per 1e6 h", "per year", "% per year", "% per 1000 h")
 _PERCENT = ("%", "percent", "pct", "prozent")
-_PIECES = ("pcs", "pc", "ea", "each", "unit", "units", "count", "n", "k", "#", "no", "nos", "off", "x", "stk", "stuck")
-_PIECES += ("set", "sets", "u", "ud", "uds", "台", "个", "件", "套")
+_PIECES = {"pcs", "pc", "ea", "each", "unit", "units", "count", "n", "k", "#", "no", "nos", "off", "x", "stk", "stuck"}
+_PIECES |= {"set", "sets", "u", "ud", "uds", "台", "个", "件", "套"}
 
 _CURRENCIES = {"usd": "$", "us$": "$", "eur": "€", "euro": "€", "euros": "€", "gbp": "£", "dollars": "$"}
 _CURRENCY_CODES = "usd|eur|euros?|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|brl|mxn|zar|krw|sgd|元|万元"
@@ -79,8 +79,8 @@ def hours_in(unit: str) -> Decimal | None:
 def per_hour(unit: str) -> Decimal | None:
     """The rate per hour in a unit such as `FIT`, `%/1000 h` or `x10-6/h`."""
     text = _compact(unit).replace("–", "-")
-    if small := re.fullmatch(r"[x×*]?(?:1?e|10\^?|10e)\(?-(\d\d?)\)?[x×*·]?(.+)", text):
-        rate = per_hour(small[2])
+    if small := re.fullmatch(r"[x×*]?(?:1?e|10\^?|10e)\(?-(\d\d?)\)?[x×*·]?(\D.*)?", text):
+        rate = per_hour(small[2] or "/h")
         return rate and rate.scaleb(-int(small[1]))
     text = re.sub(r"^([a-z]+)\^?-1$", r"/\1", _NAMED_RATES.get(text, text))
     match = re.fullmatch(rf"(%|{_FAILURES})?(?:{_PER})(.+)", text)

@@ -95,9 +95,25 @@ class CellReader:
         numbers = [number for number in self._typed.values() if number]
         self.told, self.mark = bool(mark), mark or decimal_mark(numbers)
         self.undecided = not any(number.mark for number in numbers)
+        if self.undecided and not mark:
+            self.mark = next(filter(None, (self._mark_by_zeros(column, rows) for column in numeric)), None)
         self.thousands: str | None = None
         self._units_seen: dict[int, dict[str, tuple[str, str]]] = {column.index: {} for column in self.columns}
         self._scales: dict[int, set[Decimal]] = {column.index: set() for column in self.columns}
+
+    def _mark_by_zeros(self, column: Column, rows: Sequence[Row]) -> str | None:
+        """No one writes a decimal as 12,500 beside a plain 900, or mean lives as 50,000 and 75,000 hours."""
+        cells = {cell for row in rows if isinstance(cell := row.at(column.index), str)}
+        doubtful = [typed.digits for cell in cells if (typed := self._typed.get(cell)) and typed.doubtful]
+        separators = {digits[-4] for digits in doubtful}
+        # The delimiter shows which is the usual decimal mark where the file was saved.
+        usual = {",": ".", ";": ","}.get(self.table.sheet.delimiter or "")
+        if len(separators) != 1 or usual in separators or self._kinds[column.index] == "probability":
+            return None
+        round_ones = sum(digits.endswith("00") for digits in doubtful)
+        has_whole = any(cell.isdecimal() or ((x := self._typed.get(cell)) and x.digits.isdecimal()) for cell in cells)
+        is_long_life = column.role == "mtbf" and factor("mtbf", column.unit) == 1 and round_ones > 1
+        return {",": ".", ".": ","}[separators.pop()] if (round_ones and has_whole) or is_long_life else None
 
     @staticmethod
     def _kind(role: str) -> str | None:
@@ -120,13 +136,13 @@ class CellReader:
             elif value is not None:
                 entry.keys[column.role] = value
 
-    def rounding(self, row: Row, column: Column) -> float:
+    def rounding(self, row: Row, column: Column, zeros_count: bool = False) -> float:
         """Half the last digit that a cell prints, as a share of its value."""
         typed = _typed(text_of(column.cell(row)))
         if typed is None or not (number := typed.value(self.mark or ".")):
             return 0.0
         digits = re.sub(r"\D", "", typed.digits).lstrip("0")
-        if typed.mark not in list(typed.digits):
+        if not zeros_count and typed.mark not in list(typed.digits):
             # The zeros that end a whole number may stand for rounding, as in 114000, but hardly before its third digit.
             digits = digits[: max(len(digits.rstrip("0")), 3)]
         return float(Decimal(5).scaleb(number.adjusted() - len(digits)) / abs(number))
@@ -184,7 +200,9 @@ class CellReader:
 
     def _scaled(self, value: Decimal, written: str, column: Column, entry: Entry) -> float:
         kind, role = self._kinds[column.index], column.role
-        unit = written or (text_of(column.units_from.cell(entry.row)) if column.units_from else "")
+        column.units_in_cells |= bool(written)
+        beside = text_of(column.units_from.cell(entry.row)) if column.units_from else ""
+        unit = (beside or written) if is_currency(written) else (written or beside)  # a $ may be any dollar
         if kind is None:
             if written:
                 _check_is_unit(written)
