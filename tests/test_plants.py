@@ -124,6 +124,18 @@ def test_quantity_duty_and_installed_units():
     assert one(2, unreliability=1e-20).unreliability == relative(1e-40)
 
 
+@pytest.mark.parametrize("method", ["exact", "hybrid"])
+def test_installed_units_in_mixed_standby(method):
+    unit = Subsystem("a", required=2, max_units=5, standby="mixed", mtbf=8_500, cost=7, installed=3)
+    system = System([unit], mission_time=1e3, minimize="cost", limits={"reliability": 0.995})
+    result = reliopt.solve(system, method)
+    assert (result.objective, result.reliability) == (7, relative(stats.poisson.cdf(2, 2 / 8.5)))
+    assert reliopt.evaluate(system, result).feasible
+    assert reliopt.evaluate(system).design["a"]["units"] == 3
+    with pytest.raises(InputError, match="the 3 installed units stay fitted"):
+        reliopt.evaluate(system, [2])
+
+
 def test_waiting_units_draw_no_power():
     def power(design, **keys):
         subsystem = Subsystem("a", mtbf=1e4, required=2, power="5 * running + 0.1 * (n - running)", **keys)

@@ -49,6 +49,7 @@ def standing_design(hardware: Hardware) -> tuple[Design, list[str]]:
     counts, open_choices = hardware.installed.astype(float), []
     for number in hardware.modules.tops:
         block, own = hardware.blocks[number], hardware.kinds_of(number)
+        counts[own.start] = block.units[0].installed
         if counts[own].any() or not hardware.min_units[number]:
             continue
         needed = max(hardware.min_units[number], hardware.fewest[own][0])
@@ -92,7 +93,7 @@ def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, who
     least, most = hardware.min_units[number], hardware.max_units[number]
     if len(fitted) == 1 and not block.mixing and whole:
         least = hardware.fewest[own][fitted[0]]
-    as_it_stands = total and (counts == hardware.installed[own]).all()
+    as_it_stands = total and all(counts[kind] == block.units[kind].installed for kind in fitted)
     if (
         not least - _REAL_COUNT_MARGIN <= total <= most + _REAL_COUNT_MARGIN
         and (total or not modular)
@@ -144,7 +145,9 @@ def _kind(block: Block, part: str | None, count: float, running: object) -> int:
 
 
 def _check_stock(block: Block, counts: FloatArray) -> None:
-    for unit, count in zip(block.units, counts.tolist(), strict=True):
+    for part in dict.fromkeys(unit.part for unit in block.units):
+        kinds = [kind for kind, unit in enumerate(block.units) if unit.part == part]
+        unit, count = block.units[kinds[0]], counts[kinds].sum()
         what = "units" if unit.part is None else repr(unit.part)
         if count < unit.installed - _REAL_COUNT_MARGIN:
             raise InputError(f"{what} is {count:g}, but the {unit.installed} installed units stay fitted. Count them.")

@@ -98,6 +98,9 @@ class Hardware:
     def _read_counts(self) -> None:
         columns = [(unit.fewest, unit.most, unit.installed, unit.redundancy.required) for unit in self.units]
         self.fewest, self.most, self.installed, self.required = np.array(columns).T.copy()
+        self.any_installed = bool(self.installed.any())
+        # `installed` is what every design has of a kind. With mixed standby, any one of a part's kinds holds those.
+        self.installed[[unit.redundancy.standby == "mixed" for unit in self.units]] = 0
         self.min_units = np.array([block.min_units for block in self.blocks])
         self.max_units = np.array([block.max_units for block in self.blocks])
         self.mixing = np.array([block.mixing for block in self.blocks])

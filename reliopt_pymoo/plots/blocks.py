@@ -65,7 +65,7 @@ def block_diagram(design: Evaluation, narrow: bool) -> Drawing:
     keys = {
         "Each square is a unit.": True,
         "A hollow one waits as a spare.": any(line.running < line.count <= _MOST_SQUARES for line in lines),
-        "Grey ones are installed, and orange ones are to buy.": system.hardware.installed.any(),
+        "Grey ones are installed, and orange ones are to buy.": system.hardware.any_installed,
         "Boxes with the same name are one and the same.": len({name for _, name in plan.boxes}) < len(plan.boxes),
         "2/3 means that two of three branches must work.": plan.votes,
         "S switches over to the dashed backup, with the chance shown.": plan.switches,
@@ -90,7 +90,7 @@ def _paint(design: Evaluation, plan: Sketch, groups: dict[str, list[Line]], ax: 
             text, style = "left out", {"fc": "white", "ec": GREY, "linestyle": "--"}
         else:
             text = _contents(design.design[name], lines, words)
-            if design.system.hardware.installed.any() and any(line.bought for line in lines):
+            if design.system.hardware.any_installed and any(line.bought for line in lines):
                 style = {"fc": PALE_ORANGE, "ec": ORANGE}
         box(ax, x - BOX[0] / 2, y - BOX[1] / 2, *BOX, **style)
         colour = GREY if style["ec"] == GREY else INK
@@ -98,7 +98,7 @@ def _paint(design: Evaluation, plan: Sketch, groups: dict[str, list[Line]], ax: 
         for (rise, height), words_of_name in zip(_NAME_PLACES[len(title)], title, strict=True):
             write(ax, x, y + rise, words_of_name, height, _TEXT_ROOM, weight="bold", color=colour)
         write(ax, x, y + 0.33, text, 0.17, _TEXT_ROOM, color=colour)
-        _paint_units(ax, x, y + 0.06 * (len(title) > 1), lines, bool(design.system.hardware.installed.any()))
+        _paint_units(ax, x, y + 0.06 * (len(title) > 1), lines, design.system.hardware.any_installed)
         if name in marks:
             corner = x + BOX[0] / 2, y - BOX[1] / 2
             ax.add_patch(Circle(corner, 0.16, fc=INK, linewidth=0, zorder=3))

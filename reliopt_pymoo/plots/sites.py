@@ -78,7 +78,7 @@ def site_diagram(design: Evaluation, links: Links) -> Drawing:
     long = short + max(_LABEL.width(_named(design, name)) for name in links.ends) + _BARE_LINK / 2
     named = len(links.ends) <= _MOST_NAMED and np.ptp(list(places.values())) * long <= _WIDEST_NAMED
     places = {site: place * (long if named else short) for site, place in places.items()}
-    upgraded = upgrades_of(design) if design.system.hardware.installed.any() else {}
+    upgraded = upgrades_of(design) if design.system.hardware.any_installed else {}
     curves = _curves(links, places)
     points = np.vstack(list(curves.values()))
     (left, top), (right, bottom) = points.min(axis=0) - [1, 0.45], points.max(axis=0) + np.array([1, 0.45])

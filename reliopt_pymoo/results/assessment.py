@@ -94,7 +94,7 @@ class Assessment(Evaluation, Outcome):
     def standing(self) -> "Assessment | None":
         """The system as it stands, if something is installed or it is a fault tree."""
         hardware = self.system.hardware
-        if not hardware.installed.any() and not self.system.from_fault_tree:
+        if not hardware.any_installed and not self.system.from_fault_tree:
             return None
         return Assessment(self.system, standing_design(hardware)[0])
 

@@ -85,7 +85,7 @@ def by_subsystem(design: Evaluation) -> dict[str, list[Line]]:
 def bill_records(design: Evaluation) -> list[dict[str, Any]]:
     """A flat record for each line. The columns after the resources are there only if some line needs them."""
     system, lines, records = design.system, lines_of(design), []
-    owned, mixed = system.hardware.installed.any(), any(line.mixed_standby for line in lines)
+    owned, mixed = system.hardware.any_installed, any(line.mixed_standby for line in lines)
     several = any(line.unit.life.items > 1 for line in lines)
     labels = [key for key in _LABELS if any(isinstance(line.unit.keys.get(key), str) for line in lines)]
     for line in lines:
