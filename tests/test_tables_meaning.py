@@ -204,6 +204,11 @@ def test_a_name_that_a_formula_of_format_1_uses_stays_a_plain_number(load):
         load(table, format=2)
 
 
+def test_a_limited_column_is_a_resource_whatever_its_name(load):
+    system = load("Name,FIT,Level,Units | a,3,1,2 | b,1,2,2 | c,2,2,2", limits={"level": 9, "units": 9})
+    assert (reliopt.evaluate(system, "1,1,1").resources, system.warnings) == ({"level": 5, "units": 6}, [])
+
+
 @pytest.mark.parametrize(
     ("table", "message"),
     [
@@ -214,12 +219,16 @@ def test_a_name_that_a_formula_of_format_1_uses_stays_a_plain_number(load):
         ("Name,FIT,Quantiy | a,1,2", "'Quantiy' seems to give quantity"),
         ("Name,FIT,Vendor qty | a,1,2", "seems to give quantity"),
         ("Name,FIT,Number of fans | a,1,2", "seems to give a number of units"),
+        ("Name,FIT,No. | a,1,4 | b,1,4", "whether its units are all needed"),
+        ("Name,FIT,Cost,In | a,1,4,EUR | b,1,4,JPY", "'JPY'"),
+        ("Name,FIT,N+1 | a,1,yes", "seems to give redundancy"),
+        ("Name,FIT,Upstream | a,1,b", "seems to give from and to"),
         ("Name,FIT,Units | a,1,2", "whether its units are all needed"),
         *(
             (f"Name,FIT,Qty,{header} | a,1,3,{cell}", "may count the redundant units")
             for header, cell in (("Required", 2), ("Redundancy", "N+1"), ("Capacity", 5), ("Max qty", 4))
         ),
-        ("Name,FIT,Redundancy | a,1,2", "no known redundancy"),
+        ("Name,FIT,Redundancy | a,1,yes", "no known redundancy"),
         ("Name,FIT,Redundancy,Required | a,1,2oo3,1", "2oo3 needs 2 units"),
         ("Name,FIT,MTBF | a,2000,50000", "row 2: its mean lives disagree"),
         ("Name,Distribution,MTBF | a,Lognormal,9", "unknown distribution 'Lognormal'"),
@@ -286,6 +295,19 @@ DOUBTS = {
         ["Rack", "PSU", "CPU"],
         None,
     ),
+    "a subtotal among other rows": (
+        f"{SERIES} | Server,28571,12 | Disk,70000,2",
+        r"row 5 \(Server\) was counted",
+        [*NAMES_IN_SERIES, "Server", "Disk"],
+        None,
+    ),
+    "children with bullets": (
+        "Name,FIT | Rack,3 | - PSU,1 | - CPU,2 | Fan,9",
+        "an assembly",
+        ["- PSU", "- CPU", "Fan"],
+        None,
+    ),
+    "an average": (f"{SERIES} | Average,116667,4", "row 5", NAMES_IN_SERIES, SERIES),
     "headings": ("Name,FIT | Power | Psu,1", "heading of a section", ["Psu"], "Name,FIT | # Power | Psu,1"),
     "a retired row": ("Name,FIT,Status | a,1,Obsolete", "out of use", ["a"], None),
     "a standby twin": ("Name,FIT | Pump,1 | Standby pump,2", "back each other up", ["Pump", "Standby pump"], None),

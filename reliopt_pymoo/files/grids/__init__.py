@@ -1,11 +1,18 @@
-"""A delimited text file or a workbook as sheets of cells, before any cell is given a meaning."""
+"""A delimited text file or a workbook as sheets of cells, before any cell is given a meaning.
+
+Each reader is imported only for its own kind of file.
+"""
+
+from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...checks.errors import InputError, unknown
 from ..text import Reading, decode, read_bytes
-from .cells import Sheet
-from .delimited import delimited_sheets
+
+if TYPE_CHECKING:
+    from .cells import Sheet
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -35,6 +42,8 @@ def read_sheets(path: Path, reading: Reading) -> list[Sheet]:
     text = decode(data, path, reading.encoding, reading.is_known)
     if suffix == ".xls" and text.lstrip().startswith("<"):
         raise InputError("it is a web page or XML under the name .xls. Open it in a spreadsheet, and save it as .xlsx.")
+    from .delimited import delimited_sheets
+
     return delimited_sheets(text)
 
 

@@ -23,15 +23,15 @@ _MEANINGS = (
 )
 
 
-def settle_counts(entries: list[Entry], columns: Columns, context: Context, sifted: Sifted) -> list[Entry]:
-    """Gives the columns of quantities and of units their meaning, and multiplies out figures per length."""
-    units, quantity = (None if context.is_own(role) else columns.first(role) for role in ("units", "quantity"))
+def settle_counts(entries: list[Entry], columns: Columns, sifted: Sifted) -> list[Entry]:
+    """Gives the columns of quantities and of units their meaning."""
+    units, quantity = columns.first("units"), columns.first("quantity")
     by_count = units or quantity
     if by_count and not columns.first("part") and _is_by_count(entries, by_count.role):
         _as_alternatives(entries, by_count.role)
         by_count.role = "count of each alternative"
         return entries
-    if not context.is_own("spares"):
+    if columns.first("spares"):
         _settle_spares(entries)
     if units:
         _settle_units(entries, units, columns)
@@ -43,7 +43,7 @@ def settle_counts(entries: list[Entry], columns: Columns, context: Context, sift
     return entries
 
 
-def scale_figures(entries: Sequence[Entry], columns: Columns, context: Context) -> None:
+def scale_figures(entries: Sequence[Entry], columns: Columns) -> None:
     """To the figures of one item, from those per length or for a row's whole quantity."""
     length = columns.first("length")
     for column in columns:
@@ -58,7 +58,7 @@ def scale_figures(entries: Sequence[Entry], columns: Columns, context: Context) 
                 need = "a length" if column.per_length else "a quantity"
                 raise InputError(f"{entry.place}: {shown(column.header)} must be a plain number, beside {need}.")
             entry.keys[column.role] = value * times / (items or 1.0)
-    for entry in entries if length and not context.is_own("length") else ():
+    for entry in entries if length else ():
         entry.keys.pop("length", None)
 
 
@@ -95,7 +95,9 @@ def _settle_spares(entries: Sequence[Entry]) -> None:
 
 def _settle_units(entries: Sequence[Entry], column: Column, columns: Columns) -> None:
     """Beside a column of how many must work, it is how many are fitted. Alone it could be that or a quantity."""
-    is_fitted = columns.first("required", "redundancy", "demand") and not columns.first("min_units", "max_units")
+    says_so = "parallel" in column.heading.word
+    follows = columns.first("required", "redundancy", "demand") and "redun" not in column.heading.word
+    is_fitted = (says_so or follows) and not columns.first("min_units", "max_units")
     for entry in entries:
         count = entry.keys.pop("units", None)
         if is_fitted and count is not None:

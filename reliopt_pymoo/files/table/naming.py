@@ -10,7 +10,6 @@ from ...checks.errors import InputError, shown, warn
 from ..grids.cells import Cell, Row, text_of
 from . import spellings
 from .columns import DESCRIPTIVE, UNUSED, Column, Columns
-from .context import Context
 from .headers import EXACT, nearest, preference, word_set
 
 _WEAK = ("description", "tag", "part_number", "group", "serial")
@@ -51,10 +50,10 @@ def filled_down(column: Column, rows: Sequence[Row]) -> list[str]:
     return texts
 
 
-def choose_naming(columns: Columns, rows: Sequence[Row], context: Context, source: str) -> Naming:
+def choose_naming(columns: Columns, rows: Sequence[Row], source: str) -> Naming:
     """Leaves one column with the role `subsystem` at most. `rows` are those that hold data."""
     strong = sorted(columns.having("subsystem"), key=lambda column: _rank(column, rows))
-    weak = [column for role in _WEAK if not context.is_own(role) for column in columns.having(role)]
+    weak = [column for role in _WEAK for column in columns.having(role)]
     part = columns.first("part")
     if not part and strong and strong[0].heading.match == EXACT:
         part = next((column for column in strong if column.heading.word == "component"), None)

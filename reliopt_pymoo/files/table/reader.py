@@ -9,18 +9,20 @@ from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Row, Sheet, Unreadable
 from ..text import Reading
 from . import counts, doubts
-from .columns import UNUSED, Columns, read_columns, settle_unused
+from .columns import UNUSED, Columns
 from .context import Context
 from .grouping import by_subsystem, name_entries, subsystems_of
 from .headers import Headers, nearest
 from .layout import NO_TABLE, WITHOUT_LIFE, Start, Table, find_start, headers_seen, no_header, read_table
 from .lives import settle_lives
 from .naming import Naming, choose_naming
+from .roles import read_columns
 from .sifting import Sifted, check_widths, holding_data, sift, without_notes
 from .sums import without_sums
+from .unknown_columns import settle_unused
 from .values import CellReader, Entry, check_name, formula_names
 
-_LIKENESS = 0.75
+_LIKENESS = 0.82
 
 
 @dataclass
@@ -45,7 +47,7 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, sour
     headers = _with_formula_names(table, rows, headers, context)
     data = holding_data(rows)
     columns = read_columns(table, data, headers, context)
-    naming = choose_naming(columns, data, context, source)
+    naming = choose_naming(columns, data, source)
     _check_columns(table, columns, data, headers, context, source)
 
     sifted = Sifted(source)
@@ -55,9 +57,9 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, sour
     if reader.thousands:
         warn(f"{source}, {reader.thousands}, as the table's other numbers suggest. To state that, pass --decimal.")
     settle_lives(entries, columns, reader, context, source)
-    counts.scale_figures(entries, columns, context)
+    counts.scale_figures(entries, columns)
     entries = without_sums(entries, columns, naming.column, context, sifted)
-    entries = counts.settle_counts(entries, columns, context, sifted)
+    entries = counts.settle_counts(entries, columns, sifted)
     if not entries:
         raise InputError("every row of the table was left out. Add one for each subsystem.")
 

@@ -18,7 +18,7 @@ STATE = "To state what is meant, add a column include, with yes or no."
 
 _TOTAL = re.compile(
     r"(\w+ )?(sub-?)?totals?|sum|(zwischen|gesamt)?summe|gesamt|insgesamt|sous-total|total g[eé]n[eé]ral|totaux|suma"
-    r"|[合总小]计"
+    r"|totals? ?\(.*\)|average|mean|avg|mittelwert|moyenne|promedio|[合总小]计|平均值?"
 )
 _NOTE = re.compile(
     r"(?i)[*†‡¹²³⁴]|[(\[]?(\d{1,2}|[a-z])[)\]] |\d{1,2}\. \D|(foot)?not(es?|as?)\b|sources?\b|remarks?\b|legend\b"
@@ -38,6 +38,7 @@ class Sifted:
 
     source: str
     left_out: dict[str, list[str]] = field(default_factory=dict)  # the places, by the reason
+    doubted: set[str] = field(default_factory=set)
 
     def leave_out(self, places: Sequence[str], reason: str, doubtful: bool = False) -> None:
         """`reason` completes "it was left out, as ..."."""
@@ -48,6 +49,7 @@ class Sifted:
 
     def doubt(self, places: Sequence[str], reason: str) -> None:
         """`reason` completes "it was counted, although ..."."""
+        self.doubted.update(places)
         if places:
             warn(f"{self.source}: {listed(places)} {_was(places)} counted, although {reason}. {STATE}")
 

@@ -16,6 +16,7 @@ from .values import Entry
 _AGREEMENT = 0.005  # relative; a sum of rates is often shown to three digits
 _LEAST_INDENT = 2  # spaces; one is a slip
 _MOST_IN_A_SECTION = 200  # rows that a subtotal is compared with
+_BULLET = re.compile(r"[-–•·.>└├│─ ]{2,}")
 _HAZARD = "hazard"
 _OF_A_SUM = {"total", "totals", "subtotal", "sum", "overall", "gesamt", "summe", "gesamtsystem"}
 _OF_A_WHOLE = {"system", "assembly", "complete", "whole", "entire", "plant", "all", "anlage", "systeme", "ensemble"}
@@ -30,7 +31,31 @@ def without_sums(
         return entries
     if not columns.first("part"):
         entries = _without_assemblies(entries, _depths(entries, columns, names), context, sifted)
-    return _without_totals(_without_headings(entries, context, sifted), context, sifted)
+    entries = _without_totals(_without_headings(entries, context, sifted), context, sifted)
+    if len(entries) <= _MOST_IN_A_SECTION and not columns.first("part"):
+        sifted.doubt(_sums_within(entries, context, sifted), "it adds up its neighbours, as a subtotal would")
+    return entries
+
+
+def _sums_within(entries: Sequence[Entry], context: Context, sifted: Sifted) -> list[str]:
+    """The rows whose life and resources all equal those of a run of rows just above or below."""
+    amounts = [_amounts(entry, context) for entry in entries]
+    found = []
+    for at, entry in enumerate(entries):
+        if entry.vouched or entry.place in sifted.doubted or _HAZARD not in amounts[at] or len(amounts[at]) < 2:
+            continue
+        # Round figures add up by chance, but a worked-out life has odd digits.
+        is_round = all(float(f"{value:.2g}") == value for _, value in entry.lives if isinstance(value, float))
+        for run in (range(at + 1, len(entries)), range(at - 1, -1, -1)):
+            total = dict.fromkeys(amounts[at], 0.0)
+            for count, other in enumerate(run, 1):
+                for name in total:
+                    total[name] += amounts[other].get(name, 0.0) * _quantity(entries[other], context)
+                if total[_HAZARD] > amounts[at][_HAZARD] * (1 + _AGREEMENT):
+                    break
+                if count > 1 + is_round and len(_summed(amounts[at], total)) == len(total):
+                    found.append(entry.place)
+    return list(dict.fromkeys(found))
 
 
 def _has_life(entry: Entry) -> bool:
@@ -48,7 +73,12 @@ def _depths(entries: Sequence[Entry], columns: Columns, names: Column) -> list[i
         if all(re.fullmatch(r"\d+(\.\d+)*", number) for number in numbers):
             known = set(numbers)
             return [number.count(".") * _LEAST_INDENT * (number.rpartition(".")[0] in known) for number in numbers]
-    return [entry.row.indents.get(names.index, 0) for entry in entries]
+    return [_indent(entry, names) for entry in entries]
+
+
+def _indent(entry: Entry, names: Column) -> int:
+    bullet = _BULLET.match(entry.keys.get("subsystem", ""))
+    return entry.row.indents.get(names.index, 0) + (len(bullet[0]) if bullet else 0)
 
 
 def _without_assemblies(entries: list[Entry], depths: list[int], context: Context, sifted: Sifted) -> list[Entry]:
@@ -64,18 +94,20 @@ def _without_assemblies(entries: list[Entry], depths: list[int], context: Contex
         if entry.vouched or not children or is_ragged:
             kept.append(entry)
             continue
-        if entry.keys.get("quantity", 1) != 1:
+        if _quantity(entry, context) != 1:
             raise InputError(
                 f"{entry.place} is an assembly with a quantity, which its children may or may not count. "
                 "Multiply it into their quantities, and delete it here."
             )
-        if not _has_life(entry) and not context.gives_lives:
+        amounts = _amounts(entry, context)
+        agreeing = _summed(amounts, _added(children, context))
+        if not _has_life(entry) and not context.gives_lives and len(agreeing) == len(amounts):
             headings.append(entry.place)
-        elif _summed(_amounts(entry, context), _added(children, context)):
+        elif len(children) > 1 and _HAZARD in agreeing:
             sums.append(entry.place)
         else:
             kept.append(entry)
-            if len(children) > 1:
+            if len(children) > 1 or _HAZARD in agreeing:
                 doubtful.append(entry.place)
     sifted.leave_out(headings, "it only heads the rows below it")
     sifted.leave_out(sums, "it is an assembly that adds up the rows below it", doubtful=True)
@@ -121,13 +153,13 @@ def _added(entries: Sequence[Entry], context: Context) -> dict[str, float]:
     total: dict[str, float] = {}
     for entry in entries:
         for name, amount in _amounts(entry, context).items():
-            total[name] = total.get(name, 0.0) + amount * _quantity(entry)
+            total[name] = total.get(name, 0.0) + amount * _quantity(entry, context)
     return total
 
 
-def _quantity(entry: Entry) -> float:
+def _quantity(entry: Entry, context: Context) -> float:
     quantity = entry.keys.get("quantity", 1.0)
-    return quantity if isinstance(quantity, float) else 1.0
+    return quantity if isinstance(quantity, float) and not context.is_own("quantity") else 1.0
 
 
 def _summed(amounts: dict[str, float], total: dict[str, float]) -> list[str]:

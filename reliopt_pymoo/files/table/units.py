@@ -12,8 +12,8 @@ from ..numbers import plain_powers
 
 _TIME_WORDS = {
     "second": "s sec second sekunde sekunden seconde segundo 秒",
-    "minute": "minute mins minuten minuto 分钟",  # "min" may as well be a minimum
-    "hour": "h hr hour std stunde stunden heure hora 小时 时",
+    "minute": "minute mins minuten minuto 分钟 分鐘",  # "min" may as well be a minimum
+    "hour": "h hr hour std stunde stunden heure hora 小时 时 小時",
     "day": "d day tag tage tagen j jour dia 天 日",
     "week": "wk week woche wochen semaine semana 周",
     "month": "mo mth month monat monate monaten mois mes meses 月 个月",
