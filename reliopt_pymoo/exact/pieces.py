@@ -7,11 +7,9 @@ from ..clock import Clock
 from ..model.system import System
 from ..numeric.arrays import FloatArray
 from .account import Piece
-from .demand import demand_roots
 from .options import SearchSpace, search_spaces
 from .query import Query, Steps
 from .slot_root import SlotRoot
-from .tied import Groups, TiedRoot
 
 
 class Root(Protocol):
@@ -30,6 +28,8 @@ class Root(Protocol):
 def roots_of(system: System, depth: int, clock: Clock) -> list[Root]:
     """Roots that hold the `depth` best designs of a `system`. Raises `TooLargeError`, also if the `clock` expires."""
     if system.hardware.flow is not None:
+        from .demand import demand_roots  # most runs need neither this nor `tied`, and start sooner without
+
         return [*demand_roots(system, depth, clock)]
     spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], depth, clock=clock)
     return [_root_of(space, system, depth) for space in spaces]
@@ -38,6 +38,8 @@ def roots_of(system: System, depth: int, clock: Clock) -> list[Root]:
 def _root_of(space: SearchSpace, system: System, depth: int) -> Root:
     open_rules = not space.settled[1 + len(system.resources) :].all()
     if open_rules and space.discrete and not space.structure.diagrams:
+        from .tied import Groups, TiedRoot
+
         groups = Groups(space, system.ceilings.ceiling)
         if groups.graphs:
             return TiedRoot(groups, depth)

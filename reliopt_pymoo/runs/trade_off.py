@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from ..clock import Clock
-from ..exact.front import PointProver
 from ..exact.ties import as_compared
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
@@ -47,6 +46,8 @@ def _traded_resource(best: Evaluation) -> str | None:
 
 
 def _around(best: Evaluation, resource: str, clock: Clock) -> TradeOff | None:
+    from ..exact.front import PointProver  # only a report needs it
+
     system = best.system
     position = system.position(resource)
     caps = _size(system, best, position) * np.array(_SHARES)
