@@ -10,13 +10,12 @@ pool and the least bound of any piece, wherever the search stops and whatever it
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP, Goal
-from .margins import NO_GAP
-from .pool import loss_size
+from .margins import LONG_SUM_ROUNDING, NO_GAP
+from .pool import Pool, loss_size
 
 
 class Piece:
@@ -82,14 +81,16 @@ class Account:
         for piece in [piece for piece in self.open_pieces if piece.bound > cutoff]:
             piece.close(cutoff)
 
-    def proof(self, designs: Sequence[Evaluation], stopped: str | None, nodes: int, effort: float) -> "Proof":
-        """What has been proved of the pool's `designs`, by a search of so many `nodes` and so much `effort`.
+    def proof(self, pool: Pool, stopped: str | None, nodes: int, effort: float) -> "Proof":
+        """What has been proved of the designs in the `pool`, by a search of so many `nodes` and so much `effort`.
 
         `stopped` says what ended the search early, if anything did.
         """
-        bound = min([self.bound, *(design.loss for design in designs[:1])])
+        bound = min(self.bound, pool.best.loss if pool.best else math.inf)
+        if pool.least_loss < bound - LONG_SUM_ROUNDING * abs(pool.least_loss):
+            bound = pool.least_loss
         reason = None if self.complete else stopped or self.reason
-        return Proof(list(designs), None if bound == -math.inf else bound, self.complete, reason, nodes, effort)
+        return Proof(list(pool.designs), None if bound == -math.inf else bound, self.complete, reason, nodes, effort)
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Proof:
     @staticmethod
     def none(designs: list[Evaluation]) -> "Proof":
         """For `designs` that were only searched for."""
-        return Account().proof(designs, "no proof was tried", 0, 0.0)
+        return Proof(designs, None, False, "no proof was tried", 0, 0.0)
 
 
 @dataclass(frozen=True)

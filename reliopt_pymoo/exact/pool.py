@@ -24,6 +24,8 @@ class Pool:
         self.designs: list[Evaluation] = []
         self.tie = CONTINUOUS_TIE if system.hardware.chosen.any() else DISCRETE_TIE
         self.changes = 0
+        self.least_loss = math.inf
+        """Of all that were offered. Of designs that tie, the one that is kept may have a little more."""
 
     @property
     def best(self) -> Evaluation | None:
@@ -48,6 +50,7 @@ class Pool:
         """Takes a `design` if it meets the limits and is among the best."""
         if not design.feasible or design.loss > shifted(self.worst_loss, self.tie):
             return
+        self.least_loss = min(self.least_loss, design.loss)
         rival = self.with_counts(design.point.counts)
         if rival is not None and not self._better(design, rival):
             return

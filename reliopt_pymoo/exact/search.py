@@ -149,7 +149,7 @@ class _Search:
         stopped = self.stopped
         if stopped is None and self.clock.expired:
             stopped = f"the search was stopped by {self.clock.cause}"
-        return self.query.account.proof(self.pool.designs, stopped, self.query.nodes, self.spent)
+        return self.query.account.proof(self.pool, stopped, self.query.nodes, self.spent)
 
     def _progress(self) -> str:
         proof = self.proof()
