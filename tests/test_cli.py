@@ -363,3 +363,8 @@ def test_a_warning_of_the_run_reaches_standard_error_once(cli, tmp_path):
     ran = cli("solve", "parts.csv", "--minimize", "cost", "--limit", "reliability=0.999", "--json")
     (warning,) = ran.json["warnings"]
     assert ("max_units" in warning, ran.err) == (True, f"reliopt: warning: {warning}\n")
+
+
+def test_set_still_gives_a_released_formula_its_own_demand(cli, tmp_path):
+    (tmp_path / "old.toml").write_text('subsystem = [{ name = "a", reliability = 0.9, cost = "demand * n" }]')
+    assert cli("evaluate", "old.toml", "2", "--set", "demand=7", "--json").json["resources"] == {"cost": 14}

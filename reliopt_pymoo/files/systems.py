@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, recorded_warnings, shown, unknown
-from ..model.description import SYSTEM_KEYS, merged
-from ..model.subsystem import plain
+from ..model.description import SYSTEM_KEYS, formula_names, merged
+from ..model.subsystem import Subsystem, plain
 from ..model.system import System
 from .atomic import write_atomically
 from .catalogue import builtin_names, builtin_path
@@ -59,9 +59,19 @@ def read_system(source: Source, reading: Reading, changes: Mapping[str, Any]) ->
     path, sheet = _locate(source)
     with located(str(source)), recorded_warnings() as record:
         keys, parts = _keys(path, sheet, reading, plain(changes))
+        if "demand" in changes and _is_own_number("demand", keys):
+            keys["defaults"] = {**keys.get("defaults", {}), "demand": keys.pop("demand")}
         system = System.from_dict(keys)
     system.warnings = list(dict.fromkeys(record))
     return system, parts
+
+
+def _is_own_number(name: str, keys: Mapping[str, Any]) -> bool:
+    """In format 1, `--set` gives a default to any name that a formula uses."""
+    entries = keys.get("subsystem")
+    if keys.get("format", 1) != 1 or name not in keys or not isinstance(entries, list):
+        return False
+    return name in formula_names(keys, list(map(Subsystem.of, entries)))
 
 
 def _keys(

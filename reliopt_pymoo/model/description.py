@@ -100,9 +100,7 @@ def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: s
     if keys.get("format", 1) > 1 or not candidates:
         return set()
     summed = {*formulas, *aimed_names(keys)}
-    resources = {*STANDARD_RESOURCES, *summed}
-    rules = [*formulas.values(), *(x[name] for x in _levels(keys, subsystems) for name in resources.intersection(x))]
-    used = {name for rule in rules for name in _names_in(rule)}
+    used = formula_names(keys, subsystems)
     own = candidates & (summed | used) - ({AVAILABILITY.name} & summed)
     if own:
         warn(
@@ -110,6 +108,14 @@ def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: s
             "format 1. To give it the meaning that the manual describes, set format = 2; otherwise rename it."
         )
     return own
+
+
+def formula_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> set[str]:
+    """The names that the formulas and callables of a system use."""
+    formulas = as_table("resources", keys.get("resources", {}), '[resources] with cost = "price * n"')
+    resources = {*STANDARD_RESOURCES, *formulas, *aimed_names(keys)}
+    rules = [*formulas.values(), *(x[name] for x in _levels(keys, subsystems) for name in resources.intersection(x))]
+    return {name for rule in rules for name in _names_in(rule)}
 
 
 def _names_in(rule: object) -> list[str]:
