@@ -16,6 +16,7 @@ from pymoo.algorithms.soo.nonconvex.isres import ISRES
 from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from scale import series_document
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo.hybrids import HybridGA, HybridNSGA2
@@ -82,3 +83,26 @@ def pareto() -> None:
         rows.append([name, rough(mine), rough(stock), rough(mine / stock), *calls, *seconds])
     header = ["problem", "HybridNSGA2", "NSGA2", "ratio", "most calls", "repeated calls", "seconds", "NSGA2's"]
     show("Median IGD+ of 5 seeds, 25,000 evaluations", header, rows)
+
+
+def cost_of_units(n: int, r: float, alpha: float) -> float:
+    """The cost formula of the generated series, as a callable."""
+    return alpha * (-1000 / math.log(r)) ** 1.5 * (n + math.exp(n / 4))
+
+
+def long_series() -> None:
+    document = series_document(200, chosen=True)
+    optimum = reliopt.solve(reliopt.System.from_dict(document), "exact")
+    assert optimum.status == "optimal"
+    rows = []
+    for label, cost in (("a formula", document["resources"]["cost"]), ("a callable", cost_of_units)):
+        excesses, evaluations, began = [], [], time.process_time()
+        for seed in range(1, 6):
+            system = reliopt.System.from_dict(document | {"resources": document["resources"] | {"cost": cost}})
+            found = reliopt.solve(system, "hybrid", seed=seed)
+            excesses.append(math.log(found.reliability) / math.log(optimum.reliability) - 1)
+            evaluations.append(sum(stage.evaluations for stage in found.stages))
+        seconds = rough((time.process_time() - began) / len(excesses))
+        rows.append([label, f"{statistics.median(excesses):.3%}", f"{max(excesses):.3%}", max(evaluations), seconds])
+    header = ["the cost is", "median excess of hazard", "worst", "most evaluations", "seconds a run"]
+    show("`hybrid` on a series of 200 with chosen reliabilities, 5 seeds", header, rows)

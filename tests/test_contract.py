@@ -18,6 +18,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.repair import Repair
+from pymoo.core.termination import NoTermination
 from pymoo.core.variable import Choice, Integer, Real
 from pymoo.operators.crossover.dex import DEX
 from pymoo.operators.crossover.nox import NoCrossover
@@ -183,7 +184,7 @@ def test_named_variables_take_mixed_and_array_operators(stock):
     duplicates = MixedVariableDuplicateElimination()
     mixed = {"mating": MixedVariableMating(eliminate_duplicates=duplicates), "eliminate_duplicates": duplicates}
     options = mixed | {"sampling": MixedVariableSampling()} if stock else {"crossover": SBX(), "mutation": PM()}
-    assert minimize(Mixed(), hybrid(1, **options), seed=1).X == {"x": pytest.approx(1.5), "n": 3, "kind": "b"}
+    assert {"x": pytest.approx(1.5), "n": 3, "kind": "b"} == minimize(Mixed(), hybrid(1, **options), seed=1).X
     assert minimize(get_problem("mori-2"), hybrid(1, **options), seed=1).G.max() <= 0
 
 
@@ -213,7 +214,7 @@ def test_keywords_and_extra_outputs(objectives):
 @both
 def test_ask_and_tell_with_outside_evaluation_is_the_same_run(objectives):
     bowl, blank = Bowl(objectives), Problem(3, objectives, 1, xl=-2, xu=2)
-    algorithm = hybrid(objectives).setup(blank, seed=1)
+    algorithm = hybrid(objectives).setup(blank, seed=1, termination=("n_gen", 4))
     while algorithm.has_next():
         asked = algorithm.ask()
         values = bowl.values(asked.get("X"))
@@ -223,6 +224,16 @@ def test_ask_and_tell_with_outside_evaluation_is_the_same_run(objectives):
             algorithm = pickle.loads(pickle.dumps(algorithm))
     assert np.array_equal(algorithm.result().X, minimize(bowl, hybrid(objectives), seed=1).X)
     assert algorithm.evaluator.n_eval == len(bowl.points)
+
+
+@both
+def test_a_loop_that_counts_its_asks_gets_a_generation_from_each(objectives):
+    problem = Bowl(objectives)
+    algorithm = hybrid(objectives).setup(problem, seed=1, termination=NoTermination())
+    for _ in range(20):
+        algorithm.tell(algorithm.evaluator.eval(problem, algorithm.ask()))
+    assert (algorithm.n_gen, min(map(len, problem.batches))) == (21, 12)
+    assert algorithm.result().F.reshape(-1, objectives)[:, 0].min() == pytest.approx(0.5, abs=1e-4)
 
 
 @both

@@ -5,12 +5,13 @@ import os
 import resource
 import signal
 import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from conftest import RELIOPT, untimed
+from conftest import RELIOPT, ROOT, untimed
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, Subsystem, System
@@ -110,3 +111,60 @@ def test_a_changed_callable_is_another_system(tmp_path):
 def test_a_stored_result_is_refused_by_a_system_that_it_does_not_fit():
     with pytest.raises(InputError, match="not of this system"):
         reliopt.Result.from_dict(reliopt.load("mori-2", limits={"cost": 20}), reliopt.solve("mori-2").to_dict())
+
+
+SPAWNING = """
+import multiprocessing
+import reliopt_pymoo as reliopt
+
+multiprocessing.set_start_method("spawn", force=True)
+
+def cost(n):
+    return n
+
+def main():
+    system = reliopt.System([reliopt.Subsystem("a", reliability=0.9, cost=cost)])
+    try:
+        print([point.design["a"]["units"] for point in reliopt.sweep(system, "cost", [2, 3], "exact", jobs=2)])
+    except reliopt.InputError as error:
+        print(error)
+"""
+
+
+@pytest.mark.parametrize(
+    ("ending", "from_a_file", "printed"),
+    [
+        ('if __name__ == "__main__":\n    main()', True, "[2, 3]"),
+        ("main()", True, 'with its work under `if __name__ == "__main__":`'),
+        ("main()", False, "Put the callable in a module and import it"),  # as in a notebook
+    ],
+    ids=["guarded", "unguarded", "no file"],
+)
+def test_spawned_workers_work_or_name_the_cause(ending, from_a_file, printed, tmp_path):
+    (script := tmp_path / "script.py").write_text(SPAWNING + ending)
+    words = [script] if from_a_file else ["-c", script.read_text()]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run([sys.executable, *words], capture_output=True, text=True, timeout=100, env=environment)
+    assert printed in done.stdout
+
+
+def test_a_cluster_without_workers_says_that_it_waits(caplog):
+    from distributed import Client, LocalCluster
+
+    local = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=0, **local) as cluster, Client(cluster, set_as_default=False) as client:
+
+        def start_one_when_told(record):
+            cluster.scale(1)
+            return True
+
+        caplog.handler.addFilter(start_one_when_told)
+        assert len(reliopt.sweep("mori-3", "cost", [80], "exact", executor=client.get_executor())) == 1
+    assert "has no workers, so this run waits" in caplog.text
+
+
+@pytest.mark.parametrize("options", [{"method": "minlp"}, {"method": "hybrid", "refine": "minlp"}])
+def test_a_missing_solver_is_reported_before_any_run(options, tmp_path):
+    with pytest.raises(InputError, match="no solver named 'absent'"):
+        reliopt.sweep("mori-3", "cost", [80], solver="absent", checkpoint=tmp_path / "c.jsonl", **options)
+    assert not list(tmp_path.iterdir())

@@ -5,8 +5,10 @@ import math
 import time
 from typing import Any, NamedTuple
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
+from pymoo.core.termination import NoTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..checks.errors import InputError, check_keys
@@ -85,7 +87,8 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
         self.stages: list[Mark] = []
         self.evaluates_itself = False
         """False under ask and tell, where the refinement too must ask for each of its points."""
-        self._proposed: FloatArray
+        self._proposed: FloatArray | None = None
+        self._has_own_termination = "termination" in options
         self._generation_is_complete = self._closing = False
         self._concluded_at: int | None = None
         self._barren_batches = 0
@@ -115,6 +118,7 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
     def setup(self, problem: Any, *args: Any, **kwargs: Any) -> "ArrayAlgorithm":
         """As in pymoo. Its wrappers replace the hook `_setup`, so the work is done in `prepare`."""
         super().setup(problem, *args, **kwargs)
+        self._has_own_termination |= "termination" in kwargs
         self.prepare(problem)
         return self
 
@@ -122,45 +126,53 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
         """One generation, with the refinement's turn."""
         self.evaluates_itself = True
         hooked = any(getattr(type(self), name) is not getattr(ArrayAlgorithm, name) for name in _PYMOO_HOOKS)
-        if self.problem is None or hooked or self.needs_individuals:
+        if self.problem is None or hooked or self.needs_individuals or self.refiner.question is not None:
             super().next()
             return
         if not self.is_initialized:
             self._initialize()
-        if self.refiner.question is None:
-            before, x = self.evaluator.n_eval, self.affordable(self.propose())
-            scored = self.score(x) if len(x) else None
-            self._take(scored, self.evaluator.n_eval - before)
+        before, x = self.evaluator.n_eval, self.affordable(self.propose())
+        scored = self.score(x) if len(x) else None
+        self._take(scored, self.evaluator.n_eval - before)
         self.is_initialized = True
         self._post_advance()
         if self.termination.has_terminated():
             self.finalize()
 
     def ask(self) -> Population:
-        """The points to evaluate next: a generation's offspring, or a batch of the refinement's."""
+        """The points to evaluate next: a generation's offspring, a batch of the refinement's, or both."""
         self.evaluates_itself = False
         return super().ask()
 
+    @property
+    def _asks_are_generations(self) -> bool:
+        """A loop without a termination of its own counts its asks, so the refinement must not use them up."""
+        open_ended = not self._has_own_termination or isinstance(self.termination, NoTermination)
+        return open_ended and not self.evaluates_itself and not self._closing
+
     def _infill(self) -> Population:
-        x = self.refiner.question
-        if x is None:
-            x = self._proposed = self.affordable(self.propose())
-        return Population.new(X=self.space.outward(self.unknown(x)))
+        question = self.refiner.question
+        if question is None or self._asks_are_generations:
+            self._proposed = self.affordable(self.propose())
+        batches = [batch for batch in (self._proposed, question) if batch is not None]
+        return Population.new(X=self.space.outward(self.unknown(self.affordable(np.vstack(batches)))))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> bool:
         told = None if infills is None or not len(infills) else self.record(infills)
         self.count(len(told) if told else 0)
-        if self.refiner.question is None:
-            self._take(self._with_recalled(told), len(told) if told else 0)
+        if self.refiner.question is None or self._proposed is not None:
+            self._take(self._offspring_among(told), len(told) if told else 0)
+        self._proposed = None
         return True
 
-    def _with_recalled(self, told: Scored | None) -> Scored | None:
-        """What was `told`, and the candidates that were proposed but not asked for, because they were known."""
-        if self.ledger is None or not hasattr(self, "_proposed") or (told and len(told) >= len(self._proposed)):
+    def _offspring_among(self, told: Scored | None) -> Scored | None:
+        """What was `told`, less the refinement's points, plus the offspring that were known and not asked for."""
+        proposed = self._proposed
+        if self.ledger is None or proposed is None or len(self.unknown(proposed)):
+            return told  # it is not what was asked for
+        if told and self.refiner.question is None and len(told) >= len(proposed):
             return told
-        if not len(self.unknown(self._proposed)):
-            return self.score(self._proposed) if len(self._proposed) else told
-        return told
+        return self.score(proposed) if len(proposed) else None
 
     def _initialize_infill(self) -> Population:
         return self._infill()
@@ -192,7 +204,7 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
         if not self._generation_is_complete:
             return
         if not self._closing:
-            if not self.refiner.take_turn(self):
+            if not self.refiner.take_turn(self) and not self._asks_are_generations:
                 return
             self.opt = None
             self.termination.update(self)

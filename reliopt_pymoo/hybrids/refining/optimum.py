@@ -70,7 +70,9 @@ class OptimumRefinement(ValueRefinement):
         return True
 
     def summarise(self, algorithm: Any) -> None:
-        """Lets the refined points into the population."""
+        """Lets the refined points into the population. A job that waits for answers gives what it has so far."""
+        if self.job is not None and self.job.answers:
+            algorithm.remember(Scored.joined(self.job.answers))
         if self._waiting is not None and algorithm.interleaves:
             algorithm.accept(self._waiting)
         self._waiting = None

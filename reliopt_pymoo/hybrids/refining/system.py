@@ -132,6 +132,10 @@ class LocalSearch:
     def from_each(self, starts: Design, moves_counts: bool) -> None:
         """Polishes each of the `starts`. If it `moves_counts`, it descends from them, and then from random kicks."""
         descent = self.descent
+        if moves_counts and self._prices_suffice:
+            self._report(self._polish_fully(descent.reprice(descent.evaluate(starts[0])).point))
+            if descent.best.feasible:
+                return
         if self.algorithm.evaluations_left < math.inf and descent.continuous:
             # A polish is cheap and sure to gain, so it comes before the budget can run out.
             starts = Design.stack(descent.polish(starts[at]).point for at in range(len(starts)))
@@ -141,14 +145,16 @@ class LocalSearch:
         if moves_counts:
             self._kick(_PATIENCE_WITH_REALS if descent.continuous else _PATIENCE_WITHOUT)
 
+    @property
+    def _prices_suffice(self) -> bool:
+        """Whether it is a long series with chosen reliabilities, where single moves cost much and add little."""
+        hardware = self.descent.hardware
+        in_series = not (hardware.structure.diagrams or hardware.modules.items)
+        return in_series and self.descent.can_reprice and np.count_nonzero(hardware.chosen) > DENSE
+
     def _from_one(self, design: Design, by_prices: bool) -> Evaluation:
-        descent = self.descent
-        current = descent.polish(design)
-        if by_prices and descent.can_reprice:
-            current = descent.reprice(current)
-            if np.count_nonzero(descent.hardware.chosen) > DENSE:
-                current = self._polish_fully(current.point)
-        return descent.descend(current)
+        current = self.descent.polish(design)
+        return self.descent.descend(self.descent.reprice(current) if by_prices else current)
 
     def _polish_fully(self, design: Design) -> Evaluation:
         return self.descent.polish(design, MOST_GROUPS)
