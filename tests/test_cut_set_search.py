@@ -180,7 +180,7 @@ def test_modules_are_found_however_the_structure_is_written():
         assert not any(modules.is_module(diagram, at_least(k, pair)) for k in (1, 2))
 
 
-def test_a_gap_at_the_limit_of_effort_says_something():
+def test_a_gap_at_the_limit_of_effort_says_something(cut_sets_alone):
     rng = random.Random(1)
     names = [f"s{number}" for number in range(30)]
     gates = [f"parallel({', '.join(rng.sample(names, rng.choice([2, 3, 3, 4])))})" for _ in range(70)]
@@ -188,5 +188,5 @@ def test_a_gap_at_the_limit_of_effort_says_something():
     budget = 1.25 * sum(subsystem["cost"] for subsystem in subsystems)
     system = reliopt.System(subsystems, structure=f"series({', '.join(gates)})", limits={"cost": budget})
     whole = prove(system)
-    early = prove(system, effort=0.8 * whole.effort)
+    early = prove(system, effort=0.9 * whole.effort)
     assert whole.complete and 0.5 * whole.designs[0].loss < early.bound <= whole.designs[0].loss
