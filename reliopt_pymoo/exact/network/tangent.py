@@ -4,7 +4,8 @@ With `x = ln q` and `u = ln(1 - q)` taken as separate variables, the logarithm o
 log-sum-exp of linear terms. That is convex, and so is the hazard, so the tangent at any point bounds it from below.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -27,7 +28,8 @@ _LOWEST_LOG_PATH = -600
 
 _MOST_PATHS, _MOST_PATH_SLOTS = 600, 60  # of a diagram whose paths are listed
 _PATH_WORK = 25_000  # paths times nodes, up to which that list is the quicker way
-_DENSE_LEVEL = 10_000  # edges times nodes, up to which a matrix sums the edges into a level
+_VALUES_AT_ONCE, _FEWEST_AT_ONCE = 400_000, 4  # of nodes, and of points: so many stay in the processor's cache
+_DENSE_LEVEL = 200  # edges times nodes, up to which a matrix sums the edges into a level
 
 
 class Plane(NamedTuple):
@@ -96,16 +98,10 @@ def tangent_of(space: SearchSpace) -> Tangent:
 class _Factor:
     def __init__(self, diagram: Diagram) -> None:
         self.diagram, self.paths = diagram, _paths(diagram)
-        targets = np.concatenate([diagram.down, diagram.up])
-        order = np.argsort(targets, kind="stable")
-        first = np.searchsorted(targets[order], np.arange(diagram.size + 1))
-        self.incoming: list[tuple[IntArray, IntArray, FloatArray | None]] = []
-        """For each level: the edges that end there, where each node's begin, and a matrix that sums them if small."""
-        for _, nodes, _, _ in diagram.levels:
-            edges = order[first[nodes.start] : first[nodes.stop]]
-            small = len(edges) * (nodes.stop - nodes.start) <= _DENSE_LEVEL
-            matrix = (targets[edges] == np.arange(nodes.start, nodes.stop)[:, None]) * 1.0 if small else None
-            self.incoming.append((edges, first[nodes] - first[nodes.start], matrix))
+        self.children = [np.stack([down, up]) for _, _, down, up in diagram.levels]
+        self.incoming = [(edges, _adder(edges, starts, diagram.size)) for _, edges, starts in reversed(diagram.descent)]
+        """For each level: the edges that end there, and a matrix that sums them for each node."""
+        self._memory = np.empty(0)  # kept, since fresh pages of memory cost more than the arithmetic on them
 
     def tangent(self, x: FloatArray, u: FloatArray) -> tuple[FloatArray, ...]:
         """Of the log-failure: its value at `(x, u)`, its value at the origin, and its slopes by `x` and `u`."""
@@ -125,34 +121,52 @@ class _Factor:
             terms = np.exp(point @ self.paths.T)
             failure = terms.sum(axis=1)
             return failure, (terms @ self.paths) / (failure[:, None] + _TINY)
+        batches = math.ceil(len(point) / max(_FEWEST_AT_ONCE, _VALUES_AT_ONCE // self.diagram.size))
+        failures, shares = zip(*map(self._level_flows, np.array_split(point, batches)), strict=True)
+        return np.concatenate(failures), np.concatenate(shares)
+
+    def _level_flows(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         levels, size = self.diagram.levels, self.diagram.size
         chance = np.exp(point.T, order="C").reshape(2, len(levels), 1, len(point))
-        below, edges = np.empty((size, len(point))), np.empty((2, size, len(point)))
+        if len(self._memory) < 3 * size * len(point):
+            self._memory = np.empty(3 * size * len(point))
+        arrays = self._memory[: 3 * size * len(point)].reshape(3, size, len(point))
+        below, edges = arrays[0], arrays[1:]
         below[FAILS], below[WORKS] = 1, 0
-        for level, (_, nodes, down, up) in enumerate(levels):
-            np.multiply(below[down], chance[0, level], out=edges[0, nodes])
-            np.multiply(below[up], chance[1, level], out=edges[1, nodes])
-            np.add(edges[0, nodes], edges[1, nodes], out=below[nodes])
+        for level, (_, nodes, _, _) in enumerate(levels):
+            own = np.multiply(below.take(self.children[level], axis=0), chance[:, level], out=edges[:, nodes])
+            np.add(own[0], own[1], out=below[nodes])
         # On the way back down, each edge's sum over the paths below it gives way to its sum over the paths above.
         shares, flat = np.empty((2, len(levels), len(point))), edges.reshape(2 * size, -1)
         for level in reversed(range(len(levels))):
-            nodes, (incoming, starts, matrix) = levels[level][1], self.incoming[level]
+            nodes, (incoming, matrix) = levels[level][1], self.incoming[level]
             if not len(incoming):
                 above = np.ones((1, len(point)))
             else:
-                above = np.add.reduceat(flat[incoming], starts) if matrix is None else matrix @ flat[incoming]
+                above = matrix @ (flat.take(incoming, axis=0) if isinstance(matrix, np.ndarray) else flat)
             np.einsum("enp,np->ep", edges[:, nodes], above, out=shares[:, level])
             np.multiply(above, chance[:, level], out=edges[:, nodes])
-        return below[-1], (shares.reshape(2 * len(levels), -1) / (below[-1] + _TINY)).T
+        return below[-1].copy(), (shares.reshape(2 * len(levels), -1) / (below[-1] + _TINY)).T
+
+
+def _adder(edges: IntArray, starts: IntArray, size: int) -> Any:
+    """Sums runs of `edges`. A dense one takes just those, and a sparse one all the edges of a diagram of this `size`."""
+    if len(edges) * len(starts) <= _DENSE_LEVEL:
+        return np.repeat(np.eye(len(starts)), np.diff(starts, append=len(edges)), axis=1)
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(edges)), edges, np.append(starts, len(edges))), (len(starts), 2 * size))
 
 
 def _paths(diagram: Diagram) -> FloatArray | None:
     """The edges that each path to failure takes, if there are few. One matrix product then replaces a loop."""
+    size = len(diagram.variables)
+    if diagram.size > _MOST_PATHS or size > _MOST_PATH_SLOTS:
+        return None
     counts = [1, 0]
     for _, down, up in diagram.nodes:
         counts.append(counts[down] + counts[up])
-    size = len(diagram.variables)
-    if counts[-1] > _MOST_PATHS or size > _MOST_PATH_SLOTS:
+    if counts[-1] > _MOST_PATHS:
         return None
     level = {variable: position for position, variable in enumerate(diagram.variables.tolist())}
     taken = {FAILS: np.zeros((1, 2 * size)), WORKS: np.zeros((0, 2 * size))}
