@@ -1,8 +1,9 @@
-"""The bound of each node of a network, tightened by subgradient steps.
+"""The bound of each node of a network, tightened in a few steps.
 
 Each node has its own tangent point and prices. Every step gives a valid test, whatever they are: it drops the vertices
-that the test rules out, and proposes the vertices of least score as a design. Then it moves the tangent point towards
-those vertices, and raises the prices of the rows that they break.
+that the test rules out, and proposes the vertices of least score as a design. The rest of a step only prepares the
+next. The tangent point is a blend of vertices, which each slot moves towards its vertex of least score as far as its
+own curvature suggests. A Newton step then moves the prices to where the blend would meet the rows.
 """
 
 import numpy as np
@@ -18,13 +19,16 @@ from .tangent import tangent_of
 STEPS = 3
 """In one round. The vertices that are ruled out are removed after each round."""
 
-_LAG = 5  # step number k has the length 1 / (k + _LAG)
-_PRICE_RATE = 5.0
-_MOST_EXCESS = 0.4  # of a row over its cap, that counts in one step
+_DAMPING = 0.7  # since all slots move at once
+_LEAST_CURVATURE = 0.3  # times the price of a move, for a slot whose hazard is linear
+_LEAST_LENGTH = 0.1  # of the first step. That of step number k is k times less.
+_LEAST_RESPONSE = 0.05  # of a row to the logarithm of its price
+_MOST_PRICE_STEP = 0.5  # in that logarithm
 _LEAST_PRICE, _MOST_PRICE = 1e-4, 1e6
 _FARTHEST_X = 10  # a tangent point aims at most this far down in `ln q`
 _LOWEST_U = -5  # and no lower than this in `ln(1 - q)`
 _TINY = 1e-300
+
 
 
 class Bounder:
@@ -73,6 +77,8 @@ class Bounder:
         prices = nodes.prices[:, rows.capped]
         kept = np.ones(len(entries), dtype=bool)
 
+        if steps_done == 0:
+            self._move_into_range(nodes)
         for step in range(steps_done, steps_done + STEPS):
             # The test of `prices.py`, with the tangent plane in the place of the hazard.
             prices[:, anchor] = 1
@@ -90,20 +96,38 @@ class Bounder:
             kept &= self._with_cell_ends(reduced_cost <= slack.repeat(per_node), entries)
             nodes.slack = slack if step == 0 else np.minimum(nodes.slack, slack)
 
-            # The vertices of least score are a design, and their excess over each row is a subgradient.
+            # The vertices of least score are a design.
             picks = picks.reshape(shape)
-            x_picked, u_picked = x_scored[picks], u_scored[picks]
-            plane_hazard = plane.constant + (plane.w * x_picked + plane.v * u_picked).sum(axis=1)
-            excess = np.vstack([plane_hazard, use[:, picks].sum(axis=2)]).T @ rows.weights.T - rows.cap
-            self.proposals.append(entries[picks[(excess[:, on_resources] <= 0).all(axis=1)]])
-            length = 1 / (step + _LAG)
-            nodes.x += length * (np.maximum(x_picked, nodes.x - _FARTHEST_X) - nodes.x)
-            nodes.u += length * (np.maximum(u_picked, _LOWEST_U) - nodes.u)
-            prices = _moved(prices, excess, length)
+            x_picked, u_picked, use_picked = x_scored[picks], u_scored[picks], use[:, picks].transpose(1, 0, 2)
+            totals = use_picked.sum(axis=2) @ rows.weights[on_resources, 1:].T
+            self.proposals.append(entries[picks[(totals <= rows.cap[on_resources]).all(axis=1)]])
+            move_x = np.maximum(x_picked - nodes.x, -_FARTHEST_X)
+            move_u = np.maximum(u_picked, _LOWEST_U) - nodes.u
+            move_use = use_picked - nodes.use
+            spent = (on_quantities[:, None, 1:] @ move_use)[:, 0]
+            curvature = (w * move_x**2 + _LEAST_CURVATURE * np.abs(spent)) / _DAMPING + _TINY
+            gain = -(w * move_x + v * move_u + spent)
+            length = np.maximum(np.minimum(gain, curvature) / curvature, _LEAST_LENGTH / (1 + step))
+            nodes.x += length * move_x
+            nodes.u += length * move_u
+            nodes.use += length[:, None] * move_use
+            plane_hazard = plane.constant + (plane.w * nodes.x + plane.v * nodes.u).sum(axis=1)
+            excess = np.column_stack([plane_hazard, nodes.use.sum(axis=2)]) @ rows.weights.T - rows.cap
+            prices = _moved(prices, excess, rows.weights[:, 1:] @ move_use, curvature, anchor)
 
         nodes.prices[:, rows.capped] = prices
         nodes.weight = w + np.abs(v) * np.where(self.space.in_series, np.exp(nodes.x), 1)
         return nodes.keep(kept)
+
+    def _move_into_range(self, nodes: Nodes) -> None:
+        """Where a slot's tangent point lies outside its vertices, puts it on the nearest end."""
+        first, last = nodes.ends()
+        points, above = self.points, nodes.x > self.points.x[last]
+        node, slot = np.nonzero(above | (nodes.x < points.x[first]))
+        end = np.where(above, last, first)[node, slot]
+        nodes.x[node, slot] = np.maximum(points.x[end], nodes.x[node, slot] - _FARTHEST_X)
+        nodes.u[node, slot] = np.maximum(points.u[end], _LOWEST_U)
+        nodes.use[node, :, slot] = points.use[:, end].T
 
     def _with_cell_ends(self, passed: BoolArray, entries: IntArray) -> BoolArray:
         if self.space.discrete:
@@ -112,6 +136,15 @@ class Bounder:
         return with_cell_ends(passed, self.points.linked[entries] & next_is_here)
 
 
-def _moved(prices: FloatArray, excess: FloatArray, length: float) -> FloatArray:
-    factor = np.exp(_PRICE_RATE * length * np.clip(excess, -_MOST_EXCESS, _MOST_EXCESS))
-    return np.clip(prices * factor, _LEAST_PRICE, _MOST_PRICE)
+def _moved(prices: FloatArray, excess: FloatArray, moves: FloatArray, curvature: FloatArray, anchor: int) -> FloatArray:
+    """The `prices[node, row]` after a Newton step on their logarithms, against the `excess` of each row.
+
+    A slot adds `moves[node, row, slot]` to the rows with a whole step, and gives way to prices by 1 / `curvature`.
+    """
+    priced_moves, priced_excess = moves * prices[:, :, None], excess * prices
+    priced_moves[:, anchor] = priced_excess[:, anchor] = 0
+    response = (priced_moves / curvature[:, None]) @ priced_moves.transpose(0, 2, 1)
+    rows = np.arange(prices.shape[1])
+    response[:, rows, rows] = response[:, rows, rows] * (1 + _LEAST_RESPONSE) + _LEAST_RESPONSE * prices
+    step = np.nan_to_num(np.linalg.solve(response, priced_excess[:, :, None])[:, :, 0])
+    return np.clip(prices * np.exp(np.clip(step, -_MOST_PRICE_STEP, _MOST_PRICE_STEP)), _LEAST_PRICE, _MOST_PRICE)

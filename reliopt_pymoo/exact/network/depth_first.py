@@ -6,10 +6,11 @@ has been dealt with when the stack is empty.
 
 import math
 from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 
-from ...numeric.arrays import FloatArray, starts_of
+from ...numeric.arrays import FloatArray, IntArray, starts_of
 from ...numeric.probability import hazard
 from ..account import Piece
 from ..continuous import Box, Leaf, Polish, vertices
@@ -84,14 +85,12 @@ class TangentSearch:
     def _root(self) -> Generator[float, None, Nodes]:
         """The root, on a grid that is drawn again for as long as the ranges of the reliabilities keep shrinking."""
         space = self.space
-        q = np.full((1, len(space.slots)), _FIRST_Q)
-        prices = np.ones((1, len(space.granules) + 1))
-        root = Nodes(space.starts, space.sizes[None], np.log(q), -hazard(q), prices, np.full(1, np.inf), q)
+        root = None
         self.cutoff_of_grid = self.query.cutoff
         while True:
             self._draw_grid()
-            root.entries = np.arange(len(self.points.r))
-            root.sizes = np.bincount(space.slot[self.points.option])[None]
+            entries, sizes = np.arange(len(self.points.r)), np.bincount(space.slot[self.points.option])[None]
+            root = self._first_node(entries, sizes) if root is None else replace(root, entries=entries, sizes=sizes)
             root = yield from self._bound(root, 1 if self._rows.hazard_cap == math.inf else _ROOT_ROUNDS)
             root = self.bounder.within_resources(root, self._rows)
             if space.discrete or not len(root):
@@ -100,6 +99,14 @@ class TangentSearch:
             self.cutoff_of_grid = self.query.cutoff
             if not self.box.shrunk_to(_REDRAW_SHARE, before):
                 return root
+
+    def _first_node(self, entries: IntArray, sizes: IntArray) -> Nodes:
+        """Its tangent point is at the vertices nearest to `_FIRST_Q`."""
+        points = self.points
+        nearest = first_minima(np.abs(points.x - math.log(_FIRST_Q)), starts_of(sizes[0]), sizes[0])[0]
+        q = np.clip(np.exp(points.x[nearest]), _FIRST_Q**2, 1 - _FIRST_Q)[None]
+        prices = np.ones((1, len(points.use) + 2))
+        return Nodes(entries, sizes, np.log(q), -hazard(q), points.use[None, :, nearest], prices, np.full(1, np.inf), q)
 
     def _draw_grid(self) -> None:
         self.points = vertices(self.space, self.box, _CELLS)

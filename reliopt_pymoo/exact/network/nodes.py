@@ -15,6 +15,7 @@ class Nodes:
     sizes: IntArray  # [node, slot]
     x: FloatArray  # [node, slot]: the tangent point
     u: FloatArray
+    use: FloatArray  # [node, quantity - 1, slot]: what the blend of vertices at that point uses
     prices: FloatArray  # [node, quantity + 1]: on the cap of each quantity, then on a weighted sum
     slack: FloatArray  # the least so far: nearer zero, a node is nearer being ruled out
     weight: FloatArray  # [node, slot]: how much the bound moves with a slot's `x`
@@ -44,7 +45,7 @@ class Nodes:
 
     @property
     def _per_node(self) -> tuple[np.ndarray, ...]:
-        return self.sizes, self.x, self.u, self.prices, self.slack, self.weight
+        return self.sizes, self.x, self.u, self.use, self.prices, self.slack, self.weight
 
     def ends(self) -> tuple[IntArray, IntArray]:
         """The first and last vertex of each slot of each node."""
