@@ -9,7 +9,6 @@ from .nodes import Nodes
 _WIDEST_CURVE = 3  # in `ln q`: no more of an option's range than this counts for its position
 _LEAST_STEP = 1e-6  # between the positions of two options, so that a split can separate any two
 _LEAST_SHARE = 0.02
-_AT_TANGENT = 1.0
 _LEAST_RANGE = 1e-9
 _LEAST_WEIGHT = 1e-9
 _TINY = 1e-300
@@ -19,7 +18,7 @@ class Brancher:
     """Branches nodes whose entries are among the `points` of a `space`."""
 
     def __init__(self, space: SearchSpace, points: Vertices) -> None:
-        self.x = points.x
+        self.x, self.discrete = points.x, space.discrete
         # Each option has a position near the middle of its `ln q`, and positions rise strictly within a slot.
         last_x = np.zeros(len(space.q))
         last_x[points.option] = points.x
@@ -41,6 +40,6 @@ class Brancher:
 
         each = np.arange(len(nodes))
         middle = np.full(low.shape, np.nan)  # no comparison holds with NaN, so both children keep the other slots whole
-        middle[each, slot] = (low + (_AT_TANGENT * share + (1 - _AT_TANGENT) / 2) * distance)[each, slot]
+        middle[each, slot] = (low + (share if self.discrete else 0.5) * distance)[each, slot]
         position, cut = self.position[nodes.entries], middle.repeat(nodes.sizes.ravel())
         return nodes.keep(~(position > cut)).join(nodes.keep(~(position <= cut)))

@@ -4,6 +4,7 @@ The nodes on the stack hold every design of the piece that may still be within t
 has been dealt with when the stack is empty.
 """
 
+import functools
 import math
 from collections.abc import Generator
 from dataclasses import replace
@@ -18,20 +19,21 @@ from ..options import SearchSpace
 from ..pool import shifted
 from ..prices import first_minima
 from ..query import Query, Steps
-from ..rows import Rows, Window
+from ..rows import Rows, Window, rows_for
 from .bounding import STEPS, Bounder
 from .branching import Brancher
 from .nodes import Nodes
 from .swaps import Swaps
+from .trials import try_shifted
 
-_ROOT_ROUNDS, _ROUNDS = 3, 2  # of subgradient steps
+_TRIAL_ROUNDS, _ROOT_ROUNDS, _ROUNDS = 4, 2, 2  # of steps
 _FIRST_Q = 0.05  # the first tangent point
 
 # Batches. Small ones at first reach the leaves, and so a good design, sooner.
 _MOST_ENTRIES = 30_000
 _MOST_NODE_VALUES = 2_000_000  # nodes of the search times nodes of a diagram
-_FIRST_BATCH, _VISITS_PER_GROWTH = 48, 8
-_FEW_NODES, _FEW_ENTRIES = 12, 3_000  # fewer children than this are branched again before they are bounded
+_FIRST_BATCH, _VISITS_PER_GROWTH = 128, 8
+_FEW_NODES, _FEW_ENTRIES = 40, 6_000  # fewer children than this are branched again before they are bounded
 
 # Local search.
 _FIRST_SWAPS, _SWAPS_GROWTH = 300, 1.5  # nodes visited
@@ -41,10 +43,13 @@ _SWAP_STARTS = 8  # from the best third of the proposals
 _CELLS = 24
 _REDRAW_SHARE = 0.6  # the root's grid is drawn again once the ranges have shrunk to this
 _RESTART_DROP = 0.5  # of the cutoff: after it, a new start on a finer grid is the shorter way
-_ROUGH = 1e-3  # the tolerance of SLSQP on a proposal
 _FEW_LEAVES = 3
+_LONGEST_WAIT = 4  # batches
+_EARLY = 600  # nodes visited. Until then a new grid, or SLSQP on a proposal, takes longer than it saves.
+_TRIAL_HAZARD = 0.5
 
-_STEP_EFFORT, _LEVEL_EFFORT, _NODE_VALUES_PER_EFFORT, _ENTRIES_PER_EFFORT = 100, 8, 50, 30
+
+_STEP_EFFORT, _LEVEL_EFFORT, _NODE_VALUES_PER_EFFORT, _ENTRIES_PER_EFFORT = 120, 10, 170, 25
 
 
 class TangentSearch:
@@ -61,10 +66,12 @@ class TangentSearch:
 
     def run(self) -> Steps:
         """Deals with the whole piece."""
-        stack = [(yield from self._root())]
+        stack = self._children((yield from self._root()), min(_FIRST_BATCH, self.largest_batch))
+        leaves: list[Nodes] = []  # they wait, so that the most promising of many is settled first
         while stack:
-            if not self.space.discrete and self.query.cutoff < shifted(self.cutoff_of_grid, -_RESTART_DROP):
-                stack = [(yield from self._root())]
+            if self._should_restart():
+                stack, leaves = self._children((yield from self._root()), min(_FIRST_BATCH, self.largest_batch)), []
+                continue
             batch = min(self.largest_batch, _FIRST_BATCH + self.visited // _VISITS_PER_GROWTH)
             nodes = _pop_batch(stack, batch)
             self.query.nodes += len(nodes)
@@ -73,10 +80,17 @@ class TangentSearch:
             first, last = nodes.ends()
             is_leaf = (self.points.option[first] == self.points.option[last]).all(axis=1)
             if is_leaf.any():
-                yield from self._settle(nodes.take(np.flatnonzero(is_leaf)))
+                leaves.append(nodes.take(np.flatnonzero(is_leaf)))
                 nodes = nodes.take(np.flatnonzero(~is_leaf))
-            if len(nodes):
-                stack += self._children(nodes, batch)
+            stack += self._children(nodes, batch)
+            if leaves and (self.space.discrete or not stack or len(leaves) > _LONGEST_WAIT):
+                yield from self._settle(functools.reduce(Nodes.join, leaves))
+                leaves = []
+
+    def _should_restart(self) -> bool:
+        if self.space.discrete or self.visited < _EARLY:
+            return False
+        return self.query.cutoff < shifted(self.cutoff_of_grid, -_RESTART_DROP)
 
     @property
     def _rows(self) -> Rows:
@@ -91,6 +105,8 @@ class TangentSearch:
             self._draw_grid()
             entries, sizes = np.arange(len(self.points.r)), np.bincount(space.slot[self.points.option])[None]
             root = self._first_node(entries, sizes) if root is None else replace(root, entries=entries, sizes=sizes)
+            if self.query.cutoff == math.inf and self.query.system.goal.kind == "maximize":
+                yield from self._find_first_design(root)
             root = yield from self._bound(root, 1 if self._rows.hazard_cap == math.inf else _ROOT_ROUNDS)
             root = self.bounder.within_resources(root, self._rows)
             if space.discrete or not len(root):
@@ -103,10 +119,18 @@ class TangentSearch:
     def _first_node(self, entries: IntArray, sizes: IntArray) -> Nodes:
         """Its tangent point is at the vertices nearest to `_FIRST_Q`."""
         points = self.points
-        nearest = first_minima(np.abs(points.x - math.log(_FIRST_Q)), starts_of(sizes[0]), sizes[0])[0]
+        distance = np.abs(points.x[entries] - math.log(_FIRST_Q))
+        nearest = entries[first_minima(distance, starts_of(sizes[0]), sizes[0])[0]]
         q = np.clip(np.exp(points.x[nearest]), _FIRST_Q**2, 1 - _FIRST_Q)[None]
         prices = np.ones((1, len(points.use) + 2))
         return Nodes(entries, sizes, np.log(q), -hazard(q), points.use[None, :, nearest], prices, np.full(1, np.inf), q)
+
+    def _find_first_design(self, root: Nodes) -> Steps:
+        """With no cutoff there is no row to steer by. One is made up, and all that it rules out is forgotten."""
+        rows = rows_for(self.query.system, _TRIAL_HAZARD, self.window, self.space)
+        self.bounder.tighten(root, rows, _TRIAL_ROUNDS)
+        yield self._effort(root, _TRIAL_ROUNDS)
+        yield from self._try_proposals()
 
     def _draw_grid(self) -> None:
         self.points = vertices(self.space, self.box, _CELLS)
@@ -116,19 +140,24 @@ class TangentSearch:
         self.swaps = Swaps(self.query.system, self.space.structure, slot, q, self.points.use.T)
 
     def _bound(self, nodes: Nodes, rounds: int) -> Generator[float, None, Nodes]:
+        left = self.bounder.tighten(nodes, self._rows, rounds)
+        yield self._effort(nodes, rounds)
+        yield from self._try_proposals()
+        return left
+
+    def _effort(self, nodes: Nodes, rounds: int) -> float:
         step_effort = _STEP_EFFORT + len(nodes.entries) / _ENTRIES_PER_EFFORT
         for diagram in self.space.structure.diagrams:
             step_effort += _STEP_EFFORT + _LEVEL_EFFORT * len(diagram.levels)
             step_effort += len(nodes) * diagram.size / _NODE_VALUES_PER_EFFORT
-        nodes = self.bounder.tighten(nodes, self._rows, rounds)
-        yield rounds * STEPS * step_effort
-        yield from self._try_proposals()
-        return nodes
+        return rounds * STEPS * step_effort
 
     def _children(self, nodes: Nodes, batch: int) -> list[Nodes]:
         """In batches. Those with the most slack, which are the likeliest to hold a good design, come last."""
+        if not len(nodes):
+            return []
         nodes = self.brancher.halves(nodes)
-        while len(nodes) < _FEW_NODES and len(nodes.entries) < _FEW_ENTRIES:
+        while len(nodes) < min(_FEW_NODES, batch) and len(nodes.entries) < _FEW_ENTRIES:
             more = self.brancher.halves(nodes)
             if len(more) <= len(nodes):
                 break
@@ -155,13 +184,23 @@ class TangentSearch:
         if self.space.discrete:
             self.query.offer(self.space, points.option[proposed])
             return
-        for best in proposed[self.query.wanted(self.swaps.quantities(proposed))[:1]]:
-            picks = points.option[best]
-            if picks.tobytes() not in self.polished:
-                leaf = Leaf(self.query, self.space, picks)
-                r, effort = leaf.polish(Box.whole(self.space)[picks], points.r[best], _ROUGH)
-                self.polished[picks.tobytes()] = r
-                yield effort
+        if self.visited >= _EARLY:
+            for number in self.query.wanted(self.swaps.quantities(proposed))[:1]:
+                yield from self._polish(proposed[number])
+        elif len(proposed):
+            proposed = proposed[self._by_promise(proposed)]
+            yield try_shifted(self.query, self.space, points.option[proposed], points.r[proposed])
+
+    def _by_promise(self, proposed: IntArray) -> IntArray:
+        """From worst to best."""
+        return self.query.system.order(self.swaps.quantities(proposed))[::-1]
+
+    def _polish(self, proposal: IntArray) -> Steps:
+        picks = self.points.option[proposal]
+        if picks.tobytes() not in self.polished:
+            leaf = Leaf(self.query, self.space, picks)
+            self.polished[picks.tobytes()], effort = leaf.polish(Box.whole(self.space)[picks], self.points.r[proposal])
+            yield effort
 
     def _settle(self, leaves: Nodes) -> Steps:
         """Deals with nodes that have one option left in each slot."""
@@ -175,7 +214,10 @@ class TangentSearch:
             node, leaves = leaves.take(order[:1]), leaves.take(order[1:])
             box = points.box(node.entries)
             known = self.polished.get(box.options.tobytes())
-            r, polish = (self._at_tangent(node), Polish.IF_NOT_RULED_OUT) if known is None else (known, Polish.FIRST)
+            if known is not None and box.holds(known):
+                r, polish = known, Polish.NEVER
+            else:
+                r, polish = self._at_tangent(node), Polish.IF_NOT_RULED_OUT
             changes = self.query.pool.changes
             yield from Leaf(self.query, self.space, box.options).settle(self.piece, box, r, self.window, polish)
             if self.query.pool.changes > changes:
