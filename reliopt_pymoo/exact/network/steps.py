@@ -22,9 +22,8 @@ _MOST_EXCESS = 0.4  # of a row over its cap, that counts in one step
 
 # Newton steps.
 _DAMPING = 0.7  # since all slots move at once
-_LEAST_CURVATURE = 0.3  # times the price of a move, for a slot whose hazard is linear
-_LEAST_LENGTH = 0.1  # of the first step. That of step number k is k times less.
-_LEAST_RESPONSE = 0.05  # of a row to the logarithm of its price
+_LEAST_CURVATURE = 0.15  # times the price of a move, for a slot whose hazard is linear
+_LEAST_RESPONSE = 0.1  # of a row to the logarithm of its price
 _MOST_PRICE_STEP = 0.5  # in that logarithm
 
 
@@ -67,7 +66,7 @@ def newton_step(nodes: Nodes, rows: Rows, test: Test, anchor: int) -> FloatArray
     spent = (on_quantities[:, None, 1:] @ move_use)[:, 0]
     gain = -(w * move_x + v * move_u + spent)
     curvature = (w * move_x**2 + _LEAST_CURVATURE * np.abs(spent)) / _DAMPING + _TINY
-    length = np.maximum(np.clip(gain, 0, curvature) / curvature, _LEAST_LENGTH / (1 + test.step))
+    length = np.clip(gain, 0, curvature) / curvature
     nodes.x += length * move_x
     nodes.u += length * move_u
     nodes.use += length[:, None] * move_use

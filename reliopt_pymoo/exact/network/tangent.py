@@ -150,7 +150,7 @@ class _Factor:
 
 
 def _adder(edges: IntArray, starts: IntArray, size: int) -> Any:
-    """Sums runs of `edges`. A dense one takes just those, and a sparse one all the edges of a diagram of this `size`."""
+    """Sums runs of `edges`. A dense one takes just those, a sparse one all the edges of a diagram of this `size`."""
     if len(edges) * len(starts) <= _DENSE_LEVEL:
         return np.repeat(np.eye(len(starts)), np.diff(starts, append=len(edges)), axis=1)
     from scipy.sparse import csr_array
