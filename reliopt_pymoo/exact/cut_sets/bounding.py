@@ -19,6 +19,7 @@ LEAST_SHARE = 1e-6
 """Of an option in a blend. Less is rounding."""
 
 _BISECTIONS = 9
+_CLOSE = 0.5  # a slack
 _NODE_EFFORT, _PIVOT_EFFORT, _SIZE_PER_EFFORT, _TERM_EFFORT, _MONOMIAL_EFFORT = 3_500, 12, 130, 0.9, 0.8
 
 
@@ -42,7 +43,7 @@ class Relaxation:
     def blend(self) -> Blend:
         """The best blend, as a guess for the children."""
         entries = np.flatnonzero(self.shares > LEAST_SHARE)
-        return Blend(self.domain.options[entries], self.shares[entries])
+        return Blend(self.domain.options[entries], self.shares[entries], self.slack < _CLOSE)
 
     @property
     def passing(self) -> BoolArray:
@@ -63,7 +64,7 @@ def relax(terms: Terms, domain: Domain, guess: Blend, rows: Rows, scale: float, 
     """The best plane and prices that the `programme` finds for a `domain`, and their test against the `rows`."""
     shares = domain.shares(guess)
     shares /= domain.total(shares)[domain.slot]
-    hinges = hinges_of(terms, domain, shares, scale)
+    hinges = hinges_of(terms, domain, shares, scale, guess.is_close)
     unit = np.where(rows.weights[:, 0] > 0, rows.weights[:, 0] * scale, 1.0)
     weights, cap = rows.weights / unit[:, None], rows.cap / unit
     use = weights[:, 1:] @ domain.space.use[domain.options].T

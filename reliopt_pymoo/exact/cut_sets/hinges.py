@@ -99,8 +99,12 @@ class Hinges:
         return constant - LONG_SUM_ROUNDING * (self.constant + slopes.sum()), self.linear + self.cells.y @ slopes
 
 
-def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float) -> Hinges:
-    """The hinges under the `terms` over a `domain`, in units of `scale`. The `shares` of its entries are a guess."""
+def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, trusted: bool = True) -> Hinges:
+    """The hinges under the `terms` over a `domain`, in units of `scale`.
+
+    The `shares` of its entries are a guess. Its discounts are used only if it is `trusted`, since far from the guess
+    they lose more than they gain.
+    """
     slots, high = len(domain.starts), domain.high
     guess = np.clip(domain.total(shares * domain.q), domain.low, high)
     cells = Cells(domain, guess)
@@ -117,7 +121,7 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float) ->
 
     is_constant = members[:, 0] == cells.blank
     value = share * guessed[group]
-    present = (shortfall < _MOST_SHORTFALL) & ((value < _LARGEST_PRESENT) | is_constant)
+    present = (shortfall < _MOST_SHORTFALL) & ((value < _LARGEST_PRESENT) | is_constant) & trusted
     trust = present * min(1.0, _ALL_PRESENT / max(value @ present, _ALL_PRESENT))
     coefficients = share * (least[group] + trust * (guessed - least)[group])
     trusted_share, constant_share = (sums_by(group, share * x, len(distinct)) for x in (trust, trust * is_constant))

@@ -15,6 +15,7 @@ class Blend(NamedTuple):
 
     options: IntArray
     shares: FloatArray
+    is_close: bool = False  # whether the best designs are likely to be near it
 
 
 @dataclass(frozen=True)

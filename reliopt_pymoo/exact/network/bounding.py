@@ -18,6 +18,7 @@ from .tangent import tangent_of
 STEPS = 3
 """In one round. The vertices that are ruled out are removed after each round."""
 
+_FEW_NODES = 150  # in a larger batch, only the last step of a round proposes designs
 _TINY = 1e-300
 
 
@@ -94,8 +95,9 @@ class Bounder:
             # The vertices of least score are a design.
             picks = picks.reshape(shape)
             test = Test(step, plane, prices, x_scored[picks], u_scored[picks], use[:, picks].transpose(1, 0, 2))
-            totals = test.use.sum(axis=2) @ rows.weights[by_counts, 1:].T
-            self.proposals.append(entries[picks[(totals <= rows.cap[by_counts]).all(axis=1)]])
+            if len(nodes) <= _FEW_NODES or step == steps_done + STEPS - 1:
+                totals = test.use.sum(axis=2) @ rows.weights[by_counts, 1:].T
+                self.proposals.append(entries[picks[(totals <= rows.cap[by_counts]).all(axis=1)]])
             prices = self.move(nodes, rows, test, anchor)
 
         nodes.prices[:, rows.capped] = prices

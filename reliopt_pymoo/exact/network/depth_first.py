@@ -27,6 +27,7 @@ from .swaps import Swaps
 from .trials import try_shifted
 
 _TRIAL_ROUNDS, _ROOT_ROUNDS, _ROUNDS = 4, 2, 2  # of steps
+_LONG_SEARCH = 2_000  # nodes visited, after which each gets one round more
 _FIRST_Q = 0.05  # the first tangent point
 
 # Batches. Small ones at first reach the leaves, and so a good design, sooner.
@@ -76,7 +77,7 @@ class TangentSearch:
             nodes = _pop_batch(stack, batch)
             self.query.nodes += len(nodes)
             self.visited += len(nodes)
-            nodes = yield from self._bound(nodes, _ROUNDS)
+            nodes = yield from self._bound(nodes, _ROUNDS + (self.visited > _LONG_SEARCH))
             first, last = nodes.ends()
             is_leaf = (self.points.option[first] == self.points.option[last]).all(axis=1)
             if is_leaf.any():

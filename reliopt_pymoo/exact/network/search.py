@@ -20,8 +20,9 @@ TANGENTS, CUT_SETS = True, True
 _FIRST_EFFORT = 1.5e5  # on the tangents alone
 _LARGE = 1_500  # nodes: on such a diagram the tangents are slow, and seldom close
 _LEAST_COVERED = 0.5  # of the hazard of a good design, that the terms of the cut sets must account for
-_LEAST_SHARE = 0.04
-_GAP_POWER = 2
+_LEAST_SHARE = 0.03
+_HOPELESS = 0.9  # a slack of the cut sets
+_GAP_POWER = 0.3
 
 
 class NetworkSearch:
@@ -59,7 +60,7 @@ class NetworkSearch:
         for effort in search.run(start):
             yield effort
             # The nearer the cut sets are to closing their gap, the more of the effort they get.
-            share = 1.0 if self.is_large else max(1 - search.least_slack, 0) ** _GAP_POWER
+            share = 1.0 if self.is_large else max(1 - search.least_slack / _HOPELESS, 0) ** _GAP_POWER
             share = min(max(share, _LEAST_SHARE), 1 - _LEAST_SHARE)
             owed += TANGENTS * effort * (1 - share) / share
             while owed > 0:
