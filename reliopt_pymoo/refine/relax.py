@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..checks.errors import InputError
+from ..checks.errors import InputError, listed, warn
 from ..model.hardware import Design
 from ..model.objectives import log_hazard
 from ..model.system import System
@@ -70,11 +70,18 @@ class Relaxation:
         That is so in a mix of which several units must work, in a flow, for a backup and its main, and under a rule.
         """
         hardware = self.system.hardware
-        whole = hardware.mixing & ~hardware.any_one_suffices | (hardware.flow is not None)
+        whole = np.full(len(hardware.blocks), hardware.flow is not None)
         whole[tied_blocks(hardware)] = True
         for pair in hardware.backups:
             whole[[pair.main, pair.backup]] = True
-        return whole[hardware.block_of]
+        if whole.any():
+            names = listed([hardware.blocks[block].name for block in np.flatnonzero(whole)])
+            warn(
+                f"the counts of {names} stay as they start: a demand at the top, a rule or a backup has no meaning for "
+                "a count that is a real number. The methods auto and hybrid, without relax, choose them."
+            )
+        voting = hardware.mixing & ~hardware.any_one_suffices
+        return (whole | voting)[hardware.block_of]
 
     def designs(self, x: FloatArray) -> Design:
         """The designs of a batch of points `x`."""
