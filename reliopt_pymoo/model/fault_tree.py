@@ -3,15 +3,17 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..checks import size_limits
 from ..checks.errors import InputError, as_positive, located, shown, unknown, warn
 from ..redundancy.life import FORM_OF_KEY
 from ..structure.expressions import quoted
 from ..structure.layout import LAYOUT_KEYS
-from ..structure.open_psa import BasicEvent, FaultTree, read_fault_tree
 from .subsystem import Subsystem
+
+if TYPE_CHECKING:
+    from ..structure.open_psa import BasicEvent, FaultTree
 
 IMPORT_KEYS = ("fault_tree", "top_gate", "graph")
 """The keys that `with_imports` replaces by plain ones."""
@@ -36,6 +38,8 @@ def with_fault_tree(subsystems: Entries, keys: Mapping[str, Any]) -> Description
 
     The given `subsystems` add their keys to the events of the same name, and come first.
     """
+    from ..structure.open_psa import read_fault_tree
+
     rest = dict(keys)
     path, top_gate = rest.pop("fault_tree"), rest.pop("top_gate", None)
     for key in (*LAYOUT_KEYS, "terminals", "subdiagrams"):
@@ -116,7 +120,7 @@ def _described(entries: Any) -> list[Subsystem]:
     return list(subsystems.values())
 
 
-def _merged(given: list[Subsystem], tree: FaultTree, file: str) -> list[Subsystem]:
+def _merged(given: list[Subsystem], tree: "FaultTree", file: str) -> list[Subsystem]:
     merged, left_out, overridden = [], [], []
     for subsystem in given:
         place = subsystem.origin or f"subsystem {subsystem.name!r}"
@@ -146,7 +150,7 @@ def _merged(given: list[Subsystem], tree: FaultTree, file: str) -> list[Subsyste
     return merged
 
 
-def _keys_of(event: BasicEvent) -> dict[str, Any]:
+def _keys_of(event: "BasicEvent") -> dict[str, Any]:
     if event.chance is None:
         return {}
     if event.chance.rate is not None:

@@ -1,4 +1,4 @@
-"""From gates, edges or links to the structure that solvers evaluate."""
+"""From gates, edges or links to the structure that solvers evaluate. Most systems need neither builder nor sweeps."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -6,13 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..checks import size_limits
-from .builder import diagram_of_module, with_shocks
 from .circuit import Circuit
 from .diagram import Diagram, at_least, too_large
 from .factors import Structure, expanded, factorise, in_series
 from .gates import Gate, Item, walk
 from .links import Links
-from .sweeps import SINK, SOURCE, diagram_of_edges, diagram_of_links
 
 Shocks = Mapping[int, Sequence[int]]
 """For a variable, the others whose failure fails it too."""
@@ -50,18 +48,30 @@ def compile_gates(top: Gate, index: Mapping[str, int], shocks: Shocks) -> Struct
 
 def compile_edges(edges: Sequence[tuple[str, str]], index: Mapping[str, int], shocks: Shocks) -> Structure:
     """The structure of a block diagram whose `edges` lead from `in` to `out`."""
+    from .sweeps import SINK, SOURCE, diagram_of_edges
+
     vertex = {**index, "in": SOURCE, "out": SINK}
     diagram = diagram_of_edges([(vertex[tail], vertex[head]) for tail, head in edges])
-    return factorise(with_shocks(diagram, shocks) if shocks else diagram)
+    return _with_shocks(diagram, shocks)
 
 
 def compile_links(network: Links, index: Mapping[str, int], shocks: Shocks) -> Structure:
     """The structure of a `network`. It does not depend on the order in which the links were written."""
+    from .sweeps import diagram_of_links
+
     site = {name: number for number, name in enumerate(sorted(network.sites))}
     links = {index[name]: (site[first], site[second]) for name, (first, second) in sorted(network.ends.items())}
     site_variables = {site[name]: index[name] for name in network.failing_sites}
     diagram = diagram_of_links(links, [site[name] for name in network.terminals], site_variables)
-    return factorise(with_shocks(diagram, shocks) if shocks else diagram)
+    return _with_shocks(diagram, shocks)
+
+
+def _with_shocks(diagram: Diagram, shocks: Shocks) -> Structure:
+    if shocks:
+        from .builder import with_shocks
+
+        diagram = with_shocks(diagram, shocks)
+    return factorise(diagram)
 
 
 def _is_plain(circuit: Circuit, module: int) -> bool:
@@ -85,6 +95,8 @@ def _diagram_with_inner_modules(circuit: Circuit, top: int) -> Diagram:
         if _is_plain(circuit, module):
             diagram = at_least(circuit.k[module], sorted(leaves[module], key=lambda leaf: leaf != first))
         else:
+            from .builder import diagram_of_module
+
             diagram = diagram_of_module(circuit, module, first)
         diagrams[module] = diagram
         nodes[module] = sum(nodes[leaf] * len(down) for leaf, _, down, _ in diagram.levels)

@@ -14,6 +14,7 @@ from .swaps import Swaps
 
 _HIGHEST_Q = 0.9  # for the slopes, which are all 0 in a system that never works
 _SLOTS_PER_MOVE = 60  # a larger network makes more moves before its slopes are worked out again
+_ROUNDS_PER_OFFER = 4  # so that a time limit finds a design that is part of the way
 _LEAST_SPENT = 1e-9
 _LEAST_ROOM = 1e-3  # of the range of a total, so that a limit with no room left has a finite price
 _MOVE_EFFORT, _OPTIONS_PER_EFFORT = 80, 25
@@ -42,7 +43,11 @@ def greedy_design(query: Query, space: SearchSpace, start: IntArray | None = Non
     picks = first_minima(price, space.starts, space.sizes)[0] if start is None else start.copy()
     in_series = space.in_series[space.slot]
     weighed = np.where(in_series, hazard(space.q), space.q)
+    rounds = 0
     while True:
+        rounds += 1
+        if rounds % _ROUNDS_PER_OFFER == 0:
+            query.offer(space, picks[None])
         slopes = space.structure.hazard_gradient(np.minimum(space.q[picks], _HIGHEST_Q)[None])[1][0]
         slopes = np.where(in_series, 1.0, slopes[space.slot])
         totals = space.quantities(picks[None])[0]
