@@ -13,6 +13,8 @@ from script import rough, show, timed  # isort: skip  (it limits NumPy's threads
 import numpy as np
 import peers
 from plants import plants, repair
+from plugin import constrained, pareto
+from proved import proved_fronts, rules
 from scale import scale
 
 import reliopt_pymoo as reliopt
@@ -177,8 +179,16 @@ def folder(path: Path) -> None:
     show(f"The folder {path.name}, reading included", ["", "seconds", "RePyability on", "seconds", "ratio"], rows)
 
 
+def proved() -> None:
+    proved_fronts(repyability_seconds)
+
+
 PARTS = {
-    part.__name__: part for part in (exact, hybrid, batch, others, complete, fronts, processes, scale, repair, plants)
+    part.__name__: part
+    for part in (
+        *(exact, hybrid, batch, others, constrained, pareto, complete, proved, fronts, processes),
+        *(scale, repair, plants, rules),
+    )
 }
 
 if __name__ == "__main__":
