@@ -61,6 +61,13 @@ def test_a_stated_or_harmless_max_units_gives_no_warning(system):
     assert reliopt.solve(system, "exact").warnings == []
 
 
+def test_a_full_subsystem_with_a_callable_is_named_and_never_overfilled():
+    prices = list(range(11))
+    system = System([{"name": "a", "reliability": 0.3, "cost": lambda n: prices[n]}], limits={"cost": 50})
+    (warning,) = reliopt.solve(system, "exact").warnings
+    assert "default max_units of a" in warning
+
+
 def test_a_default_is_named_in_a_large_system_too():
     others = [{"name": f"s{at}", "reliability": 1 - 1e-9, "cost": 1} for at in range(250)]
     result = reliopt.solve(System([*others, IGNITER], minimize="cost", limits={"reliability": 0.999}), "exact")

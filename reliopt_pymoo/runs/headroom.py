@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from ..checks.errors import InputError, InputWarning, RunError
+from ..checks.errors import InputError, InputWarning, RunError, listed
 from ..clock import Clock
 from ..exact.pool import loss_size
 from ..model.designs import read_design
@@ -41,6 +41,20 @@ def headroom_of(system: System, best: Evaluation | None, time: TimeLeft) -> Head
             if found or (final and best):
                 break
     return found
+
+
+def untried_warnings(best: Evaluation) -> list[str]:
+    """For where no higher default can be tried: a warning if the `best` design has all the units that one allows."""
+    hardware = best.system.hardware
+    fitted = hardware.units_fitted(best.point.counts).tolist()
+    full = [
+        block.name
+        for block, units in zip(hardware.blocks, fitted, strict=True)
+        if block.default_max_units and not block.event and units == block.max_units
+    ]
+    if not full:
+        return []
+    return [f"The design has the default max_units of {listed(full)}, and more were not tried. Give max_units."]
 
 
 def _may_want_more(system: System, best: Evaluation | None) -> BoolArray:

@@ -19,7 +19,7 @@ from ..results.assessment import Assessment
 from ..results.result import Generation, Improvement, Result, Stage
 from .conflicts import conflict_of
 from .easing import Easings
-from .headroom import headroom_of
+from .headroom import headroom_of, untried_warnings
 from .limits import remedies
 from .methods import METHODS, build, check_method
 from .questions import TimeLeft
@@ -246,6 +246,8 @@ class _Run:
         result._headroom = partial(headroom_of, self.system, best, time)
         if best is None:
             return
+        if self.system.hardware.black_box or self.clock.expired:
+            result.run_warnings += untried_warnings(best)
         easings = Easings(best, found.bound if found.status == "optimal" else None, time, self.shared.eased)
         easings.with_next_steps = not self.one_of_many
         result._worth, result._next_steps = easings.worth, easings.next_steps
