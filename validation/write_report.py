@@ -14,5 +14,5 @@ the verdicts.
 if __name__ == "__main__":
     path, validation = Path(__file__).with_name("report.md"), reliopt.validate()
     reliopt.save(validation, path)
-    path.write_text(HEAD + path.read_text(encoding="utf-8"), encoding="utf-8")
+    path.write_text(HEAD + path.read_text(encoding="utf-8").removeprefix("# Validation\n\n"), encoding="utf-8")
     raise SystemExit(not validation.passed)

@@ -31,7 +31,7 @@ _RANDOM_PAIR_CELLS = 1_200
 _FEWEST_NEIGHBOURS = 3
 _POLISHED, _CONSIDERED = 3, 15  # of a batch, the most that are polished, and the most that are looked at
 _ROUGH_ROUNDS, _FINE_ROUNDS = 4, 5  # of screening: for the effects of moves, and before a polish
-_MOST_PRICINGS = 10
+_MOST_PRICINGS, _PARTS_PER_PRICING = 15, 75
 _GROUPS = 2  # of a large design's reliabilities, that a polish solves for; screening has set the rest
 _KICK_CHOICES = 40
 _FEWEST_KICK_MOVES, _MOST_KICK_MOVES = 2, 6
@@ -126,6 +126,8 @@ class Descent:
         It does nothing on a few subsystems, where sets of three moves reach as far, or on little effort.
         """
         current = start
+        # Of very many parts a step tries a random share, so one that fails says less.
+        failures_left = 1 + self.hardware.sizes.max() // _PARTS_PER_PRICING
         for _ in range(_MOST_PRICINGS if self.can_reprice else 0):
             if self.clock.expired:
                 break
@@ -133,7 +135,8 @@ class Descent:
             self.effort -= _PRICING_EFFORT
             before, current = current, self.pick(priced_designs(current, self.evaluator, self.random), current)
             gained_little = before.feasible and before.loss - current.loss <= _PRICING_GAIN * abs(before.loss)
-            if gained_little or current is before:
+            failures_left -= gained_little or current is before
+            if not failures_left:
                 break
         return current
 

@@ -1,6 +1,7 @@
 """The moves of the local search, and sets of them. A move changes a subsystem, a module or some tied subsystems."""
 
 import itertools
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,7 +14,8 @@ from .ties import completed_moves, tied_blocks
 
 _MOST_OF_ONE_BLOCK, _MOST_OF_A_FLOWS_BLOCK = 400, 80
 _SHORT_RANGE = 20
-_MOST_SECOND_MOVES = 60
+_FEW_KINDS, _REMEMBERED_SMALL, _REMEMBERED_LARGE = 24, 2_048, 16
+_MOST_MOVES_TO_PAIR = 80
 _STEPS = (-2, -1, 1, 2)
 _EXCHANGES = ((0, 1), (1, 1), (1, 2), (2, 1))  # in a mix: units of one part taken out, and units of another put in
 _MOST_REBUILDS = 64
@@ -101,11 +103,20 @@ class _Range(NamedTuple):
 
     def allowed(self, counts: FloatArray) -> FloatArray:
         """The distinct rows of `counts` that the block may have."""
-        counts = np.unique(counts, axis=0)
+        counts = np.array(list({row.tobytes(): row for row in counts + 0.0}.values()))
         totals = counts.sum(axis=1)
         fitted_in_range = (counts >= self.fewest_of) & (counts <= self.most_of)
         in_range = np.where(counts == 0, np.equal(self.installed, 0), fitted_in_range).all(axis=1)
         return counts[in_range & (self.least <= totals) & (totals <= self.most)]
+
+
+_Listing = Callable[[tuple[float, ...], _Range], FloatArray]
+
+
+def _remembered(listing: _Listing) -> _Listing:
+    """The options of a block take memory by the square of its kinds, so only few of the large ones are kept."""
+    of_small, of_large = lru_cache(_REMEMBERED_SMALL)(listing), lru_cache(_REMEMBERED_LARGE)(listing)
+    return lambda counts, limits: (of_small if len(counts) <= _FEW_KINDS else of_large)(counts, limits)
 
 
 def block_options(
@@ -136,7 +147,7 @@ def _recounted(hardware: Hardware, counts: FloatArray, block: int, random: np.ra
     return change
 
 
-@lru_cache(maxsize=4096)
+@_remembered
 def _other_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
     """More units or fewer, none at all, and one part in place of another."""
     now, one_of = np.array(counts), np.eye(len(counts))
@@ -144,7 +155,9 @@ def _other_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
     spares = total - required[now.argmax()]
     found = [np.zeros((1, len(counts))), _alone(np.maximum(required, limits.least), limits)]
     for step in (-1, 0, 1):
-        found += [_alone(total + step, limits), _alone(required + spares + step, limits)]
+        found.append(_alone(total + step, limits))
+        if np.ptp(required):
+            found.append(_alone(required + spares + step, limits))
     for kind in np.flatnonzero(now):
         found += [now + step * one_of[[kind]] for step in _steps(limits.most_of[kind] - limits.fewest_of[kind])]
         if limits.mixing:
@@ -154,12 +167,13 @@ def _other_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
     return others[(others != now).any(axis=1)]
 
 
-@lru_cache(maxsize=1024)
+@_remembered
 def _farther_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
-    """Those beyond `_other_counts`: each part alone in any number of a short range, and what is two moves away."""
+    """Those beyond `_other_counts`: each part alone in any number of a short range, and a small mix's two moves."""
     near = _other_counts(counts, limits)
     found = [_alone(units, limits) for units in range(limits.least, min(limits.most, limits.least + _SHORT_RANGE) + 1)]
-    found += [_other_counts(tuple(other), limits) for other in near[:_MOST_SECOND_MOVES].tolist()]
+    if limits.mixing and len(near) <= _MOST_MOVES_TO_PAIR:
+        found += [_other_counts(tuple(other), limits) for other in near.tolist()]
     known = {row.tobytes() for row in np.vstack([near, counts]) + 0.0}
     others = limits.allowed(np.vstack(found)) + 0.0
     return others[[row.tobytes() not in known for row in others]]

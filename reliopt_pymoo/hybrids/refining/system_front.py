@@ -28,6 +28,11 @@ class SystemFrontRefinement(SystemRefinement):
     def __init__(self, algorithm: Any) -> None:
         super().__init__(algorithm)
         self._traced = False
+        self._earlier: Scored | None = None
+
+    def note_search(self, algorithm: Any, offspring: Scored, evaluations: int) -> None:
+        """Sets a traced front aside while the search goes on, so that `opt` follows the search."""
+        self._earlier, self.refined = self.refined or self._earlier, None
 
     def take_turn(self, algorithm: Any) -> bool:
         """The tracing, if a budget calls for it now. The search then goes on with what is left."""
@@ -40,7 +45,7 @@ class SystemFrontRefinement(SystemRefinement):
 
     def refine(self, algorithm: Any) -> None:
         """Finds the ends of the front, refines its points and fills its holes."""
-        problem, rough = algorithm.problem, algorithm.front + self.refined if self.refined else algorithm.front
+        problem, rough = algorithm.problem, algorithm.front + self._earlier if self._earlier else algorithm.front
         finder = _PointFinder(algorithm, self.new_random())
         points = [Point(rough.F[at], rough[[at]]) for at in np.flatnonzero(rough.cv == 0)]
         points = trace(
