@@ -77,7 +77,8 @@ def test_planes_and_monomials_lie_under_every_design(seed, cut_sets_alone):
     space = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1)[0]
     rng, slots = np.random.default_rng(seed), len(space.slots)
     cut_sets = [cut for d in space.structure.diagrams for cut in cuts_above(d, np.full(slots, 0.5), 0, 10_000)]
-    terms = Terms([cut_sets[number] for number in rng.permutation(len(cut_sets))], slots)
+    clusters = np.cumsum(rng.random(len(cut_sets)) < rng.choice([0, 0.3, 1]))
+    terms = Terms([cut_sets[number] for number in rng.permutation(len(cut_sets))], slots, clusters)
     list(terms.prepare())
     kept = rng.random(len(space.q)) < 0.8
     kept[space.starts + rng.integers(space.sizes)] = True

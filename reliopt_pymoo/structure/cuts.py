@@ -15,7 +15,7 @@ _MOST_WORK = 2e8  # in values of a node: about two seconds
 _WORK_OF_A_LEVEL = 600
 _LEAST_COST = 1e-9  # of a failure, so that a set always costs more than its subsets
 
-Cut = tuple[int, ...]
+CutSet = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class _Region:
     """The sets that hold all of `failed` and none of `working`."""
 
     diagram: Diagram
-    failed: Cut = ()
-    working: Cut = ()
+    failed: CutSet = ()
+    working: CutSet = ()
 
 
-def likeliest_cuts(structure: Structure, q: FloatArray, absent: BoolArray, most: int) -> tuple[list[Cut], bool]:
+def likeliest_cuts(structure: Structure, q: FloatArray, absent: BoolArray, most: int) -> tuple[list[CutSet], bool]:
     """Up to `most` minimal cut sets, likeliest first, and whether the search ended without giving up.
 
     Variables fail with the probabilities `q`. Those that are `absent` have failed already, and are in no set.
@@ -43,7 +43,7 @@ def likeliest_cuts(structure: Structure, q: FloatArray, absent: BoolArray, most:
     for diagram in structure.diagrams:
         search.push_regions([_Region(diagram)])
     search.work = 0.0
-    found: list[Cut] = []
+    found: list[CutSet] = []
     while search.queue and len(found) < most:
         if search.work > _MOST_WORK:
             return found, False
@@ -77,7 +77,7 @@ class _Search:
             for region, rest in zip(regions[chunk], self._costs_ahead(regions[chunk])[0][-1].tolist(), strict=True):
                 self.push(rest + self.cost[list(region.failed)].sum(), int(diagram.variables.min()), region)
 
-    def split(self, region: _Region, cut: Cut) -> None:
+    def split(self, region: _Region, cut: CutSet) -> None:
         free = sorted(set(cut).difference(region.failed))
         self.work += len(free) * (region.diagram.size + len(free) * _WORK_OF_A_LEVEL / 100)
         if free and self.work <= _MOST_WORK:
@@ -85,7 +85,7 @@ class _Search:
             parts = [_Region(region.diagram, (*failed, *free[:at]), (*working, free[at])) for at in range(len(free))]
             self.push_regions(parts)
 
-    def cheapest_cut(self, region: _Region | int) -> Cut:
+    def cheapest_cut(self, region: _Region | int) -> CutSet:
         if not isinstance(region, _Region):
             return () if self.absent[region] else (region,)
         diagram, cut = region.diagram, set(region.failed)
@@ -117,7 +117,7 @@ class _Search:
         return ahead, if_failed, height_of
 
 
-def cuts_above(diagram: Diagram, q: FloatArray, least: float, most: int) -> list[Cut]:
+def cuts_above(diagram: Diagram, q: FloatArray, least: float, most: int) -> list[CutSet]:
     """Minimal cut sets of `diagram` whose probability is at least `least`, by the thousand. Some may be missing.
 
     All paths go down together, a level at a time, and only the `most` that can end likeliest are kept. For each
@@ -130,7 +130,7 @@ def cuts_above(diagram: Diagram, q: FloatArray, least: float, most: int) -> list
         likeliest[nodes] = np.maximum(q[variable] * likeliest[down], likeliest[up])
     node, chance, size = np.array([diagram.size - 1]), np.ones(1), np.zeros(1, dtype=np.intp)
     members, without = np.zeros((2, 1, 0), dtype=np.intp)  # [path, place]
-    found: list[Cut] = []
+    found: list[CutSet] = []
     for variable, nodes, _, _ in reversed(diagram.levels):
         asked = node >= nodes.start
         failing = np.flatnonzero(asked & (chance * q[variable] * likeliest[diagram.down[node]] >= least))

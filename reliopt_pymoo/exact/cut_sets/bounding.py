@@ -76,7 +76,11 @@ def relax(terms: Terms, domain: Domain, guess: Blend, rows: Rows, scale: float, 
     rounding = LONG_SUM_ROUNDING * (np.abs(least).sum() + solution.prices @ np.abs(cap))
     slack = solution.prices @ cap - on_hazard * constant - least.sum() + rounding
     effort = _NODE_EFFORT + solution.pivots * (_PIVOT_EFFORT + solution.size / _SIZE_PER_EFFORT)
-    effort += _TERM_EFFORT * len(terms.members) + _MONOMIAL_EFFORT * len(hinges.members)
+    effort += (
+        _TERM_EFFORT * len(terms.members)
+        + terms.discounted_by.nnz / _SIZE_PER_EFFORT
+        + _MONOMIAL_EFFORT * len(hinges.members)
+    )
     prices = solution.prices / unit
     return Relaxation(
         domain,
@@ -111,6 +115,7 @@ def least_loss(relaxation: Relaxation, system: System, window: Window, known: fl
         lower = rows_for(system, middle, window, relaxation.domain.space)
         ruled_out = np.array_equal(lower.capped, rows.capped) and lower.weights.any(axis=1).all()
         if ruled_out:
+            # Rows are divided by their caps, so that is undone before comparing.
             caps_on_our_scale = lower.cap * sizes / np.abs(lower.weights).sum(axis=1)
             ruled_out = prices @ (rows.cap - caps_on_our_scale) > relaxation.slack
         low, high = (middle, high) if ruled_out else (low, middle)

@@ -89,7 +89,7 @@ def finish(query: Query, relaxation: Relaxation) -> Generator[float, None, Finis
 
 
 def _cuts(relaxation: Relaxation, entries: IntArray) -> tuple[Cuts, IntArray]:
-    """The test under several prices, for the `entries`. Further columns, which are named, carry what is a plain sum."""
+    """The test under several prices, for the `entries`. Also the places of further columns, with the plain sums."""
     domain, rows = relaxation.domain, relaxation.rows
     slot, use = domain.slot[entries], domain.space.use[domain.options[entries]]
     prices = prices_around(relaxation.prices, len(domain.starts))

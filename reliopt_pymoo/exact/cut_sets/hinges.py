@@ -12,8 +12,18 @@ Those that are too small are dropped. Since each `y` lies between 0 and 1, a mon
 
 and all these together are a *plane*: a sum over the slots. Unlike a tangent, it gives no credit for half a unit.
 
-A term's discount is least where every `q` is highest, and that value serves for most monomials. Those that are large
-in the guessed design take the discount of the guess instead, less the most that it can fall from there.
+A monomial `c Y`, with `Y` its product of `y`, still has its term's discount `d(q)` as a factor. That is least where
+every `q` is highest, `d_least`, and this serves for most. One that is present in the guessed design may take `d_guess`
+instead, for a share `t` that is called its *trust*. With `q+` the greater of `q` and the guess, and since `Y <= 1`,
+
+    c Y d(q) >= c Y (d_least + t (d_guess - d_least)) - t c (d_guess - d(q+))
+
+Summed over all monomials, the last part is the *loss*. It is at most `sum(fall * (q+ - guess))` over the slots, with
+`fall` from `Terms.greatest_fall`. It is also at most all that trust has added, `A`. And since the parts of that sum are
+not negative, `min(sum(part), A) <= sum(min(part, A))`, which is again a sum over the slots.
+
+Where a `q` is under the guess, `d(q) >= d(q+) + d_least * sum((guess - q) / (1 - guess))`, over the residuals of one
+slot. That *rise* is counted only for constant monomials, whose `Y` is always 1.
 """
 
 from dataclasses import dataclass
@@ -26,7 +36,7 @@ from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from ..margins import LONG_SUM_ROUNDING
 from .nodes import Domain
-from .terms import Terms, logarithm
+from .terms import LOG_OF_ZERO, Terms, logarithm
 
 _KNOT_RATIOS = (1.6, 2.5, 40.0)  # from the highest `q` of a slot down: each knot is at most this far under the last
 _LEAST_MONOMIAL = 1e-7  # of the scale, as are all hazards here
@@ -35,7 +45,8 @@ _MOST_MONOMIALS = 15_000
 _LARGEST_LOG, _LARGEST_LINEAR = 200.0, 1e4
 _MOST_SHORTFALL = 0.5  # of `sum(y)` under `k`, for a monomial that counts as present in the guess
 _LARGEST_PRESENT, _ALL_PRESENT = 0.25, 1.3  # past these the guess cannot be near a design that is wanted
-_SLOT_SPACING = 1e4  # more than the range of a logarithm
+_SLOT_SPACING = -2 * LOG_OF_ZERO  # sorts options by slot and then by `ln q` with one key
+_SAME_LOG = 1e-6  # so that the option which is the guess is found despite rounding
 
 
 class Cells:
@@ -47,7 +58,7 @@ class Cells:
         for ratio in _KNOT_RATIOS:
             farthest = np.searchsorted(key, key[knots[-1]] - np.log(ratio))
             knots.append(np.maximum(np.minimum(farthest, knots[-1] - 1), domain.starts))
-        at_guess = np.searchsorted(key, np.arange(len(guess)) * _SLOT_SPACING + logarithm(guess) - 1e-6)
+        at_guess = np.searchsorted(key, np.arange(len(guess)) * _SLOT_SPACING + logarithm(guess) - _SAME_LOG)
         knots += [np.clip(at_guess, domain.starts, domain.ends), domain.starts]
         self.knots = domain.q[np.sort(knots, axis=0).T]
         """`[slot, level]`, rising."""
@@ -96,7 +107,7 @@ class Hinges:
         multipliers = np.clip(np.nan_to_num(multipliers), 0, self.coefficients)
         slopes = self.by_cell(multipliers)
         constant = self.constant + multipliers.sum() - slopes.sum()
-        return constant - LONG_SUM_ROUNDING * (self.constant + slopes.sum()), self.linear + self.cells.y @ slopes
+        return constant - LONG_SUM_ROUNDING * (abs(self.constant) + slopes.sum()), self.linear + self.cells.y @ slopes
 
 
 def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, trusted: bool = True) -> Hinges:
@@ -108,39 +119,46 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     slots, high = len(domain.starts), domain.high
     guess = np.clip(domain.total(shares * domain.q), domain.low, high)
     cells = Cells(domain, guess)
-    highest = np.exp(np.minimum(terms.log_products(high) - np.log(scale), _LARGEST_LOG))
-    with_least_discount, with_guessed = highest * terms.discounts(high), highest * terms.discounts(guess)
+    at_guess = terms.discounts(guess)
+    offset, weights = terms.tangent(np.exp(terms.log_products(guess)) * at_guess, _ALL_PRESENT * scale)
+    highest = weights * np.exp(np.minimum(terms.log_products(high) - np.log(scale), _LARGEST_LOG))
+    with_least_discount, with_guessed = highest * terms.discounts(high), highest * at_guess
 
-    # Terms that differ only in slots with no choice left are multiplied out as one.
+    # Terms that differ only in slots with no choice left are one product of the other slots.
     is_free = np.append(high > domain.low, False)
     free = np.sort(np.where(is_free[terms.members], terms.members, slots), axis=1)
     free = free[:, : max(1, int((free < slots).any(axis=0).sum()))]
-    distinct, group_of = distinct_rows(free.astype(np.uint16 if slots < 2**16 else np.uint32))
-    least, guessed = (sums_by(group_of, values) for values in (with_least_discount, with_guessed))
-    group, share, members, shortfall = _monomials(free[distinct], guessed, domain, cells, cells.filled(shares))
+    products, product_of = distinct_rows(free.astype(np.uint16 if slots < 2**16 else np.uint32))
+    least, guessed = sums_by(product_of, with_least_discount), sums_by(product_of, with_guessed)
+    product, share, members, shortfall = _monomials(free[products], guessed, domain, cells, cells.filled(shares))
 
+    # Any trust from 0 to 1 is valid. See the inequalities at the top.
     is_constant = members[:, 0] == cells.blank
-    value = share * guessed[group]
+    value = share * guessed[product]
     present = (shortfall < _MOST_SHORTFALL) & ((value < _LARGEST_PRESENT) | is_constant) & trusted
-    trust = present * min(1.0, _ALL_PRESENT / max(value @ present, _ALL_PRESENT))
-    coefficients = share * (least[group] + trust * (guessed - least)[group])
-    trusted_share, constant_share = (sums_by(group, share * x, len(distinct)) for x in (trust, trust * is_constant))
-    fall = terms.greatest_fall(with_guessed * trusted_share[group_of], guess, high)
-    rise = terms.least_rise(with_least_discount * constant_share[group_of], guess)
+    trust = present * _ALL_PRESENT / max(value @ present, _ALL_PRESENT)
+    added_by_trust = trust * share * (guessed - least)[product]
+    coefficients = share * least[product] + added_by_trust
+    trusted_share = sums_by(product, trust * share, len(products))[product_of]
+    constant_share = sums_by(product, trust * share * is_constant, len(products))[product_of]
+    fall = terms.greatest_fall(with_guessed * trusted_share, guess, high)
+    rise = terms.least_rise(with_least_discount * constant_share, guess)
     move = domain.q - guess[domain.slot]
-    linear = np.maximum(
-        -move * np.where(move > 0, fall[domain.slot], rise[domain.slot]), -(share * trust) @ (guessed - least)[group]
-    )
+    loss = np.minimum(np.maximum(move, 0) * fall[domain.slot], added_by_trust.sum())
+    linear = np.maximum(-move, 0) * rise[domain.slot] - loss
     linear += np.where(domain.space.in_series[domain.slot], hazard(domain.q) / scale, 0.0)
 
+    # Equal monomials are added up. Those of no cell are a constant, and those of one are linear.
     distinct, monomial_of = distinct_rows(members)
     members, coefficients = members[distinct].astype(np.intp), sums_by(monomial_of, coefficients, len(distinct))
     size = (members < cells.blank).sum(axis=1)
+    constant = float(coefficients[size == 0].sum()) * (1 - LONG_SUM_ROUNDING) + offset / scale
     linear += cells.y @ sums_by(members[size == 1, 0], coefficients[size == 1], cells.blank)
-    linear = np.minimum(
-        linear - LONG_SUM_ROUNDING * np.abs(linear), (_LARGEST_LINEAR + linear[domain.starts])[domain.slot]
-    )
-    return Hinges(cells, float(coefficients[size == 0].sum()), linear, members[size > 1], coefficients[size > 1], fall)
+
+    # Both only lower the bound: the first for rounding, the second to keep the linear programme well scaled.
+    linear -= LONG_SUM_ROUNDING * np.abs(linear)
+    linear = np.minimum(linear, (_LARGEST_LINEAR + linear[domain.starts])[domain.slot])
+    return Hinges(cells, constant, linear, members[size > 1], coefficients[size > 1], fall)
 
 
 def _monomials(

@@ -21,6 +21,7 @@ from .nodes import Domain
 _MOST_HINGES = 1_000  # that have a column each
 _NEAR_KINK, _FARTHEST_ON = 0.15, 0.2  # in the value of a hinge, for how much it matters
 _ON, _OFF = 0.1, 0.3  # a hinge above the first is on. One further below 0 than the second gets no multiplier.
+_WEIGHT_OF_STAKE = 0.1  # against how full a cell is
 _LARGEST_MULTIPLIER = 30.0
 _LARGEST_VALUE, _LARGEST_PRICE = 1e6, 1e6
 _MOST_PIVOTS = 5_000
@@ -155,7 +156,7 @@ def _bundles(hinges: Hinges, filled: FloatArray) -> tuple[IntArray, FloatArray, 
     own = np.argpartition(-largest / distance**3, _MOST_HINGES)[:_MOST_HINGES]
     # Of a monomial's full cells, the one with most at stake is likeliest to be emptied.
     stake = hinges.by_cell(largest * (values > _ON))
-    firmness = np.append(filled[:-1] - 0.1 * stake / (stake.max() + 1e-300), 2.0)
+    firmness = np.append(filled[:-1] - _WEIGHT_OF_STAKE * stake / (stake.max() or 1.0), np.inf)
     weakest = np.take_along_axis(hinges.members, firmness[hinges.members].argmin(axis=1)[:, None], axis=1)[:, 0]
     key = np.where(values > -_OFF, 2 * weakest + (values > _ON), -1)
     key[own] = 2 * len(filled) + np.arange(len(own))

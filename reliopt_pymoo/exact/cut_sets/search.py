@@ -27,9 +27,10 @@ from .programme import Programme
 from .selection import selection_of
 
 _FEW_DESIGNS = 3e4  # a node with so few is listed
-_SHARES = {"dives": 0.15, "roundings": 0.2, "selection": 0.1}  # of all effort
-_PROMISING = 0.01  # of the scale: a rounded design is improved if its priced excess over the rows is less
+_SHARES = {"dives": 0.15, "roundings": 0.2, "selection": 0.1, "clusters": 0.05}  # of all effort
+_PROMISING = 0.01  # of the scale: a rounded design is improved if its priced excess over the best is less
 _LEAST_SHARE = 1e-3
+_NEAR_THE_END = 0.25  # a slack
 
 _Result = TypeVar("_Result")
 _Work = Generator[float, None, _Result]
@@ -49,11 +50,14 @@ class CutSetSearch:
         self.arrivals = itertools.count()
         self.rounded: set[bytes] = set()
         self.spent: dict[str, float] = Counter()  # type: ignore[assignment]
+        self.best = np.zeros(0)
+        """The quantities of the best design that this search has met. The pool may hold a better one."""
         self.least_slack = math.inf
         """About how far the open nodes are from being ruled out, as a share of the hazard of the diagrams."""
 
     def run(self, start: IntArray) -> Steps:
         """Deals with the whole piece. The picks `start` are a first guess."""
+        self.best = self.space.quantities(start[None])[0]
         whole = Domain(self.space, np.arange(len(self.space.q)))
         self._push(whole.node(self.piece.bound, Blend(start, np.ones(len(start)))))
         while self.open:
@@ -87,14 +91,16 @@ class CutSetSearch:
 
     def _children(self, node: Node, has_least_bound: bool) -> _Work[list[Node]]:
         """Nodes that hold all that is still wanted of `node`. The likeliest to hold a good design comes first."""
-        query, terms = self.query, self.selection.terms
-        assert terms is not None
+        query, selection = self.query, self.selection
         query.nodes += 1
         cutoff, rows = query.cutoff, query.rows(self.space, self.window)
         domain = within_rows(Domain.of(self.space, node), rows)
         if domain is None:
             return []
-        relaxation = relax(terms, domain, node.guess, rows, self.selection.scale, self.programme)
+        if self.least_slack < _NEAR_THE_END and self._may_spend("clusters"):
+            yield from self._counted("clusters", selection.cluster())
+        terms = selection.terms_for(domain.total(domain.shares(node.guess) * domain.q), domain.high)
+        relaxation = relax(terms, domain, node.guess, rows, selection.scale, self.programme)
         yield relaxation.effort
         if relaxation.slack < 0:
             return []
@@ -103,9 +109,9 @@ class CutSetSearch:
         if designs_left(relaxation) <= _FEW_DESIGNS:
             complete, best, likeliest = yield from finish(query, relaxation)
             if best is not None:
-                yield from self._look_at((yield from polished(query, self.space, best)), is_best=True)
+                yield from self._take_if_better((yield from polished(query, self.space, best)))
             elif likeliest is not None:
-                yield from self._look_at(likeliest, is_best=False)
+                yield from self._look_at(likeliest)
             if complete:
                 return []
         elif self._may_spend("roundings") and understatement(relaxation) < relaxation.slack:
@@ -121,17 +127,23 @@ class CutSetSearch:
         if picks.tobytes() in self.rounded:
             return
         self.rounded.add(picks.tobytes())
-        excess = relaxation.prices @ (rows.weights @ space.quantities(picks[None])[0] - rows.cap)
+        excess = relaxation.prices @ rows.weights @ (space.quantities(picks[None])[0] - self.best)
         yield evaluation_effort(space.structure, 1)
         if excess < _PROMISING:
-            changes = query.pool.changes
             improved = yield from self._counted("roundings", greedy_design(query, space, picks))
-            if query.pool.changes > changes:
+            if (yield from self._take_if_better(improved)):
                 self.spent["roundings"] = 0
-                yield from self._look_at(improved, is_best=True)
                 return
-        yield from self._look_at(picks, is_best=False)
+        yield from self._look_at(picks)
 
-    def _look_at(self, picks: IntArray, is_best: bool) -> _Work[None]:
-        if is_best or self._may_spend("selection"):
-            yield from self._counted("selection", self.selection.look_at(self.space.q[picks], is_best))
+    def _take_if_better(self, picks: IntArray) -> _Work[bool]:
+        quantities = self.space.quantities(picks[None])[0]
+        if self.query.system.order(np.stack([self.best, quantities]))[0] == 0:
+            return False
+        self.best = quantities
+        yield from self._counted("selection", self.selection.look_at(self.space.q[picks], is_best=True))
+        return True
+
+    def _look_at(self, picks: IntArray) -> _Work[None]:
+        if self._may_spend("selection"):
+            yield from self._counted("selection", self.selection.look_at(self.space.q[picks], is_best=False))

@@ -12,6 +12,11 @@ and such events are positively correlated (Harris's inequality). So, as in the p
 
 where `q(C)` is the product of `q` over the set. A residual that holds another adds no condition, and is left out. The
 product is the term's *discount*. It falls as any `q` rises.
+
+That loses about half the square of the hazard. To win most of it back, a run of consecutive sets may form a *cluster*,
+which is taken as one event. It fails if one of its sets is the first to. Each set's chance of that is bounded as above,
+once every earlier set of its cluster counts as overlapping it. A cluster whose terms add up to `s` thus adds at least
+`-ln(1 - s)`, which is convex and so above its tangent at any `s`. A set by itself is a cluster too.
 """
 
 from collections.abc import Generator, Sequence
@@ -20,19 +25,28 @@ import numpy as np
 from scipy import sparse
 
 from ...numeric.arrays import BoolArray, FloatArray, IntArray, run_starts
-from ...numeric.distinct import distinct_rows
-from ...structure.cuts import Cut
-from ..margins import LOG_FLOOR
+from ...numeric.distinct import distinct_rows, sums_by
+from ...numeric.probability import hazard
+from ...structure.cuts import CutSet
+from ..margins import LOG_FLOOR, LONG_SUM_ROUNDING
 
+LOG_OF_ZERO = 10 * LOG_FLOOR
+"""So low that its exponential is 0, even over the least scale."""
+
+_LEAST_SUM, _HIGHEST_SUM = 1e-5, 0.5  # of a cluster, at which its tangent is taken. Under the first, 0 does as well.
 _PAIRS_AT_ONCE = 1_000_000
 _PAIRS_PER_EFFORT = 40
 
 
 class Terms:
-    """The terms of the distinct minimal `cut_sets`, in that order, over so many `slots`. Call `prepare` first."""
+    """The terms of the distinct minimal `cut_sets`, in that order, over so many `slots`. Call `prepare` first.
 
-    def __init__(self, cut_sets: Sequence[Cut], slots: int) -> None:
+    `clusters` has a number for each set, which never falls from one to the next. By default all differ.
+    """
+
+    def __init__(self, cut_sets: Sequence[CutSet], slots: int, clusters: IntArray | None = None) -> None:
         self.cut_sets, self.slots = cut_sets, slots
+        self.clusters = np.arange(len(cut_sets)) if clusters is None else clusters
         self.members = padded(cut_sets, slots)
         self.residuals = sparse.csr_array((0, slots))
         """`[residual, slot]`: 1 where it holds that slot."""
@@ -45,7 +59,7 @@ class Terms:
         holds = np.zeros((count, self.slots + 1), dtype=bool)
         holds[np.arange(count)[:, None], self.members] = True
         used = np.flatnonzero(holds[:, :-1].any(axis=0))
-        finder = _ResidualFinder(holds[:, used])
+        finder = _ResidualFinder(holds[:, used], self.clusters)
         step = max(1, _PAIRS_AT_ONCE // count)
         found = []
         for first in range(0, count, step):
@@ -70,9 +84,21 @@ class Terms:
         with np.errstate(divide="ignore"):
             return np.exp(self.discounted_by @ np.log1p(-self._chances(q)))
 
-    def hazard(self, q: FloatArray) -> float:
-        """The lower bound at `q[slot]`."""
-        return float(np.exp(self.log_products(q)) @ self.discounts(q))
+    def hazard(self, q: FloatArray, discounted_at: FloatArray | None = None) -> float:
+        """The lower bound at `q[slot]`, or with the discounts of some higher `q`, `discounted_at`."""
+        values = np.exp(self.log_products(q)) * self.discounts(q if discounted_at is None else discounted_at)
+        return float(hazard(sums_by(self.clusters, values)).sum())
+
+    def tangent(self, values: FloatArray, highest_sum: float) -> tuple[float, FloatArray]:
+        """A constant and a weight for each term, such that the hazard is at least their weighted sum plus it.
+
+        It touches where the terms have these `values`, or a cluster its `highest_sum`.
+        """
+        sums = np.minimum(sums_by(self.clusters, values), min(highest_sum, _HIGHEST_SUM))
+        sums[sums < _LEAST_SUM] = 0
+        rise = sums / (1 - sums)
+        constant = (hazard(sums) - rise * (1 + LONG_SUM_ROUNDING)).sum()
+        return float(constant), 1 / (1 - sums[self.clusters])
 
     def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray) -> FloatArray:
         """For each slot, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
@@ -85,7 +111,10 @@ class Terms:
         return _over(self._residuals_of @ falls, high)
 
     def least_rise(self, weights: FloatArray, reference: FloatArray) -> FloatArray:
-        """The same for how fast they must rise as a `q` falls from the `reference`. Residuals of one slot count."""
+        """The same for how fast they must rise as a `q` falls from the `reference`.
+
+        Only residuals of one slot are counted, which understates the rise.
+        """
         return _over(self._residuals_of @ (self._terms_of @ weights * self._is_single), 1 - reference)
 
     def _chances(self, q: FloatArray) -> FloatArray:
@@ -93,7 +122,7 @@ class Terms:
             return np.exp(self.residuals @ np.log(np.minimum(q, 1.0)))
 
 
-def padded(cut_sets: Sequence[Cut], slots: int) -> IntArray:
+def padded(cut_sets: Sequence[CutSet], slots: int) -> IntArray:
     """`[set, place]`: the members of each of the `cut_sets`, and then the number of `slots`, which is none of them."""
     width = max(map(len, cut_sets), default=0)
     return np.array([cut + (slots,) * (width - len(cut)) for cut in cut_sets], dtype=np.intp).reshape(
@@ -103,7 +132,7 @@ def padded(cut_sets: Sequence[Cut], slots: int) -> IntArray:
 
 def logarithm(q: FloatArray) -> FloatArray:
     """`ln q`, which for 0 is so low that a product with it is 0."""
-    return np.log(q, out=np.full(q.shape, 10 * LOG_FLOOR), where=q > 0)
+    return np.log(q, out=np.full(q.shape, LOG_OF_ZERO), where=q > 0)
 
 
 def _over(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
@@ -112,9 +141,10 @@ def _over(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
 
 
 class _ResidualFinder:
-    """For the cut sets `holds[set, slot]`, in their order."""
+    """For the cut sets `holds[set, slot]`, in their order and their `clusters`."""
 
-    def __init__(self, holds: BoolArray) -> None:
+    def __init__(self, holds: BoolArray, clusters: IntArray) -> None:
+        self.clusters = clusters
         self.holds = holds.astype(np.float32)  # whole numbers this small are exact, and the product is quick
         self.sizes = holds.sum(axis=1).astype(np.int16)
         self.slots_of_set = np.packbits(holds, axis=1)
@@ -123,10 +153,11 @@ class _ResidualFinder:
     def of_terms(self, first: int, stop: int) -> list[tuple[IntArray, np.ndarray]]:
         """Terms from `first` to `stop`, each with one of its minimal residuals as packed bits. Smallest come first."""
         shared = (self.holds[first:stop] @ self.holds[:stop].T).astype(np.int16)
-        is_open = np.tri(stop - first, stop, first - 1, dtype=bool) & (shared > 0)
+        overlaps = (shared > 0) | (self.clusters[first:stop, None] == self.clusters[:stop])
+        is_open = np.tri(stop - first, stop, first - 1, dtype=bool) & overlaps
         rest = self.sizes[:stop] - shared
         found = []
-        for size in range(1, int(self.sizes.max())):
+        for size in range(1, int(self.sizes.max()) + 1):
             term, earlier = np.nonzero(is_open & (rest == size))
             if not len(term):
                 continue

@@ -89,6 +89,7 @@ class Bounder:
                 score += on_quantities[:, 1 + resource].repeat(per_node) * use[resource]
             picks, least, reduced_cost = first_minima(score, starts, per_slot)
             slack = prices @ rows.cap - on_quantities[:, 0] * plane.constant - least.reshape(shape).sum(axis=1)
+            # A negative slack fails every vertex, which drops the node.
             kept &= self._with_cell_ends(reduced_cost <= slack.repeat(per_node), entries)
             nodes.slack = slack if step == 0 else np.minimum(nodes.slack, slack)
 

@@ -53,7 +53,7 @@ class NetworkSearch:
         search = CutSetSearch(self.query, self.piece, self.space, self.window)
         selection, q = search.selection, self.space.q[start]
         yield from selection.look_at(q, is_best=True)
-        if selection.terms is None or selection.terms.hazard(q) < TANGENTS * _LEAST_COVERED * selection.scale:
+        if selection.terms is None or (TANGENTS and selection.terms.hazard(q) < _LEAST_COVERED * selection.scale):
             yield from tangents
             return
         owed = 0.0  # to the tangents
@@ -62,8 +62,8 @@ class NetworkSearch:
             # The nearer the cut sets are to closing their gap, the more of the effort they get.
             share = 1.0 if self.is_large else max(1 - search.least_slack / _HOPELESS, 0) ** _GAP_POWER
             share = min(max(share, _LEAST_SHARE), 1 - _LEAST_SHARE)
-            owed += TANGENTS * effort * (1 - share) / share
-            while owed > 0:
+            owed += effort * (1 - share) / share
+            while TANGENTS and owed > 0:
                 if (effort_of_step := next(tangents, None)) is None:
                     return
                 owed -= effort_of_step

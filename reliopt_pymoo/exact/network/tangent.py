@@ -53,11 +53,11 @@ class Tangent:
         self.singles = structure.singles
         self.factors = [_Factor(diagram) for diagram in structure.diagrams]
 
-    def at(self, x: FloatArray, u: FloatArray, level: float = np.inf, lift: bool = False) -> Plane:
+    def at(self, x: FloatArray, u: FloatArray, hazard_cap: float = np.inf, lift: bool = False) -> Plane:
         """The tangent at `x[node, slot]` and `u[node, slot]`.
 
-        The hazard is a convex function of each diagram's log-failure, linearised where the whole comes to `level`
-        if it is above that or `lift` is set. There the plane tells best whether a design can stay under `level`.
+        The hazard is a convex function of each diagram's log-failure, linearised where the whole comes to `hazard_cap`
+        if it is above that or `lift` is set. There the plane tells best whether a design can stay under `hazard_cap`.
         """
         w, v = np.zeros((2, *x.shape))
         logs, origins = np.empty((2, len(self.factors), len(x)))
@@ -65,8 +65,10 @@ class Tangent:
             own = factor.diagram.variables
             log[:], origin[:], w[:, own], v[:, own] = factor.tangent(x[:, own], u[:, own])
         hazards = hazard(np.exp(np.minimum(logs, _HIGHEST_LOG_FAILURE))) + _TINY
-        if level < np.inf and self.factors:
-            left = np.maximum(level + u[:, self.singles].sum(axis=1), _LEAST_SHARE * level)
+        if hazard_cap < np.inf and self.factors:
+            left = np.maximum(
+                hazard_cap + u[:, self.singles].sum(axis=1), np.minimum(_LEAST_SHARE * hazard_cap, hazards.sum(axis=0))
+            )
             scale = left / hazards.sum(axis=0)
             hazards *= scale if lift else np.minimum(scale, 1)
         hazards = np.clip(hazards, _TINY, _HIGHEST_HAZARD)
@@ -80,7 +82,7 @@ class Tangent:
         for slope, factor in zip(slopes, self.factors, strict=True):
             w[:, factor.diagram.variables] *= slope[:, None]
             v[:, factor.diagram.variables] *= slope[:, None]
-        if len(self.singles):
+        if len(self.singles):  # a slot in series adds exactly `-u`
             v[:, self.singles], u_floor[:, self.singles] = -1, -np.inf
         return Plane(constant, w, v, x_cap, u_floor)
 

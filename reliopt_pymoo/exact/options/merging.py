@@ -25,6 +25,7 @@ _MOST_COMBINATIONS_ALONE = 1_500  # where the diagram is the whole system, and t
 _MOST_PAIRS = 1_000_000  # of two lists, in a series or parallel module
 _MOST_OPTIONS = 3_000  # of a module that stays inside a network
 _FEW_COMBINATIONS = 1_500  # so few are quicker to carry along than to prune
+_MOST_COMPARED = 6  # columns. With more, hardly any partial choice is dominated.
 _MOST_NODE_VALUES = 4_000_000
 _MOST_LEVELS = 30_000  # over all the rounds of looking for modules in one diagram
 
@@ -56,7 +57,8 @@ class _Merger:
     def merged(self, diagram: Diagram) -> Structure:
         """What is left of `diagram` once its modules are merged, from the inside out."""
         levels = 0
-        while (levels := levels + len(diagram.levels)) < _MOST_LEVELS or levels == len(diagram.levels):
+        while levels < _MOST_LEVELS:
+            levels += len(diagram.levels)
             self.lister.check_time()
             members = [self.slots[variable] for variable in diagram.variables.tolist()]
             if sum(slot.discrete for slot in members) < 2:
@@ -134,7 +136,9 @@ def listed(lister: OptionLister, module: Diagram, members: list[Options], most_c
         needed = last_parent[live] >= nodes.stop
         live = np.append(live[needed], np.arange(nodes.start, nodes.stop))
         failure, use = np.vstack([failure[needed], added]), use[earlier] + slot.use[option]
-        if nodes.stop == module.size or (size > _FEW_COMBINATIONS and len(live) + len(lister.compared) <= 8):
+        if nodes.stop == module.size or (
+            size > _FEW_COMBINATIONS and len(live) - 2 + len(lister.compared) <= _MOST_COMPARED
+        ):
             kept = undominated(np.column_stack([hazard(failure[2:].T), use[:, lister.compared]]), lister.depth)
             failure, use, earlier, option = failure[:, kept], use[kept], earlier[kept], option[kept]
         trail.append((earlier, option))
