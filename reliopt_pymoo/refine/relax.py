@@ -75,7 +75,7 @@ class Relaxation:
         for pair in hardware.backups:
             whole[[pair.main, pair.backup]] = True
         if whole.any():
-            names = listed([hardware.blocks[block].name for block in np.flatnonzero(whole)])
+            names = listed([hardware.blocks[block].name for block in np.flatnonzero(whole).tolist()])
             warn(
                 f"the counts of {names} stay as they start: a demand at the top, a rule or a backup has no meaning for "
                 "a count that is a real number. The methods auto and hybrid, without relax, choose them."

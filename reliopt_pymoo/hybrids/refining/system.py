@@ -150,7 +150,7 @@ class LocalSearch:
         """Whether it is a long series with chosen reliabilities, where single moves cost much and add little."""
         hardware = self.descent.hardware
         in_series = not (hardware.structure.diagrams or hardware.modules.items)
-        return in_series and self.descent.can_reprice and np.count_nonzero(hardware.chosen) > DENSE
+        return in_series and self.descent.can_reprice and int(hardware.chosen.sum()) > DENSE
 
     def _from_one(self, design: Design, by_prices: bool) -> Evaluation:
         current = self.descent.polish(design)
