@@ -136,6 +136,20 @@ def test_installed_units_in_mixed_standby(method):
         reliopt.evaluate(system, [2])
 
 
+@pytest.mark.parametrize("costs", [(2.9, 2.2, 5.1), (0.1, 0.2, 0.3)])
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_a_credit_that_cancels_the_costs_meets_a_limit_of_zero(costs, method):
+    good, poor = Part("good", reliability=0.99, cost=costs[0]), Part("poor", reliability=0.5, cost=0)
+    subsystems = [
+        Subsystem("a", parts=[good, poor]),
+        Subsystem("b", cost=costs[1]),
+        Subsystem("c", cost=f"-{costs[2]} * n"),
+    ]
+    keys = {"structure": "series(a, parallel(b, c))", "defaults": {"reliability": 0.9, "max_units": 1}}
+    result = reliopt.solve(System(subsystems, limits={"cost": 0}, **keys), method)
+    assert (result.status, result.reliability) == ("optimal", relative(0.99**2))
+
+
 def test_waiting_units_draw_no_power():
     def power(design, **keys):
         subsystem = Subsystem("a", mtbf=1e4, required=2, power="5 * running + 0.1 * (n - running)", **keys)

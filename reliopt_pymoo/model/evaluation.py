@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import complement
 from .designs import DesignDict, describe
@@ -135,8 +133,8 @@ class Evaluation:
         system, measure, uses = self.system, self.system.measure, {}
         figures = self.resources | {name: self._of_measure(name) for name in measure.names}
         for name, limit in system.limits.items():
-            alone = Limits.of({name: limit}, system.resources, measure, np.zeros(0))
-            met = bool(alone.met(self.quantities[: len(alone.stated)]))
+            position = system.position(name)
+            met = bool(self.quantities[position] <= Limits.of({name: limit}, system.hardware).ceiling[position])
             slack = complement(limit) - self.failure if name == measure.name else limit - figures[name]
             uses[name] = LimitUse(limit, figures[name], max(slack, 0.0) if met else slack, met)
         return uses

@@ -20,14 +20,7 @@ _SOARING = 10  # times the use in the middle of the range; even a logarithm gets
 
 def check_formulas(hardware: Hardware) -> None:
     for resource in range(len(hardware.resources)):
-        _check_resource(hardware, resource, *_written(hardware, resource))
-
-
-def _written(hardware: Hardware, resource: int) -> tuple[IntArray, FloatArray]:
-    """The kinds and counts whose use is a formula. A callable may be expensive, so it is checked when it is called."""
-    name, (kinds, n) = hardware.resources[resource], hardware.possible_counts()
-    written = np.array([isinstance(unit.laws[name].rule, Formula) for unit in hardware.units])[kinds]
-    return kinds[written], n[written]
+        _check_resource(hardware, resource, *hardware.written_counts(resource))
 
 
 def with_finite_ends(hardware: Hardware) -> list[Block] | None:
@@ -37,7 +30,7 @@ def with_finite_ends(hardware: Hardware) -> list[Block] | None:
     """
     ends = np.array([hardware.low, hardware.high])
     for resource in np.flatnonzero(hardware.varies.any(axis=1)).tolist():
-        kinds, n = _written(hardware, resource)
+        kinds, n = hardware.written_counts(resource)
         for end, inward in ((0, np.maximum), (1, np.minimum)):
             unbounded = ~(np.abs(hardware.group_use(resource, kinds, n, ends[end, kinds])) < _TOO_LARGE)
             own = kinds[unbounded]

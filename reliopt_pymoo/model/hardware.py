@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -118,6 +119,24 @@ class Hardware:
         """A kind and a count, for every count above 0 that a design can have of each kind, in order."""
         sizes = self.most - self.fewest + 1
         return np.repeat(self.kinds, sizes), ranges(self.fewest, sizes).astype(float)
+
+    def written_counts(self, resource: int) -> tuple[IntArray, FloatArray]:
+        """Those of `possible_counts` whose use is a formula. A callable may be dear, so only a run calls it."""
+        name, (kinds, n) = self.resources[resource], self.possible_counts()
+        written = np.array([not isinstance(unit.laws[name].rule, BlackBox) for unit in self.units])[kinds]
+        return kinds[written], n[written]
+
+    @cached_property
+    def rebates(self) -> FloatArray:
+        """For each quantity, about the most that negative uses can take off it."""
+        rebates = np.zeros(self.width)
+        for resource in range(len(self.resources)):
+            kinds, n = self.written_counts(resource)
+            least = np.zeros(len(self.units))
+            for r in (self.low, self.high) if self._varying[resource] else (self.low,):
+                np.minimum.at(least, kinds, self.group_use(resource, kinds, n, r[kinds]))
+            rebates[1 + resource] = -least.sum()
+        return rebates
 
     def unit_failure(self, r: FloatArray) -> FloatArray:
         return np.where(self.chosen, 1 - r, self.q)

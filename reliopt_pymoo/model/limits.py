@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..numeric.arrays import FloatArray
-from .measure import RELIABILITY, Measure
+from .hardware import Hardware
 
 ROUNDING = 2e-13
 """A limit is met to this relative margin, so that 0.1 + 0.2 fits a limit of 0.3."""
+
+_CANCELLATION = 1e-14
+"""Where some uses are negative, a total may be far smaller than its terms. A limit also allows this share of them."""
 
 _PROBABILITY_ROUNDING = 1e-15
 """A floor also allows this much for the rounding of a probability and of its complement..."""
@@ -26,12 +29,14 @@ _HOPELESS_HAZARD = 50
 class Limits:
     """Ceilings on the quantities of a design: its hazard, each resource, each row of the rules. None is infinity.
 
-    `hazard_name` is the figure in which the user limited the hazard.
+    `hazard_name` is the figure in which the user limited the hazard. `rebates` has, for each quantity, the most that
+    negative uses can take off it.
     """
 
-    def __init__(self, stated: FloatArray, resources: Sequence[str], hazard_name: str = RELIABILITY.name) -> None:
+    def __init__(self, stated: FloatArray, resources: Sequence[str], hazard_name: str, rebates: FloatArray) -> None:
         self.stated, self.resources, self.hazard_name = stated, resources, hazard_name
-        margin = ROUNDING * np.abs(self.stated)
+        self.rebates = rebates
+        margin = ROUNDING * np.abs(stated) + _CANCELLATION * rebates
         margin[0] = min(ROUNDING, margin[0] + min(_PROBABILITY_ROUNDING, _MOST_ROUNDING * stated[0]))
         self.inside: FloatArray = self.stated - np.where(np.isfinite(self.stated), margin, 0.0) / 2
         """Where a chosen reliability aims, so that the limit itself holds however the sum is rounded."""
@@ -45,15 +50,17 @@ class Limits:
         """The name and position of each limit that is not a row of the rules."""
 
     @staticmethod
-    def of(limits: Mapping[str, float], resources: Sequence[str], measure: Measure, rules: FloatArray) -> "Limits":
-        """From the user's limits and the ceilings of the rules' rows. Of two on the hazard, the stricter holds."""
+    def of(limits: Mapping[str, float], hardware: Hardware) -> "Limits":
+        """From the user's limits and the rules. Of two limits on the hazard, the stricter holds."""
+        measure, resources = hardware.measure, hardware.resources
         hazards = [(measure.hazard_at(name, limits[name]), name) for name in measure.names if name in limits]
         most_hazard, name = min(hazards, default=(math.inf, measure.name))
-        return Limits(np.array([most_hazard, *(limits.get(x, math.inf) for x in resources), *rules]), resources, name)
+        stated = np.array([most_hazard, *(limits.get(x, math.inf) for x in resources), *hardware.rules.ceilings])
+        return Limits(stated, resources, name, hardware.rebates)
 
     def restated(self, stated: FloatArray) -> "Limits":
         """With other ceilings on the same quantities."""
-        return Limits(stated, self.resources, self.hazard_name)
+        return Limits(stated, self.resources, self.hazard_name, self.rebates)
 
     def met(self, quantities: FloatArray) -> Any:
         return (quantities <= self.ceiling).all(axis=-1)

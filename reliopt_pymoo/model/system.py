@@ -290,7 +290,7 @@ class System:
 
     def ceilings_over(self, alpha: float | None) -> Limits:
         """For solvers: the limits at their strictest over an alpha-cut, or at their centres."""
-        return Limits.of(self._limits_over(alpha), self.resources, self.measure, self.hardware.rules.ceilings)
+        return Limits.of(self._limits_over(alpha), self.hardware)
 
 
 def _hours(mission_time: float | None) -> dict[str, float]:

@@ -4,6 +4,9 @@ import numpy as np
 
 from .arrays import FloatArray, IntArray
 
+COMPARED_BITS = 45
+"""The same terms summed in another order differ in their last bits, so values within 3e-14 count as equal."""
+
 _MANY, _CELLS = 10_000, 300
 
 
@@ -32,9 +35,8 @@ def _undominated(points: FloatArray, depth: int) -> IntArray:
 
     if len(points) <= depth:
         return np.arange(len(points))
-    # The same terms summed in another order differ in their last bits, and must still count as equal.
     mantissa, exponent = np.frexp(points)
-    points = np.ldexp(np.rint(mantissa * 2.0**45), exponent - 45)
+    points = np.ldexp(np.rint(mantissa * 2.0**COMPARED_BITS), exponent - COMPARED_BITS)
     if points.shape[1] == 1:
         points = np.hstack([points, points])
     if depth == 1:

@@ -94,8 +94,11 @@ def narrowed(windows: Sequence[Window], levels: FloatArray, shares: FloatArray, 
     """Without the shortfalls that would by themselves fail too often. A higher level is missed at least as often."""
     at_or_above = levels >= levels[:, None]
     lows, highs = np.array(windows).T
+    # A shortfall is at least that of any lower level...
     lows = np.where(at_or_above.T, lows * (1 - WINDOW_ROUNDING), 0.0).max(axis=1).clip(lows)
+    # ...and the levels from here up, missed at least as often, must fit beside the least that the lower ones fail.
     spent_below = ~at_or_above @ (shares * lows)
     highs = np.minimum(highs, (most_failure * (1 + WINDOW_ROUNDING) - spent_below) / (at_or_above @ shares))
+    # It is also at most that of any higher level.
     highs = np.minimum(highs, np.where(at_or_above, highs + WINDOW_ROUNDING * np.abs(highs), 1.0).min(axis=1))
     return list(map(Window, lows.tolist(), highs.tolist()))

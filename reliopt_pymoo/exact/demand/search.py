@@ -34,7 +34,8 @@ _ROUGH_CHORD = 3e-3  # of a row. Under a chord further off, an enumeration finds
 _LEAST_CHORD_ERROR = 1e-7  # of a row
 _SHRINKING = 0.8  # windows that narrow to this share of their widths are priced again
 _LEAST_DRIFT = 0.1
-_PRICING_EFFORT, _OFFER_EFFORT, _COMPARISONS_PER_EFFORT = 100, 300, 5_000
+_PRICING_EFFORT, _OFFER_EFFORT = 100, 300
+_OPTIONS_PER_EFFORT, _COMPARISONS_PER_EFFORT = 100, 5_000
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class DemandRoot:
             return []
         pricing = self._priced(rows, node.options)
         query.nodes += 1
-        yield pricing.rounds * (_PRICING_EFFORT + len(node.options) / _PRICING_EFFORT)
+        yield pricing.rounds * (_PRICING_EFFORT + len(node.options) / _OPTIONS_PER_EFFORT)
         kept = self._passing(rows, pricing, node.options)
         if kept is None:
             return []
@@ -151,8 +152,8 @@ class DemandRoot:
         return quantities - LONG_SUM_ROUNDING * np.abs(quantities)
 
     def _windows(self, windows: list[Window], options: IntArray) -> list[Window]:
-        least, most = (self._extreme(which, options).tolist() for which in (np.minimum, np.maximum))
-        return [window.within(low, high) for window, low, high in zip(windows, least, most, strict=False)]
+        least, most = (self._extreme(which, options)[: self.levels].tolist() for which in (np.minimum, np.maximum))
+        return [window.within(low, high) for window, low, high in zip(windows, least, most, strict=True)]
 
     def _rows(
         self, system: System, cutoff: float, windows: list[Window], options: IntArray
