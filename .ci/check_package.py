@@ -38,7 +38,14 @@ def requirements(kind: str, folder: Path) -> list[str]:
     if strays or "reliopt_pymoo/py.typed" not in names:
         sys.exit(f"the wheel must hold reliopt_pymoo alone, with py.typed; it also holds {strays}")
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    return [str(built), "pytest", "networkx", "playwright", "pandas", *(requirement.replace(">=", "==") for requirement in declared)]
+    return [
+        str(built),
+        "pytest",
+        "networkx",
+        "playwright",
+        "pandas",
+        *(requirement.replace(">=", "==") for requirement in declared),
+    ]
 
 
 def check(kind: str, folder: Path) -> None:

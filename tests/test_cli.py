@@ -282,7 +282,7 @@ def test_check_describes_any_system(name, cli):
         ("cost<=30", {"cost": 30}),
         ("cost ≤ €1,200.50", {"cost": 1200.5}),
         ("availability>=99.9%", {"availability": 0.999}),
-        ("unavailability<=1e-4", {"availability": 0.9999}),
+        ("unavailability<=1e-4", {"unavailability": 1e-4}),
         ("downtime=30 min", {"downtime": 0.5}),
         ("capacity>=2000", "set a demand"),
         ("availability<=0.9", "Write >="),

@@ -362,3 +362,38 @@ def test_a_design_is_warned_of_where_a_use_is_negative_or_a_switch_has_no_spare(
     assert "standby(p, main, backup)" in idle
     assert "cost of diesel is negative" in negative
     assert design_warnings(reliopt.evaluate(system, [1, 2])) == []
+
+
+def test_free_spares_are_questioned_unless_their_number_is_bounded():
+    def warned(**keys):
+        units = [Subsystem("grid", reliability=0.9, cost=0, **keys), Subsystem("ups", reliability=0.9, cost=5)]
+        return design_warnings(reliopt.evaluate(System(units), [3, 1]))
+
+    assert "spare units of grid for nothing" in warned()[0]
+    assert warned(max_units=3) == warned(installed=3) == []
+
+
+@pytest.mark.parametrize("name", ["unreliability", "unavailability"])
+def test_a_ceiling_on_the_chance_of_failure_is_not_a_sum(name):
+    units = [Subsystem("sensor", cost=3, **{name: 0.01}), Subsystem("valve", cost=7, **{name: 0.02})]
+    system = System(units, minimize="cost", limits={name: 1e-7})
+    counts = itertools.product(range(1, 11), repeat=2)
+    costs = [3 * a + 7 * b for a, b in counts if 0.01**a + 0.02**b - 0.01**a * 0.02**b <= 1e-7]
+    result = reliopt.solve(system)
+    assert (result.status, result.resources) == ("optimal", {"cost": min(costs)})
+    assert result.best.limits[name].value == pytest.approx(0.01**4 + 0.02**5)
+    remedy = reliopt.solve(system.replace(limits={"cost": 30})).remedies[name]
+    assert remedy.needed == pytest.approx(0.01**3 + 0.02**3)
+
+
+def test_the_advice_against_mixing_knows_that_installed_units_imply_it():
+    parts = [Part("old", mtbf=1e4, installed=1), Part("new", mtbf=2e4)]
+    with pytest.raises(InputError, match="a subsystem of their own"):
+        System([Subsystem("pump", parts=parts, mttr=10, crews=1)])
+
+
+def test_a_backup_is_said_to_wait_cold():
+    units = [Subsystem("main", mtbf=1e4), Subsystem("spare", mtbf=1e4, duty=0.5, dormancy=0.1)]
+    with pytest.warns(InputWarning, match="waits cold"):
+        system = System(units, structure="standby(0.9, main, spare)", mission_time=100)
+    assert any("cannot fail until it takes over" in sentence for sentence in system.assumptions)

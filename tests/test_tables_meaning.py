@@ -311,6 +311,12 @@ DOUBTS = {
     "headings": ("Name,FIT | Power | Psu,1", "heading of a section", ["Psu"], "Name,FIT | # Power | Psu,1"),
     "a retired row": ("Name,FIT,Status | a,1,Obsolete", "out of use", ["a"], None),
     "a standby twin": ("Name,FIT | Pump,1 | Standby pump,2", "back each other up", ["Pump", "Standby pump"], None),
+    "an existing row": (
+        "Name,FIT,Cost,Status | a,1,5,Existing",
+        "in place",
+        ["a"],
+        "Name,FIT,Cost,Installed | a,1,5,1",
+    ),
     "sides A and B": ("Tag,FIT | P-1A,1 | P-1B,1", "back each other up", ["P-1A", "P-1B"], None),
     "a count in a name": ("Name,FIT | Fan (x6),1", "several items", ["Fan (x6)"], "Name,FIT,Qty | Fan (x6),1,6"),
     "several designators": ("Part,Ref Des,FIT | 100n,C1-C4,1", "several items", ["100n"], None),

@@ -8,7 +8,7 @@ from ..model.evaluation import Evaluation
 
 def design_warnings(design: Evaluation) -> list[str]:
     """As sentences. They follow those of `System.warnings` in a report."""
-    return [*_idle_keys(design), *_negative_uses(design)]
+    return [*_idle_keys(design), *_free_units(design), *_negative_uses(design)]
 
 
 def _idle_keys(design: Evaluation) -> list[str]:
@@ -37,6 +37,23 @@ def _idle_keys(design: Evaluation) -> list[str]:
             "that several subsystems share, list them in a [[common_cause]] table."
         )
     return warnings
+
+
+def _free_units(design: Evaluation) -> list[str]:
+    """A cost of 0 often stands for equipment that is owned, or for an event. A solver takes it as a gift of more."""
+    hardware, counts, names = design.system.hardware, design.point.counts, []
+    for kind in np.flatnonzero(counts).tolist():
+        unit, block = hardware.units[kind], hardware.blocks[hardware.block_of[kind]]
+        free = "cost" in unit.keys and all(unit.keys.get(name) == 0 for name in hardware.resources)
+        bounded = "stock" in unit.keys or not block.default_max_units
+        if free and not bounded and counts[kind] > max(unit.fewest, unit.installed):
+            names.append(block.name)
+    if not names:
+        return []
+    return [
+        f"This design takes spare units of {listed(names)} for nothing. For equipment that you own, give installed "
+        "and stock; for what cannot be bought, event = true. If more units are free, give max_units."
+    ]
 
 
 def _negative_uses(design: Evaluation) -> list[str]:

@@ -45,11 +45,11 @@ def recorded_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def located(place: str) -> Iterator[None]:
-    """Put `place` in front of any `InputError` raised inside."""
+    """Put `place` in front of any `InputError` raised inside, unless it stands there already."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {str(error).removeprefix(f'{place}: ')}") from None
 
 
 def shown(value: object) -> str:

@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Any
 
 from ..checks.durations import HOURS
@@ -77,11 +76,7 @@ def plain_limits(limits: Mapping[str, Any], mark: str | None) -> tuple[dict[str,
         if not isinstance(given, str) or not (relation := RELATION.match(given.strip())):
             continue
         _check_direction(name, relation[0])
-        number, unit = _amount(name, given.strip()[relation.end() :].strip(), mark)
-        if name in (f"un{floor}" for floor in _FLOORS) and isinstance(number, int | float):
-            del plain[name]
-            name, number = name.removeprefix("un"), float(1 - Decimal(repr(number)))
-        plain[name] = number
+        plain[name], unit = _amount(name, given.strip()[relation.end() :].strip(), mark)
         if unit:
             units[name] = unit
     return plain, units

@@ -25,7 +25,8 @@ _COLUMNS = {
     "Min units": "The fewest units to fit. Empty is as many as are required; 0 lets the subsystem be left out.",
     "Max units": "The most units that there is room for.",
     "Standby": "Whether spares run (active), or wait (cold). Empty is active.",
-    "Installed": "Units already owned. They stay fitted, and cost nothing.",
+    "Installed": "Units already owned. They stay fitted, and cost nothing. More are bought at the Cost; if none can "
+    "be, add a column Stock with the same number.",
     "Part number": "Carried into the bill of parts.",
     "Description": "Carried into the bill of parts.",
 }

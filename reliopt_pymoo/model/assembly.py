@@ -79,6 +79,7 @@ class Assembler:
             if lacking := next((unit for unit in units if name not in unit.laws), None):
                 mend = f"Add {name} = 0 if it uses none."
                 if name in needed:
+                    mend = f"Add {name} = 0 if it uses none, or event = true if it cannot be bought."
                     raise InputError(f"{lacking.place}: {name} is limited or in the goal, but not given here. {mend}")
                 warn(f"{lacking.place} gives no {name}, so no total is reported. {mend}")
                 given.remove(name)

@@ -8,6 +8,7 @@ from ..checks.errors import listed
 from ..redundancy.standby import Spares
 from .blocks import Block, Unit
 from .hardware import Hardware
+from .resources import RUNNING
 
 
 def assumptions(hardware: Hardware, keys: Mapping[str, Any], mission_time: float | None) -> list[str]:
@@ -42,6 +43,11 @@ def _formula_names(unit: Unit) -> set[str]:
     return {name for law in unit.laws.values() for name in law.rule.names}
 
 
+def _draws_power_when_idle(unit: Unit) -> bool:
+    can_be_idle = unit.redundancy.standby != "active" or unit.life.pace < 1
+    return can_be_idle and "power" in unit.laws and RUNNING not in _formula_names(unit)
+
+
 def _of_repair(where: _Where) -> Iterator[str]:
     yield (
         f"Availability is that of the steady state, and downtime is in hours of a year of {HOURS_A_YEAR:,} h. "
@@ -57,9 +63,15 @@ def _of_repair(where: _Where) -> Iterator[str]:
 
 def _of_structure(hardware: Hardware, keys: Mapping[str, Any]) -> Iterator[str]:
     if len(hardware.modules.tops) > 1 and not keys.keys() & {"structure", "paths", "edges", "terminals"}:
-        yield "No structure is given, so the subsystems are in series: the system needs every one."
+        needs = "each must carry the whole demand" if hardware.flow else "the system needs every one"
+        yield f"No structure is given, so the subsystems are in series: {needs}."
     shared = "common_cause" in keys or any(unit.keys.get("common_cause") for unit in hardware.units)
-    yield "Units fail independently" + (", apart from the stated common causes." if shared else ".")
+    events = any(unit.keys.get("event") for unit in hardware.units)
+    exceptions = " and ".join(["common causes"] * shared + ["events"] * events)
+    yield "Units fail independently" + (f", apart from the stated {exceptions}." if exceptions else ".")
+    if hardware.backups:
+        waiting = listed(hardware.blocks[pair.backup].name for pair in hardware.backups)
+        yield f"As a backup, {waiting} cannot fail until it takes over. Its own chance of failing assumes it does."
     if hardware.flow is not None:
         levels = hardware.flow.demand.levels
         curve = "each level of the demand, averaged by their shares" if len(levels) > 1 else f"{levels[0]:g}"
@@ -76,6 +88,8 @@ def _of_units(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
         yield f"Spares run and age with the others in {names}, as standby is not given."
     if names := where(lambda _, unit: unit.redundancy.standby != "active" and "switch" not in unit.keys):
         yield f"Switching to a spare never fails in {names}, as switch is not given."
+    if names := where(lambda _, unit: _draws_power_when_idle(unit)):
+        yield f"Every unit of {names} is charged its full power, whether it runs or not."
     if names := where(lambda _, unit: unit.life.pace < 1 and not unit.life.constant_rate):
         yield f"Part-time duty slows the ageing of {names} in proportion."
     if names := where(lambda _, unit: unit.installed):

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..checks.errors import InputError
+from ..checks.errors import InputError, warn
 from ..numeric.arrays import FloatArray
 from ..numeric.convolution import ENDED, Rounded, SumOverTime, Tails, sums_ended
 from ..structure.gates import Gate, Item, Standby, is_module, names_under
@@ -94,6 +94,12 @@ def with_backups(layout: Layout, blocks: Sequence[Block], mission_time: float | 
         for name in (main, backup):
             if name in parents or any(unit.life.chosen or unit.life.imprecise for unit in blocks[index[name]].units):
                 raise InputError(f"{refused} for plain lives only, but {name!r} is a module, chosen or imprecise.")
+        if any(unit.keys.get("dormancy") for unit in blocks[index[backup]].units):
+            warn(
+                f"{backup!r} waits cold in standby(...), so its dormancy counts only once it has taken over. For a "
+                "spare that can fail while it waits, write parallel(...), or make both one subsystem with standby = "
+                '"warm".'
+            )
         backups.append(Backup(blocks, index[main], index[backup], gate.switch, mission_time or 1.0))
         return Gate(1, gate.inputs, gate.name)
 

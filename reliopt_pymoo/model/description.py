@@ -25,8 +25,8 @@ SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES
 _STRUCTURES = (*LAYOUT_KEYS, "terminals", "fault_tree")
 _NEW_NAMES = {name for name, key in KEYS.items() if key.since > 1} | {RUNNING, DOWNTIME}
 _REPAIR_DATA = {"mttr", "crews", *(key.name for form in REPAIR_FORMS for key in FORMS[form])}
-_MISSION_NAMES = (RELIABILITY.name, RELIABILITY.failure_name)
-_REPAIR_NAMES = (*AVAILABILITY.names, AVAILABILITY.failure_name)
+_MISSION_NAMES, _REPAIR_NAMES = RELIABILITY.names, AVAILABILITY.names
+_FIRST_LIVES = {name for name in FORM_OF_KEY if KEYS[name].since == 1}
 
 
 def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -93,15 +93,16 @@ def _levels(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> Iterato
 def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: set[str]) -> set[str]:
     """The names of format 2 that a system of format 1 uses for numbers of its own, in a formula, a limit or its goal.
 
-    A sum of availabilities was never a right answer, so that name cannot be a resource in either format.
+    A sum of availabilities or unreliabilities was never a right answer, so these cannot be resources in either format.
+    A system in which no life is given in the words of format 1 is not of that format.
     """
     formulas = as_table("resources", keys.get("resources", {}), '[resources] with cost = "price * n"')
     candidates = _NEW_NAMES & {*given, *formulas}
-    if keys.get("format", 1) > 1 or not candidates:
+    if keys.get("format", 1) > 1 or not candidates or given.isdisjoint(_FIRST_LIVES):
         return set()
     summed = {*formulas, *aimed_names(keys)}
     used = formula_names(keys, subsystems)
-    own = candidates & (summed | used) - ({AVAILABILITY.name} & summed)
+    own = candidates & (summed | used) - ({AVAILABILITY.name, RELIABILITY.failure_name} & summed)
     if own:
         warn(
             f"A formula, limit or goal uses {listed(sorted(own))}, so that stays a plain number of your own, as in "

@@ -49,7 +49,7 @@ class Evaluation:
 
     def _of_measure(self, name: str) -> float:
         measure = self.system.measure
-        if name not in (*measure.names, measure.failure_name):
+        if name not in measure.names:
             raise AttributeError(f"this system is judged by its {measure.name}, so a design has no {name}")
         return measure.figure(name, self.quantities[0])
 
@@ -81,8 +81,7 @@ class Evaluation:
     @property
     def measures(self) -> dict[str, float]:
         """Those of the five figures above that this system has, by name."""
-        measure = self.system.measure
-        return {name: self._of_measure(name) for name in (measure.name, measure.failure_name, *measure.names[1:])}
+        return {name: self._of_measure(name) for name in self.system.measure.names}
 
     @property
     def resources(self) -> dict[str, float]:
@@ -131,7 +130,7 @@ class Evaluation:
     def limits(self) -> dict[str, LimitUse]:
         """For each limit, what the design uses of it."""
         system, measure, uses = self.system, self.system.measure, {}
-        figures = self.resources | {name: self._of_measure(name) for name in measure.names}
+        figures = self.resources | self.measures
         for name, limit in system.limits.items():
             position = system.position(name)
             met = bool(self.quantities[position] <= Limits.of({name: limit}, system.hardware).ceiling[position])

@@ -175,7 +175,7 @@ def _weighted_sum(text: object, resources: Sequence[str], measure: Measure) -> F
     if not isinstance(text, str):
         raise InputError(f'it is {shown(text)}, but must be text such as "cost" or {example}.')
     basis = np.eye(2 + len(resources))
-    terms = {name: measure.scale(name) * basis[1] for name in (measure.failure_name, *measure.names)}
+    terms = {name: measure.scale(name) * basis[1] for name in measure.names}
     terms |= {measure.name: basis[0] - basis[1], **dict(zip(resources, basis[2:], strict=True))}
     formula = parse_formula(text)
     for name in formula.names:

@@ -21,11 +21,16 @@ class Measure:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The names under which it can be a limit or an objective."""
-        return (self.name, DOWNTIME) if self.repairable else (self.name,)
+        """The names under which it can be a limit or an objective. Under all but `name`, less is better."""
+        return (self.name, self.failure_name, DOWNTIME) if self.repairable else (self.name, self.failure_name)
+
+    @property
+    def headlines(self) -> tuple[str, ...]:
+        """Those of `names` that a report shows unasked."""
+        return tuple(name for name in self.names if name != self.failure_name)
 
     def figure(self, name: str, hazard: float) -> float:
-        """A hazard as the figure of one of `names`, or of `failure_name`."""
+        """A hazard as the figure of one of `names`."""
         if name == self.name:
             return math.exp(-hazard)
         return -math.expm1(-hazard) * self.scale(name) + 0.0

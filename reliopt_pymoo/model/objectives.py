@@ -31,8 +31,8 @@ class Objectives:
                     raise unknown("objective", name, known)
                 if self.names.count(name) > 1:
                     raise InputError(f"{name} is named twice. Name each once.")
-            if len(set(self.names) & set(system.measure.names)) > 1:
-                raise InputError("availability and downtime are one objective. Keep one.")
+            if len(alike := [name for name in system.measure.names if name in self.names]) > 1:
+                raise InputError(f"{alike[0]} and {alike[1]} are one objective. Keep one.")
             if not fewest <= len(self.names) <= 4:
                 raise InputError(f"{len(self.names)} given, but {fewest} to 4 are needed, from: {', '.join(known)}.")
         self.columns = np.array([system.position(name) for name in self.names])

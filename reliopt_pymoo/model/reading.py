@@ -9,7 +9,7 @@ from ..checks import size_limits
 from ..checks.errors import InputError, located, shown, unknown, warn
 from ..numeric.probability import complement, hazard_of
 from ..redundancy.capacity import units_needed
-from ..redundancy.interface import Redundancy, Setting
+from ..redundancy.interface import UNMIX, Redundancy, Setting
 from ..redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
 from ..redundancy.models import read_models
 from .blocks import Block, Unit
@@ -19,6 +19,7 @@ from .resource_reading import LawReader
 from .subsystem import Part, Subsystem
 
 _EVENT_KEYS = {*FORM_OF_KEY, "event", "mttr", "from", "to", "description"}
+_UNMIX_OWNED = "Installed units beside other parts imply mixing. Give the new parts a subsystem of their own"
 _HOPELESS = 1e-6  # a life that gives less than this reliability is probably in the wrong unit
 
 
@@ -133,7 +134,7 @@ class BlockReader:
         units: list[Unit] = []
         for entry, room in usable:
             with located(place):
-                models = self._models(entry, room, mixing, usable[0][0])
+                models = self._models(entry, room, mixing, usable[0][0], _UNMIX_OWNED if owned else UNMIX)
             with located(entry.place):
                 units += [self._unit(entry, model, _fewest(entry, model, mixing), room) for model in models]
         block = Block(
@@ -165,17 +166,15 @@ class BlockReader:
             life = read_life(levels, values, self.time, self.repaired)
             return _Entry(part.name if part else None, place, keys, values, life, _required(values))
 
-    def _models(self, entry: _Entry, most: int, mixing: bool, first: _Entry) -> Sequence[Redundancy]:
+    def _models(self, entry: _Entry, most: int, mixing: bool, first: _Entry, unmix: str) -> Sequence[Redundancy]:
         if entry.life.chosen and entry.life.values[0] < entry.life.values[1]:
             if entry.values["installed"]:
                 raise InputError("installed units have a life of their own, which cannot be chosen. Give that life.")
             if mixing:
-                raise InputError(
-                    "mixing parts of a chosen reliability is not modelled. Set mixing = false, or fix each life."
-                )
+                raise InputError(f"mixing parts of a chosen reliability is not modelled. {unmix}, or fix each life.")
         if mixing and entry.required != first.required and "demand" not in entry.values:
             raise InputError("required differs between mixed parts. Give each a capacity, and the subsystem a demand.")
-        return read_models(Setting(entry.values, entry.life, self.time, entry.required, most, mixing))
+        return read_models(Setting(entry.values, entry.life, self.time, entry.required, most, mixing, unmix))
 
     def _unit(self, entry: _Entry, model: Redundancy, fewest: int, most: int) -> Unit:
         life, values = entry.life, entry.values

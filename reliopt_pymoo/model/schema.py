@@ -52,9 +52,8 @@ def _about() -> dict[str, Schema]:
 def _aims() -> dict[str, Schema]:
     number, positive = _RANGES["number"], _RANGES["positive"]
     fuzzy_goal = _table({"worst": number, "best": number, "priority": positive}, "worst", "best")
-    limits = _by_name(_ref("amount")) | {
-        "properties": dict.fromkeys(("reliability", "availability"), _ref("probability"))
-    }
+    probabilities = ("reliability", "unreliability", "availability", "unavailability")
+    limits = _by_name(_ref("amount")) | {"properties": dict.fromkeys(probabilities, _ref("probability"))}
     level = _table({"level": _RANGES["amount"], "share": _RANGES["amount"]}, "level", "share")
     return {
         "maximize": {"enum": ["reliability", "availability"]},

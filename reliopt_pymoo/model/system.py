@@ -70,7 +70,7 @@ class System:
         top_gate: The gate of that file to take, if several stand at the top.
         graph: A NetworkX graph. Its edges become links, with their attributes as keys.
         demand: What the structure must deliver: a number, or a list of `{"level": ..., "share": ...}`.
-        limits: A floor on the reliability or availability, and ceilings on the downtime and on resources.
+        limits: A floor on the reliability or availability. Ceilings on its complement, the downtime and resources.
         resources: For a resource, the formula or callable that gives what a subsystem uses in all.
         defaults: Keys for each subsystem that does not give its own.
         rule: Rules between subsystems, such as `{"same_part": ["intake", "booster"]}`.
@@ -228,8 +228,8 @@ class System:
         repaired = [name for name in objectives if name in AVAILABILITY.names and name not in self.resources]
         if self.measure.repairable or not repaired:
             return self
-        if RELIABILITY.name in self.limits:
-            raise InputError(f"{repaired[0]} is an objective and reliability a limit, but a system has one measure.")
+        for name in self.limits.keys() & RELIABILITY.names:
+            raise InputError(f"{repaired[0]} is an objective and {name} a limit, but a system has one measure.")
         return self.replace(maximize=AVAILABILITY.name)
 
     def position(self, name: str) -> int:
@@ -275,8 +275,6 @@ class System:
         self.given_limits: dict[str, Quantity] = {}
         with located("[limits]"):
             for name, value in self._keys.get("limits", {}).items():
-                if name not in (*measure.names, *self.resources):
-                    raise InputError(f"{name} cannot be limited. Give a floor on {measure.name} instead.")
                 check = partial(measure.check, name) if name in measure.names else as_amount
                 self.given_limits[name] = as_quantity(name, value, check)
         self.limits = self._limits_over(self.pessimistic)

@@ -43,7 +43,7 @@ def read(setting: Setting) -> Models:
 def with_common_cause(model: Redundancy, setting: Setting) -> Redundancy:
     beta = setting.values["common_cause"]
     if beta and setting.mixing:
-        raise InputError("common cause among mixed parts is not modelled. Set mixing = false or common_cause = 0.")
+        raise InputError(f"common cause among mixed parts is not modelled. {setting.unmix}, or set common_cause = 0.")
     return CommonCause(model.required, model, beta) if beta else model
 
 

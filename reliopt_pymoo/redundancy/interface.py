@@ -12,6 +12,8 @@ from .life import Life
 NEVER_WORKS = 1 - 2.0**-53
 """Stands for a failure probability of 1 where a model takes the logarithm of its complement."""
 
+UNMIX = "Set mixing = false"
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -23,6 +25,7 @@ class Setting:
     required: int
     most: int  # units of this part
     mixing: bool
+    unmix: str = UNMIX  # how the user can stop the mixing, as the start of a sentence
 
 
 @dataclass(frozen=True)

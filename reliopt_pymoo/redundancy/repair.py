@@ -62,7 +62,7 @@ def _check(setting: Setting) -> None:
     if standby != "active":
         check_standby(setting)
     if setting.mixing:
-        raise InputError("a limit on crews is not modelled for mixed parts. Set mixing = false, or leave crews out.")
+        raise InputError(f"a limit on crews is not modelled for mixed parts. {setting.unmix}, or leave crews out.")
     if not setting.life.constant_rate:
         raise InputError(f"{what} is modelled for a constant failure rate only. Give the mean life as mtbf.")
     if setting.life.chosen:

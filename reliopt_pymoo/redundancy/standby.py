@@ -64,9 +64,7 @@ def check_standby(setting: Setting) -> None:
     standby = setting.values["standby"]
     kind = "cold" if standby == "best" else standby
     if setting.mixing:
-        cause = "Installed units of one part among several imply mixing. " if setting.values["installed"] else ""
-        mend = 'Set mixing = false or standby = "active".'
-        raise InputError(f"{kind} standby of mixed parts is not modelled. {cause}{mend}")
+        raise InputError(f'{kind} standby of mixed parts is not modelled. {setting.unmix}, or set standby = "active".')
     if standby != "best" and setting.values["common_cause"]:
         raise InputError(f'common cause in {kind} standby is not modelled. Set common_cause = 0 or standby = "active".')
 

@@ -12,7 +12,7 @@ from ..numeric.algebra import Number
 from ..numeric.arrays import FloatArray
 from ..numeric.convolution import ENDED, Rounded, SumOverTime, Tails, sums_ended
 from .active import Active
-from .interface import Models, Redundancy, Setting
+from .interface import Models, Setting
 from .life import Life
 from .standby import Spares, check_standby, or_active
 

@@ -190,7 +190,8 @@ class Result(Outcome):
             return []
         blocks = self.system.hardware.equipment
         full = [block.name for block in blocks if closest.design[block.name]["units"] == block.max_units]
-        return [f"It has max_units of {listed(full)}. Raise that."] if full else []
+        mend = "Raise that, or the stock or the table's Redundancy that sets it."
+        return [f"It has max_units of {listed(full)}. {mend}"] if full else []
 
     @property
     def several_must_move(self) -> bool:
@@ -212,7 +213,7 @@ class Result(Outcome):
             document["worth"] = {name: asdict(worth) for name, worth in self.worth.items()}
         else:
             measure = self.system.measure
-            document |= dict.fromkeys((measure.name, measure.failure_name, *measure.names, "resources", "design"))
+            document |= dict.fromkeys((*measure.names, "resources", "design"))
             document["remedies"] = {name: asdict(remedy) for name, remedy in self.remedies.items()}
             document["conflicting_rules"] = list(self.conflicting_rules)
             document["conflict_with_limits"] = self.conflict_with_limits

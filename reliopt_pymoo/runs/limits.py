@@ -11,7 +11,6 @@ from ..exact.account import Proof
 from ..model.evaluation import Evaluation
 from ..model.goal import Goal, least_sum, most_reliable
 from ..model.limits import Limits
-from ..model.measure import DOWNTIME
 from ..model.system import System
 from ..numeric.probability import complement, hazard_ceiling, hazard_of
 from ..results.findings import Remedy, Worth
@@ -32,7 +31,7 @@ class Easing(NamedTuple):
 def lifted(system: System, name: str) -> Limits:
     """The limits of a `system` without the one of this `name`."""
     others = {other: value for other, value in system.limits.items() if other != name}
-    return Limits.of(others, system.resources, system.measure, system.hardware.rules.ceilings)
+    return Limits.of(others, system.hardware)
 
 
 def least_of(system: System, position: int) -> Goal:
@@ -46,8 +45,8 @@ def eased(system: System, name: str) -> Easing:
     limit, position = system.limits[name], system.position(name)
     if position:
         step, ceiling = 1.0, limit + 1
-    elif name == DOWNTIME:
-        step = _EASING * limit
+    elif name != system.measure.name:
+        step = min(_EASING * limit, system.measure.scale(name) - limit)
         ceiling = system.measure.hazard_at(name, limit + step)
     else:
         step = min(_EASING * complement(limit), limit)
@@ -63,9 +62,9 @@ def admitting(system: System, name: str, design: Evaluation) -> float:
     if position:
         return float(design.quantities[position])
     hazard = float(design.quantities[0])
-    value, looser = measure.figure(name, hazard), math.inf if name == DOWNTIME else 0.0
+    value, looser = measure.figure(name, hazard), 0.0 if name == measure.name else math.inf
     # Near 1, a last digit of a probability is much of its complement, and rounding may have gone the wrong way.
-    while Limits.of({name: value}, (), measure, np.zeros(0)).ceiling[0] < hazard:
+    while Limits.of({name: value}, system.hardware).ceiling[0] < hazard:
         value = math.nextafter(value, looser)
     return value
 

@@ -9,7 +9,7 @@ from ..grids.cells import text_of
 from . import spellings
 from .columns import DESCRIPTIVE, UNUSED, Column, Columns
 from .context import Context
-from .headers import Headers, squeezed, word_set, words_of
+from .headers import Headers, is_ignored, squeezed, word_set, words_of
 from .naming import Naming, filled_down
 from .units import factor, hours_in, kind_of, per_hour
 from .values import Entry
@@ -18,7 +18,9 @@ _FAR_CHEAPER = 5.0
 _SPARE = r"standby|stand-by|backup|back-up|spare|redundant|reserve|secondary|secours|respaldo|备用"
 _IN_SERVICE = r"duty|main|primary|lead|principal|主用"
 _ROLE = re.compile(rf"(?i)[ (_-]*(?:(?P<spare>{_SPARE})|{_IN_SERVICE})[ )_-]*")
+_OWNED = {"existing", "installed", "owned", "built", "vorhanden", "bestand", "existant", "existente", "现有"}
 _SIDE = re.compile(r"(.*[\d _-])[ABC]")
+_NUMBERED = re.compile(r"(\D+)\d+")
 _COUNT_IN_A_NAME = re.compile(
     r"^[2-9]\d* ?[x×] \D|\( ?[x×] ?([2-9]|\d\d+) ?\)|\(([2-9]|\d\d+) ?([x×]|off|pcs)\)| [x×][2-9]$"
 )
@@ -120,6 +122,8 @@ def warn_of_twins(entries: Sequence[Entry], columns: Columns, context: Context, 
             if side := _SIDE.fullmatch(label):
                 life = repr([value for _, value in entry.lives])
                 twins.setdefault((side[1], life), {})[name] = True
+        if "capacity" in entry.keys and (numbered := _NUMBERED.fullmatch(name)):
+            twins.setdefault((numbered[1], "capacity"), {})[name] = True
     pairs = dict.fromkeys(" with ".join(names) for names in twins.values() if len(names) > 1 and any(names.values()))
     if pairs:
         warn(
@@ -128,7 +132,9 @@ def warn_of_twins(entries: Sequence[Entry], columns: Columns, context: Context, 
         )
 
 
-def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, context: Context, source: str) -> None:
+def warn_of_hidden_counts(
+    entries: Sequence[Entry], columns: Columns, headers: Headers, context: Context, source: str
+) -> None:
     """Of quantities and schemes of redundancy that stand in names and notes, where nothing reads them."""
     entries = [entry for entry in entries if not entry.vouched]
     if not columns.first("quantity", "min_units", "required", "redundancy"):
@@ -147,11 +153,24 @@ def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, context: C
     if not columns.first("min_units", "required", "redundancy") and not context.has_structure:
         for column in columns.having(DESCRIPTIVE, UNUSED, "status"):
             found = next((x for entry in entries if (x := _SCHEME.search(text_of(column.cell(entry.row))))), None)
-            if found and "ignore" not in column.header.lower():
+            if found and not is_ignored(headers.meant(column.header)):
                 warn(
                     f"{source}: the column {shown(column.header)} says {shown(found[0])}, but is not read. State "
                     "that in a column redundancy or in a structure, or add (ignore) to the header."
                 )
+
+
+def warn_of_owned_rows(entries: Sequence[Entry], columns: Columns, source: str) -> None:
+    """Of rows whose status says that they are in place, but which are bought like the others."""
+    status = columns.first("status")
+    if not status or columns.first("installed") or not columns.first("cost"):
+        return
+    owned = [entry.place for entry in entries if _OWNED.intersection(words_of(text_of(status.cell(entry.row))))]
+    if owned:
+        warn(
+            f"{source}: {shown(status.header)} says that {listed(owned)} is in place, but it was read as still to be "
+            "bought. Give the units that you own under installed, or add (ignore) to that header."
+        )
 
 
 def warn_of_units_in_notes(notes: Sequence[str], columns: Columns, headers: Headers, source: str) -> None:

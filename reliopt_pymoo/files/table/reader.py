@@ -72,7 +72,8 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, sour
     doubts.warn_of_kits(groups, columns, naming, source)
     doubts.warn_of_groups(entries, columns, naming, context, source)
     doubts.warn_of_twins(entries, columns, context, source)
-    doubts.warn_of_hidden_counts(entries, columns, context, source)
+    doubts.warn_of_hidden_counts(entries, columns, headers, context, source)
+    doubts.warn_of_owned_rows(entries, columns, source)
     doubts.warn_of_units_in_notes([*table.titles, *notes], columns, headers, source)
     given = set().union(*(entry.keys for entry in entries))
     units = {key: unit for key, unit in reader.units().items() if key in given}

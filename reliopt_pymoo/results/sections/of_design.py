@@ -25,6 +25,8 @@ _VERDICTS: dict[str, tuple[str, Tone]] = {
 _BETTER = {
     "reliability": "is more reliable",
     "availability": "is more available",
+    "unreliability": "is more reliable",
+    "unavailability": "is more available",
     "cost": "costs less",
     "satisfy": "satisfies the goals better",
     "attain": "comes closer to the targets",

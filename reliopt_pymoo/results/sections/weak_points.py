@@ -41,7 +41,7 @@ def weak_points(design: "Assessment", words: Wording, brief: bool) -> Section:
     ]
     own = "share of its own time down" if repaired else "its own chance of failing"
     if design.system.hardware.flow is not None:
-        own = "share of its own time below full capacity" if repaired else "its own chance of losing capacity"
+        own = "share of its time with capacity short" if repaired else "its own chance of a shortfall"
     header = ("subsystem", f"share of the {risk}", "h a year", own)
     note = "A share is in proportion to the failures of the system that mending this one subsystem would undo."
     shares = Table(title, header, rows, note, leading=leading, bars=1).without_blank_columns()

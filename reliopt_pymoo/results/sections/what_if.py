@@ -134,7 +134,7 @@ def trade_off_section(result: "Result", words: Wording) -> Section:
     others = [x for x in curve.points if (x.quantities[[0, position]] != best.quantities[[0, position]]).any()]
     ordered = sorted([best, *others], key=lambda design: design.quantities[position])
     labelled = {"this design" if x is best else f"{at - ordered.index(best):+d}": x for at, x in enumerate(ordered)}
-    names = [curve.resource, *result.system.measure.names]
+    names = [curve.resource, *result.system.measure.headlines]
     table = replace(designs_table(title, labelled, words, names, against=best), sheet="Trade-off")
     kind = "is proved the best" if curve.proved else "is the best found"
     line = f"Each design on the curve {kind} for its {curve.resource}, within the other limits."

@@ -33,12 +33,14 @@ class Wording:
 
     def __init__(self, system: System) -> None:
         self.system, self.measure = system, system.measure.name
-        self.stated = [*system.measure.names, *system.resources]
+        self._named = {*system.measure.names, *system.resources}
         self.formula = " ".join(system.goal.text.removeprefix(system.goal.kind).replace("*", " × ").split())
         """What is maximised or minimised, as the user wrote it."""
-        plain = system.goal.kind in ("maximize", "minimize") and self.formula in self.stated
+        plain = system.goal.kind in ("maximize", "minimize") and self.formula in self._named
         self.goal = self.formula if plain else _GOAL_NAMES[system.goal.kind]
         """The quantity that is the objective."""
+        asked = [name for name in system.measure.names if name in (*system.limits, self.goal)]
+        self.stated = list(dict.fromkeys([*system.measure.headlines, *asked, *system.resources]))
         self.quantities = list(dict.fromkeys([*self.stated, self.goal]))
 
     @property
@@ -80,7 +82,7 @@ class Wording:
 
     def value(self, design: Evaluation, name: str) -> float:
         """A quantity of a design."""
-        if name not in self.stated:
+        if name not in self._named:
             return design.objective
         position = self.system.position(name)
         figure = float(design.quantities[position])
@@ -108,7 +110,7 @@ class Wording:
 
     def apart(self, designs: Sequence[Evaluation], name: str, bare: bool = False) -> list[Shown]:
         """A quantity of several designs, with the digits that tell each from the next."""
-        position = self.system.position(name) if name in self.stated else None
+        position = self.system.position(name) if name in self._named else None
         exact = [design.loss if position is None else design.quantities[position] for design in designs]
         unlike = [at for at, pair in enumerate(itertools.pairwise(exact)) if not math.isclose(*pair, rel_tol=1e-7)]
         extra, most = 0, _DIGITS_FOR_A_PAIR if len(designs) == 2 else _DIGITS_FOR_A_COLUMN
