@@ -5,6 +5,7 @@ import json
 import statistics
 import subprocess
 import sys
+import tomllib
 from functools import cache, partial
 from pathlib import Path
 
@@ -13,9 +14,10 @@ from script import rough, show, timed  # isort: skip  (it limits NumPy's threads
 import numpy as np
 import peers
 from plants import plants, repair
-from plugin import constrained, pareto
+from plugin import constrained, long_series, pareto
 from proved import proved_fronts, rules
 from scale import scale
+from trees import trees
 
 import reliopt_pymoo as reliopt
 
@@ -149,10 +151,13 @@ def processes() -> None:
 
 
 def folder(path: Path) -> None:
-    """Proves each system file. An expected.json beside them, `{name: {"objective": x}}`, is checked."""
+    """Proves each system file without a fault tree. An expected.json beside them, `{name: {"objective": x}}`, is checked."""
     expected = json.loads(known.read_text()) if (known := path / "expected.json").exists() else {}
     times, proved = {}, 0
-    for file in sorted(path.glob("*.toml")):
+    files = [file for file in sorted(path.glob("*.toml")) if "fault_tree" not in tomllib.loads(file.read_text("utf-8"))]
+    if not files:
+        return
+    for file in files:
         result, times[file.stem] = timed(partial(reliopt.solve, file, "exact", time_limit=120))
         proved += result.status in ("optimal", "infeasible")
         if (best := expected.get(file.stem, {}).get("objective")) is not None:
@@ -186,8 +191,8 @@ def proved() -> None:
 PARTS = {
     part.__name__: part
     for part in (
-        *(exact, hybrid, batch, others, constrained, pareto, complete, proved, fronts, processes),
-        *(scale, repair, plants, rules),
+        *(exact, hybrid, batch, others, constrained, pareto, long_series, complete, proved, fronts),
+        *(processes, scale, repair, plants, rules),
     )
 }
 
@@ -202,5 +207,6 @@ if __name__ == "__main__":
         PARTS[name]()
     for path in arguments.cases:
         folder(path)
+        trees(path)
         if any(path.glob("repair-series-*.toml")):
             repair(path)

@@ -240,6 +240,25 @@ def test_what_format_1_stored_still_opens(cli, tmp_path):
     assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)
 
 
+@pytest.mark.parametrize("name", ["repaired.toml", "mission.toml", "tree.toml", "links.toml", "workbook.xlsx"])
+def test_what_format_2_stored_still_opens(cli, name):
+    """These files were written by the second release. They must never be edited."""
+    path = ROOT / "tests" / "format-2" / name
+    document = json.loads(path.with_suffix(".json").read_text("utf-8"))
+    result = reliopt.Result.from_dict(reliopt.load(path), document)
+    assert (result.design, result.objective) == (document["design"], pytest.approx(document["objective"], rel=1e-8))
+    assert set(result.to_dict()) >= set(document)
+    assert cli("evaluate", path, path.with_suffix(".json"), "--json").json["feasible"]
+    assert reliopt.solve(path, "exact").objective == pytest.approx(document["objective"], rel=1e-8)
+
+
+def test_a_checkpoint_of_format_2_is_resumed(cli, tmp_path):
+    stored = ROOT / "tests" / "format-2"
+    (tmp_path / "sweep.jsonl").write_bytes(saved := (stored / "sweep.jsonl").read_bytes())
+    ran = cli("sweep", stored / "repaired.toml", "--vary", "downtime=1,20", "--checkpoint", "sweep.jsonl", "--json")
+    assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)
+
+
 def test_a_starter_workbook_is_checked_and_solved_by_itself(cli, tmp_path):
     assert cli("new", "plant.xlsx").code == 0
     assert all(cell.comment for cell in openpyxl.load_workbook(tmp_path / "plant.xlsx")["Parts"][1])
