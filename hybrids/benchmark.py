@@ -151,7 +151,7 @@ def processes() -> None:
 
 
 def folder(path: Path) -> None:
-    """Proves each system file without a fault tree. An expected.json beside them, `{name: {"objective": x}}`, is checked."""
+    """Proves each system but the fault trees. An expected.json there, `{name: {"objective": x}}`, is checked."""
     expected = json.loads(known.read_text()) if (known := path / "expected.json").exists() else {}
     times, proved = {}, 0
     files = [file for file in sorted(path.glob("*.toml")) if "fault_tree" not in tomllib.loads(file.read_text("utf-8"))]
