@@ -131,3 +131,12 @@ def test_an_objective_of_exactly_zero_is_proved():
 def test_a_flat_ridge_is_proved(structure, cost, reliability):
     system = System(PAIR, structure=structure, defaults=CHOSEN, resources={"cost": cost}, limits={"cost": 5})
     assert quickly(system).reliability == pytest.approx(reliability, rel=1e-9)
+
+
+@pytest.mark.parametrize("rules", [[], [{"same_units": ["a", "b"]}]])
+def test_a_rule_loses_no_digits_of_subsystems_that_hardly_work(rules):
+    defaults = {"reliability": 1e-9, "cost": 1, "max_units": 4}
+    system = System.from_dict({"subsystem": PAIR, "defaults": defaults, "rule": rules, "limits": {"cost": 8}})
+    assert reliopt.solve(system, "exact").bound == pytest.approx(16e-18, rel=1e-5, abs=0)
+    assert len(reliopt.front(system)) == (4 if rules else 7)
+    assert len(reliopt.front(system.replace(limits={"reliability": 8e-18}))) == (2 if rules else 3)

@@ -1,8 +1,7 @@
 """Proofs of optimality, by branch and bound. `docs/bound.md` derives the bounds.
 
-A design's *quantities* are its hazard `-ln R` and its totals, and every goal is a *loss* to minimise. `optimal` says
-that the loss of the design is within 1e-6 of a lower bound on that of all designs within the limits. To see why that
-is true, read in this order:
+`optimal` says that a design is within a relative 1e-6 of a bound on all designs within the limits: on the unreliability
+if reliability is maximised, and otherwise on the objective. To see why that is true, read in this order:
 
 1. `account.py`. All designs are divided into *pieces*, each closed or open with a bound on its loss. The reported
    bound is the least of these, and the status follows from it there and nowhere else.
@@ -16,13 +15,26 @@ is true, read in this order:
 
    - `slot_root.py` is the usual one. It runs `series/`, or for any other structure `network/` beside `cut_sets/`.
      These leave the chosen reliabilities of one choice of counts, a *leaf*, to `continuous/`.
-   - `tied/` takes a series in which rules tie many slots together.
+   - `coupled/` takes a series in which rules couple many slots.
    - `demand/` takes a system with a demand on the whole.
 
-6. `margins.py` holds every allowance for rounding that a proof rests on. Constants elsewhere are tuning: they change
-   how long a search takes or where it gives up, and never what it may claim.
+6. `margins.py` holds or names the allowances for rounding that a proof rests on. Constants elsewhere are tuning, or
+   guard a division by 0: they change how long a search takes or where it gives up, and never what it may claim.
 
 `search.py` drives all this under a clock, `probes.py` raises the bound of a search that does not end, `ties.py`
 chooses among equal optima, `neighbours/` shares work between searches that differ only in their limits, and `front/`
 proves Pareto fronts.
+
+The model's words: a *block* is a subsystem, a *kind* is one type of unit in it, and a *group* is some units of one
+kind. `q` is a probability of failure. A design's *quantities* are its *hazard* `-ln(1 - q)`, its total of each
+resource, and its total in each row of the rules. Every goal is a *loss* to minimise: the hazard, or the greatest of
+some sums.
+
+What is assumed of the model, which refuses any input that is otherwise:
+
+- The structure is coherent: no failure ever mends the system. Slots fail independently, since a cause that several
+  share is a block of its own.
+- A subsystem never fails more often as its units get more reliable.
+- No goal has a negative weight, so less of any quantity is never worse.
+- Each row of the rules is a sum over the blocks, with whole terms and a whole ceiling: see `model/rules.py`.
 """

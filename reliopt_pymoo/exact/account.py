@@ -86,6 +86,7 @@ class Account:
 
         `stopped` says what ended the search early, if anything did.
         """
+        # The best design covers those that the pool was offered, of which the pieces do not speak.
         bound = min(self.bound, pool.best.loss if pool.best else math.inf)
         if pool.least_loss < bound - LONG_SUM_ROUNDING * abs(pool.least_loss):
             bound = pool.least_loss
@@ -129,6 +130,6 @@ def verdict(goal: Goal, best: Evaluation | None, proof: Proof | None) -> Verdict
     if best.loss - bound < NO_GAP:
         bound = best.loss
     gap = goal.gap(best.loss, bound)
-    if loss_size(best) > abs(best.loss):
+    if loss_size(best) > abs(best.loss):  # an objective near 0 is measured against its target: see `NEAR_ZERO`
         gap = min(gap, (best.loss - bound) / loss_size(best))
     return Verdict("optimal" if gap <= OPTIMAL_GAP else "feasible", bound, gap)

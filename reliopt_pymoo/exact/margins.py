@@ -1,7 +1,16 @@
 """The tolerances and allowances for rounding that a proof rests on. None of them is a matter of speed.
 
-Each allowance moves a lower bound down or a cap up, so that rounding cannot rule out a design. All are relative
-unless they say otherwise. The margin by which a design meets a limit is the model's: see `model/limits.py`.
+An allowance for rounding moves a lower bound down or a cap up, so that rounding cannot rule out a design. The last
+group is different: it sets the sizes under which two values count as equal. All are relative unless they say otherwise.
+
+Two more lie outside this package:
+
+- A design meets a limit to a margin, which is in its *ceiling*: see `model/limits.py`. The search compares its own
+  sums, taken in another order than the model's, with that ceiling. So the margin covers the rounding of every such test
+  and priced sum, and only a design at the margin's very edge, which breaks the stated limit, may be counted either way.
+- Dominance takes values within 3e-14 as equal, which that margin and `DISCRETE_TIE` cover: see `numeric/dominance.py`.
+
+Intervals round to nearest and not outwards. The same margins cover that, unless a formula loses most of its digits.
 """
 
 # How much better than the best design another must be for the search to look for it.
@@ -22,7 +31,7 @@ FEW_DIGITS_LEFT = 1e-8
 """Within this of 1, a failure probability keeps too few digits to settle a hazard to `TOLERANCE`."""
 
 LOWEST_FLOOR = 1e-10
-"""Under this reliability, the rounding of its complement may be more than the margin of a limit allows for."""
+"""Under this reliability, the rounding of its complement may be more than a floor allows for, or hide a difference."""
 
 # When two losses count as equal.
 
@@ -47,16 +56,13 @@ SUM_ROUNDING = 1e-15
 """A few roundings of one sum or product."""
 
 HAZARD_ROUNDING = 1e-14
-"""The hazard of a whole structure, or a tangent to it, which takes a rounding at each level of a diagram."""
+"""The hazard of a whole structure or a tangent to it, with a rounding at each level of a diagram; a short sum."""
 
 LONG_SUM_ROUNDING = 1e-12
 """A sum over all slots, or a difference of two such sums."""
 
 LEAST_SHARE_OF_A_SCORE = 1e-6
 """A supported point is proved only if each objective makes up this much of its score, and is not lost in rounding."""
-
-FRONT_ROUNDING = 1e-13
-"""A complete front sums the slots in another order than the model, which then has the last word on each limit."""
 
 WINDOW_ROUNDING = 1e-9
 """The ends of a window pass through `exp` and `log`, which magnify rounding as the unreliability nears 1."""
@@ -67,7 +73,7 @@ GRANULE_ROUNDING = 1e-6
 """A cap on such a total lies this share of a granule above a whole multiple. A cap of 0 has no other margin."""
 
 MOST_GRANULES = 1e7
-"""Past this many granules the rounding of a total could exceed `GRANULE_ROUNDING`, so its cap stays as it is."""
+"""Past so many granules in its cap and rebates, the rounding of a total could exceed `GRANULE_ROUNDING`."""
 
 WHOLE_MULTIPLE = 2e-15
 """How nearly a use must be a multiple of the granule. Decimal input is off by a rounding or two."""
@@ -84,7 +90,7 @@ NO_GAP = 1e-200
 """A bound this near the best loss equals it. That covers the two values above."""
 
 LOG_FLOOR = -700.0
-"""Stands for the logarithm of a failure probability of 0."""
+"""Stands for the logarithm of a failure probability of 0. That raises a bound, but never past `LEAST_HAZARD`."""
 
 UNBOUNDED = -1e200
 """Stands for the least use of a resource where interval arithmetic finds no bound. Sums of it stay finite."""

@@ -28,7 +28,7 @@ class Root(Protocol):
 def roots_of(system: System, depth: int, clock: Clock) -> list[Root]:
     """Roots that hold the `depth` best designs of a `system`. Raises `TooLargeError`, also if the `clock` expires."""
     if system.hardware.flow is not None:
-        from .demand import demand_roots  # most runs need neither this nor `tied`, and start sooner without
+        from .demand import demand_roots  # most runs need neither this nor `coupled`, and start sooner without
 
         return [*demand_roots(system, depth, clock)]
     spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], depth, clock=clock)
@@ -36,13 +36,13 @@ def roots_of(system: System, depth: int, clock: Clock) -> list[Root]:
 
 
 def _root_of(space: SearchSpace, system: System, depth: int) -> Root:
-    open_rules = not space.settled[1 + len(system.resources) :].all()
+    open_rules = not space.enforced[1 + len(system.resources) :].all()
     if open_rules and space.discrete and not space.structure.diagrams:
-        from .tied import Groups, TiedRoot
+        from .coupled import Clusters, CoupledRoot
 
-        groups = Groups(space, system.ceilings.ceiling)
-        if groups.graphs:
-            return TiedRoot(groups, depth)
+        clusters = Clusters(space, system.ceilings.ceiling)
+        if clusters.graphs:
+            return CoupledRoot(clusters, depth)
     return SlotRoot(space)
 
 

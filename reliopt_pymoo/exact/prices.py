@@ -59,7 +59,7 @@ def best_prices(
     sizes = np.diff(starts, append=values.shape[1])
     prices = np.zeros(len(cap))
     binding = np.flatnonzero(np.maximum.reduceat(values, starts, axis=1).sum(axis=1) > cap)
-    if not len(binding):
+    if not len(binding):  # no row can be broken, so every vertex passes, and any design serves as the solution
         return Pricing(prices, 0.0, np.zeros(values.shape[1]), (starts + sizes // 2)[None], np.ones(1), 1)
     values, cap, drift = values[binding], cap[binding], drift[binding]
     trial = _first_trial(values, cap, starts, None if hint is None else hint[binding])
@@ -78,9 +78,9 @@ def best_prices(
         if lower > 0:
             return Pricing(prices, -lower, best_reduced_cost, picks[None], np.ones(1), len(columns))
         moved = master.add(values[:, picks].sum(axis=1) - cap)
-        idle = 0 if improved or master.level < upper else idle + 1
-        upper = min(upper, master.level)
-        converged = master.level - lower <= tolerance * abs(lower)
+        idle = 0 if improved or master.t < upper else idle + 1
+        upper = min(upper, master.t)
+        converged = master.t - lower <= tolerance * abs(lower)
         if converged or idle > _MOST_IDLE or not (moved or improved or damped):
             break
         # Prices halfway to the best so far damp the swings of plain column generation.
@@ -112,7 +112,7 @@ class _Master:
         self.basis = list(range(rows + 1))
         self.values: FloatArray | None = None  # of the variables in the basis
         self.prices = np.ones(rows)
-        self.level = np.inf  # the value of `t`
+        self.t = np.inf
 
     def add(self, column: FloatArray) -> bool:
         """Adds a column and solves again. Says whether the solution moved."""
@@ -132,7 +132,7 @@ class _Master:
             self.basis, self.values = basis, inverse[:, -1]
             prices = np.maximum(-inverse[0, :-1], 0)
             if prices.any():
-                self.prices, self.level = prices, inverse[0, -1]
+                self.prices, self.t = prices, inverse[0, -1]
             better = self._pivot(inverse)
             if better is None:
                 break

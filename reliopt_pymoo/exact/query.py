@@ -22,6 +22,7 @@ Steps = Iterator[float]
 stop it or run another beside it, and so that the result never depends on the speed of the machine."""
 
 _TIES_REACH = 10  # a cutoff that admits equal designs lies this many of the pool's ties above them
+_LARGE_HAZARD = 1  # under it, a share of the hazard is about the same share of the unreliability
 _MANY_TIES = 100  # after so many, a search for the least resources among them is quicker than meeting them all
 
 
@@ -50,7 +51,7 @@ class Query:
         With `on_unreliability`, that is a share of the unreliability, which near 1 is far wider than one of the hazard.
         """
         rival = self.pool.with_counts(design.counts) or self.pool.worst
-        if rival and on_unreliability and self.system.goal.kind == "maximize" and rival.loss > 1:
+        if rival and on_unreliability and self.system.goal.kind == "maximize" and rival.loss > _LARGE_HAZARD:
             unreliability = -math.expm1(-rival.loss)
             return self._hand_out(float(hazard(unreliability * (1 - TOLERANCE))))
         return self._beside(rival, -TOLERANCE)
@@ -72,7 +73,10 @@ class Query:
         return rows_for(self.system, self.cutoff, window, space)
 
     def wanted(self, quantities: FloatArray) -> IntArray:
-        """Those of a batch, `quantities[design, quantity]`, that are within the limits and the cutoff, best first."""
+        """Those of a batch, `quantities[design, quantity]`, that are within the limits and the cutoff, best first.
+
+        The sums may be in another order than the model's. The margin of each limit covers that: see `margins.py`.
+        """
         loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
         good = np.flatnonzero(self.system.ceilings.met(quantities) & (loss <= self.cutoff))
         return good[np.argsort(loss[good], kind="stable")]

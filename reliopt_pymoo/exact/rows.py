@@ -25,6 +25,7 @@ class Window(NamedTuple):
     """A range of the unreliability, for a goal that adds it to resources.
 
     The unreliability is concave in the hazard. So over a window its chord lies below it, and stands in for it.
+    Outside the window the chord lies above, so each design is sought only in the window that holds it.
     """
 
     low: float = 0.0
@@ -108,12 +109,12 @@ def failure_weight(system: System) -> float:
 def rows_for(system: System, cutoff: float, window: Window, space: SearchSpace) -> Rows:
     """The rows of a `system` for losses up to `cutoff`, and designs of a `space` within a `window`."""
     caps, drifts, sums = _caps_and_sums(system, cutoff, window)
-    caps[space.settled] = math.inf  # the least quantities of the space have been held against these
+    caps[space.enforced] = math.inf  # `SlotRoot._ruled_out` tests these once
     caps += LONG_SUM_ROUNDING * space.rebates
     granules = space.granules
     if 0 <= caps[0] < LEAST_HAZARD:
         caps[0] = LEAST_HAZARD
-    for quantity in np.flatnonzero((granules > 0) & (np.abs(caps) < MOST_GRANULES * granules)):
+    for quantity in np.flatnonzero((granules > 0) & (np.abs(caps) + space.rebates < MOST_GRANULES * granules)):
         whole = math.floor(caps[quantity] / granules[quantity])
         caps[quantity] = (whole + GRANULE_ROUNDING) * granules[quantity]
 

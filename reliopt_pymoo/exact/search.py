@@ -115,7 +115,10 @@ class _Search:
             prober.run_until(prober.spent + min(self.spent, _LAST_PROBES), clock)
 
     def _within_reach(self) -> System:
-        """The system with the caps that the known designs set, so that no option is listed that cannot equal them."""
+        """The system with the caps that the known designs set, so that no option is listed that cannot equal them.
+
+        The roots then lack designs, but only ones that are worse than those which the pool has been offered.
+        """
         worst, limits = self.pool.worst, self.system.ceilings
         caps = None if worst is None else caps_for(self.system, worst.loss + OPTIMAL_GAP * loss_size(worst))
         if caps is None:

@@ -10,6 +10,7 @@ from .continuous import Box
 from .margins import LOWEST_FLOOR, SUM_ROUNDING, WINDOW_ROUNDING
 from .network.search import NetworkSearch
 from .options import SearchSpace
+from .options.table import hardly_works
 from .query import Query, Steps
 from .rows import Window, failure_weight
 from .series import SeriesSearch
@@ -30,8 +31,8 @@ class SlotRoot:
 
     def search(self, query: Query, piece: Piece) -> Steps:
         """See `Root.search`."""
-        if self._floor_is_too_low(query.system):
-            piece.set_aside(f"a {query.system.measure.name} under {LOWEST_FLOOR:g} keeps too few digits for a proof")
+        if reason := floor_too_low(query.system, self.space):
+            piece.set_aside(reason)  # the search goes on all the same, for a design and a bound
         stack = [(piece, Window(), Box.whole(self.space))]
         while stack:
             piece, window, box = stack.pop()
@@ -54,16 +55,8 @@ class SlotRoot:
             else:
                 piece.close(query.lowest_cutoff)
 
-    def _floor_is_too_low(self, system: System) -> bool:
-        """Whether a design could meet the floor by a factor that `q` cannot tell from one that breaks it."""
-        space, hardware = self.space, system.hardware
-        if not -math.log(LOWEST_FLOOR) < system.ceilings.stated[0] < math.inf:
-            return False
-        hardly_works = (1 - space.q < LOWEST_FLOOR) & (space.q < 1)
-        rounded_to_dead = [0 < unit.high < LOWEST_FLOOR for unit in hardware.units]
-        return bool(hardly_works.any() or any(rounded_to_dead))
-
     def _ruled_out(self, query: Query, piece: Piece) -> bool:
+        """This is also the one test of the rules' rows that are the same in every design."""
         least = self.least - SUM_ROUNDING * np.abs(self.least)
         return piece.bound > query.cutoff or not query.system.ceilings.met(least)
 
@@ -89,3 +82,12 @@ class SlotRoot:
             return False
         size = min(abs(query.cutoff - query.system.goal.offset[0]), weight)
         return weight * window.error() > _CHORD_ERROR * size
+
+
+def floor_too_low(system: System, space: SearchSpace) -> str | None:
+    """A reason, if a design of a `space` could meet the floor of a `system` by a factor that `q` cannot resolve."""
+    if not -math.log(LOWEST_FLOOR) < system.ceilings.stated[0] < math.inf:
+        return None
+    if hardly_works(space.q).any() or any(0 < unit.high < LOWEST_FLOOR for unit in system.hardware.units):
+        return f"a {system.measure.name} under {LOWEST_FLOOR:g} keeps too few digits for a proof"
+    return None

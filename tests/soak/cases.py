@@ -17,13 +17,13 @@ from oracle import Oracle
 
 from reliopt_pymoo import InputError, InputWarning, System
 from reliopt_pymoo.exact.continuous import leaf
+from reliopt_pymoo.exact.coupled import graph
+from reliopt_pymoo.exact.coupled import root as paths
 from reliopt_pymoo.exact.cut_sets import search as cut_sets
 from reliopt_pymoo.exact.front import supported
 from reliopt_pymoo.exact.network import search as network
-from reliopt_pymoo.exact.options import listing, merging, tied
+from reliopt_pymoo.exact.options import coupled, listing, merging
 from reliopt_pymoo.exact.series import search as series
-from reliopt_pymoo.exact.tied import graph
-from reliopt_pymoo.exact.tied import root as paths
 
 from . import claims
 from .plant_oracle import PlantOracle
@@ -33,7 +33,7 @@ from .truth import Truth
 # Small systems never reach what large ones go through, so its thresholds are lowered.
 _AS_IF_LARGE = [
     (merging, "ENABLED", False),
-    (tied, "_MOST_PAIRS", 0),
+    (coupled, "_MOST_PAIRS", 0),
     (paths, "_FIRST_BEAM", 1),
     (graph, "_MOST_EDGES", 6),
     (graph, "_FEWEST_TO_COMPARE", 0),

@@ -71,11 +71,11 @@ class _Node:
 class Leaf:
     """The designs of a `space` with the options `picks[slot]`, under a `query`.
 
-    `gap` is the slack that the search above has left, which says how fine a first grid need be.
+    `slack` is what the search above has left to close, which says how fine a first grid need be.
     """
 
-    def __init__(self, query: Query, space: SearchSpace, picks: IntArray, gap: float = 1.0) -> None:
-        self.query, self.space, self.picks, self.gap = query, space, picks, gap
+    def __init__(self, query: Query, space: SearchSpace, picks: IntArray, slack: float = 1.0) -> None:
+        self.query, self.space, self.picks, self.slack = query, space, picks, slack
         self.design = space.design(picks)
         self.curved = space.curved[picks]
         self.long = not space.structure.diagrams and self.curved.sum() > DENSE // 2
@@ -122,6 +122,7 @@ class Leaf:
     def improve(self, piece: Piece, box: Box, r: FloatArray, window: Window) -> Generator[float, None, FloatArray]:
         """Looks for good reliabilities, gives the last that it tried, and proves nothing. See `settle`."""
         if self.long:
+            # So few steps never come to setting the leaf aside, so the piece is left as it is.
             yield from itertools.islice(self.settle(piece, box, r, window, Polish.FIRST), _STEPS_TO_IMPROVE)
         else:
             yield self.polish(box, r)[1]
@@ -147,6 +148,7 @@ class Leaf:
         system, space = self.query.system, self.space
         r = np.array([node.box.high, node.box.low, node.r])
         q_best, q_worst, q_at_r = space.failures(np.tile(self.picks, (len(r), 1)), r)
+        # A hazard that is worked out from a `q` near 1, as a diagram's always may be, keeps too few digits to close on.
         on_unreliability = bool(space.structure.diagrams or q_best.max() > 1 - FEW_DIGITS_LEFT)
         cutoff = self.query.leaf_cutoff(self.design, on_unreliability)
         if (node.box.low == node.box.high).all():
@@ -159,8 +161,8 @@ class Leaf:
         if window.empty or least_hazard * (1 - HAZARD_ROUNDING) > rows.hazard_cap:
             return []
 
-        gap = min(node.parent_slack, self.gap) ** 2 if self.long else 0.0
-        points = vertices(space, node.box, node.cells, node.r if node.cells == _CELLS else None, gap)
+        to_close = min(node.parent_slack, self.slack) ** 2 if self.long else 0.0
+        points = vertices(space, node.box, node.cells, node.r if node.cells == _CELLS else None, to_close)
         least_use = np.minimum.reduceat(points.use, run_starts(points.option), axis=1).sum(axis=1)
         if system.goal.loss(least_hazard, least_use) > cutoff:
             return []

@@ -3,6 +3,10 @@
 A discrete option is one *vertex*. An option with a chosen reliability is a curve, replaced by a polygon that lies below
 it in every quantity. Over a *cell* of width `h`, a function stays above its chord less `max(f'') h^2 / 8`, and interval
 arithmetic encloses `f''`. So the formulas need be neither convex nor monotone.
+
+In a series every score is linear in those quantities, so over a cell it is least at an end. In a diagram the hazard's
+part of a score is `w x + v ln(1 - e^x)` for `x = ln q`, held flat past its peak. That is concave and never falls in
+`x`. So with a polygon under `x`, it too lies above its chord between the two vertices.
 """
 
 from collections.abc import Iterator
@@ -22,8 +26,8 @@ from .box import Box
 from .centred import Centred
 
 _FINEST_CELL = 3e-4  # on the stretched scale, beside the centre of a graded grid
-_CELL_PER_ROOT_GAP = 0.1  # a cell's error grows with its square, so it may widen with the root of the gap to close
-_WIDEST_GAP = 100
+_CELL_PER_ROOT_SLACK = 0.1  # a cell's error grows with its square, so it may widen with the root of the slack to close
+_WIDEST_SLACK = 100
 _LEAST_GROWTH = 0.1  # of a graded grid: the logarithm of its widest cell over its finest
 _MOST_GROWTH_PER_CELL = 0.3
 _VERTICES_AT_ONCE = 20_000
@@ -59,18 +63,20 @@ def with_cell_ends(passed: BoolArray, linked: BoolArray) -> BoolArray:
     return kept
 
 
-def vertices(space: SearchSpace, box: Box, cells: int, centre: FloatArray | None = None, gap: float = 0.0) -> Vertices:
+def vertices(
+    space: SearchSpace, box: Box, cells: int, centre: FloatArray | None = None, slack: float = 0.0
+) -> Vertices:
     """The vertices of the options of a `space` that are in a `box`.
 
     Each curve gets so many `cells`. They are of equal width, or grow away from `centre[option]`, and start the finer
-    the smaller the `gap` that is to be closed.
+    the smaller the `slack` that is to be closed.
     """
-    *_, whole = vertices_in_stages(space, box, cells, centre, gap)
+    *_, whole = vertices_in_stages(space, box, cells, centre, slack)
     return whole
 
 
 def vertices_in_stages(
-    space: SearchSpace, box: Box, cells: int | IntArray, centre: FloatArray | None, gap: float
+    space: SearchSpace, box: Box, cells: int | IntArray, centre: FloatArray | None, slack: float
 ) -> Iterator[Vertices]:
     """As `vertices`, with `cells` for each option. Yields the same object as it is filled in, whole at the end."""
     curved = space.curved[box.options]
@@ -87,7 +93,7 @@ def vertices_in_stages(
         step = max(1, _VERTICES_AT_ONCE // size)
         for begin in range(0, len(alike), step):
             part = alike[begin : begin + step]
-            r = _grid(box.low[part], box.high[part], size - 1, None if centre is None else centre[part], gap)
+            r = _grid(box.low[part], box.high[part], size - 1, None if centre is None else centre[part], slack)
             places = first[part] + np.arange(size)[:, None]
             points.r[places] = r
             points.linked[places[:-1]] = True
@@ -97,7 +103,7 @@ def vertices_in_stages(
             yield points
 
 
-def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | None, gap: float) -> FloatArray:
+def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | None, slack: float) -> FloatArray:
     """`r[vertex, option]`."""
     start, end = stretch(low), stretch(high)
     even = np.linspace(-1, 1, cells + 1)[:, None]
@@ -106,7 +112,7 @@ def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | No
     else:
         middle = np.clip(stretch(centre), start, end)
         reach = np.where(even < 0, middle - start, end - middle)
-        finest = _FINEST_CELL + _CELL_PER_ROOT_GAP * min(gap, _WIDEST_GAP) ** 0.5
+        finest = _FINEST_CELL + _CELL_PER_ROOT_SLACK * min(slack, _WIDEST_SLACK) ** 0.5
         growth = np.clip(np.log(reach / finest + 1), _LEAST_GROWTH, _MOST_GROWTH_PER_CELL * cells)
         z = middle + reach * np.sinh(growth * even) / np.sinh(growth)
     r = unstretch(z, low, high)
@@ -162,6 +168,7 @@ def _lowered(values: FloatArray, r: FloatArray, curve: Interval, least: FloatArr
     sag = np.maximum(Interval.of(curve).high, 0) * np.diff(r, axis=0) ** 2 / 8
     left, right = values[:-1] - sag, values[1:] - sag
     # Near a kink or a pole of the derivative, the plain enclosure of the value is the better bound, or the only one.
+    # Both are valid. The chord is taken if it is higher on average, and neither end is far under that enclosure.
     chord_is_better = (left + right >= 2 * least) & (np.minimum(left, right) >= least - np.abs(least) / 2)
     flat = ~chord_is_better & np.isfinite(least)
     lowered = np.full(values.shape, np.inf)

@@ -17,8 +17,9 @@ from ...numeric.dominance import undominated
 from ...numeric.probability import hazard
 from ...structure.diagram import FAILS, WORKS, Diagram, pivot
 from ..demand import demand_front
-from ..margins import FRONT_ROUNDING, LONG_SUM_ROUNDING
+from ..margins import LONG_SUM_ROUNDING, LOWEST_FLOOR
 from ..options import SearchSpace, TooLargeError, search_spaces
+from ..slot_root import floor_too_low
 from ..ties import as_compared
 
 MOST_POINTS = 100_000
@@ -42,15 +43,17 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1, compared[compared > 0] - 1, clock)
     if not spaces:
         return []
-    (space,) = spaces
-    if not system.ceilings.met(np.where(space.settled, space.least(), -np.inf)):
+    (space,) = spaces  # only chosen reliabilities give more than one
+    if reason := floor_too_low(system, space):
+        raise TooLargeError(reason)
+    if not system.ceilings.met(np.where(space.enforced, space.least(), -np.inf)):
         return []
-    compared = compared[~space.settled[compared]]
+    compared = compared[~space.enforced[compared]]
     designs = space.designs(_Programme(space, objectives, compared, clock).run())
     quantities = system.hardware.quantities(designs)
     within = [Evaluation(system, designs[at], quantities[at]) for at in np.flatnonzero(system.ceilings.met(quantities))]
     values = quantities[system.ceilings.met(quantities)]
-    for at in np.flatnonzero(np.exp(-values[:, 0]) < LONG_SUM_ROUNDING):
+    for at in np.flatnonzero(np.exp(-values[:, 0]) < LOWEST_FLOOR):
         values[at] = as_compared(within[at])
     return [within[at] for at in undominated(values[:, objectives.columns]).tolist()]
 
@@ -111,8 +114,10 @@ class _Programme:
         trail = []
         for stage in stages:
             still_to_add[1:] -= space.slots[stage.slot].use.min(axis=0)
-            room = self.ceiling + FRONT_ROUNDING * np.abs(self.ceiling)
-            room += LONG_SUM_ROUNDING * np.abs(still_to_add) - still_to_add
+            if stage is stages[-1]:
+                still_to_add[:] = 0  # without the rounding of those subtractions
+            # At the end this is the ceiling itself: a design over it must not displace one within it.
+            room = self.ceiling - still_to_add + LONG_SUM_ROUNDING * np.abs(still_to_add)
             # Once the last slot is in, a quantity that is only limited no longer tells two designs apart.
             columns = self.objectives.columns if stage is stages[-1] else self.compared
             states, origin = self._extend(states, stage, room, columns)

@@ -1,7 +1,8 @@
 """Points of a front, each proved: the epsilon-constraint method.
 
 A point is the best design in one objective, the *lead*, with the others under caps. Of those as good in the lead, it
-is the least in the others. So no design is as good in every objective and better in one, by more than the tolerance.
+is the least in the others. So no design is as good in every objective and better in one: by more than
+4e-7 in the lead, or 4e-5 in another.
 """
 
 import math
@@ -43,8 +44,9 @@ class PointProver:
             if self.found:
                 self._fill(size)
         points = best_points(self.found)
-        kept = spread(_scores(points), self.objectives.lead, size) if points else []
-        return [points[at].design for at in kept]
+        if not points:
+            return []
+        return [points[at].design for at in spread(_scores(points), self.objectives.lead, size)]
 
     def near(self, design: Evaluation, all_caps: Sequence[FloatArray]) -> list[Evaluation]:
         """A point for each of `all_caps` on the scores, or for caps close by. The searches start from a `design`."""

@@ -1,8 +1,8 @@
 """Points of the front of a very long series that need no enumeration.
 
 A design that takes the option of least score in every slot is *supported*: with a price on each objective and on
-nothing else, no design is as good in all of them and better in one. A long series has a supported design very near
-any caps, so that design is taken.
+nothing else, no design is as good in all of them and better in one. That is so among all designs, and so also among
+those within the limits and rules. A long series has a supported design very near any caps, so that design is taken.
 """
 
 import numpy as np

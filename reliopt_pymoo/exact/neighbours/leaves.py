@@ -6,7 +6,7 @@ import numpy as np
 
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ..continuous import Box, vertices, with_cell_ends
-from ..margins import LONG_SUM_ROUNDING, SUM_ROUNDING
+from ..margins import HAZARD_ROUNDING, LONG_SUM_ROUNDING
 from ..options import SearchSpace
 from .duals import Polygons
 
@@ -56,7 +56,7 @@ def list_leaves(space: SearchSpace, ceiling: FloatArray) -> LeafTable | None:
     if not 0 < len(places) <= MOST_LEAVES:
         return None
     least = np.column_stack([space.structure.hazard(space.q[box.options[places]]), totals])
-    return LeafTable(box, polygons, places, least - _MOST_SLOTS * SUM_ROUNDING * np.abs(least))
+    return LeafTable(box, polygons, places, least - HAZARD_ROUNDING * np.abs(least))
 
 
 def _affordable(space: SearchSpace, ceiling: FloatArray) -> Box:

@@ -34,7 +34,7 @@ _REMEMBERED = 300  # the latest proofs and designs, among which one is looked fo
 
 @dataclass(frozen=True)
 class Answer:
-    """`untied[quantity]` says that no design of equal loss within the limits has less of that quantity."""
+    """`untied[quantity]` says that no design of equal loss within the limits has over 4e-5 less of that quantity."""
 
     proof: Proof
     untied: BoolArray
@@ -60,6 +60,7 @@ class Neighbours:
 
     def prove(self, system: System, effort: float, break_ties: bool = False) -> Proof:
         """The best design of one `system`, with so much `effort`. `break_ties` is as for `search.prove`."""
+        self._check_is_covered(system)
         proof = self._inherited(system, break_ties)
         if proof is None:
             starts = self._starts(system)
@@ -73,6 +74,7 @@ class Neighbours:
 
     def break_tie(self, system: System, answer: Answer, effort: float) -> Proof:
         """The best design of a `system` that admits only designs as good as that of an `answer`, within `effort`."""
+        self._check_is_covered(system)
         roots = self.roots if answer.ties is None else [answer.ties]
         proof = prove(system, answer.proof.designs, self.clock, effort=effort, break_ties=False, roots=roots)
         self.spent += proof.effort
@@ -91,6 +93,8 @@ class Neighbours:
 
     def _surveyed(self, leaves: LeafTable, systems: Sequence[System], effort: float) -> Iterator[Answer]:
         assert self.roots and isinstance(self.roots[0], SlotRoot)
+        for system in systems:
+            self._check_is_covered(system)
         survey = Survey(self.roots[0].space, leaves, systems, _on_lead(systems[0]))
         survey.run(self.clock)
         self.spent += survey.effort
@@ -117,6 +121,11 @@ class Neighbours:
         if not self.roots or len(self.roots) > 1 or not isinstance(self.roots[0], SlotRoot):
             return None
         return list_leaves(self.roots[0].space, self.loosest.ceilings.ceiling)
+
+    def _check_is_covered(self, system: System) -> None:
+        """The shared options lack those that break the loosest limits, so a proof under looser ones would be false."""
+        assert system.hardware is self.loosest.hardware
+        assert (system.ceilings.stated <= self.loosest.ceilings.stated).all()
 
     def _remember(self, system: System, proof: Proof, ties_broken: bool = False) -> None:
         self.spent += proof.effort

@@ -46,9 +46,8 @@ def split_and_bound(
         if not len(going):
             break
         box, starts = _halves(box[going], known.r[going], known.rival_r[going])
-        row, parent_bound = np.tile(row[going], 2), np.tile(known.bound[going], 2)
+        row = np.tile(row[going], 2)
         known = bound(row, box, starts)
-        known = known._replace(bound=np.maximum(known.bound, parent_bound))
     return least, elasticity
 
 

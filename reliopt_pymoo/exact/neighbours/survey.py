@@ -57,7 +57,7 @@ class Survey:
         self.ascended = np.zeros(within.shape, dtype=bool)
         self.solved = np.zeros(within.shape, dtype=bool)
         self.start_r: dict[tuple[int, int], FloatArray] = {}
-        self.elasticities: dict[tuple[int, int], FloatArray] = {}
+        self.priced: dict[tuple[int, int], tuple[float, FloatArray]] = {}  # a bound, with the elasticities that gave it
         self._unclosed: list[tuple[IntArray, IntArray, Bounded]] = []  # leaves and points, as they were solved
 
         # For each point, of its best design:
@@ -78,9 +78,9 @@ class Survey:
 
     def root(self, point: int) -> "SurveyedRoot":
         """What is left to do for one `point`."""
-        goal = self.systems[point].goal
+        offset = self.systems[point].goal.offset.sum()  # of the goal's one row, if it has one
         leaves = np.flatnonzero(self.lower[:, point] < np.inf)
-        return SurveyedRoot(self, point, leaves, self.lower[leaves, point] + goal.offset.sum())
+        return SurveyedRoot(self, point, leaves, self.lower[leaves, point] + offset)
 
     def ties(self, point: int) -> "SurveyedRoot":
         """For a search under any goal: the leaves that may hold a design as good as the best of a `point`."""
@@ -88,17 +88,19 @@ class Survey:
         return SurveyedRoot(self, point, leaves, np.full(len(leaves), -np.inf))
 
     def untied(self, point: int) -> BoolArray:
-        """For each quantity, whether no design as good as the best of a `point`, and within its caps, has less of it.
+        """For each quantity, whether no design as good as the best of a `point`, and within its caps, has much less.
 
-        Each leaf that comes near must have been bounded closely, with a clear price on a quantity that varies.
+        The bound of `duals.py` also holds under lower caps, and rises by their prices. So if it is within `TOLERANCE`
+        of the best, a design as good has at most `TOLERANCE / elasticity` less of that quantity, which is 4e-5. That
+        must hold in each leaf that comes near, by the very prices whose elasticities are read.
         """
         untied, best = np.zeros(len(self.varies), dtype=bool), self.best[point]
         near = np.flatnonzero(self._near(point))
-        closed = self.solved[near, point] & (self.lower[near, point] > self.upper[point] * (1 - TOLERANCE))
-        if best is None or not len(near) or not closed.all():
+        priced = [self.priced.get((leaf, point)) for leaf in near.tolist()]
+        closed = [own[1] for own in priced if own and own[0] > self.upper[point] * (1 - TOLERANCE)]
+        if best is None or not closed or len(closed) < len(near):
             return untied
-        elasticities = np.array([self.elasticities[leaf, point] for leaf in near.tolist()])
-        untied[self.varying] = elasticities.min(axis=0) > CLEAR_ELASTICITY
+        untied[self.varying] = np.min(closed, axis=0) > CLEAR_ELASTICITY
         none_less = self.leaves.least[near].min(axis=0) >= best.quantities - TOLERANCE * np.abs(best.quantities)
         return untied | none_less
 
@@ -158,12 +160,11 @@ class Survey:
         optima, q, prices = self._local_optima(point, box, np.array([self.start_r[pair] for pair in pairs]))
         self.solved[leaf, point] = True
         self.start_r.update(zip(pairs, optima.r, strict=True))
-        self.elasticities.update(zip(pairs, optima.elasticity, strict=True))
         with np.errstate(all="ignore"):
             self._record(leaf, self.scorer.at(self.leaves.polygons[self.leaves.places[leaf]], q, prices))
         near = np.flatnonzero(self._near()[leaf, point])
         bounded = self._bounded(point[near], box[near], optima.r[near], q[near], prices[near], optima.elasticity[near])
-        self.lower[leaf[near], point[near]] = np.maximum(self.lower[leaf[near], point[near]], bounded.bound)
+        self._record_own(leaf[near], point[near], bounded.bound, bounded.elasticity)
         self._unclosed.append((leaf[near], point[near], bounded))
 
     def _split(self) -> None:
@@ -181,8 +182,13 @@ class Survey:
             return self._bounded(point[rows], box, optima.r, q, prices, optima.elasticity)
 
         least, elasticity = split_and_bound(self.leaves.box[self.leaves.places[leaf]], known, bound)
-        self.lower[leaf, point] = np.maximum(self.lower[leaf, point], least)
-        self.elasticities.update(zip(zip(leaf.tolist(), point.tolist(), strict=True), elasticity, strict=True))
+        self._record_own(leaf, point, least, elasticity)
+
+    def _record_own(self, leaf: IntArray, point: IntArray, bound: FloatArray, elasticity: FloatArray) -> None:
+        """Bounds from the prices of the pairs' own local optima."""
+        self.lower[leaf, point] = np.maximum(self.lower[leaf, point], bound)
+        for at, pair in enumerate(zip(leaf.tolist(), point.tolist(), strict=True)):
+            self.priced[pair] = bound[at], elasticity[at]
 
     def _local_optima(self, point: IntArray, box: Box, r: FloatArray) -> tuple[LocalOptima, FloatArray, FloatArray]:
         """Keeps those that are the best so far. Also gives their `q[pair, slot]` and `prices[pair, quantity]`."""

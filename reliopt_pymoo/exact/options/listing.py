@@ -53,12 +53,12 @@ class OptionLister:
         self._use = self._least_use()
         self._chosen_kind = np.where(hardware.chosen[self._kind], self._kind, FIXED)
 
-        rebate, least = self._least_of_blocks()
+        credit, least = self._least_of_blocks()
         unbounded = least.min(axis=0, initial=0) <= UNBOUNDED
         room = np.where(unbounded, np.inf, ceiling[: self._resources] - least.sum(axis=0) + least)
         rule_columns = (0, 0), (0, len(hardware.rules))
-        self.rebate: FloatArray = np.pad(rebate, rule_columns)
-        """`[block, resource]`: the most that a block's parts can take off a total, as a negative number or 0."""
+        self.rebate: FloatArray = np.pad(-credit, rule_columns)
+        """`[block, resource]`: the most that a block's parts can take off a total."""
         self.room: FloatArray = np.pad(room, rule_columns, constant_values=np.inf)
         """`[block, resource]`: the most that a block can use beside the cheapest of the others. Rules set none."""
         self._plain, self._fitting = self._find_plain_blocks()
@@ -74,14 +74,14 @@ class OptionLister:
         return np.where(use > UNBOUNDED, use, UNBOUNDED)
 
     def _least_of_blocks(self) -> tuple[FloatArray, FloatArray]:
-        """`[block, resource]`: the rebate, and a lower bound on the use."""
+        """`[block, resource]`: the sum of the negative uses, and a lower bound on the use."""
         hardware = self.hardware
         cheapest = np.minimum.reduceat(self._use, self._starts)
-        rebate = np.add.reduceat(np.minimum(cheapest, 0), hardware.starts)
+        credit = np.add.reduceat(np.minimum(cheapest, 0), hardware.starts)
         always_fitted = hardware.min_units > 0
         always_fitted[hardware.modules.items] = False
         one_group = np.maximum(np.minimum.reduceat(cheapest, hardware.starts), 0)
-        return rebate, rebate + always_fitted[:, None] * one_group
+        return credit, credit + always_fitted[:, None] * one_group
 
     def _find_plain_blocks(self) -> tuple[list[bool], IntArray]:
         """Whether each block is so plain that its options need no comparing, and how many of each kind's groups fit.
@@ -121,7 +121,7 @@ class OptionLister:
     def every(self, block: int, by_q: bool = True) -> Options:
         """The options of one `block` that fit, dominated or not.
 
-        Dominated mixes may be left out all the same, unless more than an option's `q` matters and `by_q` is false.
+        With `by_q`, dominated mixes may be left out all the same. Pass false where more than an option's `q` matters.
         """
         hardware = self.hardware
         kinds = hardware.kinds[hardware.kinds_of(block)]
@@ -135,7 +135,7 @@ class OptionLister:
 
     def prune(self, options: Options, room: FloatArray | float = np.inf) -> Options:
         """The `options` that use no more than `room[resource]`, keep the rules among them, and are not dominated."""
-        options = self.rules.settle(options)
+        options = self.rules.enforce(options)
         keep = np.flatnonzero((options.use <= room).all(axis=1))
         if options.discrete and len(keep) > self.depth:
             use = options.use[keep][:, self.compared]
@@ -157,7 +157,7 @@ class OptionLister:
     def _mixes(self, block: int, kinds: IntArray, by_q: bool) -> Options:
         """Adds one part at a time, so that what cannot be afforded or is dominated is never extended."""
         hardware = self.hardware
-        room = (self.room[block] - self.rebate[block])[: self._resources]
+        room = (self.room[block] + self.rebate[block])[: self._resources]
         counts, use = np.zeros((1, 0)), np.zeros((1, self._resources))
         for done, kind in enumerate(kinds, 1):
             self.check_time()

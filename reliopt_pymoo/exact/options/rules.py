@@ -1,7 +1,7 @@
 """Rules between subsystems. Each is some rows that are sums over the blocks, and so is limited like a resource.
 
 That is always right, but every such row makes dominance rarer and the search slower. So once one slot holds all the
-blocks of a row, the row is *settled*: the options that break it are dropped, and the others are all given its ceiling.
+blocks of a row, the row is *enforced*: the options that break it are dropped, and the others are all given its ceiling.
 A row that is the same in every design is no longer priced or compared.
 """
 
@@ -27,8 +27,8 @@ class RuleRows:
             for block in blocks:
                 self.rows_of.setdefault(block, []).append(row)
 
-    def settle(self, options: Options) -> Options:
-        """The `options` with every row settled that lies wholly among their blocks, or that is lifted."""
+    def enforce(self, options: Options) -> Options:
+        """The `options` with every row enforced that lies wholly among their blocks, or that is lifted."""
         if not self.rows_of:
             return options
         own = set(self.hardware.block_of[options.kinds].tolist())
@@ -40,5 +40,6 @@ class RuleRows:
         columns, ceiling = self.first_column + np.array(rows), self.ceiling[rows]
         kept = options[np.flatnonzero((options.use[:, columns] <= ceiling).all(axis=1))]
         use = kept.use.copy()
+        # Not 0, since a ceiling may be negative. No other slot adds to these rows.
         use[:, columns] = np.where(ceiling == np.inf, 0.0, ceiling)
         return replace(kept, use=use)

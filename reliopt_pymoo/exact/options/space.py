@@ -11,11 +11,11 @@ from ...numeric.arrays import BoolArray, FloatArray, IntArray, starts_of
 from ...numeric.probability import hazard
 from ...structure.factors import Structure
 from ..margins import WHOLE_MULTIPLE
-from .levels import slot_layouts
+from .coupled import merge_coupled
 from .listing import OptionLister
 from .merging import merge_modules
+from .modular import slot_layouts
 from .table import FIXED, Options
-from .tied import merge_tied
 
 _GRANULES_IN_ONE = 1e4  # the finest granule that is looked for is a ten-thousandth
 _LARGEST_GRANULAR_USE = 1e6
@@ -31,6 +31,8 @@ class SearchSpace:
         self.hardware = hardware
         self.structure = structure
         self.slots = [slot.by_rising_q() for slot in slots]
+        self.width = hardware.width
+        """The number of quantities."""
         self.sizes = np.array([len(slot) for slot in slots])
         self.starts = starts_of(self.sizes)
         self.in_series = np.zeros(len(slots), dtype=bool)
@@ -96,13 +98,13 @@ class SearchSpace:
         return hazard(self.q) * self.in_series[self.slot]
 
     @cached_property
-    def settled(self) -> BoolArray:
+    def enforced(self) -> BoolArray:
         """For each quantity, whether it is a row of the rules that has the same total in every design."""
-        settled = np.zeros(1 + self.use.shape[1], dtype=bool)
+        enforced = np.zeros(1 + self.use.shape[1], dtype=bool)
         first = len(self.hardware.resources)
         in_rules = self.use[:, first:]
-        settled[1 + first :] = (in_rules == in_rules[self.starts][self.slot]).all(axis=0)
-        return settled
+        enforced[1 + first :] = (in_rules == in_rules[self.starts][self.slot]).all(axis=0)
+        return enforced
 
     @cached_property
     def rebates(self) -> FloatArray:
@@ -117,7 +119,7 @@ class SearchSpace:
     def granules(self) -> FloatArray:
         """For each quantity, an amount of which its total is always a whole multiple, or 0."""
         granules = np.zeros(1 + self.use.shape[1])
-        for resource in np.flatnonzero(~self.settled[1:]):
+        for resource in np.flatnonzero(~self.enforced[1:]):
             use = self.use[:, resource]
             if self.hardware.varies[resource].any() or np.abs(use).max() >= _LARGEST_GRANULAR_USE:
                 continue
@@ -139,7 +141,7 @@ def search_spaces(
     spaces = []
     for slots, structure in slot_layouts(lister):
         slots, structure = merge_modules(lister, slots, structure)
-        slots, structure = merge_tied(lister, slots, structure)
+        slots, structure = merge_coupled(lister, slots, structure)
         if all(map(len, slots)):
             spaces.append(SearchSpace(hardware, slots, structure))
     return spaces

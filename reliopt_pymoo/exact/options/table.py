@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...checks import size_limits
-from ...numeric.arrays import FloatArray, IntArray
-from ..margins import SUM_ROUNDING
+from ...numeric.arrays import BoolArray, FloatArray, IntArray
+from ..margins import LOWEST_FLOOR, SUM_ROUNDING
 
 FIXED = -1
 """In `Options.chosen_kind`: the option has no reliability to choose."""
@@ -78,10 +78,16 @@ def combinations(slots: Sequence[Options]) -> tuple[Options, FloatArray]:
     return Options.fixed(kinds, counts, np.empty(size), use), np.array([slot.q for slot in picked])
 
 
+def hardly_works(q: FloatArray) -> BoolArray:
+    """Where a `q` is so near 1, but not 1, that it no longer says which of two options works more often."""
+    return (q < 1) & (1 - q < LOWEST_FLOOR)
+
+
 def in_series(first: Options, second: Options) -> Options:
     """Every option of the `first` slot in series with every one of the `second`."""
     options, (a, b) = combinations([first, second])
-    # Rounded down: near 1, a last digit of `q` is many of the hazard, which the model sums item by item.
+    # Rounded down: near 1, a last digit of `q` is many of the hazard, which the model sums item by item. That
+    # keeps a bound valid. Options are still ranked rightly, except where one `hardly_works`.
     either_fails = (a + (1 - a) * b) * (1 - SUM_ROUNDING)
     options.q[:] = np.where(np.maximum(a, b) < 1, either_fails, 1.0)
     return options

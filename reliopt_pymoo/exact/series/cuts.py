@@ -16,10 +16,10 @@ def exact_cuts(space: SearchSpace, priced: Priced, depth: int) -> tuple[Cuts, Do
 
     The last columns have no cap. They carry the quantities, by which partial designs of discrete slots are compared.
     """
-    rows, carried = priced.rows, np.flatnonzero(~space.settled)
+    rows, carried = priced.rows, np.flatnonzero(~space.enforced)
     width = len(carried)
     prices = prices_around(priced.pricing.prices, len(space.slots))
-    table = priced.least_scores(np.vstack([prices @ rows.weights, carried[:, None] == np.arange(len(space.settled))]))
+    table = priced.least_scores(np.vstack([prices @ rows.weights, carried[:, None] == np.arange(len(space.enforced))]))
     cap = np.append(prices @ rows.cap, np.full(width, np.inf))
     to_loss = np.append(_to_loss(prices, rows), np.zeros(width))
     to_loss[1 : 1 + len(rows)] = 0  # the cuts of one row each
@@ -31,7 +31,7 @@ def exact_cuts(space: SearchSpace, priced: Priced, depth: int) -> tuple[Cuts, Do
 def carried_quantities(space: SearchSpace, carried: FloatArray) -> FloatArray:
     """`[design, quantity]` for designs of a `space`, from the last columns of their exact cuts, which are `carried`."""
     quantities = np.tile(space.least(), (len(carried), 1))
-    quantities[:, ~space.settled] = carried
+    quantities[:, ~space.enforced] = carried
     return quantities
 
 
@@ -72,5 +72,6 @@ def original_slots(space: SearchSpace, options: IntArray, discrete: BoolArray) -
             units = [(unit.low, unit.high, unit.failure, unit.redundancy, dict(unit.laws)) for unit in block.units]
             own = space.slots[slot][left[slot] - space.starts[slot]]
             figures = np.column_stack([own.counts, own.q, own.use])  # the use includes the rows of the rules
+            # `repr` shows every field of these plain values, and every digit of a float.
             original[slot] = seen.setdefault((repr(units), figures.tobytes()), slot)
     return original

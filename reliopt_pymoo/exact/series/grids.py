@@ -23,8 +23,8 @@ def even_grid(space: SearchSpace, box: Box) -> Generator[float, None, Vertices]:
     return (yield from _drawn(space, box, cells, None, 0.0))
 
 
-def graded_grid(space: SearchSpace, priced: Priced, gap: float) -> Generator[float, None, Vertices]:
-    """Cells that grow away from the best vertex of each option of a `space` that is `priced`, to close this `gap`."""
+def graded_grid(space: SearchSpace, priced: Priced, slack: float) -> Generator[float, None, Vertices]:
+    """Cells that grow away from the best vertex of each option of a `space` that is `priced`, to close this `slack`."""
     box, best = priced.box, priced.best_vertices
     budget, curves = _budget(space, box)
     cells = np.full(len(box.options), _FINE_CELLS)
@@ -34,12 +34,12 @@ def graded_grid(space: SearchSpace, priced: Priced, gap: float) -> Generator[flo
         fine_curves = (budget - coarse * curves) // (_FINE_CELLS - coarse)
         behind = np.where(space.curved[box.options], priced.pricing.reduced_cost[best], np.inf)
         cells[np.argsort(behind, kind="stable")[fine_curves:]] = coarse
-    return (yield from _drawn(space, box, cells, priced.points.r[best], gap))
+    return (yield from _drawn(space, box, cells, priced.points.r[best], slack))
 
 
 def _budget(space: SearchSpace, box: Box) -> tuple[int, int]:
     """How many vertices there may be, and how many curves share them."""
-    budget = _GRID_VALUES // len(space.granules)
+    budget = _GRID_VALUES // space.width
     curves = max(int(space.curved[box.options].sum()), 1)
     if budget < _FEWEST_CELLS * curves:
         raise TooLargeError(f"{curves:,} options with chosen reliabilities are too many; lower max_units")
@@ -51,10 +51,10 @@ def _even_number(cells: float, most: int) -> int:
 
 
 def _drawn(
-    space: SearchSpace, box: Box, cells: np.ndarray, centre: np.ndarray | None, gap: float
+    space: SearchSpace, box: Box, cells: np.ndarray, centre: np.ndarray | None, slack: float
 ) -> Generator[float, None, Vertices]:
     """Pauses between the stages of a large grid, so that a time limit holds. Pricing counts the effort."""
-    stages = vertices_in_stages(space, box, cells, centre, gap)
+    stages = vertices_in_stages(space, box, cells, centre, slack)
     points = next(stages)
     yield 0
     for _ in stages:

@@ -164,6 +164,7 @@ class Enumeration:
         return grown
 
     def _thin(self, layer: _Layer, slot: int, room: FloatArray) -> _Layer:
+        # The order among copies need not be compared: copies are never comparable, and comparable slots come first.
         dominance = self.dominance
         if dominance.comparable[slot] and len(layer.sums) > _FEWEST_TO_COMPARE:
             layer = layer.take(undominated(layer.sums[:, dominance.compared], dominance.depth))

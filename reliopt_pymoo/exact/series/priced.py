@@ -87,6 +87,7 @@ class Priced:
             lower = rows_for(system, self.cutoff - drop, window, space)
             if not np.array_equal(lower.capped, rows.capped):
                 break
+            # Each row is divided by its own cap, so that is undone before the two sets are compared.
             caps_on_our_scale = lower.cap * sizes / np.abs(lower.weights).sum(axis=1)
             if prices @ caps_on_our_scale < least_score:
                 return float(self.cutoff - drop)

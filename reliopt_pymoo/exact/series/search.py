@@ -37,7 +37,7 @@ _LONG = 30  # slots with a reliability to choose, past which the passes start wi
 _REDRAW_SHARE = 0.5  # an even grid is drawn again once the ranges have shrunk to this
 _MOST_GRADINGS = 5
 _FREE_GRADINGS = 2  # so many graded grids are tried before a pass grows
-_GRADING_GAP = 0.03  # each graded grid aims to close this share of the gap of the last
+_GRADING_SHARE = 0.03  # each graded grid aims to close this share of the slack of the last
 _FEW_LEAVES = 4  # while a finer grid may still help, survivors are settled only if they are this few,
 _FEW_PICKS = 3_000  # or have this few slots in all
 
@@ -47,8 +47,8 @@ _FIRST_GUESS, _NEXT_GUESS = -0.01, 0.5  # a guessed cutoff, against the loss of 
 _CLOSE_GUESS = 0.6
 
 # Windows.
-_FIRST_GAP = 0.1  # on the scale of a slack
-_CHORD_SHARE = 0.3  # of the gap: if the chord of the window makes up more, the window is split
+_FIRST_SLACK = 0.1
+_CHORD_SHARE = 0.3  # of the slack: if the chord of the window makes up more, the window is split
 _LEAST_CHORD_ERROR = 1e-8  # of the cutoff
 
 _ROUND_EFFORT, _VERTICES_PER_EFFORT, _GRID_EFFORT = 100, 100, 2_000
@@ -66,7 +66,7 @@ class SeriesSearch:
         self.gradings = 0
         curved_slots = np.logical_or.reduceat(space.curved, space.starts).sum()
         self.blending = query.pool.size == 1 and curved_slots > _LONG
-        self.gap = _FIRST_GAP  # no more than this separates the bound from the cutoff
+        self.slack_to_close = _FIRST_SLACK  # no more than this separates the bound from the cutoff
         self.last_prices: FloatArray | None = None  # on the quantities
 
     def run(self) -> Generator[float, None, list[Window]]:
@@ -185,7 +185,7 @@ class SeriesSearch:
             return False
         if not len(estimates):
             return True
-        self.gap = min(self.gap, -estimates.min())
+        self.slack_to_close = min(self.slack_to_close, -estimates.min())
         if self.gradings >= _MOST_GRADINGS and self.query.pool.changes == changes:
             self.blending = False  # nothing more will come of it
         return False
@@ -196,11 +196,11 @@ class SeriesSearch:
 
     def _grade(self, priced: Priced) -> Generator[float, None, Vertices]:
         self.gradings += 1
-        gap = min(priced.pricing.slack, _GRADING_GAP**self.gradings)
-        return (yield from graded_grid(self.space, priced, gap))
+        slack = min(priced.pricing.slack, _GRADING_SHARE**self.gradings)
+        return (yield from graded_grid(self.space, priced, slack))
 
     def _widest_beam(self, priced: Priced) -> int:
-        return _MOST_SUMS // (int((~self.space.settled).sum()) + len(priced.rows) + NEARBY_PRICES)
+        return _MOST_SUMS // (int((~self.space.enforced).sum()) + len(priced.rows) + NEARBY_PRICES)
 
     def _at_full_size(self, priced: Priced) -> bool:
         return self.beam == self._widest_beam(priced) and self.core > len(self.box.options)
@@ -209,9 +209,9 @@ class SeriesSearch:
         """Whether the chord of the window, more than the relaxation, is what keeps the gap open."""
         system, rows, cutoff = self.query.system, priced.rows, self.query.cutoff
         weight = failure_weight(system)
-        has_summed_row = len(rows) and rows.capped[-1] == len(self.space.granules)
+        has_summed_row = len(rows) and rows.capped[-1] == self.space.width
         if not weight or not has_summed_row or cutoff == math.inf:
             return False
         loss_per_slack = system.goal.on_use[0].sum() / rows.weights[-1, 1:].sum()
-        gap = min(priced.pricing.slack, self.gap) * loss_per_slack
-        return weight * self.window.error() > max(_CHORD_SHARE * gap, _LEAST_CHORD_ERROR * abs(cutoff))
+        room = min(priced.pricing.slack, self.slack_to_close) * loss_per_slack
+        return weight * self.window.error() > max(_CHORD_SHARE * room, _LEAST_CHORD_ERROR * abs(cutoff))

@@ -100,9 +100,9 @@ class RuleGraph:
 
 def _undominated_in_each_state(state: IntArray, sums: FloatArray, depth: int) -> IntArray:
     order = np.argsort(state, kind="stable")
-    groups = np.split(order, run_starts(state[order])[1:])
+    clusters = np.split(order, run_starts(state[order])[1:])
     return np.concatenate(
-        [own if len(own) < _FEWEST_TO_COMPARE else own[undominated(sums[own], depth)] for own in groups]
+        [own if len(own) < _FEWEST_TO_COMPARE else own[undominated(sums[own], depth)] for own in clusters]
     )
 
 

@@ -1,17 +1,17 @@
-"""Merges slots in series that a rule ties, where that is cheap, so that its rows can be settled: see `rules.py`."""
+"""Merges slots in series that a rule couples, where that is cheap, so that its rows can be enforced: see `rules.py`."""
 
 import numpy as np
 
 from ...structure.factors import Structure
 from .listing import OptionLister
-from .table import Options, in_series
+from .table import Options, hardly_works, in_series
 
 _MOST_PAIRS = 20_000  # of the options of two slots
 _MOST_VALUES = 6_000_000  # such pairs times their counts and uses
 _MOST_MERGED = 300  # options that are left
 
 
-def merge_tied(lister: OptionLister, slots: list[Options], structure: Structure) -> tuple[list[Options], Structure]:
+def merge_coupled(lister: OptionLister, slots: list[Options], structure: Structure) -> tuple[list[Options], Structure]:
     """Fewer slots and their structure, with the same best designs as these `slots` in this `structure`.
 
     The `lister` prunes each merged list.
@@ -32,16 +32,17 @@ def merge_tied(lister: OptionLister, slots: list[Options], structure: Structure)
         members = np.flatnonzero(varies[:, row])
         if len(members) < 2 or not mergeable[members].all() or members.tobytes() in too_large:
             continue
-        merged = _merged(lister, [left[member] for member in members])
+        merged = _merged(lister, [left[member] for member in members.tolist()])
         if merged is None:
             too_large.add(members.tobytes())
             continue
         if not len(merged):
             return [merged], Structure(np.arange(1))
-        left[members[0]] = merged
+        first_member, *others = members.tolist()
+        left[first_member] = merged
         varies[members] = False
-        varies[members[0]] = np.ptp(merged.use[:, first:], axis=0) > 0
-        for member in members[1:]:
+        varies[first_member] = np.ptp(merged.use[:, first:], axis=0) > 0
+        for member in others:
             del left[member]
     if len(left) == len(slots):
         return slots, structure
@@ -51,6 +52,7 @@ def merge_tied(lister: OptionLister, slots: list[Options], structure: Structure)
 
 
 def _merged(lister: OptionLister, members: list[Options]) -> Options | None:
+    """None if the list would be too long, or would lose the digits that the members' hazards have apart."""
     merged, *others = members
     for other in others:
         lister.check_time()
@@ -58,4 +60,6 @@ def _merged(lister: OptionLister, members: list[Options]) -> Options | None:
         if pairs > _MOST_PAIRS or pairs * (len(merged.kinds) + len(other.kinds) + merged.use.shape[1]) > _MOST_VALUES:
             return None
         merged = lister.prune(in_series(merged, other))
+        if hardly_works(merged.q).any():
+            return None
     return merged if len(merged) <= _MOST_MERGED else None

@@ -44,7 +44,7 @@ def _ways_to_build(lister: OptionLister, item: int) -> list[Chain]:
     if not below:
         return [[own]]
     if own.discrete and all(len(ways) == 1 and ways[0][0].discrete for ways in below):
-        room = lister.room[item] - lister.rebate[item]
+        room = lister.room[item] + lister.rebate[item]
         built, *others = (ways[0][0] for ways in below)
         for child in others:
             built = lister.prune(in_series(built, child), room)

@@ -1,7 +1,7 @@
-"""The search of a series with groups of tied slots: Dantzig-Wolfe decomposition, then an enumeration of paths.
+"""The search of a series with clusters of coupled slots: Dantzig-Wolfe decomposition, then an enumeration of paths.
 
-The test is that of `prices.py`, with a group in the place of a slot and its paths in the place of options. So every
-design within the limits and the cutoff takes, in each group, a path whose reduced cost is at most the slack. Once all
+The test is that of `prices.py`, with a cluster in the place of a slot and its paths in the place of options. So every
+design within the limits and the cutoff takes, in each cluster, a path whose reduced cost is at most the slack. Once all
 those are listed, what is left is an ordinary series.
 """
 
@@ -16,18 +16,19 @@ from ...numeric.arrays import FloatArray, IntArray
 from ..account import Piece
 from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace
+from ..options.table import hardly_works
 from ..prices import best_prices
 from ..query import Query, Steps
 from ..rows import Rows, Window
 from ..slot_root import SlotRoot
-from .groups import Groups
+from .clusters import Clusters
 
 _FIRST_PRICES = 12  # random ones, whose best paths start the decomposition
 _PRICE_SCATTER = 2.5
 _MOST_ROUNDS = 30
 _PRICE_TOLERANCE = 1e-3
 _FIRST_BEAM, _BEAM_GROWTH = 60, 5
-_MOST_VALUES = 20_000_000  # paths times the counts and uses of each, in all groups
+_MOST_VALUES = 20_000_000  # paths times the counts and uses of each, in all clusters
 _EFFORT_TO_IMPROVE = 2e5  # of a search among some of the paths
 _LAYER_EFFORT, _PATHS_PER_EFFORT = 40, 3
 
@@ -35,16 +36,16 @@ _LAYER_EFFORT, _PATHS_PER_EFFORT = 40, 3
 @dataclass(frozen=True)
 class _Priced:
     score: FloatArray  # [option]
-    least: list[float]  # of the paths of each group
+    least: list[float]  # of the paths of each cluster
     slack: float
 
 
-class TiedRoot:
-    """The designs of a discrete series whose slots are in some `groups`, down to this `depth`."""
+class CoupledRoot:
+    """The designs of a discrete series whose slots are in some `clusters`, down to this `depth`."""
 
-    def __init__(self, groups: Groups, depth: int) -> None:
-        self.groups, self.depth = groups, depth
-        self.plain = SlotRoot(groups.space)
+    def __init__(self, clusters: Clusters, depth: int) -> None:
+        self.clusters, self.depth = clusters, depth
+        self.plain = SlotRoot(clusters.space)
         self.least = self.plain.least
 
     def needs_probes(self, system: System) -> bool:
@@ -53,15 +54,15 @@ class TiedRoot:
 
     def search(self, query: Query, piece: Piece) -> Steps:
         """See `Root.search`."""
-        groups = self.groups
-        nothing = np.zeros(len(groups.terms))
-        if any(graph.least_to_go(nothing)[0].min(initial=np.inf) == np.inf for graph in groups.graphs):
-            piece.close(math.inf)  # no choice keeps the rules of some group
+        clusters = self.clusters
+        nothing = np.zeros(len(clusters.terms))
+        if any(graph.least_to_go(nothing)[0].min(initial=np.inf) == np.inf for graph in clusters.graphs):
+            piece.close(math.inf)  # no choice keeps the rules of some cluster
             return
         known = self._first_paths()
         yield _FIRST_PRICES * self._effort_of_a_pass
-        yield from self._improve(query, groups.space_of(known))
-        widest = _MOST_VALUES // (len(groups.space.hardware.units) + groups.terms.shape[1] * len(groups.graphs))
+        yield from self._improve(query, clusters.space_of(known))
+        widest = _MOST_VALUES // (len(clusters.space.hardware.units) + clusters.terms.shape[1] * len(clusters.graphs))
         beam = _FIRST_BEAM
         while True:
             priced = yield from self._price(query, known)
@@ -69,10 +70,12 @@ class TiedRoot:
                 break
             listed, complete = yield from self._list(priced, beam)
             if complete:
-                yield from SlotRoot(groups.space_of(listed)).search(query, piece)
+                space = clusters.space_of(listed)
+                loses_digits = hardly_works(np.concatenate([slot.q for slot in space.slots[len(clusters.free) :]]))
+                yield from (self.plain if loses_digits.any() else SlotRoot(space)).search(query, piece)
                 return
             changes = query.pool.changes
-            yield from self._improve(query, groups.space_of(list(map(_together, known, listed))))
+            yield from self._improve(query, clusters.space_of(list(map(_together, known, listed))))
             if beam >= widest and query.pool.changes == changes:
                 piece.set_aside("the search would outgrow its memory")
                 break
@@ -81,16 +84,16 @@ class TiedRoot:
 
     @property
     def _effort_of_a_pass(self) -> float:
-        return _LAYER_EFFORT * sum(len(graph.layers) for graph in self.groups.graphs)
+        return _LAYER_EFFORT * sum(len(graph.layers) for graph in self.clusters.graphs)
 
     def _first_paths(self) -> list[IntArray]:
-        terms = self.groups.terms[:, : self.groups.real]
+        terms = self.clusters.terms[:, : self.clusters.not_rules]
         typical = np.median(np.abs(terms), axis=0)
         scatter = np.random.default_rng(0).normal(size=(_FIRST_PRICES, len(typical)))
         scores = (np.exp(_PRICE_SCATTER * scatter) / np.where(typical > 0, typical, 1.0)) @ terms.T
         return [
             np.unique([graph.best_path(score, graph.least_to_go(score)) for score in scores], axis=0)
-            for graph in self.groups.graphs
+            for graph in self.clusters.graphs
         ]
 
     def _improve(self, query: Query, space: SearchSpace) -> Steps:
@@ -104,10 +107,10 @@ class TiedRoot:
 
     def _price(self, query: Query, known: list[IntArray]) -> Generator[float, None, _Priced]:
         """Good prices under the cutoff. The paths that they favour are added to those `known`, until none is new."""
-        groups, best = self.groups, None
-        rows = query.rows(groups.space, self.plain.narrowed(query, Window())).without(groups.settled)
+        clusters, best = self.clusters, None
+        rows = query.rows(clusters.space, self.plain.narrowed(query, Window())).without(clusters.enforced)
         for _ in range(_MOST_ROUNDS):
-            space = groups.space_of(known)
+            space = clusters.space_of(known)
             terms = np.column_stack([space.series_hazard, space.use])
             values = rows.weights @ terms.T
             prices = best_prices(values, rows.cap, rows.drift, space.starts, None, _PRICE_TOLERANCE).prices
@@ -122,23 +125,23 @@ class TiedRoot:
         return best
 
     def _test(self, rows: Rows, prices: FloatArray) -> tuple[_Priced, list[IntArray]]:
-        """The slack under these prices over all paths, and the best path of each group."""
-        groups = self.groups
-        score = groups.terms @ (prices @ rows.weights)
+        """The slack under these prices over all paths, and the best path of each cluster."""
+        clusters = self.clusters
+        score = clusters.terms @ (prices @ rows.weights)
         least, paths = [], []
-        for graph in groups.graphs:
+        for graph in clusters.graphs:
             to_go = graph.least_to_go(score)
             least.append(float(to_go[0][0]))
             paths.append(graph.best_path(score, to_go)[None])
-        all_least = np.append(np.minimum.reduceat(score, groups.space.starts)[groups.free], least)
+        all_least = np.append(np.minimum.reduceat(score, clusters.space.starts)[clusters.free], least)
         rounding = LONG_SUM_ROUNDING * np.abs(all_least).sum()
         return _Priced(score, least, prices @ rows.cap - all_least.sum() + rounding), paths
 
     def _list(self, priced: _Priced, beam: int) -> Generator[float, None, tuple[list[IntArray], bool]]:
-        """The paths of each group that the prices leave, and whether the beam held them all."""
+        """The paths of each cluster that the prices leave, and whether the beam held them all."""
         listed, complete = [], True
-        terms = self.groups.terms[:, : self.groups.real]
-        for graph, least in zip(self.groups.graphs, priced.least, strict=True):
+        terms = self.clusters.terms[:, : self.clusters.not_rules]
+        for graph, least in zip(self.clusters.graphs, priced.least, strict=True):
             most = least + priced.slack + LONG_SUM_ROUNDING * abs(least)
             paths = graph.paths(priced.score, most, terms, self.depth, beam)
             listed.append(paths.picks)

@@ -1,4 +1,4 @@
-"""The groups of slots that rules tie together, and search spaces in which each group is one slot."""
+"""The clusters of slots that rules couple, and search spaces in which each cluster is one slot."""
 
 from collections.abc import Sequence
 
@@ -12,34 +12,36 @@ from ..options import Options, SearchSpace
 from .graph import RuleGraph
 
 
-class Groups:
-    """Of a discrete series `space`, under `ceiling[quantity]`. A group whose graph is too large stays as it is."""
+class Clusters:
+    """Of a discrete series `space`, under `ceiling[quantity]`. A cluster whose graph is too large stays as it is."""
 
     def __init__(self, space: SearchSpace, ceiling: FloatArray) -> None:
         self.space = space
         self.terms = np.column_stack([space.series_hazard, space.use])
         """`[option, quantity]`."""
-        self.real = 1 + len(space.hardware.resources)
+        self.not_rules = 1 + len(space.hardware.resources)
+        """How many quantities are not rows of the rules. They come first."""
         self.graphs: list[RuleGraph] = []
         self._columns: list[IntArray] = []
         least, most = (extreme.reduceat(space.use, space.starts) for extreme in (np.minimum, np.maximum))
         varies = least < most  # [slot, column]
-        varies[:, : self.real - 1] = False
-        self._rule_total = np.rint(np.minimum(ceiling[1:], most.sum(axis=0)))
+        varies[:, : self.not_rules - 1] = False
+        # For each row of the rules, what its cluster may add: its ceiling less what all other slots do.
+        self._room = np.rint(np.minimum(ceiling[1:], most.sum(axis=0)))
         for slots, columns in _components(varies):
             others = np.delete(least[:, columns], slots, axis=0).sum(axis=0)
-            self._rule_total[columns] -= others
-            graph = RuleGraph.build(space, slots, columns, self._rule_total[columns])
+            self._room[columns] -= others
+            graph = RuleGraph.build(space, slots, columns, self._room[columns])
             if graph is not None:
                 self.graphs.append(graph)
                 self._columns.append(columns)
-        self.settled = 1 + np.concatenate([np.zeros(0, dtype=np.intp), *self._columns])
+        self.enforced = 1 + np.concatenate([np.zeros(0, dtype=np.intp), *self._columns])
         """The quantities that are rows of the rules which every path keeps."""
-        tied = {slot for graph in self.graphs for slot in graph.slots}
-        self.free = [slot for slot in range(len(space.slots)) if slot not in tied]
+        coupled = {slot for graph in self.graphs for slot in graph.slots}
+        self.free = [slot for slot in range(len(space.slots)) if slot not in coupled]
 
     def space_of(self, paths: Sequence[IntArray]) -> SearchSpace:
-        """With each group as one slot, whose options are `paths[group][path, layer]`. There must be some."""
+        """With each cluster as one slot, whose options are `paths[cluster][path, layer]`. There must be some."""
         space = self.space
         slots = [space.slots[slot] for slot in self.free]
         slots += map(self._as_slot, self.graphs, self._columns, paths)
@@ -51,7 +53,7 @@ class Groups:
         members = [space.slots[slot][picks[:, at] - space.starts[slot]] for at, slot in enumerate(graph.slots)]
         kinds = np.concatenate([member.kinds for member in members])
         use = sum((member.use for member in members[1:]), members[0].use.copy())
-        use[:, columns] = self._rule_total[columns]  # every path keeps these rules, which settles their rows
+        use[:, columns] = self._room[columns]  # every path keeps these rules, so their rows are enforced
         total_hazard = self.terms[:, 0][picks].sum(axis=1)
         # Rounded down, as in `in_series`.
         q = np.where(total_hazard < DEAD, -np.expm1(-total_hazard) * (1 - SUM_ROUNDING), 1.0)
