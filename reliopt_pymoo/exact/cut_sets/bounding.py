@@ -19,7 +19,7 @@ LEAST_SHARE = 1e-6
 """Of an option in a blend. Less is rounding."""
 
 _BISECTIONS = 9
-_CLOSE = 0.5  # a slack
+_CLOSE = 0.6  # a slack
 _NODE_EFFORT, _PIVOT_EFFORT, _SIZE_PER_EFFORT, _TERM_EFFORT, _MONOMIAL_EFFORT = 3_500, 12, 130, 0.9, 0.8
 
 

@@ -10,8 +10,8 @@ from .nodes import Domain
 
 _LARGEST_ERROR = 1.0  # of one monomial, that counts in the choice of a slot
 _DOUBT = 0.01  # every cell counts as this far from empty and from full, so that some slot always stands out
-_WEIGHT_OF_BLEND, _WEIGHT_OF_RANGE = 0.3, 0.03  # in what a slot's spread does to the discounts
-_WIDE, _VERY_WIDE, _UNDER_THE_TOP = 10, 50, 5  # ratios of `q`
+_WEIGHT_OF_BLEND, _WEIGHT_OF_RANGE = 0.3, 0.1  # in what a slot's spread does to the discounts
+_WIDE, _VERY_WIDE, _UNDER_THE_TOP = 10, 50, 2.5  # ratios of `q`
 
 
 def understatement(relaxation: Relaxation) -> float:
