@@ -114,9 +114,9 @@ def _least_network_hazards(relaxation: Relaxation, picks: IntArray) -> Generator
 
     # The cells that are the same in all these designs are multiplied in once.
     q = domain.q[picks].T
-    lowest, highest = cells.at(np.column_stack([q.min(axis=1), q.max(axis=1)])).T
-    varies = lowest < highest
-    weights = hinges.coefficients * np.where(varies, 1.0, highest)[hinges.members].prod(axis=1)
+    at_lowest, at_highest = cells.at(np.column_stack([q.min(axis=1), q.max(axis=1)])).T
+    varies = at_lowest != at_highest
+    weights = hinges.coefficients * np.where(varies, 1.0, at_highest)[hinges.members].prod(axis=1)
     members = np.sort(np.where(varies[hinges.members], hinges.members, cells.blank)[weights > 0], axis=1)
     distinct, monomial_of = distinct_rows(members.astype(np.uint32))
     members, weights = members[distinct], sums_by(monomial_of, weights[weights > 0], len(distinct))

@@ -1,10 +1,6 @@
 """Under the terms of the cut sets, over the options of one node: a sum of hinges, and from it planes.
 
-*Knots* divide the range of a slot's `q` into *cells*. With `y` the share of a cell that lies below an option,
-
-    q = lowest q + sum over the cells of width * y
-
-So a product of `q` multiplies out into *monomials*: products of `y` of distinct slots, with positive coefficients.
+A product of `q` multiplies out into *monomials*: products of `y` (see `cells.py`), with positive coefficients.
 Those that are too small are dropped. Since each `y` lies between 0 and 1, a monomial of `k` of them is at least the
 *hinge* `max(0, sum(y) - (k - 1))`. For any *multiplier* from 0 to its coefficient, it is therefore at least
 
@@ -24,63 +20,32 @@ not negative, `min(sum(part), A) <= sum(min(part, A))`, which is again a sum ove
 
 Where a `q` is under the guess, `d(q) >= d(q+) + d_least * sum((guess - q) / (1 - guess))`, over the residuals of one
 slot. That *rise* is counted only for constant monomials, whose `Y` is always 1.
+
+A slot whose `q` has a wide range moves the discounts too much for that. Where it is a residual by itself, its factor
+`1 - q` stays at its least in all of the above. The rest of that factor is `swing * y` times its least, with the `y` of
+the slot's reversed cell. So `c Y d_least * swing * y` is added as one more monomial, for each such slot.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from ..margins import LONG_SUM_ROUNDING
+from .cells import Cells
 from .nodes import Domain
-from .terms import LOG_OF_ZERO, Terms, logarithm
+from .terms import Terms
 
-_KNOT_RATIOS = (1.6, 2.5, 40.0)  # from the highest `q` of a slot down: each knot is at most this far under the last
 _LEAST_MONOMIAL = 1e-7  # of the scale, as are all hazards here
 _FAR_OFF = 6.0  # a monomial must be larger by this power of e for each further `y` that is 0 in the guess
 _MOST_MONOMIALS = 15_000
 _LARGEST_LOG, _LARGEST_LINEAR = 200.0, 1e4
 _MOST_SHORTFALL = 0.5  # of `sum(y)` under `k`, for a monomial that counts as present in the guess
 _LARGEST_PRESENT, _ALL_PRESENT = 0.25, 1.3  # past these the guess cannot be near a design that is wanted
-_SLOT_SPACING = -2 * LOG_OF_ZERO  # sorts options by slot and then by `ln q` with one key
-_SAME_LOG = 1e-6  # so that the option which is the guess is found despite rounding
-
-
-class Cells:
-    """The cells of the slots of a `domain`, given the mean `q` of a `guess`. The last cell is a blank, with `y` = 1."""
-
-    def __init__(self, domain: Domain, guess: FloatArray) -> None:
-        key = domain.slot * _SLOT_SPACING + logarithm(domain.q)
-        knots = [domain.ends]
-        for ratio in _KNOT_RATIOS:
-            farthest = np.searchsorted(key, key[knots[-1]] - np.log(ratio))
-            knots.append(np.maximum(np.minimum(farthest, knots[-1] - 1), domain.starts))
-        at_guess = np.searchsorted(key, np.arange(len(guess)) * _SLOT_SPACING + logarithm(guess) - _SAME_LOG)
-        knots += [np.clip(at_guess, domain.starts, domain.ends), domain.starts]
-        self.knots = domain.q[np.sort(knots, axis=0).T]
-        """`[slot, level]`, rising."""
-        self.widths = np.diff(self.knots, axis=1)
-        real = self.widths > 0
-        self.blank = int(real.sum())
-        self.number = np.where(real, np.cumsum(real).reshape(real.shape) - 1, self.blank)
-        self.slot, self.level = np.nonzero(real)
-        below = domain.q[:, None] - self.knots[domain.slot, :-1]
-        entry, level = np.nonzero((below > 0) & real[domain.slot])
-        y = np.minimum(below[entry, level] / self.widths[domain.slot[entry], level], 1.0)
-        self.y = sparse.csr_array((y, (entry, self.number[domain.slot[entry], level])), (len(domain.q), self.blank))
-        """`[entry, cell]`."""
-
-    def at(self, q: FloatArray) -> FloatArray:
-        """`y[cell, design]`, with the blank, from `q[slot, design]`."""
-        bottom, width = self.knots[self.slot, self.level, None], self.widths[self.slot, self.level, None]
-        return np.vstack([np.clip((q[self.slot] - bottom) / width, 0, 1), np.ones(q.shape[1])])
-
-    def filled(self, shares: FloatArray) -> FloatArray:
-        """The mean `y` of each cell, and of the blank, where the entries have these `shares`."""
-        return np.append(np.clip(shares @ self.y, 0, 1), 1.0)
+_LEAST_SWING = 0.04  # of a slot's `1 - q`, as a share of its lowest, for it to have a reversed cell
+_MOST_REVERSED, _MOST_WITH_REVERSED = 20, 8_000  # slots; monomials
 
 
 @dataclass(frozen=True)
@@ -118,11 +83,13 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     """
     slots, high = len(domain.starts), domain.high
     guess = np.clip(domain.total(shares * domain.q), domain.low, high)
-    cells = Cells(domain, guess)
-    at_guess = terms.discounts(guess)
-    offset, weights = terms.tangent(np.exp(terms.log_products(guess)) * at_guess, _ALL_PRESENT * scale)
+    swing = np.divide(high - domain.low, 1 - high, out=np.zeros(slots), where=high < 1) * terms.is_residual
+    wide = np.argsort(-swing, kind="stable")[: min(_MOST_REVERSED, int((swing > _LEAST_SWING).sum()))]
+    cells = Cells(domain, guess, wide)
+    filled = cells.filled(shares)
+    offset, weights = terms.tangent(np.exp(terms.log_products(guess)) * terms.discounts(guess), _ALL_PRESENT * scale)
     highest = weights * np.exp(np.minimum(terms.log_products(high) - np.log(scale), _LARGEST_LOG))
-    with_least_discount, with_guessed = highest * terms.discounts(high), highest * at_guess
+    with_least_discount, with_guessed = highest * terms.discounts(high), highest * terms.discounts(guess, wide, high)
 
     # Terms that differ only in slots with no choice left are one product of the other slots.
     is_free = np.append(high > domain.low, False)
@@ -130,7 +97,7 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     free = free[:, : max(1, int((free < slots).any(axis=0).sum()))]
     products, product_of = distinct_rows(free.astype(np.uint16 if slots < 2**16 else np.uint32))
     least, guessed = sums_by(product_of, with_least_discount), sums_by(product_of, with_guessed)
-    product, share, members, shortfall = _monomials(free[products], guessed, domain, cells, cells.filled(shares))
+    product, share, members, shortfall = _monomials(free[products], guessed, domain, cells, filled)
 
     # Any trust from 0 to 1 is valid. See the inequalities at the top.
     is_constant = members[:, 0] == cells.blank
@@ -141,12 +108,18 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     coefficients = share * least[product] + added_by_trust
     trusted_share = sums_by(product, trust * share, len(products))[product_of]
     constant_share = sums_by(product, trust * share * is_constant, len(products))[product_of]
-    fall = terms.greatest_fall(with_guessed * trusted_share, guess, high)
-    rise = terms.least_rise(with_least_discount * constant_share, guess)
+    fall = terms.greatest_fall(with_guessed * trusted_share, guess, high, wide)
+    rise = terms.least_rise(with_least_discount * constant_share, guess, wide)
     move = domain.q - guess[domain.slot]
     loss = np.minimum(np.maximum(move, 0) * fall[domain.slot], added_by_trust.sum())
     linear = np.maximum(-move, 0) * rise[domain.slot] - loss
     linear += np.where(domain.space.in_series[domain.slot], hazard(domain.q) / scale, 0.0)
+
+    if len(wide):
+        term, place = terms.discounted_by_slots(wide)
+        gains = sums_by(product_of[term] * len(wide) + place, with_least_discount[term], len(products) * len(wide))
+        gains = share[:, None] * (gains.reshape(-1, len(wide)) * swing[wide])[product]
+        members, coefficients = _with_reversed(members, coefficients, shortfall, gains, cells)
 
     # Equal monomials are added up. Those of no cell are a constant, and those of one are linear.
     distinct, monomial_of = distinct_rows(members)
@@ -159,6 +132,26 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     linear -= LONG_SUM_ROUNDING * np.abs(linear)
     linear = np.minimum(linear, (_LARGEST_LINEAR + linear[domain.starts])[domain.slot])
     return Hinges(cells, constant, linear, members[size > 1], coefficients[size > 1], fall)
+
+
+def _with_reversed(
+    members: np.ndarray, coefficients: FloatArray, shortfall: FloatArray, gains: FloatArray, cells: Cells
+) -> tuple[np.ndarray, FloatArray]:
+    """The monomials, and after them the weightiest of their products with a reversed cell, which have `gains`."""
+    weight = gains * _nearness(shortfall)[:, None]
+    monomial, place = np.nonzero(weight > _LEAST_MONOMIAL)
+    if len(monomial) > _MOST_WITH_REVERSED:
+        kept = np.argpartition(-weight[monomial, place], _MOST_WITH_REVERSED)[:_MOST_WITH_REVERSED]
+        monomial, place = monomial[kept], place[kept]
+    members = np.pad(members, ((0, 0), (0, 1)), constant_values=cells.blank)
+    more = members[monomial]
+    more[np.arange(len(more)), (more < cells.blank).sum(axis=1)] = cells.reversed_cells[place]
+    return np.vstack([members, more]), np.append(coefficients, gains[monomial, place])
+
+
+def _nearness(shortfall: FloatArray) -> FloatArray:
+    """How much a monomial counts in the choice of those to keep, given its `shortfall` in the guess."""
+    return np.exp(-_FAR_OFF * np.maximum(shortfall - _MOST_SHORTFALL, 0))
 
 
 def _monomials(
@@ -183,7 +176,7 @@ def _monomials(
         earlier, part = np.nonzero((share * highest[product])[:, None] * parts[slot] > _LEAST_MONOMIAL)
         product, slot = product[earlier], slot[earlier]
         share, shortfall = share[earlier] * parts[slot, part], shortfall[earlier] + short_of[slot, part]
-        weight = share * highest[product] * np.exp(-_FAR_OFF * np.maximum(shortfall - _MOST_SHORTFALL, 0))
+        weight = share * highest[product] * _nearness(shortfall)
         kept = np.flatnonzero(weight > _LEAST_MONOMIAL)
         if len(kept) > _MOST_MONOMIALS:
             kept = np.argpartition(-weight, _MOST_MONOMIALS)[:_MOST_MONOMIALS]

@@ -24,7 +24,7 @@ from collections.abc import Generator, Sequence
 import numpy as np
 from scipy import sparse
 
-from ...numeric.arrays import BoolArray, FloatArray, IntArray, run_starts
+from ...numeric.arrays import BoolArray, FloatArray, IntArray, ranges, run_starts
 from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet
@@ -74,15 +74,28 @@ class Terms:
         self._terms_of = self.discounted_by.T.tocsr()
         self._residuals_of = self.residuals.T.tocsr()
         self._is_single = np.diff(self.residuals.indptr) == 1
+        self._residual_of_slot = np.full(self.slots, -1)
+        singles = np.flatnonzero(self._is_single)
+        self._residual_of_slot[self.residuals.indices[self.residuals.indptr[singles]]] = singles
+        self.is_residual = self._residual_of_slot >= 0
+        """For each slot, whether it is a residual by itself."""
 
     def log_products(self, q: FloatArray) -> FloatArray:
         """`ln q(C)` for each term, from `q[slot]`."""
         return np.append(logarithm(q), 0.0)[self.members].sum(axis=1)
 
-    def discounts(self, q: FloatArray) -> FloatArray:
-        """The discount of each term at `q[slot]`."""
+    def discounts(self, q: FloatArray, held: IntArray | None = None, high: FloatArray | None = None) -> FloatArray:
+        """The discount of each term at `q[slot]`. A residual that is one of the slots `held` has its `high` instead."""
+        chances = self._chances(q)
+        if held is not None and high is not None:
+            chances[self._residual_of_slot[held]] = high[held]
         with np.errstate(divide="ignore"):
-            return np.exp(self.discounted_by @ np.log1p(-self._chances(q)))
+            return np.exp(self.discounted_by @ np.log1p(-chances))
+
+    def discounted_by_slots(self, slots: IntArray) -> tuple[IntArray, IntArray]:
+        """Each term that has one of these `slots` as a residual, and the place of that slot among them."""
+        first, stop = (self._terms_of.indptr[self._residual_of_slot[slots] + end] for end in (0, 1))
+        return self._terms_of.indices[ranges(first, stop - first)], np.repeat(np.arange(len(slots)), stop - first)
 
     def hazard(self, q: FloatArray, discounted_at: FloatArray | None = None) -> float:
         """The lower bound at `q[slot]`, or with the discounts of some higher `q`, `discounted_at`."""
@@ -100,22 +113,25 @@ class Terms:
         constant = (hazard(sums) - rise * (1 + LONG_SUM_ROUNDING)).sum()
         return float(constant), 1 / (1 - sums[self.clusters])
 
-    def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray) -> FloatArray:
+    def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray, held: IntArray) -> FloatArray:
         """For each slot, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
 
         It is the sum over the terms, with these `weights`, of the fall as a share of the discount at the reference. A
         residual's chance rises by at most the rise of each member times the other members at their highest, and a
-        product of factors `1 - p` is at least `1 - sum(p)`.
+        product of factors `1 - p` is at least `1 - sum(p)`. The residuals that are `held` do not move.
         """
         falls = _over(self._terms_of @ weights * self._chances(high), 1 - self._chances(reference))
+        falls[self._residual_of_slot[held]] = 0
         return _over(self._residuals_of @ falls, high)
 
-    def least_rise(self, weights: FloatArray, reference: FloatArray) -> FloatArray:
+    def least_rise(self, weights: FloatArray, reference: FloatArray, held: IntArray) -> FloatArray:
         """The same for how fast they must rise as a `q` falls from the `reference`.
 
         Only residuals of one slot are counted, which understates the rise.
         """
-        return _over(self._residuals_of @ (self._terms_of @ weights * self._is_single), 1 - reference)
+        rises = self._terms_of @ weights * self._is_single
+        rises[self._residual_of_slot[held]] = 0
+        return _over(self._residuals_of @ rises, 1 - reference)
 
     def _chances(self, q: FloatArray) -> FloatArray:
         with np.errstate(divide="ignore"):

@@ -19,6 +19,7 @@ TANGENTS, CUT_SETS = True, True
 
 _FIRST_EFFORT = 1.5e5  # on the tangents alone
 _LARGE = 1_500  # nodes: on such a diagram the tangents are slow, and seldom close
+_HUGE = 10_000  # and on such a one they get no share
 _LEAST_COVERED = 0.5  # of the hazard of a good design, that the terms of the cut sets must account for
 _LEAST_SHARE = 0.03
 _HOPELESS = 0.9  # a slack of the cut sets
@@ -30,7 +31,7 @@ class NetworkSearch:
 
     def __init__(self, query: Query, piece: Piece, space: SearchSpace, window: Window) -> None:
         self.query, self.piece, self.space, self.window = query, piece, space, window
-        self.is_large = sum(diagram.size for diagram in space.structure.diagrams) > _LARGE
+        self.size = sum(diagram.size for diagram in space.structure.diagrams)
 
     def run(self) -> Steps:
         """Deals with the whole piece."""
@@ -39,7 +40,7 @@ class NetworkSearch:
         if not (space.discrete and CUT_SETS):
             yield from tangents
             return
-        if TANGENTS and not self.is_large and (yield from _advance(tangents, _FIRST_EFFORT)):
+        if TANGENTS and self.size <= _LARGE and (yield from _advance(tangents, _FIRST_EFFORT)):
             return
         start = yield from greedy_design(query, space)
         while not query.rows(space, self.window).weights[:, 0].any():  # without a design, nothing may cap the hazard
@@ -60,10 +61,10 @@ class NetworkSearch:
         for effort in search.run(start):
             yield effort
             # The nearer the cut sets are to closing their gap, the more of the effort they get.
-            share = 1.0 if self.is_large else max(1 - search.least_slack / _HOPELESS, 0) ** _GAP_POWER
+            share = 1.0 if self.size > _LARGE else max(1 - search.least_slack / _HOPELESS, 0) ** _GAP_POWER
             share = min(max(share, _LEAST_SHARE), 1 - _LEAST_SHARE)
             owed += effort * (1 - share) / share
-            while TANGENTS and owed > 0:
+            while TANGENTS and self.size <= _HUGE and owed > 0:
                 if (effort_of_step := next(tangents, None)) is None:
                     return
                 owed -= effort_of_step
