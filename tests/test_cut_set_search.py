@@ -112,7 +112,7 @@ def test_the_search_finds_the_best_designs_and_its_bounds_hold_at_any_point(cut_
     cut_sets_alone.setattr(search, "relax", lambda *arguments: solved.append(1) or relax(*arguments))
     for seed in range(30):
         cut_sets_alone.setattr(search, "_FEW_DESIGNS", [1, 10, 1e4][seed % 7 % 3])
-        cut_sets_alone.setattr(programme, "_MOST_HINGES", 4 if seed % 2 else 1_000)
+        cut_sets_alone.setattr(programme, "_MOST_HINGES", 4 if seed % 2 else 2_500)
         cut_sets_alone.setattr(selection, "_MOST_TERMS", 5_000 if seed % 5 else 4)
         system, quantities, rng = random_network(seed)
         system = with_goal(system, quantities, rng)

@@ -18,8 +18,8 @@ from ..prices import first_minima
 from .hinges import Hinges
 from .nodes import Domain
 
-_MOST_HINGES = 1_000  # that have a column each
-_NEAR_KINK, _FARTHEST_ON = 0.15, 0.2  # in the value of a hinge, for how much it matters
+_MOST_HINGES = 2_500  # that have a column each
+_NEAR_KINK, _FARTHEST_ON = 0.4, 0.4  # in the value of a hinge, for how much it matters
 _ON, _OFF = 0.1, 0.3  # a hinge above the first is on. One further below 0 than the second gets no multiplier.
 _WEIGHT_OF_STAKE = 0.1  # against how full a cell is
 _LARGEST_MULTIPLIER = 30.0

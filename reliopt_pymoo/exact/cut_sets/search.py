@@ -27,8 +27,9 @@ from .programme import Programme
 from .selection import selection_of
 
 _FEW_DESIGNS = 3e4  # a node with so few is listed
-_SHARES = {"dives": 0.15, "roundings": 0.2, "selection": 0.1, "clusters": 0.05}  # of all effort
+_SHARES = {"dives": 0.15, "roundings": 0.25, "long shots": 0.08, "selection": 0.1, "clusters": 0.05}  # of all effort
 _PROMISING = 0.01  # of the scale: a rounded design is improved if its priced excess over the best is less
+_FIRST_LONG_SHOT = 3e5  # effort, after which a blend is now and then rounded whatever it promises
 _LEAST_SHARE = 1e-3
 _NEAR_THE_END = 0.25  # a slack
 
@@ -114,13 +115,15 @@ class CutSetSearch:
                 yield from self._look_at(likeliest)
             if complete:
                 return []
+        elif self._may_spend("long shots") and self.spent["all"] > _FIRST_LONG_SHOT:
+            yield from self._counted("long shots", self._try_rounding(relaxation, math.inf))
         elif self._may_spend("roundings") and understatement(relaxation) < relaxation.slack:
-            yield from self._try_rounding(relaxation)
+            yield from self._try_rounding(relaxation, _PROMISING)
         bound = least_loss(relaxation, query.system, self.window, node.bound, cutoff)
         return [half.node(bound, relaxation.blend) for half in halves(relaxation)]
 
-    def _try_rounding(self, relaxation: Relaxation) -> _Work[None]:
-        """Rounds the best blend to its least reliable options, and spends what that saves."""
+    def _try_rounding(self, relaxation: Relaxation, most_excess: float) -> _Work[None]:
+        """Rounds the best blend to its least reliable options, and within the `most_excess` spends what that saves."""
         query, space, domain, rows = self.query, self.space, relaxation.domain, relaxation.rows
         entries = np.where(relaxation.shares > _LEAST_SHARE, np.arange(len(domain.q)), 0)
         picks = domain.options[np.maximum.reduceat(entries, domain.starts)]
@@ -129,7 +132,7 @@ class CutSetSearch:
         self.rounded.add(picks.tobytes())
         excess = relaxation.prices @ rows.weights @ (space.quantities(picks[None])[0] - self.best)
         yield evaluation_effort(space.structure, 1)
-        if excess < _PROMISING:
+        if excess < most_excess:
             improved = yield from self._counted("roundings", greedy_design(query, space, picks))
             if (yield from self._take_if_better(improved)):
                 self.spent["roundings"] = 0
