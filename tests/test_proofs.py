@@ -10,7 +10,7 @@ from reliopt_pymoo.exact.account import Account
 from reliopt_pymoo.exact.continuous import leaf
 from reliopt_pymoo.exact.search import prove
 
-QUICK = 3e5  # of effort: a third of a second
+QUICK = 6e5  # of effort, in estimated microseconds
 CHOSEN = {"min_reliability": 0.5, "max_reliability": 0.99, "max_units": 1}
 PAIR = [{"name": "a"}, {"name": "b"}]
 
@@ -104,6 +104,7 @@ def test_a_perfect_unit_in_parallel_needs_nothing_else():
     ("cost", "limit"),
     [
         ("n + sqrt(r*r - 1.4*r + 0.4901)", 2.2),
+        ("n + sqrt(abs(r - 0.7))", 2.5),
         ("n + ln(100*r*r - 140*r + 49.01) / 100", 2),
         ("n - 0.001 / (r*r - 1.4*r + 0.4901)", 1.8),
     ],

@@ -20,10 +20,10 @@ from ...numeric.interval import Interval
 from ...numeric.jet import Jet
 from ...numeric.probability import DEAD, hazard
 from ...refine.slsqp import stretch, unstretch
+from ..centred import Centred
 from ..margins import LOG_FLOOR, UNBOUNDED
 from ..options import SearchSpace
 from .box import Box
-from .centred import Centred
 
 _FINEST_CELL = 3e-4  # on the stretched scale, beside the centre of a graded grid
 _CELL_PER_ROOT_SLACK = 0.1  # a cell's error grows with its square, so it may widen with the root of the slack to close

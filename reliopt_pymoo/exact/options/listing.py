@@ -10,6 +10,7 @@ from ...numeric.arrays import FloatArray, IntArray, ranges, starts_of
 from ...numeric.dominance import undominated
 from ...numeric.interval import Interval
 from ...numeric.probability import hazard
+from ..centred import Centred
 from ..margins import UNBOUNDED
 from .rules import RuleRows
 from .table import FIXED, Options, TooLargeError, check_cells
@@ -71,6 +72,9 @@ class OptionLister:
             varies = hardware.varies[resource].any()
             r = Interval(hardware.low[kind], hardware.high[kind]) if varies else hardware.low[kind]
             use[:, resource] = Interval.of(hardware.group_use(resource, kind, self._count, r)).low
+            if varies and not np.isfinite(use[:, resource]).all():
+                r = Centred.variable(hardware.low[kind], hardware.high[kind])
+                use[:, resource] = Interval.of(hardware.group_use(resource, kind, self._count, r)).low
         return np.where(use > UNBOUNDED, use, UNBOUNDED)
 
     def _least_of_blocks(self) -> tuple[FloatArray, FloatArray]:

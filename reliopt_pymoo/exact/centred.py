@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ...numeric import algebra
-from ...numeric.interval import Interval
-from ...numeric.jet import Jet
+from ..numeric import algebra
+from ..numeric.interval import Interval
+from ..numeric.jet import Jet
 
 
 class Centred(Interval):
@@ -76,3 +76,4 @@ setattr(Centred, "__neg__", _unary(operator.neg))  # noqa: B010
 
 for _function in (algebra.exp, algebra.expm1, algebra.log, algebra.log1p):
     _function.register(Centred, _unary(_function))
+algebra.minimum.register(Centred, _binary(algebra.minimum))
