@@ -18,6 +18,9 @@ Shocks = Mapping[int, Sequence[int]]
 
 def compile_gates(top: Gate, index: Mapping[str, int], shocks: Shocks) -> Structure:
     """The structure of the gates under `top`. Each module gets its own small diagram, and these are put together."""
+    names = [item for item in top.inputs if isinstance(item, str)]
+    if top.k == len(names) == len(top.inputs) and not shocks:  # the commonest structure, and the longest
+        return Structure(np.array(sorted({index[name] for name in names}), dtype=np.intp))
     circuit = Circuit(max(index.values()) + 1)
     number: dict[Item, int] = {}
     for item in walk(top):
