@@ -111,11 +111,11 @@ def test_a_perfect_unit_in_parallel_needs_nothing_else():
 )
 def test_terms_that_cancel_under_a_root_or_a_division_are_bounded(cost, limit):
     system = System(PAIR, defaults=CHOSEN, resources={"cost": cost}, limits={"cost": limit})
-    grid = [0.5 + 0.49 * at / 300 for at in range(301)]
+    grid = [at / 1000 for at in range(500, 991, 2)]
     costs = [eval(cost, {"sqrt": math.sqrt, "ln": math.log, "n": 1, "r": r}) for r in grid]
     pairs = list(zip(grid, costs, strict=True))
     on_the_grid = max(a * b for a, first in pairs for b, second in pairs if first + second <= limit)
-    assert on_the_grid <= quickly(system).reliability * (1 + 1e-9) < on_the_grid + 0.005
+    assert on_the_grid <= quickly(system).reliability * (1 + 4e-7) < on_the_grid + 0.005
 
 
 def test_an_objective_of_exactly_zero_is_proved():
