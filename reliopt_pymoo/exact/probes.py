@@ -18,6 +18,7 @@ _FIRST_REACH = 0.5  # how far a probe's cutoff lies on the way from the bound to
 _LEAST_REACH = 0.05
 _WIDEST_RATIO = 1e-6  # a bound on the hazard counts as at least this share of the best
 _EFFORT_TO_START = 1_000
+_EARLY = 0.25  # of the time limit
 _REST = 4  # after the search has raised the bound, probes wait until its effort has grown so many times
 
 
@@ -34,13 +35,15 @@ class Prober:
     def run_until(self, effort: float, clock: Clock) -> None:
         """Goes on until all probes together have spent this `effort`, or the `clock` expires.
 
-        While the search raises its bound by itself, the probes rest, and the effort only counts as spent.
+        While the search raises its bound by itself, the probes rest, and the effort only counts as spent. Early in a
+        time limit they wait, since the search may well end, and catch up later.
         """
         if self.query.account.bound > self._last_bound:
             self._resting_until = _REST * effort
         if effort < self._resting_until:
             self.spent = effort
-        while self.spent < effort and not clock.expired:
+        is_early = clock.elapsed < _EARLY * clock.limit < math.inf and self.query.account.reason is None
+        while self.spent < effort and not clock.expired and not is_early:
             self.spent += next(self._steps)
         self._last_bound = self.query.account.bound
 

@@ -40,12 +40,12 @@ from .terms import Terms
 
 _LEAST_MONOMIAL = 1e-7  # of the scale, as are all hazards here
 _FAR_OFF = 6.0  # a monomial must be larger by this power of e for each further `y` that is 0 in the guess
-_MOST_MONOMIALS = 15_000
+_FEW_MONOMIALS, _MOST_MONOMIALS = 500, 15_000
 _LARGEST_LOG, _LARGEST_LINEAR = 200.0, 1e4
 _MOST_SHORTFALL = 0.5  # of `sum(y)` under `k`, for a monomial that counts as present in the guess
 _LARGEST_PRESENT, _ALL_PRESENT = 0.25, 1.3  # past these the guess cannot be near a design that is wanted
 _LEAST_SWING = 0.04  # of a slot's `1 - q`, as a share of its lowest, for it to have a reversed cell
-_MOST_REVERSED, _MOST_WITH_REVERSED = 20, 8_000  # slots; monomials
+_MOST_REVERSED = 20
 
 
 @dataclass(frozen=True)
@@ -140,8 +140,9 @@ def _with_reversed(
     """The monomials, and after them the weightiest of their products with a reversed cell, which have `gains`."""
     weight = gains * _nearness(shortfall)[:, None]
     monomial, place = np.nonzero(weight > _LEAST_MONOMIAL)
-    if len(monomial) > _MOST_WITH_REVERSED:
-        kept = np.argpartition(-weight[monomial, place], _MOST_WITH_REVERSED)[:_MOST_WITH_REVERSED]
+    most = max(len(members) // 2, _FEW_MONOMIALS)
+    if len(monomial) > most:
+        kept = np.argpartition(-weight[monomial, place], most)[:most]
         monomial, place = monomial[kept], place[kept]
     members = np.pad(members, ((0, 0), (0, 1)), constant_values=cells.blank)
     more = members[monomial]

@@ -18,7 +18,7 @@ from ..prices import first_minima
 from .hinges import Hinges
 from .nodes import Domain
 
-_MOST_HINGES = 2_500  # that have a column each
+_MOST_HINGES, _HINGES_PER_CELL = 2_500, 9  # that have a column each
 _NEAR_KINK, _FARTHEST_ON = 0.4, 0.4  # in the value of a hinge, for how much it matters
 _ON, _OFF = 0.1, 0.3  # a hinge above the first is on. One further below 0 than the second gets no multiplier.
 _WEIGHT_OF_STAKE = 0.1  # against how full a cell is
@@ -150,10 +150,11 @@ def _bundles(hinges: Hinges, filled: FloatArray) -> tuple[IntArray, FloatArray, 
     """
     values = hinges.values(filled)
     largest = np.minimum(hinges.coefficients, _LARGEST_MULTIPLIER)
-    if len(values) <= _MOST_HINGES:
+    most = min(_MOST_HINGES, _HINGES_PER_CELL * len(filled))
+    if len(values) <= most:
         return np.arange(len(values)), np.ones(len(values)), largest
     distance = _NEAR_KINK + np.where(values > 0, np.minimum(values, _FARTHEST_ON), -values)
-    own = np.argpartition(-largest / distance**3, _MOST_HINGES)[:_MOST_HINGES]
+    own = np.argpartition(-largest / distance**3, most)[:most]
     # Of a monomial's full cells, the one with most at stake is likeliest to be emptied.
     stake = hinges.by_cell(largest * (values > _ON))
     firmness = np.append(filled[:-1] - _WEIGHT_OF_STAKE * stake / (stake.max() or 1.0), np.inf)

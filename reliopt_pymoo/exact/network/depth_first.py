@@ -129,8 +129,9 @@ class TangentSearch:
     def _find_first_design(self, root: Nodes) -> Steps:
         """With no cutoff there is no row to steer by. One is made up, and all that it rules out is forgotten."""
         rows = rows_for(self.query.system, _TRIAL_HAZARD, self.window, self.space)
-        self.bounder.tighten(root, rows, _TRIAL_ROUNDS)
-        yield self._effort(root, _TRIAL_ROUNDS)
+        rounds = 1 if self.space.discrete else _TRIAL_ROUNDS
+        self.bounder.tighten(root, rows, rounds)
+        yield self._effort(root, rounds)
         yield from self._try_proposals()
 
     def _draw_grid(self) -> None:

@@ -23,6 +23,7 @@ ENABLED = True
 _MOST_COMBINATIONS = 30_000
 _MOST_COMBINATIONS_ALONE = 1_500  # where the diagram is the whole system, and the network search would do as well
 _MOST_PAIRS = 1_000_000  # of two lists, in a series or parallel module
+_PAIRS_PER_SLOT = 2_500  # of the system: a small one is searched sooner than two long lists are merged
 _MOST_OPTIONS = 3_000  # of a module that stays inside a network
 _FEW_COMBINATIONS = 1_500  # so few are quicker to carry along than to prune
 _MOST_COMPARED = 6  # columns. With more, hardly any partial choice is dominated.
@@ -53,6 +54,7 @@ class _Merger:
     def __init__(self, lister: OptionLister, slots: list[Options], most_combinations: int) -> None:
         self.lister, self.most_combinations = lister, most_combinations
         self.slots = dict(enumerate(slots))
+        self.most_pairs = min(_MOST_PAIRS, _PAIRS_PER_SLOT * len(slots))
 
     def merged(self, diagram: Diagram) -> Structure:
         """What is left of `diagram` once its modules are merged, from the inside out."""
@@ -84,7 +86,7 @@ class _Merger:
             run = members[:1]
             for variable in members[1:]:
                 pair = _gate(in_series, [run[-1], variable])
-                if self._merge(pair, _MOST_PAIRS, _MOST_COMBINATIONS if whole else _MOST_OPTIONS):
+                if self._merge(pair, self.most_pairs, _MOST_COMBINATIONS if whole else _MOST_OPTIONS):
                     run.append(variable)
                     continue
                 if len(run) > 1:
