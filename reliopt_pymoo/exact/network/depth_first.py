@@ -27,17 +27,18 @@ from .swaps import Swaps
 from .trials import try_shifted
 
 _TRIAL_ROUNDS, _ROOT_ROUNDS, _ROUNDS = 4, 2, 2  # of steps
-_LONG_SEARCH = 2_000  # nodes visited, after which each gets one round more
+_LONG_SEARCH = 2_000  # nodes visited. Until then discrete nodes get a round less, and after it all get one more.
 _FIRST_Q = 0.05  # the first tangent point
 
 # Batches. Small ones at first reach the leaves, and so a good design, sooner.
 _MOST_ENTRIES = 30_000
 _MOST_NODE_VALUES = 2_000_000  # nodes of the search times nodes of a diagram
 _FIRST_BATCH, _VISITS_PER_GROWTH = 128, 8
-_FEW_NODES, _FEW_ENTRIES = 40, 6_000  # fewer children than this are branched again before they are bounded
+_FEW_NODES, _FEW_ENTRIES, _FEW_VERTICES = 40, 2_500, 6_000  # fewer children are branched again before they are bounded
 
 # Local search.
 _FIRST_SWAPS, _SWAPS_GROWTH = 300, 1.5  # nodes visited
+_LATER_IF_DISCRETE = 6  # since every proposal is then a design as it stands
 _SWAP_STARTS = 8  # from the best third of the proposals
 
 # Chosen reliabilities.
@@ -61,7 +62,7 @@ class TangentSearch:
         self.box = Box.whole(space)
         self.cutoff_of_grid = query.cutoff
         self.visited = 0
-        self.swaps_due = _FIRST_SWAPS
+        self.swaps_due = _FIRST_SWAPS * (_LATER_IF_DISCRETE if space.discrete else 1)
         self.polished: dict[bytes, FloatArray] = {}
         self.largest_batch = max(1, _MOST_NODE_VALUES // max(diagram.size for diagram in space.structure.diagrams))
 
@@ -77,7 +78,7 @@ class TangentSearch:
             nodes = _pop_batch(stack, batch)
             self.query.nodes += len(nodes)
             self.visited += len(nodes)
-            nodes = yield from self._bound(nodes, _ROUNDS + (self.visited > _LONG_SEARCH))
+            nodes = yield from self._bound(nodes, self._rounds())
             first, last = nodes.ends()
             is_leaf = (self.points.option[first] == self.points.option[last]).all(axis=1)
             if is_leaf.any():
@@ -87,6 +88,11 @@ class TangentSearch:
             if leaves and (self.space.discrete or not stack or len(leaves) > _LONGEST_WAIT):
                 yield from self._settle(functools.reduce(Nodes.join, leaves))
                 leaves = []
+
+    def _rounds(self) -> int:
+        if self.visited > _LONG_SEARCH:
+            return _ROUNDS + 1
+        return _ROUNDS - 1 if self.space.discrete else _ROUNDS
 
     def _should_restart(self) -> bool:
         if self.space.discrete or self.visited < _EARLY:
@@ -159,7 +165,8 @@ class TangentSearch:
         if not len(nodes):
             return []
         nodes = self.brancher.halves(nodes)
-        while len(nodes) < min(_FEW_NODES, batch) and len(nodes.entries) < _FEW_ENTRIES:
+        few_entries = _FEW_ENTRIES if self.space.discrete else _FEW_VERTICES
+        while len(nodes) < min(_FEW_NODES, batch) and len(nodes.entries) < few_entries:
             more = self.brancher.halves(nodes)
             if len(more) <= len(nodes):
                 break
