@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...checks.errors import InputError, located, shown, unknown, warn
+from ...numeric.probability import hazard_ceiling
 from .columns import Column, Columns
 from .context import Context
 from .headers import EXACT, squeezed
@@ -67,7 +68,7 @@ def settle_lives(entries: Sequence[Entry], columns: Columns, reader: CellReader,
 def _rate(key: str, value: float, hours: float) -> float:
     if key in ("reliability", "unreliability"):
         failure = min(max(value if key == "unreliability" else 1 - value, 0.0), 1.0)
-        return -math.log1p(-failure) / hours if failure < 1 else math.inf
+        return hazard_ceiling(failure) / hours
     if key == "mtbf":
         return 1 / value if value else math.inf
     return value * (_FIT if key == "fit" else 1)
