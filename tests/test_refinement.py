@@ -104,6 +104,14 @@ def test_badly_scaled_constrained_problems_within_a_small_budget(name):
     assert found.F[0] == pytest.approx(problem.pareto_front().item(), rel=1e-5)
 
 
+def test_a_steep_equality_is_met():
+    class Steep(Problem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out.update(F=np.square(x).sum(axis=1), H=1e9 * (x[:, 0] * x[:, 1] - 1))
+
+    assert minimize(Steep(2, n_eq_constr=1, xl=0, xu=5), HybridGA(), ("n_eval", 500), seed=1).F[0] == pytest.approx(2)
+
+
 @pytest.mark.parametrize(
     ("name", "options", "distance"), [("zdt1", {}, 1e-3), ("dtlz2", {"n_obj": 5, "n_var": 9}, 1e-3)]
 )

@@ -13,6 +13,7 @@ _LEAST_SHARE, _MOST_SHARE = 0.05, 0.75  # of the evaluations
 _MEMORY = 0.5  # the weight left to the earlier restarts' success, after each new one
 _FINE, _ROUGH = 1e-14, 1e-9  # SLSQP's tolerance from the best point, and from any other
 _SETTLED_GAIN = 1e-9  # relative; the best point is searched from again until that gains less
+_SETTLED_VIOLATION_GAIN = 1e-2  # an infeasible one that creeps on must not keep the restarts from their turn
 _TRIES_AMONG_INTEGERS = 3  # with reals too, one job polishes only a few of a point's neighbours
 _NOTABLE_GAIN = 1e-4
 _STALLED_GENERATIONS = 10
@@ -133,7 +134,7 @@ class OptimumRefinement(ValueRefinement):
         self.basins = np.vstack([self.basins, job.start, found.X])[-_REMEMBERED_BASINS:]
         self.started.update([job.start.tobytes(), found.X.tobytes()])
         algorithm.remember(met)
-        if gain >= _SETTLED_GAIN:
+        if gain >= (_SETTLED_VIOLATION_GAIN if found.cv[0] else _SETTLED_GAIN):
             self._failures = 0
         elif before in (met.rank(0), self.settled):
             self._failures += 1

@@ -12,7 +12,7 @@ import numpy as np
 from ...numeric.arrays import FloatArray, IntArray
 from ...refine.sqp import step_inside
 from ..ledger import DERIVATIVES
-from ..scored import Scored
+from ..scored import EQUALITY_TOLERANCE, Scored
 from ..space import Space
 from .target import Probe, Target
 
@@ -95,15 +95,16 @@ class Polish:
 
         size, rows = len(self.free), self.target.rows
         start, bounds = self.start, [(0.0, 1.0)] * size
+        margins = self._margins()
         if rows == 1:
             objective = (lambda z: self._scaled(z)[0], lambda z: self._scaled_slopes(z)[0])
-            slack = (lambda z: -self._scaled(z)[1:] - _MARGIN, lambda z: -self._scaled_slopes(z)[1:])
+            slack = (lambda z: -(self._scaled(z) + margins)[1:], lambda z: -self._scaled_slopes(z)[1:])
         else:
             is_row = 1.0 * (np.arange(len(self._scale)) < rows)
             start, bounds = np.append(start, self._scaled(start)[:rows].max()), [*bounds, (-np.inf, np.inf)]
             objective = (lambda z: z[-1], lambda z: np.append(np.zeros(size), 1.0))
             slack = (
-                lambda z: is_row * z[-1] - self._scaled(z[:size]) - _MARGIN,
+                lambda z: is_row * z[-1] - self._scaled(z[:size]) - margins,
                 lambda z: np.column_stack([-self._scaled_slopes(z[:size]), is_row]),
             )
         reached = minimize(
@@ -117,6 +118,13 @@ class Polish:
         ).x
         if np.isfinite(reached).all():
             self._reached = np.clip(reached[:size], 0, 1)
+
+    def _margins(self) -> FloatArray:
+        """How far inside each scaled constraint to aim. The two sides of a steep equality must still leave room."""
+        margins = np.full(len(self._scale), _MARGIN)
+        sides = slice(len(margins) - 2 * self.best.H.shape[1], None)
+        margins[sides] = np.minimum(_MARGIN, EQUALITY_TOLERANCE / 2 / self._scale[sides])
+        return margins
 
     def _step_inside(self) -> None:
         """SLSQP ends a little outside the constraints as often as inside."""
