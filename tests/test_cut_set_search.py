@@ -13,6 +13,7 @@ from reliopt_pymoo.exact.cut_sets import hinges, programme, search, selection
 from reliopt_pymoo.exact.cut_sets.nodes import Domain
 from reliopt_pymoo.exact.cut_sets.terms import Terms
 from reliopt_pymoo.exact.network import search as portfolio
+from reliopt_pymoo.exact.network.tangent import Tangent
 from reliopt_pymoo.exact.options import merging, search_spaces
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.hardware import Design
@@ -191,3 +192,11 @@ def test_a_gap_at_the_limit_of_effort_says_something(cut_sets_alone):
     whole = prove(system)
     early = prove(system, effort=0.9 * whole.effort)
     assert whole.complete and 0.5 * whole.designs[0].loss < early.bound <= whole.designs[0].loss
+
+
+def test_the_tangent_touches_where_a_slot_in_series_has_nearly_all_the_hazard():
+    structure, _ = compiled({"structure": "series(a, k_of_n(2, b, c, d))"}, list("abcd"))
+    q = np.full((1, 4), 1e-6)
+    hazard, x, u = structure.hazard(q)[0], np.log(q), np.log1p(-q)
+    plane = Tangent(structure).at(x, u, hazard, lift=True)
+    assert plane.constant[0] + (plane.w * x + plane.v * u).sum() == pytest.approx(hazard, rel=1e-9, abs=0)

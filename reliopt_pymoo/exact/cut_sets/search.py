@@ -27,7 +27,7 @@ from .programme import Programme
 from .selection import selection_of
 
 _FEW_DESIGNS = 3e4  # a node with so few is listed
-_SHARES = {"dives": 0.15, "roundings": 0.25, "long shots": 0.08, "selection": 0.1, "clusters": 0.05}  # of all effort
+_SHARES = {"dives": 0.4, "roundings": 0.25, "long shots": 0.08, "selection": 0.1, "clusters": 0.05}  # of all effort
 _PROMISING = 0.01  # of the scale: a rounded design is improved if its priced excess over the best is less
 _FIRST_LONG_SHOT = 3e5  # effort, after which a blend is now and then rounded whatever it promises
 _LEAST_SHARE = 1e-3
