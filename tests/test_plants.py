@@ -397,3 +397,11 @@ def test_a_backup_is_said_to_wait_cold():
     with pytest.warns(InputWarning, match="waits cold"):
         system = System(units, structure="standby(0.9, main, spare)", mission_time=100)
     assert any("cannot fail until it takes over" in sentence for sentence in system.assumptions)
+
+
+@pytest.mark.parametrize(("name", "scale"), [("unavailability", 1), ("downtime", 8760)])
+@pytest.mark.parametrize(("share", "units"), [(1, 5), (1 - 1e-9, 6)])
+def test_a_tiny_ceiling_holds_to_its_last_digits(name, scale, share, units):
+    relay = Subsystem("relay", unavailability=1e-3, cost=1)
+    result = reliopt.solve(System([relay], minimize="cost", limits={name: scale * 1e-15 * share}))
+    assert (result.status, result.design["relay"]["units"]) == ("optimal", units)

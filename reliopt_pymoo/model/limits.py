@@ -8,6 +8,7 @@ import numpy as np
 
 from ..numeric.arrays import FloatArray
 from .hardware import Hardware
+from .measure import AVAILABILITY, RELIABILITY
 
 ROUNDING = 2e-13
 """A limit is met to this relative margin, so that 0.1 + 0.2 fits a limit of 0.3."""
@@ -21,6 +22,7 @@ _PROBABILITY_ROUNDING = 1e-15
 _MOST_ROUNDING = 1e-3
 """...but no more than this share of what the floor leaves. Fifteen nines must still be a limit."""
 
+_FLOORS = (RELIABILITY.name, AVAILABILITY.name)
 _COMPLEMENT_ROUNDING = 4e-16
 _MOST_LOW_ROUNDING = 1e-6
 _HOPELESS_HAZARD = 50
@@ -37,7 +39,9 @@ class Limits:
         self.stated, self.resources, self.hazard_name = stated, resources, hazard_name
         self.rebates = rebates
         margin = ROUNDING * np.abs(stated) + _CANCELLATION * rebates
-        margin[0] = min(ROUNDING, margin[0] + min(_PROBABILITY_ROUNDING, _MOST_ROUNDING * stated[0]))
+        if hazard_name in _FLOORS:  # a ceiling on failure or downtime is given with all its digits
+            margin[0] += min(_PROBABILITY_ROUNDING, _MOST_ROUNDING * stated[0])
+        margin[0] = min(ROUNDING, margin[0])
         self.inside: FloatArray = self.stated - np.where(np.isfinite(self.stated), margin, 0.0) / 2
         """Where a chosen reliability aims, so that the limit itself holds however the sum is rounded."""
         # A low reliability is known only through its complement, so its hazard has the error of that over itself.
