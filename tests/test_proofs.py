@@ -72,6 +72,12 @@ def test_ties_on_a_front_are_broken_by_its_own_objectives():
     assert sorted(front.F.round(9).tolist()) == [[0.8, 20], [8, 4], [10, 1]]
 
 
+def test_of_the_points_that_never_work_a_survey_keeps_the_cheapest():
+    keys = CHOSEN | {"min_units": 0, "max_units": 2, "cost": "n * (3 + r)"}
+    trade_off = reliopt.solve(System(PAIR, defaults=keys, limits={"cost": 7.5}), "exact").trade_off
+    assert (trade_off.proved, trade_off.points[0].reliability, trade_off.points[0].resources["cost"]) == (True, 0, 0)
+
+
 def test_a_floor_can_be_eased_to_nothing():
     unit = {"name": "a", "reliability": 0.9, "cost": 5, "min_units": 0}
     worth = reliopt.solve(System([unit], minimize="cost", limits={"reliability": 0.05})).worth["reliability"]

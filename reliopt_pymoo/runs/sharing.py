@@ -10,6 +10,7 @@ import numpy as np
 from ..clock import Clock
 from ..exact.account import Proof
 from ..exact.neighbours import Neighbours
+from ..exact.ties import never_works
 from ..model.system import System
 from .limits import eased
 from .solve import Shared
@@ -38,6 +39,7 @@ def shared_proofs(systems: Sequence[System], clock: Clock) -> list[Shared]:
         for (at, name), answer in zip(questions, answers, strict=True):
             # A reliability that is chosen leaves ties on the resources to chance, but none on the hazard.
             untied = answer.untied.all() if first.goal.kind == "maximize" else answer.untied[0]
+            untied = untied and not any(map(never_works, answer.proof.designs))  # their hazards differ, and they tie
             if answer.proof.complete and (name or untied or not answer.proof.designs):
                 proofs[at, name] = answer.proof
     for (at, name), system in questions.items():

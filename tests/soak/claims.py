@@ -116,7 +116,8 @@ def next_steps(case):
     if result.status != "optimal":
         return
     now = truth.of(result.best)["loss"]
-    assert not case.discrete or case.hampered or len(result.next_steps) == len(case.system.ceilings.stated_limits)
+    if case.discrete and not case.hampered and not 0 < result.success < 1e-9:  # too low to be a floor with a proof
+        assert len(result.next_steps) == len(case.system.ceilings.stated_limits)
     for name, step in result.next_steps.items():
         better = [
             amount(x, name) for x in truth.within(truth.without(name)) if clearly_less(x["loss"], now - 1e-8 * abs(now))

@@ -115,7 +115,10 @@ class PointProver:
 
     def _add_untied(self, design: Evaluation, answer: Answer) -> None:
         others = np.delete(self.objectives.columns, self.objectives.lead)
-        if not answer.proof.complete or (answer.untied[others].all() and not never_works(design)):
+        if never_works(design):
+            # All such designs are equally good, although their hazards differ. The answer knows only of equal hazards.
+            answer = Answer(answer.proof, np.zeros_like(answer.untied))
+        if not answer.proof.complete or answer.untied[others].all():
             self._add(design, answer.proof.complete)
             return
         proof = self.neighbours.break_tie(self._least_in(others, design), answer, self.each)
