@@ -17,7 +17,6 @@ from plants import plants, repair
 from plugin import constrained, long_series, pareto
 from proved import proved_fronts, rules
 from scale import scale
-from trees import trees
 
 import reliopt_pymoo as reliopt
 
@@ -207,6 +206,5 @@ if __name__ == "__main__":
         PARTS[name]()
     for path in arguments.cases:
         folder(path)
-        trees(path)
         if any(path.glob("repair-series-*.toml")):
             repair(path)

@@ -81,6 +81,7 @@ def scale() -> None:
 
 
 def measure_each(title: str, documents: dict[str, dict]) -> None:
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+    # A spawned process would start with the peak memory of this one.
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
         rows = [[name, *pool.apply(_measure, [document])] for name, document in documents.items()]
     show(f"{title}, with a limit of {SECONDS} s", ["system", "status", "gap", "seconds", "peak MB"], rows)
