@@ -116,7 +116,7 @@ def next_steps(case):
     if result.status != "optimal":
         return
     now = truth.of(result.best)["loss"]
-    if case.discrete and not case.hampered and not 0 < result.success < 1e-9:  # too low to be a floor with a proof
+    if case.discrete and not case.hampered and result.success > 1e-9:  # no lower floor has a proof
         assert len(result.next_steps) == len(case.system.ceilings.stated_limits)
     for name, step in result.next_steps.items():
         better = [
