@@ -44,6 +44,9 @@ CONTINUOUS_TIE = 1e-10
 TIE_BREAK_LOSS = 1e-11
 """What a design that breaks a tie may add to the loss. Its search holds each total only to the margin of a limit."""
 
+HIDDEN_GAIN = 1e-7
+"""No search breaks a tie where the closed gap shows that no quantity can fall by this much unless another rises."""
+
 CLEAR_ELASTICITY = 1e-2
 """With so much price on a cap, a design within `TOLERANCE` of the best has at most 4e-5 less of that quantity.
 

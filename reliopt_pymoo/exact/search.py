@@ -136,7 +136,7 @@ class _Search:
         best = self.pool.best
         if best is None or not self.query.account.complete:
             return
-        other = tie_breaker(best, ties_seen=self.query.wants_ties)
+        other = tie_breaker(best, self.query.wants_ties, self.query.tolerance)
         if other is None:
             return
         effort = _TIE_BREAK_FACTOR * self.spent + 2 * _SHORT_SEARCH

@@ -10,16 +10,20 @@ from ..model.goal import least_sum, most_reliable
 from ..model.system import System
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import DEAD
-from .margins import SUM_ROUNDING, TIE_BREAK_LOSS
+from .margins import HIDDEN_GAIN, SUM_ROUNDING, TIE_BREAK_LOSS
+from .pool import loss_size
 
 
-def tie_breaker(best: Evaluation, ties_seen: bool) -> System | None:
+def tie_breaker(best: Evaluation, ties_seen: bool, tolerance: float) -> System | None:
     """The system whose optimum breaks the tie with `best`, or None if no search is needed.
 
-    `ties_seen` says that the main search has offered the pool every design of equal loss.
+    `ties_seen` says that the main search has offered the pool every design of equal loss, and `tolerance` is the gap
+    that it has closed.
     """
     system, goal = best.system, best.system.goal
     stated = system.ceilings.stated.copy()
+    if goal.kind == "minimize" and _weighs_everything(best, tolerance):
+        return None
     if goal.kind != "maximize":
         in_goal = 1 + np.flatnonzero(goal.on_use.any(axis=0))
         stated[in_goal] = best.quantities[in_goal]
@@ -33,6 +37,15 @@ def tie_breaker(best: Evaluation, ties_seen: bool) -> System | None:
     stated[held] = best.quantities[held]
     use = best.quantities[resources]
     return system.aimed(least_sum(1 / np.where(use == 0, 1.0, np.abs(use))), system.ceilings.restated(stated))
+
+
+def _weighs_everything(best: Evaluation, tolerance: float) -> bool:
+    """Whether each quantity is so much of the sum that a design which clearly dominates would have a lower loss."""
+    goal, resources = best.system.goal, len(best.system.resources)
+    terms = np.append(
+        goal.on_failure[0] * best.failure, goal.on_use[0, :resources] * best.quantities[1 : 1 + resources]
+    )
+    return bool(HIDDEN_GAIN * terms.min() > tolerance * loss_size(best))
 
 
 def is_tied(design: Evaluation, best: Evaluation) -> bool:

@@ -141,7 +141,9 @@ class _Programme:
         for first in range(0, len(states), step):
             grown = self._grow(states[first : first + step], stage)
             fitting = np.flatnonzero((grown[:, : self.width] <= room).all(axis=1))
-            kept = np.vstack([kept, grown[fitting]])
+            if len(fitting) < len(grown):
+                grown = grown[fitting]
+            kept = np.vstack([kept, grown]) if len(kept) else grown
             origin = np.append(origin, first * options + fitting)
             self._spend(len(kept) * max(1, (len(telling) - 2) ** _SORTING_POWER))
             best = undominated(kept[:, telling])

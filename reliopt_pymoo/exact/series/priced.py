@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -110,8 +110,13 @@ def prices_around(prices: FloatArray, slots: int) -> FloatArray:
 
     A partial design has used its resources unevenly, so the prices that bound it best are not those of the whole.
     """
-    directions = np.random.default_rng(0).normal(size=(NEARBY_PRICES, len(prices)))
-    scatter = np.geomspace(_NEAREST_SCATTER / slots, _FARTHEST_SCATTER, NEARBY_PRICES)[:, None] * directions
+    scatter = _scatter(len(prices), slots)
     for_unpriced_rows = np.maximum(scatter, 0) * prices.max(initial=0) / 2
     nearby = np.where(prices > 0, prices * np.exp(scatter), for_unpriced_rows)
     return np.vstack([prices, np.eye(len(prices)), nearby])
+
+
+@lru_cache(maxsize=16)
+def _scatter(rows: int, slots: int) -> FloatArray:
+    directions = np.random.default_rng(0).normal(size=(NEARBY_PRICES, rows))
+    return np.geomspace(_NEAREST_SCATTER / slots, _FARTHEST_SCATTER, NEARBY_PRICES)[:, None] * directions
