@@ -63,6 +63,7 @@ class TangentSearch:
         self.cutoff_of_grid = query.cutoff
         self.visited = 0
         self.swaps_due = _FIRST_SWAPS * (_LATER_IF_DISCRETE if space.discrete else 1)
+        self._last_rows: tuple[float, Rows] | None = None  # with the cutoff that they were made for
         self.polished: dict[bytes, FloatArray] = {}
         self.largest_batch = max(1, _MOST_NODE_VALUES // max(diagram.size for diagram in space.structure.diagrams))
 
@@ -101,7 +102,9 @@ class TangentSearch:
 
     @property
     def _rows(self) -> Rows:
-        return self.query.rows(self.space, self.window)
+        if self._last_rows is None or self._last_rows[0] != self.query.cutoff:
+            self._last_rows = self.query.cutoff, self.query.rows(self.space, self.window)
+        return self._last_rows[1]
 
     def _root(self) -> Generator[float, None, Nodes]:
         """The root, on a grid that is drawn again for as long as the ranges of the reliabilities keep shrinking."""

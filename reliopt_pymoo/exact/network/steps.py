@@ -66,7 +66,7 @@ def newton_step(nodes: Nodes, rows: Rows, test: Test, anchor: int) -> FloatArray
     spent = (on_quantities[:, None, 1:] @ move_use)[:, 0]
     gain = -(w * move_x + v * move_u + spent)
     curvature = (w * move_x**2 + _LEAST_CURVATURE * np.abs(spent)) / _DAMPING + _TINY
-    length = np.clip(gain, 0, curvature) / curvature
+    length = gain.clip(0, curvature) / curvature
     nodes.x += length * move_x
     nodes.u += length * move_u
     nodes.use += length[:, None] * move_use
@@ -79,8 +79,9 @@ def newton_step(nodes: Nodes, rows: Rows, test: Test, anchor: int) -> FloatArray
     response = (priced_moves / (curvature + _LEAST_RESPONSE * size)[:, None]) @ priced_moves.transpose(0, 2, 1)
     each = np.arange(len(rows))
     response[:, each, each] = response[:, each, each] * (1 + _LEAST_RESPONSE) + _LEAST_RESPONSE * prices
-    change = np.nan_to_num(np.linalg.solve(response, priced_excess[:, :, None])[:, :, 0])
-    return np.clip(prices * np.exp(np.clip(change, -_MOST_PRICE_STEP, _MOST_PRICE_STEP)), _LEAST_PRICE, _MOST_PRICE)
+    change = np.linalg.solve(response, priced_excess[:, :, None])[:, :, 0]
+    change[np.isnan(change)] = 0
+    return (prices * np.exp(change.clip(-_MOST_PRICE_STEP, _MOST_PRICE_STEP))).clip(_LEAST_PRICE, _MOST_PRICE)
 
 
 def move_into_range(nodes: Nodes, points: Vertices) -> None:
