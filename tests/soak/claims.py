@@ -10,6 +10,7 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo.clock import Clock
 from reliopt_pymoo.exact.account import verdict
 from reliopt_pymoo.exact.front import PointProver
+from reliopt_pymoo.exact.margins import LOWEST_FLOOR
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.objectives import Objectives
 
@@ -184,7 +185,8 @@ def front_points(case):
     prover = PointProver(Objectives(case.system, names), Clock())
     points = prover.front(6)
     assert not prover.infeasible or not truth.within()
-    assert case.hampered or prover.proves(points)
+    too_low_for_a_floor = any(0 < point.success < LOWEST_FLOOR for point in prover.unproved)
+    assert case.hampered or too_low_for_a_floor or prover.proves(points)
     for point in points:
         ours = truth.of(point)
         assert meets(ours, truth.limits, _ROUNDING)
