@@ -75,16 +75,17 @@ class Oracle:
             self.known[key] = block_failure(block, units), used
         return self.known[key]
 
-    def totals(self, design):
-        def failure(name):
-            if design[name]["units"] or not self.children[name]:
-                return self.own(name, design[name])[0]
-            q = 0.0
-            for child in self.children[name]:
-                q += (1 - q) * failure(child)
-            return q
+    def module_failure(self, name, design):
+        """Of a block's own units, or else of its items in series."""
+        if design[name]["units"] or not self.children[name]:
+            return self.own(name, design[name])[0]
+        q = 0.0
+        for child in self.children[name]:
+            q += (1 - q) * self.module_failure(child, design)
+        return q
 
-        q = [failure(name) for name in self.tops]
+    def totals(self, design):
+        q = [self.module_failure(name, design) for name in self.tops]
         totals = dict.fromkeys(("cost", "weight", "volume"), 0.0)
         for name in self.blocks:
             for resource, used in self.own(name, design[name])[1].items():

@@ -15,7 +15,7 @@ TABLES = ("defaults", "resources", "subdiagrams", "units")
 
 RELATION = re.compile(r"<=|>=|=<|=>|[≤≥⩽⩾<>=]")
 _AT_MOST, _AT_LEAST = ("<=", "=<", "≤", "⩽"), (">=", "=>", "≥", "⩾")
-_FLOORS = ("reliability", "availability")
+_FLOORS = ("reliability", "availability")  # not from `model.measure`, which would load NumPy for `--help`
 _MULTIPLE = r"(?i)(\W+ )?(k|m|mn|mio|bn|thousands?|millions?|billions?)"
 _A_YEAR = r" ?(?:/|per |a )(?:y|yr|year|a|annum)$"
 

@@ -10,7 +10,7 @@ from ..structure.layout import LAYOUT_KEYS
 from .fault_tree import IMPORT_KEYS
 from .goal import GOAL_KEYS, goal_names
 from .keys import KEYS, STANDARD_RESOURCES
-from .measure import AVAILABILITY, DOWNTIME, RELIABILITY, Measure
+from .measure import AVAILABILITY, DOWNTIME, FIGURES, RELIABILITY, Measure
 from .resources import RUNNING, BlackBox
 from .subsystem import Part, Subsystem
 
@@ -25,7 +25,6 @@ SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES
 _STRUCTURES = (*LAYOUT_KEYS, "terminals", "fault_tree")
 _NEW_NAMES = {name for name, key in KEYS.items() if key.since > 1} | {RUNNING, DOWNTIME}
 _REPAIR_DATA = {"mttr", "crews", *(key.name for form in REPAIR_FORMS for key in FORMS[form])}
-_MISSION_NAMES, _REPAIR_NAMES = RELIABILITY.names, AVAILABILITY.names
 _FIRST_LIVES = {name for name in FORM_OF_KEY if KEYS[name].since == 1}
 
 
@@ -71,7 +70,7 @@ def aimed_names(keys: Mapping[str, Any]) -> list[str]:
 
 def needed_resources(keys: Mapping[str, Any], own: Collection[str] = ()) -> list[str]:
     """The resources that the limits and the goal name. `own` are as `own_names` gives them."""
-    return [name for name in aimed_names(keys) if name in own or name not in (*_MISSION_NAMES, *_REPAIR_NAMES)]
+    return [name for name in aimed_names(keys) if name in own or name not in FIGURES]
 
 
 def given_keys(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> set[str]:
@@ -135,7 +134,7 @@ def format_needed(keys: Mapping[str, Any], given: set[str], own: Collection[str]
 def measure_of(keys: Mapping[str, Any], given: set[str], own: Collection[str]) -> Measure:
     """A system is repairable if its aims say so, or if it has repair data and no mission."""
     named = [name for name in aimed_names(keys) if name not in own]
-    of_mission, of_repair = ([name for name in named if name in names] for names in (_MISSION_NAMES, _REPAIR_NAMES))
+    of_mission, of_repair = ([name for name in named if name in x.names] for x in (RELIABILITY, AVAILABILITY))
     data = sorted((given & _REPAIR_DATA).difference(own)) if "mission_time" not in keys else []
     with located("the goal and limits"):
         if of_mission and of_repair:

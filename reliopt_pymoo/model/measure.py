@@ -59,3 +59,6 @@ class Measure:
 
 RELIABILITY = Measure("reliability", "unreliability", repairable=False)
 AVAILABILITY = Measure("availability", "unavailability", repairable=True)
+
+FIGURES = (*RELIABILITY.names, *AVAILABILITY.names)
+"""Every figure of either measure."""

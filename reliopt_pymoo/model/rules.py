@@ -16,7 +16,7 @@ from ..checks.errors import InputError, as_table, check_keys, listed, located, s
 from ..numeric.arrays import FloatArray, starts_of
 from .blocks import Block
 
-_LISTS = ("same_part", "same_units", "exactly_one", "at_most_one")
+LIST_RULES = ("same_part", "same_units", "exactly_one", "at_most_one")
 
 
 class _Term(NamedTuple):
@@ -94,13 +94,13 @@ class _Reader:
     def read(self, entry: Any) -> tuple[str, list[_Row]]:
         """A rule in words, and its rows."""
         table = as_table("it", entry, '{ same_part = ["a", "b"] }')
-        check_keys(table, [*_LISTS, "if", "then"])
+        check_keys(table, [*LIST_RULES, "if", "then"])
         if table.keys() == {"if", "then"}:
             condition, consequence = self._fitted(table["if"]), self._fitted(table["then"])
             return f"if {table['if']} then {table['then']}", [(_sum([condition], 1) + _sum([consequence], -1), 0)]
-        if len(table) != 1 or (kind := next(iter(table))) not in _LISTS:
+        if len(table) != 1 or (kind := next(iter(table))) not in LIST_RULES:
             raise InputError(
-                f"it must have one of {', '.join(_LISTS)}, or both if and then. Start a [[rule]] for each."
+                f"it must have one of {', '.join(LIST_RULES)}, or both if and then. Start a [[rule]] for each."
             )
         items = table[kind]
         if not isinstance(items, list) or len(items) < 2 or not all(isinstance(item, str) for item in items):

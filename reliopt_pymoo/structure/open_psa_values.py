@@ -4,12 +4,13 @@ import math
 import re
 from dataclasses import dataclass
 
+from ..checks.durations import HOURS_A_YEAR
 from ..checks.errors import shown
 from .open_psa_names import Definition, Definitions, contents, only_content
 from .xml_elements import Element
 
-_HOURS_IN = {"hours": 1.0, "years": 8760.0}
-_PER_HOUR_IN = {"hours-1": 1.0, "years-1": 1 / 8760, "fit": 1e-9}
+_HOURS_IN = {"hours": 1.0, "years": float(HOURS_A_YEAR)}
+_PER_HOUR_IN = {"hours-1": 1.0, "years-1": 1 / HOURS_A_YEAR, "fit": 1e-9}
 _PLAIN_UNITS = (None, "float", "int", "bool", "demands")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}

@@ -89,16 +89,7 @@ class PlantOracle(Oracle):
 
     def failures(self, design):
         """Of each top-level subsystem, without the shared causes. A main stands for its pair."""
-
-        def failure(name):
-            if design[name]["units"] or not self.children[name]:
-                return self.own(name, design[name])[0]
-            q = 0.0
-            for child in self.children[name]:
-                q += (1 - q) * failure(child)
-            return q
-
-        q = {name: failure(name) for name in self.tops}
+        q = {name: self.module_failure(name, design) for name in self.tops}
         for switch, main, backup in self.pairs:
             key = main, repr(design[main]), repr(design[backup])
             if self.time is None:

@@ -7,6 +7,8 @@ from typing import Any
 
 from ...checks.errors import InputError, located, shown, unknown, warn
 from ...model.keys import KEYS, STANDARD_RESOURCES
+from ...model.measure import FIGURES
+from ...model.rules import LIST_RULES
 from ..grids.cells import Cell, Formatted, Row, Sheet, Unreadable, text_of
 from ..numbers import Typed
 from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_limit, value
@@ -28,7 +30,6 @@ _OF_SETTINGS = {
     "structure": "struktur, estructura, 结构",
     "budget": "presupuesto, 预算",
 }
-_LISTS = ("same_part", "same_units", "exactly_one", "at_most_one")
 _TELLING = ("mission_time", "minimize", "maximize", "structure", "terminals", "budget")
 _HEADERS = (
     "setting, settings, key, parameter, item, property, value, limits, limit, quantity, name, relation, requirement"
@@ -38,7 +39,6 @@ _BOUND = re.compile(
     r"|target|required|total)[ .](?P<after>.+)"
     r"|(?P<before>.+) (?:limit|budget|target|requirement|goal|(?P<most2>max)|(?P<least2>min))"
 )
-_MEASURES = ("reliability", "availability", "unreliability", "unavailability", "downtime")
 _ENTRIES = {"default": "defaults", "formula": "resources", "subdiagram": "subdiagrams", "unit": "units"}
 
 
@@ -94,7 +94,7 @@ def _label(row: Row) -> tuple[str, str]:
 
 def _key(label: str) -> str | None:
     word = squeezed(label)
-    for key in (*TOP_KEYS, *_OF_SETTINGS, *_LISTS):
+    for key in (*TOP_KEYS, *_OF_SETTINGS, *LIST_RULES):
         if word == squeezed(key) or word in word_set(_OF_SETTINGS.get(key, "")):
             return key
     return None
@@ -154,7 +154,7 @@ def _add_known(keys: dict[str, Any], key: str, text: str) -> str:
         return _add_limit(keys, *limit)
     if key == "budget":
         return _add_limit(keys, "cost", text)
-    if key in _LISTS:
+    if key in LIST_RULES:
         keys.setdefault("rule", []).append({key: names_in(text)})
         return ""
     if key == "mission_time":
@@ -186,7 +186,7 @@ def _add_other(keys: dict[str, Any], label: str, text: str) -> str | None:
         return _add_limit(keys, bound["after"] or bound["before"], f"{relation_meant} {text}")
     if is_descriptive(label):
         return ""
-    error = unknown("setting", label, [key.replace("_", " ") for key in (*_TELLING, *_MEASURES, "demand")])
+    error = unknown("setting", label, [key.replace("_", " ") for key in (*_TELLING, *FIGURES, "demand")])
     if "Did you mean" in str(error):
         raise error
     return None
@@ -207,7 +207,7 @@ def _add_entry(keys: dict[str, Any], table: str, name: str, text: str) -> str:
 def _quantity(text: str) -> str | None:
     """The measure or standard resource that some text names."""
     key = "downtime" if squeezed(text) in ("downtime", "annualdowntime") else Headers().key(text)
-    return key if key in (*_MEASURES, *STANDARD_RESOURCES) else None
+    return key if key in (*FIGURES, *STANDARD_RESOURCES) else None
 
 
 def _add_limit(keys: dict[str, Any], name: str, text: str) -> str:
