@@ -333,6 +333,15 @@ def test_a_raised_digit_does_not_run_into_the_number(read):
     assert read(workbook(ROWS, lambda book: book.active.cell(5, 4, marked)), "parts.xlsx") == EXPECTED
 
 
+@pytest.mark.parametrize(
+    ("later", "first", "key"),
+    [("Build cost", "Price", "cost"), ("Gewicht", "Mass", "weight"), ("Maximum", "Max qty", "max_units")],
+)
+def test_a_later_spelling_does_not_displace_a_released_one(read, later, first, key):
+    with pytest.warns(reliopt.InputWarning, match=f"nothing uses the columns '{later}'"):
+        assert read(f"name,reliability,{later},{first}\na,0.9,7,3") == [{"name": "a", "reliability": 0.9, key: 3}]
+
+
 def test_a_header_of_three_merged_rows(read):
     rows = [
         ["Equipment", "Life data", None, "Price"],

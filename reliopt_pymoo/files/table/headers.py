@@ -58,13 +58,21 @@ def word_set(text: str) -> frozenset[str]:
 @cache
 def _spelled() -> dict[str, tuple[str, str]]:
     """Each known header by its squeezed form: its key, and itself as it is written."""
-    lists = [*((name, key.headers) for name, key in KEYS.items()), *spellings.OF_KEYS.items()]
+    lists = [(name, key.headers) for name, key in KEYS.items()]
+    lists += [*spellings.FIRST_OF_RESOURCES.items(), *spellings.OF_KEYS.items()]
     lists += [(role, f"{role}, {text}") for role, text in (spellings.NAMES | spellings.OF_ROLES).items()]
     known = {squeezed(key): (key, key) for key in COLUMN_KEYS}
     for key, text in lists:
         for entry in spellings.entries(text):
             known.setdefault(squeezed(entry), (key, entry))
     return known
+
+
+def is_of_format_1(heading: Heading) -> bool:
+    """Whether the first release knew this spelling of its key."""
+    key = KEYS.get(heading.key)
+    known = key.headers if key and key.since == 1 else spellings.FIRST_OF_RESOURCES.get(heading.key, "")
+    return heading.word in word_set(known)
 
 
 @cache

@@ -19,6 +19,7 @@ from .headers import (
     is_called,
     is_descriptive,
     is_ignored,
+    is_of_format_1,
 )
 from .layout import NAMING, Table
 from .schemes import read_scheme
@@ -173,18 +174,23 @@ def _settle_totals(columns: Columns) -> None:
             column.role = UNUSED
 
 
+def _rank(column: Column) -> tuple[int, bool]:
+    """Less is better. Lives of one kind rank alike, since they are checked against each other."""
+    return column.heading.match, column.role not in PLAIN_LIVES and not is_of_format_1(column.heading)
+
+
 def _settle_rivals(columns: Columns, context: Context) -> None:
-    """Of two columns with one key, the one whose header is nearer to the key counts."""
+    """Of two columns with one key, the one whose header is nearer to the key counts, or else was known first."""
     lives = columns.having(*FORM_OF_KEY)
     if any(column.heading.match < LOOSE for column in lives):
         for column in (column for column in lives if column.heading.match == LOOSE):
             column.role = UNUSED
     for role in {column.role for column in columns} - {EMPTY, DESCRIPTIVE, UNUSED, "unit", "subsystem"}:
-        best, *others = sorted((x for x in columns if x.role == role), key=lambda column: column.heading.match)
+        best, *others = sorted((x for x in columns if x.role == role), key=_rank)
         for other in others:
             if role in (*NAMING, "status", "level", "length") and role != "part" and not other.borrowed:
                 other.role = DESCRIPTIVE
-            elif other.heading.match > best.heading.match:
+            elif _rank(other) > _rank(best):
                 other.role = UNUSED
             elif role not in PLAIN_LIVES:
                 both = f"{shown(best.header)} and {shown(other.header)}"

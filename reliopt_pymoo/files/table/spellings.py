@@ -4,6 +4,13 @@ Each entry is a list between commas, in English, German, French, Spanish and Chi
 punctuation do not matter.
 """
 
+FIRST_OF_RESOURCES = {
+    "cost": "price, unit cost, unit price, cost per unit, price per unit, costs",
+    "weight": "mass, unit weight, unit mass, weight per unit, wt",
+    "volume": "vol, unit volume",
+}
+"""Of format 1. A column with one of these keeps its meaning beside one with a later spelling."""
+
 OF_KEYS = {
     "part": """parts, part name, option, alternative, choice, model, variant, candidate, options, alternatives,
         make and model, make/model, teil, bauteil, modell, variante, pièce, modèle, pieza, modelo, opción, alternativa,
@@ -78,12 +85,11 @@ OF_KEYS = {
         número de pieza, número de parte, referencia, código, 零件号, 料号, 物料编码, 物料号""",
     "description": """desc, item description, part description, equipment description, beschreibung, descripción, 描述,
         规格""",
-    "cost": """price, unit cost, unit price, cost per unit, price per unit, costs, capex, capital cost, installed cost,
-        build cost, kosten, preis, stückpreis, einzelpreis, stückkosten, coût, prix, prix unitaire, coût unitaire,
-        coste, costo, precio, precio unitario, coste unitario, costo unitario, 成本, 價格, 單價, 价格, 单价, 价,
-        费用""",
-    "weight": "mass, unit weight, unit mass, weight per unit, wt, gewicht, masse, poids, peso, masa, 重量, 质量",
-    "volume": "vol, unit volume, volumen, 体积",
+    "cost": """capex, capital cost, installed cost, build cost, kosten, preis, stückpreis, einzelpreis, stückkosten,
+        coût, prix, prix unitaire, coût unitaire, coste, costo, precio, precio unitario, coste unitario, costo unitario,
+        成本, 價格, 單價, 价格, 单价, 价, 费用""",
+    "weight": "gewicht, masse, poids, peso, masa, 重量, 质量",
+    "volume": "volumen, 体积",
 }
 
 FIRST_NAMES = "subsystem, subsystems, subsystem name, name, component, equipment, item, stage, block, function"
