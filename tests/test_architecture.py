@@ -20,7 +20,7 @@ LAYERS = [
     "analysis",
     "results",
     "files",
-    "refine",
+    "local",
     "exact",
     "minlp",
     "problems",

@@ -16,7 +16,7 @@ from reliopt_pymoo.exact.network import search as portfolio
 from reliopt_pymoo.exact.network.tangent import Tangent
 from reliopt_pymoo.exact.options import merging, search_spaces
 from reliopt_pymoo.exact.search import prove
-from reliopt_pymoo.model.hardware import Design
+from reliopt_pymoo.model.arrays.hardware import Design
 from reliopt_pymoo.structure import modules
 from reliopt_pymoo.structure.cuts import cuts_above
 from reliopt_pymoo.structure.diagram import at_least

@@ -20,8 +20,8 @@ from reliopt_pymoo.exact.options import merging
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.exact.series import search as series
 from reliopt_pymoo.exact.series.layers import Cuts, Dominance, Enumeration
-from reliopt_pymoo.model.hardware import Design
-from reliopt_pymoo.refine.slsqp import Refiner
+from reliopt_pymoo.local.slsqp import Refiner
+from reliopt_pymoo.model.arrays.hardware import Design
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -13,7 +13,7 @@ from scipy import stats
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import Fuzzy, Part, Subsystem, System
-from reliopt_pymoo.model.hardware import Design
+from reliopt_pymoo.model.arrays.hardware import Design
 from reliopt_pymoo.numeric.formula import parse_formula
 from reliopt_pymoo.problems import get_problem
 

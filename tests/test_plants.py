@@ -12,9 +12,9 @@ from scipy import integrate, stats
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import Fuzzy, InputError, InputWarning, Part, Subsystem, System
 from reliopt_pymoo.analysis.cautions import design_warnings
-from reliopt_pymoo.model.description import SYSTEM_KEYS
-from reliopt_pymoo.model.hardware import Design
-from reliopt_pymoo.model.keys import KEYS
+from reliopt_pymoo.model.arrays.hardware import Design
+from reliopt_pymoo.model.reading.description import SYSTEM_KEYS
+from reliopt_pymoo.model.reading.keys import KEYS
 from reliopt_pymoo.numeric.formula import parse_formula
 from reliopt_pymoo.problems import get_problem
 

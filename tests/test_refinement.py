@@ -16,9 +16,9 @@ from reliopt_pymoo.clock import Clock
 from reliopt_pymoo.hybrids import HybridGA, HybridNSGA2
 from reliopt_pymoo.hybrids.bounds import affordable_units
 from reliopt_pymoo.hybrids.refining.subset import representatives, worthwhile
+from reliopt_pymoo.local.descent import Descent
+from reliopt_pymoo.local.knapsack import Knapsack
 from reliopt_pymoo.problems import get_problem
-from reliopt_pymoo.refine.descent import Descent
-from reliopt_pymoo.refine.knapsack import Knapsack
 from reliopt_pymoo.runs.methods import METHODS
 
 PLANTS = sorted((ROOT / "tests" / "plants").glob("*.toml"))

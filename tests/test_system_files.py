@@ -14,9 +14,9 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
 from reliopt_pymoo.checks import size_limits
 from reliopt_pymoo.files.catalogue import builtin_names, builtin_path
-from reliopt_pymoo.model.description import SYSTEM_KEYS
-from reliopt_pymoo.model.keys import KEYS
-from reliopt_pymoo.model.schema import system_schema
+from reliopt_pymoo.model.reading.description import SYSTEM_KEYS
+from reliopt_pymoo.model.reading.keys import KEYS
+from reliopt_pymoo.model.reading.schema import system_schema
 
 VALIDATOR = jsonschema.Draft202012Validator(system_schema())
 TWO = """

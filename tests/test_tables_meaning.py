@@ -9,7 +9,7 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError
 from reliopt_pymoo.files.table.headers import Headers
 from reliopt_pymoo.files.table.spellings import NAMES, OF_KEYS, OF_ROLES, entries
-from reliopt_pymoo.model.keys import KEYS
+from reliopt_pymoo.model.reading.keys import KEYS
 
 
 @pytest.fixture

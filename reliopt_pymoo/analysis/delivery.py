@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..checks.errors import InputError
+from ..model.arrays.flow import Junction, Source, Stream
 from ..model.evaluation import Evaluation
-from ..model.flow import Junction, Source, Stream
 from ..numeric.arrays import FloatArray
 from . import importance as structural
 

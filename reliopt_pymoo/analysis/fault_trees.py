@@ -2,8 +2,8 @@
 
 from ..checks import size_limits
 from ..checks.errors import InputError, warn
+from ..model.arrays.hardware import Design
 from ..model.designs import standing_design
-from ..model.hardware import Design
 from ..model.system import System
 from ..structure.gates import Gate, Standby
 from ..structure.layout import names_in

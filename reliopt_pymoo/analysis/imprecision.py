@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks.errors import as_probability
-from ..model.blocks import Unit
+from ..model.arrays.blocks import Unit
 from ..model.evaluation import Evaluation
+from ..model.reading.worst_case import laws_over_cut
 from ..model.system import System
-from ..model.worst_case import laws_over_cut
 from ..numeric.fuzzy import Fuzzy, span
 
 LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..checks.durations import HOURS_A_YEAR
-from ..model.blocks import Unit
+from ..model.arrays.blocks import Unit
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray
 from ..numeric.fuzzy import centre

@@ -212,7 +212,7 @@ def _system_text(system: "System", arguments: argparse.Namespace) -> str:
 
 
 def schema(arguments: argparse.Namespace) -> str:
-    from ..model.schema import system_schema
+    from ..model.reading.schema import system_schema
 
     return json.dumps(system_schema(), indent=2)
 

@@ -8,8 +8,8 @@ from ..checks.errors import listed
 from ..files.table.columns import DESCRIPTIVE, EMPTY, UNUSED, Column
 from ..files.table.reader import Parts
 from ..files.table.units import kind_of
-from ..model.blocks import Block, Unit
-from ..model.keys import KEYS
+from ..model.arrays.blocks import Block, Unit
+from ..model.reading.keys import KEYS
 from ..model.system import FORMAT, System
 from ..results.sections.lives import life_text
 from ..results.tables import Table, printable

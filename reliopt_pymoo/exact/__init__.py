@@ -36,5 +36,5 @@ What is assumed of the model, which refuses any input that is otherwise:
   share is a block of its own.
 - A subsystem never fails more often as its units get more reliable.
 - No goal has a negative weight, so less of any quantity is never worse.
-- Each row of the rules is a sum over the blocks, with whole terms and a whole ceiling: see `model/rules.py`.
+- Each row of the rules is a sum over the blocks, with whole terms and a whole ceiling: see `model/arrays/rules.py`.
 """

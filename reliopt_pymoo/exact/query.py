@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard

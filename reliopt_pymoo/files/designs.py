@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..checks.errors import InputError, listed, located, recorded_warnings, shown, warn
+from ..model.arrays.hardware import Design
 from ..model.designs import read_design, standing_design
-from ..model.hardware import Design
 from ..model.system import FORMAT, System
 from ..results.assessment import Assessment
 from .grids import TABLE_SUFFIXES

@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from ..checks.errors import InputError
-from ..model.keys import KEYS
+from ..model.reading.keys import KEYS
 from .atomic import check_writable, write_atomically
 
 _COLUMNS = {

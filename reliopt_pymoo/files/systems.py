@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, recorded_warnings, shown, unknown
-from ..model.description import SYSTEM_KEYS, formula_names, merged
+from ..model.reading.description import SYSTEM_KEYS, formula_names, merged
 from ..model.subsystem import Subsystem, plain
 from ..model.system import System
 from .atomic import write_atomically

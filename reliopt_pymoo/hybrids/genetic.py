@@ -15,9 +15,9 @@ from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
 from ..checks.errors import InputError, as_whole, shown
+from ..local.descent import MANY_SUBSYSTEMS
 from ..numeric.arrays import FloatArray, IntArray
 from ..problems.problem import is_plain_system
-from ..refine.descent import MANY_SUBSYSTEMS
 from .base import ArrayAlgorithm
 from .breeding import OwnSelection, breed, has_repair, reaches_every_point, repaired, without_duplicates
 from .ledger import Ledger, most_evaluations

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from ..checks.errors import InputError, as_whole
-from ..model.hardware import Design
+from ..local.descent import Descent
+from ..local.differences import Differences
+from ..local.relax import Relaxation
+from ..model.arrays.hardware import Design
 from ..numeric.arrays import FloatArray
 from ..problems.problem import SystemProblem
-from ..refine.descent import Descent
-from ..refine.differences import Differences
-from ..refine.relax import Relaxation
 from .base import ArrayAlgorithm
 from .scored import Scored
 

@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.variable import Binary, Choice, Integer
 
 from ..checks.errors import InputError
-from ..model.hardware import Hardware
+from ..model.arrays.hardware import Hardware
 from ..numeric.arrays import FloatArray
 from ..problems.encoding import CHOICE
 from ..problems.problem import SystemProblem

@@ -12,12 +12,12 @@ from pyomo.core.expr.numvalue import NumericValue
 
 from ..checks.errors import InputError, listed
 from ..exact.options import OptionLister, Options, TooLargeError
-from ..model.hardware import Design
+from ..local.slsqp import stretch, unstretch
+from ..model.arrays.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import BoolArray, FloatArray
 from ..numeric.interval import Interval
 from ..numeric.probability import hazard
-from ..refine.slsqp import stretch, unstretch
 from .expressions import weighted
 
 EVERY_OPTION = 10**9

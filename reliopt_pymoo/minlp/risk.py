@@ -13,8 +13,8 @@ from pyomo.core.expr.numvalue import NumericValue
 
 from ..checks import size_limits
 from ..exact.options import TooLargeError
+from ..model.arrays.flow import Flow, Stream
 from ..model.evaluation import Evaluation
-from ..model.flow import Flow, Stream
 from ..numeric.probability import hazard
 from ..structure.diagram import FAILS, WORKS, Diagram, pivot
 from .choices import Choices

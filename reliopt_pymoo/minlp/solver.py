@@ -9,9 +9,9 @@ import numpy as np
 from ..checks.errors import InputError
 from ..clock import Clock
 from ..exact.options import Options, TooLargeError
+from ..local.slsqp import Refiner
 from ..model.evaluation import Evaluation
 from ..model.system import System
-from ..refine.slsqp import Refiner
 from .choices import NoOptionError
 from .formulation import Formulation
 

@@ -6,9 +6,9 @@ from typing import Any
 from ..checks.durations import HOURS_A_YEAR
 from ..checks.errors import listed
 from ..redundancy.standby import Spares
-from .blocks import Block, Unit
-from .hardware import Hardware
-from .resources import RUNNING
+from .arrays.blocks import Block, Unit
+from .arrays.hardware import Hardware
+from .arrays.resources import RUNNING
 
 
 def assumptions(hardware: Hardware, keys: Mapping[str, Any], mission_time: float | None) -> list[str]:

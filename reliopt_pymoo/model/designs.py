@@ -9,8 +9,8 @@ import numpy as np
 from ..checks import size_limits
 from ..checks.errors import InputError, as_amount, as_probability, as_table, as_whole, check_keys, located, unknown
 from ..numeric.arrays import FloatArray
-from .blocks import Block, Unit
-from .hardware import Design, Hardware
+from .arrays.blocks import Block, Unit
+from .arrays.hardware import Design, Hardware
 
 DesignDict = dict[str, dict[str, Any]]
 

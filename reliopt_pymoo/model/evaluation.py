@@ -7,8 +7,8 @@ from typing import Any
 
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import complement
+from .arrays.hardware import Design
 from .designs import DesignDict, describe
-from .hardware import Design
 from .limits import Limits
 from .measure import DOWNTIME
 from .system import System

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..numeric.arrays import FloatArray
-from .hardware import Hardware
+from .arrays.hardware import Hardware
 from .measure import AVAILABILITY, RELIABILITY
 
 ROUNDING = 2e-13

@@ -24,9 +24,12 @@ from ..checks.errors import (
 )
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
-from .assembly import Assembler
 from .assumptions import assumptions
-from .description import (
+from .goal import GOAL_KEYS, Goal, read_goal
+from .limits import Limits
+from .measure import AVAILABILITY, RELIABILITY
+from .reading.assembly import Assembler
+from .reading.description import (
     SYSTEM_FORMAT,
     SYSTEM_KEYS,
     format_needed,
@@ -36,10 +39,7 @@ from .description import (
     needed_resources,
     own_names,
 )
-from .fault_tree import IMPORT_KEYS, with_imports
-from .goal import GOAL_KEYS, Goal, read_goal
-from .limits import Limits
-from .measure import AVAILABILITY, RELIABILITY
+from .reading.fault_tree import IMPORT_KEYS, with_imports
 from .subsystem import Subsystem, plain
 
 FORMAT = 1

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.hardware import Design, Hardware
+from ..model.arrays.hardware import Design, Hardware
 from ..numeric.arrays import FloatArray
 
 COUNT, CHOICE, RELIABILITY = range(3)

@@ -9,13 +9,13 @@ from pymoo.core.variable import Integer, Real
 
 from ..checks.errors import InputError, check_keys
 from ..files.systems import Source, as_system
+from ..local.evaluator import uses_by_kind
+from ..model.arrays.hardware import Design
 from ..model.designs import DesignDict, describe, read_design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design
 from ..model.objectives import Objectives, log_hazard
 from ..model.system import System
 from ..numeric.arrays import FloatArray
-from ..refine.evaluator import uses_by_kind
 from .encoding import Encoding
 from .runner import Runner
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.hardware import Design, Hardware
+from ..local.evaluator import uses_by_kind
+from ..model.arrays.hardware import Design, Hardware
 from ..numeric.arrays import FloatArray
-from ..refine.evaluator import uses_by_kind
 
 _REMEMBERED_NUMBERS = 20_000_000
 _DIFFERENCE = 1e-6  # of the distance from a reliability to 0 or 1

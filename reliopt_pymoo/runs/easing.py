@@ -10,12 +10,12 @@ from ..clock import Clock
 from ..exact.account import Proof
 from ..exact.pool import loss_size
 from ..exact.rows import caps_for
+from ..local.slsqp import DENSE, Refiner
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP
 from ..model.limits import Limits
 from ..model.system import System
 from ..numeric.probability import DEAD
-from ..refine.slsqp import DENSE, Refiner
 from ..results.findings import NextStep, Worth
 from .limits import admitting, eased, least_of, lifted, worth_from
 from .questions import TimeLeft, solve_again

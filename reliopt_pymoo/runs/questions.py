@@ -8,9 +8,9 @@ import numpy as np
 from ..clock import Clock
 from ..exact.account import Proof
 from ..exact.search import prove
+from ..local.descent import Descent
 from ..model.evaluation import Evaluation
 from ..model.system import System
-from ..refine.descent import Descent
 
 _DESCENT_SHARE, _MOST_DESCENT = 0.1, 2e5  # of the effort
 

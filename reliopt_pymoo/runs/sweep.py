@@ -11,10 +11,10 @@ from ..checks import size_limits
 from ..checks.errors import InputError, as_number, located, shown
 from ..clock import Progress
 from ..files.systems import Source, as_system
+from ..local.relax import Relaxation
+from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design
 from ..model.system import System
-from ..refine.relax import Relaxation
 from ..results.assessment import Assessment
 from ..results.result import Result, Stage
 from ..results.sweep import Sweep

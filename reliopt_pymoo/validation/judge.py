@@ -8,8 +8,8 @@ from numpy.polynomial import Polynomial
 
 from ..checks.errors import InputError
 from ..files.designs import load_design
+from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design
 from ..model.system import System
 from ..results.result import Result
 from .published import Published, last_digit

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..files.catalogue import builtin_document
-from ..model.description import merged
+from ..model.reading.description import merged
 from ..model.system import System
 
 

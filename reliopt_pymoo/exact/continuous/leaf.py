@@ -12,10 +12,10 @@ from enum import Enum, auto
 
 import numpy as np
 
+from ...local.slsqp import DENSE, FINE, Refiner, stretch, unstretch
+from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
-from ...model.hardware import Design
 from ...numeric.arrays import FloatArray, IntArray, run_starts
-from ...refine.slsqp import DENSE, FINE, Refiner, stretch, unstretch
 from ..account import Piece
 from ..margins import FEW_DIGITS_LEFT, HAZARD_ROUNDING
 from ..options import SearchSpace

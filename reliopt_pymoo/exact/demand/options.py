@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...clock import Clock
-from ...model.flow import Junction, Source, Stream
-from ...model.hardware import Design, Hardware
+from ...model.arrays.flow import Junction, Source, Stream
+from ...model.arrays.hardware import Design, Hardware
 from ...numeric.arrays import FloatArray, IntArray, starts_of
 from ...numeric.dominance import undominated
 from ...numeric.probability import hazard

@@ -11,12 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...clock import Clock
+from ...local.tracing import Point, Scale, best_points, holes, spread
 from ...model.evaluation import Evaluation
 from ...model.goal import OPTIMAL_GAP, least_sum
 from ...model.objectives import Objectives
 from ...model.system import System
 from ...numeric.arrays import FloatArray
-from ...refine.tracing import Point, Scale, best_points, holes, spread
 from ..neighbours import Answer, Neighbours
 from ..ties import as_compared, never_works
 from .supported import supported_design

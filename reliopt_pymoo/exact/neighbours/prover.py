@@ -14,10 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from ...clock import Clock
+from ...local.slsqp import DENSE, Refiner
 from ...model.evaluation import Evaluation
 from ...model.system import System
 from ...numeric.arrays import BoolArray, FloatArray
-from ...refine.slsqp import DENSE, Refiner
 from ..account import Proof
 from ..options import TooLargeError
 from ..pieces import Root, roots_of

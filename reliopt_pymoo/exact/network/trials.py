@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...local.slsqp import stretch, unstretch
+from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
-from ...model.hardware import Design
 from ...numeric.arrays import FloatArray, IntArray
-from ...refine.slsqp import stretch, unstretch
 from ..options import SearchSpace
 from ..query import Query
 

@@ -6,7 +6,7 @@ neither may lose an option by dominance before they are merged.
 
 import numpy as np
 
-from ...model.backups import Backup
+from ...model.arrays.backups import Backup
 from .listing import OptionLister
 from .table import Options, combinations
 

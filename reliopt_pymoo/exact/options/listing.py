@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...clock import Clock
-from ...model.hardware import Hardware
+from ...model.arrays.hardware import Hardware
 from ...numeric.arrays import FloatArray, IntArray, ranges, starts_of
 from ...numeric.dominance import undominated
 from ...numeric.interval import Interval

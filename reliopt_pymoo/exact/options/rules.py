@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.hardware import Hardware
+from ...model.arrays.hardware import Hardware
 from ...numeric.arrays import FloatArray
 from .table import Options
 

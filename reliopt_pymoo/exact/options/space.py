@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...clock import Clock
-from ...model.hardware import Design, Hardware
+from ...model.arrays.hardware import Design, Hardware
 from ...numeric.arrays import BoolArray, FloatArray, IntArray, starts_of
 from ...numeric.probability import hazard
 from ...structure.factors import Structure

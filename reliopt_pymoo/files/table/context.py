@@ -6,8 +6,8 @@ from typing import Any
 
 from ...checks.durations import as_hours
 from ...checks.errors import InputError, as_table
-from ...model.description import needed_resources
-from ...model.keys import KEYS, STANDARD_RESOURCES
+from ...model.reading.description import needed_resources
+from ...model.reading.keys import KEYS, STANDARD_RESOURCES
 from ...numeric.formula import parse_formula
 from ...redundancy.life import FORM_OF_KEY
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...checks.errors import InputError, listed, shown, warn
-from ...model.keys import WHOLE_SUBSYSTEM_KEYS
+from ...model.reading.keys import WHOLE_SUBSYSTEM_KEYS
 from ...model.subsystem import Part, Subsystem
 from .context import Context
 from .values import Entry

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
-from ...model.keys import KEYS, STANDARD_RESOURCES
+from ...model.reading.keys import KEYS, STANDARD_RESOURCES
 from ..numbers import plain_powers
 from . import spellings
 from .units import hours_in, is_currency, is_unit, kind_of, per_hour, plain_text

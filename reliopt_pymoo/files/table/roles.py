@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from ...checks.errors import InputError, located, shown, unknown
-from ...model.keys import KEYS
+from ...model.reading.keys import KEYS
 from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Cell, Formatted, Row, text_of
 from ..numbers import Typed

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-from ...model.keys import KEYS
+from ...model.reading.keys import KEYS
 from . import spellings
 from .headers import squeezed, word_set
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import Any
 
 from ...checks.errors import InputError, located, shown, unknown, warn
-from ...model.keys import KEYS, STANDARD_RESOURCES
+from ...model.arrays.rules import LIST_RULES
 from ...model.measure import FIGURES
-from ...model.rules import LIST_RULES
+from ...model.reading.keys import KEYS, STANDARD_RESOURCES
 from ..grids.cells import Cell, Formatted, Row, Sheet, Unreadable, text_of
 from ..numbers import Typed
 from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_limit, value

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from ...checks.errors import InputError, listed, located, shown, warn
-from ...model.keys import WHOLE_SUBSYSTEM_KEYS
+from ...model.reading.keys import WHOLE_SUBSYSTEM_KEYS
 from ..grids.cells import Row, text_of
 from .columns import Column, Columns
 from .context import Context

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ...checks.durations import HOURS
 from ...checks.errors import InputError, shown
-from ...model.keys import KEYS
+from ...model.reading.keys import KEYS
 from ..numbers import plain_powers
 
 _TIME_WORDS = {

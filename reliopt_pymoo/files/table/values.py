@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from ...checks.errors import InputError, shown
-from ...model.keys import KEYS
+from ...model.reading.keys import KEYS
 from ...numeric.formula import parse_formula
 from ..grids.cells import Cell, Formatted, Row, Unreadable, text_of
 from ..numbers import Typed, decimal_mark, fuzzy_points, is_plain

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...local.tracing import holes
 from ...numeric.arrays import FloatArray
 from ...numeric.dominance import undominated
-from ...refine.tracing import holes
 from ..scored import Scored
 from .jobs import Job, ValueRefinement
 from .subset import farthest_first, representatives, scaled, worthwhile

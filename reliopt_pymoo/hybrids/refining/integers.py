@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...local.knapsack import Knapsack
+from ...local.moves import move_sets
 from ...numeric.arrays import FloatArray, IntArray
-from ...refine.knapsack import Knapsack
-from ...refine.moves import move_sets
 from ..scored import Scored
 from ..space import Space
 from .polish import real_variables

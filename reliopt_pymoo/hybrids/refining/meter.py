@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...model.hardware import Design
+from ...model.arrays.hardware import Design
 from ...numeric.arrays import FloatArray
 from ..ledger import BudgetSpentError
 

@@ -9,8 +9,8 @@ import warnings
 
 import numpy as np
 
+from ...local.sqp import step_inside
 from ...numeric.arrays import FloatArray, IntArray
-from ...refine.sqp import step_inside
 from ..ledger import DERIVATIVES
 from ..scored import EQUALITY_TOLERANCE, Scored
 from ..space import Space

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ...local.descent import Descent
+from ...local.slsqp import DENSE, MOST_GROUPS
+from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
-from ...model.hardware import Design
 from ...model.system import System
-from ...refine.descent import Descent
-from ...refine.slsqp import DENSE, MOST_GROUPS
 from ..ledger import BudgetSpentError
 from ..scored import Scored
 from .base import Refinement

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...exact.search import prove
-from ...model.hardware import Design
+from ...local.tracing import Point, trace
+from ...model.arrays.hardware import Design
 from ...numeric.arrays import FloatArray
-from ...refine.tracing import Point, trace
 from ..scored import Scored, first_of_each
 from .system import LocalSearch, SystemRefinement, local_search, scored_designs
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...checks.errors import listed
-from ...model.blocks import Block, Unit
+from ...model.arrays.blocks import Block, Unit
 from ...model.evaluation import Evaluation
 from ..cells import Cell, Shown
 from ..records import beside

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...checks.durations import as_hours
 from ...checks.errors import InputError
-from ...model.blocks import Unit
+from ...model.arrays.blocks import Unit
 from ...numeric.fuzzy import Fuzzy
 from ...redundancy.life import FORMS
 from .rounding import as_written

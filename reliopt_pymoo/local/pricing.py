@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design
 from ..numeric.arrays import FloatArray, IntArray, ranges
 from .evaluator import Evaluator, uses_by_kind
 from .knapsack import Knapsack

@@ -1,7 +1,7 @@
 """Every key of a subsystem or part, gathered from where each is declared."""
 
-from ..numeric.keys import Key
-from ..redundancy import capacity, life, models
+from ...numeric.keys import Key
+from ...redundancy import capacity, life, models
 
 DEFAULT_MAX_UNITS = 10
 STANDARD_RESOURCES = ("cost", "weight", "volume")

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import size_limits
-from ..checks.errors import InputError, as_amount, as_positive, as_table, check_keys, located, shown
-from ..numeric.arrays import FloatArray, starts_of
-from ..numeric.probability import DEAD, hazard
-from ..redundancy.capacity import SAME, Combination, Mix, distinct_totals, short_of, unit_states, working_masses
-from ..redundancy.interface import NEVER_WORKS
-from ..structure.gates import Gate, Item, Standby, gates_under, routes_to
-from ..structure.layout import Layout
+from ...checks import size_limits
+from ...checks.errors import InputError, as_amount, as_positive, as_table, check_keys, located, shown
+from ...numeric.arrays import FloatArray, starts_of
+from ...numeric.probability import DEAD, hazard
+from ...redundancy.capacity import SAME, Combination, Mix, distinct_totals, short_of, unit_states, working_masses
+from ...redundancy.interface import NEVER_WORKS
+from ...structure.gates import Gate, Item, Standby, gates_under, routes_to
+from ...structure.layout import Layout
 from .blocks import Block, Unit
 
 _CURVE = "[{ level = 100, share = 3 }, { level = 60, share = 1 }]"

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..checks.errors import InputError, as_probability, as_table, check_keys, listed, located, shown, unknown
-from ..redundancy.active import Active
-from ..redundancy.life import Life
+from ...checks.errors import InputError, as_probability, as_table, check_keys, listed, located, shown, unknown
+from ...redundancy.active import Active
+from ...redundancy.life import Life
 from .blocks import Block, Unit
 from .resources import NOTHING, Law
 

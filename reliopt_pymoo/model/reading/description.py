@@ -3,16 +3,16 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from ..checks.errors import InputError, as_table, listed, located, warn
-from ..numeric.formula import parse_formula
-from ..redundancy.life import FORM_OF_KEY, FORMS, REPAIR_FORMS
-from ..structure.layout import LAYOUT_KEYS
+from ...checks.errors import InputError, as_table, listed, located, warn
+from ...numeric.formula import parse_formula
+from ...redundancy.life import FORM_OF_KEY, FORMS, REPAIR_FORMS
+from ...structure.layout import LAYOUT_KEYS
+from ..arrays.resources import RUNNING, BlackBox
+from ..goal import GOAL_KEYS, goal_names
+from ..measure import AVAILABILITY, DOWNTIME, FIGURES, RELIABILITY, Measure
+from ..subsystem import Part, Subsystem
 from .fault_tree import IMPORT_KEYS
-from .goal import GOAL_KEYS, goal_names
 from .keys import KEYS, STANDARD_RESOURCES
-from .measure import AVAILABILITY, DOWNTIME, FIGURES, RELIABILITY, Measure
-from .resources import RUNNING, BlackBox
-from .subsystem import Part, Subsystem
 
 SYSTEM_FORMAT = 2
 """The newest format of a system file. A file says so only where it needs to."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..checks.errors import InputError, listed, warn
-from ..model.hardware import Design
+from ..model.arrays.hardware import Design
 from ..model.objectives import log_hazard
 from ..model.system import System
 from ..numeric.arrays import BoolArray, FloatArray

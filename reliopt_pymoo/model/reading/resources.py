@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..checks.errors import InputError, as_amount, as_number, located, shown, unknown, warn
-from ..numeric.formula import Formula, parse_formula
-from ..numeric.fuzzy import Quantity, as_quantity
-from ..redundancy.interface import Redundancy
+from ...checks.errors import InputError, as_amount, as_number, located, shown, unknown, warn
+from ...numeric.formula import Formula, parse_formula
+from ...numeric.fuzzy import Quantity, as_quantity
+from ...redundancy.interface import Redundancy
+from ..arrays.resources import NOTHING, PER_UNIT, RUNNING, BlackBox, Law
 from .keys import KEYS
-from .resources import NOTHING, PER_UNIT, RUNNING, BlackBox, Law
 
 _PURCHASE = "cost"  # the one resource that installed units do not use
 

@@ -3,23 +3,23 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from ..checks import size_limits
-from ..checks.errors import InputError, as_table, listed, shown, unknown, warn
-from ..structure.layout import Layout, compile_layout, read_layout
-from .backups import Backup, with_backups, with_switches
-from .blocks import Block
+from ...checks import size_limits
+from ...checks.errors import InputError, as_table, listed, shown, unknown, warn
+from ...structure.layout import Layout, compile_layout, read_layout
+from ..arrays.backups import Backup, with_backups, with_switches
+from ..arrays.blocks import Block
+from ..arrays.events import with_common_causes
+from ..arrays.flow import read_flow
+from ..arrays.hardware import Connections, Hardware
+from ..arrays.modules import Modules
+from ..arrays.rules import Rules
+from ..measure import DOWNTIME, Measure
+from ..subsystem import Subsystem
 from .description import needed_resources
-from .events import with_common_causes
-from .flow import read_flow
 from .formula_ranges import check_formulas, with_finite_ends
-from .hardware import Connections, Hardware
 from .keys import KEYS, STANDARD_RESOURCES
-from .measure import DOWNTIME, Measure
-from .modules import Modules
-from .reading import BlockReader
-from .resource_reading import LawReader
-from .rules import Rules
-from .subsystem import Subsystem
+from .resources import LawReader
+from .subsystems import BlockReader
 from .worst_case import at_worst
 
 _RESERVED = ("name", "n", "r", "t", DOWNTIME, *KEYS)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks.errors import InputError, located
-from ..numeric.fuzzy import Fuzzy
-from ..numeric.interval import Interval
-from .blocks import Block, Unit
-from .resources import Law
+from ...checks.errors import InputError, located
+from ...numeric.fuzzy import Fuzzy
+from ...numeric.interval import Interval
+from ..arrays.blocks import Block, Unit
+from ..arrays.resources import Law
 
 
 def laws_over_cut(unit: Unit, time: float | None, alpha: float) -> dict[str, Law]:

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..model.hardware import Design, Hardware
+from ..model.arrays.hardware import Design, Hardware
 from ..numeric.arrays import FloatArray
 
 

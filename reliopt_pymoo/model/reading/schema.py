@@ -3,10 +3,10 @@
 import itertools
 from typing import Any
 
-from ..checks import durations, size_limits
-from ..numeric.keys import Key
+from ...checks import durations, size_limits
+from ...numeric.keys import Key
+from ..goal import GOAL_KEYS
 from .description import SYSTEM_FORMAT
-from .goal import GOAL_KEYS
 from .keys import KEYS, STANDARD_RESOURCES
 
 Schema = dict[str, Any]

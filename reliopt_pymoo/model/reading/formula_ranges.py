@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks.errors import InputError, shown
-from ..numeric.arrays import BoolArray, FloatArray, IntArray
-from ..numeric.formula import Formula
-from ..numeric.interval import Interval
-from .blocks import Block
-from .hardware import Hardware
+from ...checks.errors import InputError, shown
+from ...numeric.arrays import BoolArray, FloatArray, IntArray
+from ...numeric.formula import Formula
+from ...numeric.interval import Interval
+from ..arrays.blocks import Block
+from ..arrays.hardware import Hardware
 
 _PIECES, _ROUNDS, _MOST_CELLS = 8, 16, 20_000
 _TOO_LARGE = 1e150

@@ -8,7 +8,7 @@ as `exp(COST_GROWTH z)`. So a step of 1 in `z` lowers the logarithm of the retur
 
 import numpy as np
 
-from ..model.hardware import Design
+from ..model.arrays.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from .evaluator import Evaluator

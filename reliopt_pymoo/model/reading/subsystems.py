@@ -5,18 +5,18 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..checks import size_limits
-from ..checks.errors import InputError, located, shown, unknown, warn
-from ..numeric.probability import complement, hazard_of
-from ..redundancy.capacity import units_needed
-from ..redundancy.interface import UNMIX, Redundancy, Setting
-from ..redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
-from ..redundancy.models import read_models
-from .blocks import Block, Unit
+from ...checks import size_limits
+from ...checks.errors import InputError, located, shown, unknown, warn
+from ...numeric.probability import complement, hazard_of
+from ...redundancy.capacity import units_needed
+from ...redundancy.interface import UNMIX, Redundancy, Setting
+from ...redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
+from ...redundancy.models import read_models
+from ..arrays.blocks import Block, Unit
+from ..subsystem import Part, Subsystem
 from .description import refuse_misplaced
 from .keys import DEFAULTS, KEYS, WHOLE_SUBSYSTEM_KEYS
-from .resource_reading import LawReader
-from .subsystem import Part, Subsystem
+from .resources import LawReader
 
 _EVENT_KEYS = {*FORM_OF_KEY, "event", "mttr", "from", "to", "description"}
 _UNMIX_OWNED = "Installed units beside other parts imply mixing. Give the new parts a subsystem of their own"

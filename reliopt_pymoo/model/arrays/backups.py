@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ..checks.errors import InputError, warn
-from ..numeric.arrays import FloatArray
-from ..numeric.convolution import ENDED, Rounded, SumOverTime, Tails, sums_ended
-from ..structure.gates import Gate, Item, Standby, is_module, names_under
-from ..structure.layout import Layout, without_standby
+from ...checks.errors import InputError, warn
+from ...numeric.arrays import FloatArray
+from ...numeric.convolution import ENDED, Rounded, SumOverTime, Tails, sums_ended
+from ...structure.gates import Gate, Item, Standby, is_module, names_under
+from ...structure.layout import Layout, without_standby
 from .blocks import Block
 from .events import switch_event
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..numeric.algebra import Number, select
-from ..numeric.arrays import FloatArray, IntArray, starts_of
-from ..redundancy.interface import NEVER_WORKS, Redundancy
-from ..redundancy.standby import FEW_DIGITS
+from ...numeric.algebra import Number, select
+from ...numeric.arrays import FloatArray, IntArray, starts_of
+from ...redundancy.interface import NEVER_WORKS, Redundancy
+from ...redundancy.standby import FEW_DIGITS
 from .blocks import Unit
 from .resource_table import Groups
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..numeric.algebra import Number
-from ..numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
-from ..numeric.jet import Jet
-from ..redundancy.active import FEW_REQUIRED, too_few_work
-from ..structure.factors import Structure
+from ...numeric.algebra import Number
+from ...numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+from ...numeric.jet import Jet
+from ...redundancy.active import FEW_REQUIRED, too_few_work
+from ...structure.factors import Structure
+from ..measure import Measure
 from .backups import Backup
 from .blocks import Block
 from .failure_table import FailureTable
 from .flow import Flow
-from .measure import Measure
 from .modules import Modules
 from .resource_table import ResourceTable
 from .resources import BlackBox

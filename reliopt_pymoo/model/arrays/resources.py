@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.errors import InputError, as_number, shown
-from ..numeric.algebra import Number, select
-from ..numeric.formula import Formula, parse_formula
-from ..numeric.fuzzy import Fuzzy, Quantity, centre, span
-from ..numeric.interval import Interval
-from ..numeric.jet import Jet
+from ...checks.errors import InputError, as_number, shown
+from ...numeric.algebra import Number, select
+from ...numeric.formula import Formula, parse_formula
+from ...numeric.fuzzy import Fuzzy, Quantity, centre, span
+from ...numeric.interval import Interval
+from ...numeric.jet import Jet
 
 PER_UNIT = parse_formula("amount * n")
 RUNNING = "running"

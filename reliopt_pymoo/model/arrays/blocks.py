@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.errors import located
-from ..numeric.arrays import FloatArray
-from ..numeric.probability import hazard_of
-from ..redundancy.capacity import Mix
-from ..redundancy.interface import NEVER_WORKS, Redundancy
-from ..redundancy.life import MOST_HAZARD, Life
+from ...checks.errors import located
+from ...numeric.arrays import FloatArray
+from ...numeric.probability import hazard_of
+from ...redundancy.capacity import Mix
+from ...redundancy.interface import NEVER_WORKS, Redundancy
+from ...redundancy.life import MOST_HAZARD, Life
 from .resources import Law
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.hardware import Hardware
+from ..model.arrays.hardware import Hardware
 from ..numeric.arrays import FloatArray, IntArray
 
 _MOST_COMPLETED = 60

@@ -8,8 +8,8 @@ A *neighbour* is one, two or three moves away. To *screen* a design is to estima
 import numpy as np
 
 from ..clock import Clock
+from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from .evaluator import Evaluator

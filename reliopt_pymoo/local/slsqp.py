@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
-from ..model.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from .evaluator import Evaluator

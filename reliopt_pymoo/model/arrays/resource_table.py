@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from ..numeric.algebra import Number, assemble, select
-from ..numeric.arrays import FloatArray, IntArray
-from ..numeric.formula import run
-from ..numeric.fuzzy import centre
-from ..numeric.jet import Jet
+from ...numeric.algebra import Number, assemble, select
+from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.formula import run
+from ...numeric.fuzzy import centre
+from ...numeric.jet import Jet
 from .resources import RUNNING, BlackBox, Law
 
 _STEP = 1e-6  # of a callable's central difference, as a share of the distance to 0 or 1

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..checks import size_limits
-from ..checks.errors import InputError, unknown
+from ...checks import size_limits
+from ...checks.errors import InputError, unknown
 from .blocks import Block
 
 

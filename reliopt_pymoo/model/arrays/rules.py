@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import size_limits
-from ..checks.errors import InputError, as_table, check_keys, listed, located, shown, unknown, warn
-from ..numeric.arrays import FloatArray, starts_of
+from ...checks import size_limits
+from ...checks.errors import InputError, as_table, check_keys, listed, located, shown, unknown, warn
+from ...numeric.arrays import FloatArray, starts_of
 from .blocks import Block
 
 LIST_RULES = ("same_part", "same_units", "exactly_one", "at_most_one")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.hardware import Hardware
+from ..model.arrays.hardware import Hardware
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.dominance import undominated
 from .ties import completed_moves, tied_blocks

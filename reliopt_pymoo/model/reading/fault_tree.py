@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..checks import size_limits
-from ..checks.errors import InputError, as_positive, located, shown, unknown, warn
-from ..redundancy.life import FORM_OF_KEY
-from ..structure.expressions import quoted
-from ..structure.layout import LAYOUT_KEYS
-from .subsystem import Subsystem
+from ...checks import size_limits
+from ...checks.errors import InputError, as_positive, located, shown, unknown, warn
+from ...redundancy.life import FORM_OF_KEY
+from ...structure.expressions import quoted
+from ...structure.layout import LAYOUT_KEYS
+from ..subsystem import Subsystem
 
 if TYPE_CHECKING:
-    from ..structure.open_psa import BasicEvent, FaultTree
+    from ...structure.open_psa import BasicEvent, FaultTree
 
 IMPORT_KEYS = ("fault_tree", "top_gate", "graph")
 """The keys that `with_imports` replaces by plain ones."""
@@ -38,7 +38,7 @@ def with_fault_tree(subsystems: Entries, keys: Mapping[str, Any]) -> Description
 
     The given `subsystems` add their keys to the events of the same name, and come first.
     """
-    from ..structure.open_psa import read_fault_tree
+    from ...structure.open_psa import read_fault_tree
 
     rest = dict(keys)
     path, top_gate = rest.pop("fault_tree"), rest.pop("top_gate", None)

@@ -1,0 +1,1 @@
+"""Reads and checks the keys of a system, and assembles its arrays from them."""
