@@ -15,8 +15,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-LIBRARY_TESTS = ["test_hybrids.py", "test_minlp.py", "test_plots.py", "test_tables.py", "test_front.py"]
-LIBRARY_TESTS += ["test_fault_trees.py", "test_structures.py", "test_report.py", "test_plants.py"]
+LIBRARY_TESTS = ["hybrids", "minlp", "plots", "files", "structure", "report", "redundancy", "runs/test_front.py"]
 
 
 def run(*command: str | Path, cwd: Path) -> str:

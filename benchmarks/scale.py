@@ -7,7 +7,7 @@ import random
 import resource
 import time
 
-from script import rough, show
+from hybrids.script import rough, show
 
 SECONDS = 60
 

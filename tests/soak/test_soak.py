@@ -1,11 +1,11 @@
 """A quick share of the soak, and proof that its checks can fail."""
 
 import pytest
-from soak import cases
 
 from reliopt_pymoo.exact import rows
 from reliopt_pymoo.exact.account import Piece
 from reliopt_pymoo.exact.options import listing
+from soak import cases
 
 # These once showed a fault: a row of the rules with a ceiling of 0, and designs that never work.
 FOUND = [170, 437, 875, 1256, 4610, 5136]

@@ -13,6 +13,7 @@ import reliopt_pymoo as reliopt
 
 @pytest.fixture(autouse=True)
 def beside_the_scripts(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
     monkeypatch.syspath_prepend(ROOT / "hybrids")
     monkeypatch.setattr(sys, "argv", ["script", "--quick"])
 
@@ -88,7 +89,7 @@ def test_ngnassis_study_has_the_proved_cost(capsys):
 
 
 def test_the_plugins_benchmark_counts_true_calls_and_measures_the_error():
-    import plugin
+    from benchmarks import plugin
 
     ours, stock = (
         plugin.counted(plugin.get_problem("g6"), kind(), 300, 1, min) for kind in (plugin.HybridGA, plugin.GA)
@@ -99,7 +100,7 @@ def test_the_plugins_benchmark_counts_true_calls_and_measures_the_error():
 
 @pytest.mark.parametrize("name", ["series", "bridge", "series-parallel", "overspeed"])
 def test_the_peers_are_given_the_same_problems(name):
-    import peers
+    from benchmarks import peers
 
     result = reliopt.solve(name, "exact")
     x = [entry[key] for key in ("units", "reliability") for entry in result.design.values()]

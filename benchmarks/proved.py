@@ -4,11 +4,11 @@ import random
 from collections.abc import Callable
 from functools import partial
 
-from script import rough, show, timed  # isort: skip  (it limits NumPy's threads, so it comes first)
-
-from scale import measure_each
-
 import reliopt_pymoo as reliopt
+from hybrids.script import rough, show
+
+from .scale import measure_each
+from .timing import timed
 
 POINTS = 100
 

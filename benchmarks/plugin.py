@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from script import rough, show  # isort: skip  (it limits NumPy's threads, so it comes first)
-
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.de import DE
@@ -16,10 +14,12 @@ from pymoo.algorithms.soo.nonconvex.isres import ISRES
 from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
-from scale import series_document
 
 import reliopt_pymoo as reliopt
+from hybrids.script import rough, show
 from reliopt_pymoo.hybrids import HybridGA, HybridNSGA2
+
+from .scale import series_document
 
 CONSTRAINED = [f"g{number}" for number in range(1, 25)]
 # Each of these computes its true front. Some others download theirs.

@@ -8,11 +8,11 @@ import tomllib
 from functools import partial
 from pathlib import Path
 
-from script import rough, show, timed  # isort: skip  (it limits NumPy's threads, so it comes first)
-
-from scale import measure_each
-
 import reliopt_pymoo as reliopt
+from hybrids.script import rough, show
+
+from .scale import measure_each
+from .timing import timed
 
 HOURS_A_YEAR = 8760
 SMALL_PLANTS = Path(__file__).parent.parent / "tests" / "plants"

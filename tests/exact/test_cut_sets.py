@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 import pytest
-from test_structures import compiled, random_edges, random_gates, random_links
+from random_structures import compiled, random_edges, random_gates, random_links
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo.exact.cut_sets import hinges, programme, search, selection

@@ -8,7 +8,7 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from test_structures import random_edges, random_gates, random_links
+from random_structures import random_edges, random_gates, random_links
 
 from reliopt_pymoo import InputError, InputWarning, System
 from reliopt_pymoo.analysis.fault_trees import fault_tree_xml
