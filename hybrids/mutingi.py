@@ -3,8 +3,8 @@
 from script import flags, show
 
 import reliopt_pymoo as reliopt
-from reliopt_pymoo.results.tables import Probability
 from reliopt_pymoo.validation import published
+from reliopt_pymoo.wording.cells import Probability
 
 if __name__ == "__main__":
     arguments = flags(__doc__)

@@ -11,9 +11,10 @@ def flags(description: str | None) -> argparse.Namespace:
 
 
 def show(title: str, header: list[str], rows: list) -> None:
-    from reliopt_pymoo.results.tables import Table
+    from reliopt_pymoo.report.document import Table
+    from reliopt_pymoo.report.terminal import table_text
 
-    print(Table(title, header, rows).text(), end="\n\n", flush=True)
+    print(table_text(Table(title, header, rows)), end="\n\n", flush=True)
 
 
 def rough(value: float | None) -> float | None:

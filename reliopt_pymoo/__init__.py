@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._version import __version__
+from .results import outcome as _outcome
 
 if TYPE_CHECKING:
     from .checks.errors import InputError, InputWarning, RunError
@@ -74,6 +75,15 @@ __all__ = [
     "sweep",
     "validate",
 ]
+
+
+def _render(outcome: _outcome.Outcome, form: _outcome.Form) -> str:
+    from .report.contents import render
+
+    return render(outcome, form)
+
+
+_outcome.Outcome.render = _render
 
 
 def __getattr__(name: str) -> Any:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..checks.errors import InputError, InputWarning, RunError
+from ..wording.cells import printable
 from . import commands
 from .arguments import parser
 
@@ -149,8 +150,6 @@ def _print(text: str) -> None:
 
 
 def _tell(message: str) -> None:
-    from ..results.tables import printable
-
     print(f"{_CLEAR_LINE if sys.stderr.isatty() else ''}reliopt: {printable(message)}", file=sys.stderr)
 
 

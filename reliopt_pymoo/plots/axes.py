@@ -13,10 +13,10 @@ from ..checks.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.measure import DOWNTIME
 from ..results.assessment import Assessment
-from ..results.cells import printable, width_of
 from ..results.result import Result
-from ..results.sections.rounding import EXACT, amount_text, percent_text
-from ..results.sections.wording import Wording
+from ..wording.cells import printable, width_of
+from ..wording.quantities import Wording
+from ..wording.rounding import EXACT, amount_text, percent_text
 
 BLUE, ORANGE, GREY, INK = "#1f5fa8", "#d9640a", "#6b7482", "#1c2430"
 PALE, PALE_ORANGE = "#e4edf8", "#fdeedd"

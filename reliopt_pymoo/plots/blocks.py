@@ -10,13 +10,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, Polygon, Rectangle
 
 from ..model.evaluation import Evaluation
-from ..results.cells import width_of
-from ..results.sections.bill import Line, by_subsystem
-from ..results.sections.changes import fitting
-from ..results.sections.rounding import as_written, chance, counted, percent
-from ..results.sections.wording import Wording
+from ..results.bill import Line, by_subsystem
 from ..structure.gates import routes_to
 from ..structure.links import Links
+from ..wording.cells import width_of
+from ..wording.designs import fitting
+from ..wording.quantities import Wording
+from ..wording.rounding import as_written, chance, counted, percent
 from .axes import BLUE, GREY, INK, ORANGE, PALE, PALE_ORANGE
 from .lettering import Drawing, Lettering, box, write
 from .placement import BOX, ROW_WIDTH, Sketch, sketch

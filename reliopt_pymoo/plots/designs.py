@@ -11,10 +11,10 @@ from matplotlib.ticker import FuncFormatter
 from ..checks.errors import unknown
 from ..model.evaluation import Evaluation
 from ..results.result import Result
-from ..results.sections.rounding import as_written, chance, duration, share
-from ..results.sections.wording import Wording
 from ..results.sweep import nines
-from ..results.tables import evenly
+from ..wording.cells import evenly
+from ..wording.quantities import Wording
+from ..wording.rounding import as_written, chance, duration, share
 from .axes import (
     BLUE,
     GREY,

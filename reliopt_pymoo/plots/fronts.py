@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray
 from ..results.front import Front
-from ..results.sections.rounding import about
-from ..results.sections.wording import Wording
+from ..wording.quantities import Wording
+from ..wording.rounding import about
 from .axes import (
     BLUE,
     GREY,

@@ -11,8 +11,8 @@ from matplotlib.text import Text
 
 from ..model.designs import standing_design
 from ..model.evaluation import Evaluation
-from ..results.cells import width_of
-from ..results.sections.changes import upgrades
+from ..wording.cells import width_of
+from ..wording.designs import upgrades
 from .axes import GREY, label
 
 CHARACTER = 0.6

@@ -12,10 +12,10 @@ from ..model.system import System
 from ..numeric.arrays import FloatArray
 from ..results.front import Front
 from ..results.result import Result
-from ..results.sections.wording import Wording
 from ..results.study import Study
 from ..results.sweep import nines
-from ..results.tables import text_of
+from ..wording.cells import text_of
+from ..wording.quantities import Wording
 from .axes import BLUE, GREY, ORANGE, NothingToPlotError, label, name_axis, prepared
 
 _MOST_BARS = 20

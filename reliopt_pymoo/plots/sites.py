@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray
-from ..results.cells import width_of
-from ..results.sections.changes import fitting
 from ..structure.links import Links
+from ..wording.cells import width_of
+from ..wording.designs import fitting
 from .axes import BLUE, GREY, INK, ORANGE, PALE, NothingToPlotError
 from .lettering import CHARACTER, Drawing, box, upgrades_of, write
 

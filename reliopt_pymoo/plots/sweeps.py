@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 
 from ..checks.errors import unknown
 from ..numeric.arrays import FloatArray
+from ..results.bill import standing_name
 from ..results.result import Result
-from ..results.sections.decision import standing_name
-from ..results.sections.wording import Wording
 from ..results.sweep import Sweep, nines
+from ..wording.quantities import Wording
 from .axes import BLUE, GREY, INK, ORANGE, NothingToPlotError, coordinate, downtime_axis, name_axis, prepared
 
 _MOST_JUMPS = 12

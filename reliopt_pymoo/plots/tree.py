@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ..model.evaluation import Evaluation
-from ..results.sections.rounding import counted
 from ..structure.gates import Gate, Item, Standby, gates_under, is_module, names_under
+from ..wording.rounding import counted
 from .axes import BLUE, GREY, INK, ORANGE, PALE, PALE_ORANGE
 from .lettering import CHARACTER, Drawing, box, upgrades_of, write
 

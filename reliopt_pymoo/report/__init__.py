@@ -1,1 +1,1 @@
-"""Outcomes as files: JSON, CSV, workbooks, plots and the HTML page."""
+"""Outcomes for people. `sections` say what a report holds, as a `document`, and each renderer shows that one way."""

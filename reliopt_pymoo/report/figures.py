@@ -19,11 +19,11 @@ from ..plots.axes import NothingToPlotError, design_of, prepared
 from ..plots.diagram import drawing_of
 from ..results.assessment import Assessment
 from ..results.front import Front
+from ..results.outcome import Outcome
 from ..results.result import Result
-from ..results.sections.wording import Wording
 from ..results.study import Study
 from ..results.sweep import Sweep
-from ..results.tables import Outcome
+from ..wording.quantities import Wording
 from .charts import CHARTS
 
 _WIDTH, _HEIGHT = 5.6, 3.7  # of one panel, in inches

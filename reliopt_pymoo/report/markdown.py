@@ -3,12 +3,15 @@
 import re
 import sys
 
-from ..results.tables import Outcome, Table, printable, text_of
+from ..results.outcome import Outcome
+from ..wording.cells import printable, text_of
+from .contents import report_of
+from .document import Table
 
 
 def markdown(outcome: Outcome) -> str:
     """All that the page says, without its charts."""
-    report = outcome.report()
+    report = report_of(outcome)
     parts = [f"# {_escaped(report.title)}", f"**{_escaped(report.verdict)}.**" * bool(report.verdict)]
     parts += [_escaped(" ".join(report.opening)), *_table(report.figures)]
     for section in (section for section in report.sections if section.has_words):

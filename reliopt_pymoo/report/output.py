@@ -11,8 +11,9 @@ from ..checks.errors import InputError
 from ..files.atomic import write_atomically
 from ..files.systems import Source, save_system
 from ..model.system import System
+from ..results.outcome import Outcome
 from ..results.records import columns_of
-from ..results.tables import Outcome, printable
+from ..wording.cells import printable
 from .charts import chart_names
 from .markdown import markdown
 

@@ -13,13 +13,15 @@ from .._version import __version__
 from ..checks.errors import InputError
 from ..files.systems import system_text
 from ..plots.axes import NothingToPlotError
-from ..results.cells import Cell, printable, text_of, width_of
 from ..results.front import Front
+from ..results.outcome import Outcome
 from ..results.records import plain_options
-from ..results.sections.wording import Wording
 from ..results.study import Study
 from ..results.sweep import Sweep
-from ..results.tables import Outcome, Section, Table
+from ..wording.cells import Cell, printable, text_of, width_of
+from ..wording.quantities import Wording
+from .contents import report_of
+from .document import Section, Table
 from .figures import Panel, diagram_panel, panels, panels_named, picture
 
 _LIBRARIES = ("pymoo", "scipy", "numpy", "pyomo", "matplotlib")
@@ -41,7 +43,7 @@ class _Image:
 
 def page(outcome: Outcome, command: str | None = None) -> str:
     """The page of an outcome. `command` is quoted as the way to reproduce it."""
-    report = outcome.report()
+    report = report_of(outcome)
     sections = list(report.sections)
     if isinstance(outcome, Study):
         sections.append(Section("Charts", charts=list(dict.fromkeys(x.name for x in panels(outcome))), subject=outcome))

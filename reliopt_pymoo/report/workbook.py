@@ -11,12 +11,14 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from ..results.cells import Cell, Probability, Shown, printable, text_of, width_of
 from ..results.front import Front
+from ..results.outcome import Outcome
 from ..results.records import columns_of
 from ..results.study import Study
 from ..results.sweep import Sweep
-from ..results.tables import Outcome, Report, Table
+from ..wording.cells import Cell, Probability, Shown, printable, text_of, width_of
+from .contents import report_of
+from .document import Report, Table
 
 _MOST_COLUMNS, _LONGEST_NAME = 16_384, 31  # Excel's
 _WIDEST_COLUMN = 60
@@ -29,7 +31,7 @@ _FIGURE = re.compile(r"(?P<sign>[^\d\s.,%\"\\-]*)-?(?P<whole>[\d,]+)(?P<decimals
 
 def workbook(outcome: Outcome) -> bytes:
     """Each figure is a number with all its digits, in a format that shows it as the page does."""
-    book, report = Workbook(write_only=True), outcome.report()
+    book, report = Workbook(write_only=True), report_of(outcome)
     tables = [table for section in report.sections for table in section.tables if table.rows]
     if isinstance(outcome, Front | Sweep | Study) and (records := outcome.records()):
         header = columns_of(records)[:_MOST_COLUMNS]

@@ -1,1 +1,1 @@
-"""What each run hands back, as objects, JSON, flat records and tables."""
+"""What runs hand back, as data. `report` says it to people."""

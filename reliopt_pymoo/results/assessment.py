@@ -14,13 +14,11 @@ from ..model.designs import standing_design
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT
 from ..numeric.arrays import FloatArray
+from .bill import bill_records
+from .outcome import Outcome
 from .records import finite
-from .sections.bill import bill_records
-from .sections.of_design import assessment_report
-from .tables import Outcome, Report
 
 _SHARES_OF_MISSION = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)
-_MOST_COUNTS = 30
 
 
 class Assessment(Evaluation, Outcome):
@@ -165,23 +163,6 @@ class Assessment(Evaluation, Outcome):
         """The bill of parts: one row for each part that is fitted."""
         return bill_records(self)
 
-    def report(self, brief: bool = False) -> Report:
-        """What is said of it to people.
-
-        Args:
-            brief: List fewer weak points, as the terminal does.
-        """
-        return assessment_report(self, brief)
-
 
 def _distribution_fields(distribution: delivery.Distribution) -> list[dict[str, float | None]]:
     return [{"capacity": finite(total), "probability": probability} for total, probability in distribution]
-
-
-def design_text(design: Evaluation) -> str:
-    """The counts of a design on one line, in the order of the subsystems: `3, 2*A+1*C, 0`."""
-    entries = design.design.values()
-    texts = [
-        "+".join(f"{n:.6g}*{part}" for part, n in x.get("parts", {}).items()) or f"{x['units']:.6g}" for x in entries
-    ]
-    return ", ".join(texts[:_MOST_COUNTS] + ["..."] * (len(texts) > _MOST_COUNTS))

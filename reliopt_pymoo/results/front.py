@@ -15,9 +15,8 @@ from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
 from .assessment import Assessment
 from .findings import Generation, Stage
+from .outcome import Outcome
 from .records import plain_options
-from .sections.of_many import front_report
-from .tables import Outcome, Report
 
 Preference = Mapping[str, float] | Iterable[float]
 """A number for each objective: by name, or in their order."""
@@ -141,14 +140,6 @@ class Front(Outcome):
     def records(self) -> list[dict[str, Any]]:
         """One flat row for each point."""
         return [point.record() for point in self.points]
-
-    def report(self, brief: bool = False) -> Report:
-        """What is said of it to people.
-
-        Args:
-            brief: List only some points, and show a design in full only if it is `chosen`, as the terminal does.
-        """
-        return front_report(self, brief)
 
     def __repr__(self) -> str:
         return f"<Front of {', '.join(self.objectives)}: {len(self)} points>"

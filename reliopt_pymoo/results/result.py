@@ -1,25 +1,25 @@
 """The result of solving one system."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .._version import __version__
-from ..checks.errors import InputError, listed
+from ..checks.errors import InputError, InputWarning, listed
 from ..model.designs import DesignDict, read_design
 from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
+from ..wording.cells import Probability, text_of
+from ..wording.gains import headroom_warning
+from ..wording.quantities import Wording
 from .assessment import Assessment
-from .cells import Probability, text_of
 from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Worth
+from .outcome import Outcome
 from .records import plain_options
-from .sections.of_design import opening_of, result_report
-from .sections.what_if import SEVERAL_MUST_MOVE, conflict_text, headroom_warning
-from .sections.wording import Wording
-from .tables import Outcome, Report
 
-__all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth", "plain_options"]
+__all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth"]
 
 
 @dataclass(eq=False, repr=False)
@@ -129,50 +129,54 @@ class Result(Outcome):
 
     @property
     def worth(self) -> Mapping[str, Worth]:
-        """For each limit, what a small easing of it would buy."""
+        """For each limit, what a small easing of it would buy. It solves again when it is first read."""
         if callable(self._worth):
             self._worth = self._worth()
         return self._worth
 
     @property
     def next_steps(self) -> Mapping[str, NextStep]:
-        """For each limit, the least easing that buys a better design, and that design."""
+        """For each limit, the least easing that buys a better design. It solves again when it is first read."""
         if callable(self._next_steps):
             self._next_steps = self._next_steps()
         return self._next_steps
 
     @property
     def headroom(self) -> Headroom | None:
-        """A better design that only a default `max_units` rules out, if there is one."""
+        """A better design that only a default `max_units` rules out. It solves again when it is first read."""
         if callable(self._headroom):
             self._headroom = self._headroom()
         return self._headroom
 
     @property
     def trade_off(self) -> TradeOff | None:
-        """The best designs on either side of this one, against the resource that matters most."""
+        """The best designs on either side of this one. It solves again when it is first read."""
         if callable(self._trade_off):
             self._trade_off = self._trade_off()
         return self._trade_off
 
     @property
+    def headroom_warning(self) -> str | None:
+        """The `headroom` as a sentence. It solves as that does."""
+        room = self.headroom
+        return headroom_warning(self.best, room.design, room.subsystems, Wording(self.system)) if room else None
+
+    @property
     def warnings(self) -> list[str]:
-        """Those of the system, of the design and of the run."""
-        found = [*(self.best or self.system).warnings, *self.run_warnings]
-        if room := self.headroom:
-            found.append(headroom_warning(self.best, room, Wording(self.system)))
-        return list(dict.fromkeys(found))
+        """Those of the system, of the design and of the run. It solves as `headroom` does."""
+        found = [*(self.best or self.system).warnings, *self.run_warnings, self.headroom_warning]
+        return list(dict.fromkeys(filter(None, found)))
 
     @property
     def decision(self) -> str:
-        """The sentences with which its report opens."""
-        return " ".join(opening_of(self, Wording(self.system)))
+        """The sentences with which its report opens. It solves as `headroom` does."""
+        return Outcome.render(self, "opening")
 
     @property
     def notes(self) -> list[str]:  # type: ignore[override]
         """Why there is no proof, or no design."""
         notes = [f"No proof: {self.reason}."] if self.reason else []
-        notes += [conflict_text(self)] if self.conflicting_rules else []
+        notes += self.conflicts
         if closest := self.closest:
             limits = []
             for name, use in closest.limits.items():
@@ -180,7 +184,7 @@ class Result(Outcome):
                 limits += [] if use.met else [f"{name} ({text_of(kind(use.value))} against {text_of(kind(use.limit))})"]
             broken = [f"the limit on {' and '.join(limits)}"] * bool(limits) + closest.broken_rules
             notes.append(f"The closest design breaks {listed(broken)}.")
-        return notes + self.hints + [SEVERAL_MUST_MOVE] * self.several_must_move
+        return notes + self.hints
 
     @property
     def hints(self) -> list[str]:
@@ -194,13 +198,20 @@ class Result(Outcome):
         return [f"It has max_units of {listed(full)}. {mend}"] if full else []
 
     @property
-    def several_must_move(self) -> bool:
-        """For reports: whether it is proved that no one of several limits can be eased enough."""
-        hopeless = all(remedy.needed is None and remedy.proved for remedy in self.remedies.values())
-        return len(self.remedies) > 1 and hopeless and (self.conflict_with_limits or not self.conflicting_rules)
+    def conflicts(self) -> list[str]:
+        """For reports: the rules that no design can keep, and whether several limits must move together."""
+        rules, sentences = self.conflicting_rules, []
+        named = listed(rules) + " together" * (len(rules) > 1)
+        if rules and not self.conflict_with_limits:
+            return [f"No design can keep {named}, whatever the limits. Drop or change a rule."]
+        if rules:
+            sentences.append(f"The limits could be met, but not while keeping {named}.")
+        if len(self.remedies) > 1 and all(x.needed is None and x.proved for x in self.remedies.values()):
+            sentences.append("No one limit can be eased enough: several must move together.")
+        return sentences
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON document, with every digit."""
+        """The JSON document, with every digit. It solves as `worth`, `next_steps` and `headroom` do."""
         document: dict[str, Any] = {"format": FORMAT, "system": self.system.name, "status": self.status}
         document |= {"objective": self.objective, "bound": self.bound, "gap": self.gap}
         if self.best:
@@ -219,6 +230,8 @@ class Result(Outcome):
             document["conflict_with_limits"] = self.conflict_with_limits
         if self.closest:
             document["closest"] = self.closest.figures() | self.closest.limit_fields()
+        if room := self.headroom:
+            document["headroom"] = {"subsystems": list(room.subsystems)} | room.design.figures()
         if self.alternatives:
             document["alternatives"] = [design.figures() for design in self.alternatives]
         document |= self.common_fields()
@@ -260,6 +273,7 @@ class Result(Outcome):
                 name: NextStep(entry["needed"], design(entry), entry["proved"])
                 for name, entry in document.get("next_steps", {}).items()
             },
+            _headroom=_stored_headroom(system, document["headroom"]) if "headroom" in document else None,
             conflicting_rules=document.get("conflicting_rules", ()),
             conflict_with_limits=document.get("conflict_with_limits", False),
             run_warnings=list(document.get("warnings", ())),
@@ -269,13 +283,13 @@ class Result(Outcome):
         """The bill of parts: one row for each part that is fitted."""
         return self.best.records() if self.best else []
 
-    def report(self, brief: bool = False) -> Report:
-        """What is said of it to people.
-
-        Args:
-            brief: Leave out the trade-off, which takes further runs, and the longer tables, as the terminal does.
-        """
-        return result_report(self, brief)
-
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.system.goal.text}, objective {self.objective}>"
+
+
+def _stored_headroom(system: System, entry: Mapping[str, Any]) -> Headroom:
+    most = max(entry["design"][name]["units"] for name in entry["subsystems"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # they have been given once
+        roomy = system.replace(defaults={"max_units": most})
+    return Headroom(entry["subsystems"], Evaluation(roomy, read_design(roomy.hardware, entry["design"])))

@@ -14,9 +14,8 @@ from .._version import __version__
 from ..analysis.factorial import Effect, factorial_effects
 from ..model.measure import AVAILABILITY, RELIABILITY
 from ..model.system import FORMAT, System
+from .outcome import Outcome
 from .records import beside
-from .sections.of_design import objective_cell
-from .tables import Cell, Outcome, Rough, Table
 
 
 @dataclass(frozen=True)
@@ -159,38 +158,6 @@ class Study(Outcome):
             for run in self.runs
         ]
 
-    def tables(self) -> list[Table]:
-        """The objective, the work, the outcomes and the effects, with the digits that comparing solvers takes."""
-        system = self.system
-        optimum = "none proved" if self.optimum is None else objective_cell(system, self.optimum)
-        quality, work = [], []
-        for label, row in zip(self.groups, self.summary(), strict=True):
-            rate = None if row["success_rate"] is None else f"{row['success_rate']:.0%}"
-            figures = [objective_cell(system, row[key]) for key in ("best", "mean", "worst")]
-            quality.append((label, f"{row['feasible']} of {row['runs']}", *figures, _rough(row["deviation"]), rate))
-            reach = row["mean_evaluations_to_optimum"]
-            spent = round(row["mean_evaluations"]), _rough(row["mean_seconds"])
-            work.append((label, *spent, reach and round(reach), _rough(row["mean_seconds_to_optimum"])))
-        outcomes = []
-        for row in self.outcomes():
-            totals = [(row["resources"] or {}).get(name) for name in system.resources]
-            objective = objective_cell(system, row["objective"])
-            outcomes.append((row["method"], row["units"] or "no design", objective, *totals, row["frequency"]))
-        effects = [
-            (" × ".join(x.factors), _rough(x.effect), x.degrees_of_freedom, _rough(x.f_ratio), _rough(x.p_value))
-            for x in self.effects
-        ]
-        tables = [
-            Table(system.name, (), [("goal", system.goal.text), ("proved optimum", optimum)]),
-            Table("Objective", ("method", "feasible", "best", "mean", "worst", "deviation", "success"), quality),
-            Table(
-                "Mean work", ("method", "evaluations", "seconds", "evaluations to optimum", "seconds to optimum"), work
-            ),
-            Table("Outcomes", ("method", "units", "objective", *system.resources, "frequency"), outcomes),
-            Table("Factorial effects", ("factors", "effect", "degrees of freedom", "F", "p"), effects),
-        ]
-        return [table for table in tables if table.rows]
-
     def __repr__(self) -> str:
         return f"<Study of {self.system.name!r}: {len(self.runs)} runs>"
 
@@ -198,7 +165,3 @@ class Study(Outcome):
 def _mean(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return float(statistics.mean(known)) if known else None
-
-
-def _rough(value: float | None) -> Cell:
-    return None if value is None else Rough(value)

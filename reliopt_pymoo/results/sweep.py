@@ -12,12 +12,10 @@ from numpy.typing import ArrayLike
 from ..checks.errors import as_whole, listed
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
+from ..wording.quantities import Wording
+from .outcome import Outcome
 from .records import beside, columns_of
 from .result import Result
-from .sections.of_many import sweep_report
-from .sections.what_if import HELD_BACK
-from .sections.wording import Wording
-from .tables import Outcome, Report
 
 _LEAST_FAILURE = 1e-17
 _MOST_DEGREE = 10
@@ -107,11 +105,9 @@ class Sweep(Outcome):
         """Those of the system, of the points and of the run. A default that decides many points is named once."""
         found, held_back = list(self.system.warnings), {}
         for value, point in zip(self.values, self.points, strict=True):
-            for text in point.warnings:
-                if text.startswith(HELD_BACK):
-                    held_back[Wording(point.system).limit(self.vary, value).text] = text
-                else:
-                    found.append(text)
+            found += [text for text in point.warnings if text != point.headroom_warning]
+            if point.headroom:
+                held_back[Wording(point.system).limit(self.vary, value).text] = point.headroom_warning
         if held_back:
             first, *others = held_back
             also = f" It also decides the answers at {listed(others)}." * bool(others)
@@ -187,14 +183,6 @@ class Sweep(Outcome):
             )
             for value, x in zip(self.values, self.points, strict=True)
         ]
-
-    def report(self, brief: bool = False) -> Report:
-        """What is said of it to people.
-
-        Args:
-            brief: Show no design in full, as the terminal does.
-        """
-        return sweep_report(self, brief)
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.vary}: {len(self)} points>"

@@ -14,9 +14,9 @@ from ..clock import Progress
 from ..files.systems import Source, as_system
 from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
-from ..results.assessment import design_text
-from ..results.result import plain_options
+from ..results.records import plain_options
 from ..results.study import Run, Study
+from ..wording.designs import design_text
 from .checkpoint import Checkpoint, fingerprint
 from .methods import check_method
 from .parallel import Workers

@@ -1,4 +1,4 @@
-"""The outcome of the audit."""
+"""The outcome of the audit, with its report."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,11 @@ from typing import Any
 
 from .._version import __version__
 from ..model.system import FORMAT
-from ..results.tables import Cell, Outcome, Probability, Rough, Table
+from ..report.contents import report_of
+from ..report.document import Report, Table
+from ..report.sections.common import plain_report
+from ..results.outcome import Outcome
+from ..wording.cells import Cell, Probability, Rough
 
 MATCHED, IMPROVED, WORSE = "matched", "improved", "worse"
 INFEASIBLE, NOT_REPRODUCED = "published design infeasible", "published figure not reproduced"
@@ -65,23 +69,24 @@ class Validation(Outcome):
     def records(self) -> list[dict[str, Any]]:
         return [asdict(x) | {"verdicts": "; ".join(x.verdicts), "findings": " ".join(x.findings)} for x in self.checks]
 
-    def tables(self) -> list[Table]:
-        counts = Counter(verdict for check in self.checks for verdict in check.verdicts)
-        tables = [
-            Table("Validation", (), [("method", self.method), ("entries", len(self.checks)), *counts.most_common()])
-        ]
-        header = ("table", "entry", "published", "recomputed", "ours", "bound", "MPI", "verdict")
-        for source, citation in self.citations.items():
-            own = [check for check in self.checks if check.source == source]
-            tables.append(Table(citation, header, [_row(check) for check in own]))
-            findings = [(check.table, check.label, finding) for check in own for finding in check.findings]
-            tables += [Table(f"Findings: {source.capitalize()}", ("table", "entry", "finding"), findings)] * bool(
-                findings
-            )
-        return tables
-
     def __repr__(self) -> str:
         return f"<Validation of {len(self.checks)} entries: {'passed' if self.passed else 'failed'}>"
+
+
+@report_of.register
+def _report(validation: Validation, brief: bool = False) -> Report:
+    counts = Counter(verdict for check in validation.checks for verdict in check.verdicts)
+    summary = Table(
+        "Validation", (), [("method", validation.method), ("entries", len(validation.checks)), *counts.most_common()]
+    )
+    tables = []
+    header = ("table", "entry", "published", "recomputed", "ours", "bound", "MPI", "verdict")
+    for source, citation in validation.citations.items():
+        own = [check for check in validation.checks if check.source == source]
+        tables.append(Table(citation, header, [_row(check) for check in own]))
+        findings = [(check.table, check.label, finding) for check in own for finding in check.findings]
+        tables += [Table(f"Findings: {source.capitalize()}", ("table", "entry", "finding"), findings)] * bool(findings)
+    return plain_report(validation, summary, tables)
 
 
 def _row(check: Check) -> list[Cell]:

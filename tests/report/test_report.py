@@ -22,7 +22,8 @@ import pytest
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, InputWarning, Part, Subsystem, System
 from reliopt_pymoo.analysis import importance
-from reliopt_pymoo.results.sections.wording import Wording
+from reliopt_pymoo.report.contents import report_of
+from reliopt_pymoo.wording.quantities import Wording
 
 HOSTILE = "</script><img src=x onerror=\"document.title='run'\">{{ 7 * 7 }}"
 LONG = "Kühlwasserpumpe_des_zweiten_Kreislaufs_am_nördlichen_Maschinenhaus 冷却水循环泵 Резервный"
@@ -35,7 +36,9 @@ def said(outcome):
 
 def table(outcome, title):
     """Its rows as they are printed, each by its header."""
-    (found,) = [x for x in outcome.tables() if x.title == title]
+    report = report_of(outcome)
+    tables = [report.figures, *(x for section in report.sections for x in section.tables)]
+    (found,) = [x for x in tables if x.title == title and x.rows]
     return [{name: str(x) for name, x in zip(found.header, row, strict=True) if x is not None} for row in found.rows]
 
 
@@ -71,7 +74,7 @@ def test_a_report_opens_with_the_decision_and_ends_with_the_solver():
     )
     assert said(result).startswith(f"Station: proved best {result.decision}")
     assert "cost €6,802 at most €7,000 met, with €198 to spare" in said(result)
-    titles = [section.title for section in result.report().sections if section.has_words or section.charts]
+    titles = [section.title for section in report_of(result).sections if section.has_words or section.charts]
     order = ["Assumptions", "Diagram", "What to fit", "Weak points", "The trade-off around this design"]
     assert (titles[:5], titles[-1]) == (order, "How it was found")
     pump = table(result, "What to fit")[0]

@@ -1,1 +1,0 @@
-"""The sentences and tables of a report, one subject to a file."""

@@ -2,21 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ...checks.errors import listed
 from ...model.evaluation import Evaluation, LimitUse
 from ...model.measure import DOWNTIME
-from ..cells import Cell, Shown
-from ..tables import Section, Table
-from . import rounding
-from .bill import Line, lines_of
-from .changes import upgrades
-from .rounding import about, counted, duration, number
-from .wording import WEIGHTED_TOTAL, Wording
-
-if TYPE_CHECKING:
-    from ..assessment import Assessment
+from ...results.assessment import Assessment
+from ...results.bill import Line, lines_of, stand_ins, standing_name
+from ...wording import rounding
+from ...wording.cells import Cell, Shown
+from ...wording.designs import upgrades
+from ...wording.quantities import WEIGHTED_TOTAL, Wording
+from ...wording.rounding import about, counted, duration, number
+from ..document import Section, Table
 
 _LONGEST_LIST = 260  # characters; past that, the sentence counts the units and the bill names them
 _MOST_NAMED = 4
@@ -24,7 +21,7 @@ _RARE = 0.1  # a chance under this is also told as odds
 _NO_MARGIN = 1e-9  # relative to the limit
 
 
-def what_to_fit(design: "Assessment", words: Wording) -> str:
+def what_to_fit(design: Assessment, words: Wording) -> str:
     """`Fit 3 × pump (heavy) and 2 × valve, at a cost of €9,300.`"""
     lines = lines_of(design)
     if installed := sum(line.unit.installed for line in lines):
@@ -71,7 +68,7 @@ def price(design: Evaluation, words: Wording) -> str:
 def performance(design: Evaluation, words: Wording, standing: Evaluation | None = None) -> str:
     """What follows `The system`: `has a 97.3% chance of working throughout 3 years`."""
     system = design.system
-    compared = standing is not None and standing.quantities[0] != design.quantities[0] and not _stand_ins(standing)
+    compared = standing is not None and standing.quantities[0] != design.quantities[0] and not stand_ins(standing)
     now, *before = words.apart([design, *([standing] if standing and compared else [])], words.measure)
     against = f" (against {before[0]} as it stands)" if before else ""
     works = "meeting the demand" if system.hardware.flow else "working"
@@ -97,7 +94,7 @@ def breaches(design: Evaluation) -> str:
     return listed([f"the limit on {listed(limits)}"] * bool(limits) + design.broken_rules, _MOST_NAMED)
 
 
-def key_figures(design: "Assessment", words: Wording, title: str = "Key figures") -> Table:
+def key_figures(design: Assessment, words: Wording, title: str = "Key figures") -> Table:
     """Each quantity with its limit and the margin to that, and what else a manager asks first."""
     system, limits = design.system, design.limits
 
@@ -126,7 +123,7 @@ def _margin(name: str, use: LimitUse, words: Wording) -> str:
     return f"met, with {amount} to spare" if use.met else f"NOT MET: over by {amount}"
 
 
-def _further_figures(design: "Assessment") -> list[tuple[str, Cell]]:
+def _further_figures(design: Assessment) -> list[tuple[str, Cell]]:
     figures: list[tuple[str, Cell]] = []
     if not design.system.measure.repairable:
         odds = f" (1 in {about(1 / design.failure, 2)})" if 1e-12 < design.failure < _RARE else ""
@@ -140,12 +137,7 @@ def _further_figures(design: "Assessment") -> list[tuple[str, Cell]]:
     return figures
 
 
-def standing_name(standing: Evaluation) -> str:
-    """What to call it. A system that is only partly installed does not stand yet."""
-    return "the least allowed" if _stand_ins(standing) else "as it stands"
-
-
-def standing_section(design: "Assessment", words: Wording) -> Section:
+def standing_section(design: Assessment, words: Wording) -> Section:
     """The design beside the system as it stands, where there is one and they differ."""
     standing = design.standing
     if standing is None or not upgrades(standing, design):
@@ -156,7 +148,7 @@ def standing_section(design: "Assessment", words: Wording) -> Section:
     if design.system.limits or design.system.hardware.rules.texts:
         rows.append(("limits and rules", *("met" if x.feasible else "NOT MET" for x in (standing, design))))
     title, note = "Against the system as it stands", ""
-    if missing := _stand_ins(standing):
+    if missing := stand_ins(standing):
         title = "Against the least that is allowed"
         note = f"That is what is installed, with the fewest units of the first part in {listed(missing)}."
     elif design.system.from_fault_tree:
@@ -165,16 +157,9 @@ def standing_section(design: "Assessment", words: Wording) -> Section:
     return Section(title, tables=[Table(title, header, rows, note, sheet="As it stands")])
 
 
-def upgrades_section(design: "Assessment") -> Section:
+def upgrades_section(design: Assessment) -> Section:
     """Of a fault tree, whose bill has every event, upgraded or not."""
     title, standing = "Upgrades", design.standing
     changed = upgrades(standing, design) if standing and design.system.from_fault_tree else {}
     rows = [(name, before, after) for name, (before, after) in changed.items()]
     return Section(title, tables=[Table(title, ("basic event", "as it stands", "this design"), rows)])
-
-
-def _stand_ins(standing: Evaluation) -> list[str]:
-    """The subsystems of a partly installed system that must be filled in for it to be a design at all."""
-    if standing.system.from_fault_tree:
-        return []
-    return list(dict.fromkeys(line.block.name for line in lines_of(standing) if line.bought))

@@ -1,28 +1,19 @@
-"""What other limits would buy: the next step, remedies, the trade-off, and a default that holds a design back."""
+"""What other limits would buy: the next step, the remedies and the trade-off."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from ...checks.errors import listed
 from ...model.evaluation import Evaluation
-from ...model.measure import DOWNTIME
-from ..findings import Headroom, NextStep, Worth
-from ..tables import Section
-from .changes import changes_text, designs_table
-from .rounding import about, share
-from .wording import Wording
-
-if TYPE_CHECKING:
-    from ..result import Result
-
-HELD_BACK = "The default max_units"
-"""How the warning of a `Headroom` begins."""
-
-_WHOLE_PERCENT = 0.1  # a larger share needs no decimals
-SEVERAL_MUST_MOVE = "No one limit can be eased enough: several must move together."
+from ...results.findings import NextStep, Worth
+from ...results.result import Result
+from ...wording.designs import changes_text
+from ...wording.gains import fewer, improvement
+from ...wording.quantities import Wording
+from ...wording.rounding import about
+from ..document import Section
+from .comparison import designs_table
 
 
-def next_step_section(result: "Result", words: Wording) -> Section:
+def next_step_section(result: Result, words: Wording) -> Section:
     """For each limit, the least easing that buys a better design. A chosen reliability makes any easing do so."""
     assert result.best is not None
     steps, points = result.next_steps, []
@@ -42,7 +33,7 @@ def next_step_section(result: "Result", words: Wording) -> Section:
 def _step(best: Evaluation, name: str, step: NextStep, words: Wording) -> str:
     assert step.needed is not None and step.design is not None
     certainty = "No smaller step buys a better design." if step.proved else "A smaller step may also help."
-    outcome = f"{_improvement(best, step.design, words)}: {changes_text(best, step.design)}"
+    outcome = f"{improvement(best, step.design, words)}: {changes_text(best, step.design)}"
     easing = _easing(name, step.needed, words)
     return f"{easing[0].upper()}{easing[1:]} {outcome}. {certainty}"
 
@@ -56,26 +47,6 @@ def _easing(name: str, needed: float, words: Wording) -> str:
     return f"raising the limit on {name} by {words.amount(name, float(f'{eased - now:.10g}'))}, to {eased},"
 
 
-def _improvement(before: Evaluation, after: Evaluation, words: Wording) -> str:
-    old, new = words.apart([before, after], words.goal)
-    if not before.system.goal.maximizes:
-        saved = before.objective - after.objective
-        return f"cuts the {words.goal} by {words.amount(words.goal, saved)}, to {new}"
-    effect = ""
-    if words.goal == words.measure and before.system.measure.repairable:
-        was, now = words.apart([before, after], DOWNTIME, bare=True)
-        effect = f" (downtime from {was} to {words.with_unit(DOWNTIME, now.text)})"
-    elif words.goal == words.measure and before.failure:
-        effect = f" ({_fewer(before.failure - after.failure, before)} fewer failures)"
-    return f"lifts the {words.goal} from {old} to {new}{effect}"
-
-
-def _fewer(gain: float, design: Evaluation) -> str:
-    """A fall in the probability of failure, as a share of that."""
-    part = min(gain / design.failure, 1.0)
-    return share(part).text if part >= _WHOLE_PERCENT else f"{about(100 * part, 2)}%"
-
-
 def _worth(best: Evaluation, name: str, worth: Worth, words: Wording) -> str:
     now = words.system.limits[name]
     if name == words.measure:
@@ -86,14 +57,14 @@ def _worth(best: Evaluation, name: str, worth: Worth, words: Wording) -> str:
         effect = "buys nothing"
     elif words.goal == words.measure:
         less = "less downtime" if words.system.measure.repairable else "fewer failures"
-        effect = f"buys {_fewer(worth.gain, best)} {less}"
+        effect = f"buys {fewer(worth.gain, best)} {less}"
     else:
         gain = words.with_unit(words.goal, about(worth.gain).text)
         effect = f"{'lifts' if best.system.goal.maximizes else 'cuts'} the {words.goal} by {gain}"
     return f"{easing} {effect}{'' if worth.proved else ', by an estimate'}."
 
 
-def remedies_text(result: "Result", words: Wording) -> str | None:
+def remedies_text(result: Result, words: Wording) -> str | None:
     """The moves of one limit alone that admit a design, as a sentence."""
     moves = [
         _easing(name, remedy.needed, words).rstrip(",") + " (less may do)" * (not remedy.proved)
@@ -103,29 +74,7 @@ def remedies_text(result: "Result", words: Wording) -> str | None:
     return f"A design exists after {'; or after '.join(moves)}." if moves else None
 
 
-def conflict_text(result: "Result") -> str:
-    """The rules that no design can keep."""
-    rules = result.conflicting_rules
-    named = listed(rules) + " together" * (len(rules) > 1)
-    if result.conflict_with_limits:
-        return f"The limits could be met, but not while keeping {named}."
-    return f"No design can keep {named}, whatever the limits. Drop or change a rule."
-
-
-def headroom_warning(best: Evaluation | None, room: Headroom, words: Wording) -> str:
-    """What a higher default `max_units` would buy."""
-    counts = listed(f"{room.design.design[name]['units']:,} units of {name}" for name in room.subsystems)
-    if best is None:
-        effect = f"meets the limits, with a {words.goal} of {words.of(room.design, words.goal)}"
-    else:
-        effect = _improvement(best, room.design, words)
-    return (
-        f"{HELD_BACK} decides this answer: a design with {counts} {effect}. "
-        "Give max_units, higher to allow that or as it is to rule it out."
-    )
-
-
-def trade_off_section(result: "Result", words: Wording) -> Section:
+def trade_off_section(result: Result, words: Wording) -> Section:
     """The best designs on either side of the result."""
     title, curve, best = "The trade-off around this design", result.trade_off, result.best
     if curve is None or best is None or not curve.points:

@@ -5,12 +5,12 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
-from ...checks.durations import HOURS_A_YEAR
-from ...model.evaluation import Evaluation
-from ...model.measure import DOWNTIME
-from ...model.system import System
-from ..cells import Shown
+from ..checks.durations import HOURS_A_YEAR
+from ..model.evaluation import Evaluation
+from ..model.measure import DOWNTIME
+from ..model.system import System
 from . import rounding
+from .cells import Shown
 from .rounding import amount_text, decimal_of, percent_text, rounded
 
 _SIGNS_IN_FRONT = ("€", "$", "£", "¥", "₹", "₩", "US$", "A$", "C$", "R$")

@@ -1,25 +1,17 @@
-"""Designs in words: what one fits, how two differ, and a table of many."""
+"""Designs in words: what one fits, and how two differ."""
 
-import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from ...checks.errors import listed
-from ...model.evaluation import Evaluation
-from ..cells import Cell
-from ..tables import Table
+from ..checks.errors import listed
+from ..model.evaluation import Evaluation
 from .rounding import number, percent
-from .wording import Wording
 
 Entry = Mapping[str, Any]
 
-_DIFFERENCES, _IN_FULL, _STEPS = ASIDES = "how it differs", "units fitted", "units, then each change from the row above"
-"""The headers of a column of designs in words."""
-
-_MOST_COLUMNS = 6  # up to so many subsystems, each has a column of its own
-_LONGEST_COLUMN_NAME = 16
-_MOST_CHANGES, _MOST_NAMED = 6, 12
+MOST_NAMED = 12
+_MOST_CHANGES, _MOST_COUNTS = 6, 30
 _RELIABILITY_NOISE = 1e-4  # a chosen reliability has changed once its complement moves by this share
 
 
@@ -35,12 +27,12 @@ def in_full(design: Evaluation) -> str:
     """Each fitted subsystem by name: `2 × pump (heavy), 3 × valve`."""
     fitted = [(name, entry) for name, entry in design.design.items() if entry["units"]]
     items = []
-    for name, entry in fitted[:_MOST_NAMED]:
+    for name, entry in fitted[:MOST_NAMED]:
         running = f"{number(entry['running'])} running" if _waits(entry) else ""
         for part, count in (entry.get("parts") or {"": entry["units"]}).items():
             remark = ", ".join(filter(None, [part, running]))
             items.append(f"{number(count)} × {name}" + f" ({remark})" * bool(remark))
-    more = f" and {len(fitted) - _MOST_NAMED:,} more" * (len(fitted) > _MOST_NAMED)
+    more = f" and {len(fitted) - MOST_NAMED:,} more" * (len(fitted) > MOST_NAMED)
     return ", ".join(items) + more or "nothing"
 
 
@@ -81,46 +73,10 @@ def changes_text(before: Evaluation, after: Evaluation) -> str:
     return f"the same units, of another {before.system.measure.name}" if regraded(before, after) else "the same design"
 
 
-def design_columns(
-    designs: Sequence[Evaluation], against: Evaluation | None = None
-) -> tuple[list[str], list[list[Cell]]]:
-    """A header, and for each design its cells. Many subsystems are told by how they differ.
-
-    That is from the design `against`, or else from the row above.
-    """
-    names = list(designs[0].design) if designs else []
-    if len(names) <= _MOST_COLUMNS and all(len(name) <= _LONGEST_COLUMN_NAME for name in names):
-        return names, [[_cell(entry) for entry in design.design.values()] for design in designs]
-    if against is not None:
-        return [_DIFFERENCES], [[changes_text(against, design)] for design in designs]
-    if len(names) <= _MOST_NAMED:
-        return [_IN_FULL], [[in_full(design)] for design in designs]
-    steps: list[list[Cell]] = [[changes_text(*pair)] for pair in itertools.pairwise(designs)]
-    return [_STEPS], [[in_full(designs[0])], *steps]
-
-
-def _cell(entry: Entry) -> Cell:
-    return fitting(entry) if "parts" in entry or "running" in entry else number(entry["units"])
-
-
-def figure_columns(
-    designs: Sequence[Evaluation], words: Wording, names: Sequence[str]
-) -> tuple[list[str], list[list[Cell]]]:
-    """A header, and for each design its figures."""
-    columns = [words.apart(designs, name, bare=True) for name in names]
-    return list(map(words.header, names)), [list(row) for row in zip(*columns, strict=True)]
-
-
-def designs_table(
-    title: str,
-    designs: Mapping[Any, Evaluation],
-    words: Wording,
-    names: Sequence[str],
-    against: Evaluation | None = None,
-    note: str = "",
-) -> Table:
-    """One row for each of `designs`, which are keyed by their labels, with the quantities `names`."""
-    figures_header, figures = figure_columns(list(designs.values()), words, names)
-    units_header, units = design_columns(list(designs.values()), against)
-    rows = [[label, *own, *fitted] for label, own, fitted in zip(designs, figures, units, strict=True)]
-    return Table(title, ["design", *figures_header, *units_header], rows, note, asides=ASIDES)
+def design_text(design: Evaluation) -> str:
+    """The counts of a design on one line, in the order of the subsystems: `3, 2*A+1*C, 0`."""
+    entries = design.design.values()
+    texts = [
+        "+".join(f"{n:.6g}*{part}" for part, n in x.get("parts", {}).items()) or f"{x['units']:.6g}" for x in entries
+    ]
+    return ", ".join(texts[:_MOST_COUNTS] + ["..."] * (len(texts) > _MOST_COUNTS))

@@ -2,23 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from ...checks.errors import listed
-from ...model.arrays.blocks import Block, Unit
 from ...model.evaluation import Evaluation
-from ..cells import Cell, Shown
-from ..records import beside
-from ..tables import PRINTED_ROWS, Section, Table
-from . import rounding
-from .lives import life_text
-from .rounding import as_written, counted, number
-from .wording import Wording
+from ...results.bill import LABELS, Line, by_subsystem
+from ...wording import rounding
+from ...wording.cells import Cell, Shown
+from ...wording.lives import life_text
+from ...wording.quantities import Wording
+from ...wording.rounding import as_written, counted, number
+from ..document import PRINTED_ROWS, Section, Table
 
-_LABELS = ("part_number", "description")
 _OF_AN_UPGRADE = ("installed", "to buy")
 _COLUMNS = (
     "subsystem",
@@ -34,70 +28,6 @@ _COLUMNS = (
 _ASIDES = ("description", "arrangement", "life as given")
 _CHOSEN_DIGITS = 2  # more than for a reliability that was given, since this one is a specification to meet
 _MOST_RULES = 20
-
-
-@dataclass(frozen=True)
-class Line:
-    """One part that a design fits. `r` is the reliability or availability of one unit, and `uses` are of them all."""
-
-    block: Block
-    unit: Unit
-    count: float
-    r: float
-    uses: Sequence[float]
-
-    @property
-    def bought(self) -> float:
-        return self.count - self.unit.installed
-
-    @property
-    def running(self) -> float:
-        return min(self.unit.model(self.r, self.count).running, self.count)
-
-    @property
-    def mixed_standby(self) -> bool:
-        return self.unit.redundancy.standby == "mixed"
-
-
-def lines_of(design: Evaluation) -> list[Line]:
-    """In the order of the subsystems. Events have none."""
-    hardware, point = design.system.hardware, design.point
-    kinds = np.flatnonzero(point.counts)
-    used = [hardware.group_use(at, hardware.kinds, point.counts, point.r) for at in range(len(hardware.resources))]
-    uses = np.reshape(used, (len(used), len(point.counts)))[:, kinds].T.tolist()
-    counts = [int(count) if count % 1 == 0 else count for count in point.counts[kinds].tolist()]
-    columns = kinds.tolist(), hardware.block_of[kinds].tolist(), counts, point.r[kinds].tolist(), uses
-    return [
-        Line(hardware.blocks[block], hardware.units[kind], count, r, own)
-        for kind, block, count, r, own in zip(*columns, strict=True)
-        if not hardware.blocks[block].event
-    ]
-
-
-def by_subsystem(design: Evaluation) -> dict[str, list[Line]]:
-    """The lines of each subsystem. One that is left out has none."""
-    found: dict[str, list[Line]] = {block.name: [] for block in design.system.hardware.equipment}
-    for line in lines_of(design):
-        found[line.block.name].append(line)
-    return found
-
-
-def bill_records(design: Evaluation) -> list[dict[str, Any]]:
-    """A flat record for each line. The columns after the resources are there only if some line needs them."""
-    system, lines, records = design.system, lines_of(design), []
-    owned, mixed = system.hardware.any_installed, any(line.mixed_standby for line in lines)
-    several = any(line.unit.life.items > 1 for line in lines)
-    labels = [key for key in _LABELS if any(isinstance(line.unit.keys.get(key), str) for line in lines)]
-    for line in lines:
-        record = {"subsystem": line.block.name, "part": line.unit.part, "units": line.count}
-        record[system.measure.name] = line.r
-        further: dict[str, Any] = {"running": line.running if line.mixed_standby else None} if mixed else {}
-        further |= {"installed": line.unit.installed, "bought": line.bought} if owned else {}
-        further |= {"quantity": line.unit.life.items} if several else {}
-        further |= {key: line.unit.keys.get(key) for key in labels}
-        whole = beside(record | further, dict(zip(system.resources, line.uses, strict=True)))
-        records.append({key: value for key, value in whole.items() if key not in further} | further)
-    return records
 
 
 def bill_section(design: Evaluation, words: Wording, title: str, sheet: str, brief: bool) -> Section:
@@ -132,7 +62,7 @@ def _bill(design: Evaluation, words: Wording, title: str, sheet: str, brief: boo
 def _row(line: Line, words: Wording) -> dict[str, Cell]:
     unit = line.unit
     row: dict[str, Cell] = {"subsystem": line.block.name, "part": unit.part, **_counts(line.count, unit.installed)}
-    row |= {key.replace("_", " "): text for key in _LABELS if isinstance(text := unit.keys.get(key), str)}
+    row |= {key.replace("_", " "): text for key in LABELS if isinstance(text := unit.keys.get(key), str)}
     row["running"] = _count(line.running) if line.mixed_standby else None
     return row | {"life as given": life_text(unit, words.system.units), f"unit {words.measure}": _odds(line)}
 

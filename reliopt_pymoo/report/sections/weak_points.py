@@ -3,18 +3,15 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ...analysis.delivery import Distribution
 from ...checks.errors import listed
-from ..cells import Cell, Rough, Shown
-from ..tables import Section, Table, evenly
-from . import rounding
-from .rounding import as_written, chance, percent, share
-from .wording import Wording
-
-if TYPE_CHECKING:
-    from ..assessment import Assessment
+from ...results.assessment import Assessment
+from ...wording import rounding
+from ...wording.cells import Cell, Rough, Shown, evenly
+from ...wording.quantities import Wording
+from ...wording.rounding import as_written, chance, percent, share
+from ..document import Section, Table
 
 _LEADING, _LEADING_IN_BRIEF = 10, 5
 _MOST_NAMED = 3
@@ -23,7 +20,7 @@ _MOST_LEVELS = 12
 _MOST_SUBSYSTEMS = 6  # whose own capacity is listed
 
 
-def weak_points(design: "Assessment", words: Wording, brief: bool) -> Section:
+def weak_points(design: Assessment, words: Wording, brief: bool) -> Section:
     """Each subsystem's share of the risk, and the likeliest sets of failures."""
     title, repaired = "Weak points", design.system.measure.repairable
     if not design.failure:
@@ -59,7 +56,7 @@ def _where_the_risk_lies(ranked: Sequence[tuple[str, float]], risk: str) -> list
     return [f"Most of the {risk} lies in {listed(f'{name} ({share(part)})' for name, part in ranked[:needed])}."]
 
 
-def _cut_sets(design: "Assessment", leading: int) -> tuple[Table, list[str]]:
+def _cut_sets(design: Assessment, leading: int) -> tuple[Table, list[str]]:
     """The table, and what must be said of the sets that it lacks."""
     remarks = []
     if design.system.hardware.flow is not None:
@@ -76,7 +73,7 @@ def _cut_sets(design: "Assessment", leading: int) -> tuple[Table, list[str]]:
     return Table("Likeliest ways to fail", header, [] if alone else rows), remarks
 
 
-def importance_table(design: "Assessment", leading: int = _LEADING) -> Table:
+def importance_table(design: Assessment, leading: int = _LEADING) -> Table:
     """The figures behind the shares, for a reliability engineer."""
     ranked = sorted(design.importance.items(), key=lambda item: -item[1].criticality)
     rows = [(name, Rough(x.unreliability), Rough(x.birnbaum), Rough(x.criticality)) for name, x in ranked]
@@ -84,7 +81,7 @@ def importance_table(design: "Assessment", leading: int = _LEADING) -> Table:
     return Table("Importance", header, rows, leading=leading)
 
 
-def capacity_section(design: "Assessment", words: Wording) -> Section:
+def capacity_section(design: Assessment, words: Wording) -> Section:
     """How much the system, or each subsystem with a demand of its own, can deliver."""
     title, system = "Delivered capacity", design.system
     header = (words.header("capacity"), "exactly this", "this or more", "")
@@ -131,7 +128,7 @@ def _levels(distribution: Distribution, demands: Sequence[float]) -> list[list[C
     return rows
 
 
-def life_section(design: "Assessment", words: Wording) -> Section:
+def life_section(design: Assessment, words: Wording) -> Section:
     """The reliability before and after the end of the mission."""
     title = "Reliability over time"
     if design.mttf is None:
@@ -146,12 +143,12 @@ def life_section(design: "Assessment", words: Wording) -> Section:
     return Section(title, tables=[Table(title, ("hours", words.measure), rows)], charts=["life"], subject=design)
 
 
-def _lasting(reliability: float, design: "Assessment") -> Shown:
+def _lasting(reliability: float, design: Assessment) -> Shown:
     """Early in a mission the chance of failure can be too small for a float near 1 to hold."""
     return Shown(reliability, "almost 100%") if reliability == 1 and design.failure else percent(reliability)
 
 
-def imprecision_sections(design: "Assessment", words: Wording) -> list[Section]:
+def imprecision_sections(design: Assessment, words: Wording) -> list[Section]:
     """Fuzzy goals, and the range of the figures where some data are imprecise."""
     system, sections = design.system, []
     if degrees := design.satisfaction:

@@ -4,8 +4,8 @@ import math
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from functools import lru_cache
 
-from ...checks.durations import HOURS_A_YEAR
-from ..cells import Shown
+from ..checks.durations import HOURS_A_YEAR
+from .cells import Shown
 
 EXACT = Context(prec=800)
 """Wide enough for the complement of the least float."""

@@ -1,8 +1,12 @@
-"""What a table holds: text, and numbers that know how they are shown."""
+"""What a table holds: text, and numbers that know how they are shown.
+
+The command line imports this before it knows its command, so nothing here may import NumPy.
+"""
 
 import math
 import unicodedata
-from typing import Self
+from collections.abc import Sequence
+from typing import Any, Self
 
 Cell = str | int | float | None
 
@@ -62,3 +66,10 @@ def width_of(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def evenly(items: Sequence[Any], most: int) -> list[Any]:
+    """At most `most` of the items, with the first and the last."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(step * (len(items) - 1) / (most - 1))] for step in range(most)]

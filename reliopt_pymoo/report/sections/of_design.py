@@ -1,21 +1,18 @@
 """The reports of one design: as the answer of a run, or as it was given."""
 
 from decimal import ROUND_CEILING, Context
-from typing import TYPE_CHECKING
 
-from ..cells import Cell, Probability, Rough
-from ..tables import Report, Section, Table, Tone
+from ...model.system import System
+from ...results.assessment import Assessment
+from ...results.result import Result
+from ...wording.cells import Cell, Probability, Rough
+from ...wording.quantities import WEIGHTED_TOTAL, Wording
+from ..document import Report, Section, Table, Tone
 from . import decision, weak_points, what_if
 from .bill import bill_section
-from .changes import designs_table
-from .wording import WEIGHTED_TOTAL, Wording
+from .common import DETAILS, NO_FIGURES, caveats
+from .comparison import designs_table
 
-if TYPE_CHECKING:
-    from ...model.system import System
-    from ..assessment import Assessment
-    from ..result import Result
-
-DETAILS = "How it was found"
 _VERDICTS: dict[str, tuple[str, Tone]] = {
     "optimal": ("Proved best", "good"),
     "feasible": ("Meets the limits, not proved best", "fair"),
@@ -39,12 +36,12 @@ _STATUS = {
 }
 
 
-def objective_cell(system: "System", value: float | None) -> Cell:
+def objective_cell(system: System, value: float | None) -> Cell:
     """An objective with the digits that comparing solvers takes."""
     return Probability(value) if value is not None and system.goal.kind == "maximize" else value
 
 
-def design_sections(design: "Assessment", words: Wording, brief: bool, title: str, sheet: str) -> list[Section]:
+def design_sections(design: Assessment, words: Wording, brief: bool, title: str, sheet: str) -> list[Section]:
     """The diagram, the bill under `title` or on its `sheet`, and where the design is weak."""
     return [
         Section("Diagram", charts=["diagram"], subject=design),
@@ -55,13 +52,22 @@ def design_sections(design: "Assessment", words: Wording, brief: bool, title: st
     ]
 
 
-def further_sections(design: "Assessment", words: Wording, brief: bool) -> list[Section]:
+def further_sections(design: Assessment, words: Wording, brief: bool) -> list[Section]:
     """What it delivers, and how its figures move with time and with imprecise data."""
     life = [] if brief else [weak_points.life_section(design, words)]
     return [weak_points.capacity_section(design, words), *life, *weak_points.imprecision_sections(design, words)]
 
 
-def assessment_report(design: "Assessment", brief: bool) -> Report:
+def featured_sections(title: str, design: Assessment, words: Wording, brief: bool) -> list[Section]:
+    """One design of many in full, under a `title`."""
+    return [
+        Section(title, tables=[decision.key_figures(design, words, title)], kind="part"),
+        *design_sections(design, words, brief, "What to fit", "Chosen design"),
+        *further_sections(design, words, brief),
+    ]
+
+
+def assessment_report(design: Assessment, brief: bool = False) -> Report:
     """Of a design that the user gave."""
     words, system = Wording(design.system), design.system
     broken, limited = decision.breaches(design), bool(system.limits or system.hardware.rules.texts)
@@ -70,7 +76,7 @@ def assessment_report(design: "Assessment", brief: bool) -> Report:
         f"This design has {decision.what_is_fitted(design, words)}.",
         f"The system {decision.performance(design, words, design.standing)}{judgement}.",
     ]
-    sections = [*design.caveats(), *design_sections(design, words, brief, "What is fitted", "Design")]
+    sections = [*caveats(design), *design_sections(design, words, brief, "What is fitted", "Design")]
     sections += further_sections(design, words, brief=False)
     sections.append(
         Section("For the reliability engineer", tables=[weak_points.importance_table(design)], kind="details")
@@ -81,11 +87,11 @@ def assessment_report(design: "Assessment", brief: bool) -> Report:
     )
 
 
-def result_report(result: "Result", brief: bool) -> Report:
+def result_report(result: Result, brief: bool = False) -> Report:
     """Of a run of `solve`."""
-    words, sections = Wording(result.system), result.caveats()
-    (verdict, tone), figures = _VERDICTS[result.status], Table("Key figures", (), [])
-    if _held_back(result) and result.status in ("optimal", "infeasible"):
+    words, sections = Wording(result.system), caveats(result)
+    (verdict, tone), figures = _VERDICTS[result.status], NO_FIGURES
+    if result.headroom and result.status in ("optimal", "infeasible"):
         verdict, tone = f"{verdict} within the default max_units", "fair" if result.best else "bad"
     if best := result.best:
         figures = decision.key_figures(best, words)
@@ -99,11 +105,12 @@ def result_report(result: "Result", brief: bool) -> Report:
         sections.append(Section(title, lines, tables=[decision.key_figures(closest, words, title)], kind="part"))
         sections += design_sections(closest, words, brief, "What the closest design fits", "Closest design")
     sections.append(_details(result, brief))
-    return Report(result.system.name, verdict, tone, opening_of(result, words), figures, sections)
+    return Report(result.system.name, verdict, tone, opening_of(result), figures, sections)
 
 
-def opening_of(result: "Result", words: Wording) -> list[str]:
+def opening_of(result: Result) -> list[str]:
     """The decision in two sentences; or why there is none, and the way out."""
+    words = Wording(result.system)
     if best := result.best:
         works = decision.performance(best, words, best.standing)
         sentences = [decision.what_to_fit(best, words), f"With that the system {works}; {_proof(result, words)}."]
@@ -115,22 +122,16 @@ def opening_of(result: "Result", words: Wording) -> list[str]:
             "Give it more time." if result.method in ("auto", "exact") else "The method auto can settle that.",
         ]
     if result.conflicting_rules and not result.conflict_with_limits:
-        return [what_if.conflict_text(result)]
-    sentences = [f"It is proved that no design meets all the limits{_proviso(result)}."]
-    sentences += [what_if.conflict_text(result)] if result.conflicting_rules else []
-    sentences += [what_if.SEVERAL_MUST_MOVE] if result.several_must_move else []
+        return result.conflicts
+    sentences = [f"It is proved that no design meets all the limits{_proviso(result)}.", *result.conflicts]
     return sentences + list(filter(None, [what_if.remedies_text(result, words)]))
 
 
-def _held_back(result: "Result") -> bool:
-    return any(text.startswith(what_if.HELD_BACK) for text in result.warnings)
+def _proviso(result: Result) -> str:
+    return ", unless it has more units than the default allows" * bool(result.headroom)
 
 
-def _proviso(result: "Result") -> str:
-    return ", unless it has more units than the default allows" * _held_back(result)
-
-
-def _proof(result: "Result", words: Wording) -> str:
+def _proof(result: Result, words: Wording) -> str:
     goal, limited = result.system.goal, bool(result.system.limits)
     better = _BETTER.get(words.goal if goal.kind in ("maximize", "minimize") else goal.kind, f"has less {words.goal}")
     if words.goal == WEIGHTED_TOTAL and result.best:
@@ -148,7 +149,7 @@ def _proof(result: "Result", words: Wording) -> str:
     return f"the design is not proved best, and another {room}"
 
 
-def _alternatives(result: "Result", words: Wording) -> Section:
+def _alternatives(result: Result, words: Wording) -> Section:
     title = "Alternatives"
     if not result.alternatives:
         return Section(title)
@@ -158,7 +159,7 @@ def _alternatives(result: "Result", words: Wording) -> Section:
     return Section(title, doubt if result.reason or result.status != "optimal" else [], tables=[table])
 
 
-def _details(result: "Result", brief: bool) -> Section:
+def _details(result: Result, brief: bool) -> Section:
     system = result.system
     rows: list[tuple[str, Cell]] = [("status", _STATUS[result.status]), ("goal", system.goal.text)]
     figures = {

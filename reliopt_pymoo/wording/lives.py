@@ -1,0 +1,68 @@
+"""The life of a unit as its user gave it."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..checks.durations import as_hours
+from ..checks.errors import InputError
+from ..model.arrays.blocks import Unit
+from ..numeric.fuzzy import Fuzzy
+from ..redundancy.life import FORMS
+from .rounding import as_written
+
+_LABELS = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "rate", "fit": "FIT"}
+_TIMES = ("mtbf", "mttr", "weibull_scale", "gamma_scale")
+_RATE_HOURS = {"FIT": 1e9, "FPMH": 1e6}
+
+
+def life_text(unit: Unit, units: Mapping[str, str]) -> str | None:
+    """Such as `MTBF 5 years, MTTR 8 h`, in the `units` of its system. None if a plain probability says it all."""
+    life, facts = unit.life, []
+    if life.form == "life":
+        family = getattr(getattr(life.values[0], "dist", None), "name", type(life.values[0]).__name__)
+        facts.append(f"{family} life")
+    elif life.chosen:
+        facts.append(f"chosen from {as_written(life.values[0])} to {as_written(life.values[1])}")
+    elif life.timed or life.imprecise or life.items > 1 or life.form.startswith("un"):
+        keys = [key.name for key in FORMS[life.form]]
+        facts += [_fact(key, unit.keys.get(key), value, units) for key, value in zip(keys, life.values, strict=True)]
+    if life.mttr is not None:
+        facts.append(_fact("mttr", unit.keys.get("mttr"), life.mttr, units))
+    if life.pace != 1:
+        facts.append(f"duty {as_written(100 * unit.keys['duty'])}%")
+    return ", ".join(facts).replace(", Weibull", ",").replace(", gamma", ",") or None
+
+
+def _fact(key: str, written: Any, value: float | Fuzzy, units: Mapping[str, str]) -> str:
+    label = _LABELS.get(key, key.replace("_", " ").replace("weibull", "Weibull"))
+    if isinstance(written, str):
+        return f"{label} {written.strip()}"
+    scale, unit = _display_unit(key, units.get(key, ""))
+    points = [value.points[0], value.points[-1]] if isinstance(value, Fuzzy) else [value]
+    return f"{label} {' to '.join(as_written(point * scale) for point in points)} {unit}".strip()
+
+
+def _display_unit(key: str, unit: str) -> tuple[float, str]:
+    """What turns hours, or failures an hour, into the user's `unit`; and the unit that then follows the number."""
+    if key in _TIMES:
+        hours = _hours_in(unit)
+        return (1 / hours, f"× {unit}" if unit[0].isdigit() else unit) if hours else (1.0, "h")
+    if key != "failure_rate":
+        return 1.0, ""
+    if unit.upper() in _RATE_HOURS:
+        return _RATE_HOURS[unit.upper()], unit
+    rate = re.fullmatch(r"(%?)1?\s*(?:per|/)\s*(.+)", unit)
+    if rate and (hours := _hours_in(rate[2])):
+        return hours * (100 if rate[1] else 1), f"{rate[1]} per {rate[2]}".strip()
+    return 1.0, "per h"
+
+
+def _hours_in(unit: str) -> float | None:
+    """The length of a unit of time such as `years` or `1000 h`, or None if it is not one."""
+    if not unit:
+        return None
+    try:
+        return as_hours("the unit", unit if unit[0].isdigit() else f"1 {unit}")
+    except InputError:
+        return None
