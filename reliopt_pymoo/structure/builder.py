@@ -1,6 +1,7 @@
 """Building decision diagrams with the library OxiDD, where gates share inputs or subsystems share a common cause."""
 
 import itertools
+import os
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -15,16 +16,18 @@ from .circuit import Circuit
 from .diagram import FAILS, WORKS, Diagram, too_large
 from .orders import gate_orders
 
-_TRIAL_CAPACITIES = (1 << 13, 1 << 19)
-"""The nodes that each order may use, at a first try and at a second."""
+_TRIAL_BUDGETS = (1 << 13, 1 << 16, 1 << 19)
+"""The nodes that each order may use, in rounds. The first round in which any order succeeds is the last."""
 _FINALISTS = 2
-"""How many orders get a last try, with room for `_SCRATCH` times the nodes that a diagram may have."""
-_SCRATCH = 2.5
+"""How many orders get a last try, with the budget of the largest diagram."""
+_SCRATCH = 3
+"""The budget of a diagram, as a multiple of its nodes. Building it needs room for the diagrams of its inputs too."""
 _SMALL = 3
 """With no more nodes than this for each variable, no other order is tried."""
 _MOST_CACHE = 1 << 20
 _SHALLOW = 1_000
 _STACK_BYTES = 128 << 20
+_WORKER_STACK_BYTES = 8 << 20
 _NODES_BETWEEN_CHECKS = 50_000
 
 Function = Any
@@ -36,25 +39,24 @@ def diagram_of_module(circuit: Circuit, module: int, first: int | None) -> Diagr
     gates = circuit.own_gates(module)
     candidates = (sorted(order, key=lambda leaf: leaf != first) for order in gate_orders(circuit, module))
     orders = list(dict.fromkeys(map(tuple, candidates)))
-    last_capacity = int(_SCRATCH * size_limits.DIAGRAM_NODES)
+    last_budget = _SCRATCH * size_limits.DIAGRAM_NODES
     with _deep_calls(len(orders[0])) as call:
-        for capacity in (*(trial for trial in _TRIAL_CAPACITIES if trial < last_capacity), last_capacity):
-            best: tuple[int, _Builder, Function] | None = None
-            progress = {}
-            for order in orders[:_FINALISTS] if capacity == last_capacity else orders:
-                builder = _Builder(order, capacity, call)
+        for budget in (*(trial for trial in _TRIAL_BUDGETS if trial < last_budget), last_budget):
+            best: tuple[_Builder, Function] | None = None
+            least, progress = size_limits.DIAGRAM_NODES + 1, {}
+            for order in orders[:_FINALISTS] if budget == last_budget else orders:
+                builder = _Builder(order, min(budget, _SCRATCH * least), call)
                 try:
                     root = builder.gates(circuit, gates)
                 except MemoryError:
                     progress[order] = builder.steps
                     continue
-                size = call(root.node_count)
-                if best is None or size < best[0]:
-                    best = size, builder, root
-                if size <= _SMALL * len(order) or (capacity == last_capacity and size <= size_limits.DIAGRAM_NODES):
+                if (size := call(root.node_count)) < least:
+                    least, best = size, (builder, root)
+                if least <= _SMALL * len(order) or (best and budget == last_budget):
                     break
-            if best is not None:
-                return best[1].extract(best[2])
+            if best:
+                return best[0].extract(best[1])
             orders.sort(key=lambda order: -progress.get(order, 0))
     raise too_large()
 
@@ -65,13 +67,13 @@ def with_shocks(diagram: Diagram, shocks: Mapping[int, Sequence[int]]) -> Diagra
     order = list(dict.fromkeys(itertools.chain.from_iterable(needs.values())))
     with _deep_calls(len(order)) as call:
         try:
-            builder = _Builder(order, min(int(_SCRATCH * size_limits.DIAGRAM_NODES), diagram.size << 14), call)
+            builder = _Builder(order, min(_SCRATCH * size_limits.DIAGRAM_NODES, diagram.size << 14), call)
             built = [builder.manager.false(), builder.manager.true()]
             for done, (variable, _, down, up) in enumerate(diagram.levels):
                 check_building(lambda done=done: f"common causes, level {done} of {len(diagram.levels)}")  # type: ignore[misc]
                 works = builder.at_least(len(needs[variable]), [builder.variable[own] for own in needs[variable]])
                 exits = zip(up.tolist(), down.tolist(), strict=True)
-                built += [call(works.ite, built[working], built[failed]) for working, failed in exits]
+                built += [builder.ite(works, built[working], built[failed]) for working, failed in exits]
         except MemoryError:
             raise too_large() from None
         root = built[-1]
@@ -95,15 +97,34 @@ def _deep_calls(levels: int) -> Iterator[Callable[..., Any]]:
 
 
 class _Builder:
-    """Functions of the variables in `order`. Past `capacity` nodes, a method raises `MemoryError`."""
+    """Functions of the variables in `order`. Where they outgrow the `budget` of nodes, a method raises `MemoryError`.
 
-    def __init__(self, order: Sequence[int], capacity: int, call: Callable[..., Any]) -> None:
+    Whether and when it does must not depend on timing, since it chooses the order. But OxiDD collects garbage on a
+    thread of its own once its store is 95% full. So we collect first, whenever the budget is spent, and the store holds
+    over twice the budget. Only an operation whose result alone is over the budget can then wake that thread, and such
+    an operation fails whatever the thread does.
+    """
+
+    def __init__(self, order: Sequence[int], budget: int, call: Callable[..., Any]) -> None:
         from oxidd.bdd import BDDManager
 
+        # By default each manager reserves 1 GiB for an idle worker, and aborts the process if that is refused.
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_WORKER_STACK_BYTES))
         self.order, self.call, self.steps = order, call, 0
-        self.manager = BDDManager(capacity + 2 * len(order), min(capacity // 4, _MOST_CACHE), 1)
+        self.budget = budget + 2 * len(order)
+        self.manager = BDDManager(self.budget * 9 // 4, min(self.budget // 2, _MOST_CACHE), 1)
         self.manager.add_vars(len(order))
         self.variable = {variable: self.manager.var(level) for level, variable in enumerate(order)}
+
+    def ite(self, condition: Function, if_true: Function, if_false: Function) -> Function:
+        """The function that is `if_true` where `condition` holds, and `if_false` elsewhere."""
+        result = self.call(condition.ite, if_true, if_false)
+        if self.manager.approx_num_inner_nodes() > self.budget:
+            self.manager.gc()
+            if self.manager.num_inner_nodes() > self.budget * 3 // 4:  # with less room, every step would collect
+                raise MemoryError
+        self.steps += 1
+        return result
 
     def gates(self, circuit: Circuit, gates: Sequence[int]) -> Function:
         """The function of the last of `gates`."""
@@ -124,10 +145,8 @@ class _Builder:
             check_building(lambda: f"{self.manager.approx_num_inner_nodes():,} nodes")
             wanted = range(max(1, k - (len(inputs) - done)), min(k, done) + 1)
             needing = {
-                need: self.call(condition.ite, needing.get(need - 1, works), needing.get(need, fails))
-                for need in wanted
+                need: self.ite(condition, needing.get(need - 1, works), needing.get(need, fails)) for need in wanted
             }
-            self.steps += 1
         return needing[k]
 
     def extract(self, root: Function) -> Diagram:
