@@ -65,7 +65,7 @@ class Circuit:
                 if components := self._mark_components(module):
                     waiting += components
                     break
-                if not self._group_twins(module):
+                if not (self._absorb(module) or self._group_twins(module) or self._factor_out(module)):
                     break
 
     def _kind(self, gate: int) -> str:
@@ -111,6 +111,55 @@ class Circuit:
             else:
                 inputs.append(item)
         return inputs
+
+    def _absorb(self, module: int) -> bool:
+        """Applies the law of absorption at any depth, and says if that changed a gate.
+
+        An input of a series gate matters only while the others work, and one of a parallel gate only while they have
+        failed. Where every route to a gate thus settles one of its inputs, that input is a constant.
+        """
+        gates = self.own_gates(module)
+        bit = {item: 1 << place for place, item in enumerate({item: 0 for g in gates for item in self.inputs[g]})}
+        working, failed = {module: 0}, {module: 0}  # as sets of bits
+        for gate in reversed(gates):
+            kind, inputs = self._kind(gate), sum(bit[item] for item in set(self.inputs[gate]))
+            for item in self.inputs[gate]:
+                if not self.is_leaf(item):
+                    others = inputs ^ bit[item]
+                    working[item] = working.get(item, -1) & (working[gate] | others * (kind == "series"))
+                    failed[item] = failed.get(item, -1) & (failed[gate] | others * (kind == "parallel"))
+        always = never = 0
+        changed = False
+        for gate in gates:
+            true, false = working[gate] | always, failed[gate] | never
+            rest = tuple(item for item in self.inputs[gate] if not bit[item] & (true | false))
+            if len(rest) < len(self.inputs[gate]):
+                changed = True
+                self.k[gate] -= sum(bool(bit[item] & true) for item in self.inputs[gate])
+                self.inputs[gate] = rest
+                if self.k[gate] <= 0:
+                    always |= bit[gate]
+                elif self.k[gate] > len(rest):
+                    never |= bit[gate]
+        return changed
+
+    def _factor_out(self, module: int) -> bool:
+        """Applies the distributive law where all inputs of a gate have some in common. Says if it did."""
+        changed = False
+        for gate in self.own_gates(module):
+            inputs = self.inputs[gate]
+            kinds = {"leaf" if self.is_leaf(item) else self._kind(item) for item in inputs}
+            if kinds not in ({"series"}, {"parallel"}):
+                continue
+            common = set(self.inputs[inputs[0]]).intersection(*(self.inputs[item] for item in inputs))
+            rests = [[inner for inner in self.inputs[item] if inner not in common] for item in inputs]
+            if common and all(rests):
+                series = kinds == {"series"}
+                rest = self.add(self.k[gate], [self.add(len(own) if series else 1, own) for own in rests])
+                self.inputs[gate] = (*(item for item in self.inputs[inputs[0]] if item in common), rest)
+                self.k[gate] = len(self.inputs[gate]) if series else 1
+                changed = True
+        return changed
 
     def _mark_modules(self, module: int) -> list[int]:
         """Dutuit and Rauzy's test: a gate is a module if all under it is met only while a walk is inside it."""

@@ -21,12 +21,31 @@ def gate_orders(circuit: Circuit, module: int) -> Iterator[list[int]]:
     rules: list[Callable[[int], tuple[float, ...]]] = [
         lambda item: (),
         lambda item: (-parents[item], -leaves_under[item]),
-        lambda item: (leaves_under[item], -parents[item]),
         lambda item: (-leaves_under[item], -parents[item]),
         lambda item: (-weight[item],),
     ]
     for rule in rules:
-        yield _depth_first(circuit, module, rule)
+        order = _depth_first(circuit, module, rule)
+        yield _closing_gates_early(circuit, gates, parents, order)
+        yield order
+
+
+def _closing_gates_early(
+    circuit: Circuit, gates: Sequence[int], parents: Mapping[int, int], order: Sequence[int]
+) -> list[int]:
+    """`order`, with each leaf of only one gate moved up to where that gate's other inputs are decided.
+
+    Until a gate is decided, the diagram must remember its other inputs. Where redundant trains share their supplies,
+    a depth-first order would remember every supply across every train.
+    """
+    place = {leaf: (at, at) for at, leaf in enumerate(order)}  # the leaf that it follows, then its old place
+    for gate in gates:
+        own = [item for item in circuit.inputs[gate] if parents[item] == 1 and circuit.is_leaf(item)]
+        if others := set(circuit.inputs[gate]).difference(own):
+            decided = max(place[item][0] for item in others)
+            place |= {leaf: (min(decided, place[leaf][0]), place[leaf][1]) for leaf in own}
+        place[gate] = max(place[item] for item in circuit.inputs[gate])
+    return sorted(order, key=place.__getitem__)
 
 
 def _depth_first(circuit: Circuit, module: int, rule: Callable[[int], tuple[float, ...]]) -> list[int]:

@@ -2,8 +2,11 @@
 
 import itertools
 import math
+import os
 import pickle
 import random
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -162,3 +165,29 @@ def test_compiling_reports_progress_and_keeps_to_its_limits(arguments, monkeypat
     monkeypatch.setattr(size_limits, "DIAGRAM_NODES", 500)
     with pytest.raises(InputError, match="over 500 nodes"):
         compiled(*arguments)
+
+
+def test_a_diagram_is_the_same_at_every_load(monkeypatch):
+    """The budgets are small, so that orders fail and garbage is collected."""
+    monkeypatch.setattr("reliopt_pymoo.structure.builder._TRIAL_BUDGETS", (200, 2_000, 20_000))
+    tables = {b"".join(x.table.tobytes() for x in compiled(*tangle(36))[0].diagrams) for _ in range(6)}
+    assert len(tables) == 1
+
+
+def test_trains_that_share_their_supplies_have_a_small_diagram():
+    """In a depth-first order it doubles with each supply."""
+    supplies = range(30)
+    trains = {f"t{t}": f"series({', '.join(f'parallel(s{s}, b{t}_{s})' for s in supplies)})" for t in range(3)}
+    names = [name for s in supplies for name in (f"s{s}", *(f"b{t}_{s}" for t in range(3)))]
+    (diagram,) = compiled({"structure": "k_of_n(2, t0, t1, t2)", "subdiagrams": trains}, names)[0].diagrams
+    assert diagram.size < 5 * len(names)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_diagrams_are_built_in_a_small_address_space():
+    code = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)); import reliopt_pymoo as r;"
+        "r.System([{'name': x, 'reliability': 0.9} for x in 'abcde'], paths=[list(x) for x in ('ab', 'cd', 'aed')])"
+    )
+    environment = {name: value for name, value in os.environ.items() if name != "OXIDD_STACK_SIZE"}
+    subprocess.run([sys.executable, "-c", code], check=True, env=environment | {"OPENBLAS_NUM_THREADS": "1"})
