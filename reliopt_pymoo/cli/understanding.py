@@ -11,8 +11,10 @@ from ..files.table.units import kind_of
 from ..model.arrays.blocks import Block, Unit
 from ..model.reading.keys import KEYS
 from ..model.system import FORMAT, System
-from ..results.sections.lives import life_text
-from ..results.tables import Table, printable
+from ..report.document import Table
+from ..report.terminal import table_text
+from ..wording.cells import printable
+from ..wording.lives import life_text
 
 _MOST_ROWS = 250
 _WIDTH = 100
@@ -76,10 +78,10 @@ class Understanding:
         if parts:
             rows = [[x.header or f"number {x.index + 1}", self._meaning(x)] for x in parts.columns]
             title = f"Columns of the sheet {parts.sheet}" if parts.sheet else "Columns"
-            sections.append(Table(title, ("header", "read as"), rows).text())
+            sections.append(table_text(Table(title, ("header", "read as"), rows)))
             reasons = [f"{listed(places)}: {reason}." for reason, places in parts.left_out.items()]
             sections.append(_sentences("Left out", reasons, "- "))
-        sections += [self._subsystems().text(), _sentences("Assumptions", system.assumptions, "- ")]
+        sections += [table_text(self._subsystems()), _sentences("Assumptions", system.assumptions, "- ")]
         return "\n\n".join(filter(None, sections))
 
     def _summary(self) -> Iterator[str]:
