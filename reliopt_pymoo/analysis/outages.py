@@ -13,7 +13,6 @@ from ..checks.durations import HOURS_A_YEAR
 from ..model.arrays.blocks import Unit
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray
-from ..numeric.fuzzy import centre
 from ..redundancy.interface import NEVER_WORKS
 from .delivery import Deliveries, importance
 
@@ -35,13 +34,12 @@ def downtime_shares(design: Evaluation) -> dict[str, float]:
 
 
 def outages(design: Evaluation) -> Outages | None:
-    """None unless the system is repairable and every fitted unit of its equipment has a repair time."""
+    """None unless the system is repairable, and all that is fitted or can happen has a repair time."""
     hardware, counts = design.system.hardware, design.point.counts
-    fitted = [kind for kind in np.flatnonzero(counts).tolist() if not hardware.blocks[hardware.block_of[kind]].event]
-    if (
-        not hardware.measure.repairable
-        or (counts % 1).any()
-        or any(hardware.units[x].life.mttr is None for x in fitted)
+    if not hardware.measure.repairable or (counts % 1).any():
+        return None
+    if any(
+        hardware.blocks[hardware.block_of[kind]].lacks_mttr(hardware.units[kind]) for kind in np.flatnonzero(counts)
     ):
         return None
     if hardware.flow is None:
@@ -56,9 +54,9 @@ def outages(design: Evaluation) -> Outages | None:
     return Outages(hourly * HOURS_A_YEAR, design.success / hourly, design.failure / hourly)
 
 
-def _repair_rate(unit: Unit) -> float:
-    """An event without a repair time, such as a switch-over, is a chance on demand and causes no outage by itself."""
-    return 0.0 if unit.life.mttr is None else 1 / centre(unit.life.mttr)
+def _down_time(unit: Unit, r: float) -> float:
+    """What has no repair time here, such as a switch-over, starts no outage. An endless one has that effect."""
+    return unit.life.down_time(r) or math.inf
 
 
 def _block_frequency(design: Evaluation, block: int) -> float:
@@ -70,12 +68,12 @@ def _block_frequency(design: Evaluation, block: int) -> float:
         return float(_one_fails(hardware.blocks[block].units, counts, q, hardware.mix_failure(block, fewer, q[None])))
     kind = int(counts.argmax())
     unit, count = hardware.blocks[block].units[kind], int(counts[kind])
-    return unit.model(r[kind], count).frequency(q[kind] * NEVER_WORKS, count) * _repair_rate(unit)
+    return unit.model(r[kind], count).frequency(q[kind] * NEVER_WORKS, count, _down_time(unit, r[kind]))
 
 
 def _one_fails(units: tuple[Unit, ...], counts: FloatArray, q: FloatArray, figures: FloatArray) -> FloatArray:
     """The rate of change of a figure as independent units fail, from its value and that with one fewer of each kind."""
-    rates = counts * q / np.maximum(1 - q, math.ulp(1)) * [_repair_rate(unit) for unit in units]
+    rates = counts * q / np.maximum(1 - q, math.ulp(1)) / [_down_time(unit, unit.high) for unit in units]
     return rates @ (figures[1:] - figures[0])
 
 
@@ -92,6 +90,7 @@ def _drift(design: Evaluation, deliveries: Deliveries, block: int) -> FloatArray
     kind = int(counts.argmax())
     places, drift = source.places[kind], np.zeros(len(source.states))
     falls = [replace(units[kind].redundancy, required=j) for j in range(1, len(places))]
-    below = [model.frequency(q[kind] * NEVER_WORKS, int(counts[kind])) for model in falls]
+    down_time = _down_time(units[kind], units[kind].high)
+    below = [model.frequency(q[kind] * NEVER_WORKS, int(counts[kind]), down_time) for model in falls]
     np.add.at(drift, places, np.diff(below, prepend=0.0, append=0.0))
-    return drift * _repair_rate(units[kind])
+    return drift

@@ -5,21 +5,24 @@ from typing import Any
 
 from ..checks.durations import HOURS_A_YEAR
 from ..checks.errors import listed
-from ..redundancy.standby import Spares
+from ..structure.gates import Gate, Standby, gates_under, names_under
+from ..structure.layout import Layout
 from .arrays.blocks import Block, Unit
 from .arrays.hardware import Hardware
 from .arrays.resources import RUNNING
 
 
-def assumptions(hardware: Hardware, keys: Mapping[str, Any], mission_time: float | None) -> list[str]:
+def assumptions(hardware: Hardware, layout: Layout, keys: Mapping[str, Any], mission_time: float | None) -> list[str]:
     """For a system with these `keys` at its top."""
 
     def where(holds: Callable[[Block, Unit], object]) -> str:
         names = [block.name for block in hardware.equipment if any(holds(block, unit) for unit in block.units)]
         return "every subsystem" if len(names) == len(hardware.equipment) > 1 else listed(names)
 
-    repairable = hardware.measure.repairable
-    opening = _of_repair(where) if repairable else _of_mission(where, keys.get("mission_time"), mission_time)
+    if hardware.measure.repairable:
+        opening = [*_of_repair(where, hardware), *_of_standby_gates(layout)]
+    else:
+        opening = list(_of_mission(where, keys.get("mission_time"), mission_time))
     return [*opening, *_of_structure(hardware, keys), *_of_units(where, keys)]
 
 
@@ -48,7 +51,7 @@ def _draws_power_when_idle(unit: Unit) -> bool:
     return can_be_idle and "power" in unit.laws and RUNNING not in _formula_names(unit)
 
 
-def _of_repair(where: _Where) -> Iterator[str]:
+def _of_repair(where: _Where, hardware: Hardware) -> Iterator[str]:
     yield (
         f"Availability is that of the steady state, and downtime is in hours of a year of {HOURS_A_YEAR:,} h. "
         "Units go on failing while the system is down."
@@ -57,8 +60,24 @@ def _of_repair(where: _Where) -> Iterator[str]:
         yield f"Times to failure and to repair are exponential in {names}."
     if names := where(lambda _, unit: "crews" not in unit.keys):
         yield f"Every failed unit is repaired at once, with no wait for a crew, in {names}."
-    if names := where(lambda _, unit: isinstance(unit.redundancy, Spares) and unit.redundancy.switch < 1):
+    if unknown := [block.name for block in hardware.blocks if any(map(block.lacks_mttr, block.units))]:
+        yield (
+            f"The frequency and length of outages need one mttr for {listed(unknown)}, "
+            "so a design that has any of these gets neither figure."
+        )
+    if names := where(lambda _, unit: unit.life.items > 1 and unit.redundancy.tabulated):
+        yield f"A unit of several items counts as one, with their joint availability and mean down time, in {names}."
+    if names := where(lambda _, unit: unit.redundancy.standby != "active" and unit.keys.get("switch", 1) < 1):
         yield f"In {names}, a failed switch-over leaves the subsystem down until the failed unit is restored."
+
+
+def _of_standby_gates(layout: Layout) -> Iterator[str]:
+    gates = gates_under(layout) if isinstance(layout, Gate | Standby) else []
+    if waiting := [name for gate in gates if isinstance(gate, Standby) for name in names_under(gate.backup)]:
+        yield (
+            f"As a backup under repair, {listed(dict.fromkeys(waiting))} fails at its full rate while it waits. For a "
+            'spare that does not, make it a further unit or part of the main, with standby = "cold".'
+        )
 
 
 def _of_structure(hardware: Hardware, keys: Mapping[str, Any]) -> Iterator[str]:

@@ -142,7 +142,7 @@ class Subsystem(_Described):
         standby: Whether spares are `"active"`, `"cold"` or `"warm"`; the `"best"` of the first two; or `"mixed"`.
         switch: Probability that a switch-over succeeds.
         switching: Whether `switch` holds for `"each"` switch-over, or for one `"shared"` switch.
-        common_cause: The beta factor of identical active units.
+        common_cause: The beta factor of identical units.
         crews: How many of its units can be under repair at once.
         demand: It works while the capacities of its working units add up to this.
         parent: The module that holds it.

@@ -260,7 +260,7 @@ class System:
     def assumptions(self) -> list[str]:
         """What the figures of this system rest on, as sentences."""
         if not self._assumptions:  # shared with the copies that differ only in their aims
-            self._assumptions += assumptions(self.hardware, self._keys, self.mission_time)
+            self._assumptions += assumptions(self.hardware, self.layout, self._keys, self.mission_time)
         return list(self._assumptions)
 
     def __eq__(self, other: object) -> bool:

@@ -1,7 +1,8 @@
 """Units that all run: k out of n, with or without a common cause."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..checks.errors import InputError
 from ..numeric.algebra import Number, beta_cdf, expm1, log1p, select
 from ..numeric.arrays import FloatArray
 from ..numeric.keys import Key
-from .interface import Models, Redundancy, Setting, either
+from .interface import NEVER_WORKS, Models, Redundancy, Setting, Wrapper, either
 from .life import Life
 
 KEYS = (
@@ -25,7 +26,7 @@ KEYS = (
     Key(
         "common_cause",
         "probability",
-        "The beta factor of identical active units.",
+        "The beta factor of identical units.",
         0.0,
         whole_subsystem=True,
         headers="beta factor, ccf",
@@ -37,10 +38,11 @@ FEW_REQUIRED = 30
 
 
 def read(setting: Setting) -> Models:
-    return [with_common_cause(Active(setting.required), setting)]
+    return [Active(setting.required)]
 
 
 def with_common_cause(model: Redundancy, setting: Setting) -> Redundancy:
+    """The model behind the shock of the setting's `common_cause`, if it has one."""
     beta = setting.values["common_cause"]
     if beta and setting.mixing:
         raise InputError(f"common cause among mixed parts is not modelled. {setting.unmix}, or set common_cause = 0.")
@@ -75,43 +77,36 @@ class Active(Redundancy):
         failed = beta_cdf(-np.expm1(-hazard), fatal, self.required)
         return np.array([failed, beta_cdf(np.exp(-hazard), self.required, fatal)])
 
-    def frequency(self, q: float, count: int) -> float:
+    def frequency(self, q: float, count: int, down_time: float) -> float:
         """It goes down as often as it comes up: from one failed unit too many, each of which is being repaired."""
         if count < self.required:
             return 0.0
         fatal = count - self.required + 1
-        return fatal * float(binomial_masses(np.array(q), np.array(count), self.required)[-1])
+        return fatal * float(binomial_masses(np.array(q), np.array(count), self.required)[-1]) / down_time
 
 
 @dataclass(frozen=True)
-class CommonCause(Redundancy):
+class CommonCause(Wrapper):
     """The beta-factor model. A shock that spares the units with probability `r^beta` fails them all at once."""
 
-    alone: Redundancy
     beta: float
 
-    def _split(self, q: Number) -> tuple[Number, Number]:
-        """The probability of the shock, and that a unit fails by itself."""
-        log_r = log1p(-q)
-        return -expm1(self.beta * log_r), -expm1((1 - self.beta) * log_r) if self.beta < 1 else 0.0 * q
-
-    @property
-    def tabulated(self) -> bool:
-        return self.alone.tabulated
-
     def failure(self, q: Number, count: Any, hazard: Number = None) -> Number:
-        shock, own = self._split(q)
-        return either(shock, replace(self.alone, required=self.required).failure(own, count), count >= self.required)
+        hazard = -log1p(-q) if hazard is None else hazard
+        shock, own = -expm1(-self.beta * hazard), (1 - self.beta) * hazard
+        alone = self._within.failure(-expm1(-own) * NEVER_WORKS, count, own)
+        return either(shock, alone, count >= self.required)
 
     def tails(self, life: Life, times: FloatArray, count: float) -> FloatArray:
         shock = self.beta * life.hazard(times)
-        failed, works = self.alone.tails(replace(life, own_share=life.own_share * (1 - self.beta)), times, count)
+        failed, works = self.inner.tails(life.without_shock(self.beta), times, count)
         return np.array([failed - works * np.expm1(-shock), works * np.exp(-shock)])
 
-    def frequency(self, q: float, count: int) -> float:
+    def frequency(self, q: float, count: int, down_time: float) -> float:
         """The shock is repaired in the same mean time as a unit."""
-        (shock, own), alone = self._split(q), replace(self.alone, required=self.required)
-        return float(shock * (1 - alone.failure(own, np.float64(count))) + (1 - shock) * alone.frequency(own, count))
+        shock, own = (-math.expm1(share * math.log1p(-q)) for share in (self.beta, 1 - self.beta))
+        works = 1 - self._within.failure(own, np.float64(count))
+        return float(shock / down_time * works + (1 - shock) * self._within.frequency(own, count, down_time))
 
 
 def too_few_work(required: int, groups: Sequence[tuple[Number, Any]]) -> Number:

@@ -1,8 +1,8 @@
 """What every redundancy model provides, and what it is read from."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..numeric.algebra import Number, select
@@ -71,13 +71,45 @@ class Redundancy:
         """Without repair, `[2, time]`: that the subsystem has failed, and that it works. Both keep their digits."""
         raise NotImplementedError
 
-    def frequency(self, q: float, count: int) -> float:
-        """Under repair, how often the subsystem goes down in one mean repair time."""
+    def frequency(self, q: float, count: int, down_time: float) -> float:
+        """Under repair, how often the subsystem goes down in an hour, where a lone unit stays down for `down_time`."""
         raise NotImplementedError
 
     def settled(self, q: float, count: float, hazard: float) -> "Redundancy":
         """The model that a design really has, where this one leaves a choice."""
         return self
+
+    def wrapped(self, wrap: "Callable[[Redundancy], Redundancy]") -> "Redundancy":
+        """The model that `wrap` makes of this one. Where this leaves a choice, each alternative is wrapped."""
+        return wrap(self)
+
+
+@dataclass(frozen=True)
+class Wrapper(Redundancy):
+    """A model that adds one effect, such as a common cause, to any other."""
+
+    inner: Redundancy
+
+    @property
+    def tabulated(self) -> bool:
+        return self.inner.tabulated
+
+    @property
+    def countable(self) -> bool:
+        return self.inner.countable
+
+    @property
+    def standby(self) -> str:
+        return self.inner.standby
+
+    @property
+    def running(self) -> float:
+        return self.inner.running
+
+    @property
+    def _within(self) -> Redundancy:
+        """The inner model, which follows a change of `required`."""
+        return replace(self.inner, required=self.required)
 
 
 Models = Sequence[Redundancy]

@@ -19,6 +19,8 @@ from ..numeric.quadrature import mean_of
 MOST_HAZARD = 1e9
 """Stands for the hazard of a unit that never works. No stock of spares outlasts it."""
 
+_NEVER_UP = 700.0  # the exponential of a greater cumulative hazard overflows
+
 FORMS = {
     "reliability": [
         Key(
@@ -171,7 +173,8 @@ class Life:
             whole = self.items * (_hazard_of_failure(value) if failing else hazard_of(value))
         elif self.repaired:
             assert self.mttr is not None
-            whole = math.log1p(centre(self.mttr) / self.mean) if self.mean else math.inf
+            up = replace(self, items=1).mean
+            whole = self.items * math.log1p(centre(self.mttr) / up) if up else math.inf
         else:
             whole = self._hazard_by(time)
         return (min if isinstance(whole, float) else np.minimum)(whole, MOST_HAZARD) * self.own_share
@@ -200,6 +203,23 @@ class Life:
     def over(self, mission_time: float) -> "Life":
         """As a timed life: a plain probability becomes the constant rate that gives it."""
         return self if self.timed else Life("failure_rate", (float(self.hazard(None)) / mission_time,))
+
+    def without_shock(self, beta: float) -> "Life":
+        """What is left of it when the share `beta` of its cumulative hazard is a common cause."""
+        return replace(self, own_share=self.own_share * (1 - beta))
+
+    def down_time(self, r: float) -> float | None:
+        """The mean time for which a lone unit stays down, or None without a repair time.
+
+        While one of its items is being restored the others may fail too. `r` is the availability of one item, where
+        the solver chooses that.
+        """
+        if self.mttr is None:
+            return None
+        of_item = hazard_of(r) if self.chosen else replace(self, items=1, own_share=1.0).hazard(None)
+        if self.items == 1 or not 0 < self.items * of_item < _NEVER_UP:
+            return centre(self.mttr)
+        return centre(self.mttr) * math.expm1(self.items * of_item) / (self.items * math.expm1(of_item))
 
     def extremes(self, time: float | None, alpha: float) -> tuple["Life", "Life"]:
         """The best and the worst plain life in an alpha-cut. Each form is monotone in each value."""

@@ -49,7 +49,7 @@ def read(setting: Setting) -> Models:
     if standby != "active" or crews < math.inf:
         _check(setting)
     if standby == "active":
-        return [active.with_common_cause(running, setting)]
+        return [running]
     waiting = Repaired(required, values["switch"], values["switching"] == "shared", dormancy_of(setting), crews)
     return [or_active(waiting, running, setting)]
 
@@ -122,10 +122,10 @@ class Repaired(Spares):
         terms = [q**j * (1 - q) ** np.maximum(count - j, 0) * weight for j, weight in enumerate(weights)]
         return sum(term * share for term, share in zip(terms, down, strict=True)) / sum(terms)
 
-    def frequency(self, q: float, count: int) -> float:
+    def frequency(self, q: float, count: int, down_time: float) -> float:
         chain = _chain(self, count)
         fatal = np.diff(chain.down, append=1.0)
-        return float(_steady_state(chain, np.array(q)) @ (chain.failing * fatal)) * q / max(1 - q, _TINY)
+        return float(_steady_state(chain, np.array(q)) @ (chain.failing * fatal)) * q / max(1 - q, _TINY) / down_time
 
 
 def _steady_state(chain: _Chain, q: FloatArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """Cold and warm spares of units with a constant failure rate, and the better of active and cold."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -65,8 +66,6 @@ def check_standby(setting: Setting) -> None:
     kind = "cold" if standby == "best" else standby
     if setting.mixing:
         raise InputError(f'{kind} standby of mixed parts is not modelled. {setting.unmix}, or set standby = "active".')
-    if standby != "best" and setting.values["common_cause"]:
-        raise InputError(f'common cause in {kind} standby is not modelled. Set common_cause = 0 or standby = "active".')
 
 
 def dormancy_of(setting: Setting) -> float:
@@ -79,7 +78,7 @@ def or_active(cold: Redundancy, running: Redundancy, setting: Setting) -> Redund
     """The waiting model, or with `standby = "best"` the better of the two."""
     if setting.values["standby"] != "best":
         return cold
-    return Best(setting.required, active.with_common_cause(running, setting), cold)
+    return Best(setting.required, running, cold)
 
 
 def _check_digits(setting: Setting) -> None:
@@ -171,7 +170,10 @@ class Best(Redundancy):
         return self.waiting.tabulated
 
     def failure(self, q: Number, count: Any, hazard: Number = None) -> Number:
-        return minimum(self.all_running.failure(q, count), self.waiting.failure(q, count, hazard))
+        return minimum(self.all_running.failure(q, count, hazard), self.waiting.failure(q, count, hazard))
+
+    def wrapped(self, wrap: Callable[[Redundancy], Redundancy]) -> Redundancy:
+        return Best(self.required, wrap(self.all_running), wrap(self.waiting))
 
     def settled(self, q: float, count: float, hazard: float) -> Redundancy:
         running, waiting = (x.failure(q, np.float64(count), hazard) for x in (self.all_running, self.waiting))

@@ -37,7 +37,8 @@ def read(setting: Setting) -> Models:
         raise InputError(f"{what} is not modelled for a chosen or imprecise life. Give one plain life.")
     size_limits.check_size("waiting spares", setting.most - required, size_limits.SUMMED_SPARES, "Lower max_units.")
     mission = setting.mission_time or 1.0
-    common = required, values["switch"], values["switching"] == "shared", life.over(mission), mission, setting.most
+    alone = life.over(mission).without_shock(values["common_cause"])
+    common = required, values["switch"], values["switching"] == "shared", alone, mission, setting.most
     reading = object() if life.form == "life" else None
     if standby == "mixed":
         return [

@@ -63,7 +63,8 @@ def power_of_complement(q, power):
 def unit_failure(part, time):
     """`time` is None under repair."""
     if "mtbf" in part and time is None:
-        return rate(part, 1) * part["mttr"] / (1 + rate(part, 1) * part["mttr"])
+        load = pace(part) * part["mttr"] / part["mtbf"]
+        return power_of_complement(load / (1 + load), part.get("quantity", 1))
     if "mtbf" in part:
         return -math.expm1(-rate(part, time) * time)
     if ages(part):
@@ -113,12 +114,12 @@ def absorbed(moves, start, time):
     return float(total)
 
 
-def waiting_failure(part, count, running, time, switch):
+def waiting_failure(part, count, running, time, switch, share):
     """Over a mission, with a switch that is tried at each switch-over."""
     need = required(part)
     if ages(part):
         return _waiting_with_ageing(part, count, running, time, switch)
-    in_service = rate(part, time)
+    in_service = rate(part, time) * share
     waiting = in_service / pace(part) * part.get("dormancy", 0) if part["standby"] == "warm" else 0.0
 
     def moves(state):
@@ -150,9 +151,9 @@ def _waiting_with_ageing(part, count, running, time, switch):
     return mishandled + switch ** (len(ended) - 1) * ended[-1]
 
 
-def repaired_failure(part, count, waits):
+def repaired_failure(part, count, waits, share):
     """The steady state of the number of failed units. A failed switch-over lasts while that failure does."""
-    need, q = required(part), unit_failure(part, None)
+    need, q = required(part), power_of_complement(unit_failure(part, None), share)
     load = q / (1 - q)
     dormancy = part.get("dormancy", 0) / pace(part) if part.get("standby") == "warm" else 0.0
     switch, shared = part.get("switch", 1), part.get("switching") == "shared"
@@ -181,19 +182,19 @@ def block_failure(units, running, time, own_share=1.0):
     else:
         active = falls_short([(1, q) for q in alone], required(part))
     if "crews" in part:
-        active = repaired_failure(part, count, waits=False)
-    active += (1 - active) * power_of_complement(unit_failure(part, time), own_share * beta)
-    if standby == "active" or count < required(part):
-        return active
+        active = repaired_failure(part, count, False, 1 - beta)
     running, switch = running or required(part), part.get("switch", 1)
-    if time is None:
-        waiting = repaired_failure(part, count, waits=True)
+    if standby == "active" or count < required(part):
+        waiting = active
+    elif time is None:
+        waiting = repaired_failure(part, count, True, 1 - beta)
     elif part.get("switching") == "shared":
-        sound, broken = (waiting_failure(part, count, running, time, works) for works in (1, 0))
+        sound, broken = (waiting_failure(part, count, running, time, works, 1 - beta) for works in (1, 0))
         waiting = switch * sound + (1 - switch) * broken
     else:
-        waiting = waiting_failure(part, count, running, time, switch)
-    return min(active, waiting) if standby == "best" else waiting
+        waiting = waiting_failure(part, count, running, time, switch, 1 - beta)
+    failure = min(active, waiting) if standby == "best" else waiting
+    return failure + (1 - failure) * power_of_complement(unit_failure(part, time), own_share * beta)
 
 
 def backed_up_failure(main, backup, switch, time):

@@ -87,7 +87,7 @@ class _Drawer:
         keys |= {"cost": rng.choice(_COSTS_OF_RELIABILITY), "weight": rng.randint(1, 5)}
         if block.get("standby") == "warm":
             keys["dormancy"] = 0.2
-        if not block.keys() & {"standby", "crews"} and rng.random() < 0.2:
+        if rng.random() < 0.2:
             keys["common_cause"] = 0.1
         return keys | ({"quantity": 2} if self.has("quantity") else {})
 
@@ -110,7 +110,7 @@ class _Drawer:
             return block | self.chosen_part(block)
         if rng.random() < 0.6:
             block |= self.part(block)
-            if plain and rng.random() < 0.1:
+            if not block.keys() & {"weibull_shape", "gamma_shape"} and rng.random() < 0.15:
                 block["common_cause"] = 0.1
             return block | ({"installed": 1} if self.has("installed") else {})
         block["part"] = [{"name": part, **self.part(block)} for part in "ABC"[: rng.randint(2, 3)]]

@@ -64,6 +64,7 @@ class Block:
     link: tuple[str, str] | None = None
     event: bool = False
     default_max_units: bool = False
+    on_demand: bool = False  # an event that is a chance when it is called on, and so starts no outage itself
     unusable: tuple[str, ...] = ()  # parts that no design can hold
 
     @property
@@ -73,6 +74,11 @@ class Block:
     @property
     def parts(self) -> list[str]:
         return list(dict.fromkeys(unit.part for unit in self.units if unit.part is not None))
+
+    def lacks_mttr(self, unit: Unit) -> bool:
+        """Whether one of its units can start an outage whose length is unknown."""
+        cannot_start = self.on_demand or (self.event and not unit.failure)
+        return unit.life.mttr is None and not cannot_start
 
     @cached_property
     def mix(self) -> Mix:

@@ -17,7 +17,8 @@ _SAME = 1e-9  # the relative difference in failure up to which two units have on
 
 def switch_event(switch: float, backups: Sequence[str], names: set[str]) -> Block:
     """A switch-over that succeeds with the probability `switch`. Its name is added to `names`."""
-    return _event(f"switch-over to {listed(backups, 3)}", Life("availability", (switch,), repaired=True), None, names)
+    life = Life("availability", (switch,), repaired=True)
+    return replace(_event(f"switch-over to {listed(backups, 3)}", life, None, names), on_demand=True)
 
 
 def with_common_causes(
@@ -40,12 +41,32 @@ def with_common_causes(
                     where = "another common cause" if name in shocks else "a module"
                     raise InputError(f"{name!r} is also in {where}, which is not modelled. Take it out of one.")
                 _check_member(by_name[name], first, members[0])
-        shock = replace(first.life, own_share=beta)
+        shock = replace(_shared_life([unit for name in members for unit in by_name[name].units]), own_share=beta)
         events.append(_event(f"common cause of {listed(members, 3)}", shock, mission_time, names))
         for name in members:
             units = tuple(_alone(unit, beta, mission_time) for unit in by_name[name].units)
             by_name[name], shocks[name] = replace(by_name[name], units=units), [events[-1].name]
     return [*by_name.values(), *events], shocks
+
+
+def _shared_life(units: Sequence[Unit]) -> Life:
+    """What units that are equally likely to work have in common, whatever their order.
+
+    Where they age or are restored differently, that is only their probability. The figures that need more, the mean
+    time to failure and the frequency of outages, are then left out.
+    """
+    first = units[0].life
+    if first.repaired:
+        times = [unit.life.down_time(unit.high) or math.nan for unit in units]
+        alike = all(math.isclose(time, times[0], rel_tol=_SAME) for time in times)
+    else:
+        alike = all(unit.life == first or _constant(first, unit.life) for unit in units)
+    form = "unavailability" if first.repaired else "unreliability"
+    return first if alike else Life(form, (units[0].failure,), first.repaired)
+
+
+def _constant(*lives: Life) -> bool:
+    return all(life.timed and life.constant_rate for life in lives)
 
 
 def _read_group(group: Any, blocks: dict[str, Block]) -> tuple[list[str], float]:
@@ -78,7 +99,7 @@ def _check_member(block: Block, first: Unit, first_name: str) -> None:
 
 
 def _alone(unit: Unit, beta: float, mission_time: float | None) -> Unit:
-    life = replace(unit.life, own_share=1 - beta)
+    life = unit.life.without_shock(beta)
     _, failure, hazard = life.figures(mission_time)
     return replace(unit, life=life, failure=failure, hazard=hazard)
 

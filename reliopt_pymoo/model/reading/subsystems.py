@@ -149,7 +149,7 @@ class BlockReader:
             (values["from"], values["to"]) if "from" in values else None,
             event,
             "max_units" not in given,
-            tuple(entry.part or "" for entry in entries if not any(entry is other for other, _ in usable)),
+            unusable=tuple(entry.part or "" for entry in entries if not any(entry is other for other, _ in usable)),
         )
         _warn_of_idle_keys(block, subsystem.keys.keys() & self.declared.keys(), values)
         return block
