@@ -18,6 +18,7 @@ LAYERS = [
     "redundancy",
     "model",
     "analysis",
+    "wording",
     "results",
     "files",
     "local",
@@ -26,7 +27,7 @@ LAYERS = [
     "problems",
     "hybrids",
 ]
-LAYERS += ["runs", "validation", "plots", "report", "cli"]
+LAYERS += ["runs", "plots", "report", "validation", "cli"]
 
 
 def test_each_layer_imports_only_those_before_it():
