@@ -10,7 +10,8 @@ import shlex
 import shutil
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -104,15 +105,22 @@ def _run(arguments: argparse.Namespace, command: str, shown: _Warnings) -> int:
     if sys.stderr.isatty():
         sys.stderr.write(_CLEAR_LINE)
     shown.settle(outcome.warnings)
-    _print(text)
-    for path in getattr(arguments, "output", ()):
-        save(outcome, path, command=command)
+    writes = [partial(_print, text)]
+    writes += [partial(save, outcome, path, command=command) for path in getattr(arguments, "output", ())]
     if plot := getattr(arguments, "plot", None):
-        if succeeded:
-            save(outcome, plot, charts=arguments.chart)
-        else:
-            _tell(f"there is no design to plot, so {plot} was not written.")
-    return 0 if succeeded else 1
+        drawn = partial(save, outcome, plot, charts=arguments.chart)
+        writes.append(drawn if succeeded else partial(_tell, f"there is no design to plot, so {plot} was not written."))
+    failed = [write for write in writes if not _written(write)]
+    return 2 if failed else 0 if succeeded else 1
+
+
+def _written(write: Callable[[], None]) -> bool:
+    try:
+        write()
+    except InputError as error:
+        _tell(str(error))
+        return False
+    return True
 
 
 def _check_files(arguments: argparse.Namespace) -> None:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ..checks.errors import InputError, RunError, as_whole
+from ..checks.errors import InputError, RunError, as_whole, shown
 from ..clock import Clock, Progress
 from .checkpoint import Checkpoint
 
@@ -37,6 +37,9 @@ class Workers:
     def __post_init__(self) -> None:
         if as_whole("jobs", self.jobs, 1, 1_024) > 1 and self.executor is not None:
             raise InputError("jobs and an executor or scheduler are both given. Keep one.")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            mend = "Give a concurrent.futures executor or a Dask Client."
+            raise InputError(f"executor is {shown(self.executor)}, which cannot run tasks. {mend}")
 
     def run(self, tasks: Sequence[Task], checkpoint: Checkpoint | None = None) -> dict[int, Any]:
         """The result of each task by its number, in order. After Ctrl-C, only those that had finished."""
@@ -79,8 +82,9 @@ class Workers:
     @contextmanager
     def _pool(self, tasks: int) -> Iterator[Executor]:
         if self.executor is not None:
-            _say_if_waiting(self.executor)
-            yield self.executor
+            executor = _as_executor(self.executor)
+            _say_if_waiting(executor)
+            yield executor
             return
         others = set(multiprocessing.active_children())
         most = _MOST_JOBS_ON_WINDOWS if sys.platform == "win32" else self.jobs
@@ -139,6 +143,11 @@ def _check_that_workers_start(pool: Executor) -> None:
         ) from None
 
 
+def _as_executor(given: Any) -> Executor:
+    """A Dask `Client` can submit tasks, but its futures are not those of an executor."""
+    return given.get_executor(pure=False, retries=1) if hasattr(given, "get_executor") else given
+
+
 def _say_if_waiting(executor: Executor) -> None:
     """A Dask cluster may get its workers later, so having none is no error."""
     client: Any = getattr(executor, "_client", None)
@@ -160,7 +169,7 @@ def _follow_parent() -> None:
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
-    """An executor on the Dask scheduler at `address`."""
+    """A client of the Dask scheduler at `address`."""
     try:
         from distributed import Client
     except ImportError:
@@ -170,4 +179,4 @@ def dask_executor(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address} ({error}). Start one, or mend the address.") from None
     with client:
-        yield client.get_executor(pure=False, retries=1)
+        yield client

@@ -40,28 +40,17 @@ def study(
 
     A run succeeds if it ends within a relative 1e-6 of the optimum that `auto` proves.
 
-    Parameters
-    ----------
-    system
-        A `System`, a file, or the name of a built-in problem.
-    methods
-        Their names, as a list or joined by commas.
-    seeds
-        The seeds, or a number for 1 up to that.
-    grid
-        For each option that is varied, its values, such as `{"pop_size": [10, 50]}`.
-    time_limit
-        Seconds for each run.
-    jobs
-        How many worker processes to start.
-    executor
-        Any `concurrent.futures` executor, such as Dask's, in place of `jobs`.
-    checkpoint
-        A file that keeps each finished run, so that the same call goes on where it stopped.
-    progress
-        Is called with a line of text, a few times a second.
-    **options
-        Options that every run gets.
+    Args:
+        system: A system, a file or a built-in problem.
+        methods: Their names, as a list or joined by commas.
+        seeds: The seeds, or a number for 1 up to that.
+        grid: For each option that is varied, its values, such as `{"pop_size": [10, 50]}`.
+        time_limit: In seconds, for each run.
+        jobs: How many worker processes share the runs.
+        executor: Runs them instead: a `concurrent.futures` executor, or a Dask `Client`.
+        checkpoint: A file that keeps each finished run, so that the same call goes on where it stopped.
+        progress: Called with a line of text, a few times a second.
+        **options: Options that every run gets.
     """
     system, workers = as_system(system), Workers(jobs, executor, progress)
     start_clock(time_limit)

@@ -32,16 +32,15 @@ def validate(
 ) -> Validation:
     """Audits every published entry, or those of some `sources`. The solver is given each system and nothing else.
 
-    Parameters
-    ----------
-    method, seed, **options
-        As in `solve`.
-    sources
-        Some names, such as `"mori"`. By default all.
-    time_limit
-        Seconds for each system.
-    jobs, executor, progress
-        As in `study`.
+    Args:
+        method: As for `solve`.
+        sources: Some names, such as `"mori"`. By default all.
+        seed: As for `solve`.
+        time_limit: In seconds, for each system.
+        jobs: How many worker processes share the systems.
+        executor: Runs them instead: a `concurrent.futures` executor, or a Dask `Client`.
+        progress: Called with a line of text, a few times a second.
+        **options: For the method's algorithm.
     """
     check_method(method, options)
     start_clock(time_limit)

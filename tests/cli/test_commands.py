@@ -176,6 +176,20 @@ def test_a_failed_write_leaves_the_old_file_and_still_prints_the_result(cli, tmp
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def test_one_output_that_cannot_be_written_does_not_stop_the_others(cli, tmp_path, monkeypatch):
+    replace = atomic.Path.replace
+
+    def refusing_json(draft, target):
+        if target.suffix == ".json":
+            raise PermissionError(13, "Permission denied")
+        return replace(draft, target)
+
+    monkeypatch.setattr(atomic.Path, "replace", refusing_json)
+    ran = cli("solve", "mori-2", "--output", "open.json", "--output", "bill.csv", "--output", "report.md")
+    assert (ran.code, ran.err.count("open.json cannot be written")) == (2, 1)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["bill.csv", "report.md"]
+
+
 def test_help_and_list_import_no_solver():
     code = """
 import contextlib, sys

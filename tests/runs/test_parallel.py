@@ -33,12 +33,15 @@ def test_results_are_the_same_for_any_workers(cli, undisturbed):
 
 
 def test_a_real_dask_cluster(cli):
-    from distributed import LocalCluster
+    from distributed import Client, LocalCluster
 
     validate = ["validate", "--source", "mori", "--json"]
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         remote = [cli(*words, "--scheduler", cluster.scheduler_address).json for words in (SWEEP, validate)]
         assert cluster.scheduler.n_tasks >= 10
+        with Client(cluster) as client:
+            swept = reliopt.sweep("mori-2", "cost", [80, 130], executor=client)
+    assert untimed(swept.to_dict()) == untimed(reliopt.sweep("mori-2", "cost", [80, 130]).to_dict())
     assert untimed(remote) == untimed([cli(*words).json for words in (SWEEP, validate)])
 
 

@@ -87,7 +87,7 @@ def _jumps(sweep: Sweep, words: Wording) -> Section:
     note = "A finer sweep may show further changes in between."
     if any(row[-1] is not None for row in rows):
         note = f"The better of two designs is the best as soon as the limit admits it. {note}"
-    header = ("between the limits", "and", "in", f"admitted at {words.header(sweep.vary)}")
+    header = ("between the limits", "and", "in", "feasible " + ("up to" if sweep.vary == words.measure else "from"))
     return Section(title, tables=[Table(title, header, rows, note, sheet="Jumps").without_blank_columns()])
 
 

@@ -36,11 +36,11 @@ def weak_points(design: Assessment, words: Wording, brief: bool) -> Section:
         )
         for name, part in ranked
     ]
-    own = "share of its own time down" if repaired else "its own chance of failing"
+    own = "its unavailability" if repaired else "its unreliability"
     if design.system.hardware.flow is not None:
         own = "share of its time with capacity short" if repaired else "its own chance of a shortfall"
     header = ("subsystem", f"share of the {risk}", "h a year", own)
-    note = "A share is in proportion to the failures of the system that mending this one subsystem would undo."
+    note = "The shares are the subsystems' criticality importance, scaled to add up to 100%."
     shares = Table(title, header, rows, note, leading=leading, bars=1).without_blank_columns()
     cuts, remarks = _cut_sets(design, leading)
     return Section(title, [*_where_the_risk_lies(ranked, risk), *remarks], tables=[shares, cuts])
