@@ -147,3 +147,10 @@ def test_a_rule_loses_no_digits_of_subsystems_that_hardly_work(rules):
     assert reliopt.solve(system, "exact").bound == pytest.approx(16e-18, rel=1e-5, abs=0)
     assert len(reliopt.front(system)) == (4 if rules else 7)
     assert len(reliopt.front(system.replace(limits={"reliability": 8e-18}))) == (2 if rules else 3)
+
+
+@pytest.mark.parametrize("ulps", range(1, 5))
+def test_an_optimum_on_a_cusp_is_proved_whatever_the_last_digits(ulps):
+    limits = {"cost": 2.5 + ulps * math.ulp(2.5)}
+    system = System(PAIR, defaults=CHOSEN, resources={"cost": "n + sqrt(abs(r - 0.7))"}, limits=limits)
+    assert quickly(system).reliability == pytest.approx(0.7 * 0.95, rel=4e-7)

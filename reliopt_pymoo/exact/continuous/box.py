@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...local.slsqp import stretch
 from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.stretch import stretch
 from ..options import SearchSpace
 
 

@@ -12,10 +12,11 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ...local.slsqp import DENSE, FINE, Refiner, stretch, unstretch
+from ...local.slsqp import DENSE, FINE, Refiner
 from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...numeric.arrays import FloatArray, IntArray, run_starts
+from ...numeric.stretch import stretch, unstretch
 from ..account import Piece
 from ..margins import FEW_DIGITS_LEFT, HAZARD_ROUNDING
 from ..options import SearchSpace

@@ -14,12 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...local.slsqp import stretch, unstretch
 from ...numeric import algebra
 from ...numeric.arrays import BoolArray, FloatArray, IntArray, run_starts, starts_of
 from ...numeric.interval import Interval
 from ...numeric.jet import Jet
 from ...numeric.probability import DEAD, hazard
+from ...numeric.stretch import stretch, unstretch
 from ..centred import Centred
 from ..margins import LOG_FLOOR, UNBOUNDED
 from ..options import SearchSpace

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...local.slsqp import stretch, unstretch
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.probability import hazard
+from ...numeric.stretch import stretch, unstretch
 from ..margins import LOG_FLOOR
 from ..network.tangent import tangent_of
 from ..options import SearchSpace

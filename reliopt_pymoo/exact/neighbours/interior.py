@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...local.slsqp import stretch, unstretch
 from ...model.arrays.hardware import Design
 from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.stretch import stretch, unstretch
 from ..continuous import Box
 from ..options import SearchSpace
 

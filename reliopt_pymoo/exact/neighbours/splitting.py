@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...local.slsqp import stretch, unstretch
 from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.stretch import stretch, unstretch
 from ..continuous import Box
 
 _MOST_LEVELS = 8

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...local.slsqp import stretch, unstretch
 from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.stretch import stretch, unstretch
 from ..options import SearchSpace
 from ..query import Query
 
