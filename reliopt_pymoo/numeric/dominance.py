@@ -1,24 +1,52 @@
-"""Which points no other beats."""
+"""Pareto dominance: which points no other beats. Less is better in every column."""
 
 import numpy as np
 
 from .arrays import FloatArray, IntArray
 
 COMPARED_BITS = 45
-"""The same terms summed in another order differ in their last bits, so values within 3e-14 count as equal."""
+"""The same terms summed in another order differ in their last bits, so values are rounded to a relative 3e-14."""
 
-_MANY, _CELLS = 10_000, 300
+_SAME_TOTAL = 1e-13  # relative: values this close are one value on a front
+_MOST_COLUMNS = 255  # moocore takes no more
+_HUGE = 1e300  # stands for infinity, with which moocore loses rows
+_MANY, _CELLS = 10_000, 300  # three columns of so many rows are first sifted on a grid with so many cells a side
 
 
 def undominated(points: FloatArray, depth: int = 1) -> IntArray:
-    """The rows, in order, that fewer than `depth` layers of rows beat in every column. Less is better.
+    """Prunes rows that are not needed for the `depth` best. A few dominated ones may stay: see `pareto_set`.
 
-    A row below `depth` layers has at least `depth` rows that are no worse, so it is not needed for that many best.
+    A row below `depth` layers of non-dominated sorting has at least `depth` rows that are no worse.
+
+    Returns:
+        The numbers of the rows that are kept, in order.
     """
-    if depth == 1 and points.shape[1] == 3 and len(points) > _MANY and np.isfinite(points).all():
+    if len(points) <= depth:
+        return np.arange(len(points))
+    if points.shape[1] > _MOST_COLUMNS:
+        points = np.unique(points, axis=1)
+        if points.shape[1] > _MOST_COLUMNS:  # in so many ways hardly any row is no worse than another
+            return np.arange(len(points))
+    points = np.clip(points, -_HUGE, _HUGE)
+    if depth == 1 and points.shape[1] == 3 and len(points) > _MANY:
         near = _near_the_front(points)
         return near[_undominated(points[near], depth)]
     return _undominated(points, depth)
+
+
+def pareto_set(points: FloatArray) -> IntArray:
+    """The numbers of the rows that make up a front, in order. Values that differ only by rounding count as equal.
+
+    Two values one digit apart may lie on either side of a step of the rounding in `undominated`. So here each value
+    is replaced by its rank, and neighbours that are all but equal share one.
+    """
+    kept = undominated(points)
+    ranks = np.zeros((len(kept), points.shape[1]))
+    for column, values in enumerate(np.clip(points[kept], -_HUGE, _HUGE).T):
+        order = np.argsort(values)
+        rising = values[order]
+        ranks[order[1:], column] = np.cumsum(np.diff(rising) > _SAME_TOTAL * np.abs(rising[1:]))
+    return kept[undominated(ranks)]
 
 
 def _near_the_front(points: FloatArray) -> IntArray:
@@ -33,8 +61,6 @@ def _near_the_front(points: FloatArray) -> IntArray:
 def _undominated(points: FloatArray, depth: int) -> IntArray:
     import moocore
 
-    if len(points) <= depth:
-        return np.arange(len(points))
     mantissa, exponent = np.frexp(points)
     points = np.ldexp(np.rint(mantissa * 2.0**COMPARED_BITS), exponent - COMPARED_BITS)
     if points.shape[1] == 1:

@@ -9,7 +9,7 @@ from ..exact.ties import as_compared
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
 from ..model.system import System
-from ..numeric.dominance import undominated
+from ..numeric.dominance import pareto_set
 from ..results.findings import TradeOff
 from .questions import TimeLeft
 
@@ -59,7 +59,7 @@ def _around(best: Evaluation, resource: str, clock: Clock) -> TradeOff | None:
     prover = PointProver(objectives, clock, _EFFORT, _EFFORT_OF_A_POINT)
     points = prover.near(best, [np.array([math.inf, cap]) for cap in caps])
     scores = np.array([as_compared(point)[[position, 0]] for point in points]).reshape(-1, 2)
-    points = sorted((points[at] for at in undominated(scores)), key=lambda point: point.quantities[position])
+    points = sorted((points[at] for at in pareto_set(scores)), key=lambda point: point.quantities[position])
     if len(points) < 2:
         return None
     return TradeOff(resource, [point.under(system) for point in points], prover.proves(points))

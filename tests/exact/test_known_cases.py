@@ -1,5 +1,6 @@
 """Systems that once got a false or a slow answer, and the account of a proof."""
 
+import itertools
 import math
 
 import pytest
@@ -154,3 +155,30 @@ def test_an_optimum_on_a_cusp_is_proved_whatever_the_last_digits(ulps):
     limits = {"cost": 2.5 + ulps * math.ulp(2.5)}
     system = System(PAIR, defaults=CHOSEN, resources={"cost": "n + sqrt(abs(r - 0.7))"}, limits=limits)
     assert quickly(system).reliability == pytest.approx(0.7 * 0.95, rel=4e-7)
+
+
+def test_equal_totals_that_are_summed_in_another_order_give_one_point_of_a_front():
+    subsystems = [{"name": "a", "reliability": 0.9}, {"name": "b", "reliability": 0.5}]
+    front = reliopt.front(System(subsystems, defaults={"cost": 0.002237, "max_units": 4}))
+    assert sorted(point.point.counts.sum() for point in front) == list(range(2, 9))
+
+
+def test_one_rule_over_ten_optional_subsystems_is_solved():
+    """It compiles to 270 constraints. With one part for all, each parallel pair is one to four units of it."""
+    parts = {"X": (0.8, 7), "Y": (0.9, 11), "Z": (0.95, 16)}
+    names = list("abcdefghij")
+    offered = [{"name": name, "reliability": r, "cost": cost} for name, (r, cost) in parts.items()]
+    document = {
+        "structure": f"series({', '.join(map('parallel({}, {})'.format, names[::2], names[1::2]))})",
+        "subsystem": [{"name": name, "part": offered, "min_units": 0, "max_units": 2} for name in names],
+        "rule": [{"same_part": names}],
+        "limits": {"cost": 150},
+    }
+    best = max(
+        math.prod(1 - (1 - r) ** n for n in counts)
+        for r, cost in parts.values()
+        for counts in itertools.combinations_with_replacement(range(1, 5), 5)
+        if cost * sum(counts) <= 150
+    )
+    result = reliopt.solve(System.from_dict(document), "exact")
+    assert (result.status, result.reliability) == ("optimal", pytest.approx(best, rel=1e-12))

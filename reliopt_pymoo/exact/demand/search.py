@@ -12,7 +12,7 @@ from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...model.system import System
 from ...numeric.arrays import FloatArray, IntArray, run_starts
-from ...numeric.dominance import undominated
+from ...numeric.dominance import pareto_set
 from ..account import Account, Piece
 from ..margins import LONG_SUM_ROUNDING
 from ..options import TooLargeError
@@ -268,6 +268,6 @@ def demand_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
         designs = root.table.designs(root.every_undominated(system, clock))
         quantities = system.hardware.quantities(designs)
         within = np.flatnonzero(system.ceilings.met(quantities))
-        best = within[undominated(quantities[within][:, objectives.columns])]
+        best = within[pareto_set(quantities[within][:, objectives.columns])]
         return [Evaluation(system, designs[at], quantities[at]) for at in best.tolist()]
     return []

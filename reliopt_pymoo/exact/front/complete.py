@@ -13,7 +13,7 @@ from ...clock import Clock
 from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...numeric.arrays import FloatArray, IntArray
-from ...numeric.dominance import undominated
+from ...numeric.dominance import pareto_set, undominated
 from ...numeric.probability import hazard
 from ...structure.diagram import FAILS, WORKS, Diagram, pivot
 from ..demand import demand_front
@@ -55,7 +55,7 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     values = quantities[system.ceilings.met(quantities)]
     for at in np.flatnonzero(np.exp(-values[:, 0]) < LOWEST_FLOOR):
         values[at] = as_compared(within[at])
-    return [within[at] for at in undominated(values[:, objectives.columns]).tolist()]
+    return [within[at] for at in pareto_set(values[:, objectives.columns]).tolist()]
 
 
 @dataclass(frozen=True)
