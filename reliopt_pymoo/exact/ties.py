@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.evaluation import Evaluation
 from ..model.goal import least_sum, most_reliable
+from ..model.objectives import capped
 from ..model.system import System
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import DEAD
@@ -21,22 +22,21 @@ def tie_breaker(best: Evaluation, ties_seen: bool, tolerance: float) -> System |
     that it has closed.
     """
     system, goal = best.system, best.system.goal
-    stated = system.ceilings.stated.copy()
     if goal.kind == "minimize" and _weighs_everything(best, tolerance):
         return None
     if goal.kind != "maximize":
         in_goal = 1 + np.flatnonzero(goal.on_use.any(axis=0))
-        stated[in_goal] = best.quantities[in_goal]
-        return system.aimed(most_reliable(len(stated) - 1, system.measure), system.ceilings.restated(stated))
+        limits = capped(system, in_goal, best.quantities[in_goal])
+        return system.aimed(most_reliable(len(limits.stated) - 1, system.measure), limits)
 
     dead = never_works(best)
     if not system.resources or (not dead and (ties_seen or system.hardware.chosen.any())):
         return None
     resources = 1 + np.arange(len(system.resources))
     held = resources if dead else np.append(0, resources)
-    stated[held] = best.quantities[held]
+    limits = capped(system, held, best.quantities[held])
     use = best.quantities[resources]
-    return system.aimed(least_sum(1 / np.where(use == 0, 1.0, np.abs(use))), system.ceilings.restated(stated))
+    return system.aimed(least_sum(1 / np.where(use == 0, 1.0, np.abs(use))), limits)
 
 
 def _weighs_everything(best: Evaluation, tolerance: float) -> bool:

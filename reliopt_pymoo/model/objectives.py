@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..checks.errors import InputError, located, unknown
-from ..numeric.arrays import FloatArray
+from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import DEAD
 from .goal import least_sum, most_reliable
+from .limits import Limits
 from .system import System
 
 _LEAST_HAZARD = 1e-300
@@ -16,6 +17,19 @@ _LEAST_HAZARD = 1e-300
 def log_hazard(hazard: FloatArray) -> FloatArray:
     """`ln(-ln R)`, which is all but the logarithm of a small unreliability: each further nine is the same step."""
     return np.log(np.maximum(hazard, _LEAST_HAZARD))
+
+
+def capped(system: System, positions: IntArray, caps: FloatArray) -> Limits:
+    """The limits of a `system`, with the quantities at some `positions` also held under `caps` that were computed.
+
+    A floor that a user writes allows for the rounding of its complement, which is much of a tiny unreliability.
+    A computed cap on the cumulative hazard has all its digits, and gets no such margin.
+    """
+    limits = system.ceilings
+    stated = limits.stated.copy()
+    stated[positions] = np.minimum(stated[positions], caps)
+    name = system.measure.failure_name if stated[0] < limits.stated[0] else limits.hazard_name
+    return Limits(stated, limits.resources, name, limits.rebates)
 
 
 class Objectives:
@@ -46,11 +60,10 @@ class Objectives:
 
     def aimed(self, objective: int, caps: FloatArray) -> System:
         """The system whose best design is the least in one objective, with no other score above its cap."""
-        stated = self.system.ceilings.stated.copy()
-        for position, (column, cap) in enumerate(zip(self.columns, caps, strict=True)):
-            if position != objective:
-                stated[column] = min(stated[column], cap if column else np.exp(cap) if cap < np.log(DEAD) else np.inf)
+        others = np.delete(np.arange(len(caps)), objective)
+        most_hazard = np.where(caps < np.log(DEAD), np.exp(np.minimum(caps, np.log(DEAD))), np.inf)
+        limits = capped(self.system, self.columns[others], np.where(self.columns == 0, most_hazard, caps)[others])
         column = self.columns[objective]
-        uses = np.arange(1, len(stated))
+        uses = np.arange(1, len(limits.stated))
         goal = least_sum((uses == column) * 1.0) if column else most_reliable(len(uses), self.system.measure)
-        return self.system.aimed(goal, self.system.ceilings.restated(stated))
+        return self.system.aimed(goal, limits)

@@ -14,6 +14,7 @@ from ..local.slsqp import DENSE, Refiner
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP
 from ..model.limits import Limits
+from ..model.objectives import capped
 from ..model.system import System
 from ..numeric.probability import DEAD
 from ..results.findings import NextStep, Worth
@@ -127,13 +128,13 @@ class Easings:
     def _least_within(self, name: str, freed: System, caps: np.ndarray, clock: Clock) -> tuple[Evaluation | None, bool]:
         """Where being better is a set of caps, one search finds the least of the limited quantity under them."""
         position = freed.position(name)
-        better = freed.aimed(least_of(freed, position), _within(freed.ceilings, caps))
+        better = freed.aimed(least_of(freed, position), _strictly_within(freed, caps))
         proof = self._solve(better, [self.best], clock)
         if not proof.designs:
             return None, proof.complete
         design = proof.designs[0]
         # It is only just better. The same easing may buy more.
-        at_that_limit = freed.aimed(freed.goal, freed.ceilings.eased(position, design.quantities[position]))
+        at_that_limit = _limited(freed, position, design.quantities[position])
         if not freed.hardware.chosen.any():
             design = self._solve(at_that_limit, [design], clock, _UNPROVED_SHARE).designs[0]
         elif freed.hardware.chosen.sum() <= DENSE:
@@ -149,7 +150,7 @@ class Easings:
         too_little, trial = float(self.system.ceilings.stated[position]), float(freed.ceilings.stated[position])
         design, proved, decisive = None, True, True
         for _ in range(_MOST_BISECTIONS):
-            system = freed.aimed(freed.goal, freed.ceilings.eased(position, trial))
+            system = _limited(freed, position, trial)
             proof = self._solve(system, [self.best], clock, 2 / _MOST_BISECTIONS)
             proved = proved and proof.complete
             if proof.designs and proof.designs[0].loss <= target:
@@ -161,20 +162,23 @@ class Easings:
             assert design is not None
             use = float(design.quantities[position])
             decisive = not decisive
-            trial = _just_under(system.ceilings, position, use) if decisive else (too_little + use) / 2
+            trial = _just_under(freed, position, use) if decisive else (too_little + use) / 2
         return design, False
 
 
-def _within(limits: Limits, caps: np.ndarray) -> Limits:
+def _limited(system: System, position: int, cap: float) -> System:
+    return system.aimed(system.goal, capped(system, np.array([position]), np.array([cap])))
+
+
+def _strictly_within(system: System, caps: np.ndarray) -> Limits:
     """The limits with some lower caps, which a design must meet without the margin for rounding."""
-    lower = np.flatnonzero(caps < limits.ceiling)
-    stated = limits.stated.copy()
-    stated[lower] = caps[lower]
-    stated[lower] -= 2 * (limits.restated(stated).ceiling[lower] - stated[lower])
-    return limits.restated(stated)
+    lower = np.flatnonzero(caps < system.ceilings.ceiling)
+    limits = capped(system, lower, caps[lower])
+    margin = limits.ceiling[lower] - limits.stated[lower]
+    return capped(system, lower, caps[lower] - 2 * margin)
 
 
-def _just_under(limits: Limits, position: int, use: float) -> float:
-    caps = np.full(len(limits.stated), math.inf)
+def _just_under(system: System, position: int, use: float) -> float:
+    caps = np.full(len(system.ceilings.stated), math.inf)
     caps[position] = use - _JUST_UNDER * abs(use)
-    return float(_within(limits.eased(position, math.inf), caps).stated[position])
+    return float(_strictly_within(system, caps).stated[position])

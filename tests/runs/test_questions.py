@@ -134,3 +134,14 @@ def test_a_fleet_gets_the_fewest_spares_that_will_do():
     drives = {"name": "drives", "reliability": 0.98, "required": 1_200, "max_units": 1_500, "cost": 1}
     result = reliopt.solve(System([drives], minimize="cost", limits={"reliability": 0.999}), "exact")
     assert result.objective == next(n for n in itertools.count(1_200) if binom.sf(1_199, n, 0.98) >= 0.999)
+
+
+@pytest.mark.parametrize("floor", [{}, {"reliability": 0.999}])
+def test_a_small_gain_among_many_nines_is_a_next_step(floor):
+    subsystems = [
+        {"name": "a", "unreliability": 1e-13, "cost": 1, "max_units": 1},
+        {"name": "b", "unreliability": 5e-9, "cost": 1, "max_units": 3},
+    ]
+    result = reliopt.solve(System(subsystems, limits={"cost": 3} | floor), "exact")
+    assert (result.next_steps["cost"].needed, result.next_steps["cost"].proved) == (4, True)
+    assert result.worth["cost"].gain == pytest.approx(25e-18, rel=1e-6, abs=0)

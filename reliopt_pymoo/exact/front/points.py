@@ -14,9 +14,10 @@ from ...clock import Clock
 from ...local.tracing import Point, Scale, best_points, holes, spread
 from ...model.evaluation import Evaluation
 from ...model.goal import OPTIMAL_GAP, least_sum
-from ...model.objectives import Objectives
+from ...model.objectives import Objectives, capped
 from ...model.system import System
 from ...numeric.arrays import FloatArray
+from ...numeric.dominance import pareto_set
 from ..neighbours import Answer, Neighbours
 from ..ties import as_compared, never_works
 from .supported import supported_design
@@ -43,9 +44,9 @@ class PointProver:
             self._find_ends()
             if self.found:
                 self._fill(size)
-        points = best_points(self.found)
-        if not points:
+        if not self.found:
             return []
+        points = [self.found[at] for at in pareto_set(_scores(self.found))]
         return [points[at].design for at in spread(_scores(points), self.objectives.lead, size)]
 
     def near(self, design: Evaluation, all_caps: Sequence[FloatArray]) -> list[Evaluation]:
@@ -130,11 +131,9 @@ class PointProver:
         held = self.objectives.columns
         if never_works(design):
             held = held[held > 0]  # all designs that never work are alike
-        stated = system.ceilings.stated.copy()
-        stated[held] = np.minimum(stated[held], quantities[held])
         weights = np.zeros(len(quantities))
         weights[columns] = 1 / np.where(quantities[columns] == 0, 1.0, np.abs(quantities[columns]))
-        return system.aimed(least_sum(weights[1:]), system.ceilings.restated(stated))
+        return system.aimed(least_sum(weights[1:]), capped(system, held, quantities[held]))
 
     def _add(self, design: Evaluation, proved: bool) -> None:
         design = design.under(self.objectives.system)
