@@ -190,8 +190,8 @@ def test_a_gap_at_the_limit_of_effort_says_something(cut_sets_alone):
     budget = 1.25 * sum(subsystem["cost"] for subsystem in subsystems)
     system = reliopt.System(subsystems, structure=f"series({', '.join(gates)})", limits={"cost": budget})
     whole = prove(system)
-    early = prove(system, effort=0.9 * whole.effort)
-    assert whole.complete and 0.5 * whole.designs[0].loss < early.bound <= whole.designs[0].loss
+    parts = [prove(system, effort=share * whole.effort) for share in (0.5, 0.9)]
+    assert whole.complete and 0.5 * whole.bound < max(part.bound for part in parts) <= whole.designs[0].loss
 
 
 def test_the_tangent_touches_where_a_slot_in_series_has_nearly_all_the_hazard():

@@ -24,10 +24,11 @@ from reliopt_pymoo.exact.front import supported
 from reliopt_pymoo.exact.network import search as network
 from reliopt_pymoo.exact.options import coupled, listing, merging
 from reliopt_pymoo.exact.series import search as series
+from reliopt_pymoo.numeric import dominance
 
 from . import claims
 from .plant_oracle import PlantOracle
-from .plants import as_fault_tree, random_plant
+from .plants import as_fault_tree, many_nines, random_plant
 from .truth import Truth
 
 # Small systems never reach what large ones go through, so its thresholds are lowered.
@@ -42,6 +43,7 @@ _AS_IF_LARGE = [
     (series, "_FIRST_CORE", 1),
     (series, "_LONG", 0),
     (cut_sets, "_FEW_DESIGNS", 1),
+    (dominance, "_MOST_COLUMNS", 4),
     (supported, "_VERY_LONG", 0),
 ]
 _BY_CUT_SETS = [(merging, "ENABLED", False), (network, "TANGENTS", False)]
@@ -60,9 +62,16 @@ class Case:
     result: Any = None
 
 
+def _has_many_nines(seed):
+    return seed % 20 == 7
+
+
 def draw(seed):
     """A system with its oracle, and how many reliabilities it has to choose."""
     chosen = (1 + seed // 10 % 2) * (seed % 10 == 9)
+    if _has_many_nines(seed):
+        document = many_nines(seed)
+        return System.from_dict(document), PlantOracle(document), chosen
     if seed % 4 == 0 or seed % 40 == 39:
         document = random_document(seed, chosen, most_designs=12 if chosen else 200, most_subsystems=3 if chosen else 6)
         return System.from_dict(document), Oracle(document), chosen
@@ -106,10 +115,10 @@ def run(seed):
         changed += _BY_CUT_SETS * (not chosen and rng.random() < 0.3) + _HAMPERS * hampered
         for setting in changed:
             settings.enter_context(mock.patch.object(*setting))
-        truth = Truth(oracle, _on_a_grid(oracle, rng) if chosen else None)
+        truth = Truth(oracle, _on_a_grid(oracle, rng) if chosen else None, precise=_has_many_nines(seed))
         assert all(math.isfinite(totals["loss"]) for totals in truth.every)
         case = Case(system, truth, rng, not chosen, hampered)
         dearer = rng.choices(list(claims.DEARER), list(claims.DEARER.values()))[0]
-        for claim in (*claims.CHEAP, dearer):
+        for claim in (*claims.CHEAP, dearer, *claims.OF_LAST_DIGITS * truth.precise):
             claim(case)
         return case.result.status, dearer.__name__

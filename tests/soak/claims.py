@@ -14,7 +14,7 @@ from reliopt_pymoo.exact.margins import LOWEST_FLOOR
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.objectives import Objectives
 
-from .truth import MEASURES, amount, ceiling, clearly_less, close, meets
+from .truth import MEASURES, amount, ceiling, close, meets
 
 _ROUNDING = 1e-9  # by which a returned design may seem to the oracle to break a limit
 
@@ -32,7 +32,7 @@ def _holds(case, status, best, bound, limits=None):
     if best:
         ours = truth.of(best)
         assert meets(ours, limits, _ROUNDING), "the design breaks a limit or a rule"
-        assert status != "optimal" or not clearly_less(least, ours["loss"]), "a false optimum"
+        assert status != "optimal" or not truth.clearly_less(least, ours["loss"]), "a false optimum"
     assert status != "infeasible" or least == math.inf, "a false proof of infeasibility"
     assert bound is None or bound <= least + 1e-8 * abs(least) + 1e-12, "a bound cuts off a design"
 
@@ -108,8 +108,8 @@ def worth(case):
         now = truth.of(result.best)["loss"]
         gain = now - truth.best_loss(truth.limits | {name: eased})
         assert case.hampered or found.proved
-        assert not found.proved or found.gain >= gain - 3e-6 * abs(now) - 1e-12, f"the worth of {name}"
-        assert not case.discrete or not found.proved or found.gain <= gain + 3e-6 * abs(now) + 1e-12
+        assert not found.proved or found.gain >= gain - 3e-6 * abs(now) - truth.noise, f"the worth of {name}"
+        assert not case.discrete or not found.proved or found.gain <= gain + 3e-6 * abs(now) + truth.noise
 
 
 def next_steps(case):
@@ -121,7 +121,9 @@ def next_steps(case):
         assert len(result.next_steps) == len(case.system.ceilings.stated_limits)
     for name, step in result.next_steps.items():
         better = [
-            amount(x, name) for x in truth.within(truth.without(name)) if clearly_less(x["loss"], now - 1e-8 * abs(now))
+            amount(x, name)
+            for x in truth.within(truth.without(name))
+            if truth.clearly_less(x["loss"], now - 1e-8 * abs(now))
         ]
         if step.needed is None:
             assert not better, f"easing {name} does buy a better design"
@@ -129,7 +131,7 @@ def next_steps(case):
         ours = truth.of(step.design)
         assert ours["loss"] <= now + 1e-12
         assert meets(ours, truth.limits | {name: step.needed}, 1e-7)
-        assert not step.proved or not clearly_less(min(better, default=math.inf), ceiling(name, step.needed))
+        assert not step.proved or not truth.clearly_less(min(better, default=math.inf), ceiling(name, step.needed))
 
 
 def remedies(case):
@@ -139,7 +141,7 @@ def remedies(case):
         if remedy.needed is None:
             assert not remedy.proved or least == math.inf, f"easing {name} does admit a design"
             continue
-        assert not remedy.proved or not clearly_less(least, ceiling(name, remedy.needed))
+        assert not remedy.proved or not truth.clearly_less(least, ceiling(name, remedy.needed))
         if case.discrete:
             assert prove(case.system.replace(limits={name: remedy.needed}), break_ties=False).designs or case.hampered
 
@@ -176,7 +178,7 @@ def complete_front(case):
     assert all(meets(point, truth.limits, _ROUNDING) for point in points)
     assert not front.proved or not any(truth.dominated(point, names) for point in points)
     for other in truth.within() if front.exact else ():
-        covered = (not any(clearly_less(amount(other, x), amount(point, x)) for x in names) for point in points)
+        covered = (not any(truth.clearly_less(amount(other, x), amount(point, x)) for x in names) for point in points)
         assert any(covered), "a point is missing"
 
 
@@ -213,7 +215,7 @@ def sweep(case):
         found = result.worth.get("cost")
         if found and found.proved and result.status == "optimal":
             now = truth.of(result.best)["loss"]
-            assert found.gain >= now - truth.best_loss(limits | {"cost": value + 1}) - 3e-6 * abs(now) - 1e-12
+            assert found.gain >= now - truth.best_loss(limits | {"cost": value + 1}) - 3e-6 * abs(now) - truth.noise
 
 
 def importance(case):
@@ -230,3 +232,6 @@ def importance(case):
 CHEAP = (optimum, cut_short, remedies, conflicts, importance)
 DEARER = {alternatives: 3, worth: 4, next_steps: 4, complete_front: 4, front_points: 1.5, trade_off: 0.7, sweep: 0.8}
 """All cheap claims are tried on each case, and one of these by its weight."""
+
+OF_LAST_DIGITS = (next_steps, worth, complete_front)
+"""These are tried too where the truth is precise."""

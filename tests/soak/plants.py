@@ -32,6 +32,7 @@ _COSTS_OF_RELIABILITY = (
     "n * (1 + min(9 * r^4, 5) + 4 * abs(r - 0.8))",
     "n * (1 + 9 * sqrt(r*r - 1.4*r + 0.4901))",
 )
+_REPEATS = 130  # of the same rules, for more constraints than a filter for dominance takes columns
 _SHAPES = ("plain", "plain", "plain", "subdiagrams", "fault tree", "links", "flow")
 
 
@@ -231,7 +232,7 @@ class _Drawer:
             among = {"same_units": names, "same_part": with_parts}.get(kind, items)
             some = rng.sample(among, rng.randint(2, min(3, len(among))))
             rules.append({"if": some[0], "then": some[1]} if kind == "if" else {kind: some})
-        return rules
+        return rules * (_REPEATS if rng.random() < 0.03 else 1)
 
     def aims(self, oracle):
         """Limits are the totals of some designs, so often met exactly."""
@@ -295,3 +296,20 @@ def as_fault_tree(document, path):
     path.write_text(f"<opsa-mef>{tree}<model-data>{''.join(events)}</model-data></opsa-mef>")
     rest = {key: value for key, value in document.items() if key not in ("structure", "subdiagrams")}
     return rest | {"subsystem": subsystems, "fault_tree": str(path)}
+
+
+def many_nines(seed):
+    """A plain series that hardly ever fails, and in which a further unit gains very little.
+
+    All units have one price. Some number of them cost a sum that lies halfway between two values of 45 bits, so that
+    its last digit, which depends on the order of the terms, decides which way it is rounded.
+    """
+    rng = random.Random(seed)
+    subsystems = [{"name": "single", "unreliability": 10.0 ** -rng.randint(11, 14), "max_units": 1}]
+    for number in range(rng.randint(2, 3)):
+        failure = rng.randint(1, 9) * 10.0 ** -rng.randint(4, 9)
+        subsystems.append({"name": f"s{number}", "unreliability": failure, "max_units": 4})
+    price = (rng.randrange(2**44, 2**45) + 0.5) / 2**45 / rng.randint(5, 7)
+    limits = {"cost": price * rng.randint(5, 9)}
+    defaults = {"cost": price, "weight": price}
+    return {"format": 2, "mission_time": MISSION, "subsystem": subsystems, "defaults": defaults, "limits": limits}

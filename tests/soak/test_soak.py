@@ -7,8 +7,8 @@ from reliopt_pymoo.exact.account import Piece
 from reliopt_pymoo.exact.options import listing
 from soak import cases
 
-# These once showed a fault: a row of the rules with a ceiling of 0, and designs that never work.
-FOUND = [170, 437, 875, 1256, 4610, 5136]
+# These once showed a fault: a rule with a ceiling of 0, designs that never work, and last digits among many nines.
+FOUND = [67, 170, 437, 847, 875, 1256, 4610, 5136]
 
 
 @pytest.mark.parametrize("seed", [*range(100), *FOUND])

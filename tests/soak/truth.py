@@ -30,16 +30,18 @@ def meets(totals, limits, slack=1e-12):
     return not totals.get("broken") and all(met(name, ceiling(name, limit)) for name, limit in limits.items())
 
 
-def clearly_less(value, other):
-    return value < other - 2e-6 * abs(other) - 1e-12
-
-
 class Truth:
-    def __init__(self, oracle, designs=None):
+    """With `precise`, the oracle keeps the digits of the smallest probability, so no difference is noise."""
+
+    def __init__(self, oracle, designs=None, precise=False):
+        self.precise, self.noise = precise, 0 if precise else 1e-12
         self.oracle, self.limits = oracle, oracle.document.get("limits", {})
         self.every = [oracle.totals(design) for design in designs or oracle.designs()]
         for totals in self.every:
             totals["loss"] = self.loss(totals)
+
+    def clearly_less(self, value, other):
+        return value < other - 2e-6 * abs(other) - self.noise
 
     def loss(self, totals):
         document = self.oracle.document
@@ -72,6 +74,8 @@ class Truth:
         for other in self.within(limits):
             theirs = [amount(other, name) for name in names]
             pairs = list(zip(theirs, ours, strict=True))
-            if all(a <= b for a, b in pairs) and any(a < b - 1e-4 * abs(b) - 1e-12 for a, b in pairs):
+            if all(a <= b + 1e-15 * abs(b) for a, b in pairs) and any(
+                a < b - 1e-4 * abs(b) - self.noise for a, b in pairs
+            ):
                 return True
         return False
