@@ -38,9 +38,8 @@ def outages(design: Evaluation) -> Outages | None:
     hardware, counts = design.system.hardware, design.point.counts
     if not hardware.measure.repairable or (counts % 1).any():
         return None
-    if any(
-        hardware.blocks[hardware.block_of[kind]].lacks_mttr(hardware.units[kind]) for kind in np.flatnonzero(counts)
-    ):
+    fitted = np.flatnonzero(counts).tolist()
+    if any(hardware.blocks[hardware.block_of[kind]].lacks_mttr(hardware.units[kind]) for kind in fitted):
         return None
     if hardware.flow is None:
         birnbaum = importance(design)

@@ -100,7 +100,7 @@ def agrees_under_repair(design, groups, service):
             {"standby": "warm", "dormancy": 0.5, "switch": 0.7, "switching": "shared"},
             {"dormancy": 0.5, "switch": 0.7, "shared": True},
         ),
-        ({"quantity": 3, "duty": 0.5, "dormancy": 0.2}, {"mtbf": 100 / 3 / 0.6}),
+        ({"duty": 0.5, "dormancy": 0.2}, {"mtbf": 100 / 0.6}),
     ],
     ids=str,
 )
@@ -285,3 +285,8 @@ def test_mixed_capacities_and_a_flow_over_a_mission():
     for own, whole in ((100, None), (None, 100)):
         system = System([Subsystem("a", parts=parts, mixing=True, demand=own)], demand=whole, mission_time=MISSION)
         agrees_over_time(reliopt.evaluate(system, "3*small+2*large"), ended)
+
+
+def test_units_of_several_items_under_repair():
+    design = reliopt.evaluate(System([Subsystem("a", mtbf=100, mttr=30, quantity=3)]), [2])
+    agrees_under_repair(design, [Group(3, 100, 30, required=3) for _ in range(2)], lambda a, b: a.up or b.up)
