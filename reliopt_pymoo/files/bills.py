@@ -6,6 +6,8 @@ from typing import Any
 
 from ..checks.errors import InputError, located, shown
 from ..model.system import System
+from ..redundancy.models import DECISIONS
+from ..redundancy.summed import RUNNING
 from .grids import named_or_visible, read_sheets
 from .grids.cells import Cell, Row, Unreadable, text_of
 from .numbers import Typed
@@ -16,17 +18,17 @@ _SHEET = "Design"
 
 
 def read_bill(path: Path, system: System) -> dict[str, Any]:
-    """From the columns subsystem and units, and where needed part, running, and the measure of one unit."""
+    """From the columns subsystem and units, and where needed part, each decision, and the measure of one unit."""
     header, *rows = _rows(path)
     measure = system.measure.name
     keys = [key.removeprefix("unit") if key == f"unit{measure}" else key for key in _keys(header)]
     names = {block.name for block in system.hardware.equipment}
+    decisions = {name for block in system.hardware.equipment for name in block.decisions} | {RUNNING.name}
+    columns = ("subsystem", "part", "units", measure, *decisions)
     design: dict[str, Any] = {}
     for row in rows:
         # A resource may have the name of one of the columns, and stands after it.
-        cells = {
-            key: row.at(keys.index(key)) for key in ("subsystem", "part", "units", "running", measure) if key in keys
-        }
+        cells = {key: row.at(keys.index(squeezed(key))) for key in columns if squeezed(key) in keys}
         given = {key: cell for key, cell in cells.items() if cell is not None}
         is_total = row is rows[-1] and given.get("subsystem") == "total"
         if is_total and ("total" in design or "total" not in names):
@@ -60,7 +62,16 @@ def _add_row(design: dict[str, Any], given: dict[str, Any], measure: str) -> Non
     if key in counts:
         raise InputError("it repeats an earlier row. Keep one.")
     counts[key] = _number(given["units"])
-    entry |= {key: _number(given[key]) for key in (measure, "running") if key in given}
+    for key in given.keys() & {measure, *DECISIONS}:
+        is_word = key != measure and not DECISIONS[key].whole and isinstance(given[key], str)
+        entry[key] = _word_or_number(given[key]) if is_word else _number(given[key])
+
+
+def _word_or_number(text: str) -> str | float:
+    try:
+        return _number(text)
+    except InputError:
+        return text
 
 
 def _name(cell: Cell) -> str:

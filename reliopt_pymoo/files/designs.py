@@ -11,12 +11,13 @@ from ..checks.errors import InputError, listed, located, recorded_warnings, show
 from ..model.arrays.hardware import Design
 from ..model.designs import read_design, standing_design
 from ..model.system import FORMAT, System
+from ..redundancy.models import DECISIONS
 from ..results.assessment import Assessment
 from .grids import TABLE_SUFFIXES
 from .systems import Source, parse_document, read_document
 
 _EXAMPLE = "pump=3@0.85,valve=2*heavy+1*light"
-_RUNNING = re.compile(r"\s*\(\s*(\d{1,9}) running\s*\)")
+_DECISION = re.compile(rf"\s*\(\s*([^()]+?) ({'|'.join(DECISIONS)})\s*\)")
 
 
 def assess(system: System, given: Source | Mapping[str, Any] | Sequence[Any] | None = None) -> Assessment:
@@ -78,10 +79,16 @@ def _number(text: str) -> float:
         raise InputError(f"{shown(text.strip())} is not a number. Write a design as {_EXAMPLE}.") from None
 
 
+def _value(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _typed_entry(text: str, measure: str) -> dict[str, Any]:
-    entry: dict[str, Any] = {}
-    if running := _RUNNING.search(text):
-        entry["running"], text = int(running[1]), _RUNNING.sub("", text)
+    entry: dict[str, Any] = {name: _value(value) for value, name in _DECISION.findall(text)}
+    text = _DECISION.sub("", text)
     counts, _, of_a_unit = (text if "*" in text else text.replace(":", "@")).partition("@")
     if of_a_unit:
         entry[measure] = _number(of_a_unit)

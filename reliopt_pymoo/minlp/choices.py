@@ -33,7 +33,7 @@ class NoOptionError(InputError):
 
 
 class Choices:
-    """Adds `pick`, `own_r`, `count`, `units`, `running` and `r` to a model.
+    """Adds `pick`, `own_r`, `count`, `units`, `running`, `decided` and `r` to a model.
 
     An option that is not picked has its reliability held at its lowest, where its terms are cancelled by constants.
     That avoids products of variables, and keeps a convex formula convex.
@@ -98,7 +98,7 @@ class Choices:
 
     def _add_counts(self) -> None:
         model = self.model
-        model.count, model.r, model.units, model.running = (pyo.Expression(pyo.Any) for _ in range(4))
+        model.count, model.r, model.units, model.running, model.decided = (pyo.Expression(pyo.Any) for _ in range(5))
         for number, (block, options) in enumerate(zip(self.hardware.blocks, self.options, strict=True)):
             if block.event:
                 continue
@@ -113,6 +113,10 @@ class Choices:
             model.units[block.name] = sum(model.count[block.name, part] for part in dict.fromkeys(parts))
             running = np.minimum(options.counts, [unit.redundancy.running for unit in block.units])
             model.running[block.name] = weighted(picks, running.sum(axis=1).tolist())
+            for name, values in block.decisions.items():
+                for value in values:
+                    has_it = options.counts[:, [unit.choice.get(name) == value for unit in block.units]].any(axis=1)
+                    model.decided[block.name, name, value] = weighted(picks, (has_it * 1.0).tolist())
 
     def figure(self, block: int, plain: FloatArray, curve: Callable[[int, int, Any], Any]) -> Any:
         """The picked option's figure: `plain[option]`, or with a chosen reliability `curve(kind, n, r)`."""

@@ -10,6 +10,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
+from ..redundancy.models import DECISIONS
+from ..redundancy.summed import RUNNING
 from .formulation import Formulation
 
 _COMMENT = {".gms": "* ", ".bar": "// "}
@@ -36,7 +38,7 @@ def _add_answers(formulation: Formulation) -> Iterator[tuple[Any, str]]:
     model = formulation.model
     model.answers = pyo.ConstraintList()
     measure = formulation.system.measure.name
-    mixed = [block.name for block in formulation.hardware.blocks if block.units[0].redundancy.standby == "mixed"]
+    mixed = [block.name for block in formulation.hardware.blocks if RUNNING.name in block.decisions]
     with_parts = {block.name for block in formulation.hardware.blocks if block.has_parts}
     wanted = {
         "units": dict(model.units.items()),
@@ -44,6 +46,9 @@ def _add_answers(formulation: Formulation) -> Iterator[tuple[Any, str]]:
         "running": {name: model.running[name] for name in mixed},
         measure: dict(model.r.items()),
     }
+    for (block, name, value), expression in model.decided.items():
+        if name != RUNNING.name:
+            wanted.setdefault(name, {})[block, str(value)] = expression
     for figure, expressions in wanted.items():
         variables = pyo.Var(pyo.Any, dense=False)
         model.add_component(f"{figure}_of", variables)
@@ -51,7 +56,8 @@ def _add_answers(formulation: Formulation) -> Iterator[tuple[Any, str]]:
             short = index[0] if isinstance(index, tuple) and not index[1] else index
             model.answers.add(variables[short] == expression)
             names = short if isinstance(short, tuple) else (short,)
-            yield variables[short], f"{figure} of {', part '.join(map(json.dumps, names))}"
+            between = " is " if figure in DECISIONS else ", part "
+            yield variables[short], f"{figure} of {between.join(map(json.dumps, names))}"
 
 
 class _Labels:

@@ -9,6 +9,8 @@ import numpy as np
 from ..checks import size_limits
 from ..checks.errors import InputError, as_amount, as_probability, as_table, as_whole, check_keys, located, unknown
 from ..numeric.arrays import FloatArray
+from ..redundancy.models import DECISIONS
+from ..redundancy.summed import RUNNING
 from .arrays.blocks import Block, Unit
 from .arrays.hardware import Design, Hardware
 
@@ -33,8 +35,7 @@ def describe(hardware: Hardware, design: Design) -> DesignDict:
             entry[hardware.measure.name] = r
             if unit.redundancy.standby != "active":
                 entry["standby"] = unit.model(r, counts[kind]).standby
-            if unit.redundancy.standby == "mixed":
-                entry["running"] = min(unit.redundancy.running, counts[kind])
+            entry |= unit.decided(counts[kind])
         if block.has_parts:
             entry["parts"] = {block.units[kind].part: counts[kind] for kind in fitted}
         described[block.name] = entry
@@ -81,11 +82,11 @@ def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design
 def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, whole: bool, modular: bool) -> None:
     block, own, measure = hardware.blocks[number], hardware.kinds_of(number), hardware.measure.name
     entry = entry if isinstance(entry, Mapping) else {"units": entry}
-    check_keys(entry, ["units", measure, "parts", "standby", "running"])
+    check_keys(entry, ["units", measure, "parts", "standby", *DECISIONS])
     counts = design.counts[own]
     for part, count in _read_counts(block, entry, whole).items():
         if count:
-            counts[_kind(block, part, count, entry.get("running"))] = count
+            counts[_kind(block, part, count, entry)] = count
     fitted, total = np.flatnonzero(counts), counts.sum()
     if len(fitted) > 1 and not block.mixing:
         raise InputError("it mixes parts, but mixing is false. Fit one part, or set mixing = true.")
@@ -128,25 +129,42 @@ def _read_counts(block: Block, entry: Mapping[str, Any], whole: bool) -> dict[st
     return counts
 
 
-def _kind(block: Block, part: str | None, count: float, running: object) -> int:
-    """Which of a block's kinds a part is. With mixed standby that depends on how many units run."""
-    kinds = [kind for kind, unit in enumerate(block.units) if unit.part == part]
-    model = block.units[kinds[0]].redundancy
-    if model.standby != "mixed":
-        if running is not None and running != (fixed := min(model.running, count)):
-            raise InputError(f'running is {running}, but {fixed:g} run here. Leave it out, or set standby = "mixed".')
-        return kinds[0]
-    if count <= model.required:
-        return kinds[0]
-    if running is None:
-        raise InputError(f"running is missing. Say how many run from the start, from {model.required} to {count:g}.")
-    started = as_whole("running", math.ceil(as_amount("running", running)), model.required, math.ceil(count))
-    return kinds[min(started - model.required, len(kinds) - 1)]
+def _kind(block: Block, part: str | None, count: float, entry: Mapping[str, Any]) -> int:
+    """Which of a part's kinds has the decisions that the entry gives. One with a single option may be left out."""
+    kinds, whole = block.kinds_of(part), math.ceil(count)
+    kinds = [kind for kind in kinds if block.units[kind].fewest <= whole <= block.units[kind].most] or kinds
+    for name, decision in DECISIONS.items():
+        options = {kind: block.units[kind].decided(whole).get(name) for kind in kinds}
+        offered = ", ".join(dict.fromkeys(map(_written, options.values())))
+        if name not in entry:
+            if len(set(options.values())) > 1:
+                raise InputError(f"{name} is missing. Give one of {offered}.")
+            continue
+        value = decision.read(name, entry[name])
+        if name not in block.units[kinds[0]].choice:
+            _check_implied(block.units[kinds[0]], name, value, count)
+            continue
+        kinds = [kind for kind in kinds if options[kind] == (math.ceil(value) if decision.of_units else value)]
+        if not kinds:
+            raise InputError(f"{name} is {_written(value)}, but with {count:g} units it must be one of {offered}.")
+    return kinds[0]
+
+
+def _written(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _check_implied(unit: Unit, name: str, value: Any, count: float) -> None:
+    """A design may restate how many units run where that is no decision."""
+    if name != RUNNING.name:
+        raise InputError(f"{name} is given, but this subsystem has no such decision. Leave it out.")
+    if value != (fixed := min(unit.redundancy.running, count)):
+        raise InputError(f'running is {value:g}, but {fixed:g} run here. Leave it out, or set standby = "mixed".')
 
 
 def _check_stock(block: Block, counts: FloatArray) -> None:
     for part in dict.fromkeys(unit.part for unit in block.units):
-        kinds = [kind for kind, unit in enumerate(block.units) if unit.part == part]
+        kinds = block.kinds_of(part)
         unit, count = block.units[kinds[0]], counts[kinds].sum()
         what = "units" if unit.part is None else repr(unit.part)
         if count < unit.installed - _REAL_COUNT_MARGIN:

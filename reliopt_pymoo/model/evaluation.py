@@ -7,11 +7,15 @@ from typing import Any
 
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import complement
+from ..redundancy.models import DECISIONS
 from .arrays.hardware import Design
 from .designs import DesignDict, describe
 from .limits import Limits
 from .measure import DOWNTIME
 from .system import System
+
+COUNT_COLUMNS = tuple(f".{name}" for name in ("units", *DECISIONS))
+"""The endings of the columns of a record that change in steps."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ class Evaluation:
 
     @cached_property
     def design(self) -> DesignDict:
-        """For each subsystem its `units`, and where they apply its `parts`, `running` and a unit's reliability."""
+        """For each subsystem its `units`, and where they apply its `parts`, decisions and a unit's reliability."""
         return describe(self.system.hardware, self.point)
 
     @cached_property
@@ -161,8 +165,8 @@ class Evaluation:
             row[f"{block.name}.units"] = entry["units"]
             if any(unit.chosen for unit in block.units):
                 row[f"{block.name}.{measure}"] = entry.get(measure, math.nan)
-            if block.units[0].redundancy.standby == "mixed":
-                row[f"{block.name}.running"] = entry.get("running", 0)
+            for name in block.decisions:
+                row[f"{block.name}.{name}"] = entry.get(name, 0 if DECISIONS[name].whole else None)
             row |= {f"{block.name}.parts.{part}": entry["parts"].get(part, 0) for part in block.parts}
         return row
 

@@ -76,7 +76,7 @@ class System:
         rule: Rules between subsystems, such as `{"same_part": ["intake", "booster"]}`.
         common_cause: Causes that subsystems share, each as `{"subsystems": [...], "beta": 0.1}`.
         units: For a resource or `capacity`, the unit that reports show, such as `{"cost": "€"}`.
-        format: 2 lets a formula use keys such as `capacity` and keep their meaning.
+        format: 3 lets a formula use keys such as `capacity` or `lead_time` and keep their meaning.
 
     Attributes:
         limits: The value of each limit.

@@ -36,9 +36,24 @@ class Key:
     choices: tuple[str, ...] = ()
     headers: str = ""  # other names of its column in a table, between commas
     since: int = 1  # the format that gave the name this meaning
+    decision: bool = False  # whether it may be a list, from which the solver picks one value
+    may_be_zero: bool = False  # of a time
 
     def read(self, value: Any) -> Any:
-        """The checked value."""
+        """The checked value, or for a decision a tuple of them."""
+        if not self.decision:
+            return self.read_one(value)
+        values = value if isinstance(value, list | tuple) else [value]
+        if not values:
+            raise InputError(f"{self.name} is an empty list. Give one value, or those to choose from.")
+        return tuple(dict.fromkeys(map(self.read_one, values)))
+
+    def read_one(self, value: Any) -> Any:
+        """One checked value. A number may have `choices` too, which are words that can stand in its place."""
+        if isinstance(value, str) and value in self.choices:
+            return value
+        if self.may_be_zero and type(value) in (int, float) and value == 0:
+            return 0.0
         if self.kind in _NUMBERS:
             check = _NUMBERS[self.kind]
             return as_quantity(self.name, value, check) if self.imprecise else check(self.name, value)
@@ -48,6 +63,6 @@ class Key:
             raise InputError(f"{self.name} is {shown(value)}, but must be true or false, without quotes.")
         if self.kind == "text" and not isinstance(value, str):
             raise InputError(f"{self.name} is {shown(value)}, but must be text, in quotes.")
-        if self.kind == "choice" and not (isinstance(value, str) and value in self.choices):
+        if self.kind == "choice":
             raise unknown(self.name, value, self.choices)
         return value

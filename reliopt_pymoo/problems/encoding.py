@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ..model.arrays.hardware import Design, Hardware
-from ..numeric.arrays import FloatArray
+from ..numeric.arrays import BoolArray, FloatArray
+from ..redundancy.models import DECISIONS
 
 COUNT, CHOICE, RELIABILITY = range(3)
 
@@ -16,7 +17,8 @@ class Encoding:
     - `units`: how many are fitted. It is held to the range of the part.
     - `part`: which part, counted from 0. With mixing, `share.PART` instead: the units that are not installed are split
       in these proportions, and what exceeds a part's stock goes to the first parts with room.
-    - `running`: with mixed standby, how many units run from the start.
+    - Each decision of its model, such as `running`: a count as it is, and one of a list by its position from 0. The
+      part takes the nearest value that goes with its units.
     - `fitted`: for a module, 1 to fit it whole and 0 to build it from its children. The highest 1 on a line counts.
     - `reliability` or `availability` (or `reliability.PART`): of one unit, where that is chosen.
     """
@@ -26,8 +28,9 @@ class Encoding:
         self._genes: list[tuple[str, float, float, int]] = [
             ("", 0, 0, COUNT)
         ]  # the first stands for any that is absent
-        self._units, self._part, self._running = np.zeros((3, len(hardware.blocks)), dtype=np.intp)
-        self._share, self._r, self._part_of, self._started = np.zeros((4, len(hardware.units)), dtype=np.intp)
+        self._units, self._part = np.zeros((2, len(hardware.blocks)), dtype=np.intp)
+        self._share, self._r, self._part_of = np.zeros((3, len(hardware.units)), dtype=np.intp)
+        self._decisions: list[tuple[int, slice, FloatArray]] = []  # a variable, some kinds, and its value in each
         self._fitted: dict[int, int] = {}
         for number in range(len(hardware.blocks)):
             self._add_block(number)
@@ -41,7 +44,7 @@ class Encoding:
         self._mixed = hardware.mixing[block]
         self._plain = not (
             hardware.installed.any()
-            or self._started.any()
+            or self._decisions
             or (hardware.most < hardware.max_units[block]).any()
             or (hardware.fewest > np.maximum(hardware.min_units[block], 1)).any()
         )
@@ -56,9 +59,11 @@ class Encoding:
         self._units[number] = self._gene(f"{block.name}.units", hardware.min_units[number], block.max_units, COUNT)
         if not block.mixing:
             self._part[number] = self._gene(f"{block.name}.part", 0, max(len(parts) - 1, 0), CHOICE)
-        if block.units[0].redundancy.standby == "mixed":
-            self._started[own] = started = [unit.redundancy.running for unit in block.units]
-            self._running[number] = self._gene(f"{block.name}.running", min(started), max(started), COUNT)
+        for name, values in block.decisions.items() if block.has_variants else ():
+            code = {value: value if DECISIONS[name].whole else at for at, value in enumerate(values)}
+            low, high = min(code.values()), max(code.values())
+            codes = np.array([code.get(unit.choice.get(name), low) for unit in block.units], dtype=float)
+            self._decisions.append((self._gene(f"{block.name}.{name}", low, high, COUNT), own, codes))
         if hardware.modules.children[number]:
             self._fitted[number] = self._gene(f"{block.name}.fitted", 0, 1, CHOICE)
         for kind, unit in enumerate(block.units, own.start):
@@ -98,16 +103,23 @@ class Encoding:
         picked = genes[:, self._part[block]] == self._part_of
         if self._plain:
             return self._split(genes[:, self._share], picked, units)
-        alone = np.where(units[:, block] > 0, np.minimum(units[:, block], hardware.most), 0)
-        if self._started.any():
-            running = np.maximum(np.minimum(genes[:, self._running[block]], alone), hardware.required)
-            picked &= (self._started == 0) | (self._started == running)
-        alone = np.where(alone > 0, np.maximum(alone, hardware.fewest), 0) * picked
+        wanted = units[:, block]
+        allowed = np.where(wanted > 0, np.clip(wanted, hardware.fewest, hardware.most), 0)
+        alone = allowed * (self._nearest(genes, picked, np.abs(allowed - wanted)) if self._decisions else picked)
         if not self._mixed.any():
             return alone
         bought = units - hardware.units_fitted(hardware.installed)
         mixed = hardware.installed + self._split(genes[:, self._share], hardware.part_number == 0, bought)
         return np.where(self._mixed, self._within_stock(mixed), alone)
+
+    def _nearest(self, genes: FloatArray, picked: BoolArray, units_moved: FloatArray) -> BoolArray:
+        """Of the kinds of each picked part, the first of those nearest to the units and then to the decisions."""
+        hardware, distance = self.hardware, np.zeros(picked.shape)
+        for position, own, codes in self._decisions:
+            distance[:, own] += np.abs(genes[:, position, None] - codes)
+        distance = np.where(picked, units_moved * (distance.max(initial=0) + 1) + distance, np.inf)
+        nearest = distance == np.minimum.reduceat(distance, hardware.starts, axis=1)[:, hardware.block_of]
+        return nearest & (self._within_blocks(nearest * 1.0) == 1)
 
     def _split(self, share: FloatArray, fallback: np.ndarray, units: FloatArray) -> FloatArray:
         """Each block's units in whole numbers that follow the shares. Where all are 0, `fallback` takes them."""
@@ -134,7 +146,8 @@ class Encoding:
         genes[:, self._units], genes[:, self._r] = units, designs.r
         genes[:, self._share] = designs.counts - hardware.installed
         genes[:, self._part] = hardware.units_fitted(fitted * self._part_of)
-        genes[:, self._running] = hardware.units_fitted(fitted * self._started)
+        for position, own, codes in self._decisions:
+            genes[:, position] = fitted[:, own] @ codes
         for item, position in self._fitted.items():
             genes[:, position] = units[:, item] > 0
         return np.clip(genes[:, self._free], self.low, self.high)

@@ -11,7 +11,7 @@ from ..checks.errors import InputError
 from ..numeric.algebra import Number, beta_cdf, expm1, log1p, select
 from ..numeric.arrays import FloatArray
 from ..numeric.keys import Key
-from .interface import NEVER_WORKS, Models, Redundancy, Setting, Wrapper, either
+from .interface import NEVER_WORKS, Redundancy, Setting, Wrapper, either
 from .life import Life
 
 KEYS = (
@@ -37,8 +37,8 @@ FEW_REQUIRED = 30
 """Up to here the binomial terms are summed one by one. Beyond, they would be slow and would overflow."""
 
 
-def read(setting: Setting) -> Models:
-    return [Active(setting.required)]
+def read(setting: Setting) -> Redundancy:
+    return Active(setting.required)
 
 
 def with_common_cause(model: Redundancy, setting: Setting) -> Redundancy:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..numeric.algebra import Number, select
@@ -26,6 +26,37 @@ class Setting:
     most: int  # units of this part
     mixing: bool
     unmix: str = UNMIX  # how the user can stop the mixing, as the start of a sentence
+    choice: Mapping[str, Any] = field(default_factory=dict)  # the value of each decision that has been taken
+
+
+def _unchanged(setting: Setting, value: Any) -> Setting:
+    return setting
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Something that the solver chooses for a subsystem besides its part and its count.
+
+    A part has one *kind* for each combination of its options. Solvers see only kinds, and the encoding, the design
+    files and the reports take all that they need from this declaration.
+
+    Attributes:
+        name: Its name in a design.
+        options: Its values for one part, in a natural order. There are none where it does not apply.
+        read: Checks a value that a design gives, from the name and that value.
+        phrase: A value in words, such as `2 spares`.
+        apply: The setting with a value, where that changes the life or what is required.
+        whole: Whether it is a count, and not one of a list.
+        of_units: Whether it counts some of the fitted units, so that it cannot exceed them.
+    """
+
+    name: str
+    options: Callable[[Setting], Sequence[Any]]
+    read: Callable[[str, Any], Any]
+    phrase: Callable[[Any], str]
+    apply: Callable[[Setting, Any], Setting] = _unchanged
+    whole: bool = False
+    of_units: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,6 +89,11 @@ class Redundancy:
     def running(self) -> float:
         """The most units that run at once."""
         return math.inf
+
+    @property
+    def counts(self) -> tuple[int, float]:
+        """The fewest and the most units that it allows."""
+        return 1, math.inf
 
     def failure(self, q: Number, count: Any, hazard: Number = None) -> Number:
         """Probability that `count` units fail as a subsystem, where one alone fails with probability `q`.
@@ -107,13 +143,13 @@ class Wrapper(Redundancy):
         return self.inner.running
 
     @property
+    def counts(self) -> tuple[int, float]:
+        return self.inner.counts
+
+    @property
     def _within(self) -> Redundancy:
         """The inner model, which follows a change of `required`."""
         return replace(self.inner, required=self.required)
-
-
-Models = Sequence[Redundancy]
-"""The models among which the solver chooses for one part. Mostly there is one."""
 
 
 def either(first: Number, second: Number, enough: Any) -> Number:

@@ -124,6 +124,7 @@ class Life:
     items: int = 1  # identical items in series that make up the unit
     pace: float = 1.0  # how fast it ages, against a unit that always runs
     own_share: float = 1.0  # of its hazard; the rest is a common cause that it has with other subsystems
+    reading: object = None  # a user's life object may change, so what is remembered of it holds for one reading only
 
     def __hash__(self) -> int:
         return hash((self.form, *map(id if self.form == "life" else hash, self.values)))
@@ -293,6 +294,7 @@ def read_life(
         values.get("mttr") if repaired else None,
         values["quantity"],
         values["duty"] + (1 - values["duty"]) * values["dormancy"],
+        reading=object() if form == "life" else None,
     )
     first_key = FORMS[form][0].name
     if life.pace != 1 and not life.timed:

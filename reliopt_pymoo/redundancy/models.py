@@ -1,26 +1,43 @@
-"""The redundancy models. Each is a module with its `KEYS` and a `read` that gives its models, or none."""
+"""The redundancy models, and the decisions that they bring.
 
-from dataclasses import dataclass
+Each model is a module with its `KEYS` and a `read` that gives its model of a setting, or None.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from ..numeric.algebra import Number, expm1, log1p
 from . import active, repair, standby, summed
-from .interface import NEVER_WORKS, Models, Setting, Wrapper
+from .interface import NEVER_WORKS, Decision, Redundancy, Setting, Wrapper
 
 MODULES = (repair, summed, standby, active)
 """The first that takes a setting models it."""
 
 KEYS = tuple(key for module in reversed(MODULES) for key in module.KEYS)
 
+DECISIONS = {decision.name: decision for decision in (summed.RUNNING,)}
 
-def read_models(setting: Setting) -> Models:
-    """The models of one part. Raises `InputError`, by name, for a combination that none covers."""
-    models = next(found for module in MODULES if (found := module.read(setting)))
-    models = [model.wrapped(partial(active.with_common_cause, setting=setting)) for model in models]
+
+def variants(setting: Setting, decisions: Sequence[Decision] = tuple(DECISIONS.values())) -> Iterator[Setting]:
+    """The setting of one part with each combination of the options of its decisions."""
+    if not decisions:
+        yield setting
+        return
+    first, *rest = decisions
+    taken = [first.apply(replace(setting, choice={**setting.choice, first.name: x}), x) for x in first.options(setting)]
+    for variant in taken or [setting]:
+        yield from variants(variant, rest)
+
+
+def read_model(setting: Setting) -> Redundancy:
+    """The model of one variant. Raises `InputError`, by name, for a combination that none covers."""
+    model = next(found for module in MODULES if (found := module.read(setting)))
+    model = model.wrapped(partial(active.with_common_cause, setting=setting))
     if setting.life.chosen and setting.life.items > 1:
-        return [model.wrapped(lambda inner: OfItems(inner.required, inner, setting.life.items)) for model in models]
-    return models
+        return model.wrapped(lambda inner: OfItems(inner.required, inner, setting.life.items))
+    return model
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from ..numeric.algebra import Number
 from ..numeric.arrays import FloatArray
 from ..numeric.keys import Key
 from . import active
-from .interface import Models, Setting
+from .interface import Redundancy, Setting
 from .standby import Spares, check_standby, dormancy_of, or_active
 
 KEYS = (
@@ -40,18 +40,18 @@ _MOST_CHOSEN_UNITS = 60  # with a chosen availability the chain is a polynomial,
 _TINY = 1e-300
 
 
-def read(setting: Setting) -> Models:
+def read(setting: Setting) -> Redundancy | None:
     values, life, required = setting.values, setting.life, setting.required
     if not life.repaired:
-        return []
+        return None
     standby, crews = values["standby"], values["crews"] if values["crews"] < values["max_units"] else math.inf
     running = Repaired(required, 1.0, False, None, crews) if crews < math.inf else active.Active(required)
     if standby != "active" or crews < math.inf:
         _check(setting)
     if standby == "active":
-        return [running]
+        return running
     waiting = Repaired(required, values["switch"], values["switching"] == "shared", dormancy_of(setting), crews)
-    return [or_active(waiting, running, setting)]
+    return or_active(waiting, running, setting)
 
 
 def _check(setting: Setting) -> None:

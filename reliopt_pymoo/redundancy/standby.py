@@ -11,7 +11,7 @@ from ..numeric.algebra import Number, beta_cdf, expm1, log1p, minimum, poisson_t
 from ..numeric.arrays import FloatArray
 from ..numeric.keys import Key
 from . import active
-from .interface import Models, Redundancy, Setting, either
+from .interface import Redundancy, Setting, either
 from .life import Life
 
 KEYS = (
@@ -49,15 +49,15 @@ _MANY_SPARES = 10  # with fewer, a chosen reliability that low leaves nothing to
 _CLEARLY_BETTER = 1 - 1e-12
 
 
-def read(setting: Setting) -> Models:
+def read(setting: Setting) -> Redundancy | None:
     values, life = setting.values, setting.life
     if values["standby"] == "active":
-        return []
+        return None
     check_standby(setting)
     if life.chosen or life.imprecise:
         _check_digits(setting)
     spares = Standby(setting.required, values["switch"], values["switching"] == "shared", dormancy_of(setting))
-    return [or_active(spares, active.Active(setting.required), setting)]
+    return or_active(spares, active.Active(setting.required), setting)
 
 
 def check_standby(setting: Setting) -> None:

@@ -1,5 +1,6 @@
 """Cold spares whose lives are added up numerically: those of any life, and those behind several running units."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..checks import size_limits
-from ..checks.errors import InputError, warn
+from ..checks.errors import InputError, as_amount, warn
 from ..numeric.algebra import Number
 from ..numeric.arrays import FloatArray
 from ..numeric.convolution import ENDED, Rounded, SumOverTime, Tails, sums_ended
 from .active import Active
-from .interface import Models, Setting
+from .interface import Decision, Redundancy, Setting
 from .life import Life
 from .standby import Spares, check_standby, or_active
 
@@ -20,11 +21,20 @@ KEYS = ()
 _PROMISED_ERROR = 1e-8
 
 
-def read(setting: Setting) -> Models:
+def _running(setting: Setting) -> range:
+    mixed = setting.values["standby"] == "mixed" and not setting.life.repaired
+    return range(setting.required, max(setting.most, setting.required) + 1) if mixed else range(0)
+
+
+RUNNING = Decision("running", _running, as_amount, "{:g} running".format, whole=True, of_units=True)
+"""With mixed standby, how many units run from the start."""
+
+
+def read(setting: Setting) -> Redundancy | None:
     values, life, required = setting.values, setting.life, setting.required
     standby = values["standby"]
     if standby == "active" or (life.constant_rate and standby != "mixed"):
-        return []
+        return None
     check_standby(setting)
     if not life.constant_rate and (standby == "warm" or required > 1):
         what = "warm standby" if standby == "warm" else f"{standby} standby with several required units"
@@ -39,12 +49,9 @@ def read(setting: Setting) -> Models:
     mission = setting.mission_time or 1.0
     alone = life.over(mission).without_shock(values["common_cause"])
     common = required, values["switch"], values["switching"] == "shared", alone, mission, setting.most
-    reading = object() if life.form == "life" else None
     if standby == "mixed":
-        return [
-            SummedLives(*common, started, True, reading) for started in range(required, max(setting.most, required) + 1)
-        ]
-    return [or_active(SummedLives(*common, required, False, reading), Active(required), setting)]
+        return SummedLives(*common, setting.choice[RUNNING.name], True)
+    return or_active(SummedLives(*common, required, False), Active(required), setting)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,6 @@ class SummedLives(Spares):
     most: int
     started: int
     mixed: bool  # whether `started` is a choice of the solver
-    reading: object  # a user's life object may change, so what is remembered of it holds for one reading only
 
     @property
     def tabulated(self) -> bool:
@@ -69,6 +75,10 @@ class SummedLives(Spares):
     @property
     def running(self) -> float:
         return self.started
+
+    @property
+    def counts(self) -> tuple[int, float]:
+        return self.started if self.started > self.required else 1, math.inf
 
     def failure(self, q: Number, count: Any, hazard: Number = None) -> Number:
         ended = _ended(replace(self, started=self.required))[self.started - self.required]

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..checks.errors import InputError, InputWarning, unknown
+from ..model.evaluation import COUNT_COLUMNS
 from ..plots.axes import NothingToPlotError, design_of, prepared
 from ..plots.diagram import drawing_of
 from ..results.assessment import Assessment
@@ -97,7 +98,7 @@ def _curves_of(sweep: Sweep) -> list[str]:
         if name == "objective" or len(set(values[np.isfinite(values)])) > 1
     ]
     figures = [name for name in moving if name not in said and ".parts." not in name]
-    return [name for name in figures if sweep.relaxed or not name.endswith((".units", ".running"))]
+    return [name for name in figures if sweep.relaxed or not name.endswith(COUNT_COLUMNS)]
 
 
 def panels(outcome: Outcome, names: Sequence[str] = ()) -> list[Panel]:

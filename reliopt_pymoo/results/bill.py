@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.arrays.blocks import Block, Unit
 from ..model.evaluation import Evaluation
+from ..redundancy.models import DECISIONS
 from .records import beside
 
 LABELS = ("part_number", "description")
@@ -32,8 +33,8 @@ class Line:
         return min(self.unit.model(self.r, self.count).running, self.count)
 
     @property
-    def mixed_standby(self) -> bool:
-        return self.unit.redundancy.standby == "mixed"
+    def decided(self) -> dict[str, Any]:
+        return self.unit.decided(self.count)
 
 
 def lines_of(design: Evaluation) -> list[Line]:
@@ -59,16 +60,21 @@ def by_subsystem(design: Evaluation) -> dict[str, list[Line]]:
     return found
 
 
+def decisions_in(lines: Sequence[Line]) -> list[str]:
+    """The names of the decisions that some line has."""
+    return [name for name in DECISIONS if any(name in line.unit.choice for line in lines)]
+
+
 def bill_records(design: Evaluation) -> list[dict[str, Any]]:
     """A flat record for each line. The columns after the resources are there only if some line needs them."""
     system, lines, records = design.system, lines_of(design), []
-    owned, mixed = system.hardware.any_installed, any(line.mixed_standby for line in lines)
+    owned, decisions = system.hardware.any_installed, decisions_in(lines)
     several = any(line.unit.life.items > 1 for line in lines)
     labels = [key for key in LABELS if any(isinstance(line.unit.keys.get(key), str) for line in lines)]
     for line in lines:
         record = {"subsystem": line.block.name, "part": line.unit.part, "units": line.count}
         record[system.measure.name] = line.r
-        further: dict[str, Any] = {"running": line.running if line.mixed_standby else None} if mixed else {}
+        further: dict[str, Any] = {name: line.decided.get(name) for name in decisions}
         further |= {"installed": line.unit.installed, "bought": line.bought} if owned else {}
         further |= {"quantity": line.unit.life.items} if several else {}
         further |= {key: line.unit.keys.get(key) for key in labels}

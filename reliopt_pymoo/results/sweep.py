@@ -10,6 +10,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from ..checks.errors import as_whole, listed
+from ..model.evaluation import COUNT_COLUMNS
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
 from ..wording.quantities import Wording
@@ -118,7 +119,8 @@ class Sweep(Outcome):
         """Each figure over the values, with NaN where there is no design."""
         records = self.records()
         skipped = ("limit", "status", "gap", self.system.measure.failure_name)
-        names = [name for name in columns_of(records) if name not in skipped]
+        worded = {name for record in records for name, value in record.items() if isinstance(value, str)}
+        names = [name for name in columns_of(records) if name not in skipped and name not in worded]
         return {name: np.array([record.get(name) for record in records], dtype=float) for name in names}
 
     def fit(self, degree: int = 3) -> dict[str, Curve]:
@@ -131,7 +133,7 @@ class Sweep(Outcome):
         in_nines = self.vary == measure
         x = nines(self.values) if in_nines else np.array(self.values)
         for name, y in self.series().items():
-            known, count = np.isfinite(y), name.endswith((".units", ".running")) or ".parts." in name
+            known, count = np.isfinite(y), name.endswith(COUNT_COLUMNS) or ".parts." in name
             distinct = len(set(x[known]))
             if distinct > 1 and name not in (measure, self.vary) and (self.relaxed or not count):
                 curve = Polynomial.fit(x[known], y[known], min(degree, distinct - 1))

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..checks.errors import listed
 from ..model.evaluation import Evaluation
+from ..redundancy.models import DECISIONS
 from .rounding import number, percent
 
 Entry = Mapping[str, Any]
@@ -20,7 +21,8 @@ def fitting(entry: Entry) -> str:
     if not entry["units"]:
         return "none"
     parts = " + ".join(f"{number(count)} × {part}" for part, count in entry.get("parts", {}).items())
-    return (parts or str(number(entry["units"]))) + (f" ({number(entry['running'])} running)" if _waits(entry) else "")
+    decided = ", ".join(decisions(entry))
+    return (parts or str(number(entry["units"]))) + f" ({decided})" * bool(decided)
 
 
 def in_full(design: Evaluation) -> str:
@@ -28,17 +30,17 @@ def in_full(design: Evaluation) -> str:
     fitted = [(name, entry) for name, entry in design.design.items() if entry["units"]]
     items = []
     for name, entry in fitted[:MOST_NAMED]:
-        running = f"{number(entry['running'])} running" if _waits(entry) else ""
         for part, count in (entry.get("parts") or {"": entry["units"]}).items():
-            remark = ", ".join(filter(None, [part, running]))
+            remark = ", ".join(filter(None, [part, *decisions(entry)]))
             items.append(f"{number(count)} × {name}" + f" ({remark})" * bool(remark))
     more = f" and {len(fitted) - MOST_NAMED:,} more" * (len(fitted) > MOST_NAMED)
     return ", ".join(items) + more or "nothing"
 
 
-def _waits(entry: Entry) -> bool:
-    """Whether the design has chosen to keep some units waiting."""
-    return entry.get("running", math.inf) < entry["units"]
+def decisions(entry: Entry) -> list[str]:
+    """What one subsystem decides besides its units, such as `2 spares`. That all its units run goes without saying."""
+    taken = [(decision, entry[name]) for name, decision in DECISIONS.items() if name in entry]
+    return [decision.phrase(x) for decision, x in taken if not (decision.of_units and x >= entry["units"])]
 
 
 def changes(before: Evaluation, after: Evaluation) -> dict[str, tuple[str, str]]:

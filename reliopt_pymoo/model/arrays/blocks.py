@@ -1,7 +1,7 @@
 """Subsystems with every default inherited and every value checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from ...numeric.probability import hazard_of
 from ...redundancy.capacity import Mix
 from ...redundancy.interface import NEVER_WORKS, Redundancy
 from ...redundancy.life import MOST_HAZARD, Life
+from ...redundancy.models import DECISIONS
 from .resources import Law
 
 
@@ -20,7 +21,7 @@ from .resources import Law
 class Unit:
     """One kind of unit: a part of a subsystem, or its only kind, whose `part` is None.
 
-    With mixed standby a part has one kind for each number of units that may run from the start.
+    Where its model brings decisions, a part has one kind for each `choice` of their values.
     """
 
     part: str | None
@@ -37,10 +38,15 @@ class Unit:
     keys: Mapping[str, Any]  # as the user wrote them, with what they inherit
     installed: int = 0
     capacity: float | None = None
+    choice: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def chosen(self) -> bool:
         return self.low < self.high
+
+    def decided(self, count: float) -> dict[str, Any]:
+        """The value of each decision, with `count` such units."""
+        return {name: min(x, count) if DECISIONS[name].of_units else x for name, x in self.choice.items()}
 
     def model(self, r: float, count: float) -> Redundancy:
         """The model of `count` such units with the reliability `r`, where the system leaves a choice to the design."""
@@ -74,6 +80,24 @@ class Block:
     @property
     def parts(self) -> list[str]:
         return list(dict.fromkeys(unit.part for unit in self.units if unit.part is not None))
+
+    @cached_property
+    def decisions(self) -> dict[str, list[Any]]:
+        """The values of each decision that its model brings."""
+        found: dict[str, dict[Any, None]] = {}
+        for unit in self.units:
+            for name, value in unit.choice.items():
+                found.setdefault(name, {})[value] = None
+        return {name: list(values) for name, values in found.items()}
+
+    @property
+    def has_variants(self) -> bool:
+        """Whether some part has several kinds."""
+        return len({unit.part for unit in self.units}) < len(self.units)
+
+    def kinds_of(self, part: str | None) -> list[int]:
+        """The positions of one part's kinds among the units."""
+        return [kind for kind, unit in enumerate(self.units) if unit.part == part]
 
     def lacks_mttr(self, unit: Unit) -> bool:
         """Whether one of its units can start an outage whose length is unknown."""

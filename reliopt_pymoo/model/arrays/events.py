@@ -60,7 +60,7 @@ def _shared_life(units: Sequence[Unit]) -> Life:
         times = [unit.life.down_time(unit.high) or math.nan for unit in units]
         alike = all(math.isclose(time, times[0], rel_tol=_SAME) for time in times)
     else:
-        alike = all(unit.life == first or _constant(first, unit.life) for unit in units)
+        alike = all(replace(unit.life, reading=first.reading) == first or _constant(first, unit.life) for unit in units)
     form = "unavailability" if first.repaired else "unreliability"
     return first if alike else Life(form, (units[0].failure,), first.repaired)
 

@@ -100,8 +100,8 @@ class Hardware:
         columns = [(unit.fewest, unit.most, unit.installed, unit.redundancy.required) for unit in self.units]
         self.fewest, self.most, self.installed, self.required = np.array(columns).T.copy()
         self.any_installed = bool(self.installed.any())
-        # `installed` is what every design has of a kind. With mixed standby, any one of a part's kinds holds those.
-        self.installed[[unit.redundancy.standby == "mixed" for unit in self.units]] = 0
+        # `installed` is what every design has of a kind. Where a part has several, any one of them holds those.
+        self.installed[np.array([block.has_variants for block in self.blocks])[self.block_of]] = 0
         self.min_units = np.array([block.min_units for block in self.blocks])
         self.max_units = np.array([block.max_units for block in self.blocks])
         self.mixing = np.array([block.mixing for block in self.blocks])

@@ -14,16 +14,24 @@ from ..subsystem import Part, Subsystem
 from .fault_tree import IMPORT_KEYS
 from .keys import KEYS, STANDARD_RESOURCES
 
-SYSTEM_FORMAT = 2
+SYSTEM_FORMAT = 3
 """The newest format of a system file. A file says so only where it needs to."""
 
 _FIRST_KEYS = ("name", "source", "mission_time", "pessimistic", *GOAL_KEYS, *LAYOUT_KEYS)
 _TABLES = ("limits", "resources", "defaults", "subdiagrams", "units")
-_NEW_KEYS = ("terminals", "demand", "subdiagrams", "rule", "common_cause", "units", *IMPORT_KEYS)
-SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES, *_NEW_KEYS, "format"]))
+_KEYS_SINCE: dict[int, tuple[str, ...]] = {
+    2: ("terminals", "demand", "subdiagrams", "rule", "common_cause", "units", *IMPORT_KEYS),
+    3: (),
+}
+"""The keys at the top that each later format has added."""
+
+_LATER_KEYS = tuple(key for keys in _KEYS_SINCE.values() for key in keys)
+SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES, *_LATER_KEYS, "format"]))
+
+SINCE = {name: key.since for name, key in KEYS.items() if key.since > 1} | {RUNNING: 2, DOWNTIME: 2}
+"""The format that gave each name of a subsystem's key or a quantity its meaning, if that was not the first."""
 
 _STRUCTURES = (*LAYOUT_KEYS, "terminals", "fault_tree")
-_NEW_NAMES = {name for name, key in KEYS.items() if key.since > 1} | {RUNNING, DOWNTIME}
 _REPAIR_DATA = {"mttr", "crews", *(key.name for form in REPAIR_FORMS for key in FORMS[form])}
 _FIRST_LIVES = {name for name in FORM_OF_KEY if KEYS[name].since == 1}
 
@@ -90,22 +98,28 @@ def _levels(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> Iterato
 
 
 def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: set[str]) -> set[str]:
-    """The names of format 2 that a system of format 1 uses for numbers of its own, in a formula, a limit or its goal.
+    """The names of later formats that a system uses for numbers of its own, in a formula, a limit or its goal.
 
-    A sum of availabilities or unreliabilities was never a right answer, so these cannot be resources in either format.
-    A system in which no life is given in the words of format 1 is not of that format.
+    A sum of availabilities or unreliabilities was never a right answer, so these cannot be resources in any format.
     """
     formulas = as_table("resources", keys.get("resources", {}), '[resources] with cost = "price * n"')
-    candidates = _NEW_NAMES & {*given, *formulas}
-    if keys.get("format", 1) > 1 or not candidates or given.isdisjoint(_FIRST_LIVES):
+    candidates = {name for name in SINCE.keys() & {*given, *formulas} if SINCE[name] > keys.get("format", 1)}
+    if not candidates:
         return set()
     summed = {*formulas, *aimed_names(keys)}
-    used = formula_names(keys, subsystems)
-    own = candidates & (summed | used) - ({AVAILABILITY.name, RELIABILITY.failure_name} & summed)
+    own = candidates & (summed | formula_names(keys, subsystems))
+    own -= {AVAILABILITY.name, RELIABILITY.failure_name} & summed
+    # A file that an earlier release would have refused is not of that release's format.
+    if given.isdisjoint(_FIRST_LIVES):
+        own = {name for name in own if SINCE[name] > 2}
+    if keys.keys() & _KEYS_SINCE[3] or any(SINCE[name] == 3 for name in candidates - own):
+        own = {name for name in own if SINCE[name] < 3}
     if own:
+        versions = [SINCE[name] for name in own]
         warn(
             f"A formula, limit or goal uses {listed(sorted(own))}, so that stays a plain number of your own, as in "
-            "format 1. To give it the meaning that the manual describes, set format = 2; otherwise rename it."
+            f"format {min(versions) - 1}. To give it the meaning that the manual describes, set format = "
+            f"{max(versions)}; otherwise rename it."
         )
     return own
 
@@ -127,8 +141,10 @@ def _names_in(rule: object) -> list[str]:
 
 def format_needed(keys: Mapping[str, Any], given: set[str], own: Collection[str]) -> int:
     """The format that a file of this system must say."""
-    new = given & _NEW_NAMES or keys.keys() & _NEW_KEYS
-    return SYSTEM_FORMAT if keys.get("format", 1) > 1 or (new and not own) else 1
+    needed = [SINCE[name] for name in given if name in SINCE]
+    needed += [version for version, added in _KEYS_SINCE.items() if keys.keys() & added]
+    keeping_own = min((SINCE[name] - 1 for name in own), default=SYSTEM_FORMAT)
+    return max(keys.get("format", 1), min(max(needed, default=1), keeping_own))
 
 
 def measure_of(keys: Mapping[str, Any], given: set[str], own: Collection[str]) -> Measure:

@@ -115,6 +115,13 @@ def _unit_keys(of_part: bool) -> Schema:
 
 
 def _value(key: Key) -> Schema:
+    one = _one_value(key)
+    if key.kind == "time" and (key.choices or key.may_be_zero):
+        one = {"anyOf": [one, {"enum": [*key.choices, *[0] * key.may_be_zero]}]}
+    return {"anyOf": [one, _list(one)]} if key.decision else one
+
+
+def _one_value(key: Key) -> Schema:
     if key.name in ("from", "to"):
         return {"type": ["string", "integer"]}
     if (numbers := _RANGE_OF_KIND.get(key.kind, key.kind)) in _RANGES:

@@ -11,7 +11,7 @@ from ...numeric.probability import complement, hazard_of
 from ...redundancy.capacity import units_needed
 from ...redundancy.interface import UNMIX, Redundancy, Setting
 from ...redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
-from ...redundancy.models import read_models
+from ...redundancy.models import read_model, variants
 from ..arrays.blocks import Block, Unit
 from ..subsystem import Part, Subsystem
 from .description import refuse_misplaced
@@ -134,9 +134,9 @@ class BlockReader:
         units: list[Unit] = []
         for entry, room in usable:
             with located(place):
-                models = self._models(entry, room, mixing, usable[0][0], _UNMIX_OWNED if owned else UNMIX)
+                kinds = self._kinds(entry, room, mixing, usable[0][0], _UNMIX_OWNED if owned else UNMIX)
             with located(entry.place):
-                units += [self._unit(entry, model, _fewest(entry, model, mixing), room) for model in models]
+                units += [self._unit(entry, variant, model) for variant, model in kinds]
         block = Block(
             subsystem.name,
             place,
@@ -166,7 +166,10 @@ class BlockReader:
             life = read_life(levels, values, self.time, self.repaired)
             return _Entry(part.name if part else None, place, keys, values, life, _required(values))
 
-    def _models(self, entry: _Entry, most: int, mixing: bool, first: _Entry, unmix: str) -> Sequence[Redundancy]:
+    def _kinds(
+        self, entry: _Entry, most: int, mixing: bool, first: _Entry, unmix: str
+    ) -> list[tuple[Setting, Redundancy]]:
+        """Each variant of a part, with its model."""
         if entry.life.chosen and entry.life.values[0] < entry.life.values[1]:
             if entry.values["installed"]:
                 raise InputError("installed units have a life of their own, which cannot be chosen. Give that life.")
@@ -174,10 +177,13 @@ class BlockReader:
                 raise InputError(f"mixing parts of a chosen reliability is not modelled. {unmix}, or fix each life.")
         if mixing and entry.required != first.required and "demand" not in entry.values:
             raise InputError("required differs between mixed parts. Give each a capacity, and the subsystem a demand.")
-        return read_models(Setting(entry.values, entry.life, self.time, entry.required, most, mixing, unmix))
+        setting = Setting(entry.values, entry.life, self.time, entry.required, most, mixing, unmix)
+        return [(variant, read_model(variant)) for variant in variants(setting)]
 
-    def _unit(self, entry: _Entry, model: Redundancy, fewest: int, most: int) -> Unit:
-        life, values = entry.life, entry.values
+    def _unit(self, entry: _Entry, variant: Setting, model: Redundancy) -> Unit:
+        life, values = variant.life, entry.values
+        needed = 1 if variant.mixing else values.get("min_units", entry.required)
+        fewest, most = max(needed, model.counts[0], values["installed"]), int(min(variant.most, model.counts[1]))
         if life.chosen:
             low, high = life.values
             failure, hazard = complement(high), min(hazard_of(high), MOST_HAZARD)
@@ -203,6 +209,7 @@ class BlockReader:
             entry.keys,
             values["installed"],
             capacity,
+            variant.choice,
         )
 
 
@@ -245,13 +252,6 @@ def _counts(entries: Sequence[_Entry], values: Mapping[str, Any]) -> tuple[int, 
     if not mixed and "min_units" not in values:
         least = min(entry.required for entry, _ in usable)
     return max(least, owned), available, usable
-
-
-def _fewest(entry: _Entry, model: Redundancy, mixing: bool) -> int:
-    """The fewest units of one kind, where it is fitted."""
-    needed = 1 if mixing else entry.values.get("min_units", entry.required)
-    started = int(model.running) if model.standby == "mixed" and model.running > model.required else 1
-    return max(needed, started, entry.values["installed"])
 
 
 def _warn_of_idle_keys(block: Block, own_keys: Collection[str], values: Mapping[str, Any]) -> None:

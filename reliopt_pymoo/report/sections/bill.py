@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...checks.errors import listed
 from ...model.evaluation import Evaluation
+from ...redundancy.models import DECISIONS
 from ...results.bill import LABELS, Line, by_subsystem
 from ...wording import rounding
 from ...wording.cells import Cell, Shown
@@ -21,7 +22,7 @@ _COLUMNS = (
     "description",
     "units",
     *_OF_AN_UPGRADE,
-    "running",
+    *(name.replace("_", " ") for name in DECISIONS),
     "arrangement",
     "life as given",
 )
@@ -63,7 +64,7 @@ def _row(line: Line, words: Wording) -> dict[str, Cell]:
     unit = line.unit
     row: dict[str, Cell] = {"subsystem": line.block.name, "part": unit.part, **_counts(line.count, unit.installed)}
     row |= {key.replace("_", " "): text for key in LABELS if isinstance(text := unit.keys.get(key), str)}
-    row["running"] = _count(line.running) if line.mixed_standby else None
+    row |= {name.replace("_", " "): x if isinstance(x, str) else _count(x) for name, x in line.decided.items()}
     return row | {"life as given": life_text(unit, words.system.units), f"unit {words.measure}": _odds(line)}
 
 

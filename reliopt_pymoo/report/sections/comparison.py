@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...model.evaluation import Evaluation
+from ...redundancy.models import DECISIONS
 from ...wording.cells import Cell
 from ...wording.designs import MOST_NAMED, Entry, changes_text, fitting, in_full
 from ...wording.quantities import Wording
@@ -37,7 +38,7 @@ def design_columns(
 
 
 def _cell(entry: Entry) -> Cell:
-    return fitting(entry) if "parts" in entry or "running" in entry else number(entry["units"])
+    return fitting(entry) if entry.keys() & {"parts", *DECISIONS} else number(entry["units"])
 
 
 def figure_columns(
