@@ -115,8 +115,8 @@ class Choices:
             model.running[block.name] = weighted(picks, running.sum(axis=1).tolist())
             for name, values in block.decisions.items():
                 for value in values:
-                    has_it = options.counts[:, [unit.choice.get(name) == value for unit in block.units]].any(axis=1)
-                    model.decided[block.name, name, value] = weighted(picks, (has_it * 1.0).tolist())
+                    has_it = np.sign(options.counts) @ [unit.choice.get(name) == value for unit in block.units]
+                    model.decided[block.name, name, value] = weighted(picks, has_it.tolist())
 
     def figure(self, block: int, plain: FloatArray, curve: Callable[[int, int, Any], Any]) -> Any:
         """The picked option's figure: `plain[option]`, or with a chosen reliability `curve(kind, n, r)`."""

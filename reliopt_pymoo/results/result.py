@@ -15,6 +15,7 @@ from ..wording.cells import Probability, text_of
 from ..wording.gains import headroom_warning
 from ..wording.quantities import Wording
 from .assessment import Assessment
+from .corrections import without_stale_claims
 from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Worth
 from .outcome import Outcome
 from .records import plain_options
@@ -254,7 +255,13 @@ class Result(Outcome):
             return Assessment(system, read_design(system.hardware, entry["design"], document["method"] != "relaxed"))
 
         best = design(document)
-        if best and not (
+        if stale := without_stale_claims(system, document):
+            document = stale
+            if best and best.feasible:
+                document["status"] = "feasible"
+            elif best:
+                best, document["closest"] = None, {"design": document["design"]}
+        elif best and not (
             best.feasible and math.isclose(best.objective, document["objective"], rel_tol=1e-9, abs_tol=1e-12)
         ):
             raise InputError(

@@ -254,7 +254,7 @@ def test_what_format_1_stored_still_opens(cli, tmp_path):
     assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)
 
 
-@pytest.mark.parametrize("name", ["repaired.toml", "mission.toml", "tree.toml", "links.toml", "workbook.xlsx"])
+@pytest.mark.parametrize("name", ["mission.toml", "tree.toml", "links.toml", "workbook.xlsx"])
 def test_what_format_2_stored_still_opens(cli, name):
     """These files were written by the second release. They must never be edited."""
     path = ROOT / "tests" / "format-2" / name
@@ -264,6 +264,21 @@ def test_what_format_2_stored_still_opens(cli, name):
     assert set(result.to_dict()) >= set(document)
     assert cli("evaluate", path, path.with_suffix(".json"), "--json").json["feasible"]
     assert reliopt.solve(path, "exact").objective == pytest.approx(document["objective"], rel=1e-8)
+
+
+def test_a_stored_result_of_a_corrected_model_opens_without_its_proof():
+    """The second release took the two items of an outfall to stop failing while one is repaired."""
+    path = ROOT / "tests" / "format-2" / "repaired.toml"
+    document, system = json.loads(path.with_suffix(".json").read_text("utf-8")), reliopt.load(path)
+    with pytest.warns(reliopt.InputWarning, match="go on failing.*Solve again"):
+        result = reliopt.Result.from_dict(system, document)
+    assert (result.design.keys(), result.status, result.bound) == (document["design"].keys(), "feasible", None)
+    assert document["objective"] < result.objective == pytest.approx(document["objective"], rel=1e-4)
+    assert result.resources == document["resources"] and set(result.to_dict()) >= set(document)
+    again = reliopt.solve(system, "exact")
+    assert reliopt.Result.from_dict(system, again.to_dict()).status == "optimal"
+    tight = system.replace(limits={"downtime": document["downtime"]})
+    assert reliopt.Result.from_dict(tight, document).closest.resources == document["resources"]
 
 
 def test_a_checkpoint_of_format_2_is_resumed(cli, tmp_path):

@@ -110,7 +110,7 @@ FAULTS = [
     ),
     ('[limits]\nminimize = "cost"', FINE, "minimize belongs to the whole system. Move it"),
     ("", FINE + "mission_time = 5", "subsystem 'b': mission_time belongs to the whole system"),
-    ("format = 3\nnovelty = 1", FINE, "format is 3.*Upgrade"),
+    ("format = 4\nnovelty = 1", FINE, "format is 4.*Upgrade"),
     ("", "reliability = 0,8", "not valid TOML.*line 9.*reliability = 0,8"),
     ("", FINE + "max_units = 1000000000", "from 1 to 100,000"),
     ("", f'reliability = 0.8\ncost = "{"(" * 150}n{")" * 150}"', "nesting.*over the limit"),
