@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..checks.errors import listed
+from ..files.quantities import kind_of
 from ..files.table.columns import DESCRIPTIVE, EMPTY, UNUSED, Column
 from ..files.table.reader import Parts
-from ..files.table.units import kind_of
 from ..model.arrays.blocks import Block, Unit
 from ..model.reading.keys import KEYS
 from ..model.system import FORMAT, System

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..checks.errors import InputError, shown
-from ..files.settings import add_setting, split_limit, value
+from ..files.settings import add_setting, split_limit, value, written
 
 THE_MEASURE = "the measure"
 """What `--maximize` stands for by itself."""
@@ -39,7 +39,7 @@ def limits(texts: Iterable[str]) -> dict[str, Any]:
         name, rest = limit
         if name in found:
             raise InputError(f"--limit gives {name} twice. Keep one.")
-        plain = value(rest.removeprefix("="))
+        plain = written(rest.removeprefix("="))
         found[name] = rest if isinstance(plain, str) else plain
     return found
 

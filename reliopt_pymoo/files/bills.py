@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from ..checks.errors import InputError, located, shown
+from ..checks.numbers import Typed
 from ..model.system import System
 from ..redundancy.models import DECISIONS
 from ..redundancy.summed import RUNNING
 from .grids import named_or_visible, read_sheets
 from .grids.cells import Cell, Row, Unreadable, text_of
-from .numbers import Typed
 from .table.headers import squeezed
 from .text import Reading
 

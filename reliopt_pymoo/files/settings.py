@@ -2,12 +2,10 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..checks.durations import HOURS
-from ..checks.errors import InputError, shown
-from .numbers import Typed
+from ..checks.errors import InputError
 
 TEXT_KEYS = ("name", "source", "structure", "fault_tree", "top_gate")
 TOP_KEYS = (*TEXT_KEYS, "mission_time", "pessimistic", "paths", "edges", "terminals", "demand", "rule", "format")
@@ -16,8 +14,11 @@ TABLES = ("defaults", "resources", "subdiagrams", "units")
 RELATION = re.compile(r"<=|>=|=<|=>|[≤≥⩽⩾<>=]")
 _AT_MOST, _AT_LEAST = ("<=", "=<", "≤", "⩽"), (">=", "=>", "≥", "⩾")
 _FLOORS = ("reliability", "availability")  # not from `model.measure`, which would load NumPy for `--help`
-_MULTIPLE = r"(?i)(\W+ )?(k|m|mn|mio|bn|thousands?|millions?|billions?)"
-_A_YEAR = r" ?(?:/|per |a )(?:y|yr|year|a|annum)$"
+_OF_A_LIFE = ("mtbf", "mttf", "mean_life", "life")
+
+
+class Written(str):
+    """A setting as it was typed. Its value may depend on the units and the decimal mark of a table."""
 
 
 def value(text: str) -> Any:
@@ -38,6 +39,13 @@ def value(text: str) -> Any:
     return text
 
 
+def written(text: str) -> Any:
+    """As `value`, but what may be a number with a unit or a separator is left `Written`."""
+    given = value(text)
+    is_open = isinstance(given, float) or given == text.strip()
+    return Written(text.strip()) if is_open and re.search(r"\d", text) else given
+
+
 def add_setting(keys: dict[str, Any], key: str, text: str) -> None:
     """Adds to `keys` a key of the whole system, an entry such as `units.cost`, or else a default."""
     given = value(text)
@@ -47,14 +55,15 @@ def add_setting(keys: dict[str, Any], key: str, text: str) -> None:
     elif key == "terminals" and text != "all" and not isinstance(given, list | None):
         keys[key] = names_in(text)
     elif key in TOP_KEYS:
-        keys[key] = given
+        keys[key] = written(text)
     elif dot and table in TABLES:
-        keys.setdefault(table, {})[entry] = given
+        keys.setdefault(table, {})[entry] = written(text) if table == "defaults" else given
     else:
-        keys.setdefault("defaults", {})[key] = given
+        keys.setdefault("defaults", {})[key] = written(text)
 
 
 def names_in(text: str) -> list[str]:
+    """The names of a list between commas, semicolons or line ends."""
     return [name.strip() for name in re.split("[,;\n]", text) if name.strip()]
 
 
@@ -66,20 +75,13 @@ def split_limit(text: str) -> tuple[str, str] | None:
     return text[: relation.start()].strip(), text[relation.start() :].strip()
 
 
-def plain_limits(limits: Mapping[str, Any], mark: str | None) -> tuple[dict[str, Any], dict[str, str]]:
-    """`limits` with numbers for text such as `>= 99.9%` or `<= 500 kg`, and the units that such text names.
-
-    `mark` is the decimal mark, if the user has named it.
-    """
-    plain, units = dict(limits), {}
+def written_limits(limits: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each of the `limits`. One such as `>= 99.9%` loses its direction, which must be the right one."""
     for name, given in limits.items():
-        if not isinstance(given, str) or not (relation := RELATION.match(given.strip())):
-            continue
-        _check_direction(name, relation[0])
-        plain[name], unit = _amount(name, given.strip()[relation.end() :].strip(), mark)
-        if unit:
-            units[name] = unit
-    return plain, units
+        if isinstance(given, str) and (relation := RELATION.match(given.strip())):
+            _check_direction(name, relation[0])
+            given = written(given.strip()[relation.end() :])
+        yield name, given
 
 
 def _check_direction(name: str, relation: str) -> None:
@@ -91,27 +93,9 @@ def _check_direction(name: str, relation: str) -> None:
         return
     if is_floor:
         raise InputError(f"a limit on {name} is the least that is allowed, so {relation} does not fit. Write >=.")
-    raise InputError(
-        f"a limit on {name} is the most that is allowed, so {relation} does not fit. To ask for at least so much, "
-        "give each unit a capacity and set a demand, as in --set demand=2000."
-    )
-
-
-def _amount(name: str, text: str, mark: str | None) -> tuple[Any, str]:
-    if not isinstance(number := value(text), str):
-        return number, ""
-    typed = Typed.of(text)
-    if typed is None or re.fullmatch(_MULTIPLE, typed.unit):
-        raise InputError(f"{name} is {shown(text)}, but must be a number, such as 1200 or 0.99.")
-    amount = typed.value(mark or ("." if "," not in typed.digits else None))
-    if typed.unit == "%":
-        return float(amount.scaleb(-2)), ""
-    if typed.unit and name.removeprefix("un") in _FLOORS:
-        raise InputError(f"{name} is {shown(text)}, but must be a probability, such as 0.99 or 99%.")
-    if name == "downtime" and typed.unit:
-        spelt = re.sub(_A_YEAR, "", typed.unit.lower())
-        hours = [hours for word, hours in HOURS.items() if spelt in (word, word + "s", word[:3], word[0])]
-        if len(hours) != 1:
-            raise InputError(f"downtime is {shown(text)}, but must be a time in each year, such as 4 h or 30 min.")
-        return float(amount * hours[0]), ""
-    return float(amount), typed.unit
+    if name.lower() in _OF_A_LIFE:
+        raise InputError(f"{name} is a figure of one unit, not of the system. Put a floor on {' or '.join(_FLOORS)}.")
+    mend = "Write <=."
+    if name not in ("cost", "weight", "volume", "downtime", "unreliability", "unavailability"):
+        mend = "To ask for at least so much, give each unit a capacity and set a demand, as in --set demand=2000."
+    raise InputError(f"a limit on {name} is the most that is allowed, so {relation} does not fit. {mend}")

@@ -18,8 +18,8 @@ from ..model.system import System
 from .atomic import write_atomically
 from .catalogue import builtin_names, builtin_path
 from .grids import TABLE_SUFFIXES, WORKBOOK_SUFFIXES
-from .settings import plain_limits
 from .text import Reading, read_text
+from .written import WrittenSettings
 
 if TYPE_CHECKING:
     from .table.reader import Parts
@@ -83,38 +83,26 @@ def _keys(
         from .tables import TableFile
 
         file = TableFile(path, sheet, reading)
-        keys, units = _changed({"name": path.stem} | _with_tree_from(path.parent, file.settings()), changes, reading)
+        own = {"name": path.stem} | _with_tree_from(path.parent, file.settings())
+    elif suffix == TREE_SUFFIX:
+        own = {"fault_tree": str(path)}
+    else:
+        own = {"name": path.stem} | _system_file(path, reading.encoding)
+    settings = WrittenSettings(merged(own, changes), reading.decimal)
+    keys = settings.keys
+    reading = replace(reading, columns=_renamed(keys.pop("columns", None)) | dict(reading.columns))
+    if suffix in TABLE_SUFFIXES:
         parts = file.parts(keys)
         keys["subsystem"] = parts.subsystems
-    elif suffix == TREE_SUFFIX:
-        keys, units = _changed({"fault_tree": str(path)}, changes, reading)
-    else:
-        keys, units = _changed({"name": path.stem} | _system_file(path, reading.encoding), changes, reading)
-        reading = replace(reading, columns=_renamed(keys.pop("columns", None)) | dict(reading.columns))
-        if (table := keys.pop("parts", None)) is not None:
-            parts = _add_table(keys, path.parent, table, reading)
+    elif (table := keys.pop("parts", None)) is not None:
+        parts = _add_table(keys, path.parent, table, reading)
     if reading.columns and parts is None:
         raise InputError("columns renames the headers of a table, but this system has none. Remove it.")
-    if parts and parts.units:
-        keys["units"] = parts.units | as_table("units", keys.get("units", {}), '[units] with cost = "€"')
+    units = (parts.units if parts else {}) | as_table("units", keys.get("units", {}), '[units] with cost = "€"')
     if units:
-        from .tables import check_same_units
-
-        check_same_units(units, keys.get("units", {}))
+        keys["units"] = units
+    settings.in_units({name: unit for name, unit in units.items() if isinstance(unit, str)})
     return keys, parts
-
-
-def _changed(
-    keys: Mapping[str, Any], changes: Mapping[str, Any], reading: Reading
-) -> tuple[dict[str, Any], dict[str, str]]:
-    """The keys with their changes and with plain limits, and the units in which the limits and demand were written."""
-    keys, units = merged(keys, changes), dict[str, str]()
-    if isinstance(keys.get("limits"), Mapping):
-        with located("[limits]"):
-            keys["limits"], units = plain_limits(keys["limits"], reading.decimal)
-    if "demand" in keys and isinstance(keys.get("units"), dict) and isinstance(keys["units"].get("demand"), str):
-        units["demand"] = keys["units"].pop("demand")
-    return keys, units
 
 
 def _renamed(columns: object) -> dict[str, str]:

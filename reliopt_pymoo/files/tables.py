@@ -1,19 +1,17 @@
 """A table of parts as the keys of a system, with what the other sheets of its workbook set."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import InputError, listed, shown, warn
+from ..checks.errors import listed, warn
 from .grids import named_or_visible, read_sheets
 from .grids.cells import Sheet
 from .table.context import Context
 from .table.headers import Headers
 from .table.reader import Parts, read_parts
 from .table.settings_sheet import read_settings, settings_sheets
-from .table.units import own_unit
 from .text import Reading
 
 
@@ -44,15 +42,3 @@ class TableFile:
         """For a system with these `keys` at its top."""
         sheets = [sheet for sheet in named_or_visible(self.sheets, self.sheet) if sheet not in self.of_settings]
         return read_parts(sheets, Context.of(keys), self.reading, str(self.path))
-
-
-def check_same_units(of_settings: Mapping[str, str], of_system: Mapping[str, Any]) -> None:
-    """Nothing of the user's own is converted, so a limit or demand must be in the unit of its column."""
-    for name, unit in of_settings.items():
-        column = "capacity" if name == "demand" else name
-        other = of_system.get(column)
-        what = "the demand" if name == "demand" else f"the limit on {name}"
-        if other is None and re.match(r"(?i)[km](\W|usd|eur)|万", unit):
-            raise InputError(f"{what} is in {shown(unit)}, but the {column} has no unit. Write the whole number.")
-        if isinstance(other, str) and own_unit(other) != own_unit(unit):
-            raise InputError(f"{what} is in {shown(unit)}, but the {column} is in {shown(other)}. Convert one.")

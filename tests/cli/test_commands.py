@@ -336,7 +336,7 @@ def test_check_describes_any_system(name, cli):
         ("availability<=0.9", "Write >="),
         ("cost<30", "Write <= for <"),
         ("cost<=$30", "is in '$', but the cost is in '€'"),
-        ("cost=30k", "must be a number"),
+        ("cost=30k", "is in 'k'"),
     ],
 )
 def test_a_limit_may_have_its_direction_and_unit(limit, expected, cli, tmp_path):

@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property, lru_cache
 
 from ...checks import size_limits
 from ...checks.errors import InputError
+from ...checks.numbers import Typed
 
 TOP_ROWS = 50
 """How far down a header is looked for."""
@@ -79,6 +81,12 @@ class Sheet:
 def text_of(cell: Cell) -> str:
     """A cell as it would be typed."""
     return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def typed_cell(cell: float) -> Typed:
+    """A workbook's number, as it is shown with its unit."""
+    unit = cell.unit if isinstance(cell, Formatted) else ""
+    return Typed("", "", 0, unit, Decimal(repr(float(cell))).scaleb(2 * (unit == "%")).normalize())
 
 
 def add_row(

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from ...checks.numbers import Typed
 from ..grids.cells import Cell, Row, text_of
-from ..numbers import Typed
 from .headers import (
     Heading,
 )

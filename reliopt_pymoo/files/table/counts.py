@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...checks.errors import InputError, as_whole, listed, located, shown, warn
+from ...checks.units import own_unit
 from ...model.subsystem import Subsystem
 from ...redundancy.capacity import units_needed
 from .columns import Column, Columns
@@ -12,7 +13,6 @@ from .context import Context
 from .headers import EXACT
 from .schemes import Scheme
 from .sifting import Sifted
-from .units import own_unit
 from .values import Entry
 
 _OF_ITEMS = "itemsperunit"

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from functools import cache
 
 from ...checks.errors import listed, shown, warn
+from ...checks.units import hours_in, per_hour
 from ..grids.cells import text_of
+from ..quantities import factor, kind_of
 from . import spellings
 from .columns import DESCRIPTIVE, UNUSED, Column, Columns
 from .context import Context
 from .headers import Headers, is_ignored, squeezed, word_set, words_of
 from .naming import Naming, filled_down
-from .units import factor, hours_in, kind_of, per_hour
 from .values import Entry
 
 _FAR_CHEAPER = 5.0

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
+from ...checks.units import hours_in, is_currency, is_unit, per_hour, plain_powers, plain_text
 from ...model.reading.keys import KEYS, STANDARD_RESOURCES
-from ..numbers import plain_powers
+from ..quantities import kind_of
 from . import spellings
-from .units import hours_in, is_currency, is_unit, kind_of, per_hour, plain_text
 
 COLUMN_KEYS = ("subsystem", *(name for name, key in KEYS.items() if key.kind != "object"), *STANDARD_RESOURCES)
 EXACT, SPELLED, LOOSE = range(3)
@@ -215,7 +215,7 @@ class Headers:
             elif not word_set(spellings.FILLERS).issuperset(words_of(note) or [note]):
                 units.append(re.sub("^(in|en) ", "", note))
         unit = " ".join(units)
-        if heading.word == "r" and hours_in(unit):
+        if heading.word == "r" and is_unit(unit) and hours_in(unit):
             heading = replace(heading, key="mttr")  # as power engineers write it
         elif heading.key == "duty" and per_hour(unit):
             unit = f"h {unit}"  # as in `Operating hours per year`

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...checks.errors import InputError, listed, shown
+from ...checks.numbers import Typed
+from ...checks.units import is_unit
 from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Cell, Row, Sheet, add_row, text_of
-from ..numbers import Typed
+from ..quantities import kind_of
 from .headers import COLUMN_KEYS, Headers, nearest, squeezed
-from .units import is_unit, kind_of
 
 NAMING = ("subsystem", "tag", "description", "part_number", "part", "group", "serial")
 """The roles of the columns that can name a row."""

@@ -52,10 +52,8 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, sour
 
     sifted = Sifted(source)
     entries = sift(table, rows, columns, naming.column, sifted)
-    reader = CellReader(table, columns, [entry.row for entry in entries], context, reading.decimal)
+    reader = CellReader(table, columns, [entry.row for entry in entries], context, reading.decimal, source)
     entries = _read_entries(table, entries, naming, reader)
-    if reader.thousands:
-        warn(f"{source}, {reader.thousands}, as the table's other numbers suggest. To state that, pass --decimal.")
     settle_lives(entries, columns, reader, context, source)
     counts.scale_figures(entries, columns)
     entries = without_sums(entries, columns, naming.column, context, sifted)

@@ -5,10 +5,12 @@ import re
 from collections.abc import Sequence
 
 from ...checks.errors import InputError, located, shown, unknown
+from ...checks.numbers import Typed
+from ...checks.units import hours_in, is_currency, is_pieces, is_unit, per_hour
 from ...model.reading.keys import KEYS
 from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Cell, Formatted, Row, text_of
-from ..numbers import Typed
+from ..quantities import WORD_KINDS, factor, kind_of
 from . import spellings
 from .columns import DESCRIPTIVE, EMPTY, PLAIN_LIVES, UNUSED, Column, Columns
 from .context import Context
@@ -23,7 +25,6 @@ from .headers import (
 )
 from .layout import NAMING, Table
 from .schemes import read_scheme
-from .units import factor, hours_in, is_currency, is_pieces, is_unit, kind_of, per_hour
 
 _PER_LENGTH = re.compile(r"(?:/|\bper |\bpro |\bpar |\bpor )\(?(km|m|mi|mile|ft)\b[·*.\- ]?(?P<rest>[^/]*?)\)?(?=/|$)")
 _MEANINGFUL = {*KEYS, *spellings.NAMES, *spellings.OF_ROLES, "spares"}
@@ -232,5 +233,7 @@ def _check_unit(column: Column, columns: Columns, context: Context) -> None:
             r"(?i)(/|\bper )\s?(\d|k?m\b|[km]?w\b|[km]va\b|kg\b|ft\b)", column.unit
         ):
             raise InputError(f"a price in {shown(column.unit)} is not that of one unit. Multiply it out.")
-        if not is_own and kind_of(column.role) not in (None, "text", "parts", "choice", "flag"):
+        if column.role in FORM_OF_KEY and column.unit.lower() == "min":
+            raise InputError("the unit 'min' cannot be converted, as it may mean a minimum. Write minutes, or drop it.")
+        if not is_own and kind_of(column.role) not in (None, *WORD_KINDS):
             factor(column.role, column.unit)

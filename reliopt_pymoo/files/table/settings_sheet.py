@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Any
 
 from ...checks.errors import InputError, located, shown, unknown, warn
+from ...checks.numbers import Typed
+from ...checks.units import is_unit
 from ...model.arrays.rules import LIST_RULES
 from ...model.measure import FIGURES
 from ...model.reading.keys import KEYS, STANDARD_RESOURCES
-from ..grids.cells import Cell, Formatted, Row, Sheet, Unreadable, text_of
-from ..numbers import Typed
-from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_limit, value
+from ..grids.cells import Cell, Row, Sheet, Unreadable, text_of, typed_cell
+from ..quantities import kind_of
+from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_limit, written
 from . import spellings
 from .headers import Headers, is_descriptive, squeezed, word_set
 from .layout import WHOLE, find_start
-from .units import factor, is_unit, kind_of
 
 _NAMES = "system, settings, limits, goal, goals, structure, constraints, requirements, einstellungen, paramètres, 设置"
 _NOT_SETTINGS = "notes, help, readme, about, instructions"
@@ -103,8 +103,10 @@ def _key(label: str) -> str | None:
 def _text(cell: Cell) -> str:
     if isinstance(cell, Unreadable):
         raise InputError(cell.cause)
-    if isinstance(cell, Formatted):
-        return f"{Decimal(text_of(cell)).scaleb(2):f}%" if cell.unit == "%" else f"{text_of(cell)} {cell.unit}"
+    if isinstance(cell, float):
+        number = typed_cell(cell)
+        # Without the further zero, 1.125 could be read as thousands.
+        return f"{number.exact:f}{'0' * Typed('', f'{number.exact:f}', 0, '').doubtful} {number.unit}".strip()
     return text_of(cell).lower() if isinstance(cell, bool) else text_of(cell)
 
 
@@ -157,12 +159,7 @@ def _add_known(keys: dict[str, Any], key: str, text: str) -> str:
     if key in LIST_RULES:
         keys.setdefault("rule", []).append({key: names_in(text)})
         return ""
-    if key == "mission_time":
-        keys[key] = _time(key, text)
-    elif key == "demand" and isinstance(value(text), str):
-        keys[key] = _demand(keys, text)
-    else:
-        add_setting(keys, key, text)
+    add_setting(keys, key, text)
     return key
 
 
@@ -195,10 +192,8 @@ def _add_other(keys: dict[str, Any], label: str, text: str) -> str | None:
 def _add_entry(keys: dict[str, Any], table: str, name: str, text: str) -> str:
     entry: Any = text
     if table == "defaults":
-        name, entry = Headers().key(name) or name, value(text)
-        if kind_of(name) == "time":
-            entry = _time(name, text)
-        elif kind_of(name) == "flag" and squeezed(text) in word_set(spellings.YES) | word_set(spellings.NO):
+        name, entry = Headers().key(name) or name, written(text)
+        if kind_of(name) == "flag" and squeezed(text) in word_set(spellings.YES) | word_set(spellings.NO):
             entry = squeezed(text) in word_set(spellings.YES)
     keys.setdefault(table, {})[name] = entry
     return f"{table}.{name}"
@@ -216,25 +211,3 @@ def _add_limit(keys: dict[str, Any], name: str, text: str) -> str:
     text = re.sub(rf"^(?:{RELATION.pattern}) (?={RELATION.pattern})", "", text)
     keys.setdefault("limits", {})[name] = text if RELATION.match(text) else f"= {text}"
     return f"the limit on {name}"
-
-
-def _time(key: str, text: str) -> Any:
-    """Hours, or the text itself where the system can read that and will show it."""
-    typed = Typed.of(text)
-    if typed is None or not typed.unit or re.fullmatch(r"[\d.]+ ?(hour|day|week|month|year)s?", text):
-        return value(text)
-    return float(
-        typed.value("." if "," not in typed.digits else None) * factor(key if key in KEYS else "mtbf", typed.unit)
-    )
-
-
-def _demand(keys: dict[str, Any], text: str) -> Any:
-    """A number with its unit, or a curve as in `100: 4203; 80: 788`."""
-    if typed := Typed.of(text):
-        if typed.unit:
-            keys.setdefault("units", {})["demand"] = typed.unit
-        return float(typed.value("." if "," not in typed.digits else None))
-    steps = [step.split(":") for step in re.split(r"[;\n]", text) if step.strip()]
-    if any(len(step) != 2 for step in steps):
-        raise InputError(f"demand is {shown(text)}. Write a number, or levels and shares as in 100: 4203; 80: 788.")
-    return [{"level": value(level), "share": value(share)} for level, share in steps]

@@ -8,10 +8,12 @@ from itertools import islice
 from typing import Any
 
 from ...checks.errors import InputError, shown
+from ...checks.numbers import Notation, Typed, decimal_mark, fuzzy_points, is_plain, other_mark
+from ...checks.units import is_currency, own_unit
 from ...model.reading.keys import KEYS
 from ...numeric.formula import parse_formula
-from ..grids.cells import Cell, Formatted, Row, Unreadable, text_of
-from ..numbers import Typed, decimal_mark, fuzzy_points, is_plain
+from ..grids.cells import Cell, Row, Unreadable, text_of, typed_cell
+from ..quantities import WORD_KINDS, Amount, factor, kind_of, name_for_reports, options_in, word_for
 from . import spellings
 from .columns import PLAIN_LIVES, Column, Columns
 from .context import Context
@@ -19,14 +21,10 @@ from .headers import squeezed, word_set
 from .layout import Table
 from .naming import name_text
 from .schemes import read_scheme, standby_named
-from .units import factor, is_currency, kind_of, name_for_reports, own_unit
 
 CAPACITIES = ("capacity", "demand")
 
-_WORD_KINDS = ("text", "parts", "choice", "flag")
 _FURTHER_ROLES = ("units", "spares", "redundancy", "distribution", "repair_rate", "length")
-_MULTIPLE = r"(?!m\^?[23]\b)(\W+ )?([kKmM]|(?i:mn|mln|mio|mil|bn|mrd|tsd|thousands?|millions?|billions?))\b"
-_UNIT = r"(\w{0,3}[^\w\s/] ?)?([^\W\d]+\.?(\^?[23])?(/[^\W\d]+)?)?"
 _FOOTNOTE_MARK = re.compile(r"(?: ?(?:\*+|[†‡]|\[\w]|\((?:note )?\w\))|(?<=[\d%])(?<!\b10)[¹²³⁴⁵]\)?)$")
 _ALWAYS = ("continuous", "always", "24/7", "24x7", "dauerbetrieb", "continu", "continuo", "连续")
 _UNLIMITED = ("unlimited", "∞", "inf", "any")
@@ -81,25 +79,31 @@ def _pieces(text: str) -> list[str]:
 class CellReader:
     """Gives each cell its value. Whether `1,200` is over a thousand depends on the other numbers of the table."""
 
-    def __init__(self, table: Table, columns: Columns, rows: Sequence[Row], context: Context, mark: str | None) -> None:
-        self.table, self.context = table, context
+    def __init__(
+        self, table: Table, columns: Columns, rows: Sequence[Row], context: Context, mark: str | None, source: str
+    ) -> None:
+        self.table, self.context, self.source = table, context, source
         self.columns = [x for x in columns if x.role in KEYS or x.role in _FURTHER_ROLES or context.is_own(x.role)]
         self._lives = {role for role in PLAIN_LIVES if not context.is_own(role)}
         self._kinds = {x.index: None if context.is_own(x.role) else self._kind(x.role) for x in self.columns}
-        numeric = [column for column in self.columns if self._kinds[column.index] not in _WORD_KINDS]
-        texts = {cell for column in numeric for row in rows if isinstance(cell := row.at(column.index), str)}
+        numeric = [column for column in self.columns if self._kinds[column.index] not in WORD_KINDS]
+        cells = ((column, cell) for column in numeric for cell in {row.at(column.index) for row in rows})
+        texts = {text for column, cell in cells for text in self._options(column, cell) if isinstance(text, str)}
         # Most cells are plain numbers, which are read far faster. One with a point stands for them all here.
         self._plain = set(filter(is_plain, texts))
         telling = [*(texts - self._plain), *islice((text for text in self._plain if "." in text), 1)]
         self._typed = {piece: _typed(piece) for text in telling for piece in _pieces(text)}
         numbers = [number for number in self._typed.values() if number]
-        self.told, self.mark = bool(mark), mark or decimal_mark(numbers)
-        self.undecided = not any(number.mark for number in numbers)
-        if self.undecided and not mark:
-            self.mark = next(filter(None, (self._mark_by_zeros(column, rows) for column in numeric)), None)
-        self.thousands: str | None = None
+        undecided = not any(number.mark for number in numbers)
+        by_zeros = (self._mark_by_zeros(column, rows) for column in numeric)
+        seen = next(filter(None, by_zeros), None) if undecided else decimal_mark(numbers)
+        self.notation = Notation(mark, seen, point_is_usual=undecided and table.sheet.delimiter == ",")
         self._units_seen: dict[int, dict[str, tuple[str, str]]] = {column.index: {} for column in self.columns}
         self._scales: dict[int, set[Decimal]] = {column.index: set() for column in self.columns}
+
+    def _options(self, column: Column, cell: Cell) -> Sequence[Cell]:
+        is_text = isinstance(cell, str) and self._kinds[column.index] is not None
+        return options_in(column.role, str(cell)) if is_text else [cell]
 
     def _mark_by_zeros(self, column: Column, rows: Sequence[Row]) -> str | None:
         """No one writes a decimal as 12,500 beside a plain 900, or mean lives as 50,000 and 75,000 hours."""
@@ -113,7 +117,7 @@ class CellReader:
         round_ones = sum(digits.endswith("00") for digits in doubtful)
         has_whole = any(cell.isdecimal() or ((x := self._typed.get(cell)) and x.digits.isdecimal()) for cell in cells)
         is_long_life = column.role == "mtbf" and factor("mtbf", column.unit) == 1 and round_ones > 1
-        return {",": ".", ".": ","}[separators.pop()] if (round_ones and has_whole) or is_long_life else None
+        return other_mark(separators.pop()) if (round_ones and has_whole) or is_long_life else None
 
     @staticmethod
     def _kind(role: str) -> str | None:
@@ -128,9 +132,10 @@ class CellReader:
             if (cell := column.cell(row)) is None:
                 continue
             try:
-                value = self._value(cell, column, entry)
+                values = [self._value(option, column, entry) for option in self._options(column, cell)]
             except InputError as error:
                 raise InputError(f"{self.table.place(row, column.header)}: {error}") from None
+            value = values if len(values) > 1 else values[0]
             if column.role in self._lives:
                 entry.lives.append((column, value))
             elif value is not None:
@@ -139,7 +144,7 @@ class CellReader:
     def rounding(self, row: Row, column: Column, zeros_count: bool = False) -> float:
         """Half the last digit that a cell prints, as a share of its value."""
         typed = _typed(text_of(column.cell(row)))
-        if typed is None or not (number := typed.value(self.mark or ".")):
+        if typed is None or not (number := typed.value(self.notation.stated or self.notation.shown or ".")):
             return 0.0
         digits = re.sub(r"\D", "", typed.digits).lstrip("0")
         if not zeros_count and typed.mark not in list(typed.digits):
@@ -160,20 +165,22 @@ class CellReader:
 
     def _value(self, cell: Cell, column: Column, entry: Entry) -> Any:
         kind = self._kinds[column.index]
-        if cell in self._plain and kind not in _WORD_KINDS:
+        if cell in self._plain and kind not in WORD_KINDS:
             return self._scaled(Decimal(str(cell)), "", column, entry)
         if isinstance(cell, Unreadable):
             if column.role in ("description", "part_number"):
                 return None
             raise InputError(cell.cause)
-        if kind in _WORD_KINDS:
+        if kind in WORD_KINDS:
             return _word(cell, column.role, kind)
         if isinstance(cell, float):
-            unit = cell.unit if isinstance(cell, Formatted) else ""
-            return self._scaled(Decimal(repr(float(cell))).scaleb(2 * (unit == "%")), unit, column, entry)
+            number = typed_cell(cell)
+            return self._scaled(number.value(None), number.unit, column, entry)
         text = str(cell)
         if self._typed.get(text):
             return self._number(text, column, entry)
+        if word := word_for(column.role, text):
+            return word
         if column.role in self.context.resources and is_formula(text):
             return text
         if points := fuzzy_points(text):
@@ -188,14 +195,10 @@ class CellReader:
         typed = self._typed.get(text)
         if typed is None:
             raise InputError(f"{shown(text)} is not a number. Write one such as 0.95, 95% or 1200, or leave it empty.")
-        # Where commas part the cells, a point is the decimal mark unless some number says otherwise.
-        in_csv = self.undecided and self.table.sheet.delimiter == "," and "." in typed.digits
-        mark = self.mark or ("." if in_csv else None)
         if typed.doubtful and self._kinds[column.index] == "probability" and "/" not in column.unit:
-            mark = re.sub(r"\d", "", typed.digits)
-        value = typed.value(mark)
-        if typed.doubtful and str(mark) not in typed.digits and not self.thousands and not self.told:
-            self.thousands = f"{self.table.place(entry.row, column.header)}: {typed.digits} was read as {value:.0f}"
+            value = typed.value(typed.digits[-4])
+        else:
+            value = self.notation.value(typed, f"{self.source}, {self.table.place(entry.row, column.header)}")
         return self._scaled(value, typed.unit, column, entry)
 
     def _scaled(self, value: Decimal, written: str, column: Column, entry: Entry) -> float:
@@ -204,10 +207,9 @@ class CellReader:
         beside = text_of(column.units_from.cell(entry.row)) if column.units_from else ""
         unit = (beside or written) if is_currency(written) else (written or beside)  # a $ may be any dollar
         if kind is None:
-            if written:
-                _check_is_unit(written)
+            amount = Amount(role, value, "%" if unit == "%" else written).value(column.unit)
             self._note_own_unit(unit, column, entry)
-            return float(value.scaleb(-2) if unit == "%" and column.unit != "%" else value)
+            return amount
         if kind == "rate" and unit == "%" and column.unit:
             unit += column.unit.removeprefix("%").removeprefix("1")
         elif column.heading.word == "afr" and "%" not in column.unit:
@@ -248,13 +250,6 @@ class CellReader:
 def _typed(text: str) -> Typed | None:
     """A number, without the mark of a footnote after it."""
     return Typed.of(text if text[-1:] in "0123456789" else _FOOTNOTE_MARK.sub("", text))
-
-
-def _check_is_unit(unit: str) -> None:
-    if re.match(_MULTIPLE, unit):
-        raise InputError(f"the unit {shown(unit)} may stand for a multiple. Write the whole number.")
-    if not re.fullmatch(_UNIT, unit):
-        raise InputError(f"the number is followed by {shown(unit)}, which is no unit. Write one number.")
 
 
 def _word(cell: Cell, role: str, kind: str | None) -> Any:

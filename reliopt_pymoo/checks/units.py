@@ -5,15 +5,21 @@ import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 
-from ...checks.durations import HOURS
-from ...checks.errors import InputError, shown
-from ...model.reading.keys import KEYS
-from ..numbers import plain_powers
+HOURS_A_YEAR = 8760
+HOURS = {
+    "second": Decimal(1) / 3600,
+    "minute": Decimal(1) / 60,
+    "hour": Decimal(1),
+    "day": Decimal(24),
+    "week": Decimal(168),
+    "month": Decimal(HOURS_A_YEAR) / 12,
+    "year": Decimal(HOURS_A_YEAR),
+}
 
 _TIME_WORDS = {
     "second": "s sec second sekunde sekunden seconde segundo 秒",
-    "minute": "minute mins minuten minuto 分钟 分鐘",  # "min" may as well be a minimum
-    "hour": "h hr hour std stunde stunden heure hora 小时 时 小時",
+    "minute": "min minute minuten minuto 分钟 分鐘",
+    "hour": "h hr hour h:mm hh:mm [h]:mm h:mm:ss hh:mm:ss std stunde stunden heure hora 小时 时 小時",
     "day": "d day tag tage tagen j jour dia 天 日",
     "week": "wk week woche wochen semaine semana 周",
     "month": "mo mth month monat monate monaten mois mes meses 月 个月",
@@ -31,7 +37,6 @@ _MULTIPLE = rf"(?:1?e\+?|10\^|10e)(?P<power>\d\d?)|1(?P<zeros>0+)|1?(?P<word>{'|
 _PER = "/|per|pro|je|par|por|每"
 _FAILURES = "1|f|fr|fail|fails|failures?|faults?|occ|outages?|repairs?|ausfalle|pannes?|defaillances?|fall[oa]s?|次"
 _NAMED_RATES = {"fit": "/1e9h", "fits": "/1e9h", "fpmh": "/1e6h", "fpbh": "/1e9h", "pa": "/a", "ppm/h": "/1e6h"}
-_RATE_NAMES = ("FIT", "per 1e6 h", "per year", "% per year", "% per 1000 h")
 _PERCENT = ("%", "percent", "pct", "prozent")
 _PIECES = {"pcs", "pc", "ea", "each", "unit", "units", "count", "n", "k", "#", "no", "nos", "off", "x", "stk", "stuck"}
 _PIECES |= {"set", "sets", "u", "ud", "uds", "台", "个", "件", "套"}
@@ -48,12 +53,20 @@ def plain_text(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
+def plain_powers(text: str) -> str:
+    """In plain characters. A raised digit must not just be flattened: 10⁶ is not 106."""
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], text)
+    return unicodedata.normalize("NFKC", text).replace("−", "-")
+
+
 def _compact(unit: str) -> str:
     return re.sub(r"[\s,._]", "", plain_text(plain_powers(unit)))
 
 
 def is_unit(text: str) -> bool:
-    """Whether some text is surely a unit."""
+    """Whether some text is surely a unit. By itself, `min` may as well be a minimum."""
+    if _compact(text) == "min":
+        return False
     return text == "%" or bool(re.fullmatch(_OWN_UNITS, text.lower()) or hours_in(text) or per_hour(text))
 
 
@@ -91,51 +104,18 @@ def per_hour(unit: str) -> Decimal | None:
     return hours and Decimal("0.01" if match[1] == "%" else 1) / hours
 
 
-def kind_of(key: str) -> str | None:
-    """The kind of a key whose unit is fixed. None for a quantity whose unit is the user's choice."""
-    if key == "repair_rate":
-        return "rate"
-    return KEYS[key].kind if key in KEYS and key not in ("capacity", "demand") else None
-
-
-@lru_cache(maxsize=1024)
-def factor(key: str, unit: str) -> Decimal:
-    """What turns a number in `unit` into the unit of a `key` that has a kind."""
-    kind, text = kind_of(key), re.sub("^(in|en) ", "", unit.lower().strip(". "))
-    found: Decimal | None = None
-    if text in ("", "-") or (kind == "count" and is_pieces(text)):
-        found = Decimal(1)
-    elif kind == "probability":
-        found = _share(key, text)
-    elif kind == "time":
-        found = HOURS["minute"] if key == "mttr" and text == "min" else hours_in(text)
-    elif kind == "rate" and (rate := per_hour(text)):
-        found = rate.scaleb(9) if key == "fit" else rate
-    if found is None:
-        examples = {"time": "hours, days, months or years", "rate": "1/h, 1/year, FIT or FPMH"}
-        use = examples.get(kind or "", "plain numbers")
-        raise InputError(f"the unit {shown(unit)} cannot be converted for {key}. Use {use}.")
-    return found
-
-
-def _share(key: str, unit: str) -> Decimal | None:
-    if unit in _PERCENT:
+def share_in(unit: str) -> Decimal | None:
+    """The share of a whole in a unit such as `%`."""
+    if unit.lower() in _PERCENT:
         return Decimal("0.01")
-    if unit in ("0-1", "0..1", "fraction", "probability", "pu", "p.u"):
-        return Decimal(1)
-    if key in ("duty", "unavailability") and (ratio := re.fullmatch(rf"(.+?) ?(?:{_PER}) ?(.+)", unit)):
-        running, period = hours_in(re.sub("^min$", "minute", ratio[1])), hours_in(ratio[2])
-        return running / period if running and period else None
-    return None
+    return Decimal(1) if unit.lower() in ("0-1", "0..1", "fraction", "probability", "pu", "p.u") else None
 
 
-def name_for_reports(key: str, scale: Decimal) -> str | None:
-    """The name of the unit of a time or rate that has this `factor`, if it is a common one and not the key's own."""
-    if scale == 1 or key == "fit":
-        return None
-    if kind_of(key) == "time":
-        return next((f"{name}s" for name, hours in HOURS.items() if hours == scale), None)
-    return next((name for name in _RATE_NAMES if key == "failure_rate" and per_hour(name) == scale), None)
+def share_of_time_in(unit: str) -> Decimal | None:
+    """The share of all time in a unit such as `h/day` or `min a month`."""
+    ratio = re.fullmatch(rf"(.+?) ?(?:{_PER}| a ) ?(.+)", unit.lower())
+    part, period = (hours_in(ratio[1]), hours_in(ratio[2])) if ratio else (None, None)
+    return part / period if part and period else None
 
 
 @lru_cache(maxsize=1024)
@@ -146,4 +126,5 @@ def own_unit(unit: str) -> str:
 
 
 def is_currency(unit: str) -> bool:
+    """Whether a unit is one of money."""
     return any(unicodedata.category(c) == "Sc" for c in unit) or bool(re.fullmatch(_CURRENCY_CODES, unit.lower()))

@@ -1,12 +1,12 @@
-"""Numbers as people type them: `1.234,5`, `95%`, `$1,200.00`, `25 000 h`."""
+"""Numbers as people type them: `1.234,5`, `95%`, `$1,200.00`, `25 000 h`, `4:30`."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ..checks.errors import InputError, shown
+from .errors import InputError, shown, warn
+from .units import is_currency, plain_powers
 
 _DIGITS = r"(?:\d(?:[\d.,]|[ '’_](?=\d{3}(?!\d)))*|[.,]\d+)"
 _AMOUNT = re.compile(
@@ -15,6 +15,7 @@ _AMOUNT = re.compile(
     rf"(?:[eE](?P<power>[-+]?\d{{1,3}})|\s*[x×*]\s*10\^(?P<power2>[-+]?\d{{1,3}}))?"
     r" ?(?P<after>(?:[^\d\s.,()+*^–-]|(?<= )1/).{0,24})?"
 )
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(rf"(?!{_DOUBTFUL.pattern}$)[0-9]{{1,20}}(\.[0-9]{{1,20}})?([eE][-+]?[0-9]{{1,2}})?")
 
@@ -24,24 +25,27 @@ def is_plain(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text))
 
 
-def plain_powers(text: str) -> str:
-    """In plain characters. A raised digit must not just be flattened: 10⁶ is not 106."""
-    text = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0], text)
-    return unicodedata.normalize("NFKC", text).replace("−", "-")
-
-
 @dataclass(frozen=True)
 class Typed:
-    """A number that has been split from its unit, but whose separators have not been read yet."""
+    """A number that has been split from its unit, but whose separators have not been read yet.
+
+    Attributes:
+        exact: Its value, where it has no separators to read: a workbook's number, or hours and minutes.
+    """
 
     sign: str
     digits: str
     power: int
     unit: str
+    exact: Decimal | None = None
 
     @staticmethod
     def of(text: str) -> "Typed | None":
+        """None for text that is no number."""
         text = " ".join(plain_powers(text[:200]).split()).removeprefix("'")
+        if clock := _CLOCK.fullmatch(text):
+            hours, minutes, seconds = map(int, clock.groups("0"))
+            return Typed("", clock[1] + clock[2], 0, "h", Decimal(3600 * hours + 60 * minutes + seconds) / 3600)
         match = _AMOUNT.fullmatch(text)
         if not match or (match["sign"] and match["sign2"]):
             return None
@@ -60,10 +64,12 @@ class Typed:
         marks = re.findall("[.,]", self.digits)
         if not marks or self.doubtful:
             return None
-        return marks[-1] if marks.count(marks[-1]) == 1 else ".,"[marks[-1] == "."]
+        return marks[-1] if marks.count(marks[-1]) == 1 else other_mark(marks[-1])
 
     def value(self, mark: str | None) -> Decimal:
-        """`mark` is the table's decimal mark, if it is known."""
+        """Its value under the decimal `mark`, which only a doubtful number needs."""
+        if self.exact is not None:
+            return self.exact
         if self.doubtful and mark is None:
             whole, decimal = re.sub("[.,]", "", self.digits), self.digits.rstrip("0").rstrip(".,")
             decimal += "0" * (decimal == self.digits)
@@ -76,6 +82,42 @@ class Typed:
         if not re.fullmatch(r"\d*|[1-9]\d{0,2}([.,]\d{2,3})*[.,]\d{3}", whole) or not re.fullmatch(r"\d*", fraction):
             raise InputError(f"{shown(self.digits)} is not a number. Write it as 1234.5.")
         return Decimal(f"{self.sign}{re.sub('[.,]', '', whole) or 0}.{fraction or 0}").scaleb(self.power)
+
+
+@dataclass
+class Notation:
+    """What settles whether `1.200` is over a thousand. The first reading that may surprise gets a warning.
+
+    Attributes:
+        stated: The decimal mark that the user has named.
+        shown: The one that the other numbers of the same table show.
+        point_is_usual: Whether a point is the decimal mark by custom, as in a flag or between commas.
+    """
+
+    stated: str | None = None
+    shown: str | None = None
+    point_is_usual: bool = False
+    warned: bool = False
+
+    def value(self, number: Typed, place: str) -> Decimal:
+        """The value of `number`. A warning names it by its `place`."""
+        if self.stated or not number.doubtful:
+            return number.value(self.stated)
+        separator, is_money = number.digits[-4], is_currency(number.unit)
+        mark = self.shown or ("." if self.point_is_usual and separator == "." else None)
+        if is_money and not self.shown and (mark is None or number.digits.endswith("0")):
+            mark = other_mark(separator)  # a price seldom has three decimals
+        value = number.value(mark)
+        looks_like_thousands = number.digits.endswith("00") and (is_money or not self.shown)
+        if (mark != separator or looks_like_thousands) and not self.warned:
+            self.warned = True
+            warn(f"{place}: {number.digits} was read as {float(value):g}. To state the decimal mark, pass --decimal.")
+        return value
+
+
+def other_mark(mark: str) -> str:
+    """The comma for a point, and the point for a comma."""
+    return "," if mark == "." else "."
 
 
 def decimal_mark(numbers: Iterable[Typed]) -> str | None:
