@@ -20,10 +20,12 @@ if TYPE_CHECKING:
     from .results.assessment import Assessment
     from .results.front import Front
     from .results.result import Result
+    from .results.sensitivity import Sensitivity
     from .results.study import Study
     from .results.sweep import Sweep
     from .runs.export import pyomo_model
     from .runs.front import front
+    from .runs.sensitivity import sensitivity
     from .runs.solve import evaluate, solve
     from .runs.study import study
     from .runs.sweep import sweep
@@ -40,10 +42,12 @@ _HOMES = {
     "results.assessment": ("Assessment",),
     "results.front": ("Front",),
     "results.result": ("Result",),
+    "results.sensitivity": ("Sensitivity",),
     "results.study": ("Study",),
     "results.sweep": ("Sweep",),
     "runs.export": ("pyomo_model",),
     "runs.front": ("front",),
+    "runs.sensitivity": ("sensitivity",),
     "runs.solve": ("evaluate", "solve"),
     "runs.study": ("study",),
     "runs.sweep": ("sweep",),
@@ -60,6 +64,7 @@ __all__ = [
     "Part",
     "Result",
     "RunError",
+    "Sensitivity",
     "Study",
     "Subsystem",
     "Sweep",
@@ -70,6 +75,7 @@ __all__ = [
     "load",
     "pyomo_model",
     "save",
+    "sensitivity",
     "solve",
     "study",
     "sweep",

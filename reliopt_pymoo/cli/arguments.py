@@ -16,6 +16,13 @@ a result or design file (.json, .toml, .csv, .xlsx), or the design itself: units
 With mixed standby, 5(2 running). Without it, the system as it stands:
 what is installed, or else the fewest units allowed"""
 
+_VARY = """\
+or NAME=A,B,C. NAME is a resource or the measure, for its limit; or an input such as pump.mtbf, *.mttr or demand.
+A value may carry %% or a unit, or be a factor such as x2"""
+_SET = """\
+an input, by value or by factor: pump.mtbf=9000, pump/heavy.cost=120, "*.mttr=x2"; a key of the whole system:
+mission_time, structure, terminals, demand; or else a default for the subsystems"""
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -80,9 +87,9 @@ def parser() -> argparse.ArgumentParser:
     _run(front)
     _output(front, CHARTS["front"])
 
-    sweep = command("sweep", "find the optimum for each value of a limit", methods=True)
+    sweep = command("sweep", "find the optimum for each value of a limit or an input", methods=True)
     _system(sweep)
-    sweep.add_argument("--vary", required=True, metavar="NAME=FIRST:LAST:STEP", help="or NAME=A,B,C")
+    sweep.add_argument("--vary", required=True, metavar="NAME=FIRST:LAST:STEP", help=_VARY)
     sweep.add_argument("--method", default="auto", help="one of those below (default: auto)")
     sweep.add_argument("--relax", action="store_true", help="treat the counts as real numbers")
     sweep.add_argument("--fit", action="store_true", help="fit a polynomial to each figure")
@@ -90,6 +97,19 @@ def parser() -> argparse.ArgumentParser:
     _run(sweep, "for each point")
     _workers(sweep)
     _output(sweep, CHARTS["sweep"])
+
+    sensitivity = command("sensitivity", "find which inputs matter, and how far each may be wrong", methods=True)
+    _system(sensitivity)
+    sensitivity.add_argument(
+        "--factor", type=float, default=2.0, metavar="F", help="by which each input goes down and up (default: 2)"
+    )
+    sensitivity.add_argument(
+        "--inputs", metavar="A,B", help="such as pump.mtbf,*.mttr (default: all failure data, repair times and costs)"
+    )
+    sensitivity.add_argument("--method", default="auto", help="one of those below (default: auto)")
+    _run(sensitivity, "for each run")
+    _workers(sensitivity)
+    _output(sensitivity, CHARTS["sensitivity"])
 
     study = command("study", "compare methods or their options over seeds", methods=True)
     _system(study)
@@ -138,7 +158,7 @@ def _system(command: argparse.ArgumentParser, goal: bool = True) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="a default for the subsystems, or a key of the whole system: mission_time, structure, terminals, demand",
+        help=_SET,
     )
     group.add_argument(
         "--pessimistic", type=float, metavar="ALPHA", help="take imprecise data at their worst over this cut"

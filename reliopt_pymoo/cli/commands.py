@@ -3,12 +3,13 @@
 import argparse
 import json
 import shlex
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..checks.errors import InputError, as_positive, as_whole, located, unknown
+from ..checks.errors import InputError, InputWarning, as_positive, as_whole, located, unknown
 from ..clock import Clock, Progress
 from ..files.catalogue import builtin_document, builtin_names, builtin_path
 from ..files.settings import value
@@ -22,7 +23,7 @@ Finished = tuple[Any, bool]
 """An outcome, and whether the command succeeded."""
 
 _FLAGS = {"system", "method", "methods", "seed", "seeds", "time_limit", "alternatives", "progress", "objectives"}
-_FLAGS |= {"points", "vary", "values", "relax", "jobs", "executor", "checkpoint", "grid", "sources"}
+_FLAGS |= {"points", "vary", "values", "relax", "jobs", "executor", "checkpoint", "grid", "sources", "inputs", "factor"}
 
 _LEAST_SECONDS = 1e-3  # that a run is given when loading took all the time
 
@@ -35,10 +36,13 @@ def _clock(arguments: argparse.Namespace, progress: Progress | None) -> Clock:
 def _read(arguments: argparse.Namespace, clock: Clock) -> "tuple[System, Parts | None]":
     from ..files.systems import read_system
     from ..files.text import Reading
+    from .inputs import take_inputs, with_inputs
 
     reading = Reading(arguments.encoding, arguments.decimal, pairs("--column", arguments.column))
+    arguments, inputs = take_inputs(arguments)
     with clock.building():
-        return read_system(arguments.system, reading, changes(arguments))
+        system, parts = read_system(arguments.system, reading, changes(arguments))
+        return with_inputs(system, inputs, arguments.decimal), parts
 
 
 def _system(arguments: argparse.Namespace, clock: Clock) -> "System":
@@ -116,21 +120,50 @@ def front(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
     return found, bool(found.points)
 
 
+def _system_to_sweep(arguments: argparse.Namespace, name: str, text: str, clock: Clock) -> "System":
+    """The system may need what is varied in order to load: a table's column is read only if a limit uses it."""
+    from ..model.inputs import Factor
+    from ..model.reading.description import SYSTEM_NUMBERS
+    from ..model.reading.keys import KEYS
+    from ..runs.variations import ALWAYS_LIMITS, is_input, read_values
+
+    if name in (*limits(arguments.limit), *pairs("--set", arguments.set)) or "." in name:
+        return _system(arguments, clock)
+    with located(f"--vary {name}"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # they are given when the system is read in earnest
+        first = read_values(name, text, {})[0]
+        try:
+            as_it_is = None if name in ALWAYS_LIMITS else _system(arguments, clock)
+        except InputError:
+            as_it_is = None
+    if not isinstance(first, Factor) and not (as_it_is and is_input(as_it_is, name)):
+        of_system = as_it_is is None and (name in SYSTEM_NUMBERS or name in KEYS) and name not in ALWAYS_LIMITS
+        (arguments.set if of_system else arguments.limit).append(f"{name}={first!r}")
+    return _system(arguments, clock)
+
+
 def sweep(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
-    from ..runs.sweep import read_range, sweep
+    from ..runs.sweep import sweep
 
     ((name, text),) = pairs("--vary", [arguments.vary]).items()
     degree = None if arguments.degree is None else as_whole("--degree", arguments.degree, 1, 10)
     settings = {"relax": arguments.relax, "seed": arguments.seed, "checkpoint": arguments.checkpoint}
-    # A table's column is read only if something uses it, so the limit has to be there when the system is loaded.
-    if name not in limits(arguments.limit):
-        with located(f"--vary {name}"):
-            arguments.limit.append(f"{name}={read_range(text)[0]}")
-    system = _system(arguments, _clock(arguments, progress))
+    system = _system_to_sweep(arguments, name, text, _clock(arguments, progress))
     with _workers(arguments) as workers:
         found = sweep(system, name, text, arguments.method, **settings, **workers, **_run(arguments, progress))
     found.degree = degree or (3 if arguments.fit else None)
     return found, any(point.best for point in found)
+
+
+def sensitivity(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
+    from ..runs.sensitivity import sensitivity
+
+    system = _system(arguments, _clock(arguments, progress))
+    settings = {"factor": arguments.factor, "seed": arguments.seed, "checkpoint": arguments.checkpoint}
+    with _workers(arguments) as workers:
+        settings |= workers | _run(arguments, progress)
+        found = sensitivity(system, arguments.inputs, arguments.method, **settings)
+    return found, found.result.best is not None
 
 
 def study(arguments: argparse.Namespace, progress: Progress | None) -> Finished:
@@ -217,5 +250,5 @@ def schema(arguments: argparse.Namespace) -> str:
     return json.dumps(system_schema(), indent=2)
 
 
-RUNS = {run.__name__: run for run in (check, solve, evaluate, front, sweep, study, validate)}
+RUNS = {run.__name__: run for run in (check, solve, evaluate, front, sweep, sensitivity, study, validate)}
 TEXTS = {"list": listing, "new": new, "show": show, "schema": schema}

@@ -1,5 +1,6 @@
 """Subsystems and parts as a user describes them."""
 
+import copy
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, Protocol, Self
 
@@ -41,6 +42,12 @@ class _Described:
         _Described.__init__(described, table.pop("name"))
         described.keys = {key: value for key, value in table.items() if value is not None}
         return described
+
+    def with_keys(self, keys: Mapping[str, Any]) -> Self:
+        """A copy with other `keys`."""
+        other = copy.copy(self)
+        other.keys = dict(keys)
+        return other
 
     def to_dict(self) -> dict[str, Any]:
         return {"name": self.name, **plain(self.keys)}

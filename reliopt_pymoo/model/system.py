@@ -26,6 +26,7 @@ from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
 from .assumptions import assumptions
 from .goal import GOAL_KEYS, Goal, read_goal
+from .inputs import Description, Input
 from .limits import Limits
 from .measure import AVAILABILITY, RELIABILITY
 from .reading.assembly import Assembler
@@ -128,7 +129,8 @@ class System:
                 f"format is {version}, but this release reads up to {SYSTEM_FORMAT}. Upgrade reliopt-pymoo."
             )
         self.mission_time = as_hours("mission_time", keys["mission_time"]) if "mission_time" in keys else None
-        self._before_imports = None
+        self._before_imports: tuple[Any, dict[str, Any]] | None = None
+        self._changed_inputs: tuple[tuple[str, Any], ...] = ()  # to change again if a fault tree is read again
         if keys.keys() & IMPORT_KEYS:
             self._before_imports = subsystems, keys
             subsystems, written_out = with_imports(subsystems, keys | _hours(self.mission_time))
@@ -203,9 +205,37 @@ class System:
             return other
         # A fault tree's probabilities may depend on the mission, so it is read again.
         if (imports := self._imports_with(changes)) and changes.keys() & {"mission_time", *IMPORT_KEYS}:
-            subsystems, keys = imports
-        other = System(subsystems, **keys)
-        other._before_imports = other._before_imports or imports
+            return self._rebuilt(Description(*imports), imports).with_inputs(self._changed_inputs)
+        return self._rebuilt(Description(subsystems, keys), imports)
+
+    def with_inputs(self, changes: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> "System":
+        """A copy with some inputs changed: `system.with_inputs({"pump.mtbf": 9000, "*.mttr": "x2"})`.
+
+        Args:
+            changes: By the name of each input, a value as a system file would give it, or a factor such as `"x2"`.
+                They are made in their order. `pump/heavy.cost` names a part's key, and `*.mttr` all that give one.
+        """
+        system = self
+        for name, value in changes.items() if isinstance(changes, Mapping) else changes:
+            with located(name):
+                given = Input(system.description, name)
+                changed = given.changed(plain(value))
+                if given.holders:
+                    earlier, system = system._changed_inputs, system._rebuilt(changed, system._before_imports)
+                    system._changed_inputs = (*earlier, (name, value))
+                else:
+                    system = system.replace(**{name: changed.keys.get(name)})
+        return system
+
+    @property
+    def description(self) -> Description:
+        """For runs: the subsystems and the keys at the top, as they were written."""
+        return Description(self.subsystems, self._keys)
+
+    def _rebuilt(self, description: Description, imports: tuple[Any, dict[str, Any]] | None) -> "System":
+        other = System(description.subsystems, **description.keys)
+        if other._before_imports is None:
+            other._before_imports, other._changed_inputs = imports, self._changed_inputs
         other.warnings = [text for text in self.warnings if text not in self._own_warnings] + other.warnings
         return other
 

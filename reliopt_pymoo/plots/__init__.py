@@ -4,6 +4,7 @@ from .designs import plot_alpha_cuts, plot_capacity, plot_importance, plot_life,
 from .diagram import plot_diagram
 from .fronts import plot_front, plot_parallel
 from .runs import plot_convergence, plot_diversity, plot_effects, plot_outcomes, plot_spread
+from .sensitivity import plot_tornado
 from .sweeps import plot_curve, plot_trade_off
 
 __all__ = [
@@ -22,5 +23,6 @@ __all__ = [
     "plot_parallel",
     "plot_satisfaction",
     "plot_spread",
+    "plot_tornado",
     "plot_trade_off",
 ]

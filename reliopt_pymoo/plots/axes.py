@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from ..checks.durations import HOURS_A_YEAR
 from ..checks.errors import InputError
@@ -21,6 +22,7 @@ from ..wording.rounding import EXACT, amount_text, percent_text
 BLUE, ORANGE, GREY, INK = "#1f5fa8", "#d9640a", "#6b7482", "#1c2430"
 PALE, PALE_ORANGE = "#e4edf8", "#fdeedd"
 _LEAST_FAILURE = 1e-300
+_UNDER_THE_AXIS = 0.48  # inches
 _NEVER_FAILS = 17.0  # the nines at which a design that cannot fail is drawn
 
 
@@ -40,6 +42,13 @@ def prepared(ax: Axes | None, title: str) -> Axes:
         ax.grid(color="#e6e8ec", linewidth=0.8)
         ax.set_axisbelow(True)
     return ax
+
+
+def legend_below(ax: Axes) -> None:
+    """Under the axis and its title, where it can cover nothing."""
+    under = ScaledTranslation(0, -_UNDER_THE_AXIS, ax.figure.dpi_scale_trans)
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + under}
+    ax.legend(frameon=False, fontsize=8, ncols=3, columnspacing=1.2, borderaxespad=0, **place)
 
 
 def label(text: str, most: int = 32) -> str:

@@ -8,14 +8,27 @@ from ..numeric.arrays import FloatArray
 from ..results.bill import standing_name
 from ..results.result import Result
 from ..results.sweep import Sweep, nines
+from ..wording.inputs import title_of
 from ..wording.quantities import Wording
-from .axes import BLUE, GREY, INK, ORANGE, NothingToPlotError, coordinate, downtime_axis, name_axis, prepared
+from .axes import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    NothingToPlotError,
+    coordinate,
+    downtime_axis,
+    in_amounts,
+    legend_below,
+    name_axis,
+    prepared,
+)
 
 _MOST_JUMPS = 12
 
 
 def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) -> Axes:
-    """One figure of a sweep against its limit, with any fitted curve.
+    """One figure of a sweep against its limit or input, with any fitted curve.
 
     A proved design of fixed parts is drawn as a bar, over all the limits for which it is known to be the best. A jump
     is marked only between proved designs: at its place where that is known, and otherwise as a band.
@@ -31,7 +44,8 @@ def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) 
     quantity = words.goal if figure == "objective" else figure
     if quantity not in words.quantities:
         quantity = "{2} of {0}".format(*figure.replace(".parts.", ".").rpartition("."))
-    ax, order = prepared(ax, f"{quantity} against the limit on {sweep.vary}"), np.argsort(sweep.values)
+    against = f"the limit on {sweep.vary}" if sweep.varied == "limit" else sweep.vary
+    ax, order = prepared(ax, f"{quantity} against {against}"), np.argsort(sweep.values)
     along, up = (nines if name == words.measure else np.asarray for name in (sweep.vary, quantity))
     x, y = along(sweep.values), up(series[figure])
     proved = np.array([point.status == "optimal" for point in sweep])
@@ -52,9 +66,12 @@ def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) 
     _mark_jumps(ax, sweep, sweep.vary == words.measure)
     if len(missing := x[np.isnan(y)]):
         ax.plot(missing, 0.03 + 0 * missing, "x", color=ORANGE, transform=ax.get_xaxis_transform(), label="no design")
-    name_axis(ax.xaxis, sweep.vary, words, "limit on ")
+    if sweep.varied == "limit":
+        name_axis(ax.xaxis, sweep.vary, words, "limit on ")
+    else:
+        in_amounts(ax.xaxis, title_of(sweep.vary, sweep.varied, words))
     name_axis(ax.yaxis, quantity, words)
-    ax.legend(frameon=False, fontsize=8)
+    legend_below(ax)
     return ax
 
 
@@ -105,5 +122,5 @@ def plot_trade_off(result: Result, ax: Axes | None = None) -> Axes:
     name_axis(ax.yaxis, words.measure, words)
     if result.system.measure.repairable:
         downtime_axis(ax, words)
-    ax.legend(frameon=False, fontsize=8)
+    legend_below(ax)
     return ax

@@ -10,6 +10,7 @@ CHARTS = {
     "evaluate": _OF_A_DESIGN,
     "front": ("front", "parallel", "diversity"),
     "sweep": ("curves",),
+    "sensitivity": ("tornado",),
     "study": ("spread", "outcomes", "effects"),
 }
 

@@ -6,12 +6,14 @@ from ..results.assessment import Assessment
 from ..results.front import Front
 from ..results.outcome import Form, Outcome
 from ..results.result import Result
+from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.sweep import Sweep
 from .document import Report
 from .notebook import report_html
 from .sections.of_design import assessment_report, opening_of, result_report
 from .sections.of_front import front_report
+from .sections.of_sensitivity import sensitivity_report
 from .sections.of_study import study_report
 from .sections.of_sweep import sweep_report
 from .terminal import report_text
@@ -32,6 +34,7 @@ report_of.register(Assessment, assessment_report)
 report_of.register(Result, result_report)
 report_of.register(Front, front_report)
 report_of.register(Sweep, sweep_report)
+report_of.register(Sensitivity, sensitivity_report)
 report_of.register(Study, study_report)
 
 

@@ -18,10 +18,12 @@ from ..checks.errors import InputError, InputWarning, unknown
 from ..model.evaluation import COUNT_COLUMNS
 from ..plots.axes import NothingToPlotError, design_of, prepared
 from ..plots.diagram import drawing_of
+from ..plots.sensitivity import MOST_BARS, moving
 from ..results.assessment import Assessment
 from ..results.front import Front
 from ..results.outcome import Outcome
 from ..results.result import Result
+from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.sweep import Sweep
 from ..wording.quantities import Wording
@@ -31,6 +33,7 @@ _WIDTH, _HEIGHT = 5.6, 3.7  # of one panel, in inches
 _MOST_CURVES = 12
 _DIAGRAM_SCALES = 0.45, 0.75  # the least and the most inches to a unit of a diagram
 _TITLE_HEIGHT = 0.45
+_BAR_HEIGHT, _TORNADO_FRAME = 0.24, 1.3
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,10 @@ def _panels(outcome: Any, name: str) -> list[Panel]:
         return [Panel(name, partial(plots.plot_alpha_cuts, outcome, quantity)) for quantity in _imprecise(outcome)]
     if name == "curves":
         return [Panel(name, partial(plots.plot_curve, outcome, x), 3.2) for x in _curves_of(outcome)[:_MOST_CURVES]]
+    if name == "tornado":
+        bars = {figure: min(len(moving(outcome, figure)), MOST_BARS) for figure in outcome.figures}
+        height = _TORNADO_FRAME + _BAR_HEIGHT * max(3, *bars.values())
+        return [Panel(name, partial(plots.plot_tornado, outcome, figure), height) for figure in bars if bars[figure]]
     draw = partial(getattr(plots, f"plot_{name.replace('-', '_')}"), outcome)
     if name == "front" and len(outcome.objectives) > 2:
         return [Panel(name, draw, 4.4), Panel(name, draw, 4.4, projection="3d")]
@@ -104,6 +111,7 @@ def _curves_of(sweep: Sweep) -> list[str]:
 def panels(outcome: Outcome, names: Sequence[str] = ()) -> list[Panel]:
     """Those that are named, or else all that apply."""
     kinds = {Result: "solve", Assessment: "evaluate", Front: "front", Sweep: "sweep", Study: "study"}
+    kinds[Sensitivity] = "sensitivity"
     known, found = CHARTS.get(kinds.get(type(outcome), ""), ()), []
     unasked = {"diversity"} | (set() if getattr(outcome, "method", "") == "ngnassi" else {"network"})
     for name in names or [name for name in known if name not in unasked]:

@@ -16,6 +16,7 @@ from ..plots.axes import NothingToPlotError
 from ..results.front import Front
 from ..results.outcome import Outcome
 from ..results.records import plain_options
+from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.sweep import Sweep
 from ..wording.cells import Cell, printable, text_of, width_of
@@ -132,6 +133,7 @@ def _explorer_data(front: Front) -> dict[str, Any]:
 
 def _provenance(outcome: Any, command: str | None) -> Table:
     run = outcome.points[0] if isinstance(outcome, Sweep) and outcome.points else outcome
+    run = outcome.result if isinstance(outcome, Sensitivity) else run
     rows: list[tuple[str, Cell]] = [("command", command)] if command else []
     rows += [(key, getattr(run, key)) for key in ("method", "seed") if hasattr(run, key)]
     rows += [(key, str(value)) for key, value in plain_options(getattr(run, "options", {})).items()]

@@ -14,6 +14,7 @@ from openpyxl.utils import get_column_letter
 from ..results.front import Front
 from ..results.outcome import Outcome
 from ..results.records import columns_of
+from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.sweep import Sweep
 from ..wording.cells import Cell, Probability, Shown, printable, text_of, width_of
@@ -33,7 +34,7 @@ def workbook(outcome: Outcome) -> bytes:
     """Each figure is a number with all its digits, in a format that shows it as the page does."""
     book, report = Workbook(write_only=True), report_of(outcome)
     tables = [table for section in report.sections for table in section.tables if table.rows]
-    if isinstance(outcome, Front | Sweep | Study) and (records := outcome.records()):
+    if isinstance(outcome, Front | Sweep | Sensitivity | Study) and (records := outcome.records()):
         header = columns_of(records)[:_MOST_COLUMNS]
         tables.append(Table("Data", header, [[record.get(key) for key in header] for record in records]))
     _add_summary(book, report)

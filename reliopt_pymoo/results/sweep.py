@@ -1,4 +1,4 @@
-"""The optima along one limit, and curves fitted through them."""
+"""The optima along one limit or input, and curves fitted through them."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -13,6 +13,7 @@ from ..checks.errors import as_whole, listed
 from ..model.evaluation import COUNT_COLUMNS
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
+from ..wording.inputs import Varied, setting_text, value_text
 from ..wording.quantities import Wording
 from .outcome import Outcome
 from .records import beside, columns_of
@@ -71,14 +72,15 @@ class Sweep(Outcome):
     """What `sweep` gives. Iterating over it gives its points.
 
     Attributes:
-        system: The system, with its own value of the limit.
-        vary: The name of the limit.
-        values: Its values.
+        system: The system, with its own value of what is varied.
+        vary: The name of that limit or input.
+        values: Its values. Those of a time are in hours.
         points: A `Result` for each value.
         relaxed: Whether the counts are real numbers.
         degree: Set it to have curves of that degree in reports, plots and JSON.
         notes: Why it was cut short.
         run_warnings: The warnings that the run gave. `warnings` has them all.
+        varied: Whether the values are of a `limit`, of an `input`, or a `factor` on an input that has no one value.
     """
 
     system: System
@@ -89,6 +91,7 @@ class Sweep(Outcome):
     degree: int | None = None
     notes: Sequence[str] = ()
     run_warnings: list[str] = field(default_factory=list)
+    varied: Varied = "limit"
 
     def __post_init__(self) -> None:
         # A limit on the availability makes a system repairable, so its points may have another measure than it had.
@@ -108,17 +111,23 @@ class Sweep(Outcome):
         for value, point in zip(self.values, self.points, strict=True):
             found += [text for text in point.warnings if text != point.headroom_warning]
             if point.headroom:
-                held_back[Wording(point.system).limit(self.vary, value).text] = point.headroom_warning
+                held_back[value_text(self.vary, self.varied, value, Wording(point.system)).text] = (
+                    point.headroom_warning
+                )
         if held_back:
             first, *others = held_back
             also = f" It also decides the answers at {listed(others)}." * bool(others)
-            found.append(f"With a limit of {first} on {self.vary}: {held_back[first]}{also}")
+            found.append(f"With {setting_text(self.vary, self.varied, first)}: {held_back[first]}{also}")
         return list(dict.fromkeys([*found, *self.run_warnings]))
+
+    @property
+    def _column(self) -> str:
+        return "limit" if self.varied == "limit" else "value"
 
     def series(self) -> dict[str, FloatArray]:
         """Each figure over the values, with NaN where there is no design."""
         records = self.records()
-        skipped = ("limit", "status", "gap", self.system.measure.failure_name)
+        skipped = (self._column, "status", "gap", self.system.measure.failure_name)
         worded = {name for record in records for name, value in record.items() if isinstance(value, str)}
         names = [name for name in columns_of(records) if name not in skipped and name not in worded]
         return {name: np.array([record.get(name) for record in records], dtype=float) for name in names}
@@ -160,27 +169,30 @@ class Sweep(Outcome):
     def holds_from(self, point: Result) -> float | None:
         """For reports: the strictest limit at which a proved design is still the best, which is what it uses.
 
-        None without a proof, and where a chosen reliability moves with the limit.
+        None without a proof, for an input, and where a chosen reliability moves with the limit.
         """
         if point.best is None or point.status != "optimal" or self.system.hardware.chosen.any():
+            return None
+        if self.varied != "limit":
             return None
         use = point.best.limits[self.vary]
         return use.value if use.slack else use.limit
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document, with every digit."""
-        points = [{"limit": value} | point.to_dict() for value, point in zip(self.values, self.points, strict=True)]
-        document = {"format": FORMAT, "system": self.system.name, "vary": self.vary, "relaxed": self.relaxed}
+        points = [{"limit": x, "value": x} | point.to_dict() for x, point in zip(self.values, self.points, strict=True)]
+        document = {"format": FORMAT, "system": self.system.name, "vary": self.vary, "varied": self.varied}
+        document["relaxed"] = self.relaxed
         document |= {"points": points, "jumps": [asdict(jump) for jump in self.jumps], "notes": list(self.notes)}
         if self.degree:
             document["fit"] = {name: asdict(curve) for name, curve in self.fit(self.degree).items()}
         return document | self.common_fields()
 
     def records(self) -> list[dict[str, Any]]:
-        """One flat row for each value of the limit."""
+        """One flat row for each value."""
         return [
             beside(
-                {"limit": value, "status": x.status, "objective": x.objective, "gap": x.gap},
+                {self._column: value, "status": x.status, "objective": x.objective, "gap": x.gap},
                 x.best.record() if x.best else {},
             )
             for value, x in zip(self.values, self.points, strict=True)

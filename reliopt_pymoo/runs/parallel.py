@@ -8,7 +8,7 @@ import pickle
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -41,9 +41,14 @@ class Workers:
             mend = "Give a concurrent.futures executor or a Dask Client."
             raise InputError(f"executor is {shown(self.executor)}, which cannot run tasks. {mend}")
 
-    def run(self, tasks: Sequence[Task], checkpoint: Checkpoint | None = None) -> dict[int, Any]:
-        """The result of each task by its number, in order. After Ctrl-C, only those that had finished."""
-        done = dict(checkpoint.done) if checkpoint else {}
+    def run(
+        self, tasks: Sequence[Task], checkpoint: Checkpoint | None = None, known: Mapping[int, Any] | None = None
+    ) -> dict[int, Any]:
+        """The result of each task by its number, in order. After Ctrl-C, only those that had finished.
+
+        Those that are `known` or in the `checkpoint` are not run again.
+        """
+        done = {**(checkpoint.done if checkpoint else {}), **(known or {})}
         waiting = {number: task for number, task in enumerate(tasks) if number not in done}
         clock = Clock(progress=self.progress)
         with clock.interruptible(), self._started(waiting) as finished:

@@ -1,14 +1,12 @@
-"""One optimum for each value of a limit."""
+"""One optimum for each value of a limit or an input."""
 
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from decimal import Decimal, InvalidOperation
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..checks import size_limits
-from ..checks.errors import InputError, as_number, located, shown
+from ..checks.errors import located
 from ..clock import Progress
 from ..files.systems import Source, as_system
 from ..local.relax import Relaxation
@@ -23,12 +21,13 @@ from .methods import check_method
 from .parallel import Workers
 from .sharing import shared_proofs
 from .solve import DEFAULT_SEED, Shared, as_seed, solve_whole, start_clock
+from .variations import variations
 
 
 def sweep(
     system: System | Source,
     vary: str,
-    values: str | Iterable[float],
+    values: str | Iterable[float | str],
     method: str = "auto",
     *,
     relax: bool = False,
@@ -40,18 +39,18 @@ def sweep(
     progress: Progress | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solves a system for each value of one limit.
+    """Solves a system for each value of one limit or input.
 
     Args:
         system: A system, a file or a built-in problem.
-        vary: The name of the limit.
-        values: Some numbers, or a range such as `"0.99:0.999:0.001"`.
+        vary: A resource or a figure of the measure, for its limit; or an input, such as `"pump.mtbf"` or `"*.mttr"`.
+        values: Some numbers, or a range such as `"0.99:0.999:0.001"`. Text may carry a unit, or be a factor: `"x2"`.
         method: As for `solve`.
         relax: Then treats the counts as real numbers, which gives smooth curves and no proof.
         seed: As for `solve`.
         time_limit: In seconds, for each point.
         jobs: How many worker processes share the points.
-        executor: Runs the points instead, such as that of a Dask client.
+        executor: Runs the points instead: a `concurrent.futures` executor, or a Dask `Client`.
         checkpoint: A file that keeps each finished point, so that the same call goes on where it stopped.
         progress: Called with a line of text, a few times a second.
         **options: For the method's algorithm.
@@ -61,16 +60,13 @@ def sweep(
         system = as_system(system)
     check_method(method, options, system)
     with located(f"vary {vary}"):
-        limits = read_range(values) if isinstance(values, str) else [as_number("a value", value) for value in values]
-        if not limits:
-            raise InputError("there are no values. Give some, or a range such as 100:200:10.")
-        systems = [system.replace(limits={vary: value}) for value in limits]
+        varied, numbers, systems = variations(system, vary, values)
     if relax:  # it refuses too many variables, which is better said before any point is solved
         Relaxation(system, Design(0 * system.hardware.low, system.hardware.low))
-    settings = ["sweep", vary, limits, method, seed, time_limit, options, relax]
+    settings = ["sweep", vary, numbers, method, seed, time_limit, options, relax, *[varied] * (varied != "limit")]
     kept = Checkpoint(Path(checkpoint), fingerprint(system, settings)) if checkpoint else None
     shared = [Shared()] * len(systems)
-    if method in ("auto", "exact") and not options and not (kept and len(kept.done) == len(systems)):
+    if varied == "limit" and method in ("auto", "exact") and not options and not (kept and kept.holds(len(systems))):
         with clock.interruptible():
             shared = shared_proofs(systems, clock)
     tasks = [
@@ -80,31 +76,7 @@ def sweep(
     done = dict(sorted(kept.done.items()) if kept else ()) if clock.interrupted else workers.run(tasks, kept)
     points = [Result.from_dict(systems[number], document) for number, document in done.items()]
     notes = [f"Interrupted after {len(done)} of {len(tasks)} points."] * (len(done) < len(tasks))
-    return Sweep(system, vary, [limits[number] for number in done], points, relax, notes=notes)
-
-
-def read_range(text: str) -> list[float]:
-    """`first:last:step` with both ends, or numbers between commas. Decimal steps keep 0.9905 from being 0.99049999."""
-    try:
-        numbers = [Decimal(word) for word in text.split(":" if ":" in text else ",")]
-    except InvalidOperation:
-        numbers = []
-    if (
-        not numbers
-        or not all(x.is_finite() and abs(x.adjusted()) < 300 for x in numbers)
-        or text.count(":") not in (0, 2)
-    ):
-        raise InputError(f"{shown(text)} is not a range. Write first:last:step, such as 0.99:0.999:0.001, or a list.")
-    if ":" not in text:
-        return [float(number) for number in numbers]
-    first, last, step = numbers
-    if last < first:
-        raise InputError(f"the range {text} runs backwards. Write {last}:{first}:{abs(step)}.")
-    if step <= 0:
-        raise InputError(f"the step of {text} is {step}, but must be above 0.")
-    steps = int((last - first) / step)
-    size_limits.check_size("points", min(steps + 1, 10**18), size_limits.RUNS, "Take a longer step.")
-    return list(dict.fromkeys(float(value) for value in [*(first + k * step for k in range(steps + 1)), last]))
+    return Sweep(system, vary, [numbers[number] for number in done], points, relax, notes=notes, varied=varied)
 
 
 def solve_point(

@@ -28,6 +28,9 @@ _KEYS_SINCE: dict[int, tuple[str, ...]] = {
 _LATER_KEYS = tuple(key for keys in _KEYS_SINCE.values() for key in keys)
 SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES, *_LATER_KEYS, "format"]))
 
+SYSTEM_NUMBERS = {"mission_time": "time", "pessimistic": "probability", "demand": "amount"}
+"""The numbers at the top that are inputs, each with its kind as a `Key` would have it."""
+
 SINCE = {name: key.since for name, key in KEYS.items() if key.since > 1} | {RUNNING: 2, DOWNTIME: 2}
 """The format that gave each name of a subsystem's key or a quantity its meaning, if that was not the first."""
 

@@ -1,0 +1,96 @@
+"""An input as something to turn by a factor, and a design carried over to the system that results."""
+
+import warnings
+
+from ..checks.errors import InputError, InputWarning
+from ..model.designs import DesignDict, read_design
+from ..model.evaluation import Evaluation
+from ..model.inputs import PROBABILITIES_OF_SUCCESS, Factor, Input, holders, kind_of
+from ..model.reading.keys import KEYS
+from ..model.system import System
+from ..numeric.probability import complement
+from ..redundancy.life import FORM_OF_KEY, Life
+from ..wording.inputs import Varied
+
+
+class Dial:
+    """The input of a `system` that has this `name`."""
+
+    def __init__(self, system: System, name: str) -> None:
+        self.system, self.name = system, name
+        self._input = given = Input(system.description, name)
+        if kind_of(given.key) == "count":
+            raise InputError(f"{given.key} is a whole number, which a factor cannot move. Sweep it with --vary.")
+        given.changed(Factor(1.0))  # this refuses what a factor cannot scale
+        self._complement = given.key in PROBABILITIES_OF_SUCCESS and given.value is not None
+        if given.value == (1 if self._complement else 0):
+            raise InputError(f"it is {given.value:g}, which no factor moves. Sweep it with --vary.")
+        if given.key in PROBABILITIES_OF_SUCCESS and given.value is None:
+            raise InputError(f"it is not one plain number. Name the {given.key} of a subsystem or part that has one.")
+        self._value = given.value
+        self.varied: Varied = "factor" if self._value is None else "input"
+
+    def down_and_up(self, factor: float) -> tuple[float, float]:
+        """The factors that lower its value, and that raise it."""
+        return (factor, 1 / factor) if self._complement else (1 / factor, factor)
+
+    def value_at(self, times: float) -> float:
+        """Its value after a factor. A probability stops at 0 and at 1."""
+        if self._value is None:
+            return times
+        value = 1 - Factor(times).of(complement(self._value)) if self._complement else Factor(times).of(self._value)
+        return min(max(value, 0.0), 1.0) if kind_of(self._input.key) == "probability" else value
+
+    def turned(self, times: float) -> System:
+        """The system after a factor. It raises `InputError` if the system cannot have that value."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # they have been given for the system as it is
+            return self.system.with_inputs({self.name: Factor(times) if self._value is None else self.value_at(times)})
+
+
+def default_inputs(system: System) -> list[str]:
+    """The names of each subsystem's failure data, repair time and cost; or of each part's, where it gives its own.
+
+    Subsystems with a common cause have one life, so they move together.
+    """
+    lives = {(block.name, unit.part): unit.life for block in system.hardware.blocks for unit in block.units}
+    groups = [group["subsystems"] for group in system.keys.get("common_cause", ())]
+    together = {name: "+".join(group) for group in groups for name in group}
+    found = [holder for holder in holders(system.description) if (holder.subsystem, holder.part) in lives]
+    own = {(holder.subsystem, key) for holder in found if holder.part for key in holder.own}
+    names = []
+    for holder in found:
+        life = lives[holder.subsystem, holder.part]
+        for key in holder.keys:
+            owner = f"{holder.subsystem}/{holder.part}" if (holder.subsystem, key) in own else holder.subsystem
+            if _is_failure_data(key, life):
+                names.append(f"{together.get(holder.subsystem, owner)}.{key}")
+            elif key == "cost" and key in system.resources:
+                names.append(f"{owner}.{key}")
+    return [name for name in dict.fromkeys(names) if _turns(system, name)]
+
+
+def _is_failure_data(key: str, life: Life) -> bool:
+    if key in FORM_OF_KEY:
+        return FORM_OF_KEY[key] == life.form and not life.chosen and KEYS[key].kind in ("time", "rate", "probability")
+    return life.mttr is not None if key == "mttr" else key in KEYS and KEYS[key].kind == "rate"
+
+
+def _turns(system: System, name: str) -> bool:
+    try:
+        Dial(system, name)
+    except InputError:
+        return False
+    return True
+
+
+def carried_over(design: DesignDict, system: System) -> Evaluation | None:
+    """The same units in a changed `system`, or None if they are no design of it."""
+    variable = {block.name for block in system.hardware.blocks if any(unit.chosen for unit in block.units)}
+    measure, entries = system.measure.name, {}
+    for name, entry in design.items():
+        entries[name] = {key: value for key, value in entry.items() if key != measure or name in variable}
+    try:
+        return Evaluation(system, read_design(system.hardware, entries))
+    except InputError:
+        return None
