@@ -95,7 +95,8 @@ def subsystem_capacities(design: Evaluation) -> dict[str, Distribution]:
     for number, block in enumerate(hardware.blocks):
         own = hardware.kinds_of(number)
         counts = design.point.counts[None, own]
-        if block.demand is None or not counts.any() or not all(unit.redundancy.countable for unit in block.units):
+        countable = block.mix.independent if block.mix else all(unit.redundancy.countable for unit in block.units)
+        if block.demand is None or not counts.any() or not countable:
             continue
         most = np.ceil(counts[0]).astype(int).tolist()
         try:

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..checks.durations import HOURS_A_YEAR
-from ..model.arrays.blocks import Unit
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray
 from ..redundancy.interface import NEVER_WORKS
+from ..redundancy.mixes import failure_rates, one_fewer
 from .delivery import Deliveries, importance
 
 
@@ -36,15 +36,12 @@ def downtime_shares(design: Evaluation) -> dict[str, float]:
 def outages(design: Evaluation) -> Outages | None:
     """None unless the system is repairable, and all that is fitted or can happen has a repair time."""
     hardware, counts = design.system.hardware, design.point.counts
-    if not hardware.measure.repairable or (counts % 1).any():
-        return None
-    fitted = np.flatnonzero(counts).tolist()
-    if any(hardware.blocks[hardware.block_of[kind]].lacks_mttr(hardware.units[kind]) for kind in fitted):
+    if not hardware.measure.repairable or (counts % 1).any() or hardware.lacks_mttr(counts):
         return None
     if hardware.flow is None:
         birnbaum = importance(design)
         blocks = [(number, block.name) for number, block in enumerate(hardware.blocks) if block.name in birnbaum]
-        hourly = sum(birnbaum[name].birnbaum * _block_frequency(design, number) for number, name in blocks)
+        hourly = sum(birnbaum[name].birnbaum * hardware.block_frequency(at, design.point) for at, name in blocks)
     else:
         deliveries = Deliveries(design)
         hourly = sum(deliveries.change(number, _drift(design, deliveries, number)) for number in deliveries.sources)
@@ -53,43 +50,22 @@ def outages(design: Evaluation) -> Outages | None:
     return Outages(hourly * HOURS_A_YEAR, design.success / hourly, design.failure / hourly)
 
 
-def _down_time(unit: Unit, r: float) -> float:
-    """What has no repair time here, such as a switch-over, starts no outage. An endless one has that effect."""
-    return unit.life.down_time(r) or math.inf
-
-
-def _block_frequency(design: Evaluation, block: int) -> float:
-    """How often a block goes down, in an hour."""
-    hardware, own = design.system.hardware, design.system.hardware.kinds_of(block)
-    counts, r, q = design.point.counts[own], design.point.r[own], hardware.unit_failure(design.point.r)[own]
-    if hardware.blocks[block].mixing:
-        fewer = np.vstack([counts, np.maximum(counts - np.eye(len(counts)), 0)])
-        return float(_one_fails(hardware.blocks[block].units, counts, q, hardware.mix_failure(block, fewer, q[None])))
-    kind = int(counts.argmax())
-    unit, count = hardware.blocks[block].units[kind], int(counts[kind])
-    return unit.model(r[kind], count).frequency(q[kind] * NEVER_WORKS, count, _down_time(unit, r[kind]))
-
-
-def _one_fails(units: tuple[Unit, ...], counts: FloatArray, q: FloatArray, figures: FloatArray) -> FloatArray:
-    """The rate of change of a figure as independent units fail, from its value and that with one fewer of each kind."""
-    rates = counts * q / np.maximum(1 - q, math.ulp(1)) / [_down_time(unit, unit.high) for unit in units]
-    return rates @ (figures[1:] - figures[0])
-
-
 def _drift(design: Evaluation, deliveries: Deliveries, block: int) -> FloatArray:
     """How fast the probabilities of what one block delivers would change, in an hour without repair."""
     hardware, source = design.system.hardware, deliveries.sources[block]
     own, units = hardware.kinds_of(block), hardware.blocks[block].units
     counts, q = design.point.counts[own], hardware.q[own]
     if units[0].capacity is None:
-        return np.array([1.0, -1.0]) * _block_frequency(design, block)
+        return np.array([1.0, -1.0]) * hardware.block_frequency(block, design.point)
     if hardware.blocks[block].mixing:
-        fewer = np.vstack([counts, np.maximum(counts - np.eye(len(counts)), 0)])
-        return _one_fails(units, counts, q, source.masses(fewer, np.broadcast_to(q, fewer.shape), np.zeros(len(fewer))))
+        fewer = one_fewer(counts)
+        masses = source.masses(fewer, np.broadcast_to(q, fewer.shape), np.zeros(len(fewer)))
+        down_times = np.array([unit.down_time(unit.high) for unit in units])
+        return failure_rates(counts, q, down_times) @ (masses[1:] - masses[0])
     kind = int(counts.argmax())
     places, drift = source.places[kind], np.zeros(len(source.states))
     falls = [replace(units[kind].redundancy, required=j) for j in range(1, len(places))]
-    down_time = _down_time(units[kind], units[kind].high)
+    down_time = units[kind].down_time(units[kind].high)
     below = [model.frequency(q[kind] * NEVER_WORKS, int(counts[kind]), down_time) for model in falls]
     np.add.at(drift, places, np.diff(below, prepend=0.0, append=0.0))
     return drift

@@ -21,3 +21,11 @@ def as_hours(key: str, value: object) -> float:
             f"The units are {', '.join(name + 's' for name in HOURS)}."
         )
     return as_positive(key, float(number.value(None if "," in number.digits else ".") * hours))
+
+
+def duration_text(hours: float) -> str:
+    """A time as people say it: in whole years or months where it is that, and otherwise in hours."""
+    for unit, length in (("year", HOURS_A_YEAR), ("month", HOURS_A_YEAR / 12)):
+        if hours and not hours % length:
+            return f"{hours / length:g} {unit}" + "s" * (hours > length)
+    return f"{hours:,.6g} h"

@@ -22,8 +22,8 @@ def read_bill(path: Path, system: System) -> dict[str, Any]:
     header, *rows = _rows(path)
     measure = system.measure.name
     keys = [key.removeprefix("unit") if key == f"unit{measure}" else key for key in _keys(header)]
-    names = {block.name for block in system.hardware.equipment}
-    decisions = {name for block in system.hardware.equipment for name in block.decisions} | {RUNNING.name}
+    names = {block.name for block in system.hardware.subsystems}
+    decisions = {RUNNING.name}.union(*(block.decisions.keys() & DECISIONS for block in system.hardware.subsystems))
     columns = ("subsystem", "part", "units", measure, *decisions)
     design: dict[str, Any] = {}
     for row in rows:

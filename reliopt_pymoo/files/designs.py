@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import InputError, listed, located, recorded_warnings, shown, warn
-from ..model.arrays.hardware import Design
-from ..model.designs import read_design, standing_design
+from ..checks.errors import InputError, as_table, listed, located, recorded_warnings, shown, warn
+from ..model.designs import standing_design
+from ..model.evaluation import Evaluation, evaluated
 from ..model.system import FORMAT, System
 from ..redundancy.models import DECISIONS
 from ..results.assessment import Assessment
@@ -24,23 +24,24 @@ def assess(system: System, given: Source | Mapping[str, Any] | Sequence[Any] | N
     """The figures of a design, which is `given` as for `load_design`, or without one of the system as it stands."""
     with recorded_warnings() as record:
         design = _as_it_stands(system) if given is None else load_design(system, given)
+    system = design.system
     if record:
         system = copy.copy(system)
         system.warnings = [*system.warnings, *record]
-    return Assessment(system, design)
+    return Assessment(system, design.point)
 
 
-def _as_it_stands(system: System) -> Design:
+def _as_it_stands(system: System) -> Evaluation:
     design, open_choices = standing_design(system.hardware)
     if open_choices:
         warn(
-            f"Nothing is installed in {listed(open_choices)}, so the first part, the lowest {system.measure.name} or "
-            "the top module was taken. Give installed, or a design."
+            f"Nothing is installed in {listed(open_choices)}, so the first part or option, the lowest "
+            f"{system.measure.name} or the top module was taken. Give installed, or a design."
         )
-    return design
+    return Evaluation(system, design)
 
 
-def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any], whole: bool = True) -> Design:
+def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any], whole: bool = True) -> Evaluation:
     """From a table of subsystems, a list in their order, a stored result, a file, or text such as `3@0.78,2@0.87`."""
     if isinstance(given, str | os.PathLike):
         path = Path(given)
@@ -55,7 +56,7 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
             is_json = given.lstrip().startswith("{")
             entries = parse_document(given, True) if is_json else _typed(given, system.measure.name)
             return load_design(system, entries, whole)
-    names = [block.name for block in system.hardware.equipment]
+    names = [block.name for block in system.hardware.subsystems]
     if isinstance(given, Sequence):
         if len(given) != len(names):
             order = ", ".join(names[:20])
@@ -69,7 +70,7 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
         given = given["design"]
     if isinstance(given, Mapping) and "points" in given and "points" not in names:
         raise InputError("it holds many designs. Save one of its points as a file of its own.")
-    return read_design(system.hardware, given, whole)
+    return evaluated(system, as_table("the design", given, '{"pump": {"units": 2}}'), whole)
 
 
 def _number(text: str) -> float:

@@ -13,6 +13,7 @@ from pyomo.core.expr.numvalue import NumericValue
 from ..checks.errors import InputError, listed
 from ..exact.options import OptionLister, Options, TooLargeError
 from ..local.slsqp import stretch, unstretch
+from ..model.arrays.blocks import Train
 from ..model.arrays.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import BoolArray, FloatArray
@@ -113,10 +114,23 @@ class Choices:
             model.units[block.name] = sum(model.count[block.name, part] for part in dict.fromkeys(parts))
             running = np.minimum(options.counts, [unit.redundancy.running for unit in block.units])
             model.running[block.name] = weighted(picks, running.sum(axis=1).tolist())
+            if block.train:
+                self._add_members(block.train, picks, np.sign(options.counts))
             for name, values in block.decisions.items():
                 for value in values:
                     has_it = np.sign(options.counts) @ [unit.choice.get(name) == value for unit in block.units]
                     model.decided[block.name, name, value] = weighted(picks, has_it.tolist())
+
+    def _add_members(self, train: Train, picks: Sequence[Any], builds: FloatArray) -> None:
+        """The counts in one copy of a train, from `builds[option, build]`, which marks the build of each option."""
+        members, counts = train.members, builds @ train.builds
+        for number, block in enumerate(members.blocks):
+            own = counts[:, members.kinds_of(number)]
+            for part in block.parts or [None]:
+                self.model.count[block.name, part or ""] = weighted(picks, own[:, block.kinds_of(part)].sum(axis=1))
+            self.model.units[block.name] = weighted(picks, own.sum(axis=1))
+            if block.train:
+                self._add_members(block.train, picks, np.sign(own))
 
     def figure(self, block: int, plain: FloatArray, curve: Callable[[int, int, Any], Any]) -> Any:
         """The picked option's figure: `plain[option]`, or with a chosen reliability `curve(kind, n, r)`."""

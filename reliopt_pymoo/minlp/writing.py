@@ -39,7 +39,7 @@ def _add_answers(formulation: Formulation) -> Iterator[tuple[Any, str]]:
     model.answers = pyo.ConstraintList()
     measure = formulation.system.measure.name
     mixed = [block.name for block in formulation.hardware.blocks if RUNNING.name in block.decisions]
-    with_parts = {block.name for block in formulation.hardware.blocks if block.has_parts}
+    with_parts = {block.name for block in formulation.hardware.subsystems if block.has_parts}
     wanted = {
         "units": dict(model.units.items()),
         "count": {index: count for index, count in model.count.items() if index[0] in with_parts},

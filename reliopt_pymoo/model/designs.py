@@ -11,13 +11,17 @@ from ..checks.errors import InputError, as_amount, as_probability, as_table, as_
 from ..numeric.arrays import FloatArray
 from ..redundancy.models import DECISIONS
 from ..redundancy.summed import RUNNING
-from .arrays.blocks import Block, Unit
+from .arrays.blocks import Block, Train, Unit
 from .arrays.hardware import Design, Hardware
 
 DesignDict = dict[str, dict[str, Any]]
 
 _REAL_COUNT_MARGIN = 1e-9
 _PRINTED_DIGITS = 1e-6  # a fixed reliability may come back rounded
+
+
+class UnlistedBuildError(InputError):
+    """A design builds a train in a way that the hardware does not offer. `evaluated` mends that."""
 
 
 def describe(hardware: Hardware, design: Design) -> DesignDict:
@@ -32,41 +36,63 @@ def describe(hardware: Hardware, design: Design) -> DesignDict:
         if len(fitted) == 1 or not block.has_parts:
             kind = fitted[0] if fitted else 0
             unit, r = block.units[kind], all_r[start + kind]
-            entry[hardware.measure.name] = r
+            if hardware.measure.floor:
+                entry[hardware.measure.floor] = r
             if unit.redundancy.standby != "active":
                 entry["standby"] = unit.model(r, counts[kind]).standby
             entry |= unit.decided(counts[kind])
         if block.has_parts:
             entry["parts"] = {block.units[kind].part: counts[kind] for kind in fitted}
         described[block.name] = entry
-    return described
+        if block.train:
+            described |= describe(block.train.members, copy_of(block.train, fitted[0] if fitted else None))
+    return {block.name: described[block.name] for block in hardware.subsystems}
+
+
+def copy_of(train: Train, build: int | None) -> Design:
+    """The design of the members in one copy of a train. With None the train is left out, and so are they."""
+    return Design(0 * train.builds[0] if build is None else train.builds[build], train.members.low)
+
+
+def read_copy(members: Hardware, entries: Mapping[str, Any]) -> FloatArray:
+    """The counts of a train's members, from the entries of a whole design."""
+    own = {block.name: entries[block.name] for block in members.subsystems if block.name in entries}
+    return read_design(members, own).counts
 
 
 def standing_design(hardware: Hardware) -> tuple[Design, list[str]]:
     """The system as it stands: what is installed, or else the fewest units allowed.
 
-    Also the subsystems in which that leaves a choice. They get their first part, lowest reliability or top module.
+    Also the subsystems in which that leaves a choice. They get the first of their options, or a top module.
     """
     counts, open_choices = hardware.installed.astype(float), []
     for number in hardware.modules.tops:
         block, own = hardware.blocks[number], hardware.kinds_of(number)
-        counts[own.start] = block.units[0].installed
+        # Of the kinds of an installed part, the first that allows so many holds its units.
+        owned = block.units[0].installed
+        counts[own.start + int(np.argmax(hardware.fewest[own] <= owned) if block.has_variants else 0)] = owned
         if counts[own].any() or not hardware.min_units[number]:
             continue
         needed = max(hardware.min_units[number], hardware.fewest[own][0])
         counts[own] = np.diff(np.minimum(np.cumsum(hardware.most[own]), needed), prepend=0)
-        if len(block.parts) > 1 or block.units[0].chosen or hardware.modules.children[number]:
+        if len(block.parts) > 1 or block.units[0].chosen or _is_open(block) or hardware.modules.children[number]:
             open_choices.append(block.name)
     return Design(counts, hardware.low.copy()), open_choices
+
+
+def _is_open(block: Block) -> bool:
+    """Whether the fewest units leave a decision open. With so few, all of them run."""
+    return any(len(values) > 1 for name, values in block.decisions.items() if name != RUNNING.name)
 
 
 def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design:
     """A design from a table of subsystems. An entry may be a bare count. `whole=False` admits real counts."""
     entries = as_table("the design", given, '{"pump": {"units": 2}}')
     index = {block.name: number for number, block in enumerate(hardware.blocks) if not block.event}
+    known = dict.fromkeys(block.name for block in hardware.subsystems)
     for name in entries:
-        if name not in index:
-            raise unknown("subsystem", name, index)
+        if name not in known:
+            raise unknown("subsystem", name, known)
     events = np.array([block.event for block in hardware.blocks])
     design = Design(events[hardware.block_of].astype(float), hardware.low.copy())
     items = set(hardware.modules.items)
@@ -75,14 +101,25 @@ def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design
             raise InputError(f"the design has no entry for the subsystem {name!r}. Give its units.")
         with located(f"subsystem {name!r}"):
             _read_entry(hardware, number, entries.get(name, 0), design, whole, number in items)
+        if train := hardware.blocks[number].train:
+            _move_to_build(train, entries, design.counts[hardware.kinds_of(number)])
     _check_modules(hardware, design)
     return design
+
+
+def _move_to_build(train: Train, entries: Mapping[str, Any], counts: FloatArray) -> None:
+    """The copies of a train have been read as its first kind. They belong to the kind that its members give."""
+    if counts.any():
+        listed = (train.builds == read_copy(train.members, entries)).all(axis=1)
+        if not listed.any():
+            raise UnlistedBuildError("a train is built in a way that another beats, so it is not on offer here.")
+        counts[:] = counts.sum() * listed
 
 
 def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, whole: bool, modular: bool) -> None:
     block, own, measure = hardware.blocks[number], hardware.kinds_of(number), hardware.measure.name
     entry = entry if isinstance(entry, Mapping) else {"units": entry}
-    check_keys(entry, ["units", measure, "parts", "standby", *DECISIONS])
+    check_keys(entry, ["units", *[measure] * bool(hardware.measure.floor), "parts", "standby", *DECISIONS])
     counts = design.counts[own]
     for part, count in _read_counts(block, entry, whole).items():
         if count:

@@ -1,6 +1,7 @@
 """The figures of one design."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,9 +10,10 @@ from ..numeric.arrays import FloatArray
 from ..numeric.probability import complement
 from ..redundancy.models import DECISIONS
 from .arrays.hardware import Design
-from .designs import DesignDict, describe
+from .designs import DesignDict, UnlistedBuildError, describe, read_design
+from .life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST
 from .limits import Limits
-from .measure import DOWNTIME
+from .measure import DOWNTIME, PFD
 from .system import System
 
 COUNT_COLUMNS = tuple(f".{name}" for name in ("units", *DECISIONS))
@@ -43,13 +45,13 @@ class Evaluation:
 
     @property
     def success(self) -> float:
-        """The reliability, or of a repairable system the availability."""
-        return math.exp(-self.quantities[0])
+        """The reliability, the availability of a repairable system, or one minus the PFD of a safety function."""
+        return math.exp(-self.quantities[0]) if self.system.measure.floor else 1 - self.failure
 
     @property
     def failure(self) -> float:
         """One minus `success`, with all its digits."""
-        return -math.expm1(-self.quantities[0]) + 0.0
+        return self.system.measure.failure(self.quantities[0])
 
     def _of_measure(self, name: str) -> float:
         measure = self.system.measure
@@ -83,14 +85,31 @@ class Evaluation:
         return self._of_measure(DOWNTIME)
 
     @property
+    def pfd(self) -> float:
+        """The average probability that a safety function fails on demand."""
+        return self._of_measure(PFD.name)
+
+    @property
     def measures(self) -> dict[str, float]:
-        """Those of the five figures above that this system has, by name."""
+        """Those of the six figures above that this system has, by name."""
         return {name: self._of_measure(name) for name in self.system.measure.names}
 
     @property
     def resources(self) -> dict[str, float]:
         """The total of each resource."""
-        return dict(zip(self.system.resources, self.quantities[1:].tolist(), strict=False))
+        totals = dict(zip(self.system.resources, self.quantities[1:].tolist(), strict=False))
+        return {name: totals[name] for name in self.system.totals}
+
+    @property
+    def life_cycle_costs(self) -> dict[str, float]:
+        """The present values of `cost`, `annual_cost` and `downtime`. It is empty without a `service_life`."""
+        costs, totals = self.system.life_cycle, self.resources
+        return costs.breakdown(totals[COST], totals[ANNUAL_COST], self.failure) if costs else {}
+
+    @property
+    def life_cycle_cost(self) -> float | None:
+        """The sum of `life_cycle_costs`, or None without a `service_life`."""
+        return sum(self.life_cycle_costs.values()) if self.system.life_cycle else None
 
     @property
     def broken_rules(self) -> list[str]:
@@ -134,12 +153,13 @@ class Evaluation:
     def limits(self) -> dict[str, LimitUse]:
         """For each limit, what the design uses of it."""
         system, measure, uses = self.system, self.system.measure, {}
-        figures = self.resources | self.measures
         for name, limit in system.limits.items():
             position = system.position(name)
             met = bool(self.quantities[position] <= Limits.of({name: limit}, system.hardware).ceiling[position])
-            slack = complement(limit) - self.failure if name == measure.name else limit - figures[name]
-            uses[name] = LimitUse(limit, figures[name], max(slack, 0.0) if met else slack, met)
+            value = system.figure(name, self.quantities[position])
+            room = value - limit if system.is_floor(name) else limit - value
+            slack = complement(limit) - self.failure if name == measure.floor else room
+            uses[name] = LimitUse(limit, value, max(slack, 0.0) if met else slack, met)
         return uses
 
     @property
@@ -155,21 +175,38 @@ class Evaluation:
             "resources": self.resources,
             "design": self.design,
         }
+        if self.system.life_cycle:
+            figures |= {LIFE_CYCLE_COST: self.life_cycle_cost, "life_cycle_costs": self.life_cycle_costs}
         return figures | ({"satisfaction": self.satisfaction} if self.satisfaction else {})
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""
         row: dict[str, Any] = self.measures | self.resources
+        if self.system.life_cycle:
+            row[LIFE_CYCLE_COST] = self.life_cycle_cost
         measure = self.system.measure.name
-        for block, entry in zip(self.system.hardware.equipment, self.design.values(), strict=True):
+        for block, entry in zip(self.system.hardware.subsystems, self.design.values(), strict=True):
             row[f"{block.name}.units"] = entry["units"]
             if any(unit.chosen for unit in block.units):
                 row[f"{block.name}.{measure}"] = entry.get(measure, math.nan)
-            for name in block.decisions:
+            for name in (name for name in DECISIONS if name in block.decisions):
                 row[f"{block.name}.{name}"] = entry.get(name, 0 if DECISIONS[name].whole else None)
             row |= {f"{block.name}.parts.{part}": entry["parts"].get(part, 0) for part in block.parts}
         return row
 
     def __repr__(self) -> str:
         totals = "".join(f", {name}={total:.6g}" for name, total in self.resources.items())
-        return f"<Evaluation {self.system.measure.name}={self.success:.10g}{totals}>"
+        measure = self.system.measure.name
+        return f"<Evaluation {measure}={self._of_measure(measure):.10g}{totals}>"
+
+
+def evaluated(system: System, entries: Mapping[str, Any], whole: bool = True) -> Evaluation:
+    """The design that some `entries` state. With `whole=False` its counts may be real numbers.
+
+    A train offers only its best builds. A design with another belongs to a copy of the system that offers it too.
+    """
+    try:
+        return Evaluation(system, read_design(system.hardware, entries, whole))
+    except UnlistedBuildError:
+        system = system.listing(design=entries)
+        return Evaluation(system, read_design(system.hardware, entries, whole))

@@ -26,7 +26,8 @@ from ..checks.errors import (
 from ..numeric.arrays import FloatArray
 from ..numeric.formula import parse_formula, run
 from ..numeric.probability import complement
-from .measure import AVAILABILITY, RELIABILITY, Measure
+from .life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST, LifeCycle
+from .measure import AVAILABILITY, OUTAGE_RATE, RELIABILITY, Measure
 
 OPTIMAL_GAP = 1e-6
 GOAL_KEYS = ("maximize", "minimize", "satisfy", "attain")
@@ -107,34 +108,49 @@ def goal_names(keys: Mapping[str, Any]) -> list[str]:
     return names
 
 
-def read_goal(keys: Mapping[str, Any], resources: Sequence[str], measure: Measure) -> Goal:
+def read_goal(keys: Mapping[str, Any], resources: Sequence[str], measure: Measure, costs: LifeCycle | None) -> Goal:
     given = [key for key in GOAL_KEYS if key in keys]
     if len(given) > 1:
         raise InputError(f"{' and '.join(given)} are both given, but a system has one goal. Keep one.")
-    kind = given[0] if given else "maximize"
+    kind = given[0] if given else "maximize" if measure.floor else "minimize"
     value = keys.get(kind, measure.name)
     if kind == "maximize":
-        if value != measure.name:
+        if value != measure.floor:
             only = 'only "reliability" or "availability" can be maximised'
             raise InputError(f"maximize is {shown(value)}, but {only}. Try minimize.")
         return most_reliable(len(resources), measure)
+    terms = _terms(resources, measure, costs)
     with located(kind if kind == "minimize" else f"[{kind}]"):
         if kind == "minimize":
-            rows = np.array([_weighted_sum(value, resources, measure)])
+            rows = np.array([_weighted_sum(value, terms, resources, measure)])
             return Goal(kind, f"minimize {value}", rows[:, 0], rows[:, 1], rows[:, 2:])
-        return _several(kind, value, resources, measure)
+        return _several(kind, value, terms, measure)
 
 
-def _several(kind: str, value: Any, resources: Sequence[str], measure: Measure) -> Goal:
+def _terms(resources: Sequence[str], measure: Measure, costs: LifeCycle | None) -> dict[str, FloatArray]:
+    """Each quantity that a goal can name, as a constant and the weights of the unreliability and of each resource.
+
+    A PFD stands among the resources too, since it is linear in their sum and not in the unreliability.
+    """
+    basis = np.eye(2 + len(resources))
+    terms = {name: measure.scale(name) * basis[1] for name in measure.names}
+    terms |= {measure.floor: basis[0] - basis[1]} if measure.floor else {}
+    terms |= {name: own for name, own in zip(resources, basis[2:], strict=True) if name != OUTAGE_RATE}
+    if costs and LIFE_CYCLE_COST not in terms:
+        weights = costs.breakdown(1.0, 1.0, 1.0).values()
+        terms[LIFE_CYCLE_COST] = np.array(list(weights)) @ [terms[COST], terms[ANNUAL_COST], basis[1]]
+    return terms
+
+
+def _several(kind: str, value: Any, terms: Mapping[str, FloatArray], measure: Measure) -> Goal:
     example = "{ worst = 180, best = 60 }" if kind == "satisfy" else "{ target = 100, weight = 10 }"
     goals = as_table("it", value, f"cost = {example}")
     if not goals:
         raise InputError(f"it is empty. Add a goal, such as cost = {example}.")
-    quantities = [*measure.names, *resources]
-    rows, priorities = np.zeros((len(goals), 2 + len(resources))), {}
+    rows, priorities = np.zeros((len(goals), len(terms[measure.name]))), {}
     for row, (name, entry) in zip(rows, goals.items(), strict=True):
-        if name not in quantities:
-            raise unknown("quantity", name, quantities)
+        if name not in terms:
+            raise unknown("quantity", name, terms)
         entry = as_table(name, entry, example)
         with located(name):
             if kind == "attain":
@@ -144,15 +160,12 @@ def _several(kind: str, value: Any, resources: Sequence[str], measure: Measure) 
                 _check_entry(entry, ["worst", "best"], "priority")
                 zero, best = (_level(name, entry, key, measure) for key in ("worst", "best"))
                 if best >= zero:
-                    side = "above" if name == measure.name else "below"
+                    side = "above" if name == measure.floor else "below"
                     raise InputError(f"best is {entry['best']}, but must lie {side} worst, {entry['worst']}.")
                 priorities[name] = as_positive("priority", entry.get("priority", 1))
                 scale = (zero - best) * priorities[name]
         row[0] = -zero / scale
-        if name in measure.names:
-            row[1] = measure.scale(name) / scale
-        else:
-            row[2 + resources.index(name)] = 1 / scale
+        row[1:] = np.abs(terms[name][1:]) / scale
     floor = -1 / max(1, *priorities.values()) if priorities else -math.inf
     return Goal(kind, f"{kind} {', '.join(goals)}", rows[:, 0], rows[:, 1], rows[:, 2:], floor, priorities)
 
@@ -166,17 +179,16 @@ def _check_entry(entry: Mapping[str, Any], needed: Sequence[str], optional: str)
 
 def _level(name: str, entry: Mapping[str, Any], key: str, measure: Measure) -> float:
     """A level of a quantity, on the scale where less is better."""
-    return complement(as_probability(key, entry[key])) if name == measure.name else as_number(key, entry[key])
+    return complement(as_probability(key, entry[key])) if name == measure.floor else as_number(key, entry[key])
 
 
-def _weighted_sum(text: object, resources: Sequence[str], measure: Measure) -> FloatArray:
+def _weighted_sum(
+    text: object, terms: Mapping[str, FloatArray], resources: Sequence[str], measure: Measure
+) -> FloatArray:
     """The constant, the weight of the unreliability, and the weight of each resource."""
     example = '"cost + 5000 * downtime"' if measure.repairable else '"10 * (1 - reliability) + cost / 400"'
     if not isinstance(text, str):
         raise InputError(f'it is {shown(text)}, but must be text such as "cost" or {example}.')
-    basis = np.eye(2 + len(resources))
-    terms = {name: measure.scale(name) * basis[1] for name in measure.names}
-    terms |= {measure.name: basis[0] - basis[1], **dict(zip(resources, basis[2:], strict=True))}
     formula = parse_formula(text)
     for name in formula.names:
         if name not in terms:

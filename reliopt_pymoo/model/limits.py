@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numeric.arrays import FloatArray
 from .arrays.hardware import Hardware
-from .measure import AVAILABILITY, RELIABILITY
+from .measure import AVAILABILITY, MEAN_UP_TIME, OUTAGE_RATE, RELIABILITY, reciprocal
 
 ROUNDING = 2e-13
 """A limit is met to this relative margin, so that 0.1 + 0.2 fits a limit of 0.3."""
@@ -48,7 +48,7 @@ class Limits:
         margin[0] += min(_COMPLEMENT_ROUNDING * math.expm1(min(stated[0], _HOPELESS_HAZARD)), _MOST_LOW_ROUNDING)
         self.ceiling: FloatArray = self.stated + margin
         self.active = np.flatnonzero(np.isfinite(self.stated))
-        own = [hazard_name, *resources]
+        own = [hazard_name, *(MEAN_UP_TIME if name == OUTAGE_RATE else name for name in resources)]
         self.names = [own[at] if at < len(own) else f"rule row {at - len(own) + 1}" for at in self.active.tolist()]
         self.stated_limits = [(own[at], at) for at in self.active.tolist() if at < len(own)]
         """The name and position of each limit that is not a row of the rules."""
@@ -59,7 +59,10 @@ class Limits:
         measure, resources = hardware.measure, hardware.resources
         hazards = [(measure.hazard_at(name, limits[name]), name) for name in measure.names if name in limits]
         most_hazard, name = min(hazards, default=(math.inf, measure.name))
-        stated = np.array([most_hazard, *(limits.get(x, math.inf) for x in resources), *hardware.rules.ceilings])
+        ceilings = {name: limit for name, limit in limits.items() if name not in measure.names}
+        if MEAN_UP_TIME in limits:
+            ceilings[OUTAGE_RATE] = reciprocal(limits[MEAN_UP_TIME])
+        stated = np.array([most_hazard, *(ceilings.get(x, math.inf) for x in resources), *hardware.rules.ceilings])
         return Limits(stated, resources, name, hardware.rebates)
 
     def restated(self, stated: FloatArray) -> "Limits":

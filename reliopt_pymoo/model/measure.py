@@ -1,4 +1,4 @@
-"""What a system is judged by: its reliability over a mission, or its availability under repair."""
+"""What a system is judged by: its reliability over a mission, its availability under repair, or its PFD."""
 
 import math
 from dataclasses import dataclass
@@ -10,38 +10,54 @@ from ..numeric.probability import complement, hazard_ceiling, hazard_of
 DOWNTIME = "downtime"
 """The unavailability, in hours a year."""
 
+MEAN_UP_TIME = "mean_up_time"
+OUTAGE_RATE = "outages a year"
+"""Of running. It adds up in series, so a floor on the mean up time is a ceiling on this resource."""
+
 
 @dataclass(frozen=True)
 class Measure:
-    """Solvers see either measure as a hazard, `-ln` of the probability of working. This has the words for it."""
+    """Solvers see each measure as a cumulative hazard, `-ln` of the probability of working. This has the words for it.
+
+    A PFD adds up in series, so it is taken as that hazard itself. Its `name` is its `failure_name`.
+    """
 
     name: str
     failure_name: str
     repairable: bool
 
     @property
+    def floor(self) -> str | None:
+        """The one of `names` under which more is better, if there is one."""
+        return None if self.name == self.failure_name else self.name
+
+    @property
     def names(self) -> tuple[str, ...]:
-        """The names under which it can be a limit or an objective. Under all but `name`, less is better."""
-        return (self.name, self.failure_name, DOWNTIME) if self.repairable else (self.name, self.failure_name)
+        """The names under which it can be a limit or an objective."""
+        return tuple(dict.fromkeys([self.name, self.failure_name, *[DOWNTIME] * self.repairable]))
 
     @property
     def headlines(self) -> tuple[str, ...]:
         """Those of `names` that a report shows unasked."""
-        return tuple(name for name in self.names if name != self.failure_name)
+        return self.name, *[DOWNTIME] * self.repairable
+
+    def failure(self, hazard: float) -> float:
+        """The probability of failure, with all its digits."""
+        return -math.expm1(-hazard) + 0.0 if self.floor else float(hazard)
 
     def figure(self, name: str, hazard: float) -> float:
         """A hazard as the figure of one of `names`."""
-        if name == self.name:
-            return math.exp(-hazard)
-        return -math.expm1(-hazard) * self.scale(name) + 0.0
+        return math.exp(-hazard) if name == self.floor else self.failure(hazard) * self.scale(name)
 
     def hazard_at(self, name: str, figure: float) -> float:
         """The greatest hazard that meets a figure."""
-        return hazard_of(figure) if name == self.name else hazard_ceiling(self.failure_at(name, figure))
+        if self.floor is None:
+            return figure
+        return hazard_of(figure) if name == self.floor else hazard_ceiling(self.failure_at(name, figure))
 
     def failure_at(self, name: str, figure: float) -> float:
         """The probability of failure that a figure stands for."""
-        return complement(figure) if name == self.name else figure / self.scale(name)
+        return complement(figure) if name == self.floor else figure / self.scale(name)
 
     def scale(self, name: str) -> float:
         """What the probability of failure is multiplied by, for a figure other than `name` itself."""
@@ -59,6 +75,12 @@ class Measure:
 
 RELIABILITY = Measure("reliability", "unreliability", repairable=False)
 AVAILABILITY = Measure("availability", "unavailability", repairable=True)
+PFD = Measure("pfd", "pfd", repairable=False)
 
-FIGURES = (*RELIABILITY.names, *AVAILABILITY.names)
-"""Every figure of either measure."""
+FIGURES = (*RELIABILITY.names, *AVAILABILITY.names, *PFD.names)
+"""Every figure of any measure."""
+
+
+def reciprocal(up_time_or_rate: float) -> float:
+    """Outages in a year of running from a mean up time in hours, or the reverse."""
+    return HOURS_A_YEAR / up_time_or_rate if up_time_or_rate else math.inf

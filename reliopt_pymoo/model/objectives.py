@@ -38,7 +38,7 @@ class Objectives:
     def __init__(self, system: System, names: str | Sequence[str], fewest: int = 2) -> None:
         self.names = tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
         self.system = system = system.judged_by(self.names)
-        known = (*system.measure.names, *system.resources)
+        known = (*system.measure.names, *system.totals)
         with located("objectives"):
             for name in self.names:
                 if name not in known:

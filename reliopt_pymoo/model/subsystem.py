@@ -1,7 +1,7 @@
 """Subsystems and parts as a user describes them."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, Protocol, Self
 
 from ..checks import size_limits
@@ -10,6 +10,7 @@ from ..numeric.fuzzy import Fuzzy
 
 Number = float | Fuzzy
 Time = float | Fuzzy | str
+Hours = float | str
 Use = float | Fuzzy | str | Callable[..., float]
 StandbyKind = Literal["active", "cold", "warm", "best", "mixed"]
 Switching = Literal["each", "shared"]
@@ -74,6 +75,8 @@ class Part(_Described):
         weibull_scale: Of a Weibull life, in hours.
         gamma_shape: Of a gamma life. A whole shape gives an Erlang life.
         gamma_scale: Of a gamma life, in hours.
+        failures: Field data: this many failures were seen...
+        exposure: ...in this operating time of all the units that were watched.
         min_reliability: The solver chooses the reliability of one unit from here...
         max_reliability: ...up to here.
         life: Any object with `sf(time)`, such as a SciPy distribution.
@@ -82,6 +85,20 @@ class Part(_Described):
         min_availability: The solver chooses the availability of one unit from here...
         max_availability: ...up to here.
         mttr: Mean time to restore a unit, in hours.
+        lead_time: The mean time from ordering a spare to its arrival. Failed units are then replaced from a shelf.
+        min_spares: The fewest spares on that shelf, by default 0.
+        max_spares: The most, by default 10.
+        maintenance_interval: Each unit is taken out for maintenance once in this time...
+        maintenance_time: ...for this long.
+        replacement_age: A unit is renewed at this age, or at failure. Of a list, which may hold `"never"`, the solver
+            picks one.
+        replacement_time: How long such a planned replacement takes.
+        lambda_du: The dangerous undetected failures per hour of a channel of a safety function, instead of a life.
+        lambda_dd: Its dangerous detected failures per hour.
+        lambda_s: Its safe failures per hour.
+        proof_test_interval: The time between its proof tests. Of a list, the solver picks one.
+        proof_test_coverage: The share of its undetected failures that a proof test finds.
+        overhaul_interval: For how long a failure stays that proof tests miss.
         quantity: A unit is this many identical items, all needed.
         duty: The share of the time for which a unit runs.
         dormancy: The failure rate of a unit that is idle or a warm spare, as a share of its running rate.
@@ -92,6 +109,10 @@ class Part(_Described):
         cost: The use of one unit, or a formula or callable for all of them.
         weight: As `cost`.
         volume: As `cost`.
+        annual_cost: As `cost`, for one year.
+        failure_cost: What one failure of a unit costs.
+        replacement_cost: What one planned replacement costs.
+        proof_test_cost: What one proof test of a channel costs.
         part_number: Carried into the bill of parts.
         description: Carried into the bill of parts.
         **keys: Other resources, and the numbers that formulas use.
@@ -110,6 +131,8 @@ class Part(_Described):
         weibull_scale: Time | None = None,
         gamma_shape: Number | None = None,
         gamma_scale: Time | None = None,
+        failures: float | None = None,
+        exposure: Hours | None = None,
         min_reliability: float | None = None,
         max_reliability: float | None = None,
         life: Distribution | None = None,
@@ -118,6 +141,19 @@ class Part(_Described):
         min_availability: float | None = None,
         max_availability: float | None = None,
         mttr: Time | None = None,
+        lead_time: Hours | None = None,
+        min_spares: int | None = None,
+        max_spares: int | None = None,
+        maintenance_interval: Hours | None = None,
+        maintenance_time: Hours | None = None,
+        replacement_age: Hours | Sequence[Hours] | None = None,
+        replacement_time: Hours | None = None,
+        lambda_du: float | None = None,
+        lambda_dd: float | None = None,
+        lambda_s: float | None = None,
+        proof_test_interval: Hours | Sequence[Hours] | None = None,
+        proof_test_coverage: float | None = None,
+        overhaul_interval: Hours | None = None,
         quantity: int | None = None,
         duty: float | None = None,
         dormancy: float | None = None,
@@ -128,6 +164,10 @@ class Part(_Described):
         cost: Use | None = None,
         weight: Use | None = None,
         volume: Use | None = None,
+        annual_cost: Use | None = None,
+        failure_cost: float | None = None,
+        replacement_cost: float | None = None,
+        proof_test_cost: float | None = None,
         part_number: str | None = None,
         description: str | None = None,
         **keys: Any,
@@ -152,6 +192,10 @@ class Subsystem(_Described):
         common_cause: The beta factor of identical units.
         crews: How many of its units can be under repair at once.
         demand: It works while the capacities of its working units add up to this.
+        voting: How many channels of how many must work, such as `"2oo3"`. Of a list, the solver picks one.
+        min_fault_tolerance: Leaves out each vote that stands fewer dangerous faults.
+        common_cause_detected: The beta factor of detected failures, by default half of `common_cause`.
+        made_of: Its unit is a train of other subsystems, such as `"series(filter, pump)"`.
         parent: The module that holds it.
         from_: The site at one end of this link. It is the key `from` of a file.
         to: The site at the other end.
@@ -173,6 +217,8 @@ class Subsystem(_Described):
         weibull_scale: Time | None = None,
         gamma_shape: Number | None = None,
         gamma_scale: Time | None = None,
+        failures: float | None = None,
+        exposure: Hours | None = None,
         min_reliability: float | None = None,
         max_reliability: float | None = None,
         life: Distribution | None = None,
@@ -181,6 +227,19 @@ class Subsystem(_Described):
         min_availability: float | None = None,
         max_availability: float | None = None,
         mttr: Time | None = None,
+        lead_time: Hours | None = None,
+        min_spares: int | None = None,
+        max_spares: int | None = None,
+        maintenance_interval: Hours | None = None,
+        maintenance_time: Hours | None = None,
+        replacement_age: Hours | Sequence[Hours] | None = None,
+        replacement_time: Hours | None = None,
+        lambda_du: float | None = None,
+        lambda_dd: float | None = None,
+        lambda_s: float | None = None,
+        proof_test_interval: Hours | Sequence[Hours] | None = None,
+        proof_test_coverage: float | None = None,
+        overhaul_interval: Hours | None = None,
         quantity: int | None = None,
         duty: float | None = None,
         dormancy: float | None = None,
@@ -191,6 +250,10 @@ class Subsystem(_Described):
         cost: Use | None = None,
         weight: Use | None = None,
         volume: Use | None = None,
+        annual_cost: Use | None = None,
+        failure_cost: float | None = None,
+        replacement_cost: float | None = None,
+        proof_test_cost: float | None = None,
         part_number: str | None = None,
         description: str | None = None,
         min_units: int | None = None,
@@ -202,6 +265,10 @@ class Subsystem(_Described):
         common_cause: float | None = None,
         crews: int | None = None,
         demand: float | None = None,
+        voting: str | Sequence[str] | None = None,
+        min_fault_tolerance: int | None = None,
+        common_cause_detected: float | None = None,
+        made_of: str | None = None,
         parent: str | None = None,
         from_: str | None = None,
         to: str | None = None,

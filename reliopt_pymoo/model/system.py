@@ -2,6 +2,7 @@
 
 import copy
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from ..checks import size_limits
 from ..checks.durations import as_hours
 from ..checks.errors import (
     InputError,
+    InputWarning,
     as_amount,
     as_probability,
     as_table,
@@ -27,12 +29,14 @@ from ..numeric.fuzzy import Quantity, as_quantity, centre, span
 from .assumptions import assumptions
 from .goal import GOAL_KEYS, Goal, read_goal
 from .inputs import Description, Input
+from .life_cycle import LIFE_CYCLE_COST, no_sum_of_subsystems, read_life_cycle
 from .limits import Limits
-from .measure import AVAILABILITY, RELIABILITY
+from .measure import AVAILABILITY, DOWNTIME, MEAN_UP_TIME, OUTAGE_RATE, RELIABILITY, reciprocal
 from .reading.assembly import Assembler
 from .reading.description import (
     SYSTEM_FORMAT,
     SYSTEM_KEYS,
+    aimed_names,
     format_needed,
     given_keys,
     measure_of,
@@ -41,6 +45,7 @@ from .reading.description import (
     own_names,
 )
 from .reading.fault_tree import IMPORT_KEYS, with_imports
+from .reading.trains import Listing
 from .subsystem import Subsystem, plain
 
 FORMAT = 1
@@ -59,7 +64,7 @@ class System:
         mission_time: In hours, or as text such as `"3 years"`.
         pessimistic: An alpha level. Imprecise numbers are taken at their worst over that cut.
         maximize: `"reliability"` or `"availability"`. This is the goal unless another is given.
-        minimize: A resource, `"downtime"`, or a sum with positive weights, such as `"cost + 5000 * downtime"`.
+        minimize: A resource, `"downtime"`, `"pfd"`, `"life_cycle_cost"`, or a sum of such with positive weights.
         satisfy: Fuzzy goals: for each quantity its `worst`, `best` and `priority`.
         attain: Goal attainment: for each quantity its `target` and `weight`.
         structure: Nested `series`, `parallel`, `k_of_n` and `standby`. By default all subsystems are in series.
@@ -71,18 +76,21 @@ class System:
         top_gate: The gate of that file to take, if several stand at the top.
         graph: A NetworkX graph. Its edges become links, with their attributes as keys.
         demand: What the structure must deliver: a number, or a list of `{"level": ..., "share": ...}`.
-        limits: A floor on the reliability or availability. Ceilings on its complement, the downtime and resources.
+        limits: Floors on the reliability, the availability or `mean_up_time`, and ceilings on all else.
         resources: For a resource, the formula or callable that gives what a subsystem uses in all.
         defaults: Keys for each subsystem that does not give its own.
         rule: Rules between subsystems, such as `{"same_part": ["intake", "booster"]}`.
         common_cause: Causes that subsystems share, each as `{"subsystems": [...], "beta": 0.1}`.
+        service_life: In hours, or as text such as `"20 years"`. It gives each design a `life_cycle_cost`.
+        discount_rate: The share by which a cost counts less for each year that it lies ahead.
+        downtime_cost: What one hour of downtime costs.
         units: For a resource or `capacity`, the unit that reports show, such as `{"cost": "€"}`.
         format: 3 lets a formula use keys such as `capacity` or `lead_time` and keep their meaning.
 
     Attributes:
         limits: The value of each limit.
         resources: The names of the resources that have a total.
-        measure: What it is judged by. Its `name` is `"reliability"` or `"availability"`.
+        measure: What it is judged by. Its `name` is `"reliability"`, `"availability"` or `"pfd"`.
         warnings: What reading it warned of, as text.
         assumptions: What its figures rest on, as sentences.
     """
@@ -113,6 +121,9 @@ class System:
         defaults: Mapping[str, Any] | None = None,
         rule: Sequence[Mapping[str, Any]] | None = None,
         common_cause: Sequence[Mapping[str, Any]] | None = None,
+        service_life: float | str | None = None,
+        discount_rate: float | None = None,
+        downtime_cost: float | None = None,
         units: Mapping[str, str] | None = None,
         format: int | None = None,
     ) -> None:
@@ -147,12 +158,28 @@ class System:
         self._given = given_keys(keys, subsystems)
         self._own_names = own_names(keys, subsystems, self._given)
         self.measure = measure_of(keys, self._given, self._own_names)
-        assembler = Assembler(keys, self.measure, self.mission_time, self._own_names)
-        self.hardware, self.layout = assembler.assemble(subsystems, self.pessimistic)
+        self.life_cycle = read_life_cycle(keys, self.measure)
+        self._assemble(Listing())
         self.resources = self.hardware.resources
+        self.totals = tuple(name for name in self.resources if name not in (*self.measure.names, OUTAGE_RATE))
+        """Those of `resources` that are the user's, and do not only stand for a PFD or a mean up time."""
         self._assumptions: list[str] = []
-        self.units = _read_units(keys.get("units", {}), [*self.resources, *self._given])
+        self.units = _read_units(keys.get("units", {}), [*self.resources, LIFE_CYCLE_COST, *self._given])
         self._read_aims()
+
+    def _assemble(self, listing: Listing) -> None:
+        assembler = Assembler(self._keys, self.measure, self.mission_time, self.life_cycle, self._own_names)
+        self.hardware, self.layout = assembler.assemble(self.subsystems, self.pessimistic, listing)
+
+    def listing(self, depth: int = 1, design: Mapping[str, Any] | None = None) -> "System":
+        """For solvers: this system, with the builds of its trains that the `depth` best designs or a `design` need."""
+        if not any(block.train for block in self.hardware.blocks) or (depth == 1 and design is None):
+            return self
+        other = copy.copy(self)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # they have been given once
+            other._assemble(Listing(depth, design))
+        return other
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "System":
@@ -173,9 +200,9 @@ class System:
     def essentials(self) -> dict[str, Any]:
         """For checkpoints: `to_dict` without the keys that decide no figure, such as labels and unused repair data."""
         units = self.hardware.units
-        idle = {"part_number", "description"} | (
-            set() if self.measure.repairable else {"mttr", "crews", "availability"}
-        )
+        idle = {"part_number", "description"}
+        if self.measure == RELIABILITY:
+            idle |= {"mttr", "crews", "availability"}
         if "demand" not in {*self._keys, *self._given}:
             idle.add("capacity")
         idle -= {*self._own_names, *(name for unit in units for law in unit.laws.values() for name in law.rule.names)}
@@ -249,14 +276,16 @@ class System:
         return (
             not self._own_names
             and set(needed_resources(keys)) <= set(self.resources)
-            and "downtime" not in self._given
+            and self._given.isdisjoint((DOWNTIME, MEAN_UP_TIME, LIFE_CYCLE_COST))
             and measure_of(keys, self._given, ()) == self.measure
         )
 
     def judged_by(self, objectives: Sequence[str]) -> "System":
         """For solvers: this system, or a repairable copy if the objectives ask for one."""
         repaired = [name for name in objectives if name in AVAILABILITY.names and name not in self.resources]
-        if self.measure.repairable or not repaired:
+        if LIFE_CYCLE_COST in objectives and LIFE_CYCLE_COST not in self.resources:
+            raise no_sum_of_subsystems(self.life_cycle)
+        if self.measure != RELIABILITY or not repaired:
             return self
         for name in self.limits.keys() & RELIABILITY.names:
             raise InputError(f"{repaired[0]} is an objective and {name} a limit, but a system has one measure.")
@@ -264,7 +293,22 @@ class System:
 
     def position(self, name: str) -> int:
         """For solvers: where a figure of the measure, or a resource, stands among the quantities."""
-        return 0 if name in self.measure.names else 1 + self.resources.index(name)
+        if name in self.measure.names:
+            return 0
+        return 1 + self.resources.index(OUTAGE_RATE if self._is_up_time(name) else name)
+
+    def _is_up_time(self, name: str) -> bool:
+        return name == MEAN_UP_TIME and name not in self.resources
+
+    def is_floor(self, name: str) -> bool:
+        """For solvers and reports: whether more of the figure `name` is better, so that its limit is a floor."""
+        return name == self.measure.floor or self._is_up_time(name)
+
+    def figure(self, name: str, quantity: float) -> float:
+        """For solvers and reports: the figure `name` of a design that has this `quantity` at its position."""
+        if name in self.measure.names:
+            return self.measure.figure(name, quantity)
+        return reciprocal(quantity) if self._is_up_time(name) else float(quantity)
 
     def aimed(self, goal: Goal, ceilings: Limits) -> "System":
         """For solvers: the same hardware under another goal and limits, with no checks and no change of description."""
@@ -301,18 +345,22 @@ class System:
 
     def _read_aims(self) -> None:
         measure = self.measure
-        self.goal = read_goal(self._keys, self.resources, measure).widened(self.hardware.width - 1)
+        aims = self._keys.get("limits", {}) if self.life_cycle else aimed_names(self._keys)
+        if LIFE_CYCLE_COST in aims and LIFE_CYCLE_COST not in self.resources:
+            raise no_sum_of_subsystems(self.life_cycle)
+        self.goal = read_goal(self._keys, self.resources, measure, self.life_cycle).widened(self.hardware.width - 1)
         self.given_limits: dict[str, Quantity] = {}
         with located("[limits]"):
             for name, value in self._keys.get("limits", {}).items():
                 check = partial(measure.check, name) if name in measure.names else as_amount
+                check = as_hours if self._is_up_time(name) else check
                 self.given_limits[name] = as_quantity(name, value, check)
         self.limits = self._limits_over(self.pessimistic)
         self.ceilings = self.ceilings_over(self.pessimistic)
 
     def _limits_over(self, alpha: float | None) -> dict[str, float]:
         return {
-            name: centre(value) if alpha is None else span(value, alpha)[name == self.measure.name]
+            name: centre(value) if alpha is None else span(value, alpha)[self.is_floor(name)]
             for name, value in self.given_limits.items()
         }
 

@@ -60,7 +60,9 @@ class Encoding:
         if not block.mixing:
             self._part[number] = self._gene(f"{block.name}.part", 0, max(len(parts) - 1, 0), CHOICE)
         for name, values in block.decisions.items() if block.has_variants else ():
-            code = {value: value if DECISIONS[name].whole else at for at, value in enumerate(values)}
+            code = {
+                value: value if name in DECISIONS and DECISIONS[name].whole else at for at, value in enumerate(values)
+            }
             low, high = min(code.values()), max(code.values())
             codes = np.array([code.get(unit.choice.get(name), low) for unit in block.units], dtype=float)
             self._decisions.append((self._gene(f"{block.name}.{name}", low, high, COUNT), own, codes))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..checks.errors import InputError
 from ..numeric.algebra import Number, select
 from ..numeric.arrays import FloatArray
 from .life import Life
@@ -27,6 +28,15 @@ class Setting:
     mixing: bool
     unmix: str = UNMIX  # how the user can stop the mixing, as the start of a sentence
     choice: Mapping[str, Any] = field(default_factory=dict)  # the value of each decision that has been taken
+
+
+def need_repair(setting: Setting, key: str) -> None:
+    """Refuses a key that has a meaning only in a system that is judged by its availability."""
+    if not setting.life.repaired:
+        raise InputError(
+            f"{key} is modelled for a repairable system only, but this one is not judged by its availability. "
+            f"Leave {key} out, or give mttr and no mission_time."
+        )
 
 
 def _unchanged(setting: Setting, value: Any) -> Setting:
@@ -111,6 +121,10 @@ class Redundancy:
         """Under repair, how often the subsystem goes down in an hour, where a lone unit stays down for `down_time`."""
         raise NotImplementedError
 
+    def in_repair(self, q: float, count: int) -> float:
+        """Under repair, the mean number of units that are being restored. Failures are in proportion to it."""
+        return count * q
+
     def settled(self, q: float, count: float, hazard: float) -> "Redundancy":
         """The model that a design really has, where this one leaves a choice."""
         return self
@@ -145,6 +159,9 @@ class Wrapper(Redundancy):
     @property
     def counts(self) -> tuple[int, float]:
         return self.inner.counts
+
+    def in_repair(self, q: float, count: int) -> float:
+        return self.inner.in_repair(q, count)
 
     @property
     def _within(self) -> Redundancy:

@@ -5,7 +5,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,17 @@ from ..numeric.arrays import FloatArray
 from ..numeric.fuzzy import Fuzzy, Quantity, centre, span
 from ..numeric.keys import Key
 from ..numeric.probability import complement, hazard_of
-from ..numeric.quadrature import mean_of
+from ..numeric.quadrature import cell_integrals, mean_of
 
 MOST_HAZARD = 1e9
 """Stands for the hazard of a unit that never works. No stock of spares outlasts it."""
 
 _NEVER_UP = 700.0  # the exponential of a greater cumulative hazard overflows
+_LEAST_SHAPE = 0.01  # the gamma function of a Weibull life's mean overflows below this
+_DECADES_OF_AGE, _NOISE = 12, 1e-15  # of the integral of a reliability up to an age
+
+CHANNEL = "lambda_du"
+"""The form of a channel of a safety function. Its model gives its figures, so it has no life of its own."""
 
 FORMS = {
     "reliability": [
@@ -75,6 +81,22 @@ FORMS = {
             headers="maximum reliability, reliability max, r max, max r",
         ),
     ],
+    "field data": [
+        Key(
+            "failures",
+            "amount",
+            "How many failures were seen in the exposure.",
+            headers="number of failures, failures observed",
+            since=3,
+        ),
+        Key(
+            "exposure",
+            "time",
+            "The operating time of all the units that were watched, in hours.",
+            headers="unit hours",
+            since=3,
+        ),
+    ],
     "life": [Key("life", "object", "From Python, any object with sf(time).")],
     "availability": [Key("availability", "probability", "Of one unit, in the steady state.", imprecise=True, since=2)],
     "unavailability": [
@@ -84,11 +106,20 @@ FORMS = {
         Key("min_availability", "probability", "The solver chooses a unit's availability from here.", since=2),
         Key("max_availability", "probability", "The solver chooses a unit's availability up to here.", since=2),
     ],
+    CHANNEL: [
+        Key(
+            CHANNEL,
+            "rate",
+            "The dangerous undetected failures per hour of a channel of a safety function.",
+            headers="λdu",
+            since=3,
+        )
+    ],
 }
 FORM_OF_KEY = {key.name: form for form, keys in FORMS.items() for key in keys}
 MISSION_FORMS = ("reliability", "unreliability", "chosen")
 REPAIR_FORMS = ("availability", "unavailability", "chosen availability")
-_FAILURE_FORMS = ("unreliability", "unavailability")
+_FAILURE_FORMS = ("unreliability", "unavailability", CHANNEL)
 
 KEYS = (
     *(key for keys in FORMS.values() for key in keys),
@@ -113,6 +144,21 @@ KEYS = (
 )
 
 
+class Renewal(NamedTuple):
+    """An item that still works at `age` is replaced, which takes `time`."""
+
+    age: float
+    time: float
+
+
+class Cycle(NamedTuple):
+    """The mean times for which an item under repair is up and down, and the chance that it is replaced unfailed."""
+
+    up: float
+    down: float
+    planned: float
+
+
 @dataclass(frozen=True)
 class Life:
     """One of `FORMS`, with the values of its keys in order. The form `life` holds an object with `sf`."""
@@ -124,6 +170,7 @@ class Life:
     items: int = 1  # identical items in series that make up the unit
     pace: float = 1.0  # how fast it ages, against a unit that always runs
     own_share: float = 1.0  # of its hazard; the rest is a common cause that it has with other subsystems
+    renewal: Renewal | None = None
     reading: object = None  # a user's life object may change, so what is remembered of it holds for one reading only
 
     def __hash__(self) -> int:
@@ -136,7 +183,7 @@ class Life:
     @property
     def timed(self) -> bool:
         """Whether it is a distribution over time, and not only a probability."""
-        return self.form not in MISSION_FORMS and self.form not in REPAIR_FORMS
+        return self.form not in (*MISSION_FORMS, *REPAIR_FORMS, CHANNEL)
 
     @property
     def imprecise(self) -> bool:
@@ -150,6 +197,8 @@ class Life:
     @property
     def rate(self) -> float:
         """Failures per hour of the whole unit, for a timed life with a constant rate."""
+        if self.form == "field data":  # the mean of the gamma distribution that Jeffreys' prior gives
+            return (self.values[0] + 0.5) / self.values[1] * self.items * self.pace
         value = centre(self.values[-1])
         of_item = value if self.form == "failure_rate" else value * 1e-9 if self.form == "fit" else 1 / value
         return of_item * self.items * self.pace
@@ -159,9 +208,32 @@ class Life:
         """The mean of a timed life, in hours."""
         if self.constant_rate or not self.pace:
             return 1 / self.rate if self.pace and self.rate else math.inf
+        if self.form == "weibull" and (shape := centre(self.values[0])) > _LEAST_SHAPE:
+            return centre(self.values[1]) / self.pace * math.gamma(1 + 1 / shape) * self.items ** (-1 / shape)
         if self.form == "gamma" and self.items == 1:
             return centre(self.values[0]) * centre(self.values[1]) / self.pace
         return mean_of(lambda times: np.exp(-self._hazard_by(times)))
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        """Of one item with a timed life, from one start as new to the next."""
+        assert self.mttr is not None
+        item, mttr = self if self.items == 1 else replace(self, items=1), centre(self.mttr)
+        if self.renewal is None:
+            return Cycle(item.mean, mttr, 0.0)
+        hazard = float(item._hazard_by(self.renewal.age))
+        failed, planned = -math.expm1(-hazard), math.exp(-hazard)
+        return Cycle(item._mean_up_to(self.renewal.age), failed * mttr + planned * self.renewal.time, planned)
+
+    def _mean_up_to(self, age: float) -> float:
+        """The integral of the reliability up to an age."""
+        if self.form == "weibull" and (shape := centre(self.values[0])) > _LEAST_SHAPE:
+            from scipy.special import gammainc
+
+            if (hazard := self._hazard_by(age)) > _NOISE:
+                return self.mean * float(gammainc(1 / shape, hazard))
+        edges = np.append(0.0, age * np.logspace(-_DECADES_OF_AGE, 0, _DECADES_OF_AGE + 1))
+        return float(cell_integrals(lambda times: np.exp(-self._hazard_by(times)), edges, _NOISE).sum())
 
     def hazard(self, time: Any) -> Any:
         """`-ln` of the probability of working at `time`, or under repair in the steady state.
@@ -173,9 +245,8 @@ class Life:
             failing = self.form in _FAILURE_FORMS
             whole = self.items * (_hazard_of_failure(value) if failing else hazard_of(value))
         elif self.repaired:
-            assert self.mttr is not None
-            up = replace(self, items=1).mean
-            whole = self.items * math.log1p(centre(self.mttr) / up) if up else math.inf
+            up, down, _ = self.cycle
+            whole = self.items * math.log1p(down / up) if up else math.inf
         else:
             whole = self._hazard_by(time)
         return (min if isinstance(whole, float) else np.minimum)(whole, MOST_HAZARD) * self.own_share
@@ -217,10 +288,13 @@ class Life:
         """
         if self.mttr is None:
             return None
+        down = self.cycle.down if self.timed else centre(self.mttr)
+        if self.items == 1:
+            return down
         of_item = hazard_of(r) if self.chosen else replace(self, items=1, own_share=1.0).hazard(None)
-        if self.items == 1 or not 0 < self.items * of_item < _NEVER_UP:
-            return centre(self.mttr)
-        return centre(self.mttr) * math.expm1(self.items * of_item) / (self.items * math.expm1(of_item))
+        if not 0 < self.items * of_item < _NEVER_UP:
+            return down
+        return down * math.expm1(self.items * of_item) / (self.items * math.expm1(of_item))
 
     def extremes(self, time: float | None, alpha: float) -> tuple["Life", "Life"]:
         """The best and the worst plain life in an alpha-cut. Each form is monotone in each value."""
@@ -311,6 +385,8 @@ def read_life(
         )
     if form in (MISSION_FORMS if repaired else REPAIR_FORMS) and not values["event"]:
         raise InputError(_wrong_measure(first_key, repaired))
+    if form == CHANNEL and life.values[0] * life.items >= 1:
+        raise InputError(f"lambda_du is {life.values[0]:g}, but is in failures per hour. For FIT, multiply by 1e-9.")
     if form == "life":
         _check_distribution(life, mission_time)
     if life.timed and repaired and unused in ("availability", "unavailability"):

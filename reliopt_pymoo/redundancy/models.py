@@ -9,18 +9,19 @@ from functools import partial
 from typing import Any
 
 from ..numeric.algebra import Number, expm1, log1p
-from . import active, repair, standby, summed
+from . import active, maintenance, repair, safety, spares, standby, summed
 from .interface import NEVER_WORKS, Decision, Redundancy, Setting, Wrapper
 
-MODULES = (repair, summed, standby, active)
+MODULES = (safety, spares, repair, summed, standby, active)
 """The first that takes a setting models it."""
 
-KEYS = tuple(key for module in reversed(MODULES) for key in module.KEYS)
+KEYS = tuple(key for module in (*reversed(MODULES), maintenance) for key in module.KEYS)
 
-DECISIONS = {decision.name: decision for decision in (summed.RUNNING,)}
+_DECISIONS = summed.RUNNING, spares.SPARES, maintenance.REPLACEMENT_AGE, safety.VOTING, safety.PROOF_TEST_INTERVAL
+DECISIONS = {decision.name: decision for decision in _DECISIONS}
 
 
-def variants(setting: Setting, decisions: Sequence[Decision] = tuple(DECISIONS.values())) -> Iterator[Setting]:
+def variants(setting: Setting, decisions: Sequence[Decision] = _DECISIONS) -> Iterator[Setting]:
     """The setting of one part with each combination of the options of its decisions."""
     if not decisions:
         yield setting
@@ -34,7 +35,10 @@ def variants(setting: Setting, decisions: Sequence[Decision] = tuple(DECISIONS.v
 def read_model(setting: Setting) -> Redundancy:
     """The model of one variant. Raises `InputError`, by name, for a combination that none covers."""
     model = next(found for module in MODULES if (found := module.read(setting)))
+    if isinstance(model, safety.Voted):  # its equations hold the common cause and the items
+        return model
     model = model.wrapped(partial(active.with_common_cause, setting=setting))
+    model = model.wrapped(partial(maintenance.with_maintenance, setting=setting))
     if setting.life.chosen and setting.life.items > 1:
         return model.wrapped(lambda inner: OfItems(inner.required, inner, setting.life.items))
     return model

@@ -53,19 +53,10 @@ def read(setting: Setting) -> Redundancy | None:
     values, life = setting.values, setting.life
     if values["standby"] == "active":
         return None
-    check_standby(setting)
-    if life.chosen or life.imprecise:
+    if life.chosen or life.imprecise or setting.mixing:
         _check_digits(setting)
     spares = Standby(setting.required, values["switch"], values["switching"] == "shared", dormancy_of(setting))
     return or_active(spares, active.Active(setting.required), setting)
-
-
-def check_standby(setting: Setting) -> None:
-    """Refuses what no model of waiting spares covers."""
-    standby = setting.values["standby"]
-    kind = "cold" if standby == "best" else standby
-    if setting.mixing:
-        raise InputError(f'{kind} standby of mixed parts is not modelled. {setting.unmix}, or set standby = "active".')
 
 
 def dormancy_of(setting: Setting) -> float:
@@ -89,8 +80,8 @@ def _check_digits(setting: Setting) -> None:
         worst = life.extremes(setting.mission_time, 0)[1].success(setting.mission_time)
     if worst < FEW_DIGITS:
         raise InputError(
-            f"standby of a chosen or imprecise reliability below {FEW_DIGITS:g} is not modelled. "
-            "Narrow its range, or give one plain life."
+            "standby of mixed parts, or of a chosen or imprecise life, is not modelled for a reliability below "
+            f"{FEW_DIGITS:g}. Give a longer life, or one plain part."
         )
 
 

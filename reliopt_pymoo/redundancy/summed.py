@@ -15,7 +15,7 @@ from ..numeric.convolution import ENDED, Rounded, SumOverTime, Tails, sums_ended
 from .active import Active
 from .interface import Decision, Redundancy, Setting
 from .life import Life
-from .standby import Spares, check_standby, or_active
+from .standby import Spares, or_active
 
 KEYS = ()
 _PROMISED_ERROR = 1e-8
@@ -35,7 +35,6 @@ def read(setting: Setting) -> Redundancy | None:
     standby = values["standby"]
     if standby == "active" or (life.constant_rate and standby != "mixed"):
         return None
-    check_standby(setting)
     if not life.constant_rate and (standby == "warm" or required > 1):
         what = "warm standby" if standby == "warm" else f"{standby} standby with several required units"
         raise InputError(

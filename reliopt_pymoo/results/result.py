@@ -8,8 +8,8 @@ from typing import Any
 
 from .._version import __version__
 from ..checks.errors import InputError, InputWarning, listed
-from ..model.designs import DesignDict, read_design
-from ..model.evaluation import Evaluation
+from ..model.designs import DesignDict
+from ..model.evaluation import Evaluation, evaluated
 from ..model.system import FORMAT, System
 from ..wording.cells import Probability, text_of
 from ..wording.gains import headroom_warning
@@ -104,6 +104,16 @@ class Result(Outcome):
         return self.best.downtime if self.best else None
 
     @property
+    def pfd(self) -> float | None:
+        """The average probability that a safety function fails on demand."""
+        return self.best.pfd if self.best else None
+
+    @property
+    def life_cycle_cost(self) -> float | None:
+        """The cost over the service life, at its present value. None without a `service_life`."""
+        return self.best.life_cycle_cost if self.best else None
+
+    @property
     def success(self) -> float | None:
         """The reliability, or of a repairable system the availability."""
         return self.best.success if self.best else None
@@ -193,7 +203,7 @@ class Result(Outcome):
         closest = self.closest
         if closest is None or closest.quantities[0] <= self.system.ceilings.ceiling[0]:
             return []
-        blocks = self.system.hardware.equipment
+        blocks = self.system.hardware.subsystems
         full = [block.name for block in blocks if closest.design[block.name]["units"] == block.max_units]
         mend = "Raise that, or the stock or the table's Redundancy that sets it."
         return [f"It has max_units of {listed(full)}. {mend}"] if full else []
@@ -252,7 +262,7 @@ class Result(Outcome):
         def design(entry: Mapping[str, Any] | None) -> Assessment | None:
             if not entry or not entry.get("design"):
                 return None
-            return Assessment(system, read_design(system.hardware, entry["design"], document["method"] != "relaxed"))
+            return Assessment.of(evaluated(system, entry["design"], document["method"] != "relaxed"))
 
         best = design(document)
         if stale := without_stale_claims(system, document):
@@ -299,4 +309,4 @@ def _stored_headroom(system: System, entry: Mapping[str, Any]) -> Headroom:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # they have been given once
         roomy = system.replace(defaults={"max_units": most})
-    return Headroom(entry["subsystems"], Evaluation(roomy, read_design(roomy.hardware, entry["design"])))
+    return Headroom(entry["subsystems"], evaluated(roomy, entry["design"]))

@@ -3,8 +3,9 @@
 import warnings
 
 from ..checks.errors import InputError, InputWarning
-from ..model.designs import DesignDict, read_design
-from ..model.evaluation import Evaluation
+from ..model.arrays.blocks import members_of
+from ..model.designs import DesignDict
+from ..model.evaluation import Evaluation, evaluated
 from ..model.inputs import PROBABILITIES_OF_SUCCESS, Factor, Input, holders, kind_of
 from ..model.reading.keys import KEYS
 from ..model.system import System
@@ -53,7 +54,8 @@ def default_inputs(system: System) -> list[str]:
 
     Subsystems with a common cause have one life, so they move together.
     """
-    lives = {(block.name, unit.part): unit.life for block in system.hardware.blocks for unit in block.units}
+    blocks = [inner for block in system.hardware.blocks for inner in (block, *members_of(block))]
+    lives = {(block.name, unit.part): unit.life for block in blocks for unit in block.units}
     groups = [group["subsystems"] for group in system.keys.get("common_cause", ())]
     together = {name: "+".join(group) for group in groups for name in group}
     found = [holder for holder in holders(system.description) if (holder.subsystem, holder.part) in lives]
@@ -91,6 +93,6 @@ def carried_over(design: DesignDict, system: System) -> Evaluation | None:
     for name, entry in design.items():
         entries[name] = {key: value for key, value in entry.items() if key != measure or name in variable}
     try:
-        return Evaluation(system, read_design(system.hardware, entries))
+        return evaluated(system, entries)
     except InputError:
         return None

@@ -7,8 +7,7 @@ import numpy as np
 from ..checks.errors import InputError, InputWarning, RunError, listed
 from ..clock import Clock
 from ..exact.pool import loss_size
-from ..model.designs import read_design
-from ..model.evaluation import Evaluation
+from ..model.evaluation import Evaluation, evaluated
 from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
 from ..numeric.arrays import BoolArray
@@ -87,7 +86,8 @@ def _with_more_units(system: System, best: Evaluation | None, most: int, clock: 
         with warnings.catch_warnings(), clock.building():
             warnings.simplefilter("ignore", InputWarning)  # they have been given once
             roomy = system.replace(defaults={"max_units": most})
-            known = [Evaluation(roomy, read_design(roomy.hardware, best.design))] if best else []
+            known = [evaluated(roomy, best.design)] if best else []
+            roomy = known[0].system if known else roomy
     except (InputError, RunError):  # so many units are too many, or a formula has no value there
         return None, False
     proof = solve_again(roomy, known, clock, _EFFORT, proving=True)
@@ -96,5 +96,5 @@ def _with_more_units(system: System, best: Evaluation | None, most: int, clock: 
     design = proof.designs[0]
     if best and not gain(best, design):  # neither works, or neither satisfies at all
         return None, proof.complete
-    over = [block.name for block in system.hardware.equipment if design.design[block.name]["units"] > block.max_units]
+    over = [block.name for block in system.hardware.subsystems if design.design[block.name]["units"] > block.max_units]
     return Headroom(over, design) if over else None, proof.complete

@@ -11,6 +11,7 @@ from ..exact.account import Proof
 from ..model.evaluation import Evaluation
 from ..model.goal import Goal, least_sum, most_reliable
 from ..model.limits import Limits
+from ..model.measure import reciprocal
 from ..model.system import System
 from ..numeric.probability import complement, hazard_ceiling, hazard_of
 from ..results.findings import Remedy, Worth
@@ -43,9 +44,11 @@ def least_of(system: System, position: int) -> Goal:
 def eased(system: System, name: str) -> Easing:
     """A resource of this `name` gets one more unit. Under a limit on its measure a `system` may fail a tenth more."""
     limit, position = system.limits[name], system.position(name)
-    if position:
+    if position and system.is_floor(name):
+        step, ceiling = _EASING * limit, reciprocal(limit - _EASING * limit)
+    elif position:
         step, ceiling = 1.0, limit + 1
-    elif name != system.measure.name:
+    elif not system.is_floor(name):
         step = min(_EASING * limit, system.measure.scale(name) - limit)
         ceiling = system.measure.hazard_at(name, limit + step)
     else:
@@ -60,9 +63,9 @@ def admitting(system: System, name: str, design: Evaluation) -> float:
     """The strictest value of a `system`'s limit of this `name` that a `design` meets."""
     position, measure = system.position(name), system.measure
     if position:
-        return float(design.quantities[position])
+        return system.figure(name, design.quantities[position])
     hazard = float(design.quantities[0])
-    value, looser = measure.figure(name, hazard), 0.0 if name == measure.name else math.inf
+    value, looser = measure.figure(name, hazard), 0.0 if system.is_floor(name) else math.inf
     # Near 1, a last digit of a probability is much of its complement, and rounding may have gone the wrong way.
     while Limits.of({name: value}, system.hardware).ceiling[0] < hazard:
         value = math.nextafter(value, looser)

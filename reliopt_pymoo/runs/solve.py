@@ -53,7 +53,8 @@ def solve(
         system = as_system(system)
     check_method(method, options, system)
     wanted = METHODS[method].alternatives if alternatives is None else alternatives
-    run = Run(system, as_seed(seed), clock, as_whole("alternatives", wanted, 1, MOST_ALTERNATIVES))
+    wanted = as_whole("alternatives", wanted, 1, MOST_ALTERNATIVES)
+    run = Run(system.listing(wanted), as_seed(seed), clock, wanted)
     _run_stages(run, method, options)
     result = conclude(run, method, options)
     defer_questions(result, run)
@@ -114,7 +115,7 @@ def solve_whole(
     Ctrl-C is passed on, so that a run that was cut short is never kept as a finished one.
     """
     shared = shared or Shared()
-    run = Run(system, seed, start_clock(time_limit), METHODS[method].alternatives)
+    run = Run(system.listing(wanted := METHODS[method].alternatives), seed, start_clock(time_limit), wanted)
     if shared.proof:
         run.adopt(shared.proof)
     else:

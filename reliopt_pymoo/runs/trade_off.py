@@ -35,14 +35,14 @@ def trade_off_of(best: Evaluation, time: TimeLeft) -> TradeOff | None:
 def _traded_resource(best: Evaluation) -> str | None:
     """The one that weighs most in the goal, or else whose limit is used up most, or else the first."""
     system = best.system
-    if not system.resources:
+    if not system.totals:
         return None
-    totals = best.quantities[1 : 1 + len(system.resources)]
-    weights = system.goal.on_use[:, : len(totals)].sum(axis=0)
+    positions = np.array([system.position(name) for name in system.totals])
+    totals, weights = best.quantities[positions], system.goal.on_use[:, positions - 1].sum(axis=0)
     if weights.any():
-        return system.resources[int(np.argmax(np.where(weights > 0, weights * totals, -np.inf)))]
-    limits = system.ceilings.stated[1 : 1 + len(totals)]
-    return system.resources[int(np.argmax(totals / np.where(limits > 0, limits, np.inf)))]
+        return system.totals[int(np.argmax(np.where(weights > 0, weights * totals, -np.inf)))]
+    limits = system.ceilings.stated[positions]
+    return system.totals[int(np.argmax(totals / np.where(limits > 0, limits, np.inf)))]
 
 
 def _around(best: Evaluation, resource: str, clock: Clock) -> TradeOff | None:

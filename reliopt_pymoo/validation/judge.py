@@ -52,7 +52,7 @@ def _compared(system: System, ours: float | None, certain: float, at_best: float
 
 
 def _design(entry: Published, system: System) -> Evaluation:
-    return Evaluation(system, load_design(system, entry.design or "", whole=not entry.real_counts))
+    return load_design(system, entry.design or "", whole=not entry.real_counts)
 
 
 def _before_rounding(entry: Published, design: Evaluation) -> list[Evaluation]:

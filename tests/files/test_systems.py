@@ -99,9 +99,9 @@ FAULTS = [
     ("", 'reliability = 0.8\ncost = "n.real"', "has '.' at character 2"),
     (
         "",
-        'cost = 1\nstandby = "cold"\nmixing = true\n'
+        'cost = 1\nstandby = "best"\nmixing = true\n'
         'part = [{name = "x", reliability = 0.9}, {name = "y", reliability = 0.8}]',
-        "cold standby of mixed parts is not modelled",
+        "best. is not modelled for mixed parts",
     ),
     (
         "mission_time = 1",

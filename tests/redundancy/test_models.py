@@ -277,7 +277,7 @@ def test_format_2_lets_a_formula_use_a_key_with_its_meaning():
 
 
 def test_the_typed_keywords_are_the_declared_keys_and_each_is_documented():
-    resources = {"cost", "weight", "volume"}
+    resources = {"cost", "weight", "volume", "annual_cost"}
     of_part = {name for name, key in KEYS.items() if not key.whole_subsystem} | resources
     of_subsystem = KEYS.keys() - {"part", "from"} | resources | {"parts", "from_"}
     for kind, expected in ((Part, of_part), (Subsystem, of_subsystem), (System, {*SYSTEM_KEYS, "subsystems"})):
@@ -312,7 +312,7 @@ REPAIR = {"maximize": "availability"}
         ),
         (WEIBULL | {"mttr": 5, "crews": 1}, REPAIR, "crews is modelled for a constant failure rate only"),
         ({"mtbf": 90, "mttr": 5, "standby": "mixed"}, REPAIR, "mixed standby under repair"),
-        ({"parts": TWO_PARTS, "mixing": True, "mttr": 5, "crews": 1}, REPAIR, "crews is not modelled for mixed"),
+        ({"parts": TWO_PARTS, "mixing": True, "mttr": 5, "standby": "best"}, REPAIR, "not modelled for mixed"),
         ({"mtbf": 900}, {"limits": {"reliability": 0.9, "downtime": 4}}, "name both reliability and downtime"),
         ({"mtbf": 900, "mttr": 5}, {"limits": {"downtime": 9_000}}, "hours a year"),
         ({"mtbf": 900, "demand": 5}, {}, "demand needs the capacity"),
@@ -389,7 +389,7 @@ def test_a_ceiling_on_the_chance_of_failure_is_not_a_sum(name):
 def test_the_advice_against_mixing_knows_that_installed_units_imply_it():
     parts = [Part("old", mtbf=1e4, installed=1), Part("new", mtbf=2e4)]
     with pytest.raises(InputError, match="a subsystem of their own"):
-        System([Subsystem("pump", parts=parts, mttr=10, crews=1)])
+        System([Subsystem("pump", parts=parts, mttr=10, common_cause=0.1)])
 
 
 def test_a_backup_is_said_to_wait_cold():

@@ -92,8 +92,10 @@ def with_backups(layout: Layout, blocks: Sequence[Block], mission_time: float | 
             mend = "To use the pair in several places, make it a subdiagram."
             raise InputError(f"{refused} only if {main!r} and {backup!r} stand nowhere else. {mend}")
         for name in (main, backup):
-            if name in parents or any(unit.life.chosen or unit.life.imprecise for unit in blocks[index[name]].units):
-                raise InputError(f"{refused} for plain lives only, but {name!r} is a module, chosen or imprecise.")
+            block = blocks[index[name]]
+            if name in parents or block.train or any(unit.life.chosen or unit.life.imprecise for unit in block.units):
+                what = "a module or a train, chosen or imprecise"
+                raise InputError(f"{refused} for plain lives only, but {name!r} is {what}.")
         if any(unit.keys.get("dormancy") for unit in blocks[index[backup]].units):
             warn(
                 f"{backup!r} waits cold in standby(...), so its dormancy counts only once it has taken over. For a "

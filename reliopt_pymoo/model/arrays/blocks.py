@@ -1,20 +1,25 @@
 """Subsystems with every default inherited and every value checked."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...checks.errors import located
+from ...checks.errors import InputError, unknown
 from ...numeric.arrays import FloatArray
 from ...numeric.probability import hazard_of
-from ...redundancy.capacity import Mix
 from ...redundancy.interface import NEVER_WORKS, Redundancy
 from ...redundancy.life import MOST_HAZARD, Life
+from ...redundancy.mixes import MixModel
 from ...redundancy.models import DECISIONS
+from ...structure.gates import Gate
 from .resources import Law
+
+BUILD = "build"
+"""The choice of a train: the position of what goes into one copy among its `Train.builds`."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,7 @@ class Unit:
     installed: int = 0
     capacity: float | None = None
     choice: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)  # the checked value, or else the default, of each key
 
     @property
     def chosen(self) -> bool:
@@ -46,13 +52,34 @@ class Unit:
 
     def decided(self, count: float) -> dict[str, Any]:
         """The value of each decision, with `count` such units."""
-        return {name: min(x, count) if DECISIONS[name].of_units else x for name, x in self.choice.items()}
+        return {
+            name: min(x, count) if DECISIONS[name].of_units else x for name, x in self.choice.items() if name != BUILD
+        }
+
+    def down_time(self, r: float) -> float:
+        """Of a lone unit. What has no repair time, such as a switch-over, starts no outage, like an endless one."""
+        return self.life.down_time(r) or math.inf
 
     def model(self, r: float, count: float) -> Redundancy:
         """The model of `count` such units with the reliability `r`, where the system leaves a choice to the design."""
         q, hazard = (1 - r, min(hazard_of(r), MOST_HAZARD)) if self.chosen else (self.failure, self.hazard)
         with np.errstate(all="ignore"):
             return self.redundancy.settled(q * NEVER_WORKS, count, hazard)
+
+
+@dataclass(frozen=True, eq=False)
+class Train:
+    """What one unit of a block is made of, and the ways to build one that are on offer.
+
+    Attributes:
+        layout: How its members are connected.
+        members: Their `Hardware`, which is defined in terms of blocks and so cannot be named here.
+        builds: `[build, kind of the members]`: the counts in one copy. The block has a kind for each build.
+    """
+
+    layout: Gate
+    members: Any
+    builds: FloatArray
 
 
 @dataclass(frozen=True)
@@ -64,14 +91,20 @@ class Block:
     units: tuple[Unit, ...]
     min_units: int
     max_units: int
-    mixing: bool = False
+    mix: MixModel | None = None  # where its units may be of several parts at once
     parent: str | None = None
     demand: float | None = None
     link: tuple[str, str] | None = None
     event: bool = False
     default_max_units: bool = False
     on_demand: bool = False  # an event that is a chance when it is called on, and so starts no outage itself
+    row: int = 0  # its position among the subsystems as they were written
+    train: Train | None = None  # what its units are made of, where they are copies of other subsystems
     unusable: tuple[str, ...] = ()  # parts that no design can hold
+
+    @property
+    def mixing(self) -> bool:
+        return self.mix is not None
 
     @property
     def has_parts(self) -> bool:
@@ -104,15 +137,6 @@ class Block:
         cannot_start = self.on_demand or (self.event and not unit.failure)
         return unit.life.mttr is None and not cannot_start
 
-    @cached_property
-    def mix(self) -> Mix:
-        """How mixed units add up to what is needed: by their capacities, or else by their number."""
-        by_number = self.demand is None
-        capacities = [1.0 if by_number else unit.capacity or 0.0 for unit in self.units]
-        with located(self.place):
-            enough = self.demand or self.units[0].redundancy.required
-            return Mix(capacities, [unit.most for unit in self.units], enough)
-
     def tails(self, counts: FloatArray, mission_time: float, times: FloatArray) -> FloatArray:
         """Without repair, `[2, time]`: that the block has failed with `counts[kind]` units, and that it works."""
         fitted = np.flatnonzero(counts).tolist()
@@ -122,7 +146,21 @@ class Block:
             unit, count = self.units[fitted[0]], counts[fitted[0]]
             with np.errstate(all="ignore"):
                 return unit.model(unit.low, count).tails(unit.life.over(mission_time), times, count)
+        assert self.mix is not None
         hazards = np.zeros((len(times), len(counts)))
         for kind in fitted:
             hazards[:, kind] = self.units[kind].life.over(mission_time).hazard(times)
-        return self.mix.tails(-np.expm1(-hazards), np.exp(-hazards), np.broadcast_to(counts, hazards.shape))
+        return self.mix.tails(counts, hazards)
+
+
+def members_of(block: Block) -> list[Block]:
+    """The subsystems inside a train, however deep. Another block has none."""
+    return block.train.members.subsystems if block.train else []
+
+
+def not_a_block(name: str, blocks: Iterable[Block]) -> InputError:
+    """The error for a name that a rule or a shared cause cannot use."""
+    for block in (blocks := list(blocks)):
+        if any(member.name == name for member in members_of(block)):
+            return InputError(f"{name!r} lies inside the train {block.name!r}, which is not modelled. Name the train.")
+    return unknown("subsystem", name, [block.name for block in blocks])

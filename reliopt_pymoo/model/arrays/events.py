@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...checks.errors import InputError, as_probability, as_table, check_keys, listed, located, shown, unknown
+from ...checks.errors import InputError, as_probability, as_table, check_keys, listed, located, shown
 from ...redundancy.active import Active
 from ...redundancy.life import Life
-from .blocks import Block, Unit
+from .blocks import Block, Unit, not_a_block
 from .resources import NOTHING, Law
 
 _SAME = 1e-9  # the relative difference in failure up to which two units have one and the same reliability
@@ -77,7 +77,7 @@ def _read_group(group: Any, blocks: dict[str, Block]) -> tuple[list[str], float]
         raise InputError(f'subsystems is {shown(members)}, but must list two or more names, such as ["a", "b"].')
     for name in members:
         if name not in blocks:
-            raise unknown("subsystem", name, blocks)
+            raise not_a_block(name, blocks.values())
         if members.count(name) > 1:
             raise InputError(f"{name!r} is named twice. Name each once.")
     if "beta" not in table:
@@ -86,6 +86,8 @@ def _read_group(group: Any, blocks: dict[str, Block]) -> tuple[list[str], float]
 
 
 def _check_member(block: Block, first: Unit, first_name: str) -> None:
+    if block.train:
+        raise InputError(f"it is not modelled for the train {block.name!r}. Give that a common_cause of its own.")
     for unit in block.units:
         if unit.life.chosen or unit.life.imprecise:
             raise InputError(f"it is not modelled for the chosen or imprecise life of {block.name!r}. Fix it.")

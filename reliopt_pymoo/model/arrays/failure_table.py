@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...numeric.algebra import Number, select
-from ...numeric.arrays import FloatArray, IntArray, starts_of
+from ...numeric.arrays import FloatArray, IntArray
 from ...redundancy.interface import NEVER_WORKS, Redundancy
 from ...redundancy.standby import FEW_DIGITS
 from .blocks import Unit
-from .resource_table import Groups
+from .resource_table import ByCount, Groups
 
 
 class FailureTable:
@@ -22,8 +22,7 @@ class FailureTable:
         self._groups = Groups([None if own else unit.redundancy for unit, own in zip(units, listed, strict=True)])
         known: dict[tuple[Redundancy, float, int], FloatArray] = {}
         columns = [_column(unit, known) if own else np.ones(0) for unit, own in zip(units, listed, strict=True)]
-        self._sizes = np.array([len(column) for column in columns])
-        self._starts, self._listed = starts_of(self._sizes), np.concatenate(columns)
+        self._listed = ByCount(columns)
 
     def failure(self, kinds: IntArray, n: FloatArray, q: Number) -> Number:
         with np.errstate(all="ignore"):
@@ -42,12 +41,8 @@ class FailureTable:
 
     def _looked_up(self, kinds: IntArray, n: FloatArray) -> FloatArray:
         """Between whole counts, which gradient methods try, the logarithm is interpolated."""
-        last = self._sizes[kinds] - 1
-        below = np.clip(n, 0, last).astype(np.intp)
-        failure, fraction = self._listed[self._starts[kinds] + below], np.clip(n, 0, last) - below
-        if not fraction.any():
-            return failure
-        return failure ** (1 - fraction) * self._listed[self._starts[kinds] + np.minimum(below + 1, last)] ** fraction
+        below, above, fraction = self._listed.around(kinds, n)
+        return below ** (1 - fraction) * above**fraction if fraction.any() else below
 
 
 def _column(unit: Unit, known: dict[tuple[Redundancy, float, int], FloatArray]) -> FloatArray:

@@ -231,5 +231,7 @@ def _check_block(block: Block) -> None:
         if unit.capacity is not None and not unit.redundancy.countable:
             mend = 'Set standby = "active", or give required in the place of its capacity.'
             raise InputError(f"waiting spares that have a capacity are not modelled {refused}. {mend}")
+        if unit.capacity is not None and block.mix and not block.mix.independent:
+            raise InputError(f"crews and maintenance are not modelled for mixed capacities {refused}. Leave them out.")
         if unit.capacity is not None and block.mixing and block.demand is None and unit.redundancy.required > 1:
             raise InputError(f"required is not modelled for mixed capacities {refused}. Give the subsystem a demand.")

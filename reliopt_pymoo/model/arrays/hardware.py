@@ -10,11 +10,11 @@ import numpy as np
 from ...numeric.algebra import Number
 from ...numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
 from ...numeric.jet import Jet
-from ...redundancy.active import FEW_REQUIRED, too_few_work
+from ...redundancy.interface import NEVER_WORKS
 from ...structure.factors import Structure
 from ..measure import Measure
 from .backups import Backup
-from .blocks import Block
+from .blocks import Block, members_of
 from .failure_table import FailureTable
 from .flow import Flow
 from .modules import Modules
@@ -66,6 +66,9 @@ class Hardware:
     ) -> None:
         self.blocks, self.resources, self.measure = blocks, tuple(resources), measure
         self.equipment = [block for block in blocks if not block.event]
+        inside = [member for block in blocks for member in members_of(block)]
+        self.subsystems: list[Block] = sorted([*self.equipment, *inside], key=lambda block: block.row)
+        """What has an entry in a design: the `equipment` and the members of its trains, as they were written."""
         self.modules = modules = connections.modules
         self.rules = connections.rules
         self.backups, self.flow = connections.backups, connections.flow
@@ -93,8 +96,9 @@ class Hardware:
         self._failures = FailureTable(units)
         self.independent = np.array([unit.redundancy.independent for unit in units])
         self.any_one_suffices = np.maximum.reduceat(self.required, self.starts) == 1
+        """For each block, whether it fails only when each of its parts would have failed by itself."""
+        self.any_one_suffices &= [block.mix is None or block.mix.independent for block in blocks]
         self._voting = np.flatnonzero(self.mixing & ~self.any_one_suffices).tolist()
-        self._mixes = {number: blocks[number].mix for number in self._voting}
 
     def _read_counts(self) -> None:
         columns = [(unit.fewest, unit.most, unit.installed, unit.redundancy.required) for unit in self.units]
@@ -151,13 +155,10 @@ class Hardware:
             return self._uses[resource].use(kinds, n, r)
 
     def mix_failure(self, block: int, counts: FloatArray, q: FloatArray) -> FloatArray:
-        """Probability that a block fails with `counts[design, part]` active units."""
-        required = self.required[self.kinds_of(block)]
-        by_number = self.any_one_suffices[block] or self.blocks[block].demand is None
-        if by_number and required[0] <= FEW_REQUIRED:
-            return too_few_work(int(required[0]), list(zip(q.T, counts.T, strict=True)))
-        q = np.broadcast_to(q, counts.shape)
-        return self._mixes[block].tails(q, 1 - q, counts)[0]
+        """Probability that a block of mixed parts fails with `counts[design, part]` units."""
+        mix = self.blocks[block].mix
+        assert mix is not None
+        return mix.failure(counts, q)
 
     def block_failure(self, counts: FloatArray, q: FloatArray) -> FloatArray:
         """`[design, block]`, from the count and the failure probability of each kind.
@@ -184,6 +185,21 @@ class Hardware:
         """The hazard of each design, from the count and the failure probability of each kind."""
         failure = self.block_failure(counts, q)
         return self.structure.hazard(failure) if self.flow is None else self.flow.hazard(counts, q, failure)
+
+    def lacks_mttr(self, counts: FloatArray) -> bool:
+        """Whether one design has something that can start an outage of unknown length."""
+        return any(self.blocks[self.block_of[kind]].lacks_mttr(self.units[kind]) for kind in np.flatnonzero(counts))
+
+    def block_frequency(self, block: int, design: Design) -> float:
+        """Under repair, how often one block of one design goes down in an hour."""
+        own = self.kinds_of(block)
+        units, counts, r = self.units[own], design.counts[own], design.r[own]
+        q = np.where(self.chosen[own], 1 - r, self.q[own])
+        if mix := self.blocks[block].mix:
+            return mix.frequency(counts, q, np.array([unit.down_time(unit.high) for unit in units]))
+        kind = int(counts.argmax())
+        unit, count = units[kind], int(counts[kind])
+        return unit.model(r[kind], count).frequency(q[kind] * NEVER_WORKS, count, unit.down_time(r[kind]))
 
     def units_fitted(self, counts: FloatArray) -> FloatArray:
         return np.add.reduceat(counts, self.starts, axis=-1)

@@ -10,14 +10,16 @@ import numpy as np
 
 from ...checks.errors import InputError, as_number, shown
 from ...numeric.algebra import Number, select
+from ...numeric.arrays import FloatArray
 from ...numeric.formula import Formula, parse_formula
 from ...numeric.fuzzy import Fuzzy, Quantity, centre, span
 from ...numeric.interval import Interval
 from ...numeric.jet import Jet
 
 PER_UNIT = parse_formula("amount * n")
-RUNNING = "running"
-_COUNTS = ("n", RUNNING)
+WITH_SPARES = parse_formula("amount * (n + spares)")
+RUNNING, SPARES = "running", "spares"
+_COUNTS = ("n", RUNNING, SPARES)
 _REMEMBERED_CALLS = 200_000
 
 
@@ -57,25 +59,46 @@ class BlackBox:
 
 @dataclass(frozen=True)
 class Law:
-    """A rule with the values of its names, apart from `n`, `running` and a chosen `r`."""
+    """A rule with the values of its names, apart from `n`, `running`, `spares` and a chosen `r`."""
 
     rule: Formula | BlackBox
     values: Mapping[str, Quantity]
     items: int = 1  # in one unit; the rule is of one item
     owned: int = 0  # units whose use is not charged
     running: float = math.inf  # the most units that run at once
+    spares: int = 0
+    added: tuple[float, ...] = ()  # for 0, 1, ... units, what their model adds to the rule
 
     def use(self, n: Any, names: Mapping[str, Number]) -> Number:
         """What `n` units use, given `r` and the other names of the rule."""
 
-        def of_items(count: Any) -> Number:
-            known = {"n": count, RUNNING: np.minimum(count, self.running), **names}
+        def of_items(count: Any, spares: int) -> Number:
+            known = {"n": count, RUNNING: np.minimum(count, self.running), SPARES: np.float64(spares), **names}
             if isinstance(self.rule, BlackBox):
                 return self.rule.at(*(known[name] for name in self.rule.names))
             return self.rule(known)
 
-        used = of_items(n) - of_items(np.minimum(n, self.owned)) if self.owned else of_items(n)
-        return used * self.items if self.items > 1 else used
+        used = of_items(n, self.spares)
+        if self.owned:
+            used = used - of_items(np.minimum(n, self.owned), 0)
+        used = used * self.items if self.items > 1 else used
+        return used + np.interp(n, range(len(self.added)), self.added) if self.added else used
+
+    def plus(self, by_count: FloatArray) -> "Law":
+        """With a further use for 0, 1, ... units."""
+        return replace(self, added=tuple((by_count + (self.added or 0.0)).tolist()))
+
+    @property
+    def fixed(self) -> bool:
+        """Whether it is a formula of plain numbers, which no chosen reliability changes."""
+        imprecise = any(isinstance(value, Fuzzy) for value in self.values.values())
+        return isinstance(self.rule, Formula) and not self.varies and not imprecise
+
+    def table(self, most: int) -> FloatArray:
+        """The use of 0 to `most` units, where it is `fixed`."""
+        n = np.arange(1.0, most + 1)
+        with np.errstate(all="ignore"):
+            return np.append(0.0, self.use(n, {name: np.float64(centre(x)) for name, x in self.values.items()}) + 0 * n)
 
     @property
     def varies(self) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 from ...checks import size_limits
 from ...checks.errors import InputError, as_table, check_keys, listed, located, shown, unknown, warn
 from ...numeric.arrays import FloatArray, starts_of
-from .blocks import Block
+from .blocks import Block, not_a_block
 
 LIST_RULES = ("same_part", "same_units", "exactly_one", "at_most_one")
 
@@ -129,7 +129,7 @@ class _Reader:
                 return number, part
         for number, part in known:
             raise InputError(f"in {self.blocks[number].name!r}: {unknown('part', part, self.blocks[number].parts)}")
-        raise unknown("subsystem", splits[0][0] if splits else item, self.index)
+        raise not_a_block(splits[0][0] if splits else item, (self.blocks[number] for number in self.index.values()))
 
     def _subsystem(self, item: str, kind: str) -> int:
         number, part = self._item(item)

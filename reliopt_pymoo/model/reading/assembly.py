@@ -1,48 +1,71 @@
 """From the description of a system to its hardware."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ...checks import size_limits
 from ...checks.errors import InputError, as_table, listed, shown, unknown, warn
 from ...structure.layout import Layout, compile_layout, read_layout
 from ..arrays.backups import Backup, with_backups, with_switches
-from ..arrays.blocks import Block
+from ..arrays.blocks import Block, members_of
 from ..arrays.events import with_common_causes
 from ..arrays.flow import read_flow
 from ..arrays.hardware import Connections, Hardware
 from ..arrays.modules import Modules
+from ..arrays.resources import SPARES
 from ..arrays.rules import Rules
-from ..measure import DOWNTIME, Measure
+from ..life_cycle import ANNUAL_COST, LIFE_CYCLE_COST, LifeCycle
+from ..measure import DOWNTIME, MEAN_UP_TIME, OUTAGE_RATE, PFD, Measure
 from ..subsystem import Subsystem
+from . import derived
+from .derived import SPURIOUS_TRIP_RATE
 from .description import needed_resources
 from .formula_ranges import check_formulas, with_finite_ends
 from .keys import KEYS, STANDARD_RESOURCES
 from .resources import LawReader
 from .subsystems import BlockReader
+from .trains import Listing, TrainFolder
 from .worst_case import at_worst
 
-_RESERVED = ("name", "n", "r", "t", DOWNTIME, *KEYS)
+_DERIVED = (LIFE_CYCLE_COST, MEAN_UP_TIME, SPURIOUS_TRIP_RATE, OUTAGE_RATE, PFD.name)
+_RESERVED = ("name", "n", "r", "t", DOWNTIME, SPARES, *_DERIVED, *KEYS)
 
 
 class Assembler:
     """Builds the hardware of one system. `own_names` are keys that it uses for numbers of its own."""
 
     def __init__(
-        self, keys: Mapping[str, Any], measure: Measure, mission_time: float | None, own_names: Collection[str]
+        self,
+        keys: Mapping[str, Any],
+        measure: Measure,
+        mission_time: float | None,
+        costs: LifeCycle | None,
+        own_names: Collection[str],
     ) -> None:
         self.keys, self.measure, self.time, self.own_names = keys, measure, mission_time, own_names
+        self.costs, self.needed = costs, needed_resources(keys, own_names)
 
-    def assemble(self, subsystems: Sequence[Subsystem], pessimistic: float | None) -> tuple[Hardware, Layout]:
+    def assemble(
+        self, subsystems: Sequence[Subsystem], pessimistic: float | None, listing: Listing
+    ) -> tuple[Hardware, Layout]:
         """The hardware, and the layout as it was written."""
-        blocks, resources = self._blocks(subsystems)
+        blocks, names = self._blocks(subsystems)
         if pessimistic is not None:
             blocks = [at_worst(block, self.time, pessimistic) for block in blocks]
+        blocks, derivations = self._with_derived(blocks)
+        resources = self._resources_given(blocks, [*names, *derivations])
+        blocks = self._with_trains(blocks, resources, listing)
+        if self.costs and derived.adds_up(self.costs, blocks):
+            blocks = derived.with_law(blocks, LIFE_CYCLE_COST, partial(derived.life_cycle_cost, self.costs))
+            resources.append(LIFE_CYCLE_COST)
         parents = {block.name: block.parent for block in blocks if block.parent}
         tops = [blocks[top].name for top in Modules(blocks).tops]
+        parents |= {member.name: block.name for block in blocks for member in members_of(block)}
         layout = read_layout(self.keys, tops, parents, {block.name: block.link for block in blocks if block.link})
         blocks, connections = self._connected(blocks, layout)
         hardware = Hardware(blocks, connections, resources, self.measure)
+        self._check_series(hardware)
         if narrowed := with_finite_ends(hardware):
             hardware = Hardware(narrowed, connections, resources, self.measure)
         check_formulas(hardware)
@@ -51,8 +74,9 @@ class Assembler:
     def _blocks(self, subsystems: Sequence[Subsystem]) -> tuple[list[Block], list[str]]:
         formulas = as_table("resources", self.keys.get("resources", {}), '[resources] with cost = "price * n"')
         defaults = as_table("defaults", self.keys.get("defaults", {}), "[defaults] with max_units = 4")
-        needed = needed_resources(self.keys, self.own_names)
-        names = list(dict.fromkeys([*STANDARD_RESOURCES, *formulas, *needed]))
+        needed = [name for name in self.needed if name in self.own_names or name not in _DERIVED]
+        yearly = [] if ANNUAL_COST in self.own_names else [ANNUAL_COST]
+        names = list(dict.fromkeys([*STANDARD_RESOURCES, *formulas, *needed, *yearly]))
         size_limits.check_size("resources", len(names), size_limits.RESOURCES, "Name fewer.")
         for name in names:
             if name in _RESERVED and name not in self.own_names:
@@ -64,19 +88,62 @@ class Assembler:
         size_limits.check_size("parts times max_units", counts, size_limits.UNIT_COUNTS, "Lower max_units.")
         if "demand" not in self.keys and "capacity" not in laws.names_used:
             _warn_of_idle_capacities(blocks)
-        return list(blocks), self._resources_given(blocks, names, needed)
+        return list(blocks), names
 
-    def _resources_given(self, blocks: Sequence[Block], names: Sequence[str], needed: Sequence[str]) -> list[str]:
-        """Those that every unit gives."""
+    def _with_derived(self, blocks: list[Block]) -> tuple[list[Block], list[str]]:
+        """With the laws of the resources that follow from the models, and the names of those."""
         units = [unit for block in blocks if not block.event for unit in block.units]
-        given = [name for name in names if any(name in unit.laws for unit in units)]
+        has_upkeep = any(ANNUAL_COST in x.laws or any(map(x.values.get, derived.UPKEEP_COSTS)) for x in units)
+        derivations: dict[str, derived.Derivation] = {}
+        if ANNUAL_COST not in self.own_names and (has_upkeep or self.costs):
+            derivations[ANNUAL_COST] = derived.annual_cost
+        if self.measure == PFD:
+            derivations[PFD.name] = derived.pfd
+        if self.measure == PFD and any("lambda_s" in unit.keys for unit in units):
+            derivations[SPURIOUS_TRIP_RATE] = derived.spurious_trip_rate
+        if OUTAGE_RATE in self.needed:
+            derivations[OUTAGE_RATE] = derived.outage_rate
+        for name, derive in derivations.items():
+            blocks = derived.with_law(blocks, name, derive)
+        return blocks, list(derivations)
+
+    def _with_trains(self, blocks: list[Block], resources: Sequence[str], listing: Listing) -> list[Block]:
+        """With each train in the place of its members."""
+        folded = TrainFolder(resources, self.measure, self.time, listing).fold(blocks)
+        for block in (member for train in folded for member in members_of(train)):
+            if "demand" in self.keys and not block.demand and any(unit.capacity for unit in block.units):
+                raise InputError(f"{block.place}: a capacity inside a train is not modelled. Give it on the train.")
+        return folded
+
+    def _check_series(self, hardware: Hardware) -> None:
+        """A PFD and a rate of outages add up only in series."""
+        in_series = not hardware.structure.diagrams and not hardware.flow and not hardware.backups
+        if self.measure == PFD and not in_series:
+            raise InputError(
+                "the voted groups of a safety function must be in series, since a product of average PFDs is too low. "
+                "State channels that back each other up as one subsystem, with its voting."
+            )
+        if OUTAGE_RATE in self.needed and not in_series:
+            raise InputError(
+                f"a limit on {MEAN_UP_TIME} is modelled for subsystems in series only. Limit the availability instead."
+            )
+
+    def _resources_given(self, blocks: Sequence[Block], names: Sequence[str]) -> list[str]:
+        """Those that every unit gives. A train need use nothing besides what its members use."""
+        units = [unit for block in blocks if not block.event for unit in block.units]
+        given = [name for name in dict.fromkeys(names) if any(name in unit.laws for unit in units)]
+        needed = self.needed
         for name in needed:
             if name not in given:
                 place = "[limits]" if name in self.keys.get("limits", {}) else "the goal"
+                if name == SPURIOUS_TRIP_RATE:
+                    raise InputError(f"{place}: {name} needs the lambda_s of a safety function's channels. Give it.")
                 error = unknown("quantity", name, [*self.measure.names, *given])
                 raise InputError(f"{place}: {error} No subsystem gives {shown(name)}.")
         for name in list(given):
-            if lacking := next((unit for unit in units if name not in unit.laws), None):
+            if lacking := next(
+                (unit for unit in units if name not in unit.laws and "made_of" not in unit.values), None
+            ):
                 mend = f"Add {name} = 0 if it uses none."
                 if name in needed:
                     mend = f"Add {name} = 0 if it uses none, or event = true if it cannot be bought."
@@ -90,6 +157,9 @@ class Assembler:
         keys, names = self.keys, {block.name for block in blocks}
         _check_modules(blocks)
         flow = read_flow(keys["demand"], layout, blocks, list(keys)) if "demand" in keys else None
+        if keys.get("common_cause") and (self.measure == PFD or OUTAGE_RATE in self.needed):
+            what = "a safety function" if self.measure == PFD else f"a limit on {MEAN_UP_TIME}"
+            raise InputError(f"[[common_cause]] is not modelled for {what}. Give common_cause within each subsystem.")
         blocks, shocks = with_common_causes(blocks, keys.get("common_cause", []), self.time, names)
         backups: list[Backup] = []
         if self.measure.repairable:

@@ -5,12 +5,14 @@ from typing import Any
 
 from ...checks.errors import InputError, as_table, listed, located, warn
 from ...numeric.formula import parse_formula
-from ...redundancy.life import FORM_OF_KEY, FORMS, REPAIR_FORMS
+from ...redundancy.life import CHANNEL, FORM_OF_KEY, FORMS, REPAIR_FORMS
 from ...structure.layout import LAYOUT_KEYS
-from ..arrays.resources import RUNNING, BlackBox
+from ..arrays.resources import RUNNING, SPARES, BlackBox
 from ..goal import GOAL_KEYS, goal_names
-from ..measure import AVAILABILITY, DOWNTIME, FIGURES, RELIABILITY, Measure
+from ..life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST, LIFE_CYCLE_KEYS
+from ..measure import AVAILABILITY, DOWNTIME, FIGURES, MEAN_UP_TIME, OUTAGE_RATE, PFD, RELIABILITY, Measure
 from ..subsystem import Part, Subsystem
+from .derived import SPURIOUS_TRIP_RATE
 from .fault_tree import IMPORT_KEYS
 from .keys import KEYS, STANDARD_RESOURCES
 
@@ -21,7 +23,7 @@ _FIRST_KEYS = ("name", "source", "mission_time", "pessimistic", *GOAL_KEYS, *LAY
 _TABLES = ("limits", "resources", "defaults", "subdiagrams", "units")
 _KEYS_SINCE: dict[int, tuple[str, ...]] = {
     2: ("terminals", "demand", "subdiagrams", "rule", "common_cause", "units", *IMPORT_KEYS),
-    3: (),
+    3: LIFE_CYCLE_KEYS,
 }
 """The keys at the top that each later format has added."""
 
@@ -29,9 +31,11 @@ _LATER_KEYS = tuple(key for keys in _KEYS_SINCE.values() for key in keys)
 SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES, *_LATER_KEYS, "format"]))
 
 SYSTEM_NUMBERS = {"mission_time": "time", "pessimistic": "probability", "demand": "amount"}
+SYSTEM_NUMBERS |= {"service_life": "time", "discount_rate": "probability", "downtime_cost": "amount"}
 """The numbers at the top that are inputs, each with its kind as a `Key` would have it."""
 
 SINCE = {name: key.since for name, key in KEYS.items() if key.since > 1} | {RUNNING: 2, DOWNTIME: 2}
+SINCE |= dict.fromkeys((SPARES, ANNUAL_COST, LIFE_CYCLE_COST, MEAN_UP_TIME, SPURIOUS_TRIP_RATE, PFD.name), 3)
 """The format that gave each name of a subsystem's key or a quantity its meaning, if that was not the first."""
 
 _STRUCTURES = (*LAYOUT_KEYS, "terminals", "fault_tree")
@@ -67,7 +71,7 @@ def _rival_form(name: str) -> str | None:
 
 def refuse_misplaced(key: str, place: str) -> None:
     """In TOML, a key that stands below a table's heading belongs to that table."""
-    if key in (*_FIRST_KEYS[2:], "parts", "format", "terminals", "fault_tree", "top_gate"):
+    if key in (*_FIRST_KEYS[2:], "parts", "format", "terminals", "fault_tree", "top_gate", *LIFE_CYCLE_KEYS):
         raise InputError(f"{place}: {key} belongs to the whole system. Move it above the first [heading] of the file.")
 
 
@@ -81,7 +85,9 @@ def aimed_names(keys: Mapping[str, Any]) -> list[str]:
 
 def needed_resources(keys: Mapping[str, Any], own: Collection[str] = ()) -> list[str]:
     """The resources that the limits and the goal name. `own` are as `own_names` gives them."""
-    return [name for name in aimed_names(keys) if name in own or name not in FIGURES]
+    derived = dict.fromkeys(FIGURES, ()) | {MEAN_UP_TIME: (OUTAGE_RATE,), LIFE_CYCLE_COST: ()}
+    needed = [x for name in aimed_names(keys) for x in ((name,) if name in own else derived.get(name, (name,)))]
+    return list(dict.fromkeys([*needed, *[COST, ANNUAL_COST] * ("service_life" in keys)]))
 
 
 def given_keys(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> set[str]:
@@ -103,7 +109,7 @@ def _levels(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> Iterato
 def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: set[str]) -> set[str]:
     """The names of later formats that a system uses for numbers of its own, in a formula, a limit or its goal.
 
-    A sum of availabilities or unreliabilities was never a right answer, so these cannot be resources in any format.
+    A sum of availabilities, unreliabilities or PFDs was never a right answer, so these are never resources.
     """
     formulas = as_table("resources", keys.get("resources", {}), '[resources] with cost = "price * n"')
     candidates = {name for name in SINCE.keys() & {*given, *formulas} if SINCE[name] > keys.get("format", 1)}
@@ -111,7 +117,7 @@ def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: s
         return set()
     summed = {*formulas, *aimed_names(keys)}
     own = candidates & (summed | formula_names(keys, subsystems))
-    own -= {AVAILABILITY.name, RELIABILITY.failure_name} & summed
+    own -= {AVAILABILITY.name, RELIABILITY.failure_name, PFD.name} & summed
     # A file that an earlier release would have refused is not of that release's format.
     if given.isdisjoint(_FIRST_LIVES):
         own = {name for name in own if SINCE[name] > 2}
@@ -130,7 +136,7 @@ def own_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem], given: s
 def formula_names(keys: Mapping[str, Any], subsystems: Sequence[Subsystem]) -> set[str]:
     """The names that the formulas and callables of a system use."""
     formulas = as_table("resources", keys.get("resources", {}), '[resources] with cost = "price * n"')
-    resources = {*STANDARD_RESOURCES, *formulas, *aimed_names(keys)}
+    resources = {*STANDARD_RESOURCES, ANNUAL_COST, *formulas, *aimed_names(keys)}
     rules = [*formulas.values(), *(x[name] for x in _levels(keys, subsystems) for name in resources.intersection(x))]
     return {name for rule in rules for name in _names_in(rule)}
 
@@ -151,9 +157,20 @@ def format_needed(keys: Mapping[str, Any], given: set[str], own: Collection[str]
 
 
 def measure_of(keys: Mapping[str, Any], given: set[str], own: Collection[str]) -> Measure:
-    """A system is repairable if its aims say so, or if it has repair data and no mission."""
+    """A system with channels is a safety function. Another is repairable by its aims, or by repair data alone."""
     named = [name for name in aimed_names(keys) if name not in own]
-    of_mission, of_repair = ([name for name in named if name in x.names] for x in (RELIABILITY, AVAILABILITY))
+    named += ["downtime_cost"] if keys.get("downtime_cost") else []
+    of_mission = [name for name in named if name in RELIABILITY.names]
+    of_repair = [name for name in named if name in (*AVAILABILITY.names, MEAN_UP_TIME, "downtime_cost")]
+    if CHANNEL in given and CHANNEL not in own:
+        for name in (*of_mission, *of_repair):
+            raise InputError(f"{name} is given, but with lambda_du the system is judged by its pfd. Use that instead.")
+        return PFD
+    if PFD.name in named:
+        raise InputError(
+            "the pfd of a safety function does not follow from a PFD or a life for each unit, since units are tested "
+            "together. Give each its lambda_du, proof_test_interval and mttr, and each subsystem its voting."
+        )
     data = sorted((given & _REPAIR_DATA).difference(own)) if "mission_time" not in keys else []
     with located("the goal and limits"):
         if of_mission and of_repair:

@@ -44,6 +44,16 @@ _OWN = (
         whole_subsystem=True,
         since=2,
     ),
+    Key(
+        "made_of",
+        "text",
+        "Its unit is a train of other subsystems, such as series(filter, pump), and its units are identical copies.",
+        whole_subsystem=True,
+        since=3,
+    ),
+    Key("failure_cost", "amount", "What one failure of a unit costs.", 0.0, headers="cost per failure", since=3),
+    Key("replacement_cost", "amount", "What one planned replacement of a unit costs.", 0.0, since=3),
+    Key("proof_test_cost", "amount", "What one proof test of a channel costs.", 0.0, headers="test cost", since=3),
     Key("part_number", "text", "Carried into the bill of parts.", since=2),
     Key("description", "text", "Carried into the bill of parts.", since=2),
 )

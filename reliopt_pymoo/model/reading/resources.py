@@ -4,14 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...checks.durations import as_hours
 from ...checks.errors import InputError, as_amount, as_number, located, shown, unknown, warn
 from ...numeric.formula import Formula, parse_formula
 from ...numeric.fuzzy import Quantity, as_quantity
-from ...redundancy.interface import Redundancy
-from ..arrays.resources import NOTHING, PER_UNIT, RUNNING, BlackBox, Law
+from ...redundancy.interface import Redundancy, Setting
+from ..arrays.resources import NOTHING, PER_UNIT, RUNNING, SPARES, WITH_SPARES, BlackBox, Law
+from ..life_cycle import COST
 from .keys import KEYS
-
-_PURCHASE = "cost"  # the one resource that installed units do not use
 
 
 class LawReader:
@@ -35,28 +35,34 @@ class LawReader:
             mend = f'For that much a unit, write it without quotes; otherwise write "{value} + 0 * n".'
             warn(f"{place}: {resource} is in quotes, so it is the use of all units. {mend}")
 
-    def of_unit(
-        self, keys: Mapping[str, Any], values: Mapping[str, Any], r: float | None, model: Redundancy
-    ) -> dict[str, Law]:
+    def of_unit(self, keys: Mapping[str, Any], variant: Setting, r: float | None, model: Redundancy) -> dict[str, Law]:
         """The law of each resource that the `keys` of a unit give. `r` is None where the solver chooses it."""
+        values, spares = variant.values, variant.choice.get(SPARES, 0)
+        decided = {name: x for name, x in variant.choice.items() if name not in (RUNNING, SPARES)}
         if values["event"]:
             return dict.fromkeys(self.resources, NOTHING)
         laws = {}
         for resource in self.resources:
             own, rule = keys.get(resource), self._rule_for(resource, keys)
             if rule is not None:
-                numbers = self._numbers(resource, rule, keys, r)
+                numbers = self._numbers(resource, rule, {**keys, **decided}, r)
                 if RUNNING in rule.names and RUNNING not in numbers and model.standby == "best":
                     raise InputError(
                         f'the formula for {resource} uses running, which standby = "best" leaves open. '
                         'Set standby = "mixed", so that the solver chooses it.'
                     )
+                if resource == COST and spares and (SPARES not in rule.names or SPARES in numbers):
+                    raise InputError(
+                        "the formula for cost does not use spares, so those on the shelf would be free. "
+                        'Charge them, as in "price * (n + spares)".'
+                    )
             elif own is not None:
-                rule, numbers = PER_UNIT, {"amount": as_quantity(resource, own, as_amount)}
+                rule = WITH_SPARES if resource == COST and spares else PER_UNIT
+                numbers = {"amount": as_quantity(resource, own, as_amount)}
             else:
                 continue
-            owned = values["installed"] if resource == _PURCHASE else 0
-            laws[resource] = Law(rule, numbers, values["quantity"], owned, model.running)
+            owned = values["installed"] if resource == COST else 0
+            laws[resource] = Law(rule, numbers, values["quantity"], owned, model.running, spares)
         return laws
 
     def _rule(self, given: Any) -> Formula | BlackBox:
@@ -99,11 +105,11 @@ class LawReader:
             elif name == "r" and r is not None:
                 numbers[name] = r
             elif name in keys and name in KEYS and KEYS[name].kind == "time" and isinstance(keys[name], str):
-                numbers[name] = KEYS[name].read(keys[name])
+                numbers[name] = as_hours(name, keys[name])
             elif name in keys:
                 numbers[name] = as_quantity(name, keys[name], as_amount if name in self.resources else as_number)
-            elif name not in ("n", "r", RUNNING):
-                error = unknown("name", name, ["n", "r", "t", RUNNING, *keys])
+            elif name not in ("n", "r", RUNNING, SPARES):
+                error = unknown("name", name, ["n", "r", "t", RUNNING, SPARES, *keys])
                 raise InputError(f"in the formula for {resource}: {error} Or give {name} a value here.")
         return numbers
 

@@ -6,6 +6,8 @@ from typing import Any
 from ...checks import durations, size_limits
 from ...numeric.keys import Key
 from ..goal import GOAL_KEYS
+from ..life_cycle import ANNUAL_COST
+from ..measure import MEAN_UP_TIME
 from .description import SYSTEM_FORMAT
 from .keys import KEYS, STANDARD_RESOURCES
 
@@ -52,18 +54,23 @@ def _about() -> dict[str, Schema]:
 def _aims() -> dict[str, Schema]:
     number, positive = _RANGES["number"], _RANGES["positive"]
     fuzzy_goal = _table({"worst": number, "best": number, "priority": positive}, "worst", "best")
-    probabilities = ("reliability", "unreliability", "availability", "unavailability")
-    limits = _by_name(_ref("amount")) | {"properties": dict.fromkeys(probabilities, _ref("probability"))}
+    probabilities = ("reliability", "unreliability", "availability", "unavailability", "pfd")
+    time = {"anyOf": [positive, _DURATION]}
+    named = dict.fromkeys(probabilities, _ref("probability")) | {MEAN_UP_TIME: {"anyOf": [_ref("positive"), _DURATION]}}
+    limits = _by_name(_ref("amount")) | {"properties": named}
     level = _table({"level": _RANGES["amount"], "share": _RANGES["amount"]}, "level", "share")
     return {
         "maximize": {"enum": ["reliability", "availability"]},
-        "minimize": _said("A resource, or a weighted sum of resources and 1 - reliability or downtime.", _TEXT),
+        "minimize": _said("A resource, life_cycle_cost, downtime or pfd, or a weighted sum of such.", _TEXT),
         "satisfy": _said("Fuzzy goals.", _by_name(fuzzy_goal) | {"minProperties": 1}),
         "attain": _said(
             "Minimax goal attainment.",
             _by_name(_table({"target": number, "weight": positive}, "target")) | {"minProperties": 1},
         ),
-        "limits": _said("At least this reliability or availability, and at most this much of all else.", limits),
+        "limits": _said("Floors on reliability, availability and mean_up_time. Ceilings on all else.", limits),
+        "service_life": _said('Over which the life-cycle cost is counted. In hours, or such as "20 years".', time),
+        "discount_rate": _said("By how much a cost counts less for each year ahead.", _RANGES["probability"]),
+        "downtime_cost": _said("What one hour of downtime costs.", _RANGES["amount"]),
         "demand": _said("What the structure must deliver: one level, or a curve.", {"anyOf": [positive, _list(level)]}),
     }
 
@@ -106,7 +113,7 @@ def _unit_keys(of_part: bool) -> Schema:
         "properties": {
             "name": {"type": "string", "minLength": 1, "maxLength": size_limits.NAME_LENGTH},
             **{key.name: _said(key.meaning, _value(key)) for key in declared},
-            **dict.fromkeys(STANDARD_RESOURCES, use),
+            **dict.fromkeys((*STANDARD_RESOURCES, ANNUAL_COST), use),
         },
         "additionalProperties": _said(
             "Another resource, or a number that a formula uses.", {"anyOf": [_ref("number"), _TEXT]}

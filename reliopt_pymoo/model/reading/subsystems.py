@@ -10,16 +10,28 @@ from ...checks.errors import InputError, located, shown, unknown, warn
 from ...numeric.probability import complement, hazard_of
 from ...redundancy.capacity import units_needed
 from ...redundancy.interface import UNMIX, Redundancy, Setting
-from ...redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
+from ...redundancy.life import CHANNEL, FORM_OF_KEY, MOST_HAZARD, Life, read_life
+from ...redundancy.mixes import read_mix
 from ...redundancy.models import read_model, variants
+from ...redundancy.safety import warn_of_long_intervals
 from ..arrays.blocks import Block, Unit
+from ..arrays.resources import RUNNING
 from ..subsystem import Part, Subsystem
 from .description import refuse_misplaced
 from .keys import DEFAULTS, KEYS, WHOLE_SUBSYSTEM_KEYS
 from .resources import LawReader
 
 _EVENT_KEYS = {*FORM_OF_KEY, "event", "mttr", "from", "to", "description"}
+_TRAIN_KEYS = {"made_of", "min_units", "max_units", "stock", "required", "capacity", "demand", "common_cause"}
+_TRAIN_KEYS |= {"maintenance_interval", "maintenance_time", "from", "to", "part_number", "description"}
 _UNMIX_OWNED = "Installed units beside other parts imply mixing. Give the new parts a subsystem of their own"
+_NEEDS = {
+    "min_spares": "lead_time",
+    "max_spares": "lead_time",
+    "replacement_time": "replacement_age",
+    "replacement_cost": "replacement_age",
+    "proof_test_cost": "proof_test_interval",
+}
 _HOPELESS = 1e-6  # a life that gives less than this reliability is probably in the wrong unit
 
 
@@ -55,7 +67,7 @@ class BlockReader:
 
     def read_all(self, subsystems: Sequence[Subsystem]) -> tuple[Block, ...]:
         self._note_keys(self.defaults, "[defaults]")
-        for key in ("name", "parent", "from", "to", "event"):
+        for key in ("name", "parent", "from", "to", "event", "made_of"):
             if key in self.defaults and (key == "name" or key in self.declared):
                 raise InputError(f"[defaults]: {key} cannot be a default. Give it on each subsystem.")
         check_distinct("subsystems", [subsystem.name for subsystem in subsystems])
@@ -68,7 +80,7 @@ class BlockReader:
                 known = sorted({"name", *KEYS, *self.laws.resources, *self.laws.names_used})
                 hint = f"If it is a resource, name it under [limits] or [resources]; no formula uses {shown(key)}."
                 raise InputError(f"{place}: {unknown('key', key, known)} {hint}")
-        return tuple(self._block(subsystem, parts) for subsystem, parts in described)
+        return tuple(self._block(subsystem, parts, row) for row, (subsystem, parts) in enumerate(described))
 
     def _note_keys(self, keys: Mapping[str, Any], place: str) -> None:
         for key, value in keys.items():
@@ -82,7 +94,7 @@ class BlockReader:
     def _parts_of(self, subsystem: Subsystem) -> list[Part]:
         place = place_of(subsystem)
         self._note_keys(subsystem.keys, place)
-        entries = subsystem.keys.get("part", None if self._is_event(subsystem) else self.defaults.get("part"))
+        entries = subsystem.keys.get("part", self._defaults_of(subsystem).get("part"))
         if entries is None:
             return []
         if not isinstance(entries, list | tuple) or not entries:
@@ -104,6 +116,18 @@ class BlockReader:
     def _is_event(self, subsystem: Subsystem) -> bool:
         return "event" in self.declared and subsystem.keys.get("event") is True
 
+    def _is_train(self, subsystem: Subsystem) -> bool:
+        return "made_of" in self.declared and "made_of" in subsystem.keys
+
+    def _defaults_of(self, subsystem: Subsystem) -> Mapping[str, Any]:
+        """An event inherits nothing. A train inherits only what it may have, and until it is built it never fails."""
+        if self._is_event(subsystem):
+            return {"max_units": 1}
+        if not self._is_train(subsystem):
+            return self.defaults
+        inherited = {key: x for key, x in self.defaults.items() if key in _TRAIN_KEYS or key not in self.declared}
+        return inherited | {"availability" if self.repaired else "reliability": 1.0}
+
     def _values(self, keys: Mapping[str, Any]) -> dict[str, Any]:
         declared = self.declared
         return {
@@ -113,12 +137,14 @@ class BlockReader:
             if name in declared and name not in FORM_OF_KEY
         }
 
-    def _block(self, subsystem: Subsystem, parts: Sequence[Part]) -> Block:
+    def _block(self, subsystem: Subsystem, parts: Sequence[Part], row: int) -> Block:
         place, event = place_of(subsystem), self._is_event(subsystem)
-        levels = [{"max_units": 1} if event else self.defaults, subsystem.keys]
+        levels = [self._defaults_of(subsystem), subsystem.keys]
         with located(place):
             if event and (extra := sorted(subsystem.keys.keys() - _EVENT_KEYS)):
                 raise InputError(f"an event is not fitted, so it has no {extra[0]}. Remove that, or remove event.")
+            if self._is_train(subsystem) and (extra := sorted((self.declared.keys() & subsystem.keys) - _TRAIN_KEYS)):
+                raise InputError(f"{extra[0]} is not modelled for a whole train. Give it on its members, if at all.")
             given = self._values({**levels[0], **levels[1]})
             values = DEFAULTS | given
             if len(parts) > 1 and values["installed"]:
@@ -132,23 +158,31 @@ class BlockReader:
         owned = any(entry.values["installed"] for entry in entries)
         mixing = (values["mixing"] or owned) and len(usable) > 1 and most > 1
         units: list[Unit] = []
+        settings: list[Setting] = []
         for entry, room in usable:
             with located(place):
                 kinds = self._kinds(entry, room, mixing, usable[0][0], _UNMIX_OWNED if owned else UNMIX)
             with located(entry.place):
                 units += [self._unit(entry, variant, model) for variant, model in kinds]
+            settings += [variant for variant, _ in kinds]
+            warn_of_long_intervals(entry.place, entry.values, entry.life)
+        with located(place):
+            mix = read_mix(settings) if mixing else None
+        if not mixing:  # a model may allow only some counts
+            least, most = least and min(unit.fewest for unit in units), max(unit.most for unit in units)
         block = Block(
             subsystem.name,
             place,
             tuple(units),
             least,
             most,
-            mixing,
+            mix,
             values.get("parent"),
             values.get("demand"),
             (values["from"], values["to"]) if "from" in values else None,
             event,
             "max_units" not in given,
+            row=row,
             unusable=tuple(entry.part or "" for entry in entries if not any(entry is other for other, _ in usable)),
         )
         _warn_of_idle_keys(block, subsystem.keys.keys() & self.declared.keys(), values)
@@ -178,11 +212,16 @@ class BlockReader:
         if mixing and entry.required != first.required and "demand" not in entry.values:
             raise InputError("required differs between mixed parts. Give each a capacity, and the subsystem a demand.")
         setting = Setting(entry.values, entry.life, self.time, entry.required, most, mixing, unmix)
-        return [(variant, read_model(variant)) for variant in variants(setting)]
+        found = list(variants(setting))
+        if mixing and len(found) > 1:
+            decided = next(name for name, value in found[0].choice.items() if found[-1].choice[name] != value)
+            what = "mixed standby" if decided == RUNNING else f"a choice of {decided}"
+            raise InputError(f"{what} is not modelled for mixed parts. {unmix}.")
+        return [(variant, read_model(variant)) for variant in found]
 
     def _unit(self, entry: _Entry, variant: Setting, model: Redundancy) -> Unit:
         life, values = variant.life, entry.values
-        needed = 1 if variant.mixing else values.get("min_units", entry.required)
+        needed = 1 if variant.mixing else values.get("min_units", variant.required)
         fewest, most = max(needed, model.counts[0], values["installed"]), int(min(variant.most, model.counts[1]))
         if life.chosen:
             low, high = life.values
@@ -192,7 +231,7 @@ class BlockReader:
             low = high
         # A formula is of one item, and `quantity` multiplies it.
         of_item = high if life.chosen or life.items == 1 else replace(life, items=1).success(self.time)
-        laws = self.laws.of_unit(entry.keys, values, None if low < high else of_item, model)
+        laws = self.laws.of_unit(entry.keys, variant, None if low < high else of_item, model)
         capacity = values.get("capacity")
         return Unit(
             entry.part,
@@ -210,6 +249,7 @@ class BlockReader:
             values["installed"],
             capacity,
             variant.choice,
+            values,
         )
 
 
@@ -266,7 +306,13 @@ def _warn_of_idle_keys(block: Block, own_keys: Collection[str], values: Mapping[
         warn(f'{place}: switch has no effect on active units. Set standby = "cold". {other}')
     elif spareless and standby != "active" and {"standby", "switch"} & set(own_keys):
         warn(f"{place}: it can have no spare, so standby and switch have no effect. Raise max_units. {other}")
-    if values["common_cause"] and block.max_units == 1:
+    for key in sorted(_NEEDS.keys() & own_keys):
+        if not any(_NEEDS[key] in unit.values for unit in block.units):
+            warn(f"{place}: {key} has no effect without a {_NEEDS[key]}. Give one, or leave {key} out.")
+    if block.units[0].life.form == CHANNEL:
+        if "common_cause" not in block.units[0].keys and any(x.most > x.redundancy.required for x in block.units):
+            warn(f"{place}: no common_cause is given, which makes redundant channels look far too good. Give one.")
+    elif values["common_cause"] and block.max_units == 1:
         mend = "For a cause that several subsystems share, list them in a [[common_cause]] table."
         warn(f"{place}: common_cause has no effect on a single unit. {mend}")
     if standby == "warm" and any(unit.redundancy.standby == "cold" for unit in block.units):
