@@ -3,12 +3,15 @@
 import numpy as np
 
 from ..checks.errors import listed
+from ..model.arrays.blocks import members_of
+from ..model.arrays.resources import SPARES
 from ..model.evaluation import Evaluation
+from ..model.reading.keys import DEFAULTS
 
 
 def design_warnings(design: Evaluation) -> list[str]:
     """As sentences. They follow those of `System.warnings` in a report."""
-    return [*_idle_keys(design), *_free_units(design), *_negative_uses(design)]
+    return [*_idle_keys(design), *_free_units(design), *_negative_uses(design), *_default_ceilings(design)]
 
 
 def _idle_keys(design: Evaluation) -> list[str]:
@@ -44,7 +47,7 @@ def _free_units(design: Evaluation) -> list[str]:
     hardware, counts, names = design.system.hardware, design.point.counts, []
     for kind in np.flatnonzero(counts).tolist():
         unit, block = hardware.units[kind], hardware.blocks[hardware.block_of[kind]]
-        free = "cost" in unit.keys and all(unit.keys.get(name) == 0 for name in hardware.resources)
+        free = "cost" in unit.keys and all(unit.keys.get(name) == 0 for name in design.resources)
         bounded = "stock" in unit.keys or not block.default_max_units
         if free and not bounded and counts[kind] > max(unit.fewest, unit.installed):
             names.append(block.name)
@@ -53,6 +56,22 @@ def _free_units(design: Evaluation) -> list[str]:
     return [
         f"This design takes spare units of {listed(names)} for nothing. For equipment that you own, give installed "
         "and stock; for what cannot be bought, event = true. If more units are free, give max_units."
+    ]
+
+
+def _default_ceilings(design: Evaluation) -> list[str]:
+    """Where the design has all that a default allows, and no further search tries more."""
+    hardware, entries = design.system.hardware, design.design
+    members = [member for block in hardware.blocks for member in members_of(block) if member.default_max_units]
+    shelves = [block for block in hardware.subsystems if all("max_spares" not in unit.keys for unit in block.units)]
+    full = {
+        "max_units": [block.name for block in members if entries[block.name]["units"] == block.max_units],
+        "max_spares": [block.name for block in shelves if entries[block.name].get(SPARES) == DEFAULTS["max_spares"]],
+    }
+    return [
+        f"The design has the default {key} of {listed(names)}, and more were not tried. Give {key}."
+        for key, names in full.items()
+        if names
     ]
 
 

@@ -4,6 +4,7 @@ from ..checks import size_limits
 from ..checks.errors import InputError, warn
 from ..model.arrays.hardware import Design
 from ..model.designs import standing_design
+from ..model.measure import PFD
 from ..model.system import System
 from ..structure.gates import Gate, Standby
 from ..structure.layout import names_in
@@ -22,6 +23,8 @@ def fault_tree_xml(system: System, design: Design | None = None) -> str:
     hardware, layout = system.hardware, system.layout
     if hardware.flow is not None:
         raise InputError("a fault tree cannot say how capacities add up to a demand. Write a system file instead.")
+    if hardware.measure == PFD:
+        raise InputError("a PFD is a sum of averages, which a fault tree does not give. Write a system file.")
     if design is None:
         design, open_choices = standing_design(hardware)
         if open_choices:

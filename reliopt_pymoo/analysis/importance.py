@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.evaluation import Evaluation
+from ..model.measure import PFD
 from ..numeric.arrays import BoolArray, FloatArray
+from ..numeric.probability import hazard
 from ..structure.cuts import likeliest_cuts
 from ..structure.diagram import FAILS, WORKS, Diagram
 
@@ -40,12 +42,15 @@ class CutSets(list[CutSet]):
 def _blocks(design: Evaluation) -> tuple[FloatArray, BoolArray]:
     hardware, point = design.system.hardware, design.point
     q = hardware.block_failure(point.counts[None], hardware.unit_failure(point.r)[None])[0]
-    return q, hardware.units_fitted(point.counts) > 0
+    return hazard(q) if hardware.measure == PFD else q, hardware.units_fitted(point.counts) > 0
 
 
 def importance(design: Evaluation) -> dict[str, Importance]:
     """For each fitted subsystem of `design`."""
     hardware, (q, fitted) = design.system.hardware, _blocks(design)
+    if hardware.measure == PFD:  # a sum, of which each group has its share
+        groups = zip(hardware.blocks, q.tolist(), strict=True)
+        return {block.name: Importance(pfd, 1.0, pfd / (design.failure or 1.0)) for block, pfd in groups}
     singles, diagrams = hardware.structure.singles, hardware.structure.diagrams
     within = [_success_and_importance(diagram, q) for diagram in diagrams]
     others_work = _products_of_the_others(np.append(1 - q[singles], [success for success, _ in within]))

@@ -63,6 +63,7 @@ def alpha_cuts(design: Evaluation, levels: Sequence[float] = LEVELS) -> list[Alp
         limits = {name: span(limit, alpha) for name, limit in system.given_limits.items()}
         holds = bool(system.ceilings_over(alpha).met(np.concatenate([hazards[:1], totals[1], of_rules])))
         resources = {name: (low, high) for name, low, high in zip(system.resources, *totals.tolist(), strict=True)}
-        low, high = np.exp(-hazards).tolist()
+        resources = {name: resources[name] for name in system.totals}
+        low, high = sorted(system.figure(system.measure.name, hazard) for hazard in hazards.tolist())
         cuts.append(AlphaCut(alpha, (low, high), resources, limits, holds))
     return cuts

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..checks.errors import InputError
 from ..model.evaluation import Evaluation
+from ..model.measure import PFD
 from ..numeric.arrays import FloatArray
 from ..numeric.convolution import LASTING, Tails
 from ..numeric.quadrature import mean_of
@@ -27,6 +28,8 @@ def has_lives(design: Evaluation) -> bool:
 
 def reliability_at(design: Evaluation, times: ArrayLike) -> FloatArray:
     """The probability that the system still works after each of `times`, in hours."""
+    if design.system.measure == PFD:
+        raise InputError("a safety function has an average pfd, and no reliability over time here.")
     if design.system.measure.repairable:
         raise InputError('a repairable system has no reliability over time here. Set maximize = "reliability".')
     if not has_lives(design):

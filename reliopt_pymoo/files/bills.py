@@ -21,10 +21,11 @@ def read_bill(path: Path, system: System) -> dict[str, Any]:
     """From the columns subsystem and units, and where needed part, each decision, and the measure of one unit."""
     header, *rows = _rows(path)
     measure = system.measure.name
-    keys = [key.removeprefix("unit") if key == f"unit{measure}" else key for key in _keys(header)]
+    other_headers = {f"unit{measure}": measure} | {squeezed(f"{name} (h)"): squeezed(name) for name in DECISIONS}
+    keys = [other_headers.get(key, key) for key in _keys(header)]
     names = {block.name for block in system.hardware.subsystems}
     decisions = {RUNNING.name}.union(*(block.decisions.keys() & DECISIONS for block in system.hardware.subsystems))
-    columns = ("subsystem", "part", "units", measure, *decisions)
+    columns = ("subsystem", "part", "units", *filter(None, [system.measure.floor]), *decisions)
     design: dict[str, Any] = {}
     for row in rows:
         # A resource may have the name of one of the columns, and stands after it.

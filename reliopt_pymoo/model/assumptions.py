@@ -1,29 +1,34 @@
 """What the figures of a system rest on, in words."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ..checks.durations import HOURS_A_YEAR
 from ..checks.errors import listed
+from ..redundancy.life import CHANNEL
 from ..structure.gates import Gate, Standby, gates_under, names_under
 from ..structure.layout import Layout
 from .arrays.blocks import Block, Unit
 from .arrays.hardware import Hardware
 from .arrays.resources import RUNNING
+from .measure import PFD
 
 
 def assumptions(hardware: Hardware, layout: Layout, keys: Mapping[str, Any], mission_time: float | None) -> list[str]:
     """For a system with these `keys` at its top."""
 
     def where(holds: Callable[[Block, Unit], object]) -> str:
-        names = [block.name for block in hardware.equipment if any(holds(block, unit) for unit in block.units)]
-        return "every subsystem" if len(names) == len(hardware.equipment) > 1 else listed(names)
+        names = [block.name for block in hardware.subsystems if any(holds(block, unit) for unit in block.units)]
+        return "every subsystem" if len(names) == len(hardware.subsystems) > 1 else listed(names)
 
+    if hardware.measure == PFD:
+        return [*_of_safety(where), *_of_costs(where, keys)]
     if hardware.measure.repairable:
-        opening = [*_of_repair(where, hardware), *_of_standby_gates(layout)]
+        opening = [*_of_repair(where, hardware), *_of_standby_gates(layout), *_of_upkeep(where)]
     else:
         opening = list(_of_mission(where, keys.get("mission_time"), mission_time))
-    return [*opening, *_of_structure(hardware, keys), *_of_units(where, keys)]
+    return [*opening, *_of_structure(hardware, keys), *_of_units(where, keys), *_of_costs(where, keys)]
 
 
 _Where = Callable[[Callable[[Block, Unit], object]], str]
@@ -42,6 +47,60 @@ def _of_mission(where: _Where, written: object, hours: float | None) -> Iterator
         yield f"The waiting spares of {names} are taken to have a constant failure rate."
 
 
+def _of_safety(where: _Where) -> Iterator[str]:
+    yield (
+        "The PFD is the sum over the voted groups of the simplified equations of IEC 61508-6, Annex B, for a low "
+        "demand. The channels of a group are alike and are tested together, and a test takes no time."
+    )
+    yield "A SIL also sets demands on the architecture and on systematic faults, which are not checked here."
+    if names := where(lambda _, unit: "proof_test_coverage" not in unit.keys):
+        yield f"A proof test finds every failure in {names}, as proof_test_coverage is not given."
+    if names := where(lambda _, unit: unit.values["lambda_dd"] and "common_cause_detected" not in unit.keys):
+        yield f"The common cause of detected failures is half that of undetected ones in {names}."
+    if names := where(lambda _, unit: "lambda_dd" not in unit.keys):
+        yield f"No dangerous failure is detected between tests in {names}, as lambda_dd is not given."
+    if where(lambda _, unit: "lambda_s" in unit.keys):
+        yield "Only safe failures trip the function. A dangerous one that is detected is repaired without a trip."
+        if names := where(lambda _, unit: "lambda_s" not in unit.keys):
+            yield f"Nothing trips spuriously in {names}, as lambda_s is not given."
+
+
+def _of_upkeep(where: _Where) -> Iterator[str]:
+    if names := where(lambda _, unit: "lead_time" in unit.values):
+        yield (
+            f"A failed unit of {names} is replaced from a shelf of its own, and a spare is ordered at once. Lead times "
+            "are exponential, spares do not age, and each is charged its cost once."
+        )
+    if names := where(lambda _, unit: unit.values.get("maintenance_time")):
+        yield (
+            f"The units of {names} are maintained one at a time, on schedule even while another is down. That does not "
+            "change how often they fail."
+        )
+    if names := where(lambda _, unit: unit.life.renewal):
+        yield f"A unit of {names} is as new after a failure or a planned replacement, and each keeps its own age."
+
+
+def _of_costs(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
+    if "service_life" not in keys:
+        return
+    rate = f"discounted by {100 * keys['discount_rate']:g}% a year" if keys.get("discount_rate") else "not discounted"
+    yield f"Yearly costs fall at the end of each year and are {rate}. Nothing is worth anything at the end."
+    if "downtime_cost" not in keys and where(lambda _, unit: unit.life.repaired):
+        yield "Downtime costs nothing, as downtime_cost is not given."
+    if names := where(lambda block, unit: unit.life.repaired and not block.train and "failure_cost" not in unit.keys):
+        yield f"A failure in {names} costs nothing to mend, as failure_cost is not given."
+    if names := where(lambda _, unit: unit.life.renewal and "replacement_cost" not in unit.keys):
+        yield f"A planned replacement in {names} costs nothing, as replacement_cost is not given."
+    if names := where(lambda _, unit: unit.life.form == CHANNEL and "proof_test_cost" not in unit.keys):
+        yield f"A proof test of {names} costs nothing, as proof_test_cost is not given."
+
+
+def _is_markov(block: Block, unit: Unit) -> bool:
+    """Whether its units bear on each other under repair, so that its model is a Markov chain."""
+    crews = unit.values.get("crews", math.inf)
+    return unit.redundancy.standby != "active" or crews < block.max_units or "lead_time" in unit.values
+
+
 def _formula_names(unit: Unit) -> set[str]:
     return {name for law in unit.laws.values() for name in law.rule.names}
 
@@ -56,16 +115,16 @@ def _of_repair(where: _Where, hardware: Hardware) -> Iterator[str]:
         f"Availability is that of the steady state, and downtime is in hours of a year of {HOURS_A_YEAR:,} h. "
         "Units go on failing while the system is down."
     )
-    if names := where(lambda _, unit: unit.redundancy.tabulated):
+    if names := where(_is_markov):
         yield f"Times to failure and to repair are exponential in {names}."
-    if names := where(lambda _, unit: "crews" not in unit.keys):
+    if names := where(lambda block, unit: "crews" not in unit.keys and not block.train):
         yield f"Every failed unit is repaired at once, with no wait for a crew, in {names}."
     if unknown := [block.name for block in hardware.blocks if any(map(block.lacks_mttr, block.units))]:
         yield (
             f"The frequency and length of outages need one mttr for {listed(unknown)}, "
             "so a design that has any of these gets neither figure."
         )
-    if names := where(lambda _, unit: unit.life.items > 1 and unit.redundancy.tabulated):
+    if names := where(lambda block, unit: unit.life.items > 1 and _is_markov(block, unit)):
         yield f"A unit of several items counts as one, with their joint availability and mean down time, in {names}."
     if names := where(lambda _, unit: unit.redundancy.standby != "active" and unit.keys.get("switch", 1) < 1):
         yield f"In {names}, a failed switch-over leaves the subsystem down until the failed unit is restored."
@@ -107,6 +166,10 @@ def _of_units(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
         yield f"Spares run and age with the others in {names}, as standby is not given."
     if names := where(lambda _, unit: unit.redundancy.standby != "active" and "switch" not in unit.keys):
         yield f"Switching to a spare never fails in {names}, as switch is not given."
+    if names := where(lambda block, _: block.mix and _is_markov(block, block.units[0])):
+        yield f"The parts of {names} run, and are repaired, in the order in which they are listed."
+    if names := where(lambda block, _: block.train):
+        yield f"The copies of {names} are identical and all run. Each has its own spares and crews."
     if names := where(lambda _, unit: _draws_power_when_idle(unit)):
         yield f"Every unit of {names} is charged its full power, whether it runs or not."
     if names := where(lambda _, unit: unit.life.pace < 1 and not unit.life.constant_rate):

@@ -10,6 +10,9 @@ from ..numeric.probability import complement, hazard_ceiling, hazard_of
 DOWNTIME = "downtime"
 """The unavailability, in hours a year."""
 
+SPURIOUS_TRIP_RATE = "spurious_trip_rate"
+"""Of a safety function, in trips a year."""
+
 MEAN_UP_TIME = "mean_up_time"
 OUTAGE_RATE = "outages a year"
 """Of running. It adds up in series, so a floor on the mean up time is a ceiling on this resource."""

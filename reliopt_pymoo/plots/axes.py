@@ -1,6 +1,7 @@
 """What the plots share: colours, safe labels, and axes in nines or in the user's units."""
 
 import math
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -13,8 +14,10 @@ from ..checks.durations import HOURS_A_YEAR
 from ..checks.errors import InputError
 from ..model.evaluation import Evaluation
 from ..model.measure import DOWNTIME
+from ..numeric.arrays import FloatArray
 from ..results.assessment import Assessment
 from ..results.result import Result
+from ..results.sweep import nines
 from ..wording.cells import printable, width_of
 from ..wording.quantities import Wording
 from ..wording.rounding import EXACT, amount_text, percent_text
@@ -73,10 +76,17 @@ def design_of(outcome: Result | Evaluation) -> Assessment:
 
 
 def coordinate(design: Evaluation, name: str, words: Wording) -> float:
-    """Where a design stands on the axis of one quantity. The measure is in nines."""
-    if name != words.measure:
-        return words.value(design, name)
+    """Where a design stands on the axis of one quantity."""
+    if name != words.floor:
+        return float(on_axis(name, words)(words.value(design, name)))
     return -math.log10(max(design.failure, _LEAST_FAILURE)) if design.failure else _NEVER_FAILS
+
+
+def on_axis(name: str, words: Wording) -> Callable[[Any], FloatArray]:
+    """What turns the values of a quantity into places. A measure spans decades, so it is in nines, or a logarithm."""
+    if name == words.floor:
+        return nines
+    return (lambda pfd: np.log10(np.maximum(pfd, _LEAST_FAILURE))) if name == words.measure else np.asarray
 
 
 def nines_text(nines: float, position: int | None = None) -> str:
@@ -106,6 +116,13 @@ class _NinesLocator(Locator):
         return ticks[(ticks >= low) & (ticks <= high)]
 
 
+class _DecadesLocator(_NinesLocator):
+    """The same ticks, for `10**x`."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        return -super().tick_values(-vmax, -vmin)
+
+
 def in_nines(axis: Any, name: str) -> None:
     """For an axis whose values are `-log10(1 - R)`."""
     axis.set_major_locator(_NinesLocator())
@@ -131,7 +148,11 @@ def in_amounts(axis: Any, title: str) -> None:
 
 def name_axis(axis: Any, name: str, words: Wording, prefix: str = "") -> None:
     """Titles an axis by its quantity and unit."""
-    if name == words.measure:
+    if name == words.floor:
         in_nines(axis, prefix + name)
+    elif name == words.measure:
+        axis.set_major_locator(_DecadesLocator())
+        axis.set_major_formatter(FuncFormatter(lambda exponent, _: f"{10**exponent:.3g}"))
+        axis.set_label_text(f"{prefix}{name}, on a logarithmic scale")
     else:
         in_amounts(axis, prefix + words.header(name))

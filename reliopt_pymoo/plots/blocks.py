@@ -9,7 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, Polygon, Rectangle
 
+from ..checks.errors import listed
 from ..model.evaluation import Evaluation
+from ..redundancy.safety import VOTING
+from ..redundancy.spares import SPARES
 from ..results.bill import Line, by_subsystem
 from ..structure.gates import routes_to
 from ..structure.links import Links
@@ -72,6 +75,9 @@ def block_diagram(design: Evaluation, narrow: bool) -> Drawing:
         "Boxes with the same C mark share a common cause.": system.keys.get("common_cause"),
     }
     legend = [sentence for sentence, applies in keys.items() if applies]
+    for train in (line.block.name for line in lines if line.block.train):
+        members = [f"{line.count:g} × {line.block.name}" for line in lines if line.train == train]
+        legend.append(f"Each {train} has {listed(members)}.")
     edges = -_MARGIN, plan.width + _MARGIN, plan.top - _PADDING, plan.bottom + _PADDING
     return Drawing("Block diagram", *edges, partial(_paint, design, plan, groups), legend)
 
@@ -140,7 +146,11 @@ def _contents(entry: dict[str, Any], lines: Sequence[Line], words: Wording) -> s
     text = fitting({"units": entry["units"], "parts": entry["parts"]}) if "parts" in entry else ""
     if len(lines) > 1 and not any(part[0].isdigit() for part in entry["parts"]):  # a mix needs the room
         text = text.replace(" × ", " ")
-    text = text or counted(entry["units"], "unit")
+    if VOTING.name in entry:
+        return " ".join([entry[VOTING.name], *entry.get("parts", ())])
+    text = text or counted(entry["units"], "train" if first.block.train else "unit")
+    if entry.get(SPARES.name):
+        return f"{text}, {entry[SPARES.name]} in store"
     if first.unit.chosen:
         return f"{text} of {percent(first.r)}"
     if first.unit.capacity is not None and len(lines) == 1 and "parts" not in entry:

@@ -135,8 +135,8 @@ def plot_alpha_cuts(outcome: Result | Evaluation, quantity: str | None = None, a
     quantity = quantity or words.measure
     if quantity not in (known := [words.measure, *design.resources]):
         raise unknown("quantity", quantity, known)
-    ax, scale = prepared(ax, f"Alpha-cuts of {quantity}"), nines if quantity == words.measure else np.asarray
-    shapes = {"design": [cut.reliability if quantity == words.measure else cut.resources[quantity] for cut in cuts]}
+    ax, scale = prepared(ax, f"Alpha-cuts of {quantity}"), nines if quantity == words.floor else np.asarray
+    shapes = {"design": [cut.reliability if quantity == words.floor else cut.resources[quantity] for cut in cuts]}
     if quantity in cuts[0].limits:
         shapes["limit"] = [cut.limits[quantity] for cut in cuts]
     for (name, ranges), colour in zip(shapes.items(), (BLUE, ORANGE), strict=False):

@@ -64,7 +64,7 @@ def plot_front(front: Front, ax: Axes | None = None) -> Axes:
     dots = ax.scatter(*_columns(front.points, names), **style)
     for axis, name in zip(("xaxis", "yaxis", "zaxis"), names, strict=False):
         name_axis(getattr(ax, axis), name, words)
-    if lead == words.measure and front.system.measure.repairable and not shade and ax.name != "3d":
+    if lead == words.floor and front.system.measure.repairable and not shade and ax.name != "3d":
         downtime_axis(ax, words)
     if depth == 2:
         ax.locator_params(axis="x", nbins=4)
@@ -106,7 +106,10 @@ def plot_parallel(front: Front, ax: Axes | None = None) -> Axes:
         ax.plot([at, at], [0, 1], color=GREY, linewidth=1.2)
         ticks = np.linspace(low[at], low[at] + span[at], 5 if span[at] else 1)
         for height, tick in zip(np.linspace(0, 1, 5), ticks, strict=False):
-            text = nines_text(-np.log10(float(f"{10**-tick:.2g}"))) if name == words.measure else about(tick, 4).text
+            if name == words.floor:
+                text = nines_text(-np.log10(float(f"{10**-tick:.2g}")))
+            else:
+                text = about(10**tick, 2).text if name == words.measure else about(tick, 4).text
             ax.text(at, height, text, ha="center", va="center", fontsize=8, bbox=box)
     ax.set_xticks(range(len(names)), [label(words.header(name)) for name in names])
     ax.set(xlim=(-0.25, len(names) - 0.75), ylim=(-0.06, 1.06), yticks=[])

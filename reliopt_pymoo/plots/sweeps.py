@@ -1,5 +1,8 @@
 """Optima along a limit: the curves of a sweep, and the trade-off around one result."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -7,7 +10,7 @@ from ..checks.errors import unknown
 from ..numeric.arrays import FloatArray
 from ..results.bill import standing_name
 from ..results.result import Result
-from ..results.sweep import Sweep, nines
+from ..results.sweep import Sweep
 from ..wording.inputs import title_of
 from ..wording.quantities import Wording
 from .axes import (
@@ -21,6 +24,7 @@ from .axes import (
     in_amounts,
     legend_below,
     name_axis,
+    on_axis,
     prepared,
 )
 
@@ -46,7 +50,7 @@ def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) 
         quantity = "{2} of {0}".format(*figure.replace(".parts.", ".").rpartition("."))
     against = f"the limit on {sweep.vary}" if sweep.varied == "limit" else sweep.vary
     ax, order = prepared(ax, f"{quantity} against {against}"), np.argsort(sweep.values)
-    along, up = (nines if name == words.measure else np.asarray for name in (sweep.vary, quantity))
+    along, up = (on_axis(name, words) for name in (sweep.vary, quantity))
     x, y = along(sweep.values), up(series[figure])
     proved = np.array([point.status == "optimal" for point in sweep])
     for shown, face, text in ((proved, BLUE, "proved best"), (~proved & ~np.isnan(y), "white", "best found")):
@@ -59,11 +63,16 @@ def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) 
     if sweep.degree and (curve := sweep.fit(sweep.degree).get(figure)):
         dense = np.linspace(curve.span[0], curve.span[1], 200)
         fitted = curve(1 - 10**-dense if curve.in_nines else dense)
-        impossible = (quantity == words.measure) & (fitted >= 1)
-        ax.plot(dense, up(np.where(impossible, np.nan, fitted)), color=ORANGE, label="fitted")
+        impossible = (quantity == words.floor) & (fitted >= 1)
+        ax.plot(
+            dense if curve.in_nines else along(dense),
+            up(np.where(impossible, np.nan, fitted)),
+            color=ORANGE,
+            label="fitted",
+        )
     elif sweep.relaxed or sweep.system.hardware.chosen.any():
         ax.plot(x[order], y[order], color=BLUE, linewidth=0.8)
-    _mark_jumps(ax, sweep, sweep.vary == words.measure)
+    _mark_jumps(ax, sweep, along)
     if len(missing := x[np.isnan(y)]):
         ax.plot(missing, 0.03 + 0 * missing, "x", color=ORANGE, transform=ax.get_xaxis_transform(), label="no design")
     if sweep.varied == "limit":
@@ -75,10 +84,7 @@ def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) 
     return ax
 
 
-def _mark_jumps(ax: Axes, sweep: Sweep, in_nines: bool) -> None:
-    def along(values: list[float]) -> FloatArray:
-        return nines(values) if in_nines else np.array(values)
-
+def _mark_jumps(ax: Axes, sweep: Sweep, along: Callable[[Any], FloatArray]) -> None:
     jumps = [jump for jump in sweep.jumps if jump.proved]
     if len(jumps) > _MOST_JUMPS:
         return
@@ -115,7 +121,8 @@ def plot_trade_off(result: Result, ax: Axes | None = None) -> Axes:
     if curve.resource in result.system.limits:
         limits.append(ax.axvline(result.system.limits[curve.resource], color=GREY, linestyle="--", linewidth=1))
     if 0 < (hazard := result.system.ceilings.stated[0]) < np.inf:
-        limits.append(ax.axhline(-np.log10(-np.expm1(-hazard)), color=GREY, linestyle="--", linewidth=1))
+        level = -np.log10(-np.expm1(-hazard)) if words.floor else np.log10(hazard)
+        limits.append(ax.axhline(level, color=GREY, linestyle="--", linewidth=1))
     for line in limits[:1]:
         line.set_label("limit")
     name_axis(ax.xaxis, curve.resource, words)

@@ -32,6 +32,10 @@ class MixModel:
         """The probability that the subsystem fails, for a batch of designs."""
         raise NotImplementedError
 
+    def running(self, counts: FloatArray) -> FloatArray:
+        """How many units of each part run while none has failed."""
+        return counts
+
     def frequency(self, counts: FloatArray, q: FloatArray, down_times: FloatArray) -> float:
         """Under repair, how often one design goes down in an hour."""
         raise NotImplementedError
@@ -147,6 +151,9 @@ class Coupled(MixModel):
             self._known.update(zip(alike, failures.tolist(), strict=True))
         return np.array([self._known[case] for case in cases], dtype=float)
 
+    def running(self, counts: FloatArray) -> FloatArray:
+        return self.chain.running(counts)
+
     def _failure(self, counts: FloatArray, q: FloatArray) -> FloatArray:
         if not self.chain.meets(counts):
             return np.ones(len(q))
@@ -169,6 +176,9 @@ class MaintainedMix(MixModel):
 
     def __init__(self, inner: MixModel, shares: FloatArray, rates: FloatArray) -> None:
         self.inner, self.shares, self.rates = inner, shares, rates
+
+    def running(self, counts: FloatArray) -> FloatArray:
+        return self.inner.running(counts)
 
     def failure(self, counts: FloatArray, q: FloatArray) -> FloatArray:
         short = counts * self.shares

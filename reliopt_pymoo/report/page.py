@@ -20,6 +20,7 @@ from ..results.sensitivity import Sensitivity
 from ..results.study import Study
 from ..results.sweep import Sweep
 from ..wording.cells import Cell, printable, text_of, width_of
+from ..wording.designs import decisions
 from ..wording.quantities import Wording
 from .contents import report_of
 from .document import Section, Table
@@ -118,15 +119,18 @@ def _explorer_data(front: Front) -> dict[str, Any]:
     words, measure, chosen = Wording(front.system), front.system.measure, front.chosen or front.choose()
     return {
         "system": front.system.name,
-        "measure": measure.name,
+        "measure": measure.floor,
         "failure": measure.failure_name,
         "objectives": front.objectives,
         "headers": [
-            [name, printable(words.header(name))] for name in dict.fromkeys([*front.objectives, *words.stated])
+            [name, printable(words.header(name))]
+            for name in dict.fromkeys([*front.objectives, *words.stated])
+            if name in front.points[0].record()
         ],
         "limits": list(front.system.limits.items()),
         "graded": bool(front.system.hardware.chosen.any()),
         "points": [point.figures() for point in front.points],
+        "decided": [[", ".join(decisions(entry)) for entry in point.design.values()] for point in front.points],
         "chosen": front.place_of(chosen),
     }
 

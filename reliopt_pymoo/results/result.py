@@ -191,7 +191,7 @@ class Result(Outcome):
         if closest := self.closest:
             limits = []
             for name, use in closest.limits.items():
-                kind = Probability if name == self.system.measure.name else float
+                kind = Probability if name == self.system.measure.floor else float
                 limits += [] if use.met else [f"{name} ({text_of(kind(use.value))} against {text_of(kind(use.limit))})"]
             broken = [f"the limit on {' and '.join(limits)}"] * bool(limits) + closest.broken_rules
             notes.append(f"The closest design breaks {listed(broken)}.")

@@ -127,7 +127,7 @@ class Sweep(Outcome):
     def series(self) -> dict[str, FloatArray]:
         """Each figure over the values, with NaN where there is no design."""
         records = self.records()
-        skipped = (self._column, "status", "gap", self.system.measure.failure_name)
+        skipped = (self._column, "status", "gap", self.system.measure.floor and self.system.measure.failure_name)
         worded = {name for record in records for name, value in record.items() if isinstance(value, str)}
         names = [name for name in columns_of(records) if name not in skipped and name not in worded]
         return {name: np.array([record.get(name) for record in records], dtype=float) for name in names}
@@ -139,7 +139,7 @@ class Sweep(Outcome):
             degree: Of the polynomials, from 1 to 10. It is lowered where there are too few points.
         """
         degree, measure, curves = as_whole("the degree", degree, 1, _MOST_DEGREE), self.system.measure.name, {}
-        in_nines = self.vary == measure
+        in_nines = self.vary == self.system.measure.floor
         x = nines(self.values) if in_nines else np.array(self.values)
         for name, y in self.series().items():
             known, count = np.isfinite(y), name.endswith(COUNT_COLUMNS) or ".parts." in name
@@ -159,7 +159,7 @@ class Sweep(Outcome):
             before, after = one.design or {}, other.design or {}
             changed = [x for x in before if any(before[x].get(key) != after[x].get(key) for key in ("units", "parts"))]
             if changed:
-                easier = other if (second < first) == (self.vary == self.system.measure.name) else one
+                easier = other if (second < first) == self.system.is_floor(self.vary) else one
                 proved = one.status == other.status == "optimal"
                 start = self.holds_from(easier) if proved else None
                 inside = start is not None and min(first, second) <= start <= max(first, second)

@@ -18,10 +18,10 @@ def improvement(before: Evaluation, after: Evaluation, words: Wording) -> str:
         saved = before.objective - after.objective
         return f"cuts the {words.goal} by {words.amount(words.goal, saved)}, to {new}"
     effect = ""
-    if words.goal == words.measure and before.system.measure.repairable:
+    if words.goal == words.floor and before.system.measure.repairable:
         was, now = words.apart([before, after], DOWNTIME, bare=True)
         effect = f" (downtime from {was} to {words.with_unit(DOWNTIME, now.text)})"
-    elif words.goal == words.measure and before.failure:
+    elif words.goal == words.floor and before.failure:
         effect = f" ({fewer(before.failure - after.failure, before)} fewer failures)"
     return f"lifts the {words.goal} from {old} to {new}{effect}"
 

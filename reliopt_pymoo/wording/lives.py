@@ -6,19 +6,28 @@ from typing import Any
 
 from ..checks.durations import as_hours
 from ..checks.errors import InputError
-from ..model.arrays.blocks import Unit
+from ..model.arrays.blocks import BUILD, Unit
+from ..model.reading.keys import KEYS
 from ..numeric.fuzzy import Fuzzy
-from ..redundancy.life import FORMS
+from ..redundancy.life import CHANNEL, FORMS
 from .rounding import as_written
 
 _LABELS = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "rate", "fit": "FIT"}
-_TIMES = ("mtbf", "mttr", "weibull_scale", "gamma_scale")
+_LABELS |= {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "common_cause": "β"}
+_LABELS |= {"common_cause_detected": "βD"}
+_OF_A_CHANNEL = ["lambda_du", "lambda_dd", "lambda_s", "mttr", "common_cause", "common_cause_detected"]
+_OF_A_CHANNEL += ["proof_test_coverage", "overhaul_interval"]
 _RATE_HOURS = {"FIT": 1e9, "FPMH": 1e6}
 
 
 def life_text(unit: Unit, units: Mapping[str, str]) -> str | None:
     """Such as `MTBF 5 years, MTTR 8 h`, in the `units` of its system. None if a plain probability says it all."""
     life, facts = unit.life, []
+    if BUILD in unit.choice:
+        return None
+    if life.form == CHANNEL:
+        given = [key for key in _OF_A_CHANNEL if key in unit.keys]
+        return ", ".join(_fact(key, unit.keys[key], unit.values.get(key, life.values[0]), units) for key in given)
     if life.form == "life":
         family = getattr(getattr(life.values[0], "dist", None), "name", type(life.values[0]).__name__)
         facts.append(f"{family} life")
@@ -29,6 +38,8 @@ def life_text(unit: Unit, units: Mapping[str, str]) -> str | None:
         facts += [_fact(key, unit.keys.get(key), value, units) for key, value in zip(keys, life.values, strict=True)]
     if life.mttr is not None:
         facts.append(_fact("mttr", unit.keys.get("mttr"), life.mttr, units))
+    for key in ("lead_time", "replacement_time"):
+        facts += [_fact(key, unit.keys[key], unit.values[key], units)] if key in unit.values else []
     if life.pace != 1:
         facts.append(f"duty {as_written(100 * unit.keys['duty'])}%")
     return ", ".join(facts).replace(", Weibull", ",").replace(", gamma", ",") or None
@@ -45,10 +56,10 @@ def _fact(key: str, written: Any, value: float | Fuzzy, units: Mapping[str, str]
 
 def _display_unit(key: str, unit: str) -> tuple[float, str]:
     """What turns hours, or failures an hour, into the user's `unit`; and the unit that then follows the number."""
-    if key in _TIMES:
+    if KEYS[key].kind == "time":
         hours = _hours_in(unit)
         return (1 / hours, f"× {unit}" if unit[0].isdigit() else unit) if hours else (1.0, "h")
-    if key != "failure_rate":
+    if KEYS[key].kind != "rate" or key == "fit":
         return 1.0, ""
     if unit.upper() in _RATE_HOURS:
         return _RATE_HOURS[unit.upper()], unit

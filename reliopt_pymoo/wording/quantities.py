@@ -7,7 +7,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from ..checks.durations import HOURS_A_YEAR
 from ..model.evaluation import Evaluation
-from ..model.measure import DOWNTIME
+from ..model.life_cycle import ANNUAL_COST, LIFE_CYCLE_COST
+from ..model.measure import DOWNTIME, MEAN_UP_TIME, SPURIOUS_TRIP_RATE
 from ..model.system import System
 from . import rounding
 from .cells import Shown
@@ -33,14 +34,17 @@ class Wording:
 
     def __init__(self, system: System) -> None:
         self.system, self.measure = system, system.measure.name
-        self._named = {*system.measure.names, *system.resources}
+        self.floor = system.measure.floor
+        """The figure that is a probability of working, and is written as a percentage. A PFD is a plain number."""
+        life_cycle = [LIFE_CYCLE_COST] if system.life_cycle else []
+        self._named = {*system.measure.names, *system.resources, *system.limits, *life_cycle}
         self.formula = " ".join(system.goal.text.removeprefix(system.goal.kind).replace("*", " × ").split())
         """What is maximised or minimised, as the user wrote it."""
         plain = system.goal.kind in ("maximize", "minimize") and self.formula in self._named
         self.goal = self.formula if plain else _GOAL_NAMES[system.goal.kind]
         """The quantity that is the objective."""
-        asked = [name for name in system.measure.names if name in (*system.limits, self.goal)]
-        self.stated = list(dict.fromkeys([*system.measure.headlines, *asked, *system.resources]))
+        asked = [name for name in (*system.measure.names, MEAN_UP_TIME) if name in (*system.limits, self.goal)]
+        self.stated = list(dict.fromkeys([*system.measure.headlines, *asked, *system.totals, *life_cycle]))
         self.quantities = list(dict.fromkeys([*self.stated, self.goal]))
 
     @property
@@ -63,10 +67,16 @@ class Wording:
         system = self.system
         if self.is_downtime(name):
             return "h a year"
+        if name == MEAN_UP_TIME and system.is_floor(name):
+            return "h"
+        if name in (ANNUAL_COST, LIFE_CYCLE_COST) and name not in system.units and system.life_cycle:
+            return self.unit("cost")
+        if name == SPURIOUS_TRIP_RATE and not self.floor:
+            return "a year"
         if name == WEIGHTED_TOTAL:
             weights = dict(zip(system.resources, system.goal.on_use[0].tolist(), strict=False))
             return self.unit("cost") if weights.get("cost") == 1 else ""
-        return "" if name == self.measure else system.units.get(name, "")
+        return "" if name == self.floor else system.units.get(name, "")
 
     def header(self, name: str) -> str:
         """The title of a column or an axis."""
@@ -84,16 +94,16 @@ class Wording:
         """A quantity of a design."""
         if name not in self._named:
             return design.objective
-        position = self.system.position(name)
-        figure = float(design.quantities[position])
-        return figure if position else self.system.measure.figure(name, figure)
+        if name == LIFE_CYCLE_COST and design.life_cycle_cost is not None:
+            return design.life_cycle_cost
+        return self.system.figure(name, float(design.quantities[self.system.position(name)]))
 
     def of(self, design: Evaluation, name: str, extra: int = 0, bare: bool = False) -> Shown:
         """A quantity of a design, with `extra` digits. It is `bare` of its unit under a header that has that."""
         value = self.value(design, name)
         if not math.isfinite(value):
             return rounding.number(value)
-        exact = rounding.probability_of(value, design.failure) if name == self.measure else decimal_of(value)
+        exact = rounding.probability_of(value, design.failure) if name == self.floor else decimal_of(value)
         places = self._places(name, exact, extra)
         if (limit := design.system.limits.get(name)) is None:
             return self._shown(name, value, rounded(exact, places), bare)
@@ -110,8 +120,7 @@ class Wording:
 
     def apart(self, designs: Sequence[Evaluation], name: str, bare: bool = False) -> list[Shown]:
         """A quantity of several designs, with the digits that tell each from the next."""
-        position = self.system.position(name) if name in self._named else None
-        exact = [design.loss if position is None else design.quantities[position] for design in designs]
+        exact = [design.quantities[0] if name == self.floor else self.value(design, name) for design in designs]
         unlike = [at for at, pair in enumerate(itertools.pairwise(exact)) if not math.isclose(*pair, rel_tol=1e-7)]
         extra, most = 0, _DIGITS_FOR_A_PAIR if len(designs) == 2 else _DIGITS_FOR_A_COLUMN
         for at in unlike:
@@ -133,22 +142,23 @@ class Wording:
 
     def limit(self, name: str, value: float, bare: bool = False) -> Shown:
         """A limit, with the digits that it was given."""
-        exact = decimal_of(value) if name == self.measure else Decimal(f"{value:.15g}")
+        exact = decimal_of(value) if name == self.floor else Decimal(f"{value:.15g}")
         return self._shown(name, value, exact.normalize(rounding.EXACT), bare)
 
     def side(self, name: str) -> str:
         """What a limit on `name` asks for."""
-        return "at least" if name == self.measure else "at most"
+        return "at least" if self.system.is_floor(name) else "at most"
 
     def admitting(self, name: str, needed: float, others: Sequence[float], bare: bool = False) -> Shown:
         """A limit that admits a design with the figure `needed`: rounded outwards, and well clear of the `others`."""
-        exact, floor = decimal_of(needed), name == self.measure
+        exact, floor = decimal_of(needed), name == self.floor
         if floor and needed == 1:
             return Shown(needed, "just under 100%")
         clearance = min((abs(exact - decimal_of(other)) for other in others), default=Decimal(1)) / _CLEARANCE
         # The noise of floating point is far inside the margin to which a limit is met.
         noise = min(_FLOAT_NOISE, (1 - exact) / 10_000) * exact if floor else -_SUM_NOISE * abs(exact)
-        places, outwards = self._places(name, exact, 0), ROUND_FLOOR if floor else ROUND_CEILING
+        noise = abs(noise) if self.system.is_floor(name) else noise
+        places, outwards = self._places(name, exact, 0), ROUND_FLOOR if self.system.is_floor(name) else ROUND_CEILING
         for more in range(_MOST_EXTRA_DIGITS):
             printed = rounded(rounding.EXACT.add(exact, noise), places + more, outwards)
             if abs(printed - exact) <= max(clearance, 2 * abs(noise)):
@@ -156,16 +166,16 @@ class Wording:
         return self._shown(name, float(printed), printed, bare)
 
     def _within(self, name: str, value: Decimal, limit: Decimal) -> bool:
-        return value >= limit if name == self.measure else value <= limit
+        return value >= limit if self.system.is_floor(name) else value <= limit
 
     def _places(self, name: str, exact: Decimal, extra: int) -> int:
-        if name == self.measure:
+        if name == self.floor:
             return rounding.places_of_probability(exact) + extra
         digits = _DOWNTIME_DIGITS if self.is_downtime(name) else rounding.DIGITS
         places = rounding.places_of_amount(exact, digits)
         return places if math.isclose(rounded(exact, places), exact, rel_tol=1e-13) else places + extra
 
     def _shown(self, name: str, value: float, printed: Decimal, bare: bool) -> Shown:
-        if name == self.measure:
+        if name == self.floor:
             return Shown(value, percent_text(printed))
         return Shown(value, amount_text(printed) if bare else self.with_unit(name, amount_text(printed)))

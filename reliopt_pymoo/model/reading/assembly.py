@@ -16,10 +16,9 @@ from ..arrays.modules import Modules
 from ..arrays.resources import SPARES
 from ..arrays.rules import Rules
 from ..life_cycle import ANNUAL_COST, LIFE_CYCLE_COST, LifeCycle
-from ..measure import DOWNTIME, MEAN_UP_TIME, OUTAGE_RATE, PFD, Measure
+from ..measure import DOWNTIME, MEAN_UP_TIME, OUTAGE_RATE, PFD, SPURIOUS_TRIP_RATE, Measure
 from ..subsystem import Subsystem
 from . import derived
-from .derived import SPURIOUS_TRIP_RATE
 from .description import needed_resources
 from .formula_ranges import check_formulas, with_finite_ends
 from .keys import KEYS, STANDARD_RESOURCES

@@ -18,7 +18,6 @@ from ..arrays.resources import NOTHING, Law
 from ..life_cycle import ANNUAL_COST, COST, LifeCycle
 from ..measure import MEAN_UP_TIME
 
-SPURIOUS_TRIP_RATE = "spurious_trip_rate"
 UPKEEP_COSTS = ("failure_cost", "replacement_cost", "proof_test_cost")
 
 Derivation = Callable[[Block, Unit], Law]
@@ -43,13 +42,17 @@ def _counts(unit: Unit) -> FloatArray:
 
 def annual_cost(block: Block, unit: Unit) -> Law:
     """What the user gives, with the cost of a year's failures, planned replacements and proof tests."""
-    of_failure, of_replacement, of_test = (unit.values.get(key, 0.0) for key in UPKEEP_COSTS)
-    hourly = _counts(unit) * unit.life.items * of_test / unit.choice.get(PROOF_TEST_INTERVAL.name, np.inf)
-    if of_failure or (of_replacement and unit.life.renewal):
-        failures, replacements = _renewal_rates(block, unit)
-        hourly += _exposed(unit) * unit.life.items * (failures * of_failure + replacements * of_replacement)
-    law = unit.laws.get(ANNUAL_COST, NOTHING)
-    return law.plus(HOURS_A_YEAR * hourly) if hourly.any() else law
+    law, upkeep = unit.laws.get(ANNUAL_COST, NOTHING), upkeep_costs(block, unit).sum(axis=0)
+    return law.plus(upkeep) if upkeep.any() else law
+
+
+def upkeep_costs(block: Block, unit: Unit) -> FloatArray:
+    """`[one of UPKEEP_COSTS, count]`: what a year of each costs."""
+    prices, rates = np.array([unit.values.get(key, 0.0) for key in UPKEEP_COSTS]), np.zeros((3, unit.most + 1))
+    if prices[0] or (prices[1] and unit.life.renewal):
+        rates[:2] = np.outer(_renewal_rates(block, unit), _exposed(unit))
+    rates[2] = _counts(unit) / unit.choice.get(PROOF_TEST_INTERVAL.name, np.inf)
+    return HOURS_A_YEAR * unit.life.items * prices[:, None] * rates
 
 
 def _renewal_rates(block: Block, unit: Unit) -> tuple[float, float]:

@@ -10,9 +10,18 @@ from ...structure.layout import LAYOUT_KEYS
 from ..arrays.resources import RUNNING, SPARES, BlackBox
 from ..goal import GOAL_KEYS, goal_names
 from ..life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST, LIFE_CYCLE_KEYS
-from ..measure import AVAILABILITY, DOWNTIME, FIGURES, MEAN_UP_TIME, OUTAGE_RATE, PFD, RELIABILITY, Measure
+from ..measure import (
+    AVAILABILITY,
+    DOWNTIME,
+    FIGURES,
+    MEAN_UP_TIME,
+    OUTAGE_RATE,
+    PFD,
+    RELIABILITY,
+    SPURIOUS_TRIP_RATE,
+    Measure,
+)
 from ..subsystem import Part, Subsystem
-from .derived import SPURIOUS_TRIP_RATE
 from .fault_tree import IMPORT_KEYS
 from .keys import KEYS, STANDARD_RESOURCES
 

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from ...checks.durations import duration_text
 from ...checks.errors import listed
 from ...model.evaluation import Evaluation
+from ...model.reading.keys import KEYS
 from ...redundancy.models import DECISIONS
 from ...results.bill import LABELS, Line, by_subsystem
 from ...wording import rounding
@@ -14,6 +16,11 @@ from ...wording.quantities import Wording
 from ...wording.rounding import as_written, counted, number
 from ..document import PRINTED_ROWS, Section, Table
 
+
+def _header(decision: str) -> str:
+    return decision.replace("_", " ") + " (h)" * (decision in KEYS and KEYS[decision].kind == "time")
+
+
 _OF_AN_UPGRADE = ("installed", "to buy")
 _COLUMNS = (
     "subsystem",
@@ -22,7 +29,7 @@ _COLUMNS = (
     "description",
     "units",
     *_OF_AN_UPGRADE,
-    *(name.replace("_", " ") for name in DECISIONS),
+    *map(_header, DECISIONS),
     "arrangement",
     "life as given",
 )
@@ -51,7 +58,8 @@ def _bill(design: Evaluation, words: Wording, title: str, sheet: str, brief: boo
         first, *others = [_row(line, words) for line in own] or [{"subsystem": name, "units": 0}]
         rows += [first | {"arrangement": arrangement(own, words, name in vital) if own else "left out"}, *others]
         uses += [list(map(_in_column, line.uses, places)) for line in own] or [[None] * len(places)]
-    fitted, installed = sum(line.count for line in lines), sum(line.unit.installed for line in lines)
+    fitted = sum(line.count * line.copies for line in lines if not line.block.train)
+    installed = sum(line.unit.installed for line in lines)
     rows.append({"subsystem": "total", **_counts(fitted, installed)})
     uses.append([words.of(design, name, bare=True) for name in system.resources])
     columns = [name for name in (*_COLUMNS, f"unit {words.measure}") if installed or name not in _OF_AN_UPGRADE]
@@ -64,8 +72,9 @@ def _row(line: Line, words: Wording) -> dict[str, Cell]:
     unit = line.unit
     row: dict[str, Cell] = {"subsystem": line.block.name, "part": unit.part, **_counts(line.count, unit.installed)}
     row |= {key.replace("_", " "): text for key in LABELS if isinstance(text := unit.keys.get(key), str)}
-    row |= {name.replace("_", " "): x if isinstance(x, str) else _count(x) for name, x in line.decided.items()}
-    return row | {"life as given": life_text(unit, words.system.units), f"unit {words.measure}": _odds(line)}
+    row |= {_header(name): x if isinstance(x, str) else _count(x) for name, x in line.decided.items()}
+    row["life as given"] = life_text(unit, words.system.units)
+    return row | ({f"unit {words.measure}": _odds(line)} if words.floor else {})
 
 
 def _counts(fitted: float, installed: int) -> dict[str, Cell]:
@@ -99,6 +108,9 @@ def _in_column(value: float, places: int) -> Shown:
 def _reading_notes(lines: Sequence[Line], rows: Sequence[dict[str, Cell]]) -> list[str]:
     notes = {
         "N+1 is one unit more than is needed.": any(str(row.get("arrangement")).startswith("N+") for row in rows),
+        "The units of a train's member are those of one copy, and its amounts those of all.": any(
+            line.train for line in lines
+        ),
         "Amounts are for all the units of a row.": any(line.uses and line.count > 1 for line in lines),
         "What the solver chose for a unit is rounded here; JSON, CSV and a workbook have all its digits.": any(
             line.unit.chosen for line in lines
@@ -114,7 +126,11 @@ def arrangement(lines: Sequence[Line], words: Wording, vital: bool) -> str | Non
     """
     first, fitted = lines[0], sum(line.count for line in lines)
     block, unit = first.block, first.unit
-    facts, label = [], ""
+    facts, label = [f"in each {first.train}"] * bool(first.train), ""
+    if block.train:
+        facts.append(f"copies of {unit.values['made_of']}")
+    if not words.floor:
+        return f"fault tolerance {number(fitted - unit.redundancy.required)}"
     if unit.capacity is not None and (block.demand is not None or words.system.hardware.flow is not None):
         capacity = sum(line.count * (line.unit.capacity or 0.0) for line in lines)
         need = "" if block.demand is None else f" for a demand of {as_written(block.demand)}"
@@ -123,9 +139,9 @@ def arrangement(lines: Sequence[Line], words: Wording, vital: bool) -> str | Non
         facts.append(f"{unit.redundancy.required:,} needed")
     if unit.capacity is None or words.system.hardware.flow is None or block.demand is not None:
         label = _redundancy_label(fitted, _spares(lines), vital)
-    if len(lines) == 1 and (waiting := fitted - first.running):
+    if waiting := fitted - (running := sum(line.running for line in lines)):
         standby = unit.model(first.r, first.count).standby.replace("mixed", "cold")
-        facts.append(f"{number(first.running)} running, {number(waiting)} waiting {standby}")
+        facts.append(f"{number(running)} running, {number(waiting)} waiting {standby}")
         facts += [f"switch-over {as_written(100 * unit.keys['switch'])}%"] if unit.keys.get("switch", 1) < 1 else []
     elif fitted > unit.redundancy.required and unit.keys.get("standby") in ("best", "mixed"):
         facts.append("all running")
@@ -133,6 +149,9 @@ def arrangement(lines: Sequence[Line], words: Wording, vital: bool) -> str | Non
         facts.append(f"common cause {as_written(100 * unit.keys['common_cause'])}%")
     if words.system.measure.repairable and "crews" in unit.keys:
         facts.append(counted(unit.keys["crews"], "repair crew"))
+    if unit.values.get("maintenance_time"):
+        interval, time = (duration_text(unit.values[f"maintenance_{key}"]) for key in ("interval", "time"))
+        facts.append(f"each out for {time} every {interval}")
     if items := dict.fromkeys(f"{line.unit.life.items:,}" for line in lines if line.unit.life.items > 1):
         facts.append(f"{' or '.join(items)} items in a unit")
     return ": ".join(filter(None, [label, ", ".join(facts)])) or None

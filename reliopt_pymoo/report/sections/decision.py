@@ -5,19 +5,21 @@ from collections.abc import Sequence
 
 from ...checks.errors import listed
 from ...model.evaluation import Evaluation, LimitUse
-from ...model.measure import DOWNTIME
+from ...model.life_cycle import LIFE_CYCLE_COST
+from ...model.measure import DOWNTIME, MEAN_UP_TIME, PFD, RELIABILITY
 from ...results.assessment import Assessment
 from ...results.bill import Line, lines_of, stand_ins, standing_name
 from ...wording import rounding
 from ...wording.cells import Cell, Shown
-from ...wording.designs import upgrades
+from ...wording.designs import decisions, upgrades
 from ...wording.quantities import WEIGHTED_TOTAL, Wording
 from ...wording.rounding import about, counted, duration, number
 from ..document import Section, Table
 
-_LONGEST_LIST = 260  # characters; past that, the sentence counts the units and the bill names them
+_LONGEST_LIST = 320  # characters; past that, the sentence counts the units and the bill names them
 _MOST_NAMED = 4
 _RARE = 0.1  # a chance under this is also told as odds
+_SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 _NO_MARGIN = 1e-9  # relative to the limit
 
 
@@ -47,21 +49,29 @@ def what_is_fitted(design: Evaluation, words: Wording) -> str:
 
 def _shopping_list(items: Sequence[tuple[Line, float]]) -> str:
     if len(items) < _LONGEST_LIST:
-        named = [
-            f"{number(n)} × {line.block.name}" + f" ({line.unit.part})" * bool(line.unit.part) for line, n in items
-        ]
+        named = [_item(line, count, items) for line, count in items if not line.train]
         if len(text := listed(named, len(named))) <= _LONGEST_LIST:
             return text or "nothing"
     units, places = sum(count for _, count in items), len({line.block.name for line, _ in items})
     return f"{counted(units, 'unit')} in {counted(places, 'subsystem')}, as the bill lists them"
 
 
+def _item(line: Line, count: float, items: Sequence[tuple[Line, float]]) -> str:
+    """`2 × pump (heavy, 1 spare in store)`, or `3 × train (each with 1 × filter and 2 × pump)`."""
+    remarks = [line.unit.part, *decisions(line.decided | {"units": line.count})]
+    if members := [_item(inner, n, items) for inner, n in items if inner.train == line.block.name]:
+        remarks.append(f"each with {listed(members, len(members))}")
+    remark = ", ".join(filter(None, remarks))
+    return f"{number(count)} × {line.block.name}" + f" ({remark})" * bool(remark)
+
+
 def price(design: Evaluation, words: Wording) -> str:
     """Its cost, or else its total of the resource that matters most, as the end of a sentence."""
     system = design.system
     if "cost" in system.resources:
-        return f", at a cost of {words.of(design, 'cost')}"
-    name = next((name for name in (words.goal, *system.limits, *system.resources) if name in system.resources), None)
+        whole_life = f" and a life-cycle cost of {words.of(design, LIFE_CYCLE_COST)}" if system.life_cycle else ""
+        return f", at a cost of {words.of(design, 'cost')}{whole_life}"
+    name = next((name for name in (words.goal, *system.limits, *system.totals) if name in system.totals), None)
     return f", with a total {name} of {words.of(design, name)}" if name else ""
 
 
@@ -72,6 +82,8 @@ def performance(design: Evaluation, words: Wording, standing: Evaluation | None 
     now, *before = words.apart([design, *([standing] if standing and compared else [])], words.measure)
     against = f" (against {before[0]} as it stands)" if before else ""
     works = "meeting the demand" if system.hardware.flow else "working"
+    if not words.floor:
+        return f"has an average probability of failure on demand of {now}{against}, {_sil_band(design.pfd)}"
     if system.measure.repairable:
         state = "meets the demand" if system.hardware.flow else "is available"
         short = "falls short" if system.hardware.flow else "is down"
@@ -81,6 +93,14 @@ def performance(design: Evaluation, words: Wording, standing: Evaluation | None 
         return f"has a chance of only {rounding.chance(design.failure)} of failing within {words.mission}{against}"
     article = "an" if re.match(r"8|1[18]\b", now.text) else "a"
     return f"has {article} {now} chance of {works} throughout {words.mission}{against}"
+
+
+def _sil_band(pfd: float) -> str:
+    """By IEC 61508-1 for a low demand, each level has one decade of PFD, from under 0.1 down to 1e-5."""
+    level = sum(pfd < limit for limit in _SIL_LIMITS)
+    if level == len(_SIL_LIMITS):
+        return "which is below the band of SIL 4"
+    return f"which lies in the band of SIL {level}" if level else "which is above the band of SIL 1"
 
 
 def _downtime(design: Evaluation, words: Wording) -> Shown:
@@ -105,7 +125,7 @@ def key_figures(design: Assessment, words: Wording, title: str = "Key figures") 
         limit = f"{words.side(name)} {words.limit(name, limits[name].limit)}"
         return [label or name, value, limit, _margin(name, limits[name], words)]
 
-    over = "" if system.measure.repairable or system.mission_time is None else f" over {words.mission}"
+    over = f" over {words.mission}" if system.measure == RELIABILITY and system.mission_time else ""
     rows = [row(words.measure, words.measure + over), *map(row, words.stated[1:])]
     if words.goal not in words.stated:
         rows.append(row(words.goal, words.formula if words.goal == WEIGHTED_TOTAL else None))
@@ -115,24 +135,31 @@ def key_figures(design: Assessment, words: Wording, title: str = "Key figures") 
 
 
 def _margin(name: str, use: LimitUse, words: Wording) -> str:
-    if name == words.measure:
+    if name == words.floor:
         return "met" if use.met else "NOT MET"
     if use.met and use.slack <= _NO_MARGIN * abs(use.limit):
         return "met, with none to spare"
     amount = words.with_unit(name, number(float(f"{abs(use.slack):.9g}"), 3 if words.is_downtime(name) else 4).text)
-    return f"met, with {amount} to spare" if use.met else f"NOT MET: over by {amount}"
+    return (
+        f"met, with {amount} to spare"
+        if use.met
+        else f"NOT MET: {'short' if words.system.is_floor(name) else 'over'} by {amount}"
+    )
 
 
 def _further_figures(design: Assessment) -> list[tuple[str, Cell]]:
     figures: list[tuple[str, Cell]] = []
-    if not design.system.measure.repairable:
+    if design.system.measure == PFD and design.failure:
+        figures.append(("risk reduction factor", about(1 / design.failure, 3)))
+    if design.system.measure == RELIABILITY:
         odds = f" (1 in {about(1 / design.failure, 2)})" if 1e-12 < design.failure < _RARE else ""
         figures.append(("chance of failure", Shown(design.failure, rounding.chance(design.failure).text + odds)))
     if design.mttf is not None:
         figures.append(("mean time to failure", duration(design.mttf)))
     if outages := design.outages:
         figures.append(("outages a year", about(outages.frequency, 2)))
-        figures.append(("mean time up between outages", duration(outages.mean_up_time)))
+        if MEAN_UP_TIME not in design.system.limits:
+            figures.append(("mean time up between outages", duration(outages.mean_up_time)))
         figures.append(("mean length of an outage", duration(outages.mean_down_time)))
     return figures
 

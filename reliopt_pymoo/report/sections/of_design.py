@@ -12,6 +12,7 @@ from . import decision, weak_points, what_if
 from .bill import bill_section
 from .common import DETAILS, NO_FIGURES, caveats
 from .comparison import designs_table
+from .life_cycle import life_cycle_section
 
 _VERDICTS: dict[str, tuple[str, Tone]] = {
     "optimal": ("Proved best", "good"),
@@ -25,6 +26,8 @@ _BETTER = {
     "unreliability": "is more reliable",
     "unavailability": "is more available",
     "cost": "costs less",
+    "life_cycle_cost": "costs less over its life",
+    "pfd": "has a lower PFD",
     "satisfy": "satisfies the goals better",
     "attain": "comes closer to the targets",
 }
@@ -47,6 +50,7 @@ def design_sections(design: Assessment, words: Wording, brief: bool, title: str,
         Section("Diagram", charts=["diagram"], subject=design),
         decision.upgrades_section(design),
         bill_section(design, words, title, sheet, brief),
+        life_cycle_section(design, words),
         decision.standing_section(design, words),
         weak_points.weak_points(design, words, brief),
     ]

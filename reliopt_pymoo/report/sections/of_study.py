@@ -21,7 +21,7 @@ def study_report(study: Study, brief: bool = False) -> Report:
         work.append((label, *spent, reach and round(reach), _rough(row["mean_seconds_to_optimum"])))
     outcomes = []
     for row in study.outcomes():
-        totals = [(row["resources"] or {}).get(name) for name in system.resources]
+        totals = [(row["resources"] or {}).get(name) for name in system.totals]
         objective = objective_cell(system, row["objective"])
         outcomes.append((row["method"], row["units"] or "no design", objective, *totals, row["frequency"]))
     effects = [
@@ -31,7 +31,7 @@ def study_report(study: Study, brief: bool = False) -> Report:
     tables = [
         Table("Objective", ("method", "feasible", "best", "mean", "worst", "deviation", "success"), quality),
         Table("Mean work", ("method", "evaluations", "seconds", "evaluations to optimum", "seconds to optimum"), work),
-        Table("Outcomes", ("method", "units", "objective", *system.resources, "frequency"), outcomes),
+        Table("Outcomes", ("method", "units", "objective", *system.totals, "frequency"), outcomes),
         Table("Factorial effects", ("factors", "effect", "degrees of freedom", "F", "p"), effects),
     ]
     summary = Table(system.name, (), [("goal", system.goal.text), ("proved optimum", optimum)])

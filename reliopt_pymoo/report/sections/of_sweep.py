@@ -98,7 +98,7 @@ def _jumps(sweep: Sweep, words: Wording) -> Section:
         "between the limits" if sweep.varied == "limit" else "between",
         "and",
         "in",
-        "feasible " + ("up to" if sweep.vary == words.measure else "from"),
+        "feasible " + ("up to" if sweep.system.is_floor(sweep.vary) else "from"),
     )
     return Section(title, tables=[Table(title, header, rows, note, sheet="Jumps").without_blank_columns()])
 
@@ -110,7 +110,7 @@ def _curves(sweep: Sweep) -> Table:
         (name, *x.coefficients, *[None] * (terms - len(x.coefficients)), *x.span, Rough(x.largest_residual))
         for name, x in curves.items()
     ]
-    along = "-log10(1 - limit)" if sweep.vary == sweep.system.measure.name else f"the {sweep.varied}"
+    along = "-log10(1 - limit)" if sweep.vary == sweep.system.measure.floor else f"the {sweep.varied}"
     powers = ["1", "u", *(f"u^{k}" for k in range(2, terms))]
     note = f"u runs from -1 to 1 as {along} runs over the span. No curve follows a jump in the counts."
     return Table("Fitted curves", ("figure", *powers, "span from", "to", "largest residual"), rows, note)

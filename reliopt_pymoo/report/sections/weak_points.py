@@ -25,7 +25,10 @@ def weak_points(design: Assessment, words: Wording, brief: bool) -> Section:
     title, repaired = "Weak points", design.system.measure.repairable
     if not design.failure:
         return Section(title, ["On these data the system cannot fail."])
-    leading, risk = _LEADING_IN_BRIEF if brief else _LEADING, "downtime" if repaired else "risk of failure"
+    leading, risk = (
+        _LEADING_IN_BRIEF if brief else _LEADING,
+        "downtime" if repaired else "risk of failure" if words.floor else "PFD",
+    )
     ranked = sorted(design.shares.items(), key=lambda item: -item[1])
     rows: list[Sequence[Cell]] = [
         (
@@ -36,7 +39,7 @@ def weak_points(design: Assessment, words: Wording, brief: bool) -> Section:
         )
         for name, part in ranked
     ]
-    own = "its unavailability" if repaired else "its unreliability"
+    own = f"its {design.system.measure.failure_name}"
     if design.system.hardware.flow is not None:
         own = "share of its time with capacity short" if repaired else "its own chance of a shortfall"
     header = ("subsystem", f"share of the {risk}", "h a year", own)
@@ -164,7 +167,7 @@ def imprecision_sections(design: Assessment, words: Wording) -> list[Section]:
             )
             for cut in cuts
         ]
-        header = ("alpha", words.measure, *map(words.header, system.resources), "limits hold")
+        header = ("alpha", words.measure, *map(words.header, cuts[0].resources), "limits hold")
         note = "Alpha 0 allows every value that the data admit, and alpha 1 only the likeliest."
         table = Table("If the imprecise data move", header, rows, note, sheet="Alpha-cuts")
         sections.append(Section(table.title, tables=[table], charts=["alpha-cuts"], subject=design))

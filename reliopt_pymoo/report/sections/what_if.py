@@ -42,20 +42,20 @@ def _easing(name: str, needed: float, words: Wording) -> str:
     """`raising the limit on cost by €2,400, to €119,550,`."""
     now = words.system.limits[name]
     eased = words.admitting(name, needed, [now])
-    if name == words.measure:
+    if words.system.is_floor(name):
         return f"lowering the floor on {name} from {words.limit(name, now)} to {eased}"
     return f"raising the limit on {name} by {words.amount(name, float(f'{eased - now:.10g}'))}, to {eased},"
 
 
 def _worth(best: Evaluation, name: str, worth: Worth, words: Wording) -> str:
     now = words.system.limits[name]
-    if name == words.measure:
+    if words.system.is_floor(name):
         easing = f"Lowering the floor on {name} to {words.limit(name, float(f'{now - worth.step:.15g}'))}"
     else:
         easing = f"Raising the limit on {name} by {words.amount(name, worth.step)}"
     if not worth.gain:
         effect = "buys nothing"
-    elif words.goal == words.measure:
+    elif words.goal == words.floor:
         less = "less downtime" if words.system.measure.repairable else "fewer failures"
         effect = f"buys {fewer(worth.gain, best)} {less}"
     else:

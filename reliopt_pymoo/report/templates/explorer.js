@@ -28,7 +28,11 @@
 
   const value = (point, name) => (Object.hasOwn(point.resources, name) ? point.resources[name] : point[name]);
   const nines = (failure) => -Math.log10(Math.max(failure, 1e-17));
-  const position = (point, name) => (name === measure ? nines(point[data.failure]) : value(point, name));
+  const isPfd = (name) => measure === null && name === data.failure;
+  const position = (point, name) => {
+    if (name === measure) return nines(point[data.failure]);
+    return isPfd(name) ? -nines(point[name]) : value(point, name);
+  };
   const amount = (x, extra = 0) => {
     if (x && Math.abs(x) < 1e-4) return String(Number(x.toPrecision(4 + extra)));
     return x.toLocaleString("en", Math.abs(x) >= 100 ? { maximumFractionDigits: 2 + extra } : { maximumSignificantDigits: 4 + extra });
@@ -58,7 +62,7 @@
     $("filters").append(make("label", {}, `${headers.get(name)} ${name === measure ? "at least" : "at most"}`, input));
     return input;
   });
-  const upright = data.objectives.every((name) => Object.hasOwn(points[0].resources, name)) ? data.objectives[1] : measure;
+  const upright = data.objectives.every((name) => Object.hasOwn(points[0].resources, name)) ? data.objectives[1] : measure ?? data.failure;
   const others = data.objectives.filter((name) => name !== upright && Object.hasOwn(points[0].resources, name));
   const [across, up, colour] = [["across", others[0]], ["up", upright], ["colour", others[1] ?? upright]].map(([text, first]) => {
     const select = make("select", {}, ...names.map((name) => make("option", { value: name }, name)));
@@ -92,9 +96,13 @@
     const step = decade * [1, 2, 5, 10].find((multiple) => multiple * decade >= rough);
     const found = [];
     for (let at = Math.ceil(low / step) * step; at <= high && found.length < 20; at += step) found.push(at);
+    if (isPfd(name)) {
+      const values = high - low < 1 ? ticks("", 10 ** low, 10 ** high, most).map(([x]) => x) : found.map((at) => Number((10 ** at).toPrecision(1)));
+      return values.map((x) => [Math.log10(x), amount(x)]).filter(([at]) => at >= low && at <= high);
+    }
     if (name !== measure) return found.map((at) => [at, shown(at, name)]);
     const narrow = high - low < 1;
-    const failures = narrow ? ticks(null, 10 ** -high, 10 ** -low, most).map(([q]) => q) : found.map((at) => Number((10 ** -at).toPrecision(1)));
+    const failures = narrow ? ticks("", 10 ** -high, 10 ** -low, most).map(([q]) => q) : found.map((at) => Number((10 ** -at).toPrecision(1)));
     return failures.filter((q) => q > 0 && q <= 1).map((q) => [nines(q), percent(q)]).filter(([at]) => at >= low && at <= high);
   }
 
@@ -161,11 +169,12 @@
     }
     const point = points[picked];
     $("plot").append(make("circle", { cx: places[picked][0], cy: places[picked][1], r: 8, class: "mark" }));
-    const rows = Object.entries(point.design).map(([name, entry]) => {
+    const rows = Object.entries(point.design).map(([name, entry], at) => {
       const units = Object.entries(entry.parts ?? {}).map(([part, count]) => `${count} × ${part}`).join(" + ") || String(entry.units);
-      const waiting = entry.standby === "mixed" ? `, ${entry.running} running` : ["cold", "warm"].includes(entry.standby) ? `, ${entry.standby} standby` : "";
+      const standby = ["cold", "warm"].includes(entry.standby) ? `${entry.standby} standby` : "";
+      const fitted = [units, data.decided[picked][at], standby].filter(Boolean).join(", ");
       const grade = entry.units && measure in entry ? percent(1 - entry[measure], 1) : "";
-      return [name, entry.units ? units + waiting : "none", ...(data.graded ? [grade] : [])];
+      return [name, entry.units ? fitted : "none", ...(data.graded ? [grade] : [])];
     });
     const button = make("button", { type: "button", id: "download" }, "Download this design");
     button.onclick = () => {
