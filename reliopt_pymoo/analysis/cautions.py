@@ -7,11 +7,22 @@ from ..model.arrays.blocks import members_of
 from ..model.arrays.resources import SPARES
 from ..model.evaluation import Evaluation
 from ..model.reading.keys import DEFAULTS
+from ..model.reading.sense import describe_shortfall
 
 
 def design_warnings(design: Evaluation) -> list[str]:
     """As sentences. They follow those of `System.warnings` in a report."""
-    return [*_idle_keys(design), *_free_units(design), *_negative_uses(design), *_default_ceilings(design)]
+    checks = (_unmet_demand, _idle_keys, _free_units, _negative_uses, _default_ceilings)
+    return [warning for check in checks for warning in check(design)]
+
+
+def _unmet_demand(design: Evaluation) -> list[str]:
+    hardware, counts = design.system.hardware, np.ceil(design.point.counts).astype(int).tolist()
+    if (flow := hardware.flow) is None:
+        return []
+    lowest = min(level for level in flow.demand.levels.tolist() if level)
+    shortfall = describe_shortfall(flow, hardware, counts, lowest, design.system.keys)
+    return [f"This design can never meet the demand of {shortfall}"] if shortfall else []
 
 
 def _idle_keys(design: Evaluation) -> list[str]:

@@ -42,7 +42,7 @@ _ROLES = {
     "repair_rate": "1 / mttr",
     EMPTY: "nothing: it is empty",
     UNUSED: "nothing: it is not understood",
-    **dict.fromkeys((DESCRIPTIVE, "tag", "group", "serial", "status"), "nothing: it only describes"),
+    **dict.fromkeys((DESCRIPTIVE, "tag", "group", "serial"), "nothing: it only describes"),
 }
 
 
@@ -66,7 +66,7 @@ class Understanding:
             "columns": [
                 {"header": x.header, "read_as": x.role, "unit": x.unit} for x in (parts.columns if parts else ())
             ],
-            "left_out": parts.left_out if parts else {},
+            "left_out": parts.omissions.places if parts else {},
             "subsystems": system.to_dict()["subsystem"],
             "warnings": system.warnings,
             "assumptions": system.assumptions,
@@ -77,9 +77,9 @@ class Understanding:
         sections = [_sentences(system.name, list(self._summary())), _sentences("Warnings", system.warnings, "- ")]
         if parts:
             rows = [[x.header or f"number {x.index + 1}", self._meaning(x)] for x in parts.columns]
-            title = f"Columns of the sheet {parts.sheet}" if parts.sheet else "Columns"
+            title = f"Columns of the sheet {parts.sheet.name}" if parts.sheet.name else "Columns"
             sections.append(table_text(Table(title, ("header", "read as"), rows)))
-            reasons = [f"{listed(places)}: {reason}." for reason, places in parts.left_out.items()]
+            reasons = [f"{listed(places, _MOST_ROWS)}: {reason}." for reason, places in parts.omissions.places.items()]
             sections.append(_sentences("Left out", reasons, "- "))
         sections += [table_text(self._subsystems()), _sentences("Assumptions", system.assumptions, "- ")]
         return "\n\n".join(filter(None, sections))
@@ -113,6 +113,8 @@ class Understanding:
 
     def _meaning(self, column: Column) -> str:
         role, unit = column.role, column.unit
+        if role in ("mttr", "crews", "repair_rate") and not self.system.measure.repairable:
+            return "nothing: no unit is repaired during a mission"
         if role in self.system.resources:
             meaning = f"{role} of one unit"
         elif role in KEYS and role != "part":

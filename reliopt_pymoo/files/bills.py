@@ -10,7 +10,7 @@ from ..model.system import System
 from ..redundancy.models import DECISIONS
 from ..redundancy.summed import RUNNING
 from .grids import named_or_visible, read_sheets
-from .grids.cells import Cell, Row, Unreadable, text_of
+from .grids.cells import Cell, Row, Unreadable, text_of, typed_cell
 from .table.headers import squeezed
 from .text import Reading
 
@@ -82,7 +82,7 @@ def _name(cell: Cell) -> str:
 
 def _number(cell: Cell) -> float:
     if isinstance(cell, float):
-        return float(cell)
+        return cell / 100 if typed_cell(cell).unit == "%" else float(cell)
     if isinstance(cell, Unreadable):
         raise InputError(cell.cause)
     typed = Typed.of(str(cell))

@@ -15,7 +15,7 @@ from ..model.reading.keys import KEYS
 from .atomic import check_writable, write_atomically
 
 _COLUMNS = {
-    "Subsystem": "A job that the system needs done. A row with no name here belongs to the subsystem above.",
+    "Subsystem": "A job that the system needs done. Repeat its name on the row of each alternative.",
     "Alternative": "A part that could do the job. One is chosen for each subsystem. Empty if there is no choice.",
     "MTBF (h)": "Mean time between failures of one unit. Change the unit in the header, as in MTBF (years).",
     "MTTR (h)": "Mean time to restore a unit, waiting included. If nothing is repaired, delete this column, set a "
@@ -32,11 +32,11 @@ _COLUMNS = {
 }
 _PARTS: list[list[Any]] = [
     ["Pump", "standard", 20_000, 48, 8_000, 2, None, 5, "cold", None, "P-100", "Invented data: replace every row"],
-    [None, "heavy duty", 55_000, 36, 13_000, None, None, None, None, None, "P-200"],
+    ["Pump", "heavy duty", 55_000, 36, 13_000, None, None, None, None, None, "P-200"],
     ["Valve", None, 150_000, 12, 900, None, None, 3],
     ["Power supply", None, 30_000, 8, 3_500, None, None, 3],
     ["Controller", "basic", 80_000, 24, 1_500, None, None, 3],
-    [None, "industrial", 400_000, 24, 4_000],
+    ["Controller", "industrial", 400_000, 24, 4_000],
 ]
 _SETTINGS = [
     ("Name", "My system", "The title of the reports."),
@@ -79,7 +79,7 @@ def write_starter(path: Path) -> None:
         ("How to use it", f"Edit the sheets Parts and System. Then run: reliopt check {path.name}"),
         ("Then", f"reliopt solve {path.name} --output report.html"),
         *_COLUMNS.items(),
-        ("Further columns", "Add any of these that you need. A row gives one kind of life."),
+        ("Further columns", "Add any of these that you need. A row gives one kind of failure data."),
         *((key.replace("_", " ").capitalize(), KEYS[key].meaning) for key in _FURTHER_KEYS),
         ("Redundancy", "N+1, 2N, 2oo3 or 3x50%, in place of the numbers of units."),
         ("Include", "no leaves a row out."),

@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, recorded_warnings, shown, unknown
+from ..checks.formats import naming_format
 from ..model.reading.description import SYSTEM_KEYS, formula_names, merged
 from ..model.subsystem import Subsystem, plain
 from ..model.system import System
 from .atomic import write_atomically
 from .catalogue import builtin_names, builtin_path
 from .grids import TABLE_SUFFIXES, WORKBOOK_SUFFIXES
+from .idle_changes import warn_of_idle_changes, warn_of_idle_reading, warn_of_idle_removals
 from .text import Reading, read_text
 from .written import WrittenSettings
 
@@ -62,6 +64,7 @@ def read_system(source: Source, reading: Reading, changes: Mapping[str, Any]) ->
         if "demand" in changes and _is_own_number("demand", keys):
             keys["defaults"] = {**keys.get("defaults", {}), "demand": keys.pop("demand")}
         system = System.from_dict(keys)
+        warn_of_idle_changes(system, changes)
     system.warnings = list(dict.fromkeys(record))
     return system, parts
 
@@ -88,16 +91,19 @@ def _keys(
         own = {"fault_tree": str(path)}
     else:
         own = {"name": path.stem} | _system_file(path, reading.encoding)
+    warn_of_idle_removals(own, changes)
     settings = WrittenSettings(merged(own, changes), reading.decimal)
     keys = settings.keys
     reading = replace(reading, columns=_renamed(keys.pop("columns", None)) | dict(reading.columns))
     if suffix in TABLE_SUFFIXES:
-        parts = file.parts(keys)
+        with naming_format(path):
+            parts = file.parts(keys)
         keys["subsystem"] = parts.subsystems
     elif (table := keys.pop("parts", None)) is not None:
         parts = _add_table(keys, path.parent, table, reading)
     if reading.columns and parts is None:
         raise InputError("columns renames the headers of a table, but this system has none. Remove it.")
+    warn_of_idle_reading(reading, bool(parts or settings.amounts), suffix in (*WORKBOOK_SUFFIXES, TREE_SUFFIX))
     units = (parts.units if parts else {}) | as_table("units", keys.get("units", {}), '[units] with cost = "€"')
     if units:
         keys["units"] = units
@@ -158,9 +164,8 @@ def system_text(system: System) -> str:
 
 def read_document(path: Path, encoding: str | None = None) -> dict[str, Any]:
     """The tables of a TOML or JSON file."""
-    if path.suffix.lower() in (".xlsb", ".numbers", ".fods"):
-        raise InputError(f"{path.suffix} files are not read. Save it as .xlsx or .csv.")
-    return parse_document(read_text(path, encoding), path.suffix.lower() == ".json")
+    with naming_format(path):
+        return parse_document(read_text(path, encoding), path.suffix.lower() == ".json")
 
 
 def parse_document(text: str, is_json: bool) -> dict[str, Any]:
@@ -169,6 +174,8 @@ def parse_document(text: str, is_json: bool) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
+        if text.lstrip().startswith("<"):
+            raise InputError("it is XML. An Open-PSA fault tree is read from a file whose name ends in .xml.") from None
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)[:200]
         line = re.search(r"line (\d+)", cause)
         quoted = f" That line is {shown(text.split(chr(10))[int(line[1]) - 1].strip())}." if line else ""

@@ -19,12 +19,15 @@ class WrittenSettings:
     """The `keys` of a system, with a value for each that was `Written`.
 
     A table is read under its system's settings, but gives the units that they must be in. So `in_units` comes later.
+
+    Attributes:
+        amounts: Each number that was typed, with the table of keys that holds it and what an error calls it.
     """
 
     def __init__(self, keys: Mapping[str, Any], decimal: str | None) -> None:
         self.keys = dict(keys)
         self._notation = Notation(decimal, point_is_usual=True)
-        self._in_own_units: list[tuple[dict[str, Any], Amount, str]] = []
+        self.amounts: list[tuple[dict[str, Any], Amount, str]] = []
         self._read(self.keys, "the {}")
         if isinstance(keys.get("defaults"), Mapping):
             self.keys["defaults"] = self._read(dict(keys["defaults"]), "the default {}")
@@ -34,7 +37,7 @@ class WrittenSettings:
 
     def in_units(self, units: Mapping[str, str]) -> None:
         """Refuses a value that is not in the system's unit of its quantity."""
-        for table, amount, what in self._in_own_units:
+        for table, amount, what in self.amounts:
             table[amount.name] = amount.checked(units, what)
 
     def _read(self, table: dict[str, Any], what: str, numbers: bool = False) -> dict[str, Any]:
@@ -51,8 +54,7 @@ class WrittenSettings:
             else:
                 amount = Amount.of(name, text, self._notation)
                 table[name] = float(amount.number)
-                if amount.unit:
-                    self._in_own_units.append((table, amount, what.format(name)))
+                self.amounts.append((table, amount, what.format(name)))
         return table
 
     def _step(self, step: str, curve: str) -> dict[str, Any]:

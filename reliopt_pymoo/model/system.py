@@ -26,6 +26,7 @@ from ..checks.errors import (
 )
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
+from ..structure.layout import IMPORT_KEYS
 from .assumptions import assumptions
 from .goal import GOAL_KEYS, Goal, read_goal
 from .inputs import Description, Input
@@ -44,7 +45,7 @@ from .reading.description import (
     needed_resources,
     own_names,
 )
-from .reading.fault_tree import IMPORT_KEYS, with_imports
+from .reading.imports import with_imports
 from .reading.trains import Listing
 from .subsystem import Subsystem, plain
 

@@ -125,7 +125,7 @@ class _Parser:
         if self.ahead != "(":
             in_quotes = len(word) > 1 and word[0] == word[-1] and word[0] in "'\""
             return word[1:-1] if in_quotes else word
-        if word not in GATES:
+        if (word := word.lower()) not in GATES:
             raise unknown("gate", word, GATES)
         arguments = self.arguments(depth + 1)
         if word == "k_of_n":

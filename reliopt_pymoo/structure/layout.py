@@ -15,6 +15,9 @@ from .links import Links, read_links
 LAYOUT_KEYS = ("structure", "paths", "edges")
 """The keys that give a structure, besides the `terminals` of links. A system has at most one of them all."""
 
+IMPORT_KEYS = ("fault_tree", "top_gate", "graph")
+"""The keys that bring a structure from elsewhere. They are replaced by plain ones before a layout is read."""
+
 Edges = list[tuple[str, str]]
 Layout = Gate | Standby | Edges | Links
 """Gates, which paths and fault trees become too, the edges of a block diagram, or links between sites."""
@@ -47,6 +50,8 @@ def read_layout(
         key, layout = "links", read_links(links or {}, keys.get("terminals"), tops)
     elif key is None:
         return Gate(len(tops), tuple(tops))
+    elif key == "structure" and (gate := _one_gate(keys, tops)):
+        layout = gate
     elif key == "structure":
         layout = read_structure(keys[key], keys.get("subdiagrams", {}), dict.fromkeys([*tops, *parents]))
     else:
@@ -55,6 +60,14 @@ def read_layout(
     with located(key):
         _check_names(layout, tops, parents)
     return layout
+
+
+def _one_gate(keys: Mapping[str, Any], tops: Sequence[str]) -> Gate | None:
+    """All subsystems under one gate, if the structure is just `series` or `parallel` and nothing has that name."""
+    text = keys["structure"].strip() if isinstance(keys["structure"], str) else ""
+    if text.lower() not in ("series", "parallel") or text in tops or keys.get("subdiagrams"):
+        return None
+    return Gate(len(tops) if text.lower() == "series" else 1, tuple(tops))
 
 
 def names_in(layout: Layout) -> list[str]:

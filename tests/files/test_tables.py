@@ -184,7 +184,7 @@ def test_units_and_imprecise_numbers(header, cell, key, value, read):
             "Thing,Reliabilty\na,1",
             "no header row.*'Thing' .unknown.*'Reliabilty' .unknown; the nearest is 'reliability'",
         ),
-        ("subsystem,MTFB,cost\na,5,1", "no column gives a life.*'MTFB' .unknown; the nearest is"),
+        ("subsystem,MTFB,cost\na,5,1", "no column gives failure data.*'MTFB' .unknown; the nearest is"),
         ("Subsytem,mtbf\na,5", "no column names the subsystems.*Did you mean 'subsystem'"),
         ("subsystem,mtbf\n", "no rows"),
     ],
@@ -525,7 +525,7 @@ def test_a_setting_that_does_not_fit_is_refused(rows, message, with_settings):
 def test_changes_outrank_the_sheet_and_a_system_file_takes_only_the_parts(with_settings, tmp_path):
     system = with_settings([["Budget", 20], ["Weight", 9], ["Foo", 1]], "Sheet2", limits={"cost": 30})
     assert system.limits == {"cost": 30, "weight": 9}
-    assert "row 3: 'Foo' is no known setting" in system.warnings[0]
+    assert "row 3 ('Foo') was left out" in system.warnings[0]
     for sheet, warnings in (("", 1), ("#Sheet", 0)):
         (tmp_path / "plant.toml").write_text(f'parts = "plant.xlsx{sheet}"')
         system = reliopt.load(tmp_path / "plant.toml")

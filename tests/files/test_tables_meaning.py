@@ -215,14 +215,8 @@ def test_a_limited_column_is_a_resource_whatever_its_name(load):
         ("Name,FIT,Beta | a,1,0.1", "common_cause or weibull_shape"),
         ("Name,FIT,Cost,Currency | a,1,$3,USD | b,1,$3,CAD", "row 3.*'CAD'"),
         ("Name,FIT,Cost ($/kW) | a,1,3", "not that of one unit"),
-        ("Name,FIT,Spares | a,1,2", "'Spares' seems to give redundancy"),
-        ("Name,FIT,Quantiy | a,1,2", "'Quantiy' seems to give quantity"),
-        ("Name,FIT,Vendor qty | a,1,2", "seems to give quantity"),
-        ("Name,FIT,Number of fans | a,1,2", "seems to give a number of units"),
         ("Name,FIT,No. | a,1,4 | b,1,4", "whether its units are all needed"),
         ("Name,FIT,Cost,In | a,1,4,EUR | b,1,4,JPY", "'JPY'"),
-        ("Name,FIT,N+1 | a,1,yes", "seems to give redundancy"),
-        ("Name,FIT,Upstream | a,1,b", "seems to give from and to"),
         ("Name,FIT,Units | a,1,2", "whether its units are all needed"),
         *(
             (f"Name,FIT,Qty,{header} | a,1,3,{cell}", "may count the redundant units")
@@ -309,11 +303,11 @@ DOUBTS = {
     ),
     "an average": (f"{SERIES} | Average,116667,4", "row 5", NAMES_IN_SERIES, SERIES),
     "headings": ("Name,FIT | Power | Psu,1", "heading of a section", ["Psu"], "Name,FIT | # Power | Psu,1"),
-    "a retired row": ("Name,FIT,Status | a,1,Obsolete", "out of use", ["a"], None),
+    "a retired row": ("Name,FIT,Status | a,1,Obsolete", "nothing uses the columns 'Status'", ["a"], None),
     "a standby twin": ("Name,FIT | Pump,1 | Standby pump,2", "back each other up", ["Pump", "Standby pump"], None),
     "an existing row": (
         "Name,FIT,Cost,Status | a,1,5,Existing",
-        "in place",
+        "nothing uses the columns 'Status'",
         ["a"],
         "Name,FIT,Cost,Installed | a,1,5,1",
     ),
@@ -336,11 +330,16 @@ DOUBTS = {
     "a high rate": ("Name,λ | a,0.0005", "read as failures per hour.*FPMH", ["a"], "Name,λ (1/h) | a,0.0005"),
     "a unit in a title": (
         "MTBF in days | Name,MTBF | a,9000",
-        "a note says 'MTBF in days'",
+        "'MTBF in days'. was left out",
         ["a"],
         "MTBF in days | Name,MTBF (days) | a,9000",
     ),
-    "another mission": ("Name,R (1000 h) | a,0.99", "converted", ["a"], "Name,R | a,0.99"),
+    "another mission": ("Name,R (1000 h) | a,0.99", "converted", ["a"], "Name,Reliability | a,0.99"),
+    "one letter": ("Line,R,X (ignore) | a,0.02,0.09", "'R' was read as reliability", ["a"], "Line,Rel | a,0.02"),
+    **{
+        f"a column {header}": (f"Name,FIT,{header} | a,1,{cell}", "nothing uses", ["a"], "Name,FIT | a,1")
+        for header, cell in {"Hot backups": 2, "Quantiy": 2, "Vendor qty": 2, "N+1": "yes", "Duty class": "B"}.items()
+    },
     "a duty given once": (
         "Subsystem,Part,FIT,Duty | a,x,1,0.5 | ,y,2,",
         "first part only",

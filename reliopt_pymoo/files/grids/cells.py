@@ -17,9 +17,12 @@ TOP_ROWS = 50
 SPACES_A_LEVEL = 3
 """The spaces that one level of a cell's indent counts for."""
 
+_RAISED = str.maketrans("0123456789-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
+_FORMAT_TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[(?:([hHmMsS])+|[^]]*)]|[_*].|(?i:general)|(.)')
+
 
 class Formatted(float):
-    """A workbook's number that its format shows with a unit. A percentage's value is the fraction."""
+    """A workbook's number in the unit that its format shows. For 95%, that is 95."""
 
     unit: str
 
@@ -40,17 +43,45 @@ UNCALCULATED = Unreadable(
 )
 
 
-@dataclass
+@dataclass(frozen=True)
+class Run:
+    """A stretch of a cell's text that has one format."""
+
+    text: str
+    struck: bool = False
+    raised: bool = False
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a cell's format says beside its value. `indent` is in levels."""
+
+    struck: bool = False
+    bold: bool = False
+    indent: int = 0
+
+
+@dataclass(eq=False)
 class Row:
-    """A row that holds something, with the number that an editor shows beside it."""
+    """A row that holds something.
+
+    Attributes:
+        number: As an editor shows it.
+        indents: In spaces, of the cells that have one.
+        struck: The cells that are struck out as a whole.
+        erased: The text that is struck out within a cell, and so is no part of its value.
+        bold: Whether its first cell is.
+        label: What to call it, where a table runs across and this is a column.
+    """
 
     number: int
     cells: list[Cell]
-    indents: dict[int, int] = field(default_factory=dict)  # in spaces, of the cells that have one
+    indents: dict[int, int] = field(default_factory=dict)
     hidden: bool = False
-    struck: Sequence[int] = ()  # the cells that are struck out
-    bold: bool = False  # whether its first cell is
-    label: str = ""  # what to call it, where a table runs across and this is a column
+    struck: Sequence[int] = ()
+    erased: dict[int, str] = field(default_factory=dict)
+    bold: bool = False
+    label: str = ""
 
     @property
     def place(self) -> str:
@@ -59,6 +90,10 @@ class Row:
     @property
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell is not None]
+
+    @property
+    def text(self) -> str:
+        return " ".join(map(text_of, self.filled))
 
     def at(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else None
@@ -86,20 +121,18 @@ def text_of(cell: Cell) -> str:
 def typed_cell(cell: float) -> Typed:
     """A workbook's number, as it is shown with its unit."""
     unit = cell.unit if isinstance(cell, Formatted) else ""
-    return Typed("", "", 0, unit, Decimal(repr(float(cell))).scaleb(2 * (unit == "%")).normalize())
+    return Typed("", "", 0, unit, Decimal(repr(float(cell))).normalize())
 
 
-def add_row(
-    rows: list[Row], number: int, cells: Sequence[Cell], indents: Mapping[int, int] | None = None
-) -> Row | None:
+def add_row(rows: list[Row], number: int, cells: Sequence[Cell]) -> Row | None:
     """Adds the trimmed `cells` to `rows`, unless they are all empty."""
-    row = Row(number, list(cells), dict(indents or {}))
+    row = Row(number, list(cells))
     for at, cell in enumerate(cells):
         if isinstance(cell, str):
             row.cells[at] = cell.strip().strip("\u200b\ufeff") or None
             if cell[:1].isspace():
                 spaces = cell[: len(cell) - len(cell.lstrip())].expandtabs(SPACES_A_LEVEL)
-                row.indents[at] = row.indents.get(at, 0) + len(spaces)
+                row.indents[at] = len(spaces)
     while row.cells and row.cells[-1] is None:
         row.cells.pop()
     if not row.cells:
@@ -110,6 +143,34 @@ def add_row(
         size_limits.check_size(f"row {number}: columns", len(row.cells), size_limits.COLUMNS, mend)
     rows.append(row)
     return row
+
+
+def add_styled_row(
+    rows: list[Row], number: int, cells: Mapping[int, tuple[Cell | list[Run], Style]], hidden: bool
+) -> None:
+    """As `add_row`, for a workbook's `cells` by their column."""
+    values: list[Cell] = [None] * (max(cells, default=-1) + 1)
+    struck, erased = [], {}
+    for at, (value, style) in cells.items():
+        is_struck = style.struck
+        if isinstance(value, list):
+            standing, gone = (_joined(run for run in value if run.struck == side) for side in (False, True))
+            is_struck = not standing.strip()
+            value = gone if is_struck else standing
+            if gone.strip() and not is_struck:
+                value, erased[at] = standing.strip(), gone.strip()
+        values[at] = value
+        struck += [at] * is_struck
+    if row := add_row(rows, number, values):
+        styles = {at: style for at, (_, style) in cells.items() if row.at(at) is not None}
+        row.hidden, row.erased, row.bold = hidden, erased, styles[min(styles)].bold
+        row.struck = [at for at in struck if at in styles]
+        row.indents |= {at: row.indents.get(at, 0) + x.indent * SPACES_A_LEVEL for at, x in styles.items() if x.indent}
+
+
+def _joined(runs: Iterable[Run]) -> str:
+    """A raised digit is a power or a footnote's mark, and must not run into the number before it."""
+    return "".join(run.text.translate(_RAISED) if run.raised else run.text for run in runs)
 
 
 def check_cells(count: int) -> None:
@@ -125,6 +186,7 @@ def date_cell(value: object) -> Unreadable:
 
 
 def number_cell(value: float, unit: str) -> float:
+    """A number that is shown as it is, with this `unit`."""
     if not unit:
         return float(value)
     number = Formatted(value)
@@ -132,21 +194,34 @@ def number_cell(value: float, unit: str) -> float:
     return number
 
 
+def duration_cell(seconds: float) -> float:
+    """A time that is shown in hours and minutes. Spreadsheets keep it in days, so its last digits are noise."""
+    return number_cell(round(seconds, 3) / 3600, "h")
+
+
+def excel_number(value: float, number_format: str) -> Cell:
+    """A number under one of Excel's formats, such as `0 "years"`, `[$€-407] #,##0` or `[h]:mm`."""
+    unit, code = _format_parts(number_format)
+    if re.search("[hs]", code) and not re.search("[dy]", code):
+        return duration_cell(value * 86_400)
+    if re.search("[dmy]", code):
+        return date_cell(f"with the serial number {value:g}")
+    if "%" in code:
+        return number_cell(float(Decimal(repr(value)).scaleb(2)), "%")
+    # A comma after the last digit shows thousands, so the unit beside them is not that of the value.
+    return number_cell(value, "" if re.search(r",[^#0?]*$", code) else unit)
+
+
 @lru_cache(maxsize=256)
-def unit_shown(number_format: str) -> str:
-    """The text that a format such as `0 "years"` or `[$€-407] #,##0` puts beside a positive number."""
-    shown, rest = [], ""
-    for quoted, escaped, currency, other in re.findall(
-        r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].|(.)', number_format
-    ):
+def _format_parts(number_format: str) -> tuple[str, str]:
+    """The text that a format puts beside a positive number, and the code that is left."""
+    unit = code = ""
+    for quoted, escaped, currency, elapsed, other in _FORMAT_TOKEN.findall(number_format):
         if other == ";":
             break
-        shown.append(quoted or escaped or currency or other * (other in "$€£¥"))
-        rest += other
-    if "%" in rest:
-        return "%"
-    # A comma at the end scales what is shown by a thousand, so its unit is not that of the value.
-    return "" if rest.rstrip().endswith(",") else "".join(shown).strip(" ()+-\u00a0")
+        unit += quoted or escaped or currency or other * (other in "$€£¥")
+        code += "h" if elapsed else other.lower()
+    return unit.strip(" ()+-\u00a0"), code
 
 
 def fill_merged(rows: list[Row], merges: Iterable[Merge]) -> None:

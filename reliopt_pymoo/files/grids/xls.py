@@ -7,22 +7,24 @@ from typing import Any
 import xlrd
 
 from .cells import (
-    SPACES_A_LEVEL,
     Cell,
     Row,
+    Run,
     Sheet,
-    add_row,
+    Style,
+    add_styled_row,
     check_cells,
-    date_cell,
     error_cell,
+    excel_number,
     fill_merged,
-    number_cell,
     opening_workbook,
-    unit_shown,
 )
+
+_SUPERSCRIPT = 1
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
+    """The sheets of the workbook whose file holds `data`."""
     with opening_workbook():
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
         return [Sheet(page.name, partial(_rows, book, page), not page.visibility) for page in book.sheets()]
@@ -33,29 +35,28 @@ def _rows(book: Any, page: Any, most: int | None) -> list[Row]:
     count = 0
     with opening_workbook():
         for index in range(page.nrows):
-            cells = page.row(index)
-            check_cells(count := count + 1 + len(cells))
-            styles = [book.xf_list[page.cell_xf_index(index, at)] for at in range(len(cells))]
-            values = [_value(book, cell, style) for cell, style in zip(cells, styles, strict=True)]
-            indents = {at: style.alignment.indent_level * SPACES_A_LEVEL for at, style in enumerate(styles)}
-            if row := add_row(rows, index + 1, values, indents):
-                fonts = {at: book.font_list[styles[at].font_index] for at, x in enumerate(row.cells) if x is not None}
-                row.hidden = index in page.rowinfo_map and bool(page.rowinfo_map[index].hidden)
-                row.struck = [at for at, font in fonts.items() if font.struck_out]
-                row.bold = bool(next(iter(fonts.values())).bold)
+            check_cells(count := count + 1 + page.row_len(index))
+            cells = {at: _cell(book, page, index, at) for at in range(page.row_len(index))}
+            add_styled_row(rows, index + 1, cells, index in page.rowinfo_map and bool(page.rowinfo_map[index].hidden))
             if len(rows) == most:
                 break
         fill_merged(rows, [(column, first + 1, end) for first, end, column, _ in page.merged_cells])
     return rows
 
 
-def _value(book: Any, cell: Any, style: Any) -> Cell:
-    if cell.ctype == xlrd.XL_CELL_NUMBER:
-        return number_cell(cell.value, unit_shown(book.format_map[style.format_key].format_str or ""))
+def _cell(book: Any, page: Any, row: int, column: int) -> tuple[Cell | list[Run], Style]:
+    cell, own = page.cell(row, column), book.xf_list[page.cell_xf_index(row, column)]
+    font = book.font_list[own.font_index]
+    style = Style(bool(font.struck_out), bool(font.bold), own.alignment.indent_level)
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return excel_number(cell.value, book.format_map[own.format_key].format_str or ""), style
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return bool(cell.value)
+        return bool(cell.value), style
     if cell.ctype == xlrd.XL_CELL_ERROR:
-        return error_cell(xlrd.error_text_from_code.get(cell.value, cell.value))
-    if cell.ctype == xlrd.XL_CELL_DATE:
-        return date_cell(f"with the serial number {cell.value:g}")
-    return cell.value
+        return error_cell(xlrd.error_text_from_code.get(cell.value, cell.value)), style
+    if changes := page.rich_text_runlist_map.get((row, column)):
+        starts, fonts = zip((0, font), *((start, book.font_list[index]) for start, index in changes), strict=True)
+        texts = [cell.value[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True)]
+        pairs = zip(texts, fonts, strict=True)
+        return [Run(text, bool(font.struck_out), font.escapement == _SUPERSCRIPT) for text, font in pairs], style
+    return cell.value, style

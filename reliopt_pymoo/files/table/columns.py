@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 
 from ...checks.numbers import Typed
 from ..grids.cells import Cell, Row, text_of
-from .headers import (
-    Heading,
-)
+from .headers import Heading
 
 EMPTY, DESCRIPTIVE, UNUSED = "empty", "descriptive", "unused"
 """The roles of a column that is left alone. The last gets a warning."""
@@ -20,17 +18,26 @@ BLANKS = ("-", "--", "–", "—", "n/a", "n.a.", "na", "null", "none", "k.a.", 
 
 @dataclass
 class Column:
-    """`role` is a key, a name of the user's own, a role of `spellings`, `DESCRIPTIVE` or `UNUSED`."""
+    """One column.
+
+    Attributes:
+        role: A key, a name of the user's own, a role of `spellings`, or one of the three that are left alone.
+        borrowed: Whether it holds numbers of the user's own, under a name that has another meaning.
+        ignored: Whether the user has asked for it to be left alone.
+        units_from: The column that holds the unit of each of its cells.
+        per_length: The unit of length that its figures are for.
+    """
 
     index: int
     header: str
     role: str
     heading: Heading = field(default_factory=lambda: Heading(""))
     unit: str = ""
-    borrowed: bool = False  # whether it holds numbers of the user's own, under a name that has another meaning
-    units_from: "Column | None" = None  # the column that holds the unit of each of its cells
+    borrowed: bool = False
+    ignored: bool = False
+    units_from: "Column | None" = None
     units_in_cells: bool = False
-    per_length: str = ""  # the unit of length that its figures are for
+    per_length: str = ""
 
     def cell(self, row: Row) -> Cell:
         """None also for a dash or `n/a`, except where that may be a name."""

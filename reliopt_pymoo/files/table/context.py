@@ -33,10 +33,10 @@ class Context:
         return Context(keys, defaults, resources, resources | names - {"n", "r", "t"})
 
     def is_own(self, key: str) -> bool:
-        """Whether a column holds plain numbers of the user's own. Under format 1 a newer key can: see `own_names`."""
+        """Whether a column holds plain numbers of the user's own. In an older format, a newer key can."""
         if key not in self.names:
             return False
-        return key not in KEYS or (KEYS[key].since > 1 and self.keys.get("format", 1) == 1)
+        return key not in KEYS or self.keys.get("format", 1) in range(1, KEYS[key].since)
 
     @property
     def mission_time(self) -> float | None:

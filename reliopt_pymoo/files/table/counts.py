@@ -36,10 +36,10 @@ def settle_counts(entries: list[Entry], columns: Columns, sifted: Sifted) -> lis
     if units:
         _settle_units(entries, units, columns)
     if quantity:
-        absent = [entry.place for entry in entries if entry.keys.get("quantity") == 0]
+        absent = [entry for entry in entries if entry.keys.get("quantity") == 0]
         sifted.leave_out(absent, "its quantity is 0")
         entries = [entry for entry in entries if entry.keys.get("quantity") != 0]
-        _check_quantity(entries, quantity, columns, sifted.source)
+        _check_quantity(entries, quantity, columns, sifted.omissions.source)
     return entries
 
 

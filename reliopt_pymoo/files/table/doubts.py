@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from functools import cache
 
 from ...checks.errors import listed, shown, warn
-from ...checks.units import hours_in, per_hour
+from ...model.reading.keys import KEYS
 from ..grids.cells import text_of
-from ..quantities import factor, kind_of
+from ..quantities import kind_of
 from . import spellings
-from .columns import DESCRIPTIVE, UNUSED, Column, Columns
+from .columns import Columns
 from .context import Context
-from .headers import Headers, is_ignored, squeezed, word_set, words_of
+from .headers import squeezed, word_set, words_of
 from .naming import Naming, filled_down
 from .values import Entry
 
@@ -19,16 +19,12 @@ _FAR_CHEAPER = 5.0
 _SPARE = r"standby|stand-by|backup|back-up|spare|redundant|reserve|secondary|secours|respaldo|备用"
 _IN_SERVICE = r"duty|main|primary|lead|principal|主用"
 _ROLE = re.compile(rf"(?i)[ (_-]*(?:(?P<spare>{_SPARE})|{_IN_SERVICE})[ )_-]*")
-_OWNED = {"existing", "installed", "owned", "built", "vorhanden", "bestand", "existant", "existente", "现有"}
 _SIDE = re.compile(r"(.*[\d _-])[ABC]")
 _NUMBERED = re.compile(r"(\D+)\d+")
 _COUNT_IN_A_NAME = re.compile(
     r"^[2-9]\d* ?[x×] \D|\( ?[x×] ?([2-9]|\d\d+) ?\)|\(([2-9]|\d\d+) ?([x×]|off|pcs)\)| [x×][2-9]$"
 )
 _SEVERAL_TAGS = re.compile(r"\w\d+ ?[,;] ?[A-Za-z]+-?\d|^([A-Z]+)\d+ ?[-–] ?\1\d+$|\d ?[A-Z]/[A-Z]\b")
-_SCHEME = re.compile(
-    r"\b(N ?\+ ?\d|2N|\doo\d|(?i:duty ?/ ?standby))\b|^(?i:(hot |cold )?(standby|spare|backup)|redundant|parallel)$"
-)
 
 
 def warn_of_kits(groups: dict[str, list[Entry]], columns: Columns, naming: Naming, source: str) -> None:
@@ -133,65 +129,34 @@ def warn_of_twins(entries: Sequence[Entry], columns: Columns, context: Context, 
         )
 
 
-def warn_of_hidden_counts(
-    entries: Sequence[Entry], columns: Columns, headers: Headers, context: Context, source: str
-) -> None:
-    """Of quantities and schemes of redundancy that stand in names and notes, where nothing reads them."""
-    entries = [entry for entry in entries if not entry.vouched]
-    if not columns.first("quantity", "min_units", "required", "redundancy"):
-        tags = [column for column in columns if column.heading.key == "tag"]
-        several = [
-            entry.place
-            for entry in entries
-            if _COUNT_IN_A_NAME.search(entry.keys["subsystem"])
-            or any(_SEVERAL_TAGS.search(text_of(column.cell(entry.row))) for column in tags)
-        ]
-        if several:
-            warn(
-                f"{source}: {listed(several)} seems to stand for several items, but was read as one. Give how many "
-                "are all needed under quantity, or how many back each other up under min_units."
-            )
-    if not columns.first("min_units", "required", "redundancy") and not context.has_structure:
-        for column in columns.having(DESCRIPTIVE, UNUSED, "status"):
-            found = next((x for entry in entries if (x := _SCHEME.search(text_of(column.cell(entry.row))))), None)
-            if found and not is_ignored(headers.meant(column.header)):
-                warn(
-                    f"{source}: the column {shown(column.header)} says {shown(found[0])}, but is not read. State "
-                    "that in a column redundancy or in a structure, or add (ignore) to the header."
-                )
-
-
-def warn_of_owned_rows(entries: Sequence[Entry], columns: Columns, source: str) -> None:
-    """Of rows whose status says that they are in place, but which are bought like the others."""
-    status = columns.first("status")
-    if not status or columns.first("installed") or not columns.first("cost"):
+def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, source: str) -> None:
+    """Of quantities that stand in names and tags."""
+    if columns.first("quantity", "min_units", "required", "redundancy"):
         return
-    owned = [entry.place for entry in entries if _OWNED.intersection(words_of(text_of(status.cell(entry.row))))]
-    if owned:
+    tags = [column for column in columns if column.heading.key == "tag"]
+    several = [
+        entry.place
+        for entry in entries
+        if not entry.vouched
+        and (
+            _COUNT_IN_A_NAME.search(entry.keys["subsystem"])
+            or any(_SEVERAL_TAGS.search(text_of(column.cell(entry.row))) for column in tags)
+        )
+    ]
+    if several:
         warn(
-            f"{source}: {shown(status.header)} says that {listed(owned)} is in place, but it was read as still to be "
-            "bought. Give the units that you own under installed, or add (ignore) to that header."
+            f"{source}: {listed(several)} seems to stand for several items, but was read as one. Give how many "
+            "are all needed under quantity, or how many back each other up under min_units."
         )
 
 
-def warn_of_units_in_notes(notes: Sequence[str], columns: Columns, headers: Headers, source: str) -> None:
-    """Of a title or footnote such as `MTBF in years`, where the header gives no unit."""
+def warn_of_letters(columns: Columns, context: Context, source: str) -> None:
+    """Of a meaning that rests on one Latin letter. R is a resistance as often as a reliability."""
     for column in columns:
-        if kind_of(column.role) in ("time", "rate") and not column.unit and not column.units_from:
-            for note in notes:
-                if (unit := _unit_noted(note, column, headers)) and factor(column.role, unit) != 1:
-                    warn(
-                        f"{source}: a note says {shown(note)}, but {shown(column.header)} has no unit, and was read "
-                        f"{'in hours' if kind_of(column.role) == 'time' else 'per hour'}. Name the unit in its header."
-                    )
-
-
-def _unit_noted(note: str, column: Column, headers: Headers) -> str | None:
-    convert = hours_in if kind_of(column.role) == "time" else per_hour
-    for clause in re.split(r"[;,.] ", note):
-        words = [word.strip("().:") for word in clause.split()]
-        runs = [" ".join(words[at : at + size]) for size in (4, 3, 2, 1) for at in range(len(words) - size + 1)]
-        is_about_it = any(headers.key(run) == column.role or run.lower() in ("times", "rates") for run in runs)
-        if is_about_it and re.search(r"(?i)\b(in|en|per|units?)\b", clause):
-            return next((run for run in runs if len(run) > 1 and convert(run)), None)
-    return None
+        is_letter = re.fullmatch(r"[A-Za-z](\W.*)?", column.header) and len(column.heading.word) <= 1
+        is_timed = column.heading.over or (column.unit and kind_of(column.role) in ("time", "rate"))
+        if is_letter and not is_timed and column.role in KEYS and not context.is_own(column.role):
+            warn(
+                f"{source}: the column {shown(column.header)} was read as {column.role}, on the strength of one "
+                f"letter. If that is meant, head it {column.role}; if not, add (ignore) to its header."
+            )

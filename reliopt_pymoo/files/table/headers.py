@@ -29,14 +29,21 @@ _OVER_A_TIME = re.compile(r"(?:at|over|for|after|@|t ?=|bei|à|a)? ?(\d+(?:\.\d+
 
 @dataclass(frozen=True)
 class Heading:
-    """The meaning of a header. `key` is a key, a name of the user's own, or a role of `spellings`."""
+    """The meaning of a header.
+
+    Attributes:
+        key: A key, a name of the user's own, or a role of `spellings`.
+        word: The spelling that gave it, squeezed.
+        total: Whether it is of a row's whole quantity, and not of one item.
+        over: The hours over which a probability holds, if the header says so.
+    """
 
     key: str
     unit: str = ""
     match: int = EXACT
-    word: str = ""  # the spelling that gave it, squeezed
-    total: bool = False  # whether it is of a row's whole quantity, and not of one item
-    over: float | None = None  # the hours over which a probability holds, if the header says so
+    word: str = ""
+    total: bool = False
+    over: float | None = None
 
 
 def squeezed(text: str) -> str:
@@ -80,6 +87,15 @@ def preference(word: str) -> int:
     """Of several columns that could name the subsystems, the one with the least does."""
     order = [squeezed(entry) for entry in spellings.entries(spellings.NAMES["subsystem"])]
     return order.index(word) if word in order else len(order)
+
+
+def figure_words() -> list[str]:
+    """The known headers of one word that name a resource, a time, a rate or a probability."""
+    return [word for word, (key, _) in _spelled().items() if _is_figure(key) and len(word) > 3 and word.isalpha()]
+
+
+def _is_figure(key: str) -> bool:
+    return key in (*STANDARD_RESOURCES, "capacity") or kind_of(key) in ("time", "rate", "probability")
 
 
 def nearest(header: str, cutoff: float) -> str | None:
@@ -193,7 +209,7 @@ class Headers:
         return None
 
     def _is_figure(self, key: str) -> bool:
-        return key in (*STANDARD_RESOURCES, "capacity", *self.names) or kind_of(key) in ("time", "rate", "probability")
+        return key in self.names or _is_figure(key)
 
     def _with_notes(self, heading: Heading, notes: list[str]) -> Heading:
         """With what stands in brackets or after the name: its unit, the name again, or a time."""

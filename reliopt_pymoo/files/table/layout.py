@@ -28,14 +28,20 @@ _LIKENESS = 0.7
 
 @dataclass
 class Table:
-    """A header, the rows below it, and the text above it."""
+    """A header, and the rows below it.
+
+    Attributes:
+        header_rows: The header as it is written, in one row or several.
+        outside: The other rows of its sheet, such as titles.
+        across: Whether its headers stand in the first column. Its rows are then the columns of the sheet.
+    """
 
     header: list[Cell]
     rows: list[Row]
-    header_rows: list[list[Cell]]  # as they are written, since a long table may repeat them
-    titles: list[str]
+    header_rows: list[Row]
+    outside: list[Row]
     sheet: Sheet
-    across: bool = False  # whether its headers stand in the first column
+    across: bool = False
 
     def place(self, row: Row, header: str) -> str:
         return f"{row.place}, {'row' if self.across else 'column'} {shown(header)}"
@@ -43,11 +49,11 @@ class Table:
 
 @dataclass(frozen=True)
 class Start:
-    """Where a table starts on a sheet."""
+    """Where a table starts on a sheet. `first` counts only the rows that hold something."""
 
     sheet: Sheet
     grade: int
-    first: int = 0  # among the rows that hold something
+    first: int = 0
     across: bool = False
 
 
@@ -74,11 +80,14 @@ def find_start(sheet: Sheet, headers: Headers) -> Start:
 
 
 def read_table(start: Start, headers: Headers) -> Table:
+    """The table that begins at `start`."""
     rows = start.sheet.read(None)
-    titles = [" ".join(map(text_of, row.filled)) for row in rows[: start.first]]
-    rows = _turned(rows[start.first :]) if start.across else rows[start.first :]
+    outside, rows = rows[: start.first], rows[start.first :]
+    if start.across:
+        left = _left_edge(rows)
+        outside, rows = [*outside, *(row for row in rows if len(row.cells) <= left + 1)], _turned(rows)
     header, depth = _header(rows, 0, headers, strict=True)
-    return Table(header, rows[depth:], [row.cells for row in rows[:depth]], titles, start.sheet, start.across)
+    return Table(header, rows[depth:], rows[:depth], outside, start.sheet, start.across)
 
 
 def no_header(sheets: Sequence[Sheet], headers: Headers) -> InputError:
@@ -224,6 +233,7 @@ def _turned(rows: Sequence[Row]) -> list[Row]:
         if column := add_row(turned, at + 1, [row.at(at) for row in rows]):
             column.label = f"column {_letters(at)}"
             column.struck = [number for number, row in enumerate(rows) if at in row.struck]
+            column.erased = {number: row.erased[at] for number, row in enumerate(rows) if at in row.erased}
     if turned and (turned[0].cells[0] is None or squeezed(text_of(turned[0].cells[0])) in _CORNERS):
         turned[0].cells[0] = "subsystem"
     return turned

@@ -98,6 +98,7 @@ def _keep_one(entry: Entry, reader: CellReader, time: float | None) -> list[str]
     # The others were probably worked out from a life or rate with few digits.
     sources = [figure for figure in figures if not figure.column.role.endswith("reliability")] or figures
     kept = min(sources, key=lambda x: (_misfit(x, sources, entry, reader), -reader.rounding(entry.row, x.column)))
+    reader.only_checked(entry, [figure.column for figure in figures if figure is not kept])
     entry.lives = [(kept.column, kept.value)]
     return [column.header for column in timeless]
 
@@ -116,6 +117,8 @@ def _settle_further(entry: Entry, reader: CellReader, context: Context) -> None:
         rate = keys.pop("repair_rate")
         if not isinstance(rate, float) or rate <= 0:
             raise InputError(f"the repair rate is {shown(rate)}, but must be a plain number above 0.")
+        if "mttr" in keys:
+            reader.only_checked(entry, [column for column in reader.columns if column.role == "repair_rate"])
         if not math.isclose(keys.setdefault("mttr", 1 / rate), 1 / rate, rel_tol=0.05):
             raise InputError(f"mttr is {shown(keys['mttr'])}, but the repair rate gives {1 / rate:.6g}. Keep one.")
     if "distribution" in keys and not context.is_own("distribution"):
@@ -128,6 +131,7 @@ def _settle_further(entry: Entry, reader: CellReader, context: Context) -> None:
         )
         failure = keys.get("unavailability")
         if isinstance(failure, float) and _complements(keys["availability"], failure):
+            reader.only_checked(entry, [column for column in reader.columns if column.role == "availability"])
             del keys["availability"]
 
 
@@ -160,6 +164,8 @@ def _scale_from_mean(entry: Entry, family: str, reader: CellReader) -> None:
     if not (isinstance(shape, float) and isinstance(mean, float) and shape > 0.01):
         return
     scale = mean / (math.gamma(1 + 1 / shape) if family == "weibull" else shape)
+    if f"{family}_scale" in keys:
+        reader.only_checked(entry, [column for column, _ in entry.lives])
     given = keys.setdefault(f"{family}_scale", scale)
     rounding = sum(reader.rounding(entry.row, x) for x in reader.columns if x.role.endswith(("mtbf", "_scale")))
     if not isinstance(given, float) or not math.isclose(given, scale, rel_tol=rounding + _NOISE):

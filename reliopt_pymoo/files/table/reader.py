@@ -3,26 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...checks.errors import InputError, listed, shown, warn
+from ...checks.errors import InputError
 from ...model.subsystem import Subsystem
 from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Row, Sheet, Unreadable
+from ..omissions import Omissions
 from ..text import Reading
-from . import counts, doubts
-from .columns import UNUSED, Columns
+from . import counts, doubts, leftovers
+from .columns import Columns
 from .context import Context
 from .grouping import by_subsystem, name_entries, subsystems_of
-from .headers import Headers, nearest
-from .layout import NO_TABLE, WITHOUT_LIFE, Start, Table, find_start, headers_seen, no_header, read_table
+from .headers import Headers
+from .layout import NO_TABLE, Start, Table, find_start, headers_seen, no_header, read_table
 from .lives import settle_lives
 from .naming import Naming, choose_naming
 from .roles import read_columns
 from .sifting import Sifted, check_widths, holding_data, sift, without_notes
 from .sums import without_sums
-from .unknown_columns import settle_unused
 from .values import CellReader, Entry, check_name, formula_names
-
-_LIKENESS = 0.82
 
 
 @dataclass
@@ -31,16 +29,16 @@ class Parts:
 
     subsystems: list[Subsystem]
     units: dict[str, str]
-    sheet: str | None
+    sheet: Sheet
     columns: Columns
-    left_out: dict[str, list[str]]  # the places of rows, by the reason
+    omissions: Omissions
 
 
-def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, source: str) -> Parts:
-    """From the one of `sheets` that holds a table of parts. Warnings name it as `source`."""
-    headers = Headers(context.names, reading.columns)
-    table = read_table(_start(sheets, headers, source), headers)
-    rows, notes = without_notes(table, context)
+def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omissions: Omissions) -> Parts:
+    """From the one of `sheets` that holds a table of parts. What it does not use goes into `omissions`."""
+    headers, source = Headers(context.names, reading.columns), omissions.source
+    table = read_table(_start(sheets, headers), headers)
+    rows = without_notes(table, context)
     if not rows:
         raise InputError("the table has a header but no rows. Add one for each subsystem.")
     check_widths(table, rows)
@@ -48,11 +46,16 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, sour
     data = holding_data(rows)
     columns = read_columns(table, data, headers, context)
     naming = choose_naming(columns, data, source)
-    _check_columns(table, columns, data, headers, context, source)
+    if not columns.first(*FORM_OF_KEY) and not context.gives_lives:
+        raise InputError(
+            f"no column gives failure data. The headers are {headers_seen(table.header, headers)}. Head one "
+            'reliability, mtbf, failure rate, fit or availability, or pass --column "OLD=NEW".'
+        )
+    leftovers.name_columns(columns, rows, headers, source)
 
-    sifted = Sifted(source)
+    sifted = Sifted(omissions)
     entries = sift(table, rows, columns, naming.column, sifted)
-    reader = CellReader(table, columns, [entry.row for entry in entries], context, reading.decimal, source)
+    reader = CellReader(table, columns, [entry.row for entry in entries], context, reading.decimal, omissions)
     entries = _read_entries(table, entries, naming, reader)
     settle_lives(entries, columns, reader, context, source)
     counts.scale_figures(entries, columns)
@@ -67,29 +70,29 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, sour
     counts.settle_capacities(entries, subsystems, columns, context)
     counts.apply_schemes(subsystems, context, source)
 
+    doubts.warn_of_letters(columns, context, source)
     doubts.warn_of_kits(groups, columns, naming, source)
     doubts.warn_of_groups(entries, columns, naming, context, source)
     doubts.warn_of_twins(entries, columns, context, source)
-    doubts.warn_of_hidden_counts(entries, columns, headers, context, source)
-    doubts.warn_of_owned_rows(entries, columns, source)
-    doubts.warn_of_units_in_notes([*table.titles, *notes], columns, headers, source)
+    doubts.warn_of_hidden_counts(entries, columns, source)
+    signs = leftovers.Signs.left_open_by(columns, context.has_structure)
+    leftovers.name_rest_of_table(table, columns, [entry.row for entry in entries], sifted.rows, signs, omissions)
     given = set().union(*(entry.keys for entry in entries))
     units = {key: unit for key, unit in reader.units().items() if key in given}
-    return Parts(subsystems, units, table.sheet.name, columns, sifted.left_out)
+    return Parts(subsystems, units, table.sheet, columns, omissions)
 
 
-def _start(sheets: Sequence[Sheet], headers: Headers, source: str) -> Start:
+def _start(sheets: Sequence[Sheet], headers: Headers) -> Start:
     starts = [find_start(sheet, headers) for sheet in sheets]
     best = max(starts, key=lambda start: start.grade, default=None)
     if best is None or best.grade == NO_TABLE:
         raise no_header(sheets, headers)
-    if best.sheet.name is None:
-        return best
-    mend = f"Name one after the file, as in parts.xlsx#{best.sheet.name}."
-    if len(rivals := [start.sheet.name for start in starts if start.grade == best.grade]) > 1:
-        raise InputError(f"the sheets {', '.join(map(repr, rivals))} each hold a table of parts. {mend}")
-    if others := [repr(x.sheet.name) for x in starts if x is not best and x.grade >= WITHOUT_LIFE and not x.across]:
-        warn(f"{source}: the sheet {best.sheet.name!r} was read, and not the table on {listed(others)}. {mend}")
+    rivals = [start.sheet.name for start in starts if start.grade == best.grade]
+    if best.sheet.name and len(rivals) > 1:
+        raise InputError(
+            f"the sheets {', '.join(map(repr, rivals))} each hold a table of parts. "
+            f"Name one after the file, as in parts.xlsx#{best.sheet.name}."
+        )
     return best
 
 
@@ -99,25 +102,6 @@ def _with_formula_names(table: Table, rows: Sequence[Row], headers: Headers, con
     names = {name for at in of_resources for name in formula_names(table, at, rows)} - {"n", "r", "t"}
     context.names |= names
     return Headers(context.names, headers.renamed) if names else headers
-
-
-def _check_columns(
-    table: Table, columns: Columns, rows: Sequence[Row], headers: Headers, context: Context, source: str
-) -> None:
-    if not columns.first(*FORM_OF_KEY) and not context.gives_lives:
-        raise InputError(
-            f"no column gives a life. The headers are {headers_seen(table.header, headers)}. Head one reliability, "
-            'mtbf, failure rate, fit or availability, or pass --column "OLD=NEW".'
-        )
-    settle_unused(columns, rows, headers)
-    unused = []
-    for column in columns.having(UNUSED):
-        near = None if column.heading.key or not column.header else nearest(column.header, _LIKENESS)
-        name = shown(column.header) if column.header else f"number {column.index + 1} (no header)"
-        unused.append(f"{name} (did you mean {near!r}?)" if near else name)
-    if unused:
-        mend = "To use one as a resource, put a limit on it; to leave it out, add (ignore) to its header."
-        warn(f"{source}: nothing uses the columns {', '.join(unused)}. {mend}")
 
 
 def _read_entries(table: Table, entries: list[Entry], naming: Naming, reader: CellReader) -> list[Entry]:

@@ -41,8 +41,8 @@ def read_columns(table: Table, rows: Sequence[Row], headers: Headers, context: C
             borrowed = context.is_own(heading.key) and heading.key in _MEANINGFUL
             columns.append(Column(index, text_of(cell), heading.key, heading, heading.unit, borrowed))
         elif cell is not None or any(row.at(index) is not None for row in rows):
-            meant = headers.meant(text_of(cell))
-            columns.append(Column(index, text_of(cell), DESCRIPTIVE if is_ignored(meant) else UNUSED))
+            ignored = is_ignored(headers.meant(text_of(cell)))
+            columns.append(Column(index, text_of(cell), DESCRIPTIVE if ignored else UNUSED, ignored=ignored))
     _check_renamed(columns, headers)
     _add_from_context(columns, rows, context)
     for column in columns:

@@ -4,21 +4,22 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ...checks.errors import InputError, located, shown, unknown, warn
+from ...checks.errors import InputError, listed, located, shown, unknown, warn
 from ...checks.numbers import Typed
-from ...checks.units import is_unit
+from ...checks.units import hours_in, is_unit, own_unit
 from ...model.arrays.rules import LIST_RULES
 from ...model.measure import FIGURES
 from ...model.reading.keys import KEYS, STANDARD_RESOURCES
 from ..grids.cells import Cell, Row, Sheet, Unreadable, text_of, typed_cell
+from ..omissions import Omissions
 from ..quantities import kind_of
 from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_limit, written
 from . import spellings
-from .headers import Headers, is_descriptive, squeezed, word_set
+from .headers import Headers, is_descriptive, is_ignored, squeezed, word_set
 from .layout import WHOLE, find_start
+from .leftovers import NOTES, Signs, is_number, name_erased
 
 _NAMES = "system, settings, limits, goal, goals, structure, constraints, requirements, einstellungen, paramètres, 设置"
-_NOT_SETTINGS = "notes, help, readme, about, instructions"
 _OF_SETTINGS = {
     "mission_time": "mission, mission duration, mission length, missionszeit, missionsdauer, durée de mission, "
     "tiempo de misión, 任务时间",
@@ -48,7 +49,7 @@ def settings_sheets(sheets: Sequence[Sheet]) -> list[Sheet]:
     found = []
     for sheet in visible if len(visible) > 1 else ():
         name = squeezed(sheet.name or "")
-        if name in word_set(_NOT_SETTINGS):
+        if name in NOTES or is_ignored(sheet.name or ""):
             continue
         is_telling = any(_key(_label(row)[0]) in _TELLING and len(row.filled) > 1 for row in sheet.top)
         if is_telling or name in word_set(_NAMES):
@@ -64,25 +65,75 @@ def _has_parts_elsewhere(sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
     return any(x.grade == WHOLE and not (x.across and squeezed(x.sheet.name or "") in word_set(_NAMES)) for x in starts)
 
 
-def read_settings(sheets: Sequence[Sheet], source: str) -> dict[str, Any]:
-    """The keys at the top of a system file that say the same."""
+def read_settings(sheets: Sequence[Sheet], omissions: Omissions) -> dict[str, Any]:
+    """The keys at the top of a system file that say the same. What sets nothing goes into `omissions`."""
     keys: dict[str, Any] = {}
+    seen: dict[str, tuple[Sheet, Row, dict[str, Any]]] = {}
     for sheet in sheets:
-        seen: dict[str, Row] = {}
-        for row in sheet.read(None):
-            place = f"sheet {sheet.name!r}, {row.place}"
-            if row.struck or text_of(row.filled[0]).startswith("#"):
-                continue
-            with located(place):
-                setting = _read_row(keys, row)
-                if setting and (earlier := seen.setdefault(setting, row)) is not row:
-                    raise InputError(f"{setting} is also given in {earlier.place}. Keep one.")
-            if setting is None:
-                warn(
-                    f"{source}, {place}: {shown(row.filled[0])} is no known setting, and was left out. For a limit, "
-                    "put <= before its value; for a note, start the row with #."
-                )
+        rows, on_sheet = sheet.read(None), f"sheet {sheet.name!r}, "
+        for row in rows:
+            own: dict[str, Any] = {}
+            with located(on_sheet + row.place):
+                setting = _read_or_name(own, row, on_sheet + row.place, omissions)
+                other_sheet, other_row, other = seen.setdefault(setting, (sheet, row, own))
+                if setting and other_row is not row and (other_sheet is sheet or other != own):
+                    where = "" if other_sheet is sheet else f" of the sheet {other_sheet.name!r}"
+                    raise InputError(f"{setting} is also given in {other_row.place}{where}. Keep one.")
+            for key, given in own.items():
+                is_shared = isinstance(given, dict) or (key == "rule" and isinstance(given, list))
+                keys[key] = _together(keys[key], given) if is_shared and key in keys else given
+        name_erased(rows, omissions, on_sheet)
+    if len(sheets) > 1 and not all(squeezed(sheet.name or "") in word_set(_NAMES) for sheet in sheets):
+        warn(
+            f"{omissions.source}: settings were taken from the sheets {listed(repr(sheet.name) for sheet in sheets)}. "
+            "Put them on one, or add (ignore) to the name of a sheet that is not meant."
+        )
     return keys
+
+
+def _together(first: Any, second: Any) -> Any:
+    return first | second if isinstance(first, dict) else [*first, *second]
+
+
+def _read_or_name(keys: dict[str, Any], row: Row, place: str, omissions: Omissions) -> str:
+    """Adds the setting of `row` to `keys`, and names the rest. Gives its name, if it may be set only once."""
+    label, text, rest = _split(row)
+    if label.startswith("#"):
+        omissions.add([place], "it is a note")
+        return ""
+    if any(at < len(row.cells) - len(rest) for at in row.struck):
+        omissions.add([f"{place} ({label})"], "it is struck out", "Delete it, or start the row with #.")
+        return ""
+    setting = _read_row(keys, label, text)
+    numbers = [cell for cell in rest if is_number(cell)]
+    if not keys:
+        matters = setting is None or (not text and (numbers or Signs().in_text(label)))
+        mend = "For a limit, put <= before its value, in the next cell; for a note, start the row with #."
+        reason = "it is no known setting with a value beside it" if matters else "it sets nothing"
+        omissions.add([f"{place} ({shown(label)})"], reason, mend if matters else None)
+        return ""
+    omissions.doubt([f"{place} ({label})"] * row.hidden, "it is hidden", "Show it, or delete it.")
+    omissions.add([f"{shown(x)} in {place}" for x in numbers], "it is a second value of a setting", "Keep one.")
+    omissions.add([f"the note in {place}"] * any(x and not is_number(x) for x in rest), "it is a note")
+    return setting or ""
+
+
+def _split(row: Row) -> tuple[str, str, list[Cell]]:
+    """The label of a row with any relation after it, its value with any unit, and the cells after those."""
+    label, unit = _label(row)
+    rest = row.cells[next(at for at, cell in enumerate(row.cells) if cell is not None) + 1 :]
+    if rest and isinstance(rest[0], str) and RELATION.fullmatch(rest[0]):
+        label = f"{label} {rest.pop(0)}"
+    if not rest or rest[0] is None or label.startswith("#"):
+        return text_of(row.filled[0]), "", rest
+    cell = rest.pop(0)
+    if isinstance(cell, Unreadable) and not (row.struck or is_descriptive(label)):
+        raise InputError(cell.cause)
+    text = _text(cell)
+    beside = str(rest.pop(0)) if rest and isinstance(rest[0], str) and _is_a_unit(rest[0]) else ""
+    if unit and beside and own_unit(unit) != own_unit(beside) and (hours_in(unit) or 0) != hours_in(beside):
+        raise InputError(f"its unit is both {shown(unit)} and {shown(beside)}. Keep one.")
+    return label, f"{text} {unit or beside}".strip() if text[-1].isdigit() else text, rest
 
 
 def _label(row: Row) -> tuple[str, str]:
@@ -101,8 +152,6 @@ def _key(label: str) -> str | None:
 
 
 def _text(cell: Cell) -> str:
-    if isinstance(cell, Unreadable):
-        raise InputError(cell.cause)
     if isinstance(cell, float):
         number = typed_cell(cell)
         # Without the further zero, 1.125 could be read as thousands.
@@ -110,26 +159,15 @@ def _text(cell: Cell) -> str:
     return text_of(cell).lower() if isinstance(cell, bool) else text_of(cell)
 
 
-def _read_row(keys: dict[str, Any], row: Row) -> str | None:
-    """Adds a row's setting to `keys`. Gives its name, "" where there is nothing to keep apart, or None if unknown."""
-    label, unit = _label(row)
-    first = next(at for at, cell in enumerate(row.cells) if cell is not None)
-    cells = [*row.cells[first + 1 :], None, None, None]
-    if isinstance(cells[0], str) and RELATION.fullmatch(cells[0]):
-        label = f"{label} {cells.pop(0)}"
-    if cells[0] is None:
-        limit = split_limit(text_of(row.filled[0]))
+def _read_row(keys: dict[str, Any], label: str, text: str) -> str | None:
+    """Adds a setting to `keys`. Gives its name, "" where there is nothing to keep apart, or None if it is unknown."""
+    if not text:
+        limit = split_limit(label)
         if limit and not _key(limit[0]):
             return _add_limit(keys, *limit)
-        has_number = any(isinstance(cell, float) for cell in cells)
-        return None if has_number or limit else ""  # else a title, or a setting that is left empty
-    if squeezed(label) in word_set(_HEADERS) and squeezed(text_of(cells[0])) in word_set(_HEADERS):
+        return None if limit else ""  # else a title, or a setting that is left empty
+    if squeezed(label) in word_set(_HEADERS) and squeezed(text) in word_set(_HEADERS):
         return ""
-    text = _text(cells[0])
-    if isinstance(cells[1], str) and _is_a_unit(cells[1]):
-        unit = unit or cells[1]
-    if unit and re.search(r"\d$", text):
-        text = f"{text} {unit}"
     if key := _key(label):
         return _add_known(keys, key, text)
     return _add_other(keys, label, text)

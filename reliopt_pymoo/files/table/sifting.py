@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from ...checks.errors import InputError, listed, located, shown, warn
+from ...checks.errors import InputError, located, shown
 from ...model.reading.keys import WHOLE_SUBSYSTEM_KEYS
 from ..grids.cells import Row, text_of
-from .columns import Column, Columns
+from ..omissions import Omissions
+from .columns import DESCRIPTIVE, UNUSED, Column, Columns
 from .context import Context
-from .headers import words_of
 from .layout import Table
 from .values import Entry, truth
 
-STATE = "To state what is meant, add a column include, with yes or no."
+_STATE = "To state what is meant, add a column include, with yes or no."
 
 _TOTAL = re.compile(
     r"(\w+ )?(sub-?)?totals?|sum|(zwischen|gesamt)?summe|gesamt|insgesamt|sous-total|total g[eé]n[eé]ral|totaux|suma"
@@ -28,61 +28,43 @@ _NOTE = re.compile(
 _FIGURE = re.compile(r"[$€£¥(\[]?[\d.,; ]*\d(?!\)$)[^ ]*( \S+)?")
 _FOOTNOTE = re.compile(r"(?i)([*†‡¹²³⁴]+ |(notes?|sources?)( \d)?: ?)\S+ \S")
 _WORDS_OF_A_SENTENCE = 5
-_RETIRED = {"obsolete", "deleted", "removed", "cancelled", "canceled", "decommissioned", "retired", "dnp", "superseded"}
-_RETIRED |= {"scrapped", "inactive", "entfallt", "supprime", "eliminado", "作废", "删除"}
 
 
 @dataclass
 class Sifted:
-    """What became of the rows, and the warnings about them."""
+    """The rows that were left out for a reason of their own, which goes into the `omissions`."""
 
-    source: str
-    left_out: dict[str, list[str]] = field(default_factory=dict)  # the places, by the reason
-    doubted: set[str] = field(default_factory=set)
+    omissions: Omissions
+    rows: list[Row] = field(default_factory=list)
 
-    def leave_out(self, places: Sequence[str], reason: str, doubtful: bool = False) -> None:
+    def leave_out(self, entries: Sequence[Entry], reason: str, doubtful: bool = False) -> None:
         """`reason` completes "it was left out, as ..."."""
-        if places:
-            self.left_out.setdefault(reason, []).extend(places)
-            if doubtful:
-                warn(f"{self.source}: {listed(places)} {_was(places)} left out, as {reason}. {STATE}")
+        self.rows += [entry.row for entry in entries]
+        self.omissions.add([entry.place for entry in entries], reason, _STATE if doubtful else None)
 
-    def doubt(self, places: Sequence[str], reason: str) -> None:
+    def doubt(self, entries: Sequence[Entry], reason: str) -> None:
         """`reason` completes "it was counted, although ..."."""
-        self.doubted.update(places)
-        if places:
-            warn(f"{self.source}: {listed(places)} {_was(places)} counted, although {reason}. {STATE}")
+        self.omissions.doubt([entry.place for entry in entries], reason, _STATE)
 
 
-def _was(places: Sequence[str]) -> str:
-    return "was" if len(places) == 1 else "were each"
-
-
-def without_notes(table: Table, context: Context) -> tuple[list[Row], list[str]]:
-    """The rows without comments, repeated headers and footnotes, and the text of the comments and footnotes."""
-    rows, notes = [], []
-    for row in table.rows:
-        if (
-            isinstance(first := row.cells[0], str)
-            and first.startswith(("#", "```"))
-            and (len(row.cells) == 1 or _is_prose(row))
-        ):
-            notes.append(_text(row))
-        elif row.cells not in table.header_rows:
-            rows.append(row)
+def without_notes(table: Table, context: Context) -> list[Row]:
+    """The rows without comments, repeated headers and footnotes."""
+    header = [row.cells for row in table.header_rows]
+    rows = [row for row in table.rows if row.cells not in header and not _is_comment(row)]
     start = len(rows)
     while start > 1 and (len(rows[start - 1].filled) == 1 or _is_prose(rows[start - 1])):
         start -= 1
     for at in range(start, len(rows)):
-        text = _text(rows[at])
+        text = rows[at].text
         is_set_off = rows[at].number > rows[at - 1].number + 1 and not context.gives_lives
         if _NOTE.match(text) or (is_set_off and len(text.split()) >= _WORDS_OF_A_SENTENCE):
-            return rows[:at], [*notes, *map(_text, rows[at:])]
-    return rows, notes
+            return rows[:at]
+    return rows
 
 
-def _text(row: Row) -> str:
-    return " ".join(map(text_of, row.filled))
+def _is_comment(row: Row) -> bool:
+    is_marked = isinstance(first := row.cells[0], str) and first.startswith(("#", "```"))
+    return is_marked and (len(row.cells) == 1 or _is_prose(row))
 
 
 def _is_prose(row: Row) -> bool:
@@ -109,9 +91,12 @@ def sift(table: Table, rows: Sequence[Row], columns: Columns, names: Column | No
         _check_no_ticks(column, rows)
     part = columns.first("part")
     naming = {column.index for column in (names, part) if column}
-    read = {column.index for column in columns if column.heading.key and column.role not in ("description", "status")}
-    status = columns.first("status")
-    found: dict[str, list[str]] = {kind: [] for kind in ("no", "struck", "total", "hidden", "cell", "retired")}
+    read = {
+        column.index
+        for column in columns
+        if column.heading.key and column.role not in ("description", DESCRIPTIVE, UNUSED)
+    }
+    found: dict[str, list[Entry]] = {kind: [] for kind in ("no", "struck", "total", "hidden", "cell")}
     entries = []
     for row, below in zip_longest(rows, rows[1:]):
         name = row.at(names.index) if names else None
@@ -125,11 +110,8 @@ def sift(table: Table, rows: Sequence[Row], columns: Columns, names: Column | No
             kind = "total"
         elif row.hidden or read.intersection(row.struck):
             kind = "hidden" if row.hidden else "cell"
-        elif status and _RETIRED.intersection(words_of(text_of(status.cell(row)))):
-            kind = "retired"
         if kind:
-            label = text_of((part and row.at(part.index)) or name)
-            found[kind].append(f"{row.place} ({label})" if label else row.place)
+            found[kind].append(Entry(row, {"subsystem": text_of((part and row.at(part.index)) or name)}))
         if kind not in ("no", "struck", "total"):
             entries.append(Entry(row, vouched=bool(wanted)))
         elif below and kind != "total":
@@ -139,7 +121,6 @@ def sift(table: Table, rows: Sequence[Row], columns: Columns, names: Column | No
     sifted.leave_out(found["total"], "it seems to hold totals", doubtful=True)
     sifted.doubt(found["hidden"], "it is hidden")
     sifted.doubt(found["cell"], "one of its cells is struck out")
-    sifted.doubt(found["retired"], f"its {shown(status.header if status else '')} says that it is out of use")
     return entries
 
 

@@ -177,25 +177,6 @@ DESCRIPTIVE = f"""{COMMENTARY}, vendor, supplier, manufacturer, mfr, mfg, make, 
     制造商, 供应商, 品牌, 日期, 类型"""
 """A header that starts or ends with one of these words is of a column that changes nothing."""
 
-CHANGES_THE_MEANING = {
-    "from and to": "upstream, downstream, predecessor, successor",
-    "quantity": "qty, quantity, quantities, anzahl, menge, quantité, cantidad, 数量",
-    "duty": "duty, usage, utilisation, utilization",
-    "installed": "installed, existing",
-    "stock": "stock",
-    "mttr": "mttr, mdt, repair, downtime, restoration, reparatur, réparation, reparación",
-    "availability": "availability, unavailability, verfügbarkeit, disponibilité, disponibilidad",
-    "capacity": "capacity, kapazität, capacité, capacidad",
-    "demand": "demand",
-    "redundancy": "redundancy, redundant, spare, spares, standby, backup, parallel, reserve, redundanz, redondance",
-    "required": "required, needed",
-    "common_cause": "beta, β, ccf",
-    "currency": "currency",
-    "dormancy": "dormant, dormancy",
-    "crews": "crew, crews",
-}
-"""A header that is not understood, but holds one of these words, is refused."""
-
 YES = "true, yes, y, 1, x, ✓, ✔, ja, j, wahr, oui, vrai, sí, verdadero, 是, dnp, dnf"
 NO = "false, no, n, 0, nein, falsch, non, faux, falso, 否"
 CHOICES = {

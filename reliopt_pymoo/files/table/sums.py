@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...checks.errors import InputError
 from ...redundancy.life import FORM_OF_KEY
@@ -15,7 +15,7 @@ from .values import Entry
 
 _AGREEMENT = 0.005  # relative; a sum of rates is often shown to three digits
 _LEAST_INDENT = 2  # spaces; one is a slip
-_MOST_IN_A_SECTION = 200  # rows that a subtotal is compared with
+_MOST_TO_COMPARE = 200  # rows; in a longer table, only those that are named or placed as sums are compared
 _BULLET = re.compile(r"[-–•·.>└├│─ ]{2,}")
 _HAZARD = "hazard"
 _OF_A_SUM = {"total", "totals", "subtotal", "sum", "overall", "gesamt", "summe", "gesamtsystem"}
@@ -31,31 +31,8 @@ def without_sums(
         return entries
     if not columns.first("part"):
         entries = _without_assemblies(entries, _depths(entries, columns, names), context, sifted)
-    entries = _without_totals(_without_headings(entries, context, sifted), context, sifted)
-    if len(entries) <= _MOST_IN_A_SECTION and not columns.first("part"):
-        sifted.doubt(_sums_within(entries, context, sifted), "it adds up its neighbours, as a subtotal would")
-    return entries
-
-
-def _sums_within(entries: Sequence[Entry], context: Context, sifted: Sifted) -> list[str]:
-    """The rows whose life and resources all equal those of a run of rows just above or below."""
-    amounts = [_amounts(entry, context) for entry in entries]
-    found = []
-    for at, entry in enumerate(entries):
-        if entry.vouched or entry.place in sifted.doubted or _HAZARD not in amounts[at] or len(amounts[at]) < 2:
-            continue
-        # Round figures add up by chance, but a worked-out life has odd digits.
-        is_round = all(float(f"{value:.2g}") == value for _, value in entry.lives if isinstance(value, float))
-        for run in (range(at + 1, len(entries)), range(at - 1, -1, -1)):
-            total = dict.fromkeys(amounts[at], 0.0)
-            for count, other in enumerate(run, 1):
-                for name in total:
-                    total[name] += amounts[other].get(name, 0.0) * _quantity(entries[other], context)
-                if total[_HAZARD] > amounts[at][_HAZARD] * (1 + _AGREEMENT):
-                    break
-                if count > 1 + is_round and len(_summed(amounts[at], total)) == len(total):
-                    found.append(entry.place)
-    return list(dict.fromkeys(found))
+    entries = _without_headings(entries, context, sifted)
+    return _without_totals(entries, context, sifted, in_series=not columns.first("part"))
 
 
 def _has_life(entry: Entry) -> bool:
@@ -102,13 +79,14 @@ def _without_assemblies(entries: list[Entry], depths: list[int], context: Contex
         amounts = _amounts(entry, context)
         agreeing = _summed(amounts, _added(children, context))
         if not _has_life(entry) and not context.gives_lives and len(agreeing) == len(amounts):
-            headings.append(entry.place)
+            headings.append(entry)
         elif len(children) > 1 and _HAZARD in agreeing:
-            sums.append(entry.place)
+            sums.append(entry)
         else:
             kept.append(entry)
             if len(children) > 1 or _HAZARD in agreeing:
-                doubtful.append(entry.place)
+                doubtful.append(entry)
+                entry.vouched = True  # one warning is enough
     sifted.leave_out(headings, "it only heads the rows below it")
     sifted.leave_out(sums, "it is an assembly that adds up the rows below it", doubtful=True)
     sifted.doubt(doubtful, "it stands as an assembly above its children, which count too")
@@ -130,13 +108,12 @@ def _without_headings(entries: list[Entry], context: Context, sifted: Sifted) ->
     texts = {at: text_of(entries[at].row.filled[0]) for at in sorted(headings)}
     in_capitals = not any(text_of(entry.keys.get("subsystem")).isupper() for entry in entries if _has_life(entry))
     marked = all(entries[at].row.bold or x.endswith(":") or (x.isupper() and in_capitals) for at, x in texts.items())
-    places = [f"{entries[at].row.place} ({text})" for at, text in texts.items()]
-    sifted.leave_out(places, "it seems to be the heading of a section", doubtful=not marked)
+    sifted.leave_out([entries[at] for at in texts], "it seems to be the heading of a section", doubtful=not marked)
     return [entry for at, entry in enumerate(entries) if at not in headings]
 
 
 def _amounts(entry: Entry, context: Context) -> dict[str, float]:
-    """The figures of a row that add up over a series: its resources and its hazard."""
+    """The figures of a row that add up over a series: its resources and its cumulative hazard."""
     keys = entry.keys
     amounts = {name: keys[name] for name in context.resources if isinstance(keys.get(name), float)}
     for key in ("mtbf", "failure_rate", "fit", "reliability", "unreliability", "availability"):
@@ -167,44 +144,42 @@ def _summed(amounts: dict[str, float], total: dict[str, float]) -> list[str]:
     return [name for name, x in amounts.items() if x and math.isclose(x, total.get(name, 0), rel_tol=_AGREEMENT)]
 
 
-def _may_be_the_sum(amounts: dict[str, float], entries: Sequence[Entry], context: Context) -> bool:
-    """The first few rows of a long table mostly show that it is not."""
-    first = _added(entries[:_MOST_IN_A_SECTION], context)
-    return any(first.get(name, 0) <= amount * (1 + _AGREEMENT) for name, amount in amounts.items())
-
-
-def _without_totals(entries: list[Entry], context: Context, sifted: Sifted) -> list[Entry]:
+def _without_totals(entries: list[Entry], context: Context, sifted: Sifted, in_series: bool) -> list[Entry]:
     """A sum is left out only if its name, or its lack of one, says so too: 1 + 2 = 3 may be chance."""
-    if len(entries) < 3:
-        return entries
     kept: list[Entry] = []
     totals, doubtful = [], []
-    section_start = 0
     for at, entry in enumerate(entries):
-        name = entry.keys.get("subsystem")
-        is_unnamed = name is None and "part" not in entry.keys
-        words = words_of(name or "")
+        is_unnamed = entry.keys.keys().isdisjoint(("subsystem", "part"))
+        words = words_of(entry.keys.get("subsystem", ""))
         is_named_so = bool(words) and (_OF_A_WHOLE.issuperset(words) or not _OF_A_SUM.isdisjoint(words))
-        is_at_an_end = at in (0, len(entries) - 1)
-        if entry.vouched or not (is_unnamed or is_named_so or is_at_an_end):
-            kept.append(entry)
-            continue
-        groups = [kept[max(section_start, len(kept) - _MOST_IN_A_SECTION) :]]
-        amounts = _amounts(entry, context)
-        if is_at_an_end and _may_be_the_sum(amounts, others := kept or entries[1:], context):
-            groups.append(others)
-        agreeing = max(
-            (_summed(amounts, _added(rows, context)) for rows in groups if len(rows) > 1), key=len, default=[]
-        )
-        is_whole = len(agreeing) == len(amounts)
-        if agreeing and (is_unnamed or (is_named_so and is_whole)):
-            totals.append(entry.place)
-            section_start = len(kept)
-            continue
-        has_enough = len(agreeing) > 1 or (agreeing == [_HAZARD] and len(entries) > 3)
-        if agreeing and (is_named_so or (is_whole and has_enough)):
-            doubtful.append(entry.place)
+        is_compared = at in (0, len(entries) - 1) or (in_series and len(entries) <= _MOST_TO_COMPARE)
+        if not entry.vouched and (is_unnamed or is_named_so or is_compared):
+            amounts = _amounts(entry, context)
+            above, below = (_best_run(amounts, rows, context) for rows in (reversed(kept), entries[at + 1 :]))
+            agreeing, rows = above if at else below
+            if agreeing and (is_unnamed or (is_named_so and agreeing == len(amounts))):
+                totals.append(entry)
+                continue
+            agreeing, rows = max(above, below)
+            # Round figures add up by chance, but a worked-out life has odd digits.
+            is_odd = any(float(f"{value:.2g}") != value for _, value in entry.lives if isinstance(value, float))
+            signs = (agreeing > 1) + (rows > 2) + (rows == len(entries) - 1) + (is_odd and agreeing > 1)
+            if agreeing and (is_named_so or (agreeing == len(amounts) and _HAZARD in amounts and signs > 1)):
+                doubtful.append(entry)
         kept.append(entry)
     sifted.leave_out(totals, "it adds up other rows", doubtful=True)
     sifted.doubt(doubtful, "it adds up other rows, as a total would")
     return kept
+
+
+def _best_run(amounts: dict[str, float], rows: Iterable[Entry], context: Context) -> tuple[int, int]:
+    """The most of `amounts` that the first two or more of `rows` add up to, and how many rows that takes."""
+    best, total = (0, 0), dict.fromkeys(amounts, 0.0)
+    for count, row in enumerate(rows, 1):
+        own = _added([row], context)
+        total = {name: so_far + own.get(name, 0.0) for name, so_far in total.items()}
+        if all(total[name] > amount * (1 + _AGREEMENT) for name, amount in amounts.items() if amount):
+            break
+        if count > 1 and (agreeing := len(_summed(amounts, total))):
+            best = max(best, (agreeing, count))
+    return best

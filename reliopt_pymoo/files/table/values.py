@@ -1,11 +1,11 @@
 """The value of each cell, in the unit of its key."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 from ...checks.errors import InputError, shown
 from ...checks.numbers import Notation, Typed, decimal_mark, fuzzy_points, is_plain, other_mark
@@ -13,6 +13,7 @@ from ...checks.units import is_currency, own_unit
 from ...model.reading.keys import KEYS
 from ...numeric.formula import parse_formula
 from ..grids.cells import Cell, Row, Unreadable, text_of, typed_cell
+from ..omissions import Omissions
 from ..quantities import WORD_KINDS, Amount, factor, kind_of, name_for_reports, options_in, word_for
 from . import spellings
 from .columns import PLAIN_LIVES, Column, Columns
@@ -32,13 +33,19 @@ _UNLIMITED = ("unlimited", "∞", "inf", "any")
 
 @dataclass
 class Entry:
-    """A row with its values."""
+    """A row with its values.
+
+    Attributes:
+        lives: Each figure that gives the failure data by itself.
+        units: Of its capacity and demand.
+        vouched: Whether the user has said that it is what it was read as.
+    """
 
     row: Row
     keys: dict[str, Any] = field(default_factory=dict)
-    lives: list[tuple[Column, Any]] = field(default_factory=list)  # each figure that gives the life by itself
-    units: dict[str, str] = field(default_factory=dict)  # of its capacity and demand
-    vouched: bool = False  # whether the user has said that it is what it was read as
+    lives: list[tuple[Column, Any]] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    vouched: bool = False
 
     @property
     def place(self) -> str:
@@ -80,9 +87,15 @@ class CellReader:
     """Gives each cell its value. Whether `1,200` is over a thousand depends on the other numbers of the table."""
 
     def __init__(
-        self, table: Table, columns: Columns, rows: Sequence[Row], context: Context, mark: str | None, source: str
+        self,
+        table: Table,
+        columns: Columns,
+        rows: Sequence[Row],
+        context: Context,
+        mark: str | None,
+        omissions: Omissions,
     ) -> None:
-        self.table, self.context, self.source = table, context, source
+        self.table, self.context, self.omissions = table, context, omissions
         self.columns = [x for x in columns if x.role in KEYS or x.role in _FURTHER_ROLES or context.is_own(x.role)]
         self._lives = {role for role in PLAIN_LIVES if not context.is_own(role)}
         self._kinds = {x.index: None if context.is_own(x.role) else self._kind(x.role) for x in self.columns}
@@ -141,6 +154,13 @@ class CellReader:
             elif value is not None:
                 entry.keys[column.role] = value
 
+    def only_checked(self, entry: Entry, columns: Iterable[Column]) -> None:
+        """Names cells that agree with another figure of their row, which is the one that counts."""
+        places = [
+            self.table.place(entry.row, column.header) for column in columns if column.cell(entry.row) is not None
+        ]
+        self.omissions.add(places, "it only repeats another figure of its row")
+
     def rounding(self, row: Row, column: Column, zeros_count: bool = False) -> float:
         """Half the last digit that a cell prints, as a share of its value."""
         typed = _typed(text_of(column.cell(row)))
@@ -174,31 +194,35 @@ class CellReader:
         if kind in WORD_KINDS:
             return _word(cell, column.role, kind)
         if isinstance(cell, float):
-            number = typed_cell(cell)
-            return self._scaled(number.value(None), number.unit, column, entry)
+            return self._number(typed_cell(cell), column, entry)
         text = str(cell)
-        if self._typed.get(text):
-            return self._number(text, column, entry)
+        if typed := self._typed.get(text):
+            if mark := _FOOTNOTE_MARK.search(text):
+                place = self.table.place(entry.row, column.header)
+                self.omissions.add([f"{shown(mark[0].strip())} in {place}"], "it is the mark of a footnote")
+            return self._number(typed, column, entry)
         if word := word_for(column.role, text):
             return word
         if column.role in self.context.resources and is_formula(text):
             return text
         if points := fuzzy_points(text):
-            return {"interval" if len(points) == 2 else "fuzzy": [self._number(x, column, entry) for x in points]}
+            numbers = [self._number(self._typed.get(x) or _no_number(x), column, entry) for x in points]
+            return {"interval" if len(points) == 2 else "fuzzy": numbers}
         if text.lower() in (
             _ALWAYS if column.role == "duty" else _UNLIMITED if column.role in ("crews", "stock") else ()
         ):
             return 1.0 if column.role == "duty" else None
-        raise InputError(f"{shown(text)} is not a number. Write one such as 0.95, 95% or 1200, or leave it empty.")
+        return _no_number(text)
 
-    def _number(self, text: str, column: Column, entry: Entry) -> float:
-        typed = self._typed.get(text)
-        if typed is None:
-            raise InputError(f"{shown(text)} is not a number. Write one such as 0.95, 95% or 1200, or leave it empty.")
+    def _number(self, typed: Typed, column: Column, entry: Entry) -> float:
+        is_by_format = typed.exact is not None and typed.unit not in ("", "%") and column.unit
+        is_timed = self._kinds[column.index] in ("time", "rate")
+        if is_by_format and is_timed and factor(column.role, typed.unit) != factor(column.role, column.unit):
+            raise InputError(f"its format shows {shown(typed.unit)}, which is not its header's unit. Mend one.")
         if typed.doubtful and self._kinds[column.index] == "probability" and "/" not in column.unit:
             value = typed.value(typed.digits[-4])
         else:
-            value = self.notation.value(typed, f"{self.source}, {self.table.place(entry.row, column.header)}")
+            value = self.notation.value(typed, f"{self.omissions.source}, {self.table.place(entry.row, column.header)}")
         return self._scaled(value, typed.unit, column, entry)
 
     def _scaled(self, value: Decimal, written: str, column: Column, entry: Entry) -> float:
@@ -245,6 +269,10 @@ class CellReader:
             this, that = (f"is in {shown(x)}" if x else "has no unit" for x in (unit, that))
             where = seen[other][1]
             raise InputError(f"it {this}, but {where} {that}. Convert them to one unit, and name it in the header.")
+
+
+def _no_number(text: str) -> NoReturn:
+    raise InputError(f"{shown(text)} is not a number. Write one such as 0.95, 95% or 1200, or leave it empty.")
 
 
 def _typed(text: str) -> Typed | None:

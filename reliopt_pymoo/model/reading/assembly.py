@@ -6,6 +6,7 @@ from typing import Any
 
 from ...checks import size_limits
 from ...checks.errors import InputError, as_table, listed, shown, unknown, warn
+from ...redundancy.life import FORM_OF_KEY
 from ...structure.layout import Layout, compile_layout, read_layout
 from ..arrays.backups import Backup, with_backups, with_switches
 from ..arrays.blocks import Block, members_of
@@ -23,6 +24,7 @@ from .description import needed_resources
 from .formula_ranges import check_formulas, with_finite_ends
 from .keys import KEYS, STANDARD_RESOURCES
 from .resources import LawReader
+from .sense import check_sense
 from .subsystems import BlockReader
 from .trains import Listing, TrainFolder
 from .worst_case import at_worst
@@ -68,6 +70,7 @@ class Assembler:
         if narrowed := with_finite_ends(hardware):
             hardware = Hardware(narrowed, connections, resources, self.measure)
         check_formulas(hardware)
+        check_sense(hardware, subsystems, self.keys)
         return hardware, layout
 
     def _blocks(self, subsystems: Sequence[Subsystem]) -> tuple[list[Block], list[str]]:
@@ -80,6 +83,8 @@ class Assembler:
         for name in names:
             if name in _RESERVED and name not in self.own_names:
                 mend = "To ask for at least so much, give a demand." if name == "capacity" else "Use another name."
+                if name in FORM_OF_KEY:
+                    mend = f"It is a figure of one unit. For the whole system, limit the {self.measure.name}."
                 raise InputError(f"{name!r} has a fixed meaning, so it cannot be a resource. {mend}")
         laws = LawReader(formulas, names, self.time)
         blocks = BlockReader(defaults, laws, self.time, self.measure.repairable, self.own_names).read_all(subsystems)

@@ -6,7 +6,7 @@ from typing import Any
 from ...checks.errors import InputError, as_table, listed, located, warn
 from ...numeric.formula import parse_formula
 from ...redundancy.life import CHANNEL, FORM_OF_KEY, FORMS, REPAIR_FORMS
-from ...structure.layout import LAYOUT_KEYS
+from ...structure.layout import IMPORT_KEYS, LAYOUT_KEYS
 from ..arrays.resources import RUNNING, SPARES, BlackBox
 from ..goal import GOAL_KEYS, goal_names
 from ..life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST, LIFE_CYCLE_KEYS
@@ -22,7 +22,6 @@ from ..measure import (
     Measure,
 )
 from ..subsystem import Part, Subsystem
-from .fault_tree import IMPORT_KEYS
 from .keys import KEYS, STANDARD_RESOURCES
 
 SYSTEM_FORMAT = 3

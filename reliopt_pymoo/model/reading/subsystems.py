@@ -32,7 +32,6 @@ _NEEDS = {
     "replacement_cost": "replacement_age",
     "proof_test_cost": "proof_test_interval",
 }
-_HOPELESS = 1e-6  # a life that gives less than this reliability is probably in the wrong unit
 
 
 @dataclass(frozen=True)
@@ -296,10 +295,6 @@ def _counts(entries: Sequence[_Entry], values: Mapping[str, Any]) -> tuple[int, 
 
 def _warn_of_idle_keys(block: Block, own_keys: Collection[str], values: Mapping[str, Any]) -> None:
     place, standby = block.place, values["standby"]
-    for unit in block.units:
-        if unit.life.timed and not unit.life.repaired and unit.high < _HOPELESS and standby == "active":
-            mend = "Check the unit of its life, and mission_time, which is in hours."
-            warn(f"{unit.place}: a unit all but never lasts the mission. {mend}")
     other = 'For a backup of another kind, write "standby(p, main, backup)" in the structure.'
     spareless = all(unit.most <= unit.redundancy.required for unit in block.units)
     if "switch" in own_keys and standby == "active":

@@ -1,0 +1,161 @@
+"""The last step of reading: each sheet, row, column and run of text that no step has used is named.
+
+No step has to foresee a mistake for it to be found here. What is left over gets a warning if it holds data.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from ...checks.errors import shown, warn
+from ...checks.numbers import Typed
+from ...checks.units import hours_in, is_unit, per_hour, plain_text
+from ...model.reading.keys import KEYS
+from ..grids.cells import Cell, Row, Sheet, text_of
+from ..omissions import Omissions
+from ..quantities import kind_of
+from .columns import DESCRIPTIVE, EMPTY, UNUSED, Column, Columns
+from .headers import Headers, figure_words, is_commentary, is_descriptive, is_ignored, nearest, squeezed, words_of
+from .layout import NAMING, Table
+
+NOTES = ("notes", "help", "readme", "about", "instructions")
+"""The names of sheets that hold no data."""
+
+_LIKENESS = 0.82
+_LIMIT = re.compile(r"[<>≤≥]=? ?\W?\d")
+_REDUNDANCY = re.compile(
+    r"\b(N ?\+ ?\d|2N|\doo\d|(?i:duty ?/ ?standby))\b|^(?i:(hot |cold )?(standby|spare|backup)|redundant|parallel)$"
+)
+_ON_OTHER_SHEETS = "If it only holds notes or workings, add (ignore) to its name."
+_AS_A_NOTE = "To use it, state it in a column, on a sheet named System or in a flag. For a note, start the row with #."
+
+
+@dataclass(frozen=True)
+class Signs:
+    """Tells data from remarks.
+
+    Attributes:
+        of_units: Whether some time or rate has no unit, so that a remark could be meant to give it.
+        of_redundancy: Whether nothing says how many units there are, so that a remark could.
+    """
+
+    of_units: bool = False
+    of_redundancy: bool = False
+
+    @staticmethod
+    def left_open_by(columns: Columns, has_structure: bool) -> "Signs":
+        """For the remarks around a table with these `columns`."""
+        timed = [x for x in columns if kind_of(x.role) in ("time", "rate") and x.role != "fit"]
+        counted = has_structure or columns.first("min_units", "required", "redundancy")
+        return Signs(any(not (x.unit or x.units_from or x.units_in_cells) for x in timed), not counted)
+
+    def in_row(self, row: Row) -> bool:
+        """Whether a row holds a number, a limit or a figure, and is not marked as a note."""
+        first, *others = row.filled
+        if text_of(first).startswith("#") or (
+            others and is_descriptive(text_of(first)) and len(words_of(str(first))) < 3
+        ):
+            return False
+        return any(map(is_number, row.filled)) or bool(self.in_text(row.text))
+
+    def in_text(self, text: str) -> str | None:
+        """The words that state a limit, a figure, a unit or a redundancy, if any do."""
+        if found := _LIMIT.search(text) or _figure_pattern().search(plain_text(text)):
+            return found[0]
+        for per, unit in re.findall(r"(?i)\b(?:in|en|(per)) (?=(\w+(?: h\w*)?))", text) if self.of_units else ():
+            if (per_hour(f"/{unit}") if per else hours_in(unit) or per_hour(unit)) not in (None, 1) and len(unit) > 1:
+                return f"{per or 'in'} {unit}"
+        found = _REDUNDANCY.search(text) if self.of_redundancy else None
+        return found[0] if found else None
+
+
+@cache
+def _figure_pattern() -> re.Pattern[str]:
+    """The name of a figure, and then a number that is no year."""
+    names = "|".join(sorted({*figure_words(), "budget", "downtime", "mission", "demand"}))
+    return re.compile(rf"\b(?:{names})\b\W+(?:[^\W\d]+\W+)?(?!(?:19|20)\d\d\b)\d[\d.,]*")
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell holds one number, with at most a unit or a direction."""
+    typed = Typed.of(cell.lstrip("<>≤≥= ")) if isinstance(cell, str) else None
+    return isinstance(cell, float) or bool(typed and (not typed.unit or is_unit(typed.unit.partition("/")[0])))
+
+
+def name_sheets(sheets: Iterable[Sheet], omissions: Omissions, chosen: bool) -> None:
+    """Names `sheets` that were not read. If the user has `chosen` another, only a hidden one can surprise."""
+    for sheet in (sheet for sheet in sheets if sheet.name and sheet.top):
+        is_declared = is_ignored(str(sheet.name)) or squeezed(str(sheet.name)) in NOTES
+        matters = not is_declared and not (chosen and sheet.visible) and any(map(Signs().in_row, sheet.top))
+        reason = "it is neither the table of parts nor a sheet of settings" if sheet.visible else "it is hidden"
+        omissions.add([f"the sheet {sheet.name!r}"], reason, _ON_OTHER_SHEETS if matters else None)
+
+
+def name_rows(rows: Sequence[Row], reason: str, signs: Signs, omissions: Omissions) -> None:
+    """Names `rows` that were not read."""
+    with_data = [row for row in rows if signs.in_row(row)]
+    omissions.add([row.place for row in rows if not signs.in_row(row)], reason)
+    omissions.add([f"{row.place} ({shown(row.text)})" for row in with_data], reason, _AS_A_NOTE)
+
+
+def name_erased(rows: Iterable[Row], omissions: Omissions, sheet: str = "") -> None:
+    """Names the text that is struck out within the cells of `rows`."""
+    places = [f"{shown(text)} in {sheet}{row.place}" for row in rows for text in row.erased.values()]
+    omissions.add(places, "it is struck out within its cell", "Delete it, or remove the line through it.")
+
+
+def name_rest_of_table(
+    table: Table, columns: Columns, read: Sequence[Row], named: Iterable[Row], signs: Signs, omissions: Omissions
+) -> None:
+    """Names all but the rows that were `read`, and those that are `named` already."""
+    name_rows(table.outside, "it lies outside the table", signs, omissions)
+    for row in table.header_rows:
+        for at, cell in enumerate(row.cells):
+            text = text_of(cell).strip("()[]")
+            if len(text) > 1 and text not in text_of(table.header[at]):
+                mend = "Write it into the header." if signs.in_text(f"in {text}") else None
+                omissions.add([f"{shown(cell)} in {row.place}"], "it is no part of a column's header", mend)
+    settled = {*read, *named}
+    name_rows([row for row in table.rows if row not in settled], "it gives no subsystem", signs, omissions)
+    name_erased([*table.header_rows, *read], omissions)
+    for column in columns.having(DESCRIPTIVE):
+        texts = dict.fromkeys(cell for cell in column.filled(read) if isinstance(cell, str) and not column.ignored)
+        if found := next(filter(None, map(signs.in_text, texts)), None):
+            warn(
+                f"{omissions.source}: the column {shown(column.header)} says {shown(found)}, but is not read. State "
+                "that in a column of its own, or add (ignore) to the header."
+            )
+
+
+def name_columns(columns: Columns, rows: Sequence[Row], headers: Headers, source: str) -> None:
+    """Warns of the columns that nothing uses, but for those that are empty or say that they only describe."""
+    for column in columns.having("length"):
+        column.role = column.role if any(other.per_length for other in columns) else UNUSED
+    for column in columns.having("status"):
+        column.role = DESCRIPTIVE if columns.first("include", "exclude", "installed") else UNUSED
+    unused = []
+    for column in columns.having(UNUSED):
+        if not column.filled(rows):
+            column.role = EMPTY
+        elif not column.heading.key and _only_describes(column, rows, headers):
+            column.role = DESCRIPTIVE
+        else:
+            near = None if column.heading.key or not column.header else nearest(column.header, _LIKENESS)
+            name = shown(column.header) if column.header else f"number {column.index + 1} (no header)"
+            unused.append(f"{name} (did you mean {near!r}?)" if near else name)
+    if unused:
+        mend = "To use one as a resource, put a limit on it; to leave it out, add (ignore) to its header."
+        warn(f"{source}: nothing uses the columns {', '.join(unused)}. {mend}")
+
+
+def _only_describes(column: Column, rows: Sequence[Row], headers: Headers) -> bool:
+    header = headers.meant(column.header)
+    if not column.is_numeric(rows) and is_commentary(header):
+        return True
+    if any(
+        len(word) > 2 and headers.key(word) in {*KEYS, "redundancy"}.difference(NAMING) for word in words_of(header)
+    ):
+        return False
+    # The last word says what a number is: a Quality factor changes the figures, and a Cost centre does not.
+    return is_descriptive(header.split()[-1] if column.is_numeric(rows) and header else header)

@@ -1,0 +1,113 @@
+"""Whether a system makes sense, whatever it was read from. What is valid but hardly meant gets a warning."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...checks.errors import listed, warn
+from ...numeric.fuzzy import centre
+from ...numeric.probability import DEAD
+from ...redundancy.capacity import SAME
+from ...redundancy.life import FORM_OF_KEY, REPAIR_FORMS
+from ..arrays.blocks import Block
+from ..arrays.flow import Flow, Junction, Stream
+from ..arrays.hardware import Hardware
+from ..subsystem import Part, Subsystem
+
+_HOPELESS = 1e-6
+"""Failure data that give less than this reliability are probably in the wrong unit."""
+
+
+def check_sense(hardware: Hardware, subsystems: Sequence[Subsystem], keys: Mapping[str, Any]) -> None:
+    """Warns of each thing in `hardware` that is hardly meant.
+
+    Args:
+        hardware: What was built.
+        subsystems: As they were described, in the order of the blocks.
+        keys: Those at the top of the system.
+    """
+    _check_units(hardware.blocks)
+    for subsystem, block in zip(subsystems, hardware.blocks, strict=False):
+        _check_replaced(subsystem, block)
+    if hardware.flow is None:
+        _check_can_work(hardware)
+    else:
+        most = [unit.most for unit in hardware.units]
+        if shortfall := describe_shortfall(hardware.flow, hardware, most, hardware.flow.demand.levels.max(), keys):
+            warn(f"No design can meet the demand of {shortfall}")
+
+
+def _check_units(blocks: Sequence[Block]) -> None:
+    mostly_down, hopeless = [], []
+    for unit in (unit for block in blocks for unit in block.units if unit.life.timed and unit.high < 0.5):
+        life = unit.life
+        if life.repaired and life.mttr is not None and life.mean < centre(life.mttr):
+            mostly_down.append(f"{unit.place} ({life.mean:.3g} h against {centre(life.mttr):.3g} h)")
+        elif not life.repaired and unit.high < _HOPELESS and unit.keys.get("standby", "active") == "active":
+            hopeless.append(unit.place)
+    if mostly_down:
+        warn(
+            f"The MTBF is below the MTTR in {listed(dict.fromkeys(mostly_down))}, so a unit is down most of the time. "
+            "Check their units: a time is in hours and a rate per hour, unless another unit is named."
+        )
+    if hopeless:
+        warn(
+            f"{listed(dict.fromkeys(hopeless))}: a unit all but never lasts the mission. Check the unit of its "
+            "failure data, and mission_time, which is in hours."
+        )
+
+
+def _check_replaced(subsystem: Subsystem, block: Block) -> None:
+    """A subsystem's own figures are only defaults for its parts. They are no further alternative."""
+    parts = [Part.of(part) for part in subsystem.keys.get("part", ())]
+    figures = [key for key, value in subsystem.keys.items() if isinstance(value, int | float)]
+    if replaced := [key for key in figures if parts and all(replaces(part.keys, key) for part in parts)]:
+        warn(
+            f"{block.place}: its own {listed(replaced)} had no effect, as its parts give theirs: "
+            f"{listed(part.name for part in parts)}. If that is a further alternative, give it a part's name; if a "
+            "part belongs to another subsystem, name that one beside it."
+        )
+
+
+def replaces(keys: Collection[str], inherited: str) -> bool:
+    """Whether `keys` leave no use for the key `inherited`. Failure data in one form replace those in another."""
+    if inherited in keys or inherited not in FORM_OF_KEY:
+        return inherited in keys
+    form = FORM_OF_KEY[inherited]
+    forms = {FORM_OF_KEY[key] for key in keys if key in FORM_OF_KEY}
+    return form not in forms and any((other in REPAIR_FORMS) == (form in REPAIR_FORMS) for other in forms)
+
+
+def _check_can_work(hardware: Hardware) -> None:
+    dead = np.array([not any(unit.high or unit.life.timed for unit in block.units) for block in hardware.blocks])
+    dead[hardware.modules.items] = False  # another level of the module may be fitted
+    if dead.any() and hardware.structure.hazard(dead[None] * 1.0)[0] >= DEAD:
+        names = listed(block.name for block, is_dead in zip(hardware.blocks, dead, strict=True) if is_dead)
+        warn(f"No design can ever work, as {names} fails for certain. Check its failure data.")
+
+
+def describe_shortfall(
+    flow: Flow, hardware: Hardware, counts: Sequence[int], level: float, keys: Mapping[str, Any]
+) -> str | None:
+    """If `counts[kind]` units cannot deliver `level` even while all work: that level, the cause and the mend."""
+    most, numbers = min((_most_delivered(stream, flow, hardware, counts), stream.blocks) for stream in flow.factors)
+    if most >= level * (1 - SAME):
+        return None
+    names = listed(hardware.blocks[number].name for number in numbers)
+    mend = "Check the demand, the capacities and the numbers of units."
+    if "structure" not in keys and len(flow.factors) > 1:
+        mend = 'With no structure, each subsystem must carry all of it. If they add up, set structure = "parallel".'
+    return f"{level:,.10g}, as {names} can deliver at most {most:,.10g}. {mend}"
+
+
+def _most_delivered(stream: Stream, flow: Flow, hardware: Hardware, counts: Sequence[int]) -> float:
+    if isinstance(stream, Junction):
+        both = [_most_delivered(inner, flow, hardware, counts) for inner in (stream.first, stream.second)]
+        return min(both) if stream.in_series else sum(both)
+    block, own = stream.block, counts[flow.kinds_of(stream.number)]
+    if block.units[0].capacity is None:
+        return np.inf if any(own) else 0.0
+    totals = [(unit.capacity or 0.0) * count for unit, count in zip(block.units, own, strict=True)]
+    largest = max(unit.capacity or 0.0 for unit in block.units)
+    return min(sum(totals), largest * block.max_units) if block.mixing else max(totals)
