@@ -1,16 +1,20 @@
 """How a system was understood, in plain words."""
 
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from ..checks.errors import listed
+from ..checks.units import HOURS_A_YEAR
 from ..files.quantities import kind_of
 from ..files.table.columns import DESCRIPTIVE, EMPTY, UNUSED, Column
 from ..files.table.reader import Parts
 from ..model.arrays.blocks import Block, Unit
 from ..model.reading.keys import KEYS
 from ..model.system import FORMAT, System
+from ..redundancy.life import CHANNEL
+from ..redundancy.models import DECISIONS
 from ..report.document import Table
 from ..report.terminal import table_text
 from ..wording.cells import printable
@@ -26,6 +30,7 @@ _STANDBY = {
     "best": "spares run or wait cold, whichever is better",
     "mixed": "the solver chooses how many run",
 }
+_UNITS = {"downtime": "h a year", "mean_up_time": "h", "spurious_trip_rate": "a year"}
 _ROLES = {
     "subsystem": "the name of the subsystem",
     "part": "the alternatives, of which one is chosen",
@@ -79,18 +84,20 @@ class Understanding:
             rows = [[x.header or f"number {x.index + 1}", self._meaning(x)] for x in parts.columns]
             title = f"Columns of the sheet {parts.sheet.name}" if parts.sheet.name else "Columns"
             sections.append(table_text(Table(title, ("header", "read as"), rows)))
-            reasons = [f"{listed(places, _MOST_ROWS)}: {reason}." for reason, places in parts.omissions.places.items()]
+            reasons = [f"{_places(places)}: {reason}." for reason, places in parts.omissions.places.items()]
             sections.append(_sentences("Left out", reasons, "- "))
         sections += [table_text(self._subsystems()), _sentences("Assumptions", system.assumptions, "- ")]
         return "\n\n".join(filter(None, sections))
 
     def _summary(self) -> Iterator[str]:
-        system, blocks = self.system, self.system.hardware.equipment
+        system, blocks = self.system, self.system.hardware.subsystems
         choices = sum(len(block.parts) > 1 for block in blocks)
         of_parts = f", {choices:,} with a choice of parts" if choices else ""
         yield f"It has {len(blocks):,} subsystem{'s' * (len(blocks) != 1)}{of_parts}."
         if system.measure.repairable:
             yield "Failed units are repaired, and it is judged by its availability."
+        elif not system.measure.floor:
+            yield "It is a safety function, and is judged by its average probability of failure on demand."
         else:
             span = f"{system.mission_time:,.10g} h" if system.mission_time else "its mission"
             yield f"Nothing is repaired, and it is judged by its reliability over {span}."
@@ -100,26 +107,33 @@ class Understanding:
             yield f"It must deliver {listed(self._amount('capacity', level) for level in levels)}."
         if rules := system.hardware.rules.texts:
             yield f"Its rules are {listed(rules)}."
+        if costs := system.life_cycle:
+            years, rate = costs.service_life / HOURS_A_YEAR, 100 * costs.discount_rate
+            yield f"Costs count over {years:g} years, discounted by {rate:g}% a year."
+            if costs.downtime_cost:
+                yield f"An hour of downtime costs {self._amount('cost', costs.downtime_cost)}."
         yield f"The goal is to {system.goal.text}."
         limits = [
-            f"{name} at {'least' if name == system.measure.name else 'most'} {self._amount(name, limit)}"
+            f"{name} at {'least' if system.is_floor(name) else 'most'} {self._amount(name, limit)}"
             for name, limit in system.limits.items()
         ]
         yield f"The limits are {listed(limits, most=50)}." if limits else "There are no limits."
 
     def _amount(self, name: str, value: object) -> str:
-        unit = "h a year" if name == "downtime" else self.system.units.get(name, "")
+        unit = _UNITS.get(name) or self.system.units.get(name, "")
         return f"{_figure(value)} {unit}".strip()
 
     def _meaning(self, column: Column) -> str:
         role, unit = column.role, column.unit
-        if role in ("mttr", "crews", "repair_rate") and not self.system.measure.repairable:
+        if role in ("mttr", "crews", "repair_rate") and self.system.measure.name == "reliability":
             return "nothing: no unit is repaired during a mission"
         if role in self.system.resources:
             meaning = f"{role} of one unit"
         elif role in KEYS and role != "part":
             meaning = role
-            unit = unit or ("h" if kind_of(role) == "time" else "1/h" if role == "failure_rate" else "")
+            unit = unit or (
+                "h" if kind_of(role) == "time" else "1/h" if kind_of(role) == "rate" and role != "fit" else ""
+            )
         else:
             return _ROLES.get(role, role)
         if column.units_in_cells:
@@ -130,35 +144,47 @@ class Understanding:
 
     def _subsystems(self) -> Table:
         system = self.system
-        header = ["subsystem", "part", "one unit", system.measure.name, "units", "arrangement", *system.resources]
+        header = ["subsystem", "part", "one unit", system.measure.name, "units", "arrangement", *self._resources]
         rows: list[list[Any]] = []
-        for block in system.hardware.equipment:
-            for unit in {unit.part: unit for unit in block.units}.values():
-                measure = f"{unit.low:.6g} to {unit.high:.6g}" if unit.chosen else _probability(unit.high)
-                fewest = _fewest(block, unit)
-                counts = f"{fewest} to {unit.most}" if fewest < unit.most else str(unit.most)
-                uses = [
-                    _figure(unit.keys.get(name, system.keys.get("resources", {}).get(name)))
-                    for name in system.resources
-                ]
-                name = block.name + (f" ({' to '.join(block.link)})" if block.link else "")
-                rows.append(
-                    [
-                        name,
-                        unit.part,
-                        life_text(unit, system.units),
-                        measure,
-                        counts,
-                        self._arrangement(block, unit),
-                        *uses,
-                    ]
-                )
+        for block in system.hardware.subsystems:
+            kinds: dict[str | None, list[Unit]] = {}
+            for unit in block.units:
+                kinds.setdefault(unit.part, []).append(unit)
+            rows += [self._row(block, own) for own in kinds.values()]
         shown = [at for at in range(len(header)) if any(row[at] for row in rows)]
         table = Table("Subsystems", [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
         return table.shortened(_MOST_ROWS)
 
-    def _arrangement(self, block: Block, unit: Unit) -> str:
-        words = [f"{unit.redundancy.required} needed"] if block.demand is None else []
+    @cached_property
+    def _resources(self) -> list[str]:
+        """The resources that units give, and that do not only follow from their models."""
+        system = self.system
+        units = [unit for block in system.hardware.subsystems for unit in block.units]
+        formulas = system.keys.get("resources", {})
+        return [name for name in system.totals if name in formulas or any(name in unit.keys for unit in units)]
+
+    def _row(self, block: Block, kinds: Sequence[Unit]) -> list[Any]:
+        """Of one part, which has a kind for each choice of its decisions."""
+        system, unit = self.system, kinds[0]
+        name = block.name + (f" ({' to '.join(block.link)})" if block.link else "")
+        fewest = unit.installed if block.mixing or not block.min_units else min(kind.fewest for kind in kinds)
+        most = max(kind.most for kind in kinds)
+        low, high = min(kind.low for kind in kinds), max(kind.high for kind in kinds)
+        measure = f"{low:.6g} to {high:.6g}" if low < high else _probability(high)
+        uses = [_figure(unit.keys.get(x, system.keys.get("resources", {}).get(x))) for x in self._resources]
+        return [
+            name,
+            unit.part,
+            unit.keys["made_of"] if block.train else life_text(unit, system.units) or _channel(unit),
+            measure if system.measure.floor and not block.train else None,
+            f"{fewest} to {most}" if fewest < most else str(most),
+            ", ".join([*self._arrangement(block, unit), *_decisions(kinds)]),
+            *uses,
+        ]
+
+    def _arrangement(self, block: Block, unit: Unit) -> list[str]:
+        is_counted = block.demand is None and "voting" not in unit.choice
+        words = [f"{unit.redundancy.required} needed"] if is_counted else []
         if unit.capacity is not None:
             words.append(f"each delivers {self._amount('capacity', unit.capacity)}")
         if block.demand is not None:
@@ -169,14 +195,29 @@ class Understanding:
             words.append(f"each is {unit.life.items} items")
         if block.mixing:
             words.append(f"a mix of {block.min_units} to {block.max_units} in all")
-        further = ("installed", "stock", "switch", "common_cause", "crews", "parent")
-        return ", ".join([*words, *(f"{key} {_figure(unit.keys[key])}" for key in further if unit.keys.get(key))])
+        further = ["installed", "stock", "switch", "common_cause", "crews", "parent"]
+        further += ("lead_time", "maintenance_interval", "maintenance_time", "error_factor", "lambda_dd", "lambda_s")
+        given = [key for key in further if unit.keys.get(key) and key in unit.values]
+        return [*words, *(f"{key} {_figure(unit.values[key])}" + " h" * (kind_of(key) == "time") for key in given)]
 
 
-def _fewest(block: Block, unit: Unit) -> int:
-    if block.mixing or not block.min_units:
-        return unit.installed
-    return min(other.fewest for other in block.units if other.part == unit.part)
+def _decisions(kinds: Sequence[Unit]) -> Iterator[str]:
+    for name in filter(DECISIONS.__contains__, kinds[0].choice):
+        values = list(dict.fromkeys(_figure(kind.choice[name]) for kind in kinds))
+        options = f"{values[0]} to {values[-1]}" if DECISIONS[name].whole and values[1:] else " | ".join(values)
+        yield f"{name} {options}" + " (h)" * (kind_of(name) == "time")
+
+
+def _channel(unit: Unit) -> str | None:
+    return f"lambda_du {unit.keys[CHANNEL]:g} per h" if unit.life.form == CHANNEL else None
+
+
+def _places(places: Sequence[str]) -> str:
+    """Rows of one sheet name it once."""
+    sheet = places[0].partition(", row")[0] + ", "
+    if all(place.startswith(sheet + "row") for place in places):
+        return sheet + listed((place.removeprefix(sheet) for place in places), _MOST_ROWS)
+    return listed(places, _MOST_ROWS)
 
 
 def _sentences(title: str, sentences: list[str], bullet: str = "") -> str:

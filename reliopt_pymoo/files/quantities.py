@@ -13,18 +13,23 @@ from functools import lru_cache
 from ..checks.errors import InputError, located, shown
 from ..checks.numbers import Notation, Typed
 from ..checks.units import HOURS, HOURS_A_YEAR, hours_in, is_pieces, own_unit, per_hour, share_in, share_of_time_in
+from ..model.life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST
+from ..model.measure import DOWNTIME, MEAN_UP_TIME, PFD, SPURIOUS_TRIP_RATE
+from ..model.reading.derived import UPKEEP_COSTS
+from ..model.reading.description import SYSTEM_NUMBERS
 from ..model.reading.keys import KEYS
 
 WORD_KINDS = ("text", "parts", "choice", "flag")
 """The kinds of key whose values are no numbers."""
 
-_OTHER_KINDS = {
-    "mission_time": "time",
-    "pessimistic": "probability",
-    "downtime": "downtime",
-    "repair_rate": "rate",
-}
-"""Of the quantities that are no key of a subsystem."""
+_OTHER_KINDS = {DOWNTIME: "downtime", MEAN_UP_TIME: "time", PFD.name: "probability", "repair_rate": "rate"}
+"""Of the quantities that are no key."""
+
+MONEY = (COST, ANNUAL_COST, LIFE_CYCLE_COST, "downtime_cost", *UPKEEP_COSTS)
+"""These are added to each other, so they have one unit."""
+
+_PERIODS = {"downtime_cost": "hour", ANNUAL_COST: "year", SPURIOUS_TRIP_RATE: "year"}
+"""The time that each of these is for, unless it names another."""
 
 _IN_OWN_UNITS = ("capacity", "demand")
 _SHARES_OF_TIME = ("duty", "unavailability")
@@ -57,7 +62,8 @@ class Amount:
         with located(name):
             number = notation.value(typed, name)
         if kind_of(name) is None:
-            return Amount(name, number, typed.unit)
+            unit, scale = without_period(name, typed.unit)
+            return Amount(name, number * scale, unit)
         return Amount(name, number * factor(name, typed.unit))
 
     def value(self, expected: str = "") -> float:
@@ -73,6 +79,7 @@ class Amount:
     def checked(self, units: Mapping[str, str], what: str) -> float:
         """Its value in a system whose quantities have these `units`. An error calls it `what`."""
         column = "capacity" if self.name == "demand" else self.name
+        column = COST if column in MONEY and column not in units else column
         expected = units.get(column, "")
         if self.unit and expected and own_unit(self.unit) != own_unit(expected):
             raise InputError(f"{what} is in {shown(self.unit)}, but the {column} is in {shown(expected)}. Convert one.")
@@ -109,9 +116,15 @@ def word_for(name: str, text: str) -> str | None:
 
 def kind_of(name: str) -> str | None:
     """The kind of a quantity whose unit is fixed. None where the unit is the user's own."""
-    if name not in KEYS:
-        return _OTHER_KINDS.get(name)
-    return None if name in _IN_OWN_UNITS or KEYS[name].kind == "amount" else KEYS[name].kind
+    kind = KEYS[name].kind if name in KEYS else SYSTEM_NUMBERS.get(name) or _OTHER_KINDS.get(name)
+    return None if name in _IN_OWN_UNITS or kind == "amount" else kind
+
+
+def without_period(name: str, unit: str) -> tuple[str, Decimal]:
+    """A unit such as `€/day` without its time, and what turns a number in it into one for the time of `name`."""
+    match = re.fullmatch(r"(.*?) ?(?:/|\bper |\ban? ) ?(.+)", unit) if name in _PERIODS else None
+    hours = match and hours_in(match[2])
+    return (match[1], HOURS[_PERIODS[name]] / hours) if match and hours else (unit, Decimal(1))
 
 
 @lru_cache(maxsize=1024)

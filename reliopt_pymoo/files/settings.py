@@ -8,12 +8,14 @@ from typing import Any
 from ..checks.errors import InputError
 
 TEXT_KEYS = ("name", "source", "structure", "fault_tree", "top_gate")
-TOP_KEYS = (*TEXT_KEYS, "mission_time", "pessimistic", "paths", "edges", "terminals", "demand", "rule", "format")
+TOP_KEYS = (*TEXT_KEYS, "paths", "edges", "terminals", "rule", "format")
+"""The settings of the whole system, besides its numbers."""
+
 TABLES = ("defaults", "resources", "subdiagrams", "units")
 
 RELATION = re.compile(r"<=|>=|=<|=>|[≤≥⩽⩾<>=]")
 _AT_MOST, _AT_LEAST = ("<=", "=<", "≤", "⩽"), (">=", "=>", "≥", "⩾")
-_FLOORS = ("reliability", "availability")  # not from `model.measure`, which would load NumPy for `--help`
+_FLOORS = ("reliability", "availability", "mean_up_time")  # not from `model`, which would load NumPy for `--help`
 _OF_A_LIFE = ("mtbf", "mttf", "mean_life", "life")
 
 
@@ -48,13 +50,15 @@ def written(text: str) -> Any:
 
 def add_setting(keys: dict[str, Any], key: str, text: str) -> None:
     """Adds to `keys` a key of the whole system, an entry such as `units.cost`, or else a default."""
+    from ..model.reading.description import SYSTEM_NUMBERS
+
     given = value(text)
     table, dot, entry = key.partition(".")
     if key in TEXT_KEYS:
         keys[key] = given if isinstance(given, str | None) else text
     elif key == "terminals" and text != "all" and not isinstance(given, list | None):
         keys[key] = names_in(text)
-    elif key in TOP_KEYS:
+    elif key in TOP_KEYS or key in SYSTEM_NUMBERS:
         keys[key] = written(text)
     elif dot and table in TABLES:
         keys.setdefault(table, {})[entry] = written(text) if table == "defaults" else given
@@ -94,8 +98,8 @@ def _check_direction(name: str, relation: str) -> None:
     if is_floor:
         raise InputError(f"a limit on {name} is the least that is allowed, so {relation} does not fit. Write >=.")
     if name.lower() in _OF_A_LIFE:
-        raise InputError(f"{name} is a figure of one unit, not of the system. Put a floor on {' or '.join(_FLOORS)}.")
+        raise InputError(f"{name} is a figure of one unit, not of the system. Limit one of: {', '.join(_FLOORS)}.")
     mend = "Write <=."
-    if name not in ("cost", "weight", "volume", "downtime", "unreliability", "unavailability"):
+    if not re.fullmatch(".*cost|weight|volume|downtime|un.*ability|pfd|spurious_trip_rate", name):
         mend = "To ask for at least so much, give each unit a capacity and set a demand, as in --set demand=2000."
     raise InputError(f"a limit on {name} is the most that is allowed, so {relation} does not fit. {mend}")

@@ -18,29 +18,41 @@ _COLUMNS = {
     "Subsystem": "A job that the system needs done. Repeat its name on the row of each alternative.",
     "Alternative": "A part that could do the job. One is chosen for each subsystem. Empty if there is no choice.",
     "MTBF (h)": "Mean time between failures of one unit. Change the unit in the header, as in MTBF (years).",
-    "MTTR (h)": "Mean time to restore a unit, waiting included. If nothing is repaired, delete this column, set a "
-    "mission time, and limit the reliability in place of the availability.",
+    "MTTR (h)": "Mean time to restore a unit, waiting included. If nothing is repaired, delete this column and the "
+    "downtime cost, set a mission time, and limit the reliability in place of the availability.",
     "Cost (€)": "Of one unit, in the currency of the header.",
+    "Annual cost (€)": "Of keeping one fitted unit for a year, in the same currency. Give 0 where there is none.",
     "Required": "How many units must work at once. Empty is 1.",
     "Min units": "The fewest units to fit. Empty is as many as are required; 0 lets the subsystem be left out.",
     "Max units": "The most units that there is room for.",
     "Standby": "Whether spares run (active), or wait (cold). Empty is active.",
     "Installed": "Units already owned. They stay fitted, and cost nothing. More are bought at the Cost; if none can "
     "be, add a column Stock with the same number.",
+    "Lead time (weeks)": "From ordering a spare to its arrival. The solver then chooses how many to keep on the shelf, "
+    "and the MTTR is only the time to fit one. Empty if nothing is waited for.",
+    "Maintenance interval (months)": "Each unit is taken out once in this time, one at a time. Empty if it never is.",
+    "Maintenance time (h)": "For how long a unit is out for that maintenance.",
     "Part number": "Carried into the bill of parts.",
     "Description": "Carried into the bill of parts.",
 }
-_PARTS: list[list[Any]] = [
-    ["Pump", "standard", 20_000, 48, 8_000, 2, None, 5, "cold", None, "P-100", "Invented data: replace every row"],
-    ["Pump", "heavy duty", 55_000, 36, 13_000, None, None, None, None, None, "P-200"],
-    ["Valve", None, 150_000, 12, 900, None, None, 3],
-    ["Power supply", None, 30_000, 8, 3_500, None, None, 3],
-    ["Controller", "basic", 80_000, 24, 1_500, None, None, 3],
-    ["Controller", "industrial", 400_000, 24, 4_000],
+_EXAMPLE = ("Subsystem", "Alternative", "MTBF (h)", "MTTR (h)", "Cost (€)", "Annual cost (€)", "Max units")
+_PUMP = {"Required": 2, "Standby": "cold", "Maintenance interval (months)": 12, "Maintenance time (h)": 24}
+_PARTS: list[tuple[tuple[Any, ...], dict[str, Any]]] = [
+    (("Pump", "standard", 20_000, 48, 8_000, 400, 5), _PUMP | {"Description": "Invented data: replace every row"}),
+    (("Pump", "heavy duty", 55_000, 36, 13_000, 450, 5), _PUMP | {"Part number": "P-200"}),
+    (("Valve", None, 150_000, 12, 900, 20, 3), {}),
+    (("Power supply", None, 30_000, 8, 3_500, 60, 3), {"Lead time (weeks)": 6}),
+    (("Controller", "basic", 80_000, 24, 1_500, 0, 3), {}),
+    (("Controller", "industrial", 400_000, 24, 4_000, 0, 3), {}),
 ]
+"""Each row's values under `_EXAMPLE`, and its others by their headers."""
+
 _SETTINGS = [
     ("Name", "My system", "The title of the reports."),
-    ("Goal", "minimize cost", "Or maximize availability, maximize reliability, or minimize cost + 5000 * downtime."),
+    ("Goal", "minimize life-cycle cost", "Or minimize cost, maximize availability or maximize reliability."),
+    ("Service life", "20 years", "Yearly costs and the cost of downtime are added up over this time."),
+    ("Discount rate", "6%", "A year."),
+    ("Downtime cost", 500, "Of one hour, in the currency of the parts. Empty it if nothing is repaired."),
     ("Availability", ">= 99.99%", "The least that is allowed. Leave a value empty to have no such limit."),
     ("Downtime", None, "The most that is allowed, in hours a year."),
     ("Cost", None, "The budget. Any other column of numbers can be limited too, as in: weight, <= 500."),
@@ -53,6 +65,7 @@ _SETTINGS = [
 _FURTHER_KEYS = (
     *("reliability", "failure_rate", "fit", "weibull_shape", "weibull_scale", "availability", "quantity", "duty"),
     *("capacity", "demand", "stock", "mixing", "crews", "switch", "dormancy", "common_cause", "from", "to"),
+    *("replacement_age", "replacement_time", "failure_cost", "lambda_du", "proof_test_interval", "voting", "made_of"),
 )
 _ROWS_CHECKED = 500
 _NOTE_SIZE = 110, 320  # height and width, in pixels
@@ -67,7 +80,9 @@ def write_starter(path: Path) -> None:
         raise InputError(f"{path} exists, and would be written over. Choose another name.")
     book = openpyxl.Workbook()
     book.remove(book.worksheets[0])
-    parts = _add_sheet(book, "Parts", list(_COLUMNS), _PARTS, [16, 14, *[11] * 8, 13, 34])
+    examples = [dict(zip(_EXAMPLE, values, strict=True)) | others for values, others in _PARTS]
+    rows = [[example.get(header) for header in _COLUMNS] for example in examples]
+    parts = _add_sheet(book, "Parts", list(_COLUMNS), rows, [16, 14, *[12] * 12, 13, 34])
     for cell in parts[1]:
         cell.comment = Comment(_COLUMNS[cell.value], "reliopt", *_NOTE_SIZE)
         if cell.value == "Standby":

@@ -295,7 +295,7 @@ def test_a_starter_workbook_is_checked_and_solved_by_itself(cli, tmp_path):
     lines = [" ".join(line.split()) for line in checked.out.splitlines()]
     assert (checked.code, checked.err) == (0, "")
     assert {
-        "The goal is to minimize cost.",
+        "The goal is to minimize life_cycle_cost.",
         "The limits are availability at least 0.9999.",
         "MTTR (h) mttr, in h",
     } <= set(lines)

@@ -124,7 +124,7 @@ def test_what_is_marked_as_a_note_is_named_without_a_warning(cli, tmp_path):
     checked = cli("check", saved(tmp_path / "plant.xlsx", sheets), "--json").json
     assert checked["warnings"] == []
     assert [place for places in checked["left_out"].values() for place in places] == [
-        *("the note in sheet 'System', row 1", "row 1", "row 2", "row 3"),
+        *("sheet 'System', row 1", "row 1", "row 2", "row 3"),
         *("the sheet 'Old (ignore)'", "the sheet 'Cover'"),
     ]
 

@@ -498,6 +498,14 @@ def with_settings(tmp_path):
             [["cost <= 90"], ["Availability target", "99.9 %"], ["Max weight", 40], ["Author", "me"], ["Downtime"]],
             {"limits": {"cost": 90, "availability": 0.999, "weight": 40}},
         ),
+        (
+            [["Goal", "minimize life-cycle cost"], ["Service life (years)", 20], ["Discount rate (%)", 6]],
+            {"minimize": "life_cycle_cost", "service_life": "20 years", "discount_rate": 0.06},
+        ),
+        (
+            [["Service life", "9 years"], ["Cost of downtime", "2400 €/day"], ["Mean up time", ">= 2 years"]],
+            {"downtime_cost": 100, "limits": {"mean_up_time": 17_520}},
+        ),
         ([["Same units", "a, b"], ["if a", "b"]], {"rule": [{"same_units": ["a", "b"]}, {"if": "a", "then": "b"}]}),
     ],
 )

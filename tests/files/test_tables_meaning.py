@@ -80,7 +80,36 @@ CLEAN = {
         "Service,Configuration,FIT | Pump,3 x 50%,1 | Fan,4x33%,1",
         {"Pump": {"fit": 1, **exactly(2, 3)}, "Fan": {"fit": 1, **exactly(3, 4)}},
     ),
-    "a safety loop": ("Tag,Voting,PFD | PT-101,2oo3,1.2E-03", {"PT-101": {"unreliability": 0.0012, **exactly(2, 3)}}),
+    "a vote": (
+        "Tag,Voting,Unreliability | PT-101,2oo3,1.2E-03",
+        {"PT-101": {"unreliability": 0.0012, **exactly(2, 3)}},
+    ),
+    "a safety function": (
+        'Tag,MooN,λDU (FIT),Test interval,Beta,MTTR | PT,"1oo2, 2oo3",500,6 months; 1 year,0.05,8',
+        {
+            "PT": {"voting": ["1oo2", "2oo3"], "lambda_du": 5e-7, "proof_test_interval": [4380, 8760]}
+            | {"common_cause": 0.05, "mttr": 8}
+        },
+    ),
+    "spares and overhauls": (
+        "Name;Shape;Scale (years);MTTR;Replacement age (years);Replacement time;Annual cost (€/yr);Lead time (weeks) | "
+        "a;2,5;4;24;0,5, 2, Never;0;7; | b;1;4;24;;;7;6",
+        {
+            "a": {"weibull_shape": 2.5, "weibull_scale": 35_040, "mttr": 24, "annual_cost": 7}
+            | {"replacement_age": [4380, 17_520, "never"], "replacement_time": 0},
+            "b": {"weibull_shape": 1, "weibull_scale": 35_040, "mttr": 24, "annual_cost": 7, "lead_time": 1008},
+        },
+    ),
+    "a train": (
+        'Name,FIT,Made of,Max units | a,1,,1 | b,2,,2 | ab,,"series(a, b)",3',
+        {
+            "a": {"fit": 1, "max_units": 1},
+            "b": {"fit": 2, "max_units": 2},
+            "ab": {"made_of": "series(a, b)", "max_units": 3},
+        },
+    ),
+    "field data": ("Name,Failures,Exposure (years) | a,3,10", {"a": {"failures": 3, "exposure": 87_600}}),
+    "failures a year": ("Name,Failures (1/yr) | a,0.876", {"a": {"failure_rate": 1e-4}}),
     "a water works": (
         "Equipment,Duty,Standby,Standby type,FIT | Pump,2,1,cold standby,5",
         {"Pump": {"fit": 5, "standby": "cold", **exactly(2, 3)}},
@@ -217,6 +246,8 @@ def test_a_limited_column_is_a_resource_whatever_its_name(load):
         ("Name,FIT,Cost ($/kW) | a,1,3", "not that of one unit"),
         ("Name,FIT,No. | a,1,4 | b,1,4", "whether its units are all needed"),
         ("Name,FIT,Cost,In | a,1,4,EUR | b,1,4,JPY", "'JPY'"),
+        ("Name,FIT,Test interval | a,1,8760", "lambda_du"),
+        ("Name,FIT,Annual cost (k€),Failure cost (€) | a,1,2,3", "they are added up"),
         ("Name,FIT,Units | a,1,2", "whether its units are all needed"),
         *(
             (f"Name,FIT,Qty,{header} | a,1,3,{cell}", "may count the redundant units")
@@ -335,6 +366,14 @@ DOUBTS = {
         "MTBF in days | Name,MTBF (days) | a,9000",
     ),
     "another mission": ("Name,R (1000 h) | a,0.99", "converted", ["a"], "Name,Reliability | a,0.99"),
+    "plain PFDs": ("Tag,Voting,PFD | a,2oo3,1.2E-03", "lambda_du", ["a"], "Tag,Voting,Unreliability | a,2oo3,1.2E-03"),
+    "a bill's lead time": (
+        "Name,FIT,Lead time | a,1,4-6 weeks",
+        "only where units are repaired",
+        ["a"],
+        "Name,FIT | a,1",
+    ),
+    "a count of failures": ("Name,FIT,Failures | a,1,4", "only beside exposure", ["a"], "Name,FIT | a,1"),
     "one letter": ("Line,R,X (ignore) | a,0.02,0.09", "'R' was read as reliability", ["a"], "Line,Rel | a,0.02"),
     **{
         f"a column {header}": (f"Name,FIT,{header} | a,1,{cell}", "nothing uses", ["a"], "Name,FIT | a,1")

@@ -7,9 +7,10 @@ from typing import Any
 from ...checks.durations import as_hours
 from ...checks.errors import InputError, as_table
 from ...model.reading.description import needed_resources
-from ...model.reading.keys import KEYS, STANDARD_RESOURCES
+from ...model.reading.keys import KEYS
 from ...numeric.formula import parse_formula
 from ...redundancy.life import FORM_OF_KEY
+from .headers import RESOURCES
 
 _STRUCTURES = {"structure", "paths", "edges", "terminals", "fault_tree"}
 
@@ -27,7 +28,7 @@ class Context:
     def of(keys: Mapping[str, Any]) -> "Context":
         """From the keys at the top of a system."""
         rules, defaults = (as_table(key, keys.get(key, {}), f"[{key}]") for key in ("resources", "defaults"))
-        resources = {*STANDARD_RESOURCES, *rules, *needed_resources(keys)}
+        resources = {*RESOURCES, *rules, *needed_resources(keys)}
         formulas = [text for table in (rules, defaults) for key, text in table.items() if key in resources]
         names = {name for text in formulas if isinstance(text, str) for name in parse_formula(text).names}
         return Context(keys, defaults, resources, resources | names - {"n", "r", "t"})

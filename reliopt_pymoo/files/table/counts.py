@@ -16,7 +16,7 @@ from .sifting import Sifted
 from .values import Entry
 
 _OF_ITEMS = "itemsperunit"
-_OF_SEVERAL_UNITS = ("capacity", "demand", "installed", "common_cause", "switch", "min_units", "max_units")
+_OF_SEVERAL_UNITS = ("capacity", "demand", "installed", "common_cause", "switch", "voting", "min_units", "max_units")
 _MEANINGS = (
     "Head it items per unit if all are needed, min units or max units if they back each other up, "
     "or installed if they are already owned."

@@ -107,7 +107,7 @@ def warn_of_groups(entries: Sequence[Entry], columns: Columns, naming: Naming, c
 
 def warn_of_twins(entries: Sequence[Entry], columns: Columns, context: Context, source: str) -> None:
     """Of rows in series that look like the duty and standby units of one subsystem."""
-    if context.has_structure or columns.first("from", "parent"):
+    if context.has_structure or columns.first("from", "parent", "made_of"):
         return
     tag = columns.first("tag")
     twins: dict[object, dict[str, bool]] = {}
@@ -131,7 +131,7 @@ def warn_of_twins(entries: Sequence[Entry], columns: Columns, context: Context, 
 
 def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, source: str) -> None:
     """Of quantities that stand in names and tags."""
-    if columns.first("quantity", "min_units", "required", "redundancy"):
+    if columns.first("quantity", "min_units", "required", "redundancy", "voting"):
         return
     tags = [column for column in columns if column.heading.key == "tag"]
     several = [

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from ...checks.units import hours_in, is_currency, is_unit, per_hour, plain_powers, plain_text
+from ...model.life_cycle import ANNUAL_COST
 from ...model.reading.keys import KEYS, STANDARD_RESOURCES
 from ..quantities import kind_of
 from . import spellings
 
-COLUMN_KEYS = ("subsystem", *(name for name, key in KEYS.items() if key.kind != "object"), *STANDARD_RESOURCES)
+RESOURCES = (*STANDARD_RESOURCES, ANNUAL_COST)
+COLUMN_KEYS = ("subsystem", *(name for name, key in KEYS.items() if key.kind != "object"), *RESOURCES)
 EXACT, SPELLED, LOOSE = range(3)
 """How a header gives its key: by the key's name, by another spelling, or with further words."""
 
@@ -95,7 +97,7 @@ def figure_words() -> list[str]:
 
 
 def _is_figure(key: str) -> bool:
-    return key in (*STANDARD_RESOURCES, "capacity") or kind_of(key) in ("time", "rate", "probability")
+    return key in (*RESOURCES, "capacity") or kind_of(key) in ("time", "rate", "probability")
 
 
 def nearest(header: str, cutoff: float) -> str | None:
@@ -168,15 +170,19 @@ class Headers:
         name, notes = _BRACKETS.sub(" ", text).strip(), ["".join(groups) for groups in _BRACKETS.findall(text)]
         if notes and len(name) == 1 and (whole := self._named(text)):
             return whole  # as P(fail)
+        if name and per_hour(name) and not name.startswith(("/", "1/", "%", "per ")):
+            return self._with_notes(self._named(name) or Heading("failure_rate", name, SPELLED), notes)
         for candidate, unit in _splits(name):
             if heading := self._named(candidate) or self._described(candidate):
                 # The stroke of `λ/h` divides, and that of `MTBF/h` or `Mass/kg` only sets the unit off.
                 kind = kind_of(heading.key)
-                if kind != "rate" and heading.key != "duty" and (heading.key != "cost" or is_currency(unit[1:])):
+                if (
+                    kind != "rate"
+                    and heading.key not in ("duty", ANNUAL_COST)
+                    and (heading.key != "cost" or is_currency(unit[1:]))
+                ):
                     unit = unit.removeprefix("/")
                 return self._with_notes(heading, [unit, *notes])
-        if name and per_hour(name) and not name.startswith(("/", "1/", "%", "per ")):
-            return self._with_notes(Heading("failure_rate", name, SPELLED), notes)
         return None
 
     def _named(self, name: str) -> Heading | None:
@@ -233,6 +239,8 @@ class Headers:
         unit = " ".join(units)
         if heading.word == "r" and is_unit(unit) and hours_in(unit):
             heading = replace(heading, key="mttr")  # as power engineers write it
+        elif heading.key == "failures" and per_hour(unit):
+            heading = replace(heading, key="failure_rate")
         elif heading.key == "duty" and per_hour(unit):
             unit = f"h {unit}"  # as in `Operating hours per year`
         if heading.unit and (not unit or unit == "%"):

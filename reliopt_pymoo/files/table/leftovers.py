@@ -47,7 +47,7 @@ class Signs:
     def left_open_by(columns: Columns, has_structure: bool) -> "Signs":
         """For the remarks around a table with these `columns`."""
         timed = [x for x in columns if kind_of(x.role) in ("time", "rate") and x.role != "fit"]
-        counted = has_structure or columns.first("min_units", "required", "redundancy")
+        counted = has_structure or columns.first("min_units", "required", "redundancy", "voting")
         return Signs(any(not (x.unit or x.units_from or x.units_in_cells) for x in timed), not counted)
 
     def in_row(self, row: Row) -> bool:

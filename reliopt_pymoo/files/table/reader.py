@@ -9,7 +9,7 @@ from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Row, Sheet, Unreadable
 from ..omissions import Omissions
 from ..text import Reading
-from . import counts, doubts, leftovers
+from . import counts, doubts, later_keys, leftovers
 from .columns import Columns
 from .context import Context
 from .grouping import by_subsystem, name_entries, subsystems_of
@@ -44,7 +44,7 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omis
     check_widths(table, rows)
     headers = _with_formula_names(table, rows, headers, context)
     data = holding_data(rows)
-    columns = read_columns(table, data, headers, context)
+    columns = read_columns(table, data, headers, context, source)
     naming = choose_naming(columns, data, source)
     if not columns.first(*FORM_OF_KEY) and not context.gives_lives:
         raise InputError(
@@ -70,6 +70,7 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omis
     counts.settle_capacities(entries, subsystems, columns, context)
     counts.apply_schemes(subsystems, context, source)
 
+    later_keys.warn_of_plain_pfds(columns, source)
     doubts.warn_of_letters(columns, context, source)
     doubts.warn_of_kits(groups, columns, naming, source)
     doubts.warn_of_groups(entries, columns, naming, context, source)
@@ -79,6 +80,7 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omis
     leftovers.name_rest_of_table(table, columns, [entry.row for entry in entries], sifted.rows, signs, omissions)
     given = set().union(*(entry.keys for entry in entries))
     units = {key: unit for key, unit in reader.units().items() if key in given}
+    later_keys.check_one_currency(units, context)
     return Parts(subsystems, units, table.sheet, columns, omissions)
 
 

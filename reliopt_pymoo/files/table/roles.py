@@ -10,7 +10,7 @@ from ...checks.units import hours_in, is_currency, is_pieces, is_unit, per_hour
 from ...model.reading.keys import KEYS
 from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Cell, Formatted, Row, text_of
-from ..quantities import WORD_KINDS, factor, kind_of
+from ..quantities import WORD_KINDS, factor, kind_of, without_period
 from . import spellings
 from .columns import DESCRIPTIVE, EMPTY, PLAIN_LIVES, UNUSED, Column, Columns
 from .context import Context
@@ -23,6 +23,7 @@ from .headers import (
     is_ignored,
     is_of_format_1,
 )
+from .later_keys import pass_over_idle, settle_votes
 from .layout import NAMING, Table
 from .schemes import read_scheme
 
@@ -32,7 +33,7 @@ _NUMBER_SIGNS = ("no", "nr", "#")
 _FEW_ROWS = 5  # more different numbers than this, with none twice, are no counts
 
 
-def read_columns(table: Table, rows: Sequence[Row], headers: Headers, context: Context) -> Columns:
+def read_columns(table: Table, rows: Sequence[Row], headers: Headers, context: Context, source: str) -> Columns:
     """`rows` are those that hold data. Which column names the subsystems is still open."""
     columns = Columns()
     for index in range(max(len(table.header), max((len(row.cells) for row in rows), default=0))):
@@ -45,10 +46,12 @@ def read_columns(table: Table, rows: Sequence[Row], headers: Headers, context: C
             columns.append(Column(index, text_of(cell), DESCRIPTIVE if ignored else UNUSED, ignored=ignored))
     _check_renamed(columns, headers)
     _add_from_context(columns, rows, context)
+    settle_votes(columns, rows, context)
     for column in columns:
         if not context.is_own(column.role):
             column.role = _role_by_cells(column, columns, rows)
     _settle_totals(columns)
+    pass_over_idle(columns, context, source)
     _settle_rivals(columns, context)
     _attach_units(columns, rows, context)
     for column in columns:
@@ -225,6 +228,10 @@ def _attach_units(columns: Columns, rows: Sequence[Row], context: Context) -> No
 def _check_unit(column: Column, columns: Columns, context: Context) -> None:
     is_own = context.is_own(column.role)
     with located(f"column {shown(column.header)}"):
+        unit, scale = without_period(column.role, column.unit)
+        if scale != 1:
+            raise InputError(f"{column.role} is for one year, but the header says {shown(column.unit)}. Convert it.")
+        column.unit = unit
         per_length = _PER_LENGTH.search(column.unit)
         if per_length and (is_own or kind_of(column.role) == "rate") and columns.first("length"):
             rest = f"/{per_length['rest']}" if per_length["rest"] else ""

@@ -8,7 +8,9 @@ from ...checks.errors import InputError, listed, located, shown, unknown, warn
 from ...checks.numbers import Typed
 from ...checks.units import hours_in, is_unit, own_unit
 from ...model.arrays.rules import LIST_RULES
-from ...model.measure import FIGURES
+from ...model.life_cycle import ANNUAL_COST, LIFE_CYCLE_COST
+from ...model.measure import DOWNTIME, FIGURES, MEAN_UP_TIME, PFD, SPURIOUS_TRIP_RATE
+from ...model.reading.description import SYSTEM_NUMBERS
 from ...model.reading.keys import KEYS, STANDARD_RESOURCES
 from ..grids.cells import Cell, Row, Sheet, Unreadable, text_of, typed_cell
 from ..omissions import Omissions
@@ -30,8 +32,18 @@ _OF_SETTINGS = {
     "name": "title, system name, project",
     "structure": "struktur, estructura, 结构",
     "budget": "presupuesto, 预算",
+    "service_life": "design life, plant life, project life, nutzungsdauer",
+    "discount_rate": "interest rate, zinssatz",
+    "downtime_cost": "cost of downtime, outage cost",
 }
-_TELLING = ("mission_time", "minimize", "maximize", "structure", "terminals", "budget")
+_OF_FIGURES = {
+    DOWNTIME: "annual downtime",
+    PFD.name: "pfd avg",
+    LIFE_CYCLE_COST: "lcc, whole-life cost",
+    MEAN_UP_TIME: "mean time between outages",
+    SPURIOUS_TRIP_RATE: "spurious trips",
+}
+_TELLING = ("mission_time", "minimize", "maximize", "structure", "terminals", "budget", "service_life")
 _HEADERS = (
     "setting, settings, key, parameter, item, property, value, limits, limit, quantity, name, relation, requirement"
 )
@@ -114,7 +126,7 @@ def _read_or_name(keys: dict[str, Any], row: Row, place: str, omissions: Omissio
         return ""
     omissions.doubt([f"{place} ({label})"] * row.hidden, "it is hidden", "Show it, or delete it.")
     omissions.add([f"{shown(x)} in {place}" for x in numbers], "it is a second value of a setting", "Keep one.")
-    omissions.add([f"the note in {place}"] * any(x and not is_number(x) for x in rest), "it is a note")
+    omissions.add([place] * any(x and not is_number(x) for x in rest), "the text after its value is a note")
     return setting or ""
 
 
@@ -145,7 +157,7 @@ def _label(row: Row) -> tuple[str, str]:
 
 def _key(label: str) -> str | None:
     word = squeezed(label)
-    for key in (*TOP_KEYS, *_OF_SETTINGS, *LIST_RULES):
+    for key in (*TOP_KEYS, *SYSTEM_NUMBERS, *_OF_SETTINGS, *LIST_RULES):
         if word == squeezed(key) or word in word_set(_OF_SETTINGS.get(key, "")):
             return key
     return None
@@ -186,7 +198,7 @@ def _add_known(keys: dict[str, Any], key: str, text: str) -> str:
         if key not in ("minimize", "maximize"):
             raise InputError("a goal reads as in minimize cost, or maximize availability.")
     if key in ("minimize", "maximize"):
-        keys[key] = re.sub(r"[^\W\d]{2,}", lambda word: _quantity(word[0]) or word[0], text)
+        keys[key] = re.sub(r"[^\W\d]{2,}(?:[ -][^\W\d]+)*", lambda word: _quantity(word[0]) or word[0], text)
         return "the goal"
     if key == "limit":
         if not (limit := split_limit(text)):
@@ -221,7 +233,9 @@ def _add_other(keys: dict[str, Any], label: str, text: str) -> str | None:
         return _add_limit(keys, bound["after"] or bound["before"], f"{relation_meant} {text}")
     if is_descriptive(label):
         return ""
-    error = unknown("setting", label, [key.replace("_", " ") for key in (*_TELLING, *FIGURES, "demand")])
+    error = unknown(
+        "setting", label, [key.replace("_", " ") for key in (*_TELLING, *FIGURES, *SYSTEM_NUMBERS, *_OF_FIGURES)]
+    )
     if "Did you mean" in str(error):
         raise error
     return None
@@ -239,8 +253,11 @@ def _add_entry(keys: dict[str, Any], table: str, name: str, text: str) -> str:
 
 def _quantity(text: str) -> str | None:
     """The measure or standard resource that some text names."""
-    key = "downtime" if squeezed(text) in ("downtime", "annualdowntime") else Headers().key(text)
-    return key if key in (*FIGURES, *STANDARD_RESOURCES) else None
+    for name, others in _OF_FIGURES.items():
+        if squeezed(text) in word_set(f"{name}, {others}"):
+            return name
+    key = Headers().key(text)
+    return key if key in (*FIGURES, *STANDARD_RESOURCES, ANNUAL_COST) else None
 
 
 def _add_limit(keys: dict[str, Any], name: str, text: str) -> str:

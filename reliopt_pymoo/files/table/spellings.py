@@ -88,6 +88,7 @@ OF_KEYS = {
     "cost": """capex, capital cost, installed cost, build cost, kosten, preis, stückpreis, einzelpreis, stückkosten,
         coût, prix, prix unitaire, coût unitaire, coste, costo, precio, precio unitario, coste unitario, costo unitario,
         成本, 價格, 單價, 价格, 单价, 价, 费用""",
+    "annual_cost": "yearly cost, opex, annual opex, running cost, jährliche kosten, coût annuel, coste anual, 年费用",
     "weight": "gewicht, masse, poids, peso, masa, 重量, 质量",
     "volume": "volumen, 体积",
 }
@@ -121,7 +122,7 @@ OF_ROLES = {
     "unit": "uom, unit of measure, einheit, unité, unidad, 单位",
     "units": """number of units, parallel units, units in parallel, number in parallel, no of units, # of units,
         # units, unit count, n, einheiten, unités, nombre d'unités, unidades, 单元数""",
-    "redundancy": """redundancy level, redundancy scheme, min redundancy, configuration, config, voting, architecture,
+    "redundancy": """redundancy level, redundancy scheme, min redundancy, configuration, config, architecture,
         moon, koon, k of n, sparing, redundanz, redondance, redundancia, configuración, 冗余, 冗余度, 冗余配置""",
     "beta": "β",
     "downtime": "annual downtime, outage time, u",

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...checks import size_limits
-from ...checks.errors import InputError, as_table, listed, shown, unknown, warn
+from ...checks.errors import InputError, as_table, shown, unknown, warn
 from ...redundancy.life import FORM_OF_KEY
 from ...structure.layout import Layout, compile_layout, read_layout
 from ..arrays.backups import Backup, with_backups, with_switches
@@ -84,14 +84,12 @@ class Assembler:
             if name in _RESERVED and name not in self.own_names:
                 mend = "To ask for at least so much, give a demand." if name == "capacity" else "Use another name."
                 if name in FORM_OF_KEY:
-                    mend = f"It is a figure of one unit. For the whole system, limit the {self.measure.name}."
+                    mend = f"It is a figure of one unit. For the system, limit {self.measure.name} or {MEAN_UP_TIME}."
                 raise InputError(f"{name!r} has a fixed meaning, so it cannot be a resource. {mend}")
         laws = LawReader(formulas, names, self.time)
         blocks = BlockReader(defaults, laws, self.time, self.measure.repairable, self.own_names).read_all(subsystems)
         counts = sum(unit.most for block in blocks for unit in block.units)
         size_limits.check_size("parts times max_units", counts, size_limits.UNIT_COUNTS, "Lower max_units.")
-        if "demand" not in self.keys and "capacity" not in laws.names_used:
-            _warn_of_idle_capacities(blocks)
         return list(blocks), names
 
     def _with_derived(self, blocks: list[Block]) -> tuple[list[Block], list[str]]:
@@ -185,12 +183,3 @@ def _check_modules(blocks: Sequence[Block]) -> None:
         if block.name in modular and (block.event or any(unit.installed for unit in block.units)):
             what = "an event" if block.event else "installed equipment"
             raise InputError(f"{block.place}: {what} in a module is not modelled. Remove that, or parent.")
-
-
-def _warn_of_idle_capacities(blocks: Sequence[Block]) -> None:
-    idle = [x.name for x in blocks if x.demand is None and any(unit.capacity is not None for unit in x.units)]
-    if idle:
-        warn(
-            f"The capacity of {listed(idle)} has no effect without a demand, so it does not say how many units are "
-            "needed. Give a demand on the subsystem, or one for the whole system."
-        )

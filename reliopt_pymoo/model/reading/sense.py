@@ -9,7 +9,7 @@ from ...checks.errors import listed, warn
 from ...numeric.fuzzy import centre
 from ...numeric.probability import DEAD
 from ...redundancy.capacity import SAME
-from ...redundancy.life import FORM_OF_KEY, REPAIR_FORMS
+from ...redundancy.life import CHANNEL, FORM_OF_KEY, REPAIR_FORMS
 from ..arrays.blocks import Block
 from ..arrays.flow import Flow, Junction, Stream
 from ..arrays.hardware import Hardware
@@ -18,18 +18,31 @@ from ..subsystem import Part, Subsystem
 _HOPELESS = 1e-6
 """Failure data that give less than this reliability are probably in the wrong unit."""
 
+_NEEDS = {
+    "min_spares": "lead_time",
+    "max_spares": "lead_time",
+    "replacement_time": "replacement_age",
+    "replacement_cost": "replacement_age",
+    "proof_test_cost": "proof_test_interval",
+}
+"""Keys that have an effect only beside another."""
+
 
 def check_sense(hardware: Hardware, subsystems: Sequence[Subsystem], keys: Mapping[str, Any]) -> None:
     """Warns of each thing in `hardware` that is hardly meant.
 
     Args:
         hardware: What was built.
-        subsystems: As they were described, in the order of the blocks.
+        subsystems: As they were described.
         keys: Those at the top of the system.
     """
-    _check_units(hardware.blocks)
-    for subsystem, block in zip(subsystems, hardware.blocks, strict=False):
-        _check_replaced(subsystem, block)
+    described = {subsystem.name: subsystem for subsystem in subsystems}
+    _check_units([block for block in hardware.subsystems if not block.train])
+    for block in hardware.subsystems:
+        _check_replaced(described[block.name], block)
+        _check_idle_keys(described[block.name], block)
+    if "demand" not in keys:
+        _check_idle_capacities(hardware.subsystems)
     if hardware.flow is None:
         _check_can_work(hardware)
     else:
@@ -77,6 +90,41 @@ def replaces(keys: Collection[str], inherited: str) -> bool:
     form = FORM_OF_KEY[inherited]
     forms = {FORM_OF_KEY[key] for key in keys if key in FORM_OF_KEY}
     return form not in forms and any((other in REPAIR_FORMS) == (form in REPAIR_FORMS) for other in forms)
+
+
+def _check_idle_keys(subsystem: Subsystem, block: Block) -> None:
+    values = block.units[0].values
+    own_keys = subsystem.keys.keys() & values.keys()
+    place, standby = block.place, values["standby"]
+    other = 'For a backup of another kind, write "standby(p, main, backup)" in the structure.'
+    spareless = all(unit.most <= unit.redundancy.required for unit in block.units)
+    if "switch" in own_keys and standby == "active":
+        warn(f'{place}: switch has no effect on active units. Set standby = "cold". {other}')
+    elif spareless and standby != "active" and {"standby", "switch"} & own_keys:
+        warn(f"{place}: it can have no spare, so standby and switch have no effect. Raise max_units. {other}")
+    for key in sorted(_NEEDS.keys() & own_keys):
+        if not any(_NEEDS[key] in unit.values for unit in block.units):
+            warn(f"{place}: {key} has no effect without a {_NEEDS[key]}. Give one, or leave {key} out.")
+    if block.units[0].life.form == CHANNEL:
+        if "common_cause" not in block.units[0].keys and any(x.most > x.redundancy.required for x in block.units):
+            warn(f"{place}: no common_cause is given, which makes redundant channels look far too good. Give one.")
+    elif values["common_cause"] and block.max_units == 1:
+        mend = "For a cause that several subsystems share, list them in a [[common_cause]] table."
+        warn(f"{place}: common_cause has no effect on a single unit. {mend}")
+    if standby == "warm" and any(unit.redundancy.standby == "cold" for unit in block.units):
+        warn(f"{place}: warm spares with no dormancy never fail while they wait, as cold ones. Give dormancy.")
+    if "dormancy" in own_keys and standby != "warm" and all(unit.life.pace == 1 for unit in block.units):
+        warn(f'{place}: dormancy has no effect here. Give a duty below 1, or set standby = "warm".')
+
+
+def _check_idle_capacities(blocks: Sequence[Block]) -> None:
+    idle = [x.name for x in blocks if x.demand is None and any(unit.capacity is not None for unit in x.units)]
+    laws = (law for block in blocks for unit in block.units for law in unit.laws.values())
+    if idle and not any("capacity" in law.rule.names for law in laws):
+        warn(
+            f"The capacity of {listed(idle)} has no effect without a demand, so it does not say how many units are "
+            "needed. Give a demand on the subsystem, or one for the whole system."
+        )
 
 
 def _check_can_work(hardware: Hardware) -> None:

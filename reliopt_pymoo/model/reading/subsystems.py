@@ -10,7 +10,7 @@ from ...checks.errors import InputError, located, shown, unknown, warn
 from ...numeric.probability import complement, hazard_of
 from ...redundancy.capacity import units_needed
 from ...redundancy.interface import UNMIX, Redundancy, Setting
-from ...redundancy.life import CHANNEL, FORM_OF_KEY, MOST_HAZARD, Life, read_life
+from ...redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
 from ...redundancy.mixes import read_mix
 from ...redundancy.models import read_model, variants
 from ...redundancy.safety import warn_of_long_intervals
@@ -25,13 +25,6 @@ _EVENT_KEYS = {*FORM_OF_KEY, "event", "mttr", "from", "to", "description"}
 _TRAIN_KEYS = {"made_of", "min_units", "max_units", "stock", "required", "capacity", "demand", "common_cause"}
 _TRAIN_KEYS |= {"maintenance_interval", "maintenance_time", "from", "to", "part_number", "description"}
 _UNMIX_OWNED = "Installed units beside other parts imply mixing. Give the new parts a subsystem of their own"
-_NEEDS = {
-    "min_spares": "lead_time",
-    "max_spares": "lead_time",
-    "replacement_time": "replacement_age",
-    "replacement_cost": "replacement_age",
-    "proof_test_cost": "proof_test_interval",
-}
 
 
 @dataclass(frozen=True)
@@ -184,7 +177,6 @@ class BlockReader:
             row=row,
             unusable=tuple(entry.part or "" for entry in entries if not any(entry is other for other, _ in usable)),
         )
-        _warn_of_idle_keys(block, subsystem.keys.keys() & self.declared.keys(), values)
         return block
 
     def _entry(
@@ -291,29 +283,6 @@ def _counts(entries: Sequence[_Entry], values: Mapping[str, Any]) -> tuple[int, 
     if not mixed and "min_units" not in values:
         least = min(entry.required for entry, _ in usable)
     return max(least, owned), available, usable
-
-
-def _warn_of_idle_keys(block: Block, own_keys: Collection[str], values: Mapping[str, Any]) -> None:
-    place, standby = block.place, values["standby"]
-    other = 'For a backup of another kind, write "standby(p, main, backup)" in the structure.'
-    spareless = all(unit.most <= unit.redundancy.required for unit in block.units)
-    if "switch" in own_keys and standby == "active":
-        warn(f'{place}: switch has no effect on active units. Set standby = "cold". {other}')
-    elif spareless and standby != "active" and {"standby", "switch"} & set(own_keys):
-        warn(f"{place}: it can have no spare, so standby and switch have no effect. Raise max_units. {other}")
-    for key in sorted(_NEEDS.keys() & own_keys):
-        if not any(_NEEDS[key] in unit.values for unit in block.units):
-            warn(f"{place}: {key} has no effect without a {_NEEDS[key]}. Give one, or leave {key} out.")
-    if block.units[0].life.form == CHANNEL:
-        if "common_cause" not in block.units[0].keys and any(x.most > x.redundancy.required for x in block.units):
-            warn(f"{place}: no common_cause is given, which makes redundant channels look far too good. Give one.")
-    elif values["common_cause"] and block.max_units == 1:
-        mend = "For a cause that several subsystems share, list them in a [[common_cause]] table."
-        warn(f"{place}: common_cause has no effect on a single unit. {mend}")
-    if standby == "warm" and any(unit.redundancy.standby == "cold" for unit in block.units):
-        warn(f"{place}: warm spares with no dormancy never fail while they wait, as cold ones. Give dormancy.")
-    if "dormancy" in own_keys and standby != "warm" and all(unit.life.pace == 1 for unit in block.units):
-        warn(f'{place}: dormancy has no effect here. Give a duty below 1, or set standby = "warm".')
 
 
 def place_of(subsystem: Subsystem, part: Part | None = None) -> str:
