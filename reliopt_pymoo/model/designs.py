@@ -99,31 +99,33 @@ def read_design(hardware: Hardware, given: object, whole: bool = True) -> Design
     for name, number in index.items():
         if name not in entries and number not in items and hardware.min_units[number]:
             raise InputError(f"the design has no entry for the subsystem {name!r}. Give its units.")
+        train, entry = hardware.blocks[number].train, entries.get(name, 0)
+        entry = entry if isinstance(entry, Mapping) else {"units": entry}
+        build = _build(train, entries) if train and entry.get("units") else None
         with located(f"subsystem {name!r}"):
-            _read_entry(hardware, number, entries.get(name, 0), design, whole, number in items)
-        if train := hardware.blocks[number].train:
-            _move_to_build(train, entries, design.counts[hardware.kinds_of(number)])
+            _read_entry(hardware, number, entry, build, design, whole)
     _check_modules(hardware, design)
     return design
 
 
-def _move_to_build(train: Train, entries: Mapping[str, Any], counts: FloatArray) -> None:
-    """The copies of a train have been read as its first kind. They belong to the kind that its members give."""
-    if counts.any():
-        listed = (train.builds == read_copy(train.members, entries)).all(axis=1)
-        if not listed.any():
-            raise UnlistedBuildError("a train is built in a way that another beats, so it is not on offer here.")
-        counts[:] = counts.sum() * listed
+def _build(train: Train, entries: Mapping[str, Any]) -> int:
+    """Which of a train's kinds has the members that the entries give."""
+    listed = (train.builds == read_copy(train.members, entries)).all(axis=1)
+    if not listed.any():
+        raise UnlistedBuildError("its train is built in a way that another beats, so that is not on offer here.")
+    return int(listed.argmax())
 
 
-def _read_entry(hardware: Hardware, number: int, entry: Any, design: Design, whole: bool, modular: bool) -> None:
+def _read_entry(
+    hardware: Hardware, number: int, entry: Mapping[str, Any], build: int | None, design: Design, whole: bool
+) -> None:
     block, own, measure = hardware.blocks[number], hardware.kinds_of(number), hardware.measure.name
-    entry = entry if isinstance(entry, Mapping) else {"units": entry}
+    modular = number in hardware.modules.parent or hardware.modules.children[number]
     check_keys(entry, ["units", *[measure] * bool(hardware.measure.floor), "parts", "standby", *DECISIONS])
     counts = design.counts[own]
     for part, count in _read_counts(block, entry, whole).items():
         if count:
-            counts[_kind(block, part, count, entry)] = count
+            counts[_kind(block, part, count, entry) if build is None else build] = count
     fitted, total = np.flatnonzero(counts), counts.sum()
     if len(fitted) > 1 and not block.mixing:
         raise InputError("it mixes parts, but mixing is false. Fit one part, or set mixing = true.")

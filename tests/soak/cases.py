@@ -26,10 +26,12 @@ from reliopt_pymoo.exact.options import coupled, listing, merging
 from reliopt_pymoo.exact.series import search as series
 from reliopt_pymoo.numeric import dominance
 
-from . import claims
+from . import claims, side_figures
 from .plant_oracle import PlantOracle
 from .plants import as_fault_tree, many_nines, random_plant
 from .truth import Truth
+from .upkeep import random_upkeep
+from .upkeep_oracle import UpkeepOracle
 
 # Small systems never reach what large ones go through, so its thresholds are lowered.
 _AS_IF_LARGE = [
@@ -72,6 +74,9 @@ def draw(seed):
     if _has_many_nines(seed):
         document = many_nines(seed)
         return System.from_dict(document), PlantOracle(document), chosen
+    if seed % 10 in (1, 6):
+        document = random_upkeep(seed)
+        return System.from_dict(document), UpkeepOracle(document), chosen
     if seed % 4 == 0 or seed % 40 == 39:
         document = random_document(seed, chosen, most_designs=12 if chosen else 200, most_subsystems=3 if chosen else 6)
         return System.from_dict(document), Oracle(document), chosen
@@ -119,6 +124,6 @@ def run(seed):
         assert all(math.isfinite(totals["loss"]) for totals in truth.every)
         case = Case(system, truth, rng, not chosen, hampered)
         dearer = rng.choices(list(claims.DEARER), list(claims.DEARER.values()))[0]
-        for claim in (*claims.CHEAP, dearer, *claims.OF_LAST_DIGITS * truth.precise):
+        for claim in (*claims.CHEAP, *side_figures.CLAIMS, dearer, *claims.OF_LAST_DIGITS * truth.precise):
             claim(case)
         return case.result.status, dearer.__name__

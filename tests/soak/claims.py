@@ -52,7 +52,7 @@ def optimum(case):
     if case.discrete and result.status == "optimal" and not case.hampered:
         ours = case.truth.of(result.best)
         as_good = [x for x in case.truth.within() if x["loss"] <= ours["loss"]]
-        names = ("unreliability", "cost", "weight")
+        names = ("unreliability", *case.system.totals)
         for other in as_good:
             if all(other[name] <= ours[name] for name in names):
                 assert [other[name] for name in names] == close([ours[name] for name in names]), "a better tie"
@@ -104,7 +104,7 @@ def worth(case):
     if result.status != "optimal":  # the worths then start from another design
         return
     for name, found in result.worth.items():
-        eased = truth.limits[name] + (-found.step if name in MEASURES[:2] else found.step)
+        eased = truth.limits[name] + (-found.step if name in (*MEASURES[:2], "mean_up_time") else found.step)
         now = truth.of(result.best)["loss"]
         gain = now - truth.best_loss(truth.limits | {name: eased})
         assert case.hampered or found.proved
@@ -199,7 +199,7 @@ def trade_off(case):
     found, truth = case.result.trade_off, case.truth
     if found is None:
         return
-    limits = {name: limit for name, limit in truth.without(found.resource).items() if name not in MEASURES}
+    limits = {name: limit for name, limit in truth.without(found.resource).items() if name not in (*MEASURES, "pfd")}
     for point in found.points:
         ours = truth.of(point)
         assert meets(ours, limits, _ROUNDING)

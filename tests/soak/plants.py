@@ -145,7 +145,8 @@ class _Drawer:
             first, second = rng.sample(fixed, 2)
             self.simple(first)
             self.simple(second)
-            second["mtbf"] = first["mtbf"]
+            slower = rng.choice([1, 2]) if self.repaired else 1  # as available, but restored otherwise
+            second |= {key: slower * first[key] for key in ("mtbf", "mttr") if key in first}
             document["common_cause"] = [{"subsystems": [first["name"], second["name"]], "beta": 0.15}]
         elif len(fixed) > 1 and self.shape in ("plain", "subdiagrams") and self.has("backup", 0.8):
             return document | self.with_backup(names, rng.sample(fixed, 2))

@@ -14,11 +14,15 @@ def close(value):
 
 def amount(totals, name):
     """On a scale where less is better. For the measure that is the probability of failure."""
+    if name == "mean_up_time":
+        return 1 / totals[name]
     return totals["unreliability" if name in MEASURES else name]
 
 
 def ceiling(name, limit):
     """A limit on the scale of `amount`."""
+    if name == "mean_up_time":
+        return 1 / limit
     return limit / 8760 if name == "downtime" else 1 - limit if name in MEASURES else limit
 
 

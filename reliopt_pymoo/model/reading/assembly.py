@@ -119,7 +119,7 @@ class Assembler:
 
     def _check_series(self, hardware: Hardware) -> None:
         """A PFD and a rate of outages add up only in series."""
-        in_series = not hardware.structure.diagrams and not hardware.flow and not hardware.backups
+        in_series = len(hardware.structure.singles) == len(hardware.blocks) and not hardware.flow
         if self.measure == PFD and not in_series:
             raise InputError(
                 "the voted groups of a safety function must be in series, since a product of average PFDs is too low. "
