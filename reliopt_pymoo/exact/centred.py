@@ -22,7 +22,7 @@ class Centred(Interval):
     An operation that is not written here gives a plain interval, which is still an enclosure.
     """
 
-    __slots__ = ("centre", "jet", "radius")
+    __stages__ = ("centre", "jet", "radius")
 
     def __init__(self, jet: Jet, centre: Any, radius: Any) -> None:
         slope = Interval.of(jet.slope)

@@ -7,7 +7,8 @@ Two more lie outside this package:
 
 - A design meets a limit to a margin, which is in its *ceiling*: see `model/limits.py`. The search compares its own
   sums, taken in another order than the model's, with that ceiling. So the margin covers the rounding of every such test
-  and priced sum, and only a design at the margin's very edge, which breaks the stated limit, may be counted either way.
+  and weighted sum, and only a design at the margin's very edge, which breaks the stated limit, may be counted either
+  way.
 - Dominance takes values within 3e-14 as equal, which that margin and `DISCRETE_TIE` cover: see `numeric/dominance.py`.
 
 Intervals round to nearest and not outwards. The same margins cover that, unless a formula loses most of its digits.
@@ -28,7 +29,7 @@ No search over reals can close a gap that is relative to an objective of exactly
 """
 
 FEW_DIGITS_LEFT = 1e-8
-"""Within this of 1, a failure probability keeps too few digits to settle a hazard to `TOLERANCE`."""
+"""Within this of 1, a failure probability keeps too few digits to settle a cumulative hazard to `TOLERANCE`."""
 
 LOWEST_FLOOR = 1e-10
 """Under this reliability, the rounding of its complement may be more than a floor allows for, or hide a difference."""
@@ -48,7 +49,7 @@ HIDDEN_GAIN = 1e-7
 """No search breaks a tie where the closed gap shows that no quantity can fall by this much unless another rises."""
 
 CLEAR_ELASTICITY = 1e-2
-"""With so much price on a cap, a design within `TOLERANCE` of the best has at most 4e-5 less of that quantity.
+"""With such an elasticity on a cap, a design within `TOLERANCE` of the best has at most 4e-5 less of that quantity.
 
 No second search for the least of it is then needed.
 """
@@ -59,10 +60,10 @@ SUM_ROUNDING = 1e-15
 """A few roundings of one sum or product."""
 
 HAZARD_ROUNDING = 1e-14
-"""The hazard of a whole structure or a tangent to it, with a rounding at each level of a diagram; a short sum."""
+"""The cumulative hazard of a structure, or a tangent to it, with a rounding at each level; a short sum."""
 
 LONG_SUM_ROUNDING = 1e-12
-"""A sum over all slots, or a difference of two such sums."""
+"""A sum over all stages, or a difference of two such sums."""
 
 LEAST_SHARE_OF_A_SCORE = 1e-6
 """A supported point is proved only if each objective makes up this much of its score, and is not lost in rounding."""
@@ -84,7 +85,7 @@ WHOLE_MULTIPLE = 2e-15
 # The ends of the range of a float. These are absolute.
 
 LEAST_HAZARD = 1e-250
-"""No cap on the hazard is lower, because rows are divided by their caps. Smaller hazards are not told apart."""
+"""No cap on the cumulative hazard is lower, since constraints are divided by their caps."""
 
 LEAST_LOSS = 1e-240
 """The size that a loss of zero is taken to have, so that a cutoff can lie under it."""
@@ -97,3 +98,6 @@ LOG_FLOOR = -700.0
 
 UNBOUNDED = -1e200
 """Stands for the least use of a resource where interval arithmetic finds no bound. Sums of it stay finite."""
+
+TINY = 1e-300
+"""Guards a division by 0, or the logarithm of 0."""

@@ -11,46 +11,48 @@ from ..model.evaluation import Evaluation
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard
-from .account import Account, Piece
+from .constraints import Constraints, Window, constraints_for
+from .global_bound import GlobalBound, Subproblem
+from .incumbents import Incumbents, loss_size
 from .margins import TOLERANCE
 from .options import SearchSpace
-from .pool import Pool, loss_size
-from .rows import Rows, Window, rows_for
+from .params import PARAMS
 
 Steps = Iterator[float]
 """A search in progress. It yields the *effort* of each step, in estimated microseconds, so that whoever drives it can
 stop it or run another beside it, and so that the result never depends on the speed of the machine."""
 
-_TIES_REACH = 10  # a cutoff that admits equal designs lies this many of the pool's ties above them
-_LARGE_HAZARD = 1  # under it, a share of the hazard is about the same share of the unreliability
-_MANY_TIES = 100  # after so many, a search for the least resources among them is quicker than meeting them all
+_TIES_REACH = 10  # a cutoff that admits equal designs lies this many times `Incumbents.tie` above them
+_LARGE_HAZARD = 1  # under it, a share of the cumulative hazard is about the same share of the unreliability
 
 
 @dataclass
 class Query:
-    """What all parts of one search share. Each design that enters the pool lowers the cutoff."""
+    """What all parts of one search share. Each new incumbent lowers the cutoff."""
 
     system: System
-    pool: Pool
-    highest_cutoff: float = math.inf  # a probe sets this far under the best loss
-    wants_ties: bool = False  # whether designs that only equal the pool's worst are still wanted
+    incumbents: Incumbents
+    highest_cutoff: float = math.inf  # a trial sets this far under the best loss
+    wants_ties: bool = False  # whether designs that only equal the worst incumbent are still wanted
     tolerance: float = TOLERANCE  # otherwise, by how much a design must beat it
-    account: Account = field(default_factory=Account)
+    global_bound: GlobalBound = field(default_factory=GlobalBound)
     lowest_cutoff: float = math.inf  # of all that were handed out: nothing under it has been ruled out
     nodes: int = 0
-    ties_met: int = 0  # discrete designs that only equalled the pool's worst
+    ties_met: int = 0  # discrete designs that only equalled it
 
     @property
     def cutoff(self) -> float:
         """A design whose loss is above this may be ruled out."""
-        return self._beside(self.pool.worst, _TIES_REACH * self.pool.tie if self.wants_ties else -self.tolerance)
+        shift = _TIES_REACH * self.incumbents.tie if self.wants_ties else -self.tolerance
+        return self._beside(self.incumbents.worst, shift)
 
     def leaf_cutoff(self, design: Design, on_unreliability: bool) -> float:
         """The cutoff among designs with the counts of `design`. A search over reals can only close to a tolerance.
 
-        With `on_unreliability`, that is a share of the unreliability, which near 1 is far wider than one of the hazard.
+        With `on_unreliability`, that is a share of the unreliability, which near 1 is far wider than one of the
+        cumulative hazard.
         """
-        rival = self.pool.with_counts(design.counts) or self.pool.worst
+        rival = self.incumbents.with_counts(design.counts) or self.incumbents.worst
         if rival and on_unreliability and self.system.goal.kind == "maximize" and rival.loss > _LARGE_HAZARD:
             unreliability = -math.expm1(-rival.loss)
             return self._hand_out(float(hazard(unreliability * (1 - TOLERANCE))))
@@ -64,13 +66,13 @@ class Query:
         self.lowest_cutoff = min(self.lowest_cutoff, cutoff)
         return cutoff
 
-    def record_bound(self, piece: Piece, bound: float) -> None:
-        """Records a `bound` on the designs of a `piece` that are not yet ruled out. The others lie above a cutoff."""
-        piece.raise_bound(min(bound, self.lowest_cutoff))
+    def record_bound(self, subproblem: Subproblem, bound: float) -> None:
+        """Records a `bound` on the designs of a `subproblem` that are left. The others lie above a cutoff."""
+        subproblem.raise_bound(min(bound, self.lowest_cutoff))
 
-    def rows(self, space: SearchSpace, window: Window) -> Rows:
-        """The limits and the present cutoff, as rows for the designs of a `space` within a `window`."""
-        return rows_for(self.system, self.cutoff, window, space)
+    def constraints(self, space: SearchSpace, window: Window) -> Constraints:
+        """The limits and the present cutoff, as constraints for the designs of a `space` within a `window`."""
+        return constraints_for(self.system, self.cutoff, window, space)
 
     def wanted(self, quantities: FloatArray) -> IntArray:
         """Those of a batch, `quantities[design, quantity]`, that are within the limits and the cutoff, best first.
@@ -82,7 +84,7 @@ class Query:
         return good[np.argsort(loss[good], kind="stable")]
 
     def offer(self, space: SearchSpace, picks: IntArray) -> None:
-        """Offers the discrete designs `picks[design, slot]` of a `space`. The pool gets figures from the model."""
+        """Offers the discrete designs `picks[design, stage]` of a `space`, with figures from the model."""
         quantities = space.quantities(picks)
         seen = set()
         for number in self.wanted(quantities):
@@ -93,12 +95,12 @@ class Query:
                 continue
             seen.add(key)
             design = space.design(picks[number])
-            if self.pool.with_counts(design.counts) is None:
+            if self.incumbents.with_counts(design.counts) is None:
                 self._offer(Evaluation(self.system, design))
 
     def _offer(self, design: Evaluation) -> None:
-        tied = math.isclose(design.loss, self.pool.worst_loss, rel_tol=_TIES_REACH * self.pool.tie)
+        tied = math.isclose(design.loss, self.incumbents.worst_loss, rel_tol=_TIES_REACH * self.incumbents.tie)
         self.ties_met += tied
-        if self.ties_met > _MANY_TIES:
+        if self.ties_met > PARAMS.many_ties:
             self.wants_ties = False
-        self.pool.offer(design)
+        self.incumbents.offer(design)

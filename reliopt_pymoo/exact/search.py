@@ -1,4 +1,4 @@
-"""Runs a search to its end or to a limit, and hands back what its account has proved."""
+"""Runs a search to its end or to a limit, and hands back what it has proved."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,23 +9,16 @@ from ..clock import Clock
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
-from .account import Proof
+from .constraints import caps_for
+from .global_bound import Proof
+from .incumbents import Incumbents, loss_size
 from .margins import DISCRETE_TOLERANCE, TOLERANCE
 from .options import TooLargeError
-from .pieces import Root, roots_of, search_roots
-from .pool import Pool, loss_size
-from .probes import Prober
+from .params import PARAMS
 from .query import Query
-from .rows import caps_for
+from .solvers import Solver, run_solvers, solvers_of
 from .ties import is_tied, tie_breaker
-
-_SHORT_SEARCH = 2e6  # of effort. After it, designs that tie or all but tie with the best are no longer looked for.
-_MOST_CHOSEN_FOR_TIES = 30  # chosen reliabilities
-_TIE_BREAK_FACTOR = 3  # the search that breaks a tie may spend this many times the effort of the main one
-_PROBE_SHARE = 0.25  # of the effort of the main search
-_PROBE_DELAY = 1e6  # effort that counts as spent on probes already, so that a short search has none
-_PROBE_DELAY_TIMED = 1e5  # the same under a time limit, which may end the search at any moment
-_LAST_PROBES = 5e6  # the most effort on probes after a search that left pieces unsettled
+from .trials import Trials
 
 _BLACK_BOX = "nothing bounds a Python callable between the reliabilities that were tried; write it as a formula"
 _NO_EFFORT_LEFT = "the search reached its limit of effort"
@@ -38,7 +31,7 @@ def prove(
     size: int = 1,
     effort: float = math.inf,
     break_ties: bool = True,
-    roots: Sequence[Root] | None = None,
+    solvers: Sequence[Solver] | None = None,
 ) -> Proof:
     """The best designs of a system with distinct counts, and what is proved of them.
 
@@ -49,13 +42,13 @@ def prove(
         size: How many designs are wanted.
         effort: The most work to spend, in estimated microseconds.
         break_ties: Whether the first design must be one that no other of equal loss dominates.
-        roots: Its designs, if they have been listed already: to this depth, under these limits or looser ones.
+        solvers: Its designs, if they have been listed already: to this depth, under these limits or looser ones.
     """
     clock = clock or Clock()
-    pool = Pool(system, size)
+    incumbents = Incumbents(system, size)
     for design in known:
-        pool.offer(design.under(system))
-    search = _Search(system, pool, clock, break_ties, roots)
+        incumbents.offer(design.under(system))
+    search = _Search(system, incumbents, clock, break_ties, solvers)
     with clock.interruptible():
         search.run(effort)
         if break_ties:
@@ -65,15 +58,15 @@ def prove(
 
 class _Search:
     def __init__(
-        self, system: System, pool: Pool, clock: Clock, break_ties: bool, roots: Sequence[Root] | None
+        self, system: System, incumbents: Incumbents, clock: Clock, break_ties: bool, solvers: Sequence[Solver] | None
     ) -> None:
-        self.system, self.pool, self.clock, self.roots = system, pool, clock, roots
+        self.system, self.incumbents, self.clock, self.solvers = system, incumbents, clock, solvers
         chosen = int(system.hardware.chosen.sum())
         self.discrete = not chosen
         self.query = Query(
             system,
-            pool,
-            wants_ties=break_ties and system.goal.kind == "maximize" and chosen <= _MOST_CHOSEN_FOR_TIES,
+            incumbents,
+            wants_ties=break_ties and system.goal.kind == "maximize" and chosen <= PARAMS.most_variables_for_ties,
             tolerance=DISCRETE_TOLERANCE if self.discrete else TOLERANCE,
         )
         self.spent = 0.0
@@ -87,72 +80,71 @@ class _Search:
             self._search(most_effort)
         except TooLargeError as error:
             self.stopped = str(error)
-        self.query.account.close_above(self.query.cutoff)
+        self.query.global_bound.close_above(self.query.cutoff)
 
     def _search(self, most_effort: float) -> None:
         query, clock = self.query, self.clock
-        if self.roots is None:
-            self.roots = roots_of(self._within_reach(), self.pool.size, clock)
-        roots = self.roots
-        probing = len(roots) > 1 or any(root.needs_probes(self.system) for root in roots)
-        prober = Prober(query, roots)
-        delay = _PROBE_DELAY_TIMED if clock.limit < math.inf else _PROBE_DELAY
-        for effort in search_roots(query, roots):
+        if self.solvers is None:
+            self.solvers = solvers_of(self._within_reach(), self.incumbents.size, clock)
+        solvers = self.solvers
+        with_trials = len(solvers) > 1 or any(solver.needs_trials(self.system) for solver in solvers)
+        trials = Trials(query, solvers)
+        delay = PARAMS.trial_delay_timed if clock.limit < math.inf else PARAMS.trial_delay
+        for effort in run_solvers(query, solvers):
             self.spent += effort
             # On a network ties cost next to nothing while they are few, and a second search would cost as much again.
-            cheap_ties = query.wants_ties and probing and self.discrete
-            if self.spent > _SHORT_SEARCH and not cheap_ties:
+            cheap_ties = query.wants_ties and with_trials and self.discrete
+            if self.spent > PARAMS.short_search and not cheap_ties:
                 query.wants_ties, query.tolerance = False, TOLERANCE
-            if probing:
-                prober.run_until(_PROBE_SHARE * self.spent - delay, clock)
+            if with_trials:
+                trials.run_until(PARAMS.trial_share * self.spent - delay, clock)
             if clock.expired or self._nothing_left():
                 return
             if self.spent > most_effort:
                 self.stopped = _NO_EFFORT_LEFT
                 return
             clock.report(self._progress)
-        if not query.account.complete:
-            prober.run_until(prober.spent + min(self.spent, _LAST_PROBES), clock)
+        if not query.global_bound.complete:
+            trials.run_until(trials.spent + min(self.spent, PARAMS.last_trials), clock)
 
     def _within_reach(self) -> System:
         """The system with the caps that the known designs set, so that no option is listed that cannot equal them.
 
-        The roots then lack designs, but only ones that are worse than those which the pool has been offered.
+        The solvers then lack designs, but only ones that are worse than the incumbents.
         """
-        worst, limits = self.pool.worst, self.system.ceilings
+        worst, limits = self.incumbents.worst, self.system.ceilings
         caps = None if worst is None else caps_for(self.system, worst.loss + OPTIMAL_GAP * loss_size(worst))
         if caps is None:
             return self.system
-        return self.system.aimed(
-            self.system.goal, limits.restated(np.where(caps < limits.ceiling, caps, limits.stated))
-        )
+        stated = np.where(caps < limits.ceiling, caps, limits.stated)
+        return self.system.aimed(self.system.goal, limits.restated(stated))
 
     def _nothing_left(self) -> bool:
-        """Whether the cutoff has fallen under the bound of every open piece, as it does when a design cannot fail."""
+        """Whether the cutoff is under the bound of every open subproblem, as it is when a design cannot fail."""
         cutoff = self.query.cutoff
-        return all(piece.bound > cutoff for piece in self.query.account.open_pieces)
+        return all(subproblem.bound > cutoff for subproblem in self.query.global_bound.open_subproblems)
 
     def break_ties(self) -> None:
-        best = self.pool.best
-        if best is None or not self.query.account.complete:
+        best = self.incumbents.best
+        if best is None or not self.query.global_bound.complete:
             return
         other = tie_breaker(best, self.query.wants_ties, self.query.tolerance)
         if other is None:
             return
-        effort = _TIE_BREAK_FACTOR * self.spent + 2 * _SHORT_SEARCH
+        effort = PARAMS.tie_break_factor * self.spent + 2 * PARAMS.short_search
         # The most reliable of the tied designs may tie again, and then the least resources decide.
         again = other.goal.kind == "maximize"
-        proof = prove(other, [best], self.clock, effort=effort, break_ties=again, roots=self.roots)
+        proof = prove(other, [best], self.clock, effort=effort, break_ties=again, solvers=self.solvers)
         for found in proof.designs:
             design = Evaluation(self.system, found.point)
             if is_tied(design, best):
-                self.pool.promote(design)
+                self.incumbents.promote(design)
 
     def proof(self) -> Proof:
         stopped = self.stopped
         if stopped is None and self.clock.expired:
             stopped = f"the search was stopped by {self.clock.cause}"
-        return self.query.account.proof(self.pool, stopped, self.query.nodes, self.spent)
+        return self.query.global_bound.proof(self.incumbents, stopped, self.query.nodes, self.spent)
 
     def _progress(self) -> str:
         proof = self.proof()

@@ -11,15 +11,15 @@ from ..model.objectives import capped
 from ..model.system import System
 from ..numeric.arrays import FloatArray
 from ..numeric.probability import DEAD
+from .incumbents import loss_size
 from .margins import HIDDEN_GAIN, SUM_ROUNDING, TIE_BREAK_LOSS
-from .pool import loss_size
 
 
 def tie_breaker(best: Evaluation, ties_seen: bool, tolerance: float) -> System | None:
     """The system whose optimum breaks the tie with `best`, or None if no search is needed.
 
-    `ties_seen` says that the main search has offered the pool every design of equal loss, and `tolerance` is the gap
-    that it has closed.
+    `ties_seen` says that the main search has offered the incumbents every design of equal loss, and `tolerance` is the
+    gap that it has closed.
     """
     system, goal = best.system, best.system.goal
     if goal.kind == "minimize" and _weighs_everything(best, tolerance):
@@ -61,7 +61,7 @@ def is_tied(design: Evaluation, best: Evaluation) -> bool:
 def never_works(design: Evaluation) -> bool:
     """Whether some factor of a `design` fails for certain, but for rounding.
 
-    The hazards of such designs differ, and their reliabilities do not.
+    The cumulative hazards of such designs differ, and their reliabilities do not.
     """
     if design.failure <= 1 - SUM_ROUNDING:
         return False
@@ -75,5 +75,5 @@ def never_works(design: Evaluation) -> bool:
 
 
 def as_compared(design: Evaluation) -> FloatArray:
-    """The quantities of a `design`, with one hazard for all that never work."""
+    """The quantities of a `design`, with one cumulative hazard for all that never work."""
     return np.append(DEAD, design.quantities[1:]) if never_works(design) else design.quantities

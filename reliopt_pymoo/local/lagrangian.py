@@ -48,11 +48,6 @@ class Dual:
     shares: FloatArray
     rounds: int
 
-    @property
-    def prices(self) -> FloatArray:
-        """The multipliers."""
-        return self.multipliers
-
 
 def first_minima(score: FloatArray, starts: IntArray, sizes: IntArray) -> tuple[IntArray, FloatArray, FloatArray]:
     """For runs of `score` with these `starts` and `sizes`: the place of each least, that least, and each excess."""

@@ -52,7 +52,7 @@ class Objectives:
         self.columns = np.array([system.position(name) for name in self.names])
         varies = np.append(2, system.hardware.varies.any(axis=1))
         self.lead = int(np.argmax(varies[self.columns]))
-        """The objective to optimise while the others are held: one that the chosen reliabilities can move."""
+        """The objective to optimise while the others are held: one that the variable reliabilities can move."""
 
     def scores(self, quantities: FloatArray) -> FloatArray:
         values = quantities[..., self.columns]

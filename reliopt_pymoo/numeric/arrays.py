@@ -7,6 +7,9 @@ FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 
+VALUES_AT_ONCE = 2_000_000
+"""A computation on more values than this is done in batches, to limit its memory."""
+
 
 def starts_of(sizes: IntArray) -> IntArray:
     """Where each run begins when runs of these sizes lie end to end."""

@@ -51,10 +51,10 @@ class _Tester:
         if self.effort <= 0 or self.clock.expired:
             return None
         system = self.system
-        stated, first_row = system.ceilings.stated.copy(), 1 + len(system.resources)
-        stated[first_row:][~np.isin(system.hardware.rules.rule_of, rules)] = math.inf
+        stated, first_constraint = system.ceilings.stated.copy(), 1 + len(system.resources)
+        stated[first_constraint:][~np.isin(system.hardware.rules.rule_of, rules)] = math.inf
         if not self.with_limits:
-            stated[:first_row] = math.inf
+            stated[:first_constraint] = math.inf
         question = system.aimed(self.any_design, system.ceilings.restated(stated))
         proof = prove(question, clock=self.clock, effort=_EFFORT_OF_A_SEARCH, break_ties=False)
         self.effort -= proof.effort + _EFFORT_TO_LIST * len(system.hardware.units)

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ..clock import Clock
-from ..exact.account import Proof
-from ..exact.pool import loss_size
-from ..exact.rows import caps_for
+from ..exact.constraints import caps_for
+from ..exact.global_bound import Proof
+from ..exact.incumbents import loss_size
 from ..local.slsqp import DENSE, Refiner
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP
@@ -91,7 +91,7 @@ class Easings:
         return worth_from(self.best, easing.step, proof, self.bound is not None)
 
     def _any_easing_helps(self, position: int) -> bool:
-        """Whether a chosen reliability of the design uses up the limit. Its worth then says all."""
+        """Whether a variable reliability of the design uses up the limit. Its worth then says all."""
         hardware, best = self.system.hardware, self.best
         moved_by = hardware.varies[position - 1] if position else hardware.chosen
         stated = self.system.ceilings.stated[position]

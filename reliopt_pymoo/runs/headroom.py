@@ -6,7 +6,7 @@ import numpy as np
 
 from ..checks.errors import InputError, InputWarning, RunError, listed
 from ..clock import Clock
-from ..exact.pool import loss_size
+from ..exact.incumbents import loss_size
 from ..model.evaluation import Evaluation, evaluated
 from ..model.goal import OPTIMAL_GAP
 from ..model.system import System
@@ -66,7 +66,7 @@ def _may_want_more(system: System, best: Evaluation | None) -> BoolArray:
     entangled = hardware.mixing[blocks] | bool(hardware.flow is not None or hardware.backups or hardware.rules)
     q_when_full = hardware.group_failure(hardware.kinds, most, hardware.unit_failure(hardware.low))
     if best is not None:
-        # Where a full subsystem adds nothing that counts to the hazard, a fuller one cannot take anything off.
+        # Where a full subsystem all but never fails, a fuller one cannot make the system fail less.
         suspect &= entangled | (q_when_full * len(hardware.blocks) > OPTIMAL_GAP * best.failure)
     if best is not None and len(hardware.blocks) > _LARGE:
         # A second search would be dear. But each further unit gains less than the last: if a full subsystem of a kind

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..clock import Clock
-from ..exact.account import Proof
+from ..exact.global_bound import Proof
 from ..model.evaluation import Evaluation
 from ..model.goal import Goal, least_sum, most_reliable
 from ..model.limits import Limits

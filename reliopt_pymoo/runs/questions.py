@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..clock import Clock
-from ..exact.account import Proof
+from ..exact.global_bound import Proof
 from ..exact.search import prove
 from ..local.descent import Descent
 from ..model.evaluation import Evaluation

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..clock import Clock
-from ..exact.account import Proof
+from ..exact.global_bound import Proof
 from ..exact.neighbours import Neighbours
 from ..exact.ties import never_works
 from ..model.system import System
@@ -37,13 +37,13 @@ def shared_proofs(systems: Sequence[System], clock: Clock) -> list[Shared]:
     if neighbours.can_survey(list(questions.values())):
         answers = neighbours.prove_all(list(questions.values()), _EFFORT_OF_A_POINT)
         for (at, name), answer in zip(questions, answers, strict=True):
-            # A reliability that is chosen leaves ties on the resources to chance, but none on the hazard.
+            # A variable reliability leaves ties on the resources to chance, but none on the cumulative hazard.
             untied = answer.untied.all() if first.goal.kind == "maximize" else answer.untied[0]
-            untied = untied and not any(map(never_works, answer.proof.designs))  # their hazards differ, and they tie
+            untied = untied and not any(map(never_works, answer.proof.designs))  # all such designs tie
             if answer.proof.complete and (name or untied or not answer.proof.designs):
                 proofs[at, name] = answer.proof
     for (at, name), system in questions.items():
-        if neighbours.spent > _EFFORT or clock.expired or neighbours.roots is None:
+        if neighbours.spent > _EFFORT or clock.expired or neighbours.solvers is None:
             break
         if (at, name) not in proofs:
             proof = neighbours.prove(system, _EFFORT_OF_A_POINT, break_ties=name is None)

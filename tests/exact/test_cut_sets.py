@@ -9,13 +9,15 @@ import pytest
 from random_structures import compiled, random_edges, random_gates, random_links
 
 import reliopt_pymoo as reliopt
-from reliopt_pymoo.exact.cut_sets import hinges, programme, search, selection
+from reliopt_pymoo.exact.cut_sets import hinges, programme, search
 from reliopt_pymoo.exact.cut_sets.nodes import Domain
+from reliopt_pymoo.exact.cut_sets.params import PARAMS as CUT_SETS
 from reliopt_pymoo.exact.cut_sets.terms import Terms
-from reliopt_pymoo.exact.network import search as portfolio
-from reliopt_pymoo.exact.network.tangent import Tangent
-from reliopt_pymoo.exact.options import merging, search_spaces
+from reliopt_pymoo.exact.network.params import PARAMS as NETWORK
+from reliopt_pymoo.exact.options import search_spaces
+from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.search import prove
+from reliopt_pymoo.exact.tangent import Tangent
 from reliopt_pymoo.model.arrays.hardware import Design
 from reliopt_pymoo.structure import modules
 from reliopt_pymoo.structure.cuts import cuts_above
@@ -67,8 +69,8 @@ def best_losses(system, quantities):
 
 @pytest.fixture
 def cut_sets_alone(monkeypatch):
-    monkeypatch.setattr(portfolio, "TANGENTS", False)
-    monkeypatch.setattr(merging, "ENABLED", False)
+    monkeypatch.setattr(NETWORK, "tangents", False)
+    monkeypatch.setattr(OPTIONS, "merge_modules", False)
     return monkeypatch
 
 
@@ -76,10 +78,10 @@ def cut_sets_alone(monkeypatch):
 def test_planes_and_monomials_lie_under_every_design(seed, cut_sets_alone):
     system, _, _ = random_network(seed)
     space = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1)[0]
-    rng, slots = np.random.default_rng(seed), len(space.slots)
-    cut_sets = [cut for d in space.structure.diagrams for cut in cuts_above(d, np.full(slots, 0.5), 0, 10_000)]
+    rng, stages = np.random.default_rng(seed), len(space.stages)
+    cut_sets = [cut for d in space.structure.diagrams for cut in cuts_above(d, np.full(stages, 0.5), 0, 10_000)]
     clusters = np.cumsum(rng.random(len(cut_sets)) < rng.choice([0, 0.3, 1]))
-    terms = Terms([cut_sets[number] for number in rng.permutation(len(cut_sets))], slots, clusters)
+    terms = Terms([cut_sets[number] for number in rng.permutation(len(cut_sets))], stages, clusters)
     list(terms.prepare())
     kept = rng.random(len(space.q)) < 0.8
     kept[space.starts + rng.integers(space.sizes)] = True
@@ -112,9 +114,9 @@ def test_the_search_finds_the_best_designs_and_its_bounds_hold_at_any_point(cut_
     relax = search.relax
     cut_sets_alone.setattr(search, "relax", lambda *arguments: solved.append(1) or relax(*arguments))
     for seed in range(30):
-        cut_sets_alone.setattr(search, "_FEW_DESIGNS", [1, 10, 1e4][seed % 7 % 3])
-        cut_sets_alone.setattr(programme, "_MOST_HINGES", 4 if seed % 2 else 2_500)
-        cut_sets_alone.setattr(selection, "_MOST_TERMS", 5_000 if seed % 5 else 4)
+        cut_sets_alone.setattr(CUT_SETS, "few_designs", [1, 10, 1e4][seed % 7 % 3])
+        cut_sets_alone.setattr(CUT_SETS, "most_hinges", 4 if seed % 2 else 2_500)
+        cut_sets_alone.setattr(CUT_SETS, "most_terms", 5_000 if seed % 5 else 4)
         system, quantities, rng = random_network(seed)
         system = with_goal(system, quantities, rng)
         size = rng.choice([1, 1, 3])
@@ -137,7 +139,7 @@ def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(cut_sets_
         return values * noise.normal(1, 1, len(values)), noise.permutation(duals), pivots
 
     cut_sets_alone.setattr(programme.Programme, "_run", damaged)
-    cut_sets_alone.setattr(search, "_FEW_DESIGNS", 30)
+    cut_sets_alone.setattr(CUT_SETS, "few_designs", 30)
     for seed in range(1, 8):
         system, quantities, _ = random_network(seed)
         system = system.replace(limits={"cost": float(np.quantile(quantities[:, 1], 0.3))})
@@ -148,17 +150,16 @@ def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(cut_sets_
 
 
 def test_merged_modules_keep_the_best_designs(monkeypatch):
-    monkeypatch.setattr(merging, "_MOST_COMBINATIONS_ALONE", 0)
-    monkeypatch.setattr(merging, "_FEW_COMBINATIONS", 0)
+    monkeypatch.setattr(OPTIONS, "few_combinations", 0)
     fewer = 0
     for seed in range(30):
-        monkeypatch.setattr(merging, "_MOST_COMBINATIONS", [30_000, 40][seed % 2])
-        monkeypatch.setattr(merging, "_MOST_OPTIONS", [3_000, 3_000, 8][seed % 7 % 3])
+        monkeypatch.setattr(OPTIONS, "most_combinations", [30_000, 40][seed % 2])
+        monkeypatch.setattr(OPTIONS, "most_options", [3_000, 3_000, 8][seed % 7 % 3])
         system, quantities, rng = random_network(seed)
         system = with_goal(system, quantities, rng)
         losses = np.minimum([design.loss for design in prove(system, size=2, break_ties=False).designs], 700)
         assert losses == pytest.approx(np.minimum(best_losses(system, quantities)[:2], 700), rel=1e-6, abs=1e-200), seed
-        fewer += any(len(space.slots) < 8 for space in search_spaces(system.hardware, system.ceilings.ceiling[1:], 1))
+        fewer += any(len(space.stages) < 8 for space in search_spaces(system.hardware, system.ceilings.ceiling[1:], 1))
     assert fewer > 15
 
 
@@ -194,7 +195,7 @@ def test_a_gap_at_the_limit_of_effort_says_something(cut_sets_alone):
     assert whole.complete and 0.5 * whole.bound < max(part.bound for part in parts) <= whole.designs[0].loss
 
 
-def test_the_tangent_touches_where_a_slot_in_series_has_nearly_all_the_hazard():
+def test_the_tangent_touches_where_a_stage_in_series_has_nearly_all_the_hazard():
     structure, _ = compiled({"structure": "series(a, k_of_n(2, b, c, d))"}, list("abcd"))
     q = np.full((1, 4), 1e-6)
     hazard, x, u = structure.hazard(q)[0], np.log(q), np.log1p(-q)

@@ -13,7 +13,8 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, Part, Subsystem, System
 from reliopt_pymoo.analysis.delivery import delivered_capacity, subsystem_capacities
 from reliopt_pymoo.clock import Clock
-from reliopt_pymoo.exact.demand import demand_front, search
+from reliopt_pymoo.exact.demand import demand_front
+from reliopt_pymoo.exact.demand.params import PARAMS as DEMAND
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.objectives import Objectives
 
@@ -121,8 +122,8 @@ def close(value):
 @pytest.mark.parametrize("seed", range(60))
 def test_optimum_alternatives_bounds_and_front_agree_with_enumeration(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(search, "_FIRST_BEAM", 1)  # so that windows are split
-    monkeypatch.setattr(search, "_FEW_SLOTS", 0 if seed % 4 < 2 else 6)
+        monkeypatch.setattr(DEMAND, "first_beam", 1)  # so that windows are split
+    monkeypatch.setattr(DEMAND, "few_stages", 0 if seed % 4 < 2 else 6)
     document, system, feasible = enumerated(seed)
     result = reliopt.solve(system, "exact", alternatives=1 + 3 * (seed % 3 == 0))
     assert result.status == ("optimal" if feasible else "infeasible")

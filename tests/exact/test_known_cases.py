@@ -1,4 +1,4 @@
-"""Systems that once got a false or a slow answer, and the account of a proof."""
+"""Systems that once got a false or a slow answer, and the global bound of a proof."""
 
 import itertools
 import math
@@ -7,8 +7,8 @@ import pytest
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import System
-from reliopt_pymoo.exact.account import Account
-from reliopt_pymoo.exact.continuous import leaf
+from reliopt_pymoo.exact.continuous.params import PARAMS as CONTINUOUS
+from reliopt_pymoo.exact.global_bound import GlobalBound
 from reliopt_pymoo.exact.search import prove
 
 QUICK = 6e5  # of effort, in estimated microseconds
@@ -16,17 +16,17 @@ CHOSEN = {"min_reliability": 0.5, "max_reliability": 0.99, "max_units": 1}
 PAIR = [{"name": "a"}, {"name": "b"}]
 
 
-def test_the_bound_is_that_of_the_least_piece_until_all_are_closed():
-    account = Account()
-    account.whole.raise_bound(1)
-    first, second = account.whole.split(2)
+def test_the_bound_is_that_of_the_least_subproblem_until_all_are_closed():
+    global_bound = GlobalBound()
+    global_bound.whole.raise_bound(1)
+    first, second = global_bound.whole.split(2)
     first.set_aside("too hard")
     first.close(5)
     second.raise_bound(4)
     second.close(3)
-    assert (account.bound, account.complete, account.reason) == (1, False, "too hard")
-    account.close_above(0.5)
-    assert (account.bound, account.complete) == (1, True)
+    assert (global_bound.bound, global_bound.complete, global_bound.reason) == (1, False, "too hard")
+    global_bound.close_above(0.5)
+    assert (global_bound.bound, global_bound.complete) == (1, True)
 
 
 def with_a_needle(width):
@@ -44,7 +44,7 @@ def test_a_needle_in_a_cost_is_found(width):
 
 
 def test_a_leaf_that_is_left_unsettled_keeps_the_bound_low(monkeypatch):
-    monkeypatch.setattr(leaf, "_MOST_BOXES", 1)
+    monkeypatch.setattr(CONTINUOUS, "most_boxes", 1)
     result = reliopt.solve(with_a_needle(1e-5), "exact")
     assert (result.status, result.bound > 0.9, "did not close" in result.reason) == ("feasible", True, True)
 

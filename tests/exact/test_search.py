@@ -14,12 +14,11 @@ from oracle import Oracle
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import Subsystem, System
 from reliopt_pymoo.clock import Clock
-from reliopt_pymoo.exact.network import depth_first as network
-from reliopt_pymoo.exact.network import tangent
-from reliopt_pymoo.exact.options import merging
+from reliopt_pymoo.exact import tangent
+from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.search import prove
-from reliopt_pymoo.exact.series import search as series
-from reliopt_pymoo.exact.series.layers import Cuts, Dominance, Enumeration
+from reliopt_pymoo.exact.series.layers import Dominance, Enumeration, Surrogates
+from reliopt_pymoo.exact.series.params import PARAMS as SERIES
 from reliopt_pymoo.local.slsqp import Refiner
 from reliopt_pymoo.model.arrays.hardware import Design
 
@@ -36,9 +35,9 @@ def close(value):
 
 @pytest.fixture(params=["merged", "unmerged"])
 def either_search(request, monkeypatch):
-    """Small networks are merged into one slot. Without that, they take the search that large ones do."""
+    """Small networks are merged into one stage. Without that, they take the search that large ones do."""
     if request.param == "unmerged":
-        monkeypatch.setattr(merging, "ENABLED", False)
+        monkeypatch.setattr(OPTIONS, "merge_modules", False)
 
 
 @functools.lru_cache(maxsize=1)
@@ -111,7 +110,7 @@ def best_on_a_grid(system, oracle):
 
 
 @pytest.mark.parametrize("seed", seeds(60))
-def test_no_grid_beats_the_proof_of_chosen_reliabilities(seed):
+def test_no_grid_beats_the_proof_of_variable_reliabilities(seed):
     document = random_document(seed, chosen=1 + seed % 2, most_designs=60, most_subsystems=4)
     system, oracle = System.from_dict(document), Oracle(document)
     result, rival = reliopt.solve(system, "exact"), best_on_a_grid(system, oracle)
@@ -169,8 +168,7 @@ def assert_unbeaten(system, loss):
 
 
 @pytest.mark.parametrize("seed", seeds(40))
-def test_extreme_numbers_agree_with_enumeration(seed, either_search, monkeypatch):
-    monkeypatch.setattr(network, "_FIRST_SWAPS", 0)
+def test_extreme_numbers_agree_with_enumeration(seed, either_search):
     system, oracle = extreme_system(seed, 0)
     counts = every_count(system.hardware, oracle)
     every = system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape)))
@@ -180,7 +178,7 @@ def test_extreme_numbers_agree_with_enumeration(seed, either_search, monkeypatch
 
 @pytest.mark.parametrize("seed", seeds(24))
 def test_no_grid_beats_the_proof_with_extreme_numbers(seed, monkeypatch):
-    monkeypatch.setattr(series, "_LONG", 30 * (seed % 3))
+    monkeypatch.setattr(SERIES, "many_variables", 30 * (seed % 3))
     system, oracle = extreme_system(seed, 1 + seed % 2)
     rival = best_on_a_grid(system, oracle)
     assert_unbeaten(system, rival.loss if rival.feasible else np.inf)
@@ -206,9 +204,9 @@ def test_a_module_that_hardly_works_can_meet_a_limit_exactly(seed):
     assert prove(system.replace(limits={"reliability": best.reliability})).designs
 
 
-def test_rounding_does_not_lose_a_design_of_twin_slots():
+def test_rounding_does_not_lose_a_design_of_twin_stages():
     table = np.array([[1.0, 1], [1 + 2e-16, 0], [1 + 2e-16, 1], [1, 0]])
-    cuts = Cuts(table, np.array([3.0, 0]), np.array([0, 0, 1, 1]), np.ones(2))
+    cuts = Surrogates(table, np.array([3.0, 0]), np.array([0, 0, 1, 1]), np.ones(2))
     layers = Enumeration(
         cuts, 10, Dominance(np.arange(2), np.zeros(2, dtype=bool), 1), np.zeros(2, dtype=np.intp)
     ).run()
@@ -238,7 +236,7 @@ def long_series(size):
 def test_a_long_series_has_the_same_optimum_by_either_enumeration_and_to_the_last_digits(monkeypatch):
     system = long_series(45)
     relaxed = prove(system)
-    monkeypatch.setattr(series, "_LONG", 100)
+    monkeypatch.setattr(SERIES, "many_variables", 100)
     full = prove(system)
     assert relaxed.complete and full.complete
     polished = Refiner(system, full.designs[0].point).run()
@@ -254,7 +252,6 @@ def test_a_long_series_that_is_cut_short_has_a_close_bound():
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_a_mesh_agrees_with_enumeration(seed, monkeypatch):
-    monkeypatch.setattr(tangent, "_PATH_WORK", 0)
     monkeypatch.setattr(tangent, "_DENSE_LEVEL", 10_000 * (seed % 2))
     document = grid_document(3, 3, seed)
     document["defaults"] = {"min_units": seed // 2 % 2, "max_units": 2 + seed // 2 % 2}

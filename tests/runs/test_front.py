@@ -10,8 +10,8 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, System
 from reliopt_pymoo.clock import Clock
 from reliopt_pymoo.exact.front import PointProver
-from reliopt_pymoo.exact.front import complete as exact_front
-from reliopt_pymoo.exact.options import merging
+from reliopt_pymoo.exact.front.params import PARAMS as FRONT
+from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.model.objectives import Objectives
 from reliopt_pymoo.numeric import dominance
 from reliopt_pymoo.problems import get_problem
@@ -28,7 +28,7 @@ def undominated(rows):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_complete_front_is_that_of_enumeration(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(merging, "ENABLED", False)
+        monkeypatch.setattr(OPTIONS, "merge_modules", False)
     document, objectives = random_document(60_000 + seed), [THREE, THREE[:2], THREE[1:]][seed % 3]
     oracle, front = Oracle(document), reliopt.front(System.from_dict(document), objectives)
     keys = [name.replace("reliability", "unreliability") for name in objectives]
@@ -77,7 +77,7 @@ def test_the_grid_before_a_large_filter_drops_nothing_that_is_needed(whole):
 
 
 def test_a_front_past_its_size_is_sampled_and_says_so(monkeypatch):
-    monkeypatch.setattr(exact_front, "MOST_POINTS", 300)
+    monkeypatch.setattr(FRONT, "most_points", 300)
     front = reliopt.front("taboada", THREE, points=12, generations=5)
     assert (front.exact, len(front)) == (False, 12)
     assert "not the complete front" in front.notes[0]
@@ -98,7 +98,7 @@ def test_hybrid_points_are_optimal_for_their_own_resources(name, objectives):
 
 @pytest.mark.parametrize("method", ["auto", "hybrid"])
 def test_the_front_of_a_long_series_has_both_ends_and_is_never_empty(method, monkeypatch):
-    monkeypatch.setattr(exact_front, "MOST_POINTS", 50)
+    monkeypatch.setattr(FRONT, "most_points", 50)
     subsystems = [{"name": f"s{at}", "reliability": 0.9 + at / 2_000, "cost": 1 + at % 7} for at in range(80)]
     system = System(subsystems, limits={"cost": 800})
     front = reliopt.front(system, method=method, points=4)

@@ -16,14 +16,13 @@ from generate import random_document
 from oracle import Oracle
 
 from reliopt_pymoo import InputError, InputWarning, System
-from reliopt_pymoo.exact.continuous import leaf
-from reliopt_pymoo.exact.coupled import graph
-from reliopt_pymoo.exact.coupled import root as paths
-from reliopt_pymoo.exact.cut_sets import search as cut_sets
-from reliopt_pymoo.exact.front import supported
-from reliopt_pymoo.exact.network import search as network
-from reliopt_pymoo.exact.options import coupled, listing, merging
-from reliopt_pymoo.exact.series import search as series
+from reliopt_pymoo.exact.continuous.params import PARAMS as CONTINUOUS
+from reliopt_pymoo.exact.coupled.params import PARAMS as COUPLED
+from reliopt_pymoo.exact.cut_sets.params import PARAMS as CUT_SETS
+from reliopt_pymoo.exact.front.params import PARAMS as FRONT
+from reliopt_pymoo.exact.network.params import PARAMS as NETWORK
+from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
+from reliopt_pymoo.exact.series.params import PARAMS as SERIES
 from reliopt_pymoo.numeric import dominance
 
 from . import claims, side_figures
@@ -35,22 +34,27 @@ from .upkeep_oracle import UpkeepOracle
 
 # Small systems never reach what large ones go through, so its thresholds are lowered.
 _AS_IF_LARGE = [
-    (merging, "ENABLED", False),
-    (coupled, "_MOST_PAIRS", 0),
-    (paths, "_FIRST_BEAM", 1),
-    (graph, "_MOST_EDGES", 6),
-    (graph, "_FEWEST_TO_COMPARE", 0),
-    (listing, "_MANY_MIXES", 0),
-    (series, "_FIRST_BEAM", 1),
-    (series, "_FIRST_CORE", 1),
-    (series, "_LONG", 0),
-    (cut_sets, "_FEW_DESIGNS", 1),
+    (OPTIONS, "merge_modules", False),
+    (OPTIONS, "most_coupled_pairs", 0),
+    (COUPLED, "first_beam", 1),
+    (COUPLED, "most_edges", 6),
+    (COUPLED, "fewest_to_compare", 0),
+    (OPTIONS, "many_mixes", 0),
+    (SERIES, "first_beam", 1),
+    (SERIES, "first_core", 1),
+    (SERIES, "many_variables", 0),
+    (CUT_SETS, "few_designs", 1),
     (dominance, "_MOST_COLUMNS", 4),
-    (supported, "_VERY_LONG", 0),
+    (FRONT, "very_long", 0),
 ]
-_BY_CUT_SETS = [(merging, "ENABLED", False), (network, "TANGENTS", False)]
+_BY_CUT_SETS = [(OPTIONS, "merge_modules", False), (NETWORK, "tangents", False)]
 # These leave pieces unsettled.
-_HAMPERS = [(leaf, "_MOST_BOXES", 1), (leaf, "_CELLS", 4), (series, "_MOST_SUMS", 60), (series, "_FIRST_BEAM", 1)]
+_HAMPERS = [
+    (CONTINUOUS, "most_boxes", 1),
+    (CONTINUOUS, "cells", 4),
+    (SERIES, "most_sums", 60),
+    (SERIES, "first_beam", 1),
+]
 _GRID = 7  # reliabilities of each chosen unit
 
 

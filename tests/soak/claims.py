@@ -8,8 +8,8 @@ import math
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo.clock import Clock
-from reliopt_pymoo.exact.account import verdict
 from reliopt_pymoo.exact.front import PointProver
+from reliopt_pymoo.exact.global_bound import verdict
 from reliopt_pymoo.exact.margins import LOWEST_FLOOR
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.objectives import Objectives

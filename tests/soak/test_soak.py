@@ -2,8 +2,8 @@
 
 import pytest
 
-from reliopt_pymoo.exact import rows
-from reliopt_pymoo.exact.account import Piece
+from reliopt_pymoo.exact import constraints
+from reliopt_pymoo.exact.global_bound import Subproblem
 from reliopt_pymoo.exact.options import listing
 from soak import cases
 
@@ -26,7 +26,7 @@ def fails_on_some(seeds):
 
 
 def test_the_soak_notices_a_cap_that_is_a_hair_too_tight(monkeypatch):
-    monkeypatch.setattr(rows, "GRANULE_ROUNDING", -1e-6)
+    monkeypatch.setattr(constraints, "GRANULE_ROUNDING", -1e-6)
     assert fails_on_some(range(40))
 
 
@@ -37,5 +37,7 @@ def test_the_soak_notices_dominance_that_overlooks_a_resource(monkeypatch):
 
 
 def test_the_soak_notices_a_bound_that_is_too_high(monkeypatch):
-    monkeypatch.setattr(Piece, "raise_bound", lambda piece, bound: setattr(piece, "bound", bound + 0.05 * abs(bound)))
+    monkeypatch.setattr(
+        Subproblem, "raise_bound", lambda subproblem, bound: setattr(subproblem, "bound", bound + 0.05 * abs(bound))
+    )
     assert fails_on_some(range(60))

@@ -11,7 +11,7 @@ from ..options import SearchSpace
 
 @dataclass(frozen=True)
 class Box:
-    """Some options of a search space, in order. One with no reliability to choose has the range from 0 to 0."""
+    """Some options of a search space, in order. One with no variable reliability has the range from 0 to 0."""
 
     options: IntArray
     low: FloatArray
@@ -38,10 +38,10 @@ class Box:
         """Whether its ranges are less than this `share` of those that the same options have in an `outer` box."""
         return bool(self.widths.sum() < share * outer.widths[np.isin(outer.options, self.options)].sum())
 
-    def cut(self, place: int, r: float) -> list["Box"]:
+    def split(self, place: int, r: float) -> list["Box"]:
         """A lower and an upper box, which part at `r` in the range of the option at `place` if they can.
 
-        They share no float, so that cutting always ends.
+        They share no float, so that splitting always ends.
         """
         low, high = self.low[place], self.high[place]
         if not low < r < high:

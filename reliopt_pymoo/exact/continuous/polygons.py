@@ -1,12 +1,12 @@
 """Options as finitely many points, so that a minimum over the points bounds the minimum over the options.
 
-A discrete option is one *vertex*. An option with a chosen reliability is a curve, replaced by a polygon that lies below
-it in every quantity. Over a *cell* of width `h`, a function stays above its chord less `max(f'') h^2 / 8`, and interval
-arithmetic encloses `f''`. So the formulas need be neither convex nor monotone.
+A discrete option is one *vertex*. An option with a variable reliability is a curve, replaced by a polygon that lies
+below it in every quantity. Over a *cell* of width `h`, a function stays above its chord less `max(f'') h^2 / 8`, and
+interval arithmetic encloses `f''`. So the formulas need be neither convex nor monotone.
 
-In a series every score is linear in those quantities, so over a cell it is least at an end. In a diagram the hazard's
-part of a score is `w x + v ln(1 - e^x)` for `x = ln q`, held flat past its peak. That is concave and never falls in
-`x`. So with a polygon under `x`, it too lies above its chord between the two vertices.
+In a series every score is linear in those quantities, so over a cell it is least at an end. In a diagram the cumulative
+hazard's part of a score is `w x + v ln(1 - e^x)` for `x = ln q`, held flat past its peak. That is concave and never
+falls in `x`. So with a polygon under `x`, it too lies above its chord between the two vertices.
 """
 
 from collections.abc import Iterator
@@ -24,13 +24,9 @@ from ..centred import Centred
 from ..margins import LOG_FLOOR, UNBOUNDED
 from ..options import SearchSpace
 from .box import Box
+from .params import PARAMS
 
-_FINEST_CELL = 3e-4  # on the stretched scale, beside the centre of a graded grid
-_CELL_PER_ROOT_SLACK = 0.1  # a cell's error grows with its square, so it may widen with the root of the slack to close
-_WIDEST_SLACK = 100
-_LEAST_GROWTH = 0.1  # of a graded grid: the logarithm of its widest cell over its finest
-_MOST_GROWTH_PER_CELL = 0.3
-_VERTICES_AT_ONCE = 20_000
+_WIDEST_SLACK = 100  # stands for an infinite one
 
 
 @dataclass(frozen=True)
@@ -51,8 +47,8 @@ class Vertices:
         return Box(self.option[kept[first]], self.r[kept[first]], self.r[kept[last]])
 
     def series_terms(self, space: SearchSpace) -> FloatArray:
-        """`[quantity, vertex]`: what each adds to a design of the `space`. Only a slot in series adds a hazard."""
-        return np.vstack([-self.u * space.in_series[space.slot[self.option]], self.use])
+        """`[quantity, vertex]`: what each adds to a design. Only a stage in series adds to the cumulative hazard."""
+        return np.vstack([-self.u * space.in_series[space.stage[self.option]], self.use])
 
 
 def with_cell_ends(passed: BoolArray, linked: BoolArray) -> BoolArray:
@@ -71,11 +67,11 @@ def vertices(
     Each curve gets so many `cells`. They are of equal width, or grow away from `centre[option]`, and start the finer
     the smaller the `slack` that is to be closed.
     """
-    *_, whole = vertices_in_stages(space, box, cells, centre, slack)
+    *_, whole = vertices_in_batches(space, box, cells, centre, slack)
     return whole
 
 
-def vertices_in_stages(
+def vertices_in_batches(
     space: SearchSpace, box: Box, cells: int | IntArray, centre: FloatArray | None, slack: float
 ) -> Iterator[Vertices]:
     """As `vertices`, with `cells` for each option. Yields the same object as it is filled in, whole at the end."""
@@ -90,7 +86,7 @@ def vertices_in_stages(
     yield points
     for size in np.unique(sizes[curved]).tolist():
         alike = np.flatnonzero(curved & (sizes == size))
-        step = max(1, _VERTICES_AT_ONCE // size)
+        step = max(1, PARAMS.vertices_at_once // size)
         for begin in range(0, len(alike), step):
             part = alike[begin : begin + step]
             r = _grid(box.low[part], box.high[part], size - 1, None if centre is None else centre[part], slack)
@@ -112,8 +108,8 @@ def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | No
     else:
         middle = np.clip(stretch(centre), start, end)
         reach = np.where(even < 0, middle - start, end - middle)
-        finest = _FINEST_CELL + _CELL_PER_ROOT_SLACK * min(slack, _WIDEST_SLACK) ** 0.5
-        growth = np.clip(np.log(reach / finest + 1), _LEAST_GROWTH, _MOST_GROWTH_PER_CELL * cells)
+        finest = PARAMS.finest_cell + PARAMS.cell_per_root_slack * min(slack, _WIDEST_SLACK) ** 0.5
+        growth = np.clip(np.log(reach / finest + 1), PARAMS.least_growth, PARAMS.most_growth_per_cell * cells)
         z = middle + reach * np.sinh(growth * even) / np.sinh(growth)
     r = unstretch(z, low, high)
     r[0], r[-1] = low, high
@@ -136,12 +132,12 @@ def _fill_use(space: SearchSpace, points: Vertices, options: IntArray, places: I
 
 
 def _fill_failure(space: SearchSpace, points: Vertices, options: IntArray, places: IntArray) -> None:
-    """A slot in series needs a polygon under its hazard, and one in a diagram a polygon under `ln q`."""
+    """A stage in series needs a polygon under its cumulative hazard, and one in a diagram a polygon under `ln q`."""
     hardware, kinds, r = space.hardware, space.chosen_kind[options], points.r[places]
     n = np.broadcast_to(space.units[options], r.shape)
     q = hardware.group_failure(kinds, n, 1 - r)
     x, own_hazard = np.maximum(np.log(q), LOG_FLOOR), hazard(q)
-    in_series = space.in_series[space.slot[options]]
+    in_series = space.in_series[space.stage[options]]
     # The failure of independent units is a beta distribution function of `r`. Its logarithm is concave, so that
     # the chords of `x` lie below it as they are.
     may_sag = ~in_series & ~hardware.independent[kinds]

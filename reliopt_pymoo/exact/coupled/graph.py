@@ -1,7 +1,7 @@
-"""The choices of some slots that keep the rules among them, as the paths through a layered graph.
+"""The choices of some stages that keep the rules among them, as the paths through a layered graph.
 
-Each layer adds one slot. A *state* is what the slots so far have added to the rows of the rules, so two partial designs
-in the same state can go on in the same ways.
+Each layer adds one stage. A *state* is what the stages so far have added to the constraints of the rules, so two
+partial designs in the same state can go on in the same ways.
 """
 
 from dataclasses import dataclass
@@ -11,11 +11,9 @@ import numpy as np
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.dominance import undominated
 from ..options import SearchSpace
+from .params import PARAMS
 
-_MOST_EDGES = 200_000  # states times options, in one layer
-_MOST_CANDIDATES = 6  # for the next slot
-_FEWEST_TO_COMPARE = 8  # partial designs in one state
-_NO_STATE = -1
+_NO_STATE = -1  # the target of an option that breaks a rule
 
 
 @dataclass(frozen=True)
@@ -34,19 +32,19 @@ class Paths:
 
 
 class RuleGraph:
-    """The graph of some slots of a search space. `build` makes one."""
+    """The graph of some stages of a search space. `build` makes one."""
 
-    def __init__(self, slots: list[int], layers: list[_Layer]) -> None:
-        self.slots, self.layers = slots, layers
+    def __init__(self, stages: list[int], layers: list[_Layer]) -> None:
+        self.stages, self.layers = stages, layers
 
     @staticmethod
-    def build(space: SearchSpace, slots: IntArray, columns: IntArray, room: FloatArray) -> "RuleGraph | None":
-        """For `slots` of a `space`, whose use in some `columns` may add up to `room`. None if it is too large."""
-        options = {slot: space.starts[slot] + np.arange(space.sizes[slot]) for slot in slots.tolist()}
-        builder = _Builder({slot: space.use[own][:, columns] for slot, own in options.items()}, room)
+    def build(space: SearchSpace, stages: IntArray, columns: IntArray, room: FloatArray) -> "RuleGraph | None":
+        """For `stages` of a `space`, whose use in some `columns` may add up to `room`. None if it is too large."""
+        options = {stage: space.starts[stage] + np.arange(space.sizes[stage]) for stage in stages.tolist()}
+        builder = _Builder({stage: space.use[own][:, columns] for stage, own in options.items()}, room)
         order, layers = [], []
         while builder.left:
-            step = builder.add_best_slot()
+            step = builder.add_best_stage()
             if step is None:
                 return None
             order.append(step[0])
@@ -102,57 +100,57 @@ def _undominated_in_each_state(state: IntArray, sums: FloatArray, depth: int) ->
     order = np.argsort(state, kind="stable")
     clusters = np.split(order, run_starts(state[order])[1:])
     return np.concatenate(
-        [own if len(own) < _FEWEST_TO_COMPARE else own[undominated(sums[own], depth)] for own in clusters]
+        [own if len(own) < PARAMS.fewest_to_compare else own[undominated(sums[own], depth)] for own in clusters]
     )
 
 
 class _Builder:
-    """Adds slots one at a time, each with `use[slot][option, row]`, in an order that keeps the states few."""
+    """Adds stages one at a time, each with `use[stage][option, constraint]`, in an order that keeps the states few."""
 
     def __init__(self, use: dict[int, FloatArray], room: FloatArray) -> None:
         self.use, self.room = use, room
         self.left = set(use)
-        self.touches = {slot: np.ptp(own, axis=0) > 0 for slot, own in use.items()}
+        self.touches = {stage: np.ptp(own, axis=0) > 0 for stage, own in use.items()}
         self.still_least = np.sum([own.min(axis=0) for own in use.values()], axis=0)
         self.still_most = np.sum([own.max(axis=0) for own in use.values()], axis=0)
         self.started = np.zeros(len(room), dtype=bool)
         self.states = np.zeros((1, len(room)))
 
-    def add_best_slot(self) -> tuple[int, IntArray] | None:
-        """The slot and its targets, or None if every candidate has too many edges."""
-        steps = [step for slot in self._candidates() if (step := self._step(slot))]
+    def add_best_stage(self) -> tuple[int, IntArray] | None:
+        """The stage and its targets, or None if every candidate has too many edges."""
+        steps = [step for stage in self._candidates() if (step := self._step(stage))]
         if not steps:
             return None
-        slot, target, self.states = min(steps, key=lambda step: len(step[2]))
-        self.left.remove(slot)
-        self.started |= self.touches[slot]
-        self.still_least = self.still_least - self.use[slot].min(axis=0)
-        self.still_most = self.still_most - self.use[slot].max(axis=0)
-        return slot, target
+        stage, target, self.states = min(steps, key=lambda step: len(step[2]))
+        self.left.remove(stage)
+        self.started |= self.touches[stage]
+        self.still_least = self.still_least - self.use[stage].min(axis=0)
+        self.still_most = self.still_most - self.use[stage].max(axis=0)
+        return stage, target
 
     def _candidates(self) -> list[int]:
-        """Those that go on with rows that are begun, and begin the fewest others."""
-        joined = [slot for slot in self.left if (self.touches[slot] & self.started).any()] or self.left
+        """Those that go on with constraints that are begun, and begin the fewest others."""
+        joined = [stage for stage in self.left if (self.touches[stage] & self.started).any()] or self.left
 
-        def new_rows(slot: int) -> tuple[int, int]:
-            touches = self.touches[slot]
-            return int((touches & ~self.started).sum() - (touches & self.started).sum()), slot
+        def new_constraints(stage: int) -> tuple[int, int]:
+            touches = self.touches[stage]
+            return int((touches & ~self.started).sum() - (touches & self.started).sum()), stage
 
-        return sorted(joined, key=new_rows)[:_MOST_CANDIDATES]
+        return sorted(joined, key=new_constraints)[: PARAMS.most_candidates]
 
-    def _step(self, slot: int) -> tuple[int, IntArray, FloatArray] | None:
-        signatures, signature_of = np.unique(self.use[slot], axis=0, return_inverse=True)
-        if len(self.states) * len(signature_of) > _MOST_EDGES:
+    def _step(self, stage: int) -> tuple[int, IntArray, FloatArray] | None:
+        signatures, signature_of = np.unique(self.use[stage], axis=0, return_inverse=True)
+        if len(self.states) * len(signature_of) > PARAMS.most_edges:
             return None
         least = self.still_least - signatures.min(axis=0)
         most = self.still_most - signatures.max(axis=0)
         sums = self.states[:, None, :] + signatures
         possible = (sums + least <= self.room).all(axis=2)
-        # A row that can no longer be broken is the same to all that follows, however far under its ceiling it is.
+        # A constraint that can no longer be broken is the same to all that follows, however much room it has.
         sums = np.maximum(sums[possible], self.room - most)
         telling = np.flatnonzero((sums != sums[:1]).any(axis=0))
         keys = sums[:, telling] if len(telling) else np.zeros((len(sums), 1))
         _, first, state_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         target = np.full(possible.shape, _NO_STATE)
         target[possible] = state_of.ravel()
-        return slot, target[:, signature_of.ravel()], sums[first]
+        return stage, target[:, signature_of.ravel()], sums[first]

@@ -1,12 +1,12 @@
 """Branch and bound on the likeliest minimal cut sets of a network or fault tree with fixed reliabilities.
 
-1. `terms.py`: the hazard is at least a sum of terms, one for each of any cut sets. `selection.py` chooses them.
+1. `terms.py`: the cumulative hazard is at least a sum of terms, one for each of any cut sets. `selection.py` chooses
+   them.
 2. `cells.py`, `hinges.py`: over the options of a node, that sum is at least a sum of hinges, and so at least a plane.
-3. `programme.py` suggests the plane and the prices. Nothing rests on it.
-4. `bounding.py` applies the test of `prices.py` to that plane.
+3. `programme.py` suggests the plane and the multipliers. Nothing rests on it.
+4. `bounding.py` applies the test of `local/lagrangian.py` to that plane.
 5. `finishing.py` lists the designs of a node that pass the test, and evaluates them exactly.
 6. `search.py` keeps the open nodes, and `branching.py` splits those that hold too many designs to list.
 
-A *cut set* is a set of slots whose failure fails the system. The `Cuts` that `finishing.py` borrows from `series/` are
-inequalities, and have nothing to do with it. The structure is coherent since its gates, edges and links all are.
+A *cut set* is a set of stages whose failure fails the system.
 """

@@ -1,6 +1,6 @@
-"""The range of each slot's `q`, divided by *knots* into *cells*, so that products of `q` can be multiplied out.
+"""The range of each stage's `q`, divided by *knots* into *cells*, so that products of `q` can be multiplied out.
 
-With `y` the share of a cell that lies below an option, `q = lowest q + sum over the slot's cells of width * y`.
+With `y` the share of a cell that lies below an option, `q = lowest q + sum over the stage's cells of width * y`.
 """
 
 import numpy as np
@@ -8,43 +8,43 @@ from scipy import sparse
 
 from ...numeric.arrays import FloatArray, IntArray, ranges
 from .nodes import Domain
+from .params import PARAMS
 from .terms import LOG_OF_ZERO, logarithm
 
-_KNOT_RATIOS = (1.6, 2.5, 40.0)  # from the highest `q` of a slot down: each knot is at most this far under the last
-_SLOT_SPACING = -2 * LOG_OF_ZERO  # sorts options by slot and then by `ln q` with one key
+_STAGE_SPACING = -2 * LOG_OF_ZERO  # sorts options by stage and then by `ln q` with one key
 _SAME_LOG = 1e-6  # so that the option which is the guess is found despite rounding
 
 
 class Cells:
-    """The cells of the slots of a `domain`. One knot of each slot is at the `q` of a `guess`.
+    """The cells of the stages of a `domain`. One knot of each stage is at the `q` of a `guess`.
 
-    After those come the `reversed_cells`, one for each of the slots `with_reversed`. Their `y` is the share of the
-    slot's whole range that lies above the option. The last cell is a `blank`, whose `y` is always 1.
+    After those come the `reversed_cells`, one for each of the stages `with_reversed`. Their `y` is the share of the
+    stage's whole range that lies above the option. The last cell is a `blank`, whose `y` is always 1.
     """
 
     def __init__(self, domain: Domain, guess: FloatArray, with_reversed: IntArray) -> None:
         knots = _knots(domain, guess)
         self.widths = np.diff(knots, axis=1)
-        """`[slot, place]`, from the lowest `q` up."""
+        """`[stage, place]`, from the lowest `q` up."""
         is_cell = self.widths > 0
         count = int(is_cell.sum())
         self.blank = count + len(with_reversed)
         self.reversed_cells = np.arange(count, self.blank)
         self.number = np.where(is_cell, np.cumsum(is_cell).reshape(is_cell.shape) - 1, self.blank)
-        """`[slot, place]`: the cell there, or the blank."""
-        self.slot = np.append(np.nonzero(is_cell)[0], with_reversed)
+        """`[stage, place]`: the cell there, or the blank."""
+        self.stage = np.append(np.nonzero(is_cell)[0], with_reversed)
         self._empty_at = np.append(knots[:, :-1][is_cell], domain.high[with_reversed])
         self._width = np.append(self.widths[is_cell], (domain.low - domain.high)[with_reversed])
 
-        entry = ranges(domain.starts[self.slot], domain.sizes[self.slot])
-        cell = np.repeat(np.arange(self.blank), domain.sizes[self.slot])
+        entry = ranges(domain.starts[self.stage], domain.sizes[self.stage])
+        cell = np.repeat(np.arange(self.blank), domain.sizes[self.stage])
         y = np.minimum((domain.q[entry] - self._empty_at[cell]) / self._width[cell], 1.0)
         self.y = sparse.csr_array((y[y > 0], (entry[y > 0], cell[y > 0])), (len(domain.q), self.blank))
         """`[entry, cell]`."""
 
     def at(self, q: FloatArray) -> FloatArray:
-        """`y[cell, design]`, with the blank, from `q[slot, design]`."""
-        y = np.clip((q[self.slot] - self._empty_at[:, None]) / self._width[:, None], 0, 1)
+        """`y[cell, design]`, with the blank, from `q[stage, design]`."""
+        y = np.clip((q[self.stage] - self._empty_at[:, None]) / self._width[:, None], 0, 1)
         return np.vstack([y, np.ones(q.shape[1])])
 
     def filled(self, shares: FloatArray) -> FloatArray:
@@ -53,12 +53,12 @@ class Cells:
 
 
 def _knots(domain: Domain, guess: FloatArray) -> FloatArray:
-    """`q[slot, place]`, rising from the lowest to the highest. Each is that of an option, and some may repeat."""
-    key = domain.slot * _SLOT_SPACING + logarithm(domain.q)
+    """`q[stage, place]`, rising from the lowest to the highest. Each is that of an option, and some may repeat."""
+    key = domain.stage * _STAGE_SPACING + logarithm(domain.q)
     knots = [domain.ends]
-    for ratio in _KNOT_RATIOS:
+    for ratio in PARAMS.knot_ratios:
         farthest = np.searchsorted(key, key[knots[-1]] - np.log(ratio))
         knots.append(np.maximum(np.minimum(farthest, knots[-1] - 1), domain.starts))
-    at_guess = np.searchsorted(key, np.arange(len(guess)) * _SLOT_SPACING + logarithm(guess) - _SAME_LOG)
+    at_guess = np.searchsorted(key, np.arange(len(guess)) * _STAGE_SPACING + logarithm(guess) - _SAME_LOG)
     knots += [np.clip(at_guess, domain.starts, domain.ends), domain.starts]
     return domain.q[np.sort(knots, axis=0).T]

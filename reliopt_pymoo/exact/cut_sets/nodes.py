@@ -1,4 +1,4 @@
-"""A node of the search: the options that are left to each slot, and a guess at the best of them."""
+"""A node of the search: the options that are left to each stage, and a guess at the best of them."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,8 +10,8 @@ from ...numeric.distinct import sums_by
 from ..options import SearchSpace
 
 
-class Blend(NamedTuple):
-    """Some `options` of a space with `shares` that add up to 1 in each slot. It only guides the search."""
+class RelaxedSolution(NamedTuple):
+    """Some `options` of a space with `shares` that add up to 1 in each stage. It only guides the search."""
 
     options: IntArray
     shares: FloatArray
@@ -24,16 +24,16 @@ class Node:
 
     allowed: np.ndarray
     bound: float
-    guess: Blend
+    guess: RelaxedSolution
 
 
 class Domain:
-    """The `options` of a `space` that a node has left, at least one in each slot. An *entry* is a place among them."""
+    """The `options` of a `space` that a node has left, at least one in each stage. An *entry* is a place among them."""
 
     def __init__(self, space: SearchSpace, options: IntArray) -> None:
         self.space, self.options = space, options
-        self.slot, self.q = space.slot[options], space.q[options]
-        self.starts = run_starts(self.slot)
+        self.stage, self.q = space.stage[options], space.q[options]
+        self.starts = run_starts(self.stage)
         self.sizes = np.diff(self.starts, append=len(options))
         self.ends = self.starts + self.sizes - 1
         self.low, self.high = self.q[self.starts], self.q[self.ends]
@@ -44,23 +44,23 @@ class Domain:
         return Domain(space, np.flatnonzero(np.unpackbits(node.allowed)))
 
     def keep(self, kept: BoolArray) -> "Domain | None":
-        """With only the `kept` entries, or None if that empties a slot."""
+        """With only the `kept` entries, or None if that empties a stage."""
         if not np.logical_or.reduceat(kept, self.starts).all():
             return None
         return self if kept.all() else Domain(self.space, self.options[kept])
 
-    def node(self, bound: float, guess: Blend) -> Node:
+    def node(self, bound: float, guess: RelaxedSolution) -> Node:
         """A node with these options, this `bound` and this `guess`."""
         allowed = np.zeros(len(self.space.q), dtype=bool)
         allowed[self.options] = True
         return Node(np.packbits(allowed), bound, guess)
 
-    def shares(self, blend: Blend) -> FloatArray:
-        """The share of each entry in a `blend`. That of an option which is gone passes to a neighbour."""
-        slot = self.space.slot[blend.options]
-        entries = np.clip(np.searchsorted(self.options, blend.options), self.starts[slot], self.ends[slot])
-        return sums_by(entries, blend.shares, len(self.options))
+    def shares(self, relaxed: RelaxedSolution) -> FloatArray:
+        """The share of each entry in a `relaxed` solution. That of an option which is gone passes to a neighbour."""
+        stage = self.space.stage[relaxed.options]
+        entries = np.clip(np.searchsorted(self.options, relaxed.options), self.starts[stage], self.ends[stage])
+        return sums_by(entries, relaxed.shares, len(self.options))
 
     def total(self, values: FloatArray) -> FloatArray:
-        """The sum of `values[entry]` in each slot."""
+        """The sum of `values[entry]` in each stage."""
         return np.add.reduceat(values, self.starts)

@@ -1,7 +1,7 @@
 """Best-first branch and bound on the terms of the cut sets.
 
-The open nodes hold every design of the piece that may still be within the limits and the cutoff. So the least of their
-bounds is one on the piece, and the piece has been dealt with when none is left.
+The open nodes hold every design of the subproblem that may still be within the limits and the cutoff. So the least of
+their bounds is one on the subproblem, and the subproblem has been dealt with when none is left.
 """
 
 import heapq
@@ -14,37 +14,34 @@ from typing import TypeVar
 import numpy as np
 
 from ...numeric.arrays import IntArray
-from ..account import Piece
-from ..network.greedy import evaluation_effort, greedy_design, polished
+from .. import effort
+from ..constraints import Window
+from ..global_bound import Subproblem
+from ..greedy import greedy_design, polished
 from ..options import SearchSpace
 from ..query import Query, Steps
-from ..rows import Window
-from .bounding import Relaxation, least_loss, relax, within_rows
+from .bounding import Relaxation, least_loss, relax, within_constraints
 from .branching import halves, understatement
 from .finishing import designs_left, finish
-from .nodes import Blend, Domain, Node
+from .nodes import Domain, Node, RelaxedSolution
+from .params import PARAMS
 from .programme import Programme
 from .selection import selection_of
 
-_FEW_DESIGNS = 3e4  # a node with so few is listed
-_SHARES = {"dives": 0.4, "roundings": 0.25, "long shots": 0.08, "selection": 0.1, "clusters": 0.05}  # of all effort
-_PROMISING = 0.01  # of the scale: a rounded design is improved if its priced excess over the best is less
-_FIRST_LONG_SHOT = 3e5  # effort, after which a blend is now and then rounded whatever it promises
-_LEAST_SHARE = 1e-3
-_NEAR_THE_END = 0.25  # a slack
+_LEAST_SHARE = 1e-3  # of an option in a relaxed solution, for it to count in rounding
 
 _Result = TypeVar("_Result")
 _Work = Generator[float, None, _Result]
 
 
 class CutSetSearch:
-    """Searches one `piece` for a `query`: the designs of a discrete `space` that lie within a `window`.
+    """Searches one `subproblem` for a `query`: the designs of a discrete `space` that lie within a `window`.
 
-    The rows of the query must cap the hazard, and the selection of the space must have terms.
+    The constraints of the query must cap the cumulative hazard, and the selection of the space must have terms.
     """
 
-    def __init__(self, query: Query, piece: Piece, space: SearchSpace, window: Window) -> None:
-        self.query, self.piece, self.space, self.window = query, piece, space, window
+    def __init__(self, query: Query, subproblem: Subproblem, space: SearchSpace, window: Window) -> None:
+        self.query, self.subproblem, self.space, self.window = query, subproblem, space, window
         self.selection = selection_of(space)
         self.programme = Programme()
         self.open: list[tuple[float, int, Node]] = []
@@ -52,18 +49,18 @@ class CutSetSearch:
         self.rounded: set[bytes] = set()
         self.spent: dict[str, float] = Counter()  # type: ignore[assignment]
         self.best = np.zeros(0)
-        """The quantities of the best design that this search has met. The pool may hold a better one."""
+        """The quantities of the best design that this search has met. The incumbents may hold a better one."""
         self.least_slack = math.inf
-        """About how far the open nodes are from being ruled out, as a share of the hazard of the diagrams."""
+        """About how far the open nodes are from being ruled out, as a share of the scale."""
 
     def run(self, start: IntArray) -> Steps:
-        """Deals with the whole piece. The picks `start` are a first guess."""
+        """Deals with the whole subproblem. The picks `start` are a first guess."""
         self.best = self.space.quantities(start[None])[0]
         whole = Domain(self.space, np.arange(len(self.space.q)))
-        self._push(whole.node(self.piece.bound, Blend(start, np.ones(len(start)))))
+        self._push(whole.node(self.subproblem.bound, RelaxedSolution(start, np.ones(len(start)))))
         while self.open:
             # Now and then the likelier child is followed down at once, to where good designs are found.
-            diving = self._may_spend("dives")
+            diving = self._may_spend("dives", PARAMS.share_of_dives)
             node: Node | None = heapq.heappop(self.open)[-1]
             is_first = True
             while node is not None and node.bound <= self.query.cutoff:
@@ -73,41 +70,41 @@ class CutSetSearch:
                 for child in children:
                     self._push(child)
                 least = min(node.bound if node else math.inf, self.open[0][0] if self.open else math.inf)
-                self.query.record_bound(self.piece, least)
+                self.query.record_bound(self.subproblem, least)
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self.open, (node.bound, -next(self.arrivals), node))
 
-    def _may_spend(self, purpose: str) -> bool:
-        return self.spent[purpose] <= _SHARES[purpose] * self.spent["all"]
+    def _may_spend(self, purpose: str, share: float) -> bool:
+        return self.spent[purpose] <= share * self.spent["all"]
 
     def _counted(self, purpose: str, work: _Work[_Result]) -> _Work[_Result]:
         while True:
             try:
-                effort = next(work)
+                step = next(work)
             except StopIteration as ended:
                 return ended.value
-            self.spent[purpose] += effort
-            yield effort
+            self.spent[purpose] += step
+            yield step
 
     def _children(self, node: Node, has_least_bound: bool) -> _Work[list[Node]]:
         """Nodes that hold all that is still wanted of `node`. The likeliest to hold a good design comes first."""
         query, selection = self.query, self.selection
         query.nodes += 1
-        cutoff, rows = query.cutoff, query.rows(self.space, self.window)
-        domain = within_rows(Domain.of(self.space, node), rows)
+        cutoff, constraints = query.cutoff, query.constraints(self.space, self.window)
+        domain = within_constraints(Domain.of(self.space, node), constraints)
         if domain is None:
             return []
-        if self.least_slack < _NEAR_THE_END and self._may_spend("clusters"):
+        if self.least_slack < PARAMS.near_the_end and self._may_spend("clusters", PARAMS.share_of_clusters):
             yield from self._counted("clusters", selection.cluster())
         terms = selection.terms_for(domain.total(domain.shares(node.guess) * domain.q), domain.high)
-        relaxation = relax(terms, domain, node.guess, rows, selection.scale, self.programme)
+        relaxation = relax(terms, domain, node.guess, constraints, selection.scale, self.programme)
         yield relaxation.effort
         if relaxation.slack < 0:
             return []
         if has_least_bound:
             self.least_slack = relaxation.slack
-        if designs_left(relaxation) <= _FEW_DESIGNS:
+        if designs_left(relaxation) <= PARAMS.few_designs:
             complete, best, likeliest = yield from finish(query, relaxation)
             if best is not None:
                 yield from self._take_if_better((yield from polished(query, self.space, best)))
@@ -115,24 +112,22 @@ class CutSetSearch:
                 yield from self._look_at(likeliest)
             if complete:
                 return []
-        elif self._may_spend("long shots") and self.spent["all"] > _FIRST_LONG_SHOT:
-            yield from self._counted("long shots", self._try_rounding(relaxation, math.inf))
-        elif self._may_spend("roundings") and understatement(relaxation) < relaxation.slack:
-            yield from self._try_rounding(relaxation, _PROMISING)
+        elif self._may_spend("roundings", PARAMS.share_of_roundings) and understatement(relaxation) < relaxation.slack:
+            yield from self._try_rounding(relaxation)
         bound = least_loss(relaxation, query.system, self.window, node.bound, cutoff)
-        return [half.node(bound, relaxation.blend) for half in halves(relaxation)]
+        return [half.node(bound, relaxation.relaxed) for half in halves(relaxation)]
 
-    def _try_rounding(self, relaxation: Relaxation, most_excess: float) -> _Work[None]:
-        """Rounds the best blend to its least reliable options, and within the `most_excess` spends what that saves."""
-        query, space, domain, rows = self.query, self.space, relaxation.domain, relaxation.rows
+    def _try_rounding(self, relaxation: Relaxation) -> _Work[None]:
+        """Rounds the relaxed solution to its least reliable options, and if that is promising spends what it saves."""
+        query, space, domain, constraints = self.query, self.space, relaxation.domain, relaxation.constraints
         entries = np.where(relaxation.shares > _LEAST_SHARE, np.arange(len(domain.q)), 0)
         picks = domain.options[np.maximum.reduceat(entries, domain.starts)]
         if picks.tobytes() in self.rounded:
             return
         self.rounded.add(picks.tobytes())
-        excess = relaxation.prices @ rows.weights @ (space.quantities(picks[None])[0] - self.best)
-        yield evaluation_effort(space.structure, 1)
-        if excess < most_excess:
+        excess = relaxation.multipliers @ constraints.weights @ (space.quantities(picks[None])[0] - self.best)
+        yield effort.evaluation(space.structure)
+        if excess < PARAMS.promising:
             improved = yield from self._counted("roundings", greedy_design(query, space, picks))
             if (yield from self._take_if_better(improved)):
                 self.spent["roundings"] = 0
@@ -148,5 +143,5 @@ class CutSetSearch:
         return True
 
     def _look_at(self, picks: IntArray) -> _Work[None]:
-        if self._may_spend("selection"):
+        if self._may_spend("selection", PARAMS.share_of_selection):
             yield from self._counted("selection", self.selection.look_at(self.space.q[picks], is_best=False))

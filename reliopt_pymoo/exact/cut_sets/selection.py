@@ -10,29 +10,15 @@ from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.distinct import sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet, cuts_above
+from .. import effort
 from ..margins import LEAST_HAZARD
-from ..network.greedy import evaluation_effort
 from ..options import SearchSpace
+from .params import PARAMS
 from .terms import Terms, logarithm, padded
-
-_LEAST_AT_A_DESIGN = 3e-6  # of the scale: the probability of a set in a design that is looked at
-_LEAST_AT_WORST = 3e-3  # and with the worst option in every slot
-_WORST_Q = 0.5  # so that the sets of slots which may be left out do not all tie
-_FALL_OF_SCALE = 3  # after which the sets of the worst options are listed again
-_MOST_PATHS = 8_000
-_MOST_TERMS = 5_000
-_MOST_MISSING = 1e-3  # of the scale, at a design, before the terms are chosen again
-_DESIGNS_REMEMBERED = 8
-_WEIGHT_OF_WORST = 0.6  # against the best design, in the order of the terms
-_LEAST_TO_CLUSTER = 1e-3  # a hazard
-_MOST_CLUSTERED, _CLUSTER_SWEEPS, _CLUSTER_EFFORT = 600, 3, 100
-_SHARE_OF_RANGE = 0.15  # how far towards their least the discounts are expected to be, in comparing two kinds of terms
-_CAUTION = 1.2  # a discount for a whole set follows a change of `q` less well than the bound's other parts
-_LISTING_EFFORT, _SET_EFFORT = 12, 5  # in evaluations, and for each set that is handled
 
 
 class Selection:
-    """The `terms` for a `space`. Their unit is the `scale`: the hazard of the diagrams in the best design so far."""
+    """The `terms` for a `space`. Their unit is the `scale`: the diagrams' cumulative hazard in the best design."""
 
     def __init__(self, space: SearchSpace) -> None:
         self.structure = space.structure
@@ -41,36 +27,37 @@ class Selection:
         self.clustered: Terms | None = None
         """The same sets in clusters, which is sharper near the best design. It may be of an earlier choice."""
         self._clustered_from: Terms | None = None
-        self._worst = np.minimum(space.q[space.starts + space.sizes - 1], np.maximum(_WORST_Q, space.q[space.starts]))
+        best, worst = space.q[space.starts], space.q[space.starts + space.sizes - 1]
+        self._worst = np.minimum(worst, np.maximum(PARAMS.worst_q, best))
         self._scale_at_worst = np.inf
         self._best = self._worst
-        self._others: deque[FloatArray] = deque(maxlen=_DESIGNS_REMEMBERED)
+        self._others: deque[FloatArray] = deque(maxlen=PARAMS.designs_remembered)
 
     def network_hazard(self, q: FloatArray) -> float:
-        """The hazard of the diagrams at `q[slot]`."""
+        """The cumulative hazard of the diagrams at `q[stage]`."""
         return float(sum(hazard(diagram.failure(q[:, None]))[0] for diagram in self.structure.diagrams))
 
     def look_at(self, q: FloatArray, is_best: bool) -> Generator[float, None, None]:
-        """Chooses the terms again if they miss too much of the design with these `q[slot]`. Yields its effort."""
+        """Chooses the terms again if they miss too much of the design with these `q[stage]`. Yields its effort."""
         if is_best:
             self._best, self.scale = q, max(self.network_hazard(q), LEAST_HAZARD)
         held = dict.fromkeys(self.terms.cut_sets if self.terms else ())
-        new = [cut for cut in (yield from self._listed(q, _LEAST_AT_A_DESIGN)) if cut not in held]
-        if np.exp(self._log_chances(new, [q])).sum() < _MOST_MISSING * self.scale:
+        new = [cut for cut in (yield from self._listed(q, PARAMS.least_at_a_design)) if cut not in held]
+        if np.exp(self._log_chances(new, [q])).sum() < PARAMS.most_missing * self.scale:
             return
         self._others.append(q)
-        if not self._scale_at_worst / _FALL_OF_SCALE < self.scale < self._scale_at_worst * _FALL_OF_SCALE:
+        if not self._scale_at_worst / PARAMS.fall_of_scale < self.scale < self._scale_at_worst * PARAMS.fall_of_scale:
             self._scale_at_worst = self.scale
-            new += yield from self._listed(self._worst, _LEAST_AT_WORST)
+            new += yield from self._listed(self._worst, PARAMS.least_at_worst)
         known = list(held | dict.fromkeys(new))
         at_worst, at_best, *at_others = self._log_chances(known, [self._worst, self._best, *self._others])
         # Each design counts by the shares of its sets, unless it is better than the best.
         totals = np.maximum(np.exp(at_others).sum(axis=1, keepdims=True) / self.scale, 1)
-        rare = np.log(_LEAST_AT_A_DESIGN / _LEAST_AT_WORST)
+        rare = np.log(PARAMS.least_at_a_design / PARAMS.least_at_worst)
         weight = np.vstack([at_best, at_worst + rare, at_others - np.log(totals)]).max(axis=0)
-        chosen = np.sort(np.argsort(-weight, kind="stable")[:_MOST_TERMS])
+        chosen = np.sort(np.argsort(-weight, kind="stable")[: PARAMS.most_terms])
         # A term is discounted by the earlier ones, so the likeliest come first.
-        likelihood = at_best + _WEIGHT_OF_WORST * (at_worst - at_best)
+        likelihood = at_best + PARAMS.weight_of_worst * (at_worst - at_best)
         chosen = chosen[np.argsort(-likelihood[chosen], kind="stable")]
         terms = Terms([known[number] for number in chosen.tolist()], len(q))
         yield from terms.prepare()
@@ -82,22 +69,22 @@ class Selection:
         if terms is None or terms is self._clustered_from:
             return
         self._clustered_from = terms
-        if self.scale < _LEAST_TO_CLUSTER:
+        if self.scale < PARAMS.least_to_cluster:
             return
         chances = np.exp(terms.log_products(q))
         order = np.argsort(-chances, kind="stable")
-        leading = order[:_MOST_CLUSTERED]
+        leading = order[: PARAMS.most_clustered]
         labels = np.append(_clusters(terms, leading, q), np.arange(len(leading), len(order)))
         by_label = np.argsort(labels, kind="stable")
         clustered = Terms([terms.cut_sets[number] for number in order[by_label].tolist()], len(q), labels[by_label])
-        yield _CLUSTER_EFFORT * len(leading)
+        yield effort.CLUSTERS(len(leading))
         yield from clustered.prepare()
         self.clustered = clustered
 
     def terms_for(self, guess: FloatArray, high: FloatArray) -> Terms:
-        """The terms that promise the higher bound on a node with a `guess` at `q[slot]`, which is at most `high`."""
+        """The terms that promise the higher bound on a node with a `guess` at `q[stage]`, which is at most `high`."""
         assert self.terms is not None
-        between = guess + _SHARE_OF_RANGE * (high - guess)
+        between = guess + PARAMS.share_of_range * (high - guess)
         if self.clustered and self.clustered.hazard(guess, between) > self.terms.hazard(guess, between):
             return self.clustered
         return self.terms
@@ -105,8 +92,8 @@ class Selection:
     def _listed(self, q: FloatArray, least: float) -> Generator[float, None, list[CutSet]]:
         found = []
         for diagram in self.structure.diagrams:
-            found += cuts_above(diagram, q, least * self.scale, _MOST_PATHS)
-        yield _LISTING_EFFORT * evaluation_effort(self.structure, 1) + _SET_EFFORT * len(found)
+            found += cuts_above(diagram, q, least * self.scale, PARAMS.most_paths)
+        yield effort.LISTING_PASSES * effort.evaluation(self.structure) + effort.CUT_SETS(len(found))
         return found
 
     def _log_chances(self, cut_sets: list[CutSet], points: list[FloatArray]) -> FloatArray:
@@ -122,7 +109,7 @@ def _clusters(terms: Terms, leading: IntArray, q: FloatArray) -> IntArray:
     later also loses its term times the whole chance of the earlier.
     """
     count = len(leading)
-    holds = np.zeros((count, terms.slots + 1))
+    holds = np.zeros((count, terms.stages + 1))
     holds[np.arange(count)[:, None], terms.members[leading]] = 1
     holds = holds[:, :-1]
     residuals = terms.discounted_by[leading]
@@ -131,10 +118,10 @@ def _clusters(terms: Terms, leading: IntArray, q: FloatArray) -> IntArray:
     related = (residuals[:, used] @ inside > 0) | (holds @ holds.T > 0)
     chances = np.exp(terms.log_products(q))[leading]
     values = chances * terms.discounts(q)[leading]
-    gains = np.tril(np.outer(values, values) - ~(related | related.T) * np.outer(values, _CAUTION * chances), -1)
+    gains = np.tril(np.outer(values, values) - ~(related | related.T) * np.outer(values, PARAMS.caution * chances), -1)
     gains += gains.T
     labels = np.arange(count)
-    for term in list(range(count)) * _CLUSTER_SWEEPS:
+    for term in list(range(count)) * PARAMS.cluster_sweeps:
         labels[term] = np.argmax(sums_by(labels, gains[term], count))
     return np.argsort(np.argsort(-sums_by(labels, values, count), kind="stable"))[labels]
 

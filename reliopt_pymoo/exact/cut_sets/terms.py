@@ -1,10 +1,10 @@
-"""A lower bound on the hazard that has one term for each of some cut sets.
+"""A lower bound on the cumulative hazard that has one term for each of some cut sets.
 
 Put any cut sets in any order. The system works only if none of them has failed, so
 
     hazard >= sum over C of -ln(1 - P(C fails | no earlier one has)) >= sum over C of P(C fails | no earlier one has)
 
-The earlier sets that share no slot with C are independent of it. One that does share slots fails with C only if the
+The earlier sets that share no stage with C are independent of it. One that does share stages fails with C only if the
 rest of it does, which is its *residual*. That a residual has not failed is an event that every repair makes likelier,
 and such events are positively correlated (Harris's inequality). So, as in the proof of Janson's inequality,
 
@@ -13,10 +13,10 @@ and such events are positively correlated (Harris's inequality). So, as in the p
 where `q(C)` is the product of `q` over the set. A residual that holds another adds no condition, and is left out. The
 product is the term's *discount*. It falls as any `q` rises.
 
-That loses about half the square of the hazard. To win most of it back, a run of consecutive sets may form a *cluster*,
-which is taken as one event. It fails if one of its sets is the first to. Each set's chance of that is bounded as above,
-once every earlier set of its cluster counts as overlapping it. A cluster whose terms add up to `s` thus adds at least
-`-ln(1 - s)`, which is convex and so above its tangent at any `s`. A set by itself is a cluster too.
+That loses about half the square of the cumulative hazard. To win most of it back, a run of consecutive sets may form a
+*cluster*, which is taken as one event. It fails if one of its sets is the first to. Each set's chance of that is
+bounded as above, once every earlier set of its cluster counts as overlapping it. A cluster whose terms add up to `s`
+thus adds at least `-ln(1 - s)`, which is convex and so above its tangent at any `s`. A set by itself is a cluster too.
 """
 
 from collections.abc import Generator, Sequence
@@ -24,86 +24,85 @@ from collections.abc import Generator, Sequence
 import numpy as np
 from scipy import sparse
 
-from ...numeric.arrays import BoolArray, FloatArray, IntArray, ranges, run_starts
+from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray, IntArray, ranges, run_starts
 from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet
+from .. import effort
 from ..margins import LOG_FLOOR, LONG_SUM_ROUNDING
 
 LOG_OF_ZERO = 10 * LOG_FLOOR
 """So low that its exponential is 0, even over the least scale."""
 
 _LEAST_SUM, _HIGHEST_SUM = 1e-5, 0.5  # of a cluster, at which its tangent is taken. Under the first, 0 does as well.
-_PAIRS_AT_ONCE = 1_000_000
-_PAIRS_PER_EFFORT = 40
 
 
 class Terms:
-    """The terms of the distinct minimal `cut_sets`, in that order, over so many `slots`. Call `prepare` first.
+    """The terms of the distinct minimal `cut_sets`, in that order, over so many `stages`. Call `prepare` first.
 
     `clusters` has a number for each set, which never falls from one to the next. By default all differ.
     """
 
-    def __init__(self, cut_sets: Sequence[CutSet], slots: int, clusters: IntArray | None = None) -> None:
-        self.cut_sets, self.slots = cut_sets, slots
+    def __init__(self, cut_sets: Sequence[CutSet], stages: int, clusters: IntArray | None = None) -> None:
+        self.cut_sets, self.stages = cut_sets, stages
         self.clusters = np.arange(len(cut_sets)) if clusters is None else clusters
-        self.members = padded(cut_sets, slots)
-        self.residuals = sparse.csr_array((0, slots))
-        """`[residual, slot]`: 1 where it holds that slot."""
+        self.members = padded(cut_sets, stages)
+        self.residuals = sparse.csr_array((0, stages))
+        """`[residual, stage]`: 1 where it holds that stage."""
         self.discounted_by = sparse.csr_array((len(cut_sets), 0))
         """`[term, residual]`."""
 
     def prepare(self) -> Generator[float, None, None]:
         """Finds the residuals of each term. Yields its effort."""
         count = len(self.members)
-        holds = np.zeros((count, self.slots + 1), dtype=bool)
+        holds = np.zeros((count, self.stages + 1), dtype=bool)
         holds[np.arange(count)[:, None], self.members] = True
         used = np.flatnonzero(holds[:, :-1].any(axis=0))
         finder = _ResidualFinder(holds[:, used], self.clusters)
-        step = max(1, _PAIRS_AT_ONCE // count)
+        step = max(1, VALUES_AT_ONCE // count)
         found = []
         for first in range(0, count, step):
             found += finder.of_terms(first, min(first + step, count))
-            yield min(step, count) * min(first + step, count) / _PAIRS_PER_EFFORT
+            yield effort.RESIDUALS(min(step, count) * min(first + step, count))
         if found:
             term, packed = (np.concatenate(parts) for parts in zip(*found, strict=True))
             distinct, residual = distinct_rows(packed)
-            row, column = np.nonzero(np.unpackbits(packed[distinct], axis=1))
-            self.residuals = sparse.csr_array((np.ones(len(row)), (row, used[column])), (len(distinct), self.slots))
+            line, column = np.nonzero(np.unpackbits(packed[distinct], axis=1))
+            self.residuals = sparse.csr_array((np.ones(len(line)), (line, used[column])), (len(distinct), self.stages))
             self.discounted_by = sparse.csr_array((np.ones(len(term)), (term, residual)), (count, len(distinct)))
         self._terms_of = self.discounted_by.T.tocsr()
         self._residuals_of = self.residuals.T.tocsr()
         self._is_single = np.diff(self.residuals.indptr) == 1
-        self._residual_of_slot = np.full(self.slots, -1)
+        self._residual_of_stage = np.full(self.stages, -1)
         singles = np.flatnonzero(self._is_single)
-        self._residual_of_slot[self.residuals.indices[self.residuals.indptr[singles]]] = singles
-        self.is_residual = self._residual_of_slot >= 0
-        """For each slot, whether it is a residual by itself."""
+        self._residual_of_stage[self.residuals.indices[self.residuals.indptr[singles]]] = singles
+        self.is_residual = self._residual_of_stage >= 0
+        """For each stage, whether it is a residual by itself."""
 
     def log_products(self, q: FloatArray) -> FloatArray:
-        """`ln q(C)` for each term, from `q[slot]`."""
+        """`ln q(C)` for each term, from `q[stage]`."""
         return np.append(logarithm(q), 0.0)[self.members].sum(axis=1)
 
     def discounts(self, q: FloatArray, held: IntArray | None = None, high: FloatArray | None = None) -> FloatArray:
-        """The discount of each term at `q[slot]`. A residual that is one of the slots `held` has its `high` instead."""
+        """The discount of each term at `q[stage]`. A residual that is one of the stages `held` is at its `high`."""
         chances = self._chances(q)
         if held is not None and high is not None:
-            chances[self._residual_of_slot[held]] = high[held]
+            chances[self._residual_of_stage[held]] = high[held]
         with np.errstate(divide="ignore"):
             return np.exp(self.discounted_by @ np.log1p(-chances))
 
-    def discounted_by_slots(self, slots: IntArray) -> tuple[IntArray, IntArray]:
-        """Each term that has one of these `slots` as a residual, and the place of that slot among them."""
-        first, stop = (self._terms_of.indptr[self._residual_of_slot[slots] + end] for end in (0, 1))
-        return self._terms_of.indices[ranges(first, stop - first)], np.repeat(np.arange(len(slots)), stop - first)
+    def discounted_by_stages(self, stages: IntArray) -> tuple[IntArray, IntArray]:
+        """Each term that has one of these `stages` as a residual, and the place of that stage among them."""
+        first, stop = (self._terms_of.indptr[self._residual_of_stage[stages] + end] for end in (0, 1))
+        return self._terms_of.indices[ranges(first, stop - first)], np.repeat(np.arange(len(stages)), stop - first)
 
     def hazard(self, q: FloatArray, discounted_at: FloatArray | None = None) -> float:
-        """The lower bound at `q[slot]`, or with the discounts of some higher `q`, `discounted_at`."""
+        """The lower bound at `q[stage]`, or with the discounts of some higher `q`, `discounted_at`."""
         values = np.exp(self.log_products(q)) * self.discounts(q if discounted_at is None else discounted_at)
         return float(hazard(sums_by(self.clusters, values)).sum())
 
     def tangent(self, values: FloatArray, highest_sum: float) -> tuple[float, FloatArray]:
-        """A constant and a weight for each term, such that the hazard is at least their weighted sum plus it.
+        """A constant and a weight for each term. The cumulative hazard is at least their weighted sum plus it.
 
         It touches where the terms have these `values`, or a cluster its `highest_sum`.
         """
@@ -114,23 +113,23 @@ class Terms:
         return float(constant), 1 / (1 - sums[self.clusters])
 
     def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray, held: IntArray) -> FloatArray:
-        """For each slot, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
+        """For each stage, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
 
         It is the sum over the terms, with these `weights`, of the fall as a share of the discount at the reference. A
         residual's chance rises by at most the rise of each member times the other members at their highest, and a
         product of factors `1 - p` is at least `1 - sum(p)`. The residuals that are `held` do not move.
         """
         falls = _over(self._terms_of @ weights * self._chances(high), 1 - self._chances(reference))
-        falls[self._residual_of_slot[held]] = 0
+        falls[self._residual_of_stage[held]] = 0
         return _over(self._residuals_of @ falls, high)
 
     def least_rise(self, weights: FloatArray, reference: FloatArray, held: IntArray) -> FloatArray:
         """The same for how fast they must rise as a `q` falls from the `reference`.
 
-        Only residuals of one slot are counted, which understates the rise.
+        Only residuals of one stage are counted, which understates the rise.
         """
         rises = self._terms_of @ weights * self._is_single
-        rises[self._residual_of_slot[held]] = 0
+        rises[self._residual_of_stage[held]] = 0
         return _over(self._residuals_of @ rises, 1 - reference)
 
     def _chances(self, q: FloatArray) -> FloatArray:
@@ -138,12 +137,11 @@ class Terms:
             return np.exp(self.residuals @ np.log(np.minimum(q, 1.0)))
 
 
-def padded(cut_sets: Sequence[CutSet], slots: int) -> IntArray:
-    """`[set, place]`: the members of each of the `cut_sets`, and then the number of `slots`, which is none of them."""
+def padded(cut_sets: Sequence[CutSet], stages: int) -> IntArray:
+    """`[set, place]`: the members of each of the `cut_sets`, and then the number of `stages`, which is none of them."""
     width = max(map(len, cut_sets), default=0)
-    return np.array([cut + (slots,) * (width - len(cut)) for cut in cut_sets], dtype=np.intp).reshape(
-        len(cut_sets), width
-    )
+    members = [cut + (stages,) * (width - len(cut)) for cut in cut_sets]
+    return np.array(members, dtype=np.intp).reshape(len(cut_sets), width)
 
 
 def logarithm(q: FloatArray) -> FloatArray:
@@ -157,14 +155,14 @@ def _over(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
 
 
 class _ResidualFinder:
-    """For the cut sets `holds[set, slot]`, in their order and their `clusters`."""
+    """For the cut sets `holds[set, stage]`, in their order and their `clusters`."""
 
     def __init__(self, holds: BoolArray, clusters: IntArray) -> None:
         self.clusters = clusters
         self.holds = holds.astype(np.float32)  # whole numbers this small are exact, and the product is quick
         self.sizes = holds.sum(axis=1).astype(np.int16)
-        self.slots_of_set = np.packbits(holds, axis=1)
-        self.sets_of_slot = np.packbits(holds.T, axis=1)
+        self.stages_of_set = np.packbits(holds, axis=1)
+        self.sets_of_stage = np.packbits(holds.T, axis=1)
 
     def of_terms(self, first: int, stop: int) -> list[tuple[IntArray, np.ndarray]]:
         """Terms from `first` to `stop`, each with one of its minimal residuals as packed bits. Smallest come first."""
@@ -177,13 +175,13 @@ class _ResidualFinder:
             term, earlier = np.nonzero(is_open & (rest == size))
             if not len(term):
                 continue
-            packed = self.slots_of_set[earlier] & ~self.slots_of_set[first + term]
+            packed = self.stages_of_set[earlier] & ~self.stages_of_set[first + term]
             distinct, residual = distinct_rows(packed)
             term, residual = np.divmod(np.unique(term * len(distinct) + residual), len(distinct))
             found.append((first + term, packed[distinct[residual]]))
             # A set that holds one of a term's residuals gives it no other that is minimal.
             members = np.nonzero(np.unpackbits(packed[distinct], axis=1))[1].reshape(-1, size)
-            holders = np.bitwise_and.reduce(self.sets_of_slot[members, : (stop + 7) // 8], axis=1)
+            holders = np.bitwise_and.reduce(self.sets_of_stage[members, : (stop + 7) // 8], axis=1)
             holders = np.pad(holders, ((0, 0), (0, -holders.shape[1] % 8))).view(np.uint64)
             starts = run_starts(term)
             settled = np.bitwise_or.reduceat(holders[residual], starts).view(np.uint8)

@@ -1,4 +1,4 @@
-"""The options of each stream in series, with a hazard for each level of the demand."""
+"""The options of each stream in series, with a cumulative hazard for each level of the demand."""
 
 from dataclasses import dataclass
 
@@ -13,12 +13,8 @@ from ...numeric.probability import hazard
 from ...redundancy.capacity import short_of
 from ..margins import LONG_SUM_ROUNDING
 from ..options import OptionLister, TooLargeError
-from ..options.table import check_cells
-
-_MOST_PAIRS = 30_000_000  # of the options of two streams
-_PAIRS_AT_ONCE = 100_000
-_MOST_COMPARED = 60  # columns. With more, hardly any option dominates another.
-_MOST_COMPARISONS = 3e10  # rows squared times columns, in one filter on more than three columns
+from ..options.table import FEWER_CHOICES, check_cells
+from .params import PARAMS
 
 
 @dataclass(frozen=True)
@@ -40,20 +36,20 @@ class _Listed:
 
 
 class DemandOptions:
-    """The options of all slots, end to end. `features[option]` has the hazard of each level, then each use."""
+    """The options of all stages, end to end. `features[option]` has each level's cumulative hazard, then each use."""
 
-    def __init__(self, hardware: Hardware, slots: list[_Listed]) -> None:
-        self.hardware, self._slots = hardware, slots
-        sizes = np.array([len(slot.use) for slot in slots])
+    def __init__(self, hardware: Hardware, stages: list[_Listed]) -> None:
+        self.hardware, self._stages = hardware, stages
+        sizes = np.array([len(stage.use) for stage in stages])
         self.starts = starts_of(sizes)
-        self.slot = np.repeat(np.arange(len(slots)), sizes)
-        self.features = np.vstack([np.hstack([hazard(slot.short), slot.use]) for slot in slots])
+        self.stage = np.repeat(np.arange(len(stages)), sizes)
+        self.features = np.vstack([np.hstack([hazard(stage.short), stage.use]) for stage in stages])
 
     def designs(self, picks: IntArray) -> Design:
-        """A batch of designs, from `picks[design, slot]`."""
+        """A batch of designs, from `picks[design, stage]`."""
         counts = np.zeros((len(picks), len(self.hardware.units)))
-        for slot, options in zip(self._slots, (picks - self.starts).T, strict=True):
-            counts[:, slot.kinds] = slot.counts[options]
+        for stage, options in zip(self._stages, (picks - self.starts).T, strict=True):
+            counts[:, stage.kinds] = stage.counts[options]
         return Design(counts, np.broadcast_to(self.hardware.low, counts.shape))
 
 
@@ -76,17 +72,17 @@ class DemandLister:
         if not all(map(len, self._own)):
             return None
         self._least = np.array([own.use.min(axis=0) for own in self._own])
-        slots = [self._listed(factor, at_top=True) for factor in self.flow.factors]
-        return DemandOptions(self.hardware, slots) if all(len(slot.use) for slot in slots) else None
+        stages = [self._listed(factor, at_top=True) for factor in self.flow.factors]
+        return DemandOptions(self.hardware, stages) if all(len(stage.use) for stage in stages) else None
 
     def _listed(self, stream: Stream, at_top: bool) -> _Listed:
         self._lister.check_time()
         if isinstance(stream, Source):
             return self._pruned(stream, self._of_source(stream, at_top))
         first, second = self._listed(stream.first, False), self._listed(stream.second, False)
-        if len(first.use) * len(second.use) > _MOST_PAIRS:
-            raise TooLargeError("the parallel trains can be built in too many ways; lower max_units or add a limit")
-        step = max(1, _PAIRS_AT_ONCE // max(len(second.use), 1))
+        if len(first.use) * len(second.use) > PARAMS.most_pairs:
+            raise TooLargeError(f"the parallel trains can be built in too many ways; {FEWER_CHOICES}")
+        step = max(1, PARAMS.pairs_at_once // max(len(second.use), 1))
         kept = self._joined(stream, first[np.arange(0)], second, at_top)
         for begin in range(0, len(first.use), step):
             self._lister.check_time()
@@ -123,8 +119,8 @@ class DemandLister:
         options = options[np.flatnonzero((options.use <= room).all(axis=1))]
         points = np.hstack([options.short, options.use])
         points = points[:, (points != points[:1]).any(axis=0)]
-        rows, columns = points.shape
-        if not 0 < columns <= _MOST_COMPARED or (columns > 3 and rows**2 * columns > _MOST_COMPARISONS):
+        count, columns = points.shape
+        if not 0 < columns <= PARAMS.most_compared or (columns > 3 and count**2 * columns > PARAMS.most_comparisons):
             return options
         return options[undominated(points, self.depth)]
 

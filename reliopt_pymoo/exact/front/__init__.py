@@ -11,7 +11,7 @@ from .points import PointProver
 
 __all__ = ["PointProver", "complete_front", "proved_front"]
 
-_POINTS = 100
+_POINTS = 100  # of a front that is not complete
 
 
 def proved_front(system: System, objectives: Objectives | None, effort: float) -> list[Evaluation]:

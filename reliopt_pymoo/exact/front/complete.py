@@ -1,8 +1,8 @@
-"""The complete front of a system with fixed reliabilities, by dynamic programming over its slots.
+"""The complete front of a system with fixed reliabilities, by dynamic programming over its stages.
 
 A *state* stands for a partial design. It holds the quantities so far and, inside a diagram, the failure probability of
-each node that later slots refer to. The whole only worsens as any of these grows, so a dominated state leads to nothing
-new.
+each node that later stages refer to. The whole only worsens as any of these grows, so a dominated state leads to
+nothing new.
 """
 
 from dataclasses import dataclass
@@ -19,15 +19,12 @@ from ...structure.diagram import FAILS, WORKS, Diagram, pivot
 from ..demand import demand_front
 from ..margins import LONG_SUM_ROUNDING, LOWEST_FLOOR
 from ..options import SearchSpace, TooLargeError, search_spaces
-from ..slot_root import floor_too_low
+from ..space_solver import floor_too_low
 from ..ties import as_compared
+from .params import PARAMS
 
-MOST_POINTS = 100_000
-_MOST_KINDS_AT_FULL_SIZE = 200  # with more kinds of unit, fewer points fit in memory
-_MOST_WORK = 60_000_000  # in states formed
 _SORTING_POWER = 2.5  # the work of a dominance filter grows about so with the columns beyond two
-_NODES_PER_WORK = 4
-_STATES_AT_ONCE = 400_000
+_NODES_PER_WORK = 4  # values of a diagram's nodes that cost as much as one state
 _TERMINALS = 2  # a state's first nodes are FAILS and WORKS
 
 
@@ -43,7 +40,7 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1, compared[compared > 0] - 1, clock)
     if not spaces:
         return []
-    (space,) = spaces  # only chosen reliabilities give more than one
+    (space,) = spaces  # only variable reliabilities give more than one
     if reason := floor_too_low(system, space):
         raise TooLargeError(reason)
     if not system.ceilings.met(np.where(space.enforced, space.least(), -np.inf)):
@@ -60,7 +57,7 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
 
 @dataclass(frozen=True)
 class _Level:
-    """The nodes of one slot in a diagram. Each array holds places among the nodes of the state before it."""
+    """The nodes of one stage in a diagram. Each array holds places among the nodes of the state before it."""
 
     down: IntArray
     up: IntArray
@@ -69,23 +66,23 @@ class _Level:
 
 
 @dataclass(frozen=True)
-class _Stage:
-    slot: int
+class _Step:
+    stage: int
     level: _Level | None = None
 
 
-def _stages(space: SearchSpace) -> list[_Stage]:
-    """Every slot: one that the structure does not depend on still has to be paid for."""
-    stages = [stage for diagram in space.structure.diagrams for stage in _diagram_stages(diagram)]
-    stages += map(_Stage, space.structure.singles.tolist())
-    idle = set(range(len(space.slots))) - {stage.slot for stage in stages}
-    return [*stages, *map(_Stage, sorted(idle))]
+def _steps(space: SearchSpace) -> list[_Step]:
+    """Every stage: one that the structure does not depend on still has to be paid for."""
+    steps = [step for diagram in space.structure.diagrams for step in _diagram_steps(diagram)]
+    steps += map(_Step, space.structure.singles.tolist())
+    idle = set(range(len(space.stages))) - {step.stage for step in steps}
+    return [*steps, *map(_Step, sorted(idle))]
 
 
-def _diagram_stages(diagram: Diagram) -> list[_Stage]:
+def _diagram_steps(diagram: Diagram) -> list[_Step]:
     last_use = {child: number for number, (_, *children) in enumerate(diagram.nodes, _TERMINALS) for child in children}
-    live, stages = [FAILS, WORKS], []
-    for slot, nodes, down, up in diagram.levels:
+    live, steps = [FAILS, WORKS], []
+    for stage, nodes, down, up in diagram.levels:
         place = {node: at for at, node in enumerate(live)}
         needed = [node for node in live if node < _TERMINALS or last_use[node] >= nodes.stop]
         level = _Level(
@@ -94,9 +91,9 @@ def _diagram_stages(diagram: Diagram) -> list[_Stage]:
             still_needed=np.array([place[node] for node in needed]),
             is_root=nodes.stop == diagram.size,
         )
-        stages.append(_Stage(slot, level))
+        steps.append(_Step(stage, level))
         live = [*needed, *range(nodes.start, nodes.stop)]
-    return stages
+    return steps
 
 
 class _Programme:
@@ -107,39 +104,39 @@ class _Programme:
         self.work = 0.0
 
     def run(self) -> IntArray:
-        """`picks[design, slot]`."""
-        space, stages = self.space, _stages(self.space)
+        """`picks[design, stage]`."""
+        space, steps = self.space, _steps(self.space)
         states = np.append(np.zeros(self.width), [1.0, 0.0])[None]
         still_to_add = np.append(0.0, np.minimum.reduceat(space.use, space.starts).sum(axis=0))
         trail = []
-        for stage in stages:
-            still_to_add[1:] -= space.slots[stage.slot].use.min(axis=0)
-            if stage is stages[-1]:
+        for step in steps:
+            still_to_add[1:] -= space.stages[step.stage].use.min(axis=0)
+            if step is steps[-1]:
                 still_to_add[:] = 0  # without the rounding of those subtractions
             # At the end this is the ceiling itself: a design over it must not displace one within it.
             room = self.ceiling - still_to_add + LONG_SUM_ROUNDING * np.abs(still_to_add)
-            # Once the last slot is in, a quantity that is only limited no longer tells two designs apart.
-            columns = self.objectives.columns if stage is stages[-1] else self.compared
-            states, origin = self._extend(states, stage, room, columns)
+            # Once the last stage is in, a quantity that is only limited no longer tells two designs apart.
+            columns = self.objectives.columns if step is steps[-1] else self.compared
+            states, origin = self._extend(states, step, room, columns)
             trail.append(origin)
 
-        picks = np.empty((len(states), len(space.slots)), dtype=np.intp)
+        picks = np.empty((len(states), len(space.stages)), dtype=np.intp)
         state = np.arange(len(states))
-        for stage, origin in zip(reversed(stages), reversed(trail), strict=True):
-            state, option = np.divmod(origin[state], space.sizes[stage.slot])
-            picks[:, stage.slot] = space.starts[stage.slot] + option
+        for step, origin in zip(reversed(steps), reversed(trail), strict=True):
+            state, option = np.divmod(origin[state], space.sizes[step.stage])
+            picks[:, step.stage] = space.starts[step.stage] + option
         return picks
 
     def _extend(
-        self, states: FloatArray, stage: _Stage, room: FloatArray, columns: IntArray
+        self, states: FloatArray, step: _Step, room: FloatArray, columns: IntArray
     ) -> tuple[FloatArray, IntArray]:
         """The next states, and the origin of each: its parent times the number of options, plus its option."""
-        options = int(self.space.sizes[stage.slot])
-        kept, origin = self._grow(states[:0], stage), np.zeros(0, dtype=np.intp)
+        options = int(self.space.sizes[step.stage])
+        kept, origin = self._grow(states[:0], step), np.zeros(0, dtype=np.intp)
         telling = np.append(columns, np.arange(self.width + _TERMINALS, kept.shape[1]))
-        step = max(1, _STATES_AT_ONCE // options)
-        for first in range(0, len(states), step):
-            grown = self._grow(states[first : first + step], stage)
+        batch = max(1, PARAMS.states_at_once // options)
+        for first in range(0, len(states), batch):
+            grown = self._grow(states[first : first + batch], step)
             fitting = np.flatnonzero((grown[:, : self.width] <= room).all(axis=1))
             if len(fitting) < len(grown):
                 grown = grown[fitting]
@@ -148,14 +145,14 @@ class _Programme:
             self._spend(len(kept) * max(1, (len(telling) - 2) ** _SORTING_POWER))
             best = undominated(kept[:, telling])
             kept, origin = kept[best], origin[best]
-            if len(kept) * max(1, len(self.space.hardware.units) / _MOST_KINDS_AT_FULL_SIZE) > MOST_POINTS:
+            if len(kept) * max(1, len(self.space.hardware.units) / PARAMS.most_kinds_at_full_size) > PARAMS.most_points:
                 raise TooLargeError(f"it grew past {len(kept) - 1:,} points")
         return kept, origin
 
-    def _grow(self, states: FloatArray, stage: _Stage) -> FloatArray:
-        """Every state with every option of the stage's slot."""
-        options, level = self.space.slots[stage.slot], stage.level
-        own_hazard = hazard(options.q) * self.space.in_series[stage.slot]
+    def _grow(self, states: FloatArray, step: _Step) -> FloatArray:
+        """Every state with every option of the step's stage."""
+        options, level = self.space.stages[step.stage], step.level
+        own_hazard = hazard(options.q) * self.space.in_series[step.stage]
         sums = states[:, None, : self.width] + np.column_stack([own_hazard, options.use])
         nodes = [states[:, None, self.width :]]
         if level is not None:
@@ -176,5 +173,5 @@ class _Programme:
         self.clock.report(lambda: f"front: {self.work:,.0f} partial designs")
         if self.clock.expired:
             raise TooLargeError(f"it was stopped by {self.clock.cause}")
-        if self.work > _MOST_WORK:
+        if self.work > PARAMS.most_work:
             raise TooLargeError("it takes too many partial designs to find")

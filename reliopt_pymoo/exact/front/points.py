@@ -20,10 +20,8 @@ from ...numeric.arrays import FloatArray
 from ...numeric.dominance import pareto_set
 from ..neighbours import Answer, Neighbours
 from ..ties import as_compared, never_works
+from .params import PARAMS
 from .supported import supported_design
-
-_TRIES_PER_POINT = 3
-_FIRST_BATCH, _BATCH_GROWTH = 16, 4  # new caps in one round: so many, and so many more for each point found
 
 
 class PointProver:
@@ -88,9 +86,9 @@ class PointProver:
     def _fill(self, size: int) -> None:
         scale = Scale(_scores(self.found), self.objectives.lead)
         tried: list[FloatArray] = []
-        while len(tried) < _TRIES_PER_POINT * size and not self.stopped:
+        while len(tried) < PARAMS.tries_per_point * size and not self.stopped:
             self.found = best_points(self.found)
-            wanted = min(size - len(self.found), _FIRST_BATCH + _BATCH_GROWTH * len(self.found))
+            wanted = min(size - len(self.found), PARAMS.first_batch + PARAMS.batch_growth * len(self.found))
             places = _new_places(scale.place(_scores(self.found)), tried, wanted)
             if not places:
                 return
@@ -117,7 +115,7 @@ class PointProver:
     def _add_untied(self, design: Evaluation, answer: Answer) -> None:
         others = np.delete(self.objectives.columns, self.objectives.lead)
         if never_works(design):
-            # All such designs are equally good, although their hazards differ. The answer knows only of equal hazards.
+            # All such designs are equally good, but the answer knows only of those with the same cumulative hazard.
             answer = Answer(answer.proof, np.zeros_like(answer.untied))
         if not answer.proof.complete or answer.untied[others].all():
             self._add(design, answer.proof.complete)

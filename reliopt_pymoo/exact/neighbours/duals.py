@@ -1,11 +1,11 @@
 """Lagrangian bounds on many leaves at once. Each holds under any caps, and so serves every neighbouring point.
 
-For prices `y >= 0` on the quantities, a design within the caps has
+For multipliers `y >= 0` on the quantities, a design within the caps has
 
     lead >= lead + y @ (quantities - caps) >= score - y @ caps
 
 where the *score* of its leaf is the least of `lead + y @ quantities` over the polygons, with a tangent plane in the
-place of the hazard. The score does not depend on the caps.
+place of the cumulative hazard. The score does not depend on the caps.
 """
 
 from dataclasses import dataclass
@@ -15,17 +15,13 @@ import numpy as np
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.probability import hazard
 from ..continuous import Box, vertices
-from ..margins import LOG_FLOOR, LONG_SUM_ROUNDING
-from ..network.tangent import tangent_of
+from ..margins import LOG_FLOOR, LONG_SUM_ROUNDING, TINY
+from ..network.params import PARAMS as NETWORK
 from ..options import SearchSpace
+from ..tangent import tangent_of
+from .params import PARAMS
 
-_STEPS = 7
-_TANGENT_RATE = 0.6  # of the way to the vertices of least score, in one step
-_FARTHEST_X, _LOWEST_U = 10, -5  # as in `network/bounding.py`
-_FIRST_PRICE_STEP, _LONGEST_PRICE_STEP = 0.7, 3.0  # in the logarithm of a price
-_STEP_GROWTH, _STEP_FALL = 1.3, 0.4  # while a cap stays broken or stays met, and when that changes
-_NO_CAP = 1e150  # stands for an infinite cap, so that a price of 0 on it adds nothing
-_TINY = 1e-300
+_NO_CAP = 1e150  # stands for an infinite cap, so that a multiplier of 0 on it adds nothing
 
 
 @dataclass(frozen=True)
@@ -51,74 +47,75 @@ class Polygons:
 
 @dataclass
 class Duals:
-    """For each of some leaves: prices, and the score that they give."""
+    """For each of some leaves: multipliers, and the score that they give."""
 
-    prices: FloatArray  # [leaf, quantity]
+    multipliers: FloatArray  # [leaf, quantity]
     score: FloatArray
-    r: FloatArray  # [leaf, slot]: of the vertices of least score
+    r: FloatArray  # [leaf, stage]: of the vertices of least score
 
     def bounds(self, caps: FloatArray) -> FloatArray:
         """`[leaf, point]`: lower bounds on the lead, under `caps[point, quantity]`."""
-        priced_caps = self.prices @ np.minimum(caps, _NO_CAP).T
+        weighted_caps = self.multipliers @ np.minimum(caps, _NO_CAP).T
         score = self.score[:, None]
-        bounds = score - priced_caps - LONG_SUM_ROUNDING * (np.abs(score) + np.abs(priced_caps))
+        bounds = score - weighted_caps - LONG_SUM_ROUNDING * (np.abs(score) + np.abs(weighted_caps))
         return np.nan_to_num(bounds, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
 
 
 class Scorer:
-    """Scores leaves of a `space` for the lead `on_lead @ quantities`, with prices on the quantities `varying`."""
+    """Scores leaves of a `space` for the lead `on_lead @ quantities`, with multipliers on the quantities `varying`."""
 
     def __init__(self, space: SearchSpace, on_lead: FloatArray, varying: IntArray) -> None:
         self.structure, self.tangent = space.structure, tangent_of(space)
         self.on_lead, self.varying = on_lead, varying
         self.resources = [quantity - 1 for quantity in np.union1d(varying, np.flatnonzero(on_lead)) if quantity]
 
-    def at(self, leaves: Polygons, q: FloatArray, prices: FloatArray) -> Duals:
-        """Of `leaves[leaf, slot, vertex]`, with the tangent at `q[leaf, slot]` and `prices[leaf, quantity]`."""
+    def at(self, leaves: Polygons, q: FloatArray, multipliers: FloatArray) -> Duals:
+        """Of `leaves[leaf, stage, vertex]`, with the tangent at `q[leaf, stage]` and `multipliers[leaf, quantity]`."""
         x = np.log(np.maximum(q, np.exp(LOG_FLOOR)))
-        return self._score(leaves, x, -hazard(q), prices)[0]
+        return self._score(leaves, x, -hazard(q), multipliers)[0]
 
     def ascend(self, leaves: Polygons, q: FloatArray, elasticity: FloatArray, caps: FloatArray) -> Duals:
         """The best of a few subgradient steps for each of the `leaves` under its own `caps[leaf, quantity]`.
 
-        They start with the tangent at `q`, and with prices of this `elasticity[leaf, varying quantity]`.
+        They start with the tangent at `q`, and with multipliers of this `elasticity[leaf, varying quantity]`.
         """
         x, u = np.log(np.maximum(q, np.exp(LOG_FLOOR))), -hazard(q)
         own_caps = caps[:, self.varying]
         elasticity = np.where(np.isfinite(own_caps), elasticity, 0.0)
-        step, side = np.full(own_caps.shape, _FIRST_PRICE_STEP), np.zeros(own_caps.shape)
+        step, side = np.full(own_caps.shape, PARAMS.first_step), np.zeros(own_caps.shape)
         middle = leaves.use[:, :, :, leaves.use.shape[3] // 2].sum(axis=2).T
         lead = np.column_stack([self._hazard(x), middle]) @ self.on_lead
         best, best_bound = None, np.full(len(x), -np.inf)
-        for _ in range(_STEPS):
-            prices = np.zeros(caps.shape)
-            prices[:, self.varying] = elasticity * np.maximum(lead, _TINY)[:, None] / own_caps
-            duals, x_least, u_least, quantities = self._score(leaves, x, u, prices)
-            bound = duals.score - (prices * np.minimum(caps, _NO_CAP)).sum(axis=1)
+        for _ in range(PARAMS.steps):
+            multipliers = np.zeros(caps.shape)
+            multipliers[:, self.varying] = elasticity * np.maximum(lead, TINY)[:, None] / own_caps
+            duals, x_least, u_least, quantities = self._score(leaves, x, u, multipliers)
+            bound = duals.score - (multipliers * np.minimum(caps, _NO_CAP)).sum(axis=1)
             better = bound > best_bound
             best = duals if best is None else _where(better, duals, best)
             best_bound = np.fmax(best_bound, bound)
 
             before, side = side, np.where(quantities[:, self.varying] > own_caps, 1.0, -1.0)
-            step = np.minimum(step * np.where(side == -before, _STEP_FALL, _STEP_GROWTH), _LONGEST_PRICE_STEP)
+            factor = np.where(side == -before, PARAMS.step_fall, PARAMS.step_growth)
+            step = np.minimum(step * factor, PARAMS.longest_step)
             elasticity = elasticity * np.exp(side * step)
-            x = x + _TANGENT_RATE * (np.maximum(x_least, x - _FARTHEST_X) - x)
-            u = u + _TANGENT_RATE * (np.maximum(u_least, _LOWEST_U) - u)
+            x = x + PARAMS.tangent_rate * (np.maximum(x_least, x - NETWORK.farthest_x) - x)
+            u = u + PARAMS.tangent_rate * (np.maximum(u_least, NETWORK.lowest_u) - u)
             quantities[:, 0] = self._hazard(x)
             lead = quantities @ self.on_lead
         assert best is not None
         return best
 
     def _hazard(self, x: FloatArray) -> FloatArray:
-        """Near that of a design at the tangent point. It only sets the scale of the prices."""
+        """Near that of a design at the tangent point. It only sets the scale of the multipliers."""
         return self.structure.hazard(np.exp(np.minimum(x, 0)))
 
     def _score(
-        self, leaves: Polygons, x: FloatArray, u: FloatArray, prices: FloatArray
+        self, leaves: Polygons, x: FloatArray, u: FloatArray, multipliers: FloatArray
     ) -> tuple[Duals, FloatArray, FloatArray, FloatArray]:
         """The duals; and at the vertices of least score, `x`, `u` and the quantities as the plane takes them."""
         plane = self.tangent.at(x, u)
-        weights = self.on_lead + prices
+        weights = self.on_lead + multipliers
         x_scored = np.minimum(leaves.x, plane.x_cap[:, :, None])
         u_scored = np.maximum(leaves.u, plane.u_floor[:, :, None])
         scores = (weights[:, :1] * plane.w)[:, :, None] * x_scored
@@ -129,10 +126,10 @@ class Scorer:
         score = weights[:, 0] * plane.constant + scores[least].sum(axis=1)
         plane_hazard = plane.constant + (plane.w * x_scored[least] + plane.v * u_scored[least]).sum(axis=1)
         quantities = np.column_stack([plane_hazard, leaves.use[(slice(None), *least)].sum(axis=2).T])
-        return Duals(prices, score, leaves.r[least]), leaves.x[least], leaves.u[least], quantities
+        return Duals(multipliers, score, leaves.r[least]), leaves.x[least], leaves.u[least], quantities
 
 
 def _where(better: np.ndarray, new: Duals, old: Duals) -> Duals:
     column = better[:, None]
-    prices = np.where(column, new.prices, old.prices)
-    return Duals(prices, np.where(better, new.score, old.score), np.where(column, new.r, old.r))
+    multipliers = np.where(column, new.multipliers, old.multipliers)
+    return Duals(multipliers, np.where(better, new.score, old.score), np.where(column, new.r, old.r))

@@ -17,19 +17,15 @@ from ...clock import Clock
 from ...local.slsqp import DENSE, Refiner
 from ...model.evaluation import Evaluation
 from ...model.system import System
-from ...numeric.arrays import BoolArray, FloatArray
-from ..account import Proof
+from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray
+from ..global_bound import Proof
 from ..options import TooLargeError
-from ..pieces import Root, roots_of
 from ..search import prove
-from ..slot_root import SlotRoot
+from ..solvers import Solver, solvers_of
+from ..space_solver import SpaceSolver
 from .leaves import LeafTable, list_leaves
+from .params import PARAMS
 from .survey import Survey
-
-_FEWEST_TO_SURVEY = 4
-_MOST_PAIRS = 2_000_000  # of a leaf and a point, in one survey
-_STARTS = 4
-_REMEMBERED = 300  # the latest proofs and designs, among which one is looked for
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ class Answer:
 
     proof: Proof
     untied: BoolArray
-    ties: Root | None = None  # if known: a root that holds every such design
+    ties: Solver | None = None  # if known: a solver that holds every such design
 
 
 class Neighbours:
@@ -51,10 +47,10 @@ class Neighbours:
         self._found: list[Evaluation] = []
 
     @cached_property
-    def roots(self) -> list[Root] | None:
+    def solvers(self) -> list[Solver] | None:
         """None if the options are too many under the loosest limits. Under tighter ones they may not be."""
         try:
-            return roots_of(self.loosest, 1, self.clock)
+            return solvers_of(self.loosest, 1, self.clock)
         except TooLargeError:
             return None
 
@@ -64,7 +60,7 @@ class Neighbours:
         proof = self._inherited(system, break_ties)
         if proof is None:
             starts = self._starts(system)
-            proof = prove(system, starts, self.clock, effort=effort, break_ties=break_ties, roots=self.roots)
+            proof = prove(system, starts, self.clock, effort=effort, break_ties=break_ties, solvers=self.solvers)
             self._remember(system, proof, break_ties)
         return proof
 
@@ -75,8 +71,8 @@ class Neighbours:
     def break_tie(self, system: System, answer: Answer, effort: float) -> Proof:
         """The best design of a `system` that admits only designs as good as that of an `answer`, within `effort`."""
         self._check_is_covered(system)
-        roots = self.roots if answer.ties is None else [answer.ties]
-        proof = prove(system, answer.proof.designs, self.clock, effort=effort, break_ties=False, roots=roots)
+        solvers = self.solvers if answer.ties is None else [answer.ties]
+        proof = prove(system, answer.proof.designs, self.clock, effort=effort, break_ties=False, solvers=solvers)
         self.spent += proof.effort
         return proof
 
@@ -87,20 +83,20 @@ class Neighbours:
             for system in systems:
                 yield Answer(self.prove(system, effort), np.zeros(len(system.ceilings.ceiling), dtype=bool))
             return
-        step = _MOST_PAIRS // len(leaves)
+        step = VALUES_AT_ONCE // len(leaves)
         for begin in range(0, len(systems), step):
             yield from self._surveyed(leaves, systems[begin : begin + step], effort)
 
     def _surveyed(self, leaves: LeafTable, systems: Sequence[System], effort: float) -> Iterator[Answer]:
-        assert self.roots and isinstance(self.roots[0], SlotRoot)
+        assert self.solvers and isinstance(self.solvers[0], SpaceSolver)
         for system in systems:
             self._check_is_covered(system)
-        survey = Survey(self.roots[0].space, leaves, systems, _on_lead(systems[0]))
+        survey = Survey(self.solvers[0].space, leaves, systems, _on_lead(systems[0]))
         survey.run(self.clock)
         self.spent += survey.effort
         for point, (system, best) in enumerate(zip(systems, survey.best, strict=True)):
             known = [best] if best else []
-            proof = prove(system, known, self.clock, effort=effort, break_ties=False, roots=[survey.root(point)])
+            proof = prove(system, known, self.clock, effort=effort, break_ties=False, solvers=[survey.solver(point)])
             self._remember(system, proof)
             yield Answer(proof, survey.untied(point), survey.ties(point))
 
@@ -108,7 +104,7 @@ class Neighbours:
         """Whether `prove_all` would search these `systems` all at once."""
         goal, hardware = systems[0].goal, self.loosest.hardware
         linear = goal.kind == "maximize" or (goal.kind == "minimize" and not goal.on_failure.any())
-        if len(systems) < _FEWEST_TO_SURVEY or not linear or not hardware.chosen.any() or hardware.black_box:
+        if len(systems) < PARAMS.fewest_points or not linear or not hardware.chosen.any() or hardware.black_box:
             return False
         # The local search takes the logarithms of the lead and of the quantities that vary.
         varies = np.append(True, hardware.varies.any(axis=1))
@@ -118,9 +114,9 @@ class Neighbours:
 
     @cached_property
     def _leaves(self) -> LeafTable | None:
-        if not self.roots or len(self.roots) > 1 or not isinstance(self.roots[0], SlotRoot):
+        if not self.solvers or len(self.solvers) > 1 or not isinstance(self.solvers[0], SpaceSolver):
             return None
-        return list_leaves(self.roots[0].space, self.loosest.ceilings.ceiling)
+        return list_leaves(self.solvers[0].space, self.loosest.ceilings.ceiling)
 
     def _check_is_covered(self, system: System) -> None:
         """The shared options lack those that break the loosest limits, so a proof under looser ones would be false."""
@@ -134,7 +130,7 @@ class Neighbours:
             self._proved.append((system, proof, ties_broken))
 
     def _inherited(self, system: System, break_ties: bool) -> Proof | None:
-        for other, proof, ties_broken in reversed(self._proved[-_REMEMBERED:]):
+        for other, proof, ties_broken in reversed(self._proved[-PARAMS.remembered :]):
             tighter = (system.ceilings.ceiling <= other.ceilings.ceiling).all()
             if tighter and (ties_broken or not break_ties) and _same_goal(other, system):
                 designs = [design.under(system) for design in proof.designs]
@@ -146,9 +142,9 @@ class Neighbours:
         """The best designs so far within its limits, and the one nearest to them with its reliabilities moved."""
         if not self._found:
             return []
-        found = self._found[-_REMEMBERED:]
+        found = self._found[-PARAMS.remembered :]
         quantities = np.array([design.quantities for design in found])
-        starts = [found[at] for at in system.order(quantities)[:_STARTS]]
+        starts = [found[at] for at in system.order(quantities)[: PARAMS.starts]]
         if 0 < system.hardware.chosen.sum() <= DENSE:
             starts.append(Refiner(system, starts[0].point).run())
         return starts

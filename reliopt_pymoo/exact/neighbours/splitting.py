@@ -8,10 +8,7 @@ import numpy as np
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.stretch import stretch, unstretch
 from ..continuous import Box
-
-_MOST_LEVELS = 8
-_CUT_SHARE = 0.15  # of the way from the local solution to its rival: the box around the solution must get very small
-_MOST_BOXES = 1_000  # in one level
+from .params import PARAMS
 
 
 class Bounded(NamedTuple):
@@ -19,7 +16,7 @@ class Bounded(NamedTuple):
 
     bound: FloatArray
     closed: np.ndarray  # whether that bound is within the tolerance of the best design
-    r: FloatArray  # [box, slot]: the local solution
+    r: FloatArray  # [box, stage]: the local solution
     rival_r: FloatArray  # the vertices of least score
     elasticity: FloatArray  # [box, cap]: infinite where the box holds no design as good as the best
 
@@ -31,23 +28,23 @@ class Bounded(NamedTuple):
 def split_and_bound(
     box: Box, known: Bounded, bound: Callable[[IntArray, Box, FloatArray], Bounded]
 ) -> tuple[FloatArray, FloatArray]:
-    """For each row of a `box`, of which so much is `known`: the least bound and the least elasticities of its parts.
+    """For each of a batch of boxes, of which so much is `known`: the least bound and elasticities of its parts.
 
-    `bound(rows, boxes, r)` bounds some parts of those rows, with a local search from `r`.
+    `bound(origins, boxes, r)` bounds some parts of those origins, with a local search from `r`.
     """
     least, elasticity = np.full(len(known.bound), np.inf), np.full(known.elasticity.shape, np.inf)
-    row = np.arange(len(least))
-    for level in range(_MOST_LEVELS + 1):
-        last = level == _MOST_LEVELS or 2 * len(row) > _MOST_BOXES
+    origin = np.arange(len(least))
+    for level in range(PARAMS.most_levels + 1):
+        last = level == PARAMS.most_levels or 2 * len(origin) > PARAMS.most_boxes
         done = known.closed | last
-        np.minimum.at(least, row[done], known.bound[done])
-        np.minimum.at(elasticity, row[done], known.elasticity[done])
+        np.minimum.at(least, origin[done], known.bound[done])
+        np.minimum.at(elasticity, origin[done], known.elasticity[done])
         going = np.flatnonzero(~done)
         if not len(going):
             break
         box, starts = _halves(box[going], known.r[going], known.rival_r[going])
-        row = np.tile(row[going], 2)
-        known = bound(row, box, starts)
+        origin = np.tile(origin[going], 2)
+        known = bound(origin, box, starts)
     return least, elasticity
 
 
@@ -55,7 +52,7 @@ def _halves(box: Box, r: FloatArray, rival_r: FloatArray) -> tuple[Box, FloatArr
     """Two boxes that cover each, cut where the local solution and the vertices of least score are farthest apart."""
     z, rival_z = stretch(r), stretch(rival_r)
     place = np.arange(len(r)), np.abs(z - rival_z).argmax(axis=1)
-    cut = unstretch(z + _CUT_SHARE * (rival_z - z), box.low, box.high)[place]
+    cut = unstretch(z + PARAMS.split_share * (rival_z - z), box.low, box.high)[place]
     top_of_lower, bottom_of_upper = box.high.copy(), box.low.copy()
     top_of_lower[place] = bottom_of_upper[place] = cut
     low, high = np.vstack([box.low, bottom_of_upper]), np.vstack([top_of_lower, box.high])

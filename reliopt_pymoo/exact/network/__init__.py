@@ -1,1 +1,1 @@
-"""The search for any coherent structure. `tangent.py` bounds its hazard by a sum over the slots."""
+"""The search for any coherent structure, by the tangents of `exact/tangent.py`, beside that by cut sets."""

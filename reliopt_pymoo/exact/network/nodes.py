@@ -9,16 +9,15 @@ from ...numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
 
 @dataclass
 class Nodes:
-    """A batch of nodes. `entries` lists the vertices left to each slot of each node, end to end."""
+    """A batch of nodes. `entries` lists the vertices left to each stage of each node, end to end."""
 
     entries: IntArray
-    sizes: IntArray  # [node, slot]
-    x: FloatArray  # [node, slot]: the tangent point
+    sizes: IntArray  # [node, stage]
+    x: FloatArray  # [node, stage]: the tangent point
     u: FloatArray
-    use: FloatArray  # [node, quantity - 1, slot]: what the blend of vertices at that point uses
-    prices: FloatArray  # [node, quantity + 1]: on the cap of each quantity, then on a weighted sum
+    multipliers: FloatArray  # [node, quantity + 1]: on the cap of each quantity, then on a weighted sum
     slack: FloatArray  # the least so far: nearer zero, a node is nearer being ruled out
-    weight: FloatArray  # [node, slot]: how much the bound moves with a slot's `x`
+    weight: FloatArray  # [node, stage]: how much the bound moves with a stage's `x`
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -30,7 +29,7 @@ class Nodes:
         return Nodes(entries, *(part[which] for part in self._per_node))
 
     def keep(self, kept: BoolArray) -> "Nodes":
-        """With only the entries `kept`, and without any node that then has an empty slot."""
+        """With only the entries `kept`, and without any node that then has an empty stage."""
         sizes = np.add.reduceat(kept, starts_of(self.sizes.ravel()), dtype=np.intp).reshape(self.sizes.shape)
         alive = sizes.all(axis=1)
         if alive.all():
@@ -45,9 +44,9 @@ class Nodes:
 
     @property
     def _per_node(self) -> tuple[np.ndarray, ...]:
-        return self.sizes, self.x, self.u, self.use, self.prices, self.slack, self.weight
+        return self.sizes, self.x, self.u, self.multipliers, self.slack, self.weight
 
     def ends(self) -> tuple[IntArray, IntArray]:
-        """The first and last vertex of each slot of each node."""
+        """The first and last vertex of each stage of each node."""
         last = np.cumsum(self.sizes).reshape(self.sizes.shape) - 1
         return self.entries[last - self.sizes + 1], self.entries[last]

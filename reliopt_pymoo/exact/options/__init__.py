@@ -1,7 +1,7 @@
-"""From subsystems to *slots*, each with a list of *options*. A design is one option from each slot.
+"""From subsystems to *stages*, each with a list of *options*. A design is one option from each stage.
 
 An option is left out only if no design with it meets the limits, or if as many other options as there are designs
-wanted are no worse in every quantity. So the best designs of the slots are best designs of the system.
+wanted are no worse in every quantity. So the best designs of the stages are best designs of the system.
 """
 
 from .listing import OptionLister

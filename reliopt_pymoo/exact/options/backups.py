@@ -1,4 +1,4 @@
-"""A main subsystem and its cold backup as one slot.
+"""A main subsystem and its cold backup as one stage.
 
 How long the backup must last depends on when the main fails. So the pair does not follow from two probabilities, and
 neither may lose an option by dominance before they are merged.
@@ -8,13 +8,12 @@ import numpy as np
 
 from ...model.arrays.backups import Backup
 from .listing import OptionLister
+from .params import PARAMS
 from .table import Options, combinations
 
-_PAIRS_AT_ONCE = 500  # between looks at the clock
 
-
-def backup_slots(lister: OptionLister, pair: Backup) -> dict[int, Options]:
-    """The slots of the two blocks of a `pair`, which the structure has in parallel, with options from a `lister`.
+def backup_stages(lister: OptionLister, pair: Backup) -> dict[int, Options]:
+    """The stages of the two blocks of a `pair`, which the structure has in parallel, with options from a `lister`.
 
     That of the main holds both. That of the backup is empty, and always fails.
     """
@@ -23,9 +22,9 @@ def backup_slots(lister: OptionLister, pair: Backup) -> dict[int, Options]:
     # The room of the main is what is left beside the least of all others, of which the backup is one.
     room = lister.room[pair.main] + backup.use.min(axis=0, initial=np.inf).clip(min=0)
     both = both[np.flatnonzero((both.use <= room).all(axis=1))]
-    for begin in range(0, len(both), _PAIRS_AT_ONCE):
+    for begin in range(0, len(both), PARAMS.backups_at_once):
         lister.check_time()
-        some = slice(begin, begin + _PAIRS_AT_ONCE)
+        some = slice(begin, begin + PARAMS.backups_at_once)
         both.q[some] = pair.failure(both.counts[some, : len(main.kinds)], both.counts[some, len(main.kinds) :])
     empty = Options.fixed(main.kinds[:0], np.zeros((1, 0)), np.ones(1), np.zeros((1, both.use.shape[1])))
     return {pair.main: lister.prune(both), pair.backup: empty}

@@ -12,11 +12,9 @@ from ...numeric.interval import Interval
 from ...numeric.probability import hazard
 from ..centred import Centred
 from ..margins import UNBOUNDED
-from .rules import RuleRows
+from .params import PARAMS
+from .rules import RuleConstraints
 from .table import FIXED, Options, TooLargeError, check_cells
-
-_MANY_MIXES = 1_000  # partial mixes, past which it pays to drop the dominated ones
-_MIXES_AT_ONCE = 20_000
 
 
 class OptionLister:
@@ -24,7 +22,7 @@ class OptionLister:
 
     Args:
         hardware: The subsystems.
-        ceiling: The most of each resource that a design may use, then the ceiling of each row of the rules.
+        ceiling: The most of each resource that a design may use, then the ceiling of each constraint of the rules.
         depth: An option is dropped as dominated only if this many others are no worse.
         compared: The resources that count in that comparison. By default all do.
         clock: Listing raises `TooLargeError` once it has expired.
@@ -44,7 +42,7 @@ class OptionLister:
         self.clock = clock or Clock()
         self._listed = 0
         self._resources = len(hardware.resources)
-        self.rules = RuleRows(hardware, ceiling)
+        self.rules = RuleConstraints(hardware, ceiling)
 
         # A *group* is some number of units of one kind. The groups of each kind lie together, by rising count.
         self._kind, self._count = hardware.possible_counts()
@@ -65,7 +63,7 @@ class OptionLister:
         self._plain, self._fitting = self._find_plain_blocks()
 
     def _least_use(self) -> FloatArray:
-        """`[group, resource]`, over the whole range of a chosen reliability."""
+        """`[group, resource]`, over the whole range of a variable reliability."""
         hardware, kind = self.hardware, self._kind
         use = np.empty((len(kind), len(hardware.resources)))
         for resource in range(len(hardware.resources)):
@@ -174,15 +172,15 @@ class OptionLister:
             use = use[parent] + own_use[added]
             keep = np.flatnonzero((use <= room).all(axis=1))
             counts, use = np.column_stack([counts[parent[keep]], own_counts[added[keep]]]), use[keep]
-            if by_q and len(counts) > _MANY_MIXES and hardware.any_one_suffices[block]:
+            if by_q and len(counts) > PARAMS.many_mixes and hardware.any_one_suffices[block]:
                 keep = self._undominated_mixes(block, kinds, counts, use)
                 counts, use = counts[keep], use[keep]
         enough = counts.sum(axis=1) >= hardware.min_units[block]
         counts, use = counts[enough], use[enough]
         q = np.empty(len(counts))
-        for begin in range(0, len(counts), _MIXES_AT_ONCE):
+        for begin in range(0, len(counts), PARAMS.mixes_at_once):
             self.check_time()
-            some = slice(begin, begin + _MIXES_AT_ONCE)
+            some = slice(begin, begin + PARAMS.mixes_at_once)
             q[some] = hardware.mix_failure(block, counts[some], hardware.q[None, kinds])
         return Options.fixed(kinds, counts, q, use)
 
@@ -203,10 +201,10 @@ class OptionLister:
         q = hardware.mix_failure(block, counts, hardware.q[None, kinds[:done]])
         units = counts.sum(axis=1)
         columns = [hazard(q), use, units, np.maximum(hardware.min_units[block] - units, 0)]
-        rows = self.rules.rows_of.get(block)
-        if rows:
+        constraints = self.rules.constraints_of.get(block)
+        if constraints:
             # A rule counts one part, or all units together. So with as many units, later parts add the same to both.
             check_cells(len(counts), hardware.width)
             in_rules = hardware.rules.use(block, np.pad(counts, ((0, 0), (0, len(kinds) - done))))
-            columns += [in_rules[:, rows], -units]
+            columns += [in_rules[:, constraints], -units]
         return undominated(np.column_stack(columns), self.depth)

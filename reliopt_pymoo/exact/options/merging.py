@@ -1,4 +1,4 @@
-"""Merges the modules of a structure into one slot each. A series of redundant groups then is a plain series.
+"""Merges the modules of a structure into one stage each. A series of redundant groups then is a plain series.
 
 The structure sees a module only through its probability of failure, and never gains by a higher one. So of all the
 ways to fit a module, those that others dominate can be dropped, as they are from the list of one subsystem.
@@ -15,57 +15,43 @@ from ...structure.diagram import FAILS, WORKS, Diagram, at_least, pivot
 from ...structure.factors import Structure, factorise
 from ...structure.modules import collapsed, is_module, other_modules, series_and_parallel_sets
 from .listing import OptionLister
+from .params import PARAMS
 from .table import Options
 
-ENABLED = True
-"""Tests turn this off, to send small structures to the network search."""
 
-_MOST_COMBINATIONS = 30_000
-_MOST_COMBINATIONS_ALONE = 1_500  # where the diagram is the whole system, and the network search would do as well
-_MOST_PAIRS = 1_000_000  # of two lists, in a series or parallel module
-_PAIRS_PER_SLOT = 2_500  # of the system: a small one is searched sooner than two long lists are merged
-_MOST_OPTIONS = 3_000  # of a module that stays inside a network
-_FEW_COMBINATIONS = 1_500  # so few are quicker to carry along than to prune
-_MOST_COMPARED = 6  # columns. With more, hardly any partial choice is dominated.
-_MOST_NODE_VALUES = 4_000_000
-_MOST_LEVELS = 30_000  # over all the rounds of looking for modules in one diagram
-
-
-def merge_modules(lister: OptionLister, slots: list[Options], structure: Structure) -> tuple[list[Options], Structure]:
-    """Fewer slots and their structure, with the same best designs as these `slots` in this `structure`.
+def merge_modules(lister: OptionLister, stages: list[Options], structure: Structure) -> tuple[list[Options], Structure]:
+    """Fewer stages and their structure, with the same best designs as these `stages` in this `structure`.
 
     The `lister` prunes each merged list.
     """
-    if not (structure.diagrams and ENABLED):
-        return slots, structure
-    alone = len(structure.diagrams) + len(structure.singles) == 1
-    merger = _Merger(lister, slots, _MOST_COMBINATIONS_ALONE if alone else _MOST_COMBINATIONS)
+    if not (structure.diagrams and PARAMS.merge_modules):
+        return stages, structure
+    merger = _Merger(lister, stages)
     factors = [merger.merged(diagram) for diagram in structure.diagrams]
     singles = np.concatenate([structure.singles, *(factor.singles for factor in factors)])
     rest = Structure(singles, tuple(diagram for factor in factors for diagram in factor.diagrams))
-    if len(merger.slots) == len(slots):
-        return slots, structure
-    return list(merger.slots.values()), rest.substitute({old: [new] for new, old in enumerate(merger.slots)})
+    if len(merger.stages) == len(stages):
+        return stages, structure
+    return list(merger.stages.values()), rest.substitute({old: [new] for new, old in enumerate(merger.stages)})
 
 
 class _Merger:
-    """Holds the `slots` by their variables. A merged slot takes over the lowest variable of its module."""
+    """Holds the `stages` by their variables. A merged stage takes over the lowest variable of its module."""
 
-    def __init__(self, lister: OptionLister, slots: list[Options], most_combinations: int) -> None:
-        self.lister, self.most_combinations = lister, most_combinations
-        self.slots = dict(enumerate(slots))
-        self.most_pairs = min(_MOST_PAIRS, _PAIRS_PER_SLOT * len(slots))
+    def __init__(self, lister: OptionLister, stages: list[Options]) -> None:
+        self.lister = lister
+        self.stages = dict(enumerate(stages))
 
     def merged(self, diagram: Diagram) -> Structure:
         """What is left of `diagram` once its modules are merged, from the inside out."""
         levels = 0
-        while levels < _MOST_LEVELS:
+        while levels < PARAMS.most_levels:
             levels += len(diagram.levels)
             self.lister.check_time()
-            members = [self.slots[variable] for variable in diagram.variables.tolist()]
-            if sum(slot.discrete for slot in members) < 2:
+            members = [self.stages[variable] for variable in diagram.variables.tolist()]
+            if sum(stage.discrete for stage in members) < 2:
                 break
-            if math.prod(map(len, members)) <= self.most_combinations and self._merge(diagram):
+            if math.prod(map(len, members)) <= PARAMS.most_combinations and self._merge(diagram):
                 return Structure(diagram.variables[:1])
             modules = list(self._series_and_parallel(diagram))
             if not modules:
@@ -77,16 +63,16 @@ class _Merger:
         return factorise(diagram)
 
     def _series_and_parallel(self, diagram: Diagram) -> Iterator[Diagram]:
-        """Merges each set of slots in series or in parallel, or runs of it if one list would be too long."""
+        """Merges each set of stages in series or in parallel, or runs of it if one list would be too long."""
         for in_series, variables in series_and_parallel_sets(diagram):
-            members = [variable for variable in variables if self.slots[variable].discrete]
+            members = [variable for variable in variables if self.stages[variable].discrete]
             if len(members) < 2 or not is_module(diagram, _gate(in_series, members)):
                 continue
             whole = len(members) == len(diagram.variables)
             run = members[:1]
             for variable in members[1:]:
                 pair = _gate(in_series, [run[-1], variable])
-                if self._merge(pair, self.most_pairs, _MOST_COMBINATIONS if whole else _MOST_OPTIONS):
+                if self._merge(pair, PARAMS.most_pairs, PARAMS.most_combinations if whole else PARAMS.most_options):
                     run.append(variable)
                     continue
                 if len(run) > 1:
@@ -96,18 +82,18 @@ class _Merger:
                 yield _gate(in_series, run)
 
     def _merge(self, module: Diagram, most_combinations: int | None = None, most_options: float = math.inf) -> bool:
-        """Makes the slots of `module` one, unless that takes too many combinations or leaves too many options."""
+        """Makes the stages of `module` one, unless that takes too many combinations or leaves too many options."""
         self.lister.check_time()
         variables = module.variables.tolist()
-        members = [self.slots[variable] for variable in variables]
-        if not all(slot.discrete for slot in members):
+        members = [self.stages[variable] for variable in variables]
+        if not all(stage.discrete for stage in members):
             return False
-        options = listed(self.lister, module, members, most_combinations or _MOST_COMBINATIONS)
+        options = listed(self.lister, module, members, most_combinations or PARAMS.most_combinations)
         if options is None or len(options) > most_options:
             return False
-        self.slots[variables[0]] = options
+        self.stages[variables[0]] = options
         for variable in variables[1:]:
-            del self.slots[variable]
+            del self.stages[variable]
         return True
 
 
@@ -116,9 +102,9 @@ def _gate(in_series: bool, variables: list[int]) -> Diagram:
 
 
 def listed(lister: OptionLister, module: Diagram, members: list[Options], most_combinations: int) -> Options | None:
-    """The undominated options of a `module` with a slot of `members` on each level, or None if they are too many.
+    """The undominated options of a `module` with a stage of `members` on each level, or None if they are too many.
 
-    Slots are added from the bottom up. All that a partial choice means for the levels above is its use, and the
+    Stages are added from the bottom up. All that a partial choice means for the levels above is its use, and the
     probability of failure at each node that they lead to. Less of each is never worse.
     """
     last_parent = np.zeros(module.size, dtype=np.intp)
@@ -128,25 +114,25 @@ def listed(lister: OptionLister, module: Diagram, members: list[Options], most_c
     live = np.array([FAILS, WORKS])
     failure, use = np.array([[1.0], [0.0]]), np.zeros((1, members[0].use.shape[1]))  # [live node, choice]
     trail = []  # for each level: the partial choice that each choice extends, and by which option
-    for slot, (_, nodes, down, up) in zip(members, module.levels, strict=True):
-        size = len(use) * len(slot)
-        if size > most_combinations or size * (len(live) + len(down)) > _MOST_NODE_VALUES:
+    for stage, (_, nodes, down, up) in zip(members, module.levels, strict=True):
+        size = len(use) * len(stage)
+        if size > most_combinations or size * (len(live) + len(down)) > PARAMS.most_node_values:
             return None
-        earlier, option = np.divmod(np.arange(size), len(slot))
+        earlier, option = np.divmod(np.arange(size), len(stage))
         failure = failure[:, earlier]
-        added = pivot(slot.q[option], failure[np.searchsorted(live, down)], failure[np.searchsorted(live, up)])
+        added = pivot(stage.q[option], failure[np.searchsorted(live, down)], failure[np.searchsorted(live, up)])
         needed = last_parent[live] >= nodes.stop
         live = np.append(live[needed], np.arange(nodes.start, nodes.stop))
-        failure, use = np.vstack([failure[needed], added]), use[earlier] + slot.use[option]
+        failure, use = np.vstack([failure[needed], added]), use[earlier] + stage.use[option]
         if nodes.stop == module.size or (
-            size > _FEW_COMBINATIONS and len(live) - 2 + len(lister.compared) <= _MOST_COMPARED
+            size > PARAMS.few_combinations and len(live) - 2 + len(lister.compared) <= PARAMS.most_compared
         ):
             kept = undominated(np.column_stack([hazard(failure[2:].T), use[:, lister.compared]]), lister.depth)
             failure, use, earlier, option = failure[:, kept], use[kept], earlier[kept], option[kept]
         trail.append((earlier, option))
     choice, counts = np.arange(len(use)), []
-    for slot, (earlier, option) in zip(reversed(members), reversed(trail), strict=True):
-        counts.append(slot.counts[option[choice]])
+    for stage, (earlier, option) in zip(reversed(members), reversed(trail), strict=True):
+        counts.append(stage.counts[option[choice]])
         choice = earlier[choice]
-    kinds = np.concatenate([slot.kinds for slot in reversed(members)])
+    kinds = np.concatenate([stage.kinds for stage in reversed(members)])
     return Options.fixed(kinds, np.hstack(counts), failure[-1], use)

@@ -5,36 +5,35 @@ import math
 from collections.abc import Iterator
 
 from ...structure.factors import Structure
-from .backups import backup_slots
+from .backups import backup_stages
 from .listing import OptionLister
+from .params import PARAMS
 from .table import Options, TooLargeError, in_series, one_of
 
-_MOST_WAYS = 2_000
-
 Chain = list[Options]
-"""Slots in series that stand for one subsystem."""
+"""Stages in series that stand for one subsystem."""
 
 
-def slot_layouts(lister: OptionLister) -> Iterator[tuple[list[Options], Structure]]:
-    """Every way to lay out the hardware of a `lister` as slots, each with the structure of those slots.
+def stage_layouts(lister: OptionLister) -> Iterator[tuple[list[Options], Structure]]:
+    """Every way to lay out the hardware of a `lister` as stages, each with the structure of those stages.
 
-    A slot can hold one chosen reliability. So only a module with chosen reliabilities gives more than one way.
+    A stage can hold one variable reliability. So only a module with variable reliabilities gives more than one way.
     """
     hardware = lister.hardware
-    paired = {block: slot for pair in hardware.backups for block, slot in backup_slots(lister, pair).items()}
+    paired = {block: stage for pair in hardware.backups for block, stage in backup_stages(lister, pair).items()}
     ways = [[[paired[top]]] if top in paired else _ways_to_build(lister, top) for top in hardware.modules.tops]
     _check_ways(math.prod(map(len, ways)))
     for chains in itertools.product(*ways):
         lister.check_time()
-        slots = [slot for chain in chains for slot in chain]
-        if not all(map(len, slots)):
+        stages = [stage for chain in chains for stage in chain]
+        if not all(map(len, stages)):
             continue
         structure = hardware.outline
         if hardware.modules.items:
             numbers = itertools.count()
             tops = zip(hardware.modules.tops, chains, strict=True)
             structure = structure.substitute({top: [next(numbers) for _ in chain] for top, chain in tops})
-        yield slots, structure
+        yield stages, structure
 
 
 def _ways_to_build(lister: OptionLister, item: int) -> list[Chain]:
@@ -54,5 +53,7 @@ def _ways_to_build(lister: OptionLister, item: int) -> list[Chain]:
 
 
 def _check_ways(count: int) -> None:
-    if count > _MOST_WAYS:
-        raise TooLargeError(f"the modules with chosen reliabilities can be built in over {_MOST_WAYS:,} ways")
+    if count > PARAMS.most_layouts:
+        raise TooLargeError(
+            f"the modules with variable reliabilities can be built in over {PARAMS.most_layouts:,} ways"
+        )

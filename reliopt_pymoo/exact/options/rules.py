@@ -1,8 +1,8 @@
-"""Rules between subsystems. Each is some rows that are sums over the blocks, and so is limited like a resource.
+"""Rules between subsystems. Each is some constraints that are sums over the blocks, and so is limited like a resource.
 
-That is always right, but every such row makes dominance rarer and the search slower. So once one slot holds all the
-blocks of a row, the row is *enforced*: the options that break it are dropped, and the others are all given its ceiling.
-A row that is the same in every design is no longer priced or compared.
+That is always right, but every such constraint makes dominance rarer and the search slower. So once one stage holds all
+the blocks of a constraint, the constraint is *enforced*: the options that break it are dropped, and the others are all
+given its ceiling. A constraint that is the same in every design no longer has a multiplier, and is not compared.
 """
 
 from dataclasses import replace
@@ -14,32 +14,33 @@ from ...numeric.arrays import FloatArray
 from .table import Options
 
 
-class RuleRows:
-    """The rows of the rules of some `hardware`, which are the last of `ceiling[quantity - 1]`."""
+class RuleConstraints:
+    """The constraints of the rules of some `hardware`, which are the last of `ceiling[quantity - 1]`."""
 
     def __init__(self, hardware: Hardware, ceiling: FloatArray) -> None:
         self.hardware = hardware
         self.first_column = len(hardware.resources)
         self.ceiling = np.rint(ceiling[self.first_column :])  # infinite for a rule that is lifted
-        self.rows_of: dict[int, list[int]] = {}
-        """For each block that a rule names, its rows."""
-        for row, blocks in enumerate(hardware.rules.blocks):
+        self.constraints_of: dict[int, list[int]] = {}
+        """For each block that a rule names, its constraints."""
+        for constraint, blocks in enumerate(hardware.rules.blocks):
             for block in blocks:
-                self.rows_of.setdefault(block, []).append(row)
+                self.constraints_of.setdefault(block, []).append(constraint)
 
     def enforce(self, options: Options) -> Options:
-        """The `options` with every row enforced that lies wholly among their blocks, or that is lifted."""
-        if not self.rows_of:
+        """The `options` with every constraint enforced that lies wholly among their blocks, or that is lifted."""
+        if not self.constraints_of:
             return options
         own = set(self.hardware.block_of[options.kinds].tolist())
-        touched = {row for block in own for row in self.rows_of.get(block, ())}
+        touched = {constraint for block in own for constraint in self.constraints_of.get(block, ())}
         blocks = self.hardware.rules.blocks
-        rows = sorted(row for row in touched if self.ceiling[row] == np.inf or own.issuperset(blocks[row]))
-        if not rows:
+        lifted = self.ceiling == np.inf
+        constraints = sorted(at for at in touched if lifted[at] or own.issuperset(blocks[at]))
+        if not constraints:
             return options
-        columns, ceiling = self.first_column + np.array(rows), self.ceiling[rows]
+        columns, ceiling = self.first_column + np.array(constraints), self.ceiling[constraints]
         kept = options[np.flatnonzero((options.use[:, columns] <= ceiling).all(axis=1))]
         use = kept.use.copy()
-        # Not 0, since a ceiling may be negative. No other slot adds to these rows.
+        # Not 0, since a ceiling may be negative. No other stage adds to these constraints.
         use[:, columns] = np.where(ceiling == np.inf, 0.0, ceiling)
         return replace(kept, use=use)

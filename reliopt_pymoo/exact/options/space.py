@@ -1,4 +1,4 @@
-"""A system as the search sees it: slots in a structure, each with a short list of options."""
+"""A system as the search sees it: stages in a structure, each with a short list of options."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,74 +14,74 @@ from ..margins import WHOLE_MULTIPLE
 from .coupled import merge_coupled
 from .listing import OptionLister
 from .merging import merge_modules
-from .modular import slot_layouts
+from .modular import stage_layouts
 from .table import FIXED, Options
 
 _GRANULES_IN_ONE = 1e4  # the finest granule that is looked for is a ten-thousandth
-_LARGEST_GRANULAR_USE = 1e6
+_LARGEST_GRANULAR_USE = 1e6  # past it a use has too few digits left to show a granule
 
 
 class SearchSpace:
-    """The options of all `slots` of some `hardware` in a `structure`, end to end, each slot's by rising `q`.
+    """The options of all `stages` of some `hardware` in a `structure`, end to end, each stage's by rising `q`.
 
-    *Picks* are places in these arrays, one for each slot.
+    *Picks* are places in these arrays, one for each stage.
     """
 
-    def __init__(self, hardware: Hardware, slots: Sequence[Options], structure: Structure) -> None:
+    def __init__(self, hardware: Hardware, stages: Sequence[Options], structure: Structure) -> None:
         self.hardware = hardware
         self.structure = structure
-        self.slots = [slot.by_rising_q() for slot in slots]
+        self.stages = [stage.by_rising_q() for stage in stages]
         self.width = hardware.width
         """The number of quantities."""
-        self.sizes = np.array([len(slot) for slot in slots])
+        self.sizes = np.array([len(stage) for stage in stages])
         self.starts = starts_of(self.sizes)
-        self.in_series = np.zeros(len(slots), dtype=bool)
-        """Whether each slot is in series with all the rest."""
+        self.in_series = np.zeros(len(stages), dtype=bool)
+        """Whether each stage is in series with all the rest."""
         self.in_series[structure.singles] = True
 
         # For each option:
-        self.slot = np.repeat(np.arange(len(slots)), self.sizes)
-        self.q = np.concatenate([slot.q for slot in self.slots])
-        self.use = np.concatenate([slot.use for slot in self.slots])
-        self.units = np.concatenate([slot.counts.sum(axis=1) for slot in self.slots])
-        self.chosen_kind = np.concatenate([slot.chosen_kind for slot in self.slots])
+        self.stage = np.repeat(np.arange(len(stages)), self.sizes)
+        self.q = np.concatenate([stage.q for stage in self.stages])
+        self.use = np.concatenate([stage.use for stage in self.stages])
+        self.units = np.concatenate([stage.counts.sum(axis=1) for stage in self.stages])
+        self.chosen_kind = np.concatenate([stage.chosen_kind for stage in self.stages])
         self.curved = self.chosen_kind != FIXED
-        """Whether the option has a reliability to choose, between `low` and `high`."""
+        """Whether the option has a variable reliability, between `low` and `high`."""
         self.low = np.where(self.curved, hardware.low[self.chosen_kind], 0.0)
         self.high = np.where(self.curved, hardware.high[self.chosen_kind], 0.0)
         self.discrete = not self.curved.any()
 
     def design(self, picks: IntArray) -> Design:
-        """The design with the options `picks[slot]`, and each chosen reliability at its lowest."""
+        """The design with the options `picks[stage]`, and each variable reliability at its lowest."""
         counts = np.zeros(len(self.hardware.units))
-        for slot, pick in zip(self.slots, (picks - self.starts).tolist(), strict=True):
-            counts[slot.kinds] = slot.counts[pick]
+        for stage, pick in zip(self.stages, (picks - self.starts).tolist(), strict=True):
+            counts[stage.kinds] = stage.counts[pick]
         return Design(counts, self.hardware.low)
 
     def designs(self, picks: IntArray) -> Design:
-        """The same for a batch, `picks[design, slot]`."""
+        """The same for a batch, `picks[design, stage]`."""
         counts = np.zeros((len(picks), len(self.hardware.units)))
-        for slot, options in zip(self.slots, (picks - self.starts).T, strict=True):
-            counts[:, slot.kinds] = slot.counts[options]
+        for stage, options in zip(self.stages, (picks - self.starts).T, strict=True):
+            counts[:, stage.kinds] = stage.counts[options]
         return Design(counts, np.broadcast_to(self.hardware.low, counts.shape))
 
     def by_kind(self, picks: IntArray, r: FloatArray) -> FloatArray:
-        """The reliability of each kind, from `r[slot]` for the options `picks[slot]`."""
+        """The reliability of each kind, from `r[stage]` for the options `picks[stage]`."""
         curved = self.curved[picks]
         of_kinds = self.hardware.low.copy()
         of_kinds[self.chosen_kind[picks][curved]] = r[curved]
         return of_kinds
 
-    def by_slot(self, picks: IntArray, r: FloatArray) -> FloatArray:
-        """The chosen reliability of each of the options `picks[slot]`, from `r[kind]`. It is 0 where there is none."""
+    def by_stage(self, picks: IntArray, r: FloatArray) -> FloatArray:
+        """The variable reliability of each of the options `picks[stage]`, from `r[kind]`, or 0 where there is none."""
         return np.where(self.curved[picks], r[self.chosen_kind[picks]], 0.0)
 
     def quantities(self, picks: IntArray) -> FloatArray:
-        """`[design, quantity]` for `picks[design, slot]` of discrete options."""
+        """`[design, quantity]` for `picks[design, stage]` of discrete options."""
         return np.column_stack([self.structure.hazard(self.q[picks]), self.use[picks].sum(axis=1)])
 
     def failures(self, picks: IntArray, r: FloatArray) -> FloatArray:
-        """`q[design, slot]` for the options `picks[design, slot]` with the reliabilities `r[design, slot]`."""
+        """`q[design, stage]` for the options `picks[design, stage]` with the reliabilities `r[design, stage]`."""
         q, curved = self.q[picks], self.curved[picks]
         options = picks[curved]
         q[curved] = self.hardware.group_failure(self.chosen_kind[options], self.units[options], 1 - r[curved])
@@ -94,26 +94,26 @@ class SearchSpace:
 
     @cached_property
     def series_hazard(self) -> FloatArray:
-        """What each option adds to the hazard, if its slot is in series. Otherwise 0."""
-        return hazard(self.q) * self.in_series[self.slot]
+        """What each option adds to the cumulative hazard, if its stage is in series. Otherwise 0."""
+        return hazard(self.q) * self.in_series[self.stage]
 
     @cached_property
     def enforced(self) -> BoolArray:
-        """For each quantity, whether it is a row of the rules that has the same total in every design."""
+        """For each quantity, whether it is a constraint of the rules that has the same total in every design."""
         enforced = np.zeros(1 + self.use.shape[1], dtype=bool)
         first = len(self.hardware.resources)
         in_rules = self.use[:, first:]
-        enforced[1 + first :] = (in_rules == in_rules[self.starts][self.slot]).all(axis=0)
+        enforced[1 + first :] = (in_rules == in_rules[self.starts][self.stage]).all(axis=0)
         return enforced
 
     @cached_property
     def rebates(self) -> FloatArray:
         """For each quantity, the most that discrete options can take off it. Where terms cancel, rounding is more."""
         negative = np.minimum(self.use[~self.curved], 0)
-        by_slot = np.zeros((len(self.slots), self.use.shape[1]))
+        by_stage = np.zeros((len(self.stages), self.use.shape[1]))
         if negative.any():
-            np.minimum.at(by_slot, self.slot[~self.curved], negative)
-        return np.append(0.0, -by_slot.sum(axis=0))
+            np.minimum.at(by_stage, self.stage[~self.curved], negative)
+        return np.append(0.0, -by_stage.sum(axis=0))
 
     @cached_property
     def granules(self) -> FloatArray:
@@ -139,9 +139,9 @@ def search_spaces(
     """
     lister = OptionLister(hardware, ceiling, depth, compared, clock)
     spaces = []
-    for slots, structure in slot_layouts(lister):
-        slots, structure = merge_modules(lister, slots, structure)
-        slots, structure = merge_coupled(lister, slots, structure)
-        if all(map(len, slots)):
-            spaces.append(SearchSpace(hardware, slots, structure))
+    for stages, structure in stage_layouts(lister):
+        stages, structure = merge_modules(lister, stages, structure)
+        stages, structure = merge_coupled(lister, stages, structure)
+        if all(map(len, stages)):
+            spaces.append(SearchSpace(hardware, stages, structure))
     return spaces

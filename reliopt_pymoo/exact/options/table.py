@@ -1,4 +1,4 @@
-"""The options of one slot, and ways to combine those of several."""
+"""The options of one stage, and ways to combine those of several."""
 
 import math
 from collections.abc import Sequence
@@ -9,11 +9,12 @@ import numpy as np
 from ...checks import size_limits
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from ..margins import LOWEST_FLOOR, SUM_ROUNDING
+from .params import PARAMS
 
 FIXED = -1
-"""In `Options.chosen_kind`: the option has no reliability to choose."""
+"""In `Options.chosen_kind`: the option has no variable reliability."""
 
-_MOST_CELLS = 30_000_000
+FEWER_CHOICES = "give fewer counts or parts to choose from, or add a limit"
 
 
 class TooLargeError(Exception):
@@ -22,17 +23,17 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True)
 class Options:
-    """The options of one slot of a structure. With a chosen reliability, `q` and `use` are lower bounds."""
+    """The options of one stage of a structure. With a variable reliability, `q` and `use` are lower bounds."""
 
-    kinds: IntArray  # the kinds of unit whose counts the slot decides
+    kinds: IntArray  # the kinds of unit whose counts the stage decides
     counts: FloatArray  # [option, one of `kinds`]
-    q: FloatArray  # the probability that the slot fails
+    q: FloatArray  # the probability that the stage fails
     use: FloatArray  # [option, resource]
-    chosen_kind: IntArray  # the kind whose reliability is chosen, or FIXED
+    chosen_kind: IntArray  # the kind whose reliability is variable, or FIXED
 
     @staticmethod
     def fixed(kinds: IntArray, counts: FloatArray, q: FloatArray, use: FloatArray) -> "Options":
-        """Options with these fields, and no reliability to choose."""
+        """Options with these fields, and no variable reliability."""
         return Options(kinds, counts, q, use, np.full(len(q), FIXED))
 
     def __len__(self) -> int:
@@ -43,7 +44,7 @@ class Options:
 
     @property
     def discrete(self) -> bool:
-        """Whether no option has a reliability to choose."""
+        """Whether no option has a variable reliability."""
         return bool((self.chosen_kind == FIXED).all())
 
     def by_rising_q(self) -> "Options":
@@ -63,19 +64,19 @@ class Options:
         )
 
 
-def combinations(slots: Sequence[Options]) -> tuple[Options, FloatArray]:
-    """Every choice of one option from each of some discrete `slots`, and `q[slot, choice]`.
+def combinations(stages: Sequence[Options]) -> tuple[Options, FloatArray]:
+    """Every choice of one option from each of some discrete `stages`, and `q[stage, choice]`.
 
     The `q` of the choices themselves is left for the caller to fill in.
     """
-    size = math.prod(map(len, slots))
-    kinds = np.concatenate([slot.kinds for slot in slots])
-    check_cells(size, len(kinds) + len(slots))
-    picks = np.unravel_index(np.arange(size), [max(len(slot), 1) for slot in slots])
-    picked = [slot[pick] for slot, pick in zip(slots, picks, strict=True)]
-    counts = np.hstack([slot.counts for slot in picked])
-    use = np.sum([slot.use for slot in picked], axis=0)
-    return Options.fixed(kinds, counts, np.empty(size), use), np.array([slot.q for slot in picked])
+    size = math.prod(map(len, stages))
+    kinds = np.concatenate([stage.kinds for stage in stages])
+    check_cells(size, len(kinds) + len(stages))
+    picks = np.unravel_index(np.arange(size), [max(len(stage), 1) for stage in stages])
+    picked = [stage[pick] for stage, pick in zip(stages, picks, strict=True)]
+    counts = np.hstack([stage.counts for stage in picked])
+    use = np.sum([stage.use for stage in picked], axis=0)
+    return Options.fixed(kinds, counts, np.empty(size), use), np.array([stage.q for stage in picked])
 
 
 def hardly_works(q: FloatArray) -> BoolArray:
@@ -84,9 +85,9 @@ def hardly_works(q: FloatArray) -> BoolArray:
 
 
 def in_series(first: Options, second: Options) -> Options:
-    """Every option of the `first` slot in series with every one of the `second`."""
+    """Every option of the `first` stage in series with every one of the `second`."""
     options, (a, b) = combinations([first, second])
-    # Rounded down: near 1, a last digit of `q` is many of the hazard, which the model sums item by item. That
+    # Rounded down: near 1, a last digit of `q` is many of `-ln(1 - q)`, which the model sums item by item. That
     # keeps a bound valid. Options are still ranked rightly, except where one `hardly_works`.
     either_fails = (a + (1 - a) * b) * (1 - SUM_ROUNDING)
     options.q[:] = np.where(np.maximum(a, b) < 1, either_fails, 1.0)
@@ -94,7 +95,7 @@ def in_series(first: Options, second: Options) -> Options:
 
 
 def one_of(first: Options, second: Options) -> Options:
-    """One slot that takes an option of the `first` or of the `second`, and fits no unit of the other."""
+    """One stage that takes an option of the `first` or of the `second`, and fits no unit of the other."""
     kinds = np.concatenate([first.kinds, second.kinds])
     left = np.pad(first.counts, ((0, 0), (0, len(second.kinds))))
     right = np.pad(second.counts, ((0, 0), (len(first.kinds), 0)))
@@ -104,7 +105,6 @@ def one_of(first: Options, second: Options) -> Options:
 
 def check_cells(options: int, width: int) -> None:
     """Raises `TooLargeError` if so many `options`, each of `width` numbers, would take too much memory."""
-    most = min(size_limits.OPTIONS, _MOST_CELLS // max(width, 1))
+    most = min(size_limits.OPTIONS, PARAMS.most_values // max(width, 1))
     if options > most:
-        mend = "lower max_units, list fewer parts, or add a limit"
-        raise TooLargeError(f"the subsystems have over {most:,} options; {mend}")
+        raise TooLargeError(f"the subsystems have over {most:,} options; {FEWER_CHOICES}")

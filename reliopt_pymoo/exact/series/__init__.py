@@ -1,4 +1,4 @@
-"""The search for a series, where every quantity is a plain sum over the slots."""
+"""The search for a series, where every quantity is a plain sum over the stages."""
 
 from .search import SeriesSearch
 

@@ -1,7 +1,7 @@
-"""Rules between subsystems, compiled into rows that are sums over the blocks.
+"""Rules between subsystems, compiled into constraints that are sums over the blocks.
 
-A row has a whole ceiling and is limited like a resource. So whatever holds for resources holds for rules: subsystems
-still meet only in sums, and an option that is no worse in every row can take another's place.
+A constraint has a whole ceiling and is limited like a resource. So whatever holds for resources holds for rules:
+subsystems still meet only in sums, and an option that is no worse in every constraint can take another's place.
 """
 
 import itertools
@@ -27,17 +27,17 @@ class _Term(NamedTuple):
     cap: float
 
 
-_Row = tuple[list[tuple[_Term, float]], float]
+_Constraint = tuple[list[tuple[_Term, float]], float]
 """Terms with their weights, and the ceiling of their sum."""
 
 
 class Rules:
-    """`ceilings`, `blocks` and `rule_of` have an entry for each row, and `texts` for each rule."""
+    """`ceilings`, `blocks` and `rule_of` have an entry for each constraint, and `texts` for each rule."""
 
     def __init__(self, entries: Any, blocks: Sequence[Block]) -> None:
         if not isinstance(entries, list):
             raise InputError("rule must be a list of tables. Start each one with [[rule]], in double brackets.")
-        reader, rows = _Reader(blocks), []
+        reader, constraints = _Reader(blocks), []
         self.texts: list[str] = []
         self.rule_of: list[int] = []
         for number, entry in enumerate(entries, 1):
@@ -45,14 +45,15 @@ class Rules:
                 text, own = reader.read(entry)
             self.texts.append(f"rule {number} ({text})")
             self.rule_of += [number - 1] * len(own)
-            rows += own
-            size_limits.check_size("rows of rules", len(rows), size_limits.RULE_ROWS, "Give fewer rules.")
-        self.ceilings = np.array([ceiling for _, ceiling in rows], dtype=float)
-        self.blocks = [sorted({term.block for term, _ in terms}) for terms, _ in rows]
+            constraints += own
+            size_limits.check_size("constraints of rules", len(constraints), size_limits.RULE_ROWS, "Give fewer rules.")
+        self.ceilings = np.array([ceiling for _, ceiling in constraints], dtype=float)
+        self.blocks = [sorted({term.block for term, _ in terms}) for terms, _ in constraints]
         self._weights: dict[int, dict[_Term, FloatArray]] = {}
-        for row, (terms, _) in enumerate(rows):
+        for constraint, (terms, _) in enumerate(constraints):
             for term, weight in terms:
-                self._weights.setdefault(term.block, {}).setdefault(term, np.zeros(len(rows)))[row] += weight
+                of_block = self._weights.setdefault(term.block, {})
+                of_block.setdefault(term, np.zeros(len(constraints)))[constraint] += weight
         self._gather(starts_of(np.array([len(block.units) for block in blocks])).tolist())
 
     def _gather(self, starts: Sequence[int]) -> None:
@@ -66,22 +67,22 @@ class Rules:
         return len(self.ceilings)
 
     def use(self, block: int, counts: FloatArray) -> FloatArray:
-        """`[option, row]`: what one block adds, from `counts[option, kind of that block]`."""
+        """`[option, constraint]`: what one block adds, from `counts[option, kind of that block]`."""
         used = np.zeros((len(counts), len(self)))
         for term, weights in self._weights.get(block, {}).items():
             used += np.minimum(counts[:, term.kinds].sum(axis=1), term.cap)[:, None] * weights
         return used
 
     def totals(self, counts: FloatArray) -> FloatArray:
-        """`[design, row]`, from `counts[design, kind]`."""
+        """`[design, constraint]`, from `counts[design, kind]`."""
         if not len(self._kinds):
             return np.zeros((len(counts), len(self)))
         return np.minimum(np.add.reduceat(counts[:, self._kinds], self._firsts, axis=1), self._caps) @ self._matrix
 
     def broken(self, totals: FloatArray) -> list[str]:
         """The rules that one design breaks, from its totals."""
-        rows = np.flatnonzero(totals > self.ceilings).tolist()
-        return list(dict.fromkeys(self.texts[self.rule_of[row]] for row in rows))
+        constraints = np.flatnonzero(totals > self.ceilings).tolist()
+        return list(dict.fromkeys(self.texts[self.rule_of[constraint]] for constraint in constraints))
 
 
 class _Reader:
@@ -91,8 +92,8 @@ class _Reader:
         modular = {name for block in blocks if block.parent for name in (block.name, block.parent)}
         self.always_fitted = [block.min_units > 0 and block.name not in modular for block in blocks]
 
-    def read(self, entry: Any) -> tuple[str, list[_Row]]:
-        """A rule in words, and its rows."""
+    def read(self, entry: Any) -> tuple[str, list[_Constraint]]:
+        """A rule in words, and its constraints."""
         table = as_table("it", entry, '{ same_part = ["a", "b"] }')
         check_keys(table, [*LIST_RULES, "if", "then"])
         if table.keys() == {"if", "then"}:
@@ -112,7 +113,8 @@ class _Reader:
             return text, self._same_part([self._subsystem(item, kind) for item in items])
         if kind == "same_units":
             units = [self._term(*self._item(item), math.inf) for item in items]
-            return text, [row for a, b in itertools.pairwise(units) for row in _equal(_sum([a], 1) + _sum([b], -1), 0)]
+            differences = [_sum([a], 1) + _sum([b], -1) for a, b in itertools.pairwise(units)]
+            return text, [constraint for difference in differences for constraint in _equal(difference, 0)]
         fitted = _sum(list(map(self._fitted, items)), 1)
         return text, _equal(fitted, 1) if kind == "exactly_one" else [(fitted, 1)]
 
@@ -144,7 +146,7 @@ class _Reader:
     def _fitted(self, item: object) -> _Term:
         return self._term(*self._item(item), 1)
 
-    def _same_part(self, members: Sequence[int]) -> list[_Row]:
+    def _same_part(self, members: Sequence[int]) -> list[_Constraint]:
         """Those that are fitted have the same set of parts."""
         offered = [self.blocks[member].parts for member in members]
         if not set.intersection(*map(set, offered)):
@@ -154,7 +156,7 @@ class _Reader:
         # One that is always fitted stands for all. Otherwise any two may be the only ones.
         anchor = next((member for member in members if self.always_fitted[member]), None)
         pairs = itertools.combinations(members, 2)
-        rows: list[_Row] = []
+        constraints: list[_Constraint] = []
         for pair in (pair for pair in pairs if anchor is None or anchor in pair):
             if all(self.always_fitted[member] and not self.blocks[member].mixing for member in pair):
                 difference = [
@@ -163,14 +165,14 @@ class _Reader:
                     for number, part in enumerate(parts)
                     for weighted in _sum([self._term(member, part, 1)], sign * number)
                 ]
-                rows += _equal(difference, 0)
+                constraints += _equal(difference, 0)
                 continue
             # If one has a part and the other is fitted, the other has that part too.
             for one, other in itertools.permutations(pair):
                 for part in self.blocks[one].parts:
                     present = _sum([self._term(one, part, 1), self._term(other, None, 1)], 1)
-                    rows.append((present + _sum([self._term(other, part, 1)], -1), 1))
-        return rows
+                    constraints.append((present + _sum([self._term(other, part, 1)], -1), 1))
+        return constraints
 
 
 def _sum(terms: Sequence[_Term], weight: float) -> list[tuple[_Term, float]]:
@@ -178,5 +180,5 @@ def _sum(terms: Sequence[_Term], weight: float) -> list[tuple[_Term, float]]:
     return [(term, weight) for term in terms if term.kinds and weight]
 
 
-def _equal(terms: list[tuple[_Term, float]], value: float) -> list[_Row]:
+def _equal(terms: list[tuple[_Term, float]], value: float) -> list[_Constraint]:
     return [(terms, value), ([(term, -weight) for term, weight in terms], -value)]

@@ -1,7 +1,8 @@
-"""A lower bound on the hazard of every design that is a sum over slots.
+"""A lower bound on the cumulative hazard of every design that is a sum over stages.
 
 With `x = ln q` and `u = ln(1 - q)` taken as separate variables, the logarithm of a diagram's failure probability is a
-log-sum-exp of linear terms. That is convex, and so is the hazard, so the tangent at any point bounds it from below.
+log-sum-exp of linear terms. That is convex, and so is the cumulative hazard, so the tangent at any point bounds it from
+below.
 """
 
 import math
@@ -10,30 +11,26 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...numeric.arrays import FloatArray, IntArray
-from ...numeric.probability import hazard
-from ...structure.diagram import FAILS, WORKS, Diagram
-from ...structure.factors import Structure
-from ..margins import HAZARD_ROUNDING
-from ..options import SearchSpace
-
-_TINY = 1e-300
+from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.probability import hazard
+from ..structure.diagram import FAILS, WORKS, Diagram
+from ..structure.factors import Structure
+from .margins import HAZARD_ROUNDING, TINY
+from .options import SearchSpace
 
 # A tangent is valid wherever it is taken. These only keep that place where the arithmetic is sound.
 _HIGHEST_LOG_FAILURE = -1e-9
 _HIGHEST_HAZARD = 10
-_LEAST_SHARE = 0.05  # of the level, that is left to the diagrams beside the slots in series
-_UNDERFLOW = 1e-280
-_LOWEST_LOG_PATH = -600
+_LEAST_SHARE = 0.05  # of the level, that is left to the diagrams beside the stages in series
+_UNDERFLOW = 1e-280  # a probability of failure that has lost its digits
+_LOWEST_LOG_PATH = -600  # of the probability of any path, at the point that is then taken
 
-_MOST_PATHS, _MOST_PATH_SLOTS = 600, 60  # of a diagram whose paths are listed
-_PATH_WORK = 25_000  # paths times nodes, up to which that list is the quicker way
 _VALUES_AT_ONCE, _FEWEST_AT_ONCE = 400_000, 4  # of nodes, and of points: so many stay in the processor's cache
 _DENSE_LEVEL = 200  # edges times nodes, up to which a matrix sums the edges into a level
 
 
 class Plane(NamedTuple):
-    """`hazard >= constant + sum(w * min(x, x_cap) + v * max(u, u_floor))`, for each node and slot.
+    """`hazard >= constant + sum(w * min(x, x_cap) + v * max(u, u_floor))`, for each node and stage.
 
     The caps hold because a better subsystem never harms the system: past the peak of `w x + v u`, an option may be
     scored as if it were as good as the peak. That also gives a subsystem that is left out a finite score.
@@ -47,42 +44,42 @@ class Plane(NamedTuple):
 
 
 class Tangent:
-    """The tangents to the hazard of a `structure`."""
+    """The tangents to the cumulative hazard of a `structure`."""
 
     def __init__(self, structure: Structure) -> None:
         self.singles = structure.singles
         self.factors = [_Factor(diagram) for diagram in structure.diagrams]
 
     def at(self, x: FloatArray, u: FloatArray, hazard_cap: float = np.inf, lift: bool = False) -> Plane:
-        """The tangent at `x[node, slot]` and `u[node, slot]`.
+        """The tangent at `x[node, stage]` and `u[node, stage]`.
 
-        The hazard is a convex function of each diagram's log-failure, linearised where the whole comes to `hazard_cap`
-        if it is above that or `lift` is set. There the plane tells best whether a design can stay under `hazard_cap`.
+        The cumulative hazard is a convex function of each diagram's log-failure, linearised where the whole comes to
+        `hazard_cap` if it is above that or `lift` is set. There the plane tells best whether a design can stay under
+        `hazard_cap`.
         """
         w, v = np.zeros((2, *x.shape))
         logs, origins = np.empty((2, len(self.factors), len(x)))
         for log, origin, factor in zip(logs, origins, self.factors, strict=True):
             own = factor.diagram.variables
             log[:], origin[:], w[:, own], v[:, own] = factor.tangent(x[:, own], u[:, own])
-        hazards = hazard(np.exp(np.minimum(logs, _HIGHEST_LOG_FAILURE))) + _TINY
+        hazards = hazard(np.exp(np.minimum(logs, _HIGHEST_LOG_FAILURE))) + TINY
         if hazard_cap < np.inf and self.factors:
-            left = np.maximum(
-                hazard_cap + u[:, self.singles].sum(axis=1), np.minimum(_LEAST_SHARE * hazard_cap, hazards.sum(axis=0))
-            )
+            least = np.minimum(_LEAST_SHARE * hazard_cap, hazards.sum(axis=0))
+            left = np.maximum(hazard_cap + u[:, self.singles].sum(axis=1), least)
             scale = left / hazards.sum(axis=0)
             hazards *= scale if lift else np.minimum(scale, 1)
-        hazards = np.clip(hazards, _TINY, _HIGHEST_HAZARD)
-        # The tangent to each hazard as a function of its log-failure, taken where it has the value `hazards`.
+        hazards = np.clip(hazards, TINY, _HIGHEST_HAZARD)
+        # The tangent to `-ln(1 - Q)` as a function of `ln Q`, for each diagram, where it has the value `hazards`.
         slopes = np.expm1(hazards)
         touching_logs = np.log(-np.expm1(-hazards))
         constant = (hazards + slopes * (origins - touching_logs)).sum(axis=0)
         # The peak of `w x + v u` is at `q = w / (w + v)`.
-        total = np.log(w + v + _TINY)
-        x_cap, u_floor = np.log(w + _TINY) - total, np.log(v + _TINY) - total
+        total = np.log(w + v + TINY)
+        x_cap, u_floor = np.log(w + TINY) - total, np.log(v + TINY) - total
         for slope, factor in zip(slopes, self.factors, strict=True):
             w[:, factor.diagram.variables] *= slope[:, None]
             v[:, factor.diagram.variables] *= slope[:, None]
-        if len(self.singles):  # a slot in series adds exactly `-u`
+        if len(self.singles):  # a stage in series adds exactly `-u`
             v[:, self.singles], u_floor[:, self.singles] = -1, -np.inf
         return Plane(constant, w, v, x_cap, u_floor)
 
@@ -99,7 +96,7 @@ def tangent_of(space: SearchSpace) -> Tangent:
 
 class _Factor:
     def __init__(self, diagram: Diagram) -> None:
-        self.diagram, self.paths = diagram, _paths(diagram)
+        self.diagram = diagram
         self.children = [np.stack([down, up]) for _, _, down, up in diagram.levels]
         self.incoming = [(edges, _adder(edges, starts, diagram.size)) for _, edges, starts in reversed(diagram.descent)]
         """For each level: the edges that end there, and a matrix that sums them for each node."""
@@ -119,10 +116,6 @@ class _Factor:
 
     def _flows(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The sum over paths to failure, and the share of it that takes each variable's `down` and `up` edges."""
-        if self.paths is not None and len(self.paths) * len(point) <= _PATH_WORK:
-            terms = np.exp(point @ self.paths.T)
-            failure = terms.sum(axis=1)
-            return failure, (terms @ self.paths) / (failure[:, None] + _TINY)
         batches = math.ceil(len(point) / max(_FEWEST_AT_ONCE, _VALUES_AT_ONCE // self.diagram.size))
         failures, shares = zip(*map(self._level_flows, np.array_split(point, batches)), strict=True)
         return np.concatenate(failures), np.concatenate(shares)
@@ -148,7 +141,7 @@ class _Factor:
                 above = matrix @ (flat.take(incoming, axis=0) if isinstance(matrix, np.ndarray) else flat)
             np.einsum("enp,np->ep", edges[:, nodes], above, out=shares[:, level])
             np.multiply(above, chance[:, level], out=edges[:, nodes])
-        return below[-1].copy(), (shares.reshape(2 * len(levels), -1) / (below[-1] + _TINY)).T
+        return below[-1].copy(), (shares.reshape(2 * len(levels), -1) / (below[-1] + TINY)).T
 
 
 def _adder(edges: IntArray, starts: IntArray, size: int) -> Any:
@@ -158,21 +151,3 @@ def _adder(edges: IntArray, starts: IntArray, size: int) -> Any:
     from scipy.sparse import csr_array
 
     return csr_array((np.ones(len(edges)), edges, np.append(starts, len(edges))), (len(starts), 2 * size))
-
-
-def _paths(diagram: Diagram) -> FloatArray | None:
-    """The edges that each path to failure takes, if there are few. One matrix product then replaces a loop."""
-    size = len(diagram.variables)
-    if diagram.size > _MOST_PATHS or size > _MOST_PATH_SLOTS:
-        return None
-    counts = [1, 0]
-    for _, down, up in diagram.nodes:
-        counts.append(counts[down] + counts[up])
-    if counts[-1] > _MOST_PATHS:
-        return None
-    level = {variable: position for position, variable in enumerate(diagram.variables.tolist())}
-    taken = {FAILS: np.zeros((1, 2 * size)), WORKS: np.zeros((0, 2 * size))}
-    for number, (variable, down, up) in enumerate(diagram.nodes, 2):
-        taken[number] = paths = np.concatenate([taken[down], taken[up]])
-        paths[: counts[down], level[variable]] = paths[counts[down] :, size + level[variable]] = 1
-    return taken[diagram.size - 1]

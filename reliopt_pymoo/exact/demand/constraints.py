@@ -1,4 +1,4 @@
-"""The limits and a cutoff as rows on the hazards of the levels and on the uses."""
+"""The limits and a cutoff as constraints on the cumulative hazards of the levels and on the uses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,35 +7,33 @@ import numpy as np
 
 from ...model.system import System
 from ...numeric.arrays import FloatArray
+from ..constraints import LEAST_DRIFT, Window
 from ..margins import LEAST_HAZARD, LONG_SUM_ROUNDING, WINDOW_ROUNDING
-from ..rows import Window
-
-_LEAST_DRIFT = 1e-4  # of a row that does not move with the cutoff, so that the linear programme always has a solution
 
 
 @dataclass(frozen=True)
 class Question:
-    """`on_failure * failure + on_use @ use <= cap`, row by row. Every design within the limits and cutoff meets it."""
+    """`on_failure * failure + on_use @ use <= cap`, which every design within the limits and the cutoff meets."""
 
     on_failure: FloatArray
     on_use: FloatArray
     cap: FloatArray
-    of_goal: np.ndarray  # whether a row moves with the cutoff
+    of_goal: np.ndarray  # whether a constraint moves with the cutoff
 
     @staticmethod
     def of(system: System, cutoff: float, most_use: FloatArray) -> "Question":
-        """Before there is a cutoff, the goal's rows admit all designs up to `most_use`, and so still guide a search."""
+        """Before there is a cutoff, the goal admits all designs up to `most_use`, and so still guides a search."""
         goal, ceiling = system.goal, system.ceilings.ceiling
         uses = np.eye(len(most_use))
-        rows = [(0.0, uses[at], cap, False) for at, cap in enumerate(ceiling[1:].tolist()) if cap < np.inf]
+        constraints = [(0.0, uses[at], cap, False) for at, cap in enumerate(ceiling[1:].tolist()) if cap < np.inf]
         if ceiling[0] < np.inf:
-            rows.append((1.0, 0 * most_use, -np.expm1(-ceiling[0]), False))
+            constraints.append((1.0, 0 * most_use, -np.expm1(-ceiling[0]), False))
         if goal.kind == "maximize":
-            rows.append((1.0, 0 * most_use, -np.expm1(-cutoff), True))
+            constraints.append((1.0, 0 * most_use, -np.expm1(-cutoff), True))
         for offset, on_failure, on_use in zip(goal.offset, goal.on_failure, goal.on_use, strict=True):
             room = cutoff - offset + LONG_SUM_ROUNDING * abs(offset)
-            rows.append((on_failure, on_use, min(room, on_failure + on_use @ most_use), True))
-        on_failure, on_use, cap, of_goal = map(np.array, zip(*rows, strict=True))
+            constraints.append((on_failure, on_use, min(room, on_failure + on_use @ most_use), True))
+        on_failure, on_use, cap, of_goal = map(np.array, zip(*constraints, strict=True))
         return Question(on_failure, on_use, cap, of_goal)
 
     def most_failure(self, least_use: FloatArray) -> float:
@@ -47,17 +45,19 @@ class Question:
 
 
 @dataclass(frozen=True)
-class LevelRows:
+class LevelConstraints:
     """`weights @ features <= cap`, for the designs whose shortfall at each level lies in its window."""
 
-    weights: FloatArray  # [row, feature]
+    weights: FloatArray  # [constraint, feature]
     cap: FloatArray
     drift: FloatArray  # how fast each cap moves with the cutoff
-    on_failure: FloatArray  # what each row gains from the probability of failure, which the chords understate
-    of_question: int  # how many rows come from the question. The rest keep each hazard under the top of its window.
+    on_failure: FloatArray  # what each constraint gains from the probability of failure, which the chords understate
+    of_question: int  # how many come from the question. The rest keep each level under the top of its window.
 
     @staticmethod
-    def of(question: Question, windows: Sequence[Window], shares: FloatArray, least_use: FloatArray) -> "LevelRows":
+    def of(
+        question: Question, windows: Sequence[Window], shares: FloatArray, least_use: FloatArray
+    ) -> "LevelConstraints":
         slopes = np.array([window.slope for window in windows])
         lows = np.array([window.low for window in windows])
         least, most = np.array([window.hazards for window in windows]).T
@@ -72,22 +72,24 @@ class LevelRows:
         cap = np.append(question.cap - question.on_failure * chords_at_zero, most[bounded])
         size = np.append(np.abs(question.cap) + np.abs(question.on_use) @ np.abs(least_use), most[bounded])
         size = np.where(size > 0, np.maximum(size, LEAST_HAZARD), 1.0)
-        drift = np.append(np.where(question.of_goal, 1.0, _LEAST_DRIFT), np.full(len(bounded), _LEAST_DRIFT))
+        drift = np.append(np.where(question.of_goal, 1.0, LEAST_DRIFT), np.full(len(bounded), LEAST_DRIFT))
         on_failure = np.append(question.on_failure, np.zeros(len(bounded)))
-        return LevelRows(
+        return LevelConstraints(
             weights / size[:, None], cap / size + LONG_SUM_ROUNDING, drift, on_failure / size, len(question.cap)
         )
 
-    def asked(self) -> "LevelRows":
-        """The rows of the question alone."""
+    def asked(self) -> "LevelConstraints":
+        """The constraints of the question alone."""
         own = slice(self.of_question)
-        return LevelRows(self.weights[own], self.cap[own], self.drift[own], self.on_failure[own], self.of_question)
+        return LevelConstraints(
+            self.weights[own], self.cap[own], self.drift[own], self.on_failure[own], self.of_question
+        )
 
-    def understatement(self, prices: FloatArray, features: FloatArray, error: float) -> float:
-        """What the chords, which lie `error` under the failure of some `features`, hide: of the bound, or of a row."""
+    def understatement(self, multipliers: FloatArray, features: FloatArray, error: float) -> float:
+        """What chords that lie `error` under the failure of some `features` hide: of the bound, or of a constraint."""
         hidden = self.on_failure * error
         broken = np.minimum(self.weights @ features + hidden - self.cap, hidden)
-        return float(max(prices @ hidden, broken.max()))
+        return float(max(multipliers @ hidden, broken.max()))
 
 
 def narrowed(windows: Sequence[Window], levels: FloatArray, shares: FloatArray, most_failure: float) -> list[Window]:

@@ -1,0 +1,76 @@
+"""The tuning of this package."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class NetworkParams:
+    """The search of a network by tangents, and how it shares the effort with the one by cut sets.
+
+    Attributes:
+        tangents: Whether the search by tangents runs beside the other.
+        cut_sets: Whether the search by cut sets runs where it can.
+        head_start: The effort for which the tangents run alone.
+        large_diagram: On more nodes the tangents are slow and seldom close: they get no head start, and the least
+            share.
+        huge_diagram: On more nodes they get no share at all.
+        least_covered: The cut sets run only if their terms hold this share of a good design's cumulative hazard.
+        least_share: Of the effort, that each search gets.
+        hopeless_slack: With such a slack the cut sets get that least share. As their slack falls their share rises...
+        share_power: ...with this power of the way that they have come.
+        first_q: The first tangent point.
+        first_cutoff: The cumulative hazard that steers the search for a first design.
+        first_rounds: The rounds of that search, with variable reliabilities.
+        rounds: Of subgradient steps at the root, and at each node with variable reliabilities. Other nodes get one.
+        steps: In one round. The vertices that are ruled out are removed after each round.
+        lag: Step number k has the length `1 / (k + lag)`.
+        multiplier_rate: The logarithm of a multiplier moves by this, times that length, times the excess over its cap.
+        most_excess: The most of that excess that counts.
+        farthest_x: A tangent point aims at most this far down in `ln q`...
+        lowest_u: ...and no lower than this in `ln(1 - q)`.
+        few_to_propose: In a larger batch, only the last step of a round proposes designs.
+        first_batch: The nodes in a batch. Small ones at first reach the leaves, and so a good design, sooner.
+        visits_per_growth: A batch grows by one node for so many that were visited.
+        most_entries: The vertices that the nodes of a batch have left, all together.
+        few_nodes: Fewer children are split again before they are bounded, since a step costs as much for a few...
+        few_entries: ...unless they have so many entries...
+        few_vertices: ...or so many with variable reliabilities.
+        cells: Of each range of a variable reliability.
+        redraw_share: The grid of the root is drawn again once the ranges have shrunk to this share.
+        longest_wait: Leaves wait for so many batches, so that the most promising of many is settled first.
+        widest_curve: No more of an option's range in `ln q` counts for its position in a split.
+    """
+
+    tangents: bool = True
+    cut_sets: bool = True
+    head_start: float = 1.5e5
+    large_diagram: int = 1_500
+    huge_diagram: int = 10_000
+    least_covered: float = 0.5
+    least_share: float = 0.03
+    hopeless_slack: float = 0.9
+    share_power: float = 0.3
+    first_q: float = 0.05
+    first_cutoff: float = 0.5
+    first_rounds: int = 4
+    rounds: int = 2
+    steps: int = 3
+    lag: int = 5
+    multiplier_rate: float = 5.0
+    most_excess: float = 0.4
+    farthest_x: int = 10
+    lowest_u: int = -5
+    few_to_propose: int = 150
+    first_batch: int = 128
+    visits_per_growth: int = 8
+    most_entries: int = 30_000
+    few_nodes: int = 40
+    few_entries: int = 2_500
+    few_vertices: int = 6_000
+    cells: int = 24
+    redraw_share: float = 0.6
+    longest_wait: int = 4
+    widest_curve: int = 3
+
+
+PARAMS = NetworkParams()

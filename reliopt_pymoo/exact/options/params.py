@@ -1,0 +1,47 @@
+"""The tuning of this package."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class OptionParams:
+    """How far the options are listed and merged.
+
+    Attributes:
+        most_values: In all lists of options together. Past it the proof gives up.
+        most_layouts: The ways to build modules with variable reliabilities. Past it the proof gives up.
+        many_mixes: Past so many partial mixes of parts, it pays to drop the dominated ones.
+        mixes_at_once: So many mixes are evaluated between two looks at the clock.
+        backups_at_once: The same for pairs of a main and its backup, each of which takes a quadrature.
+        merge_modules: Whether modules are merged at all. Without it, even small structures take the network search.
+        most_combinations: The partial choices that merging a general module, such as a bridge, may form.
+        most_pairs: The pairs that merging two lists in series or in parallel may form.
+        most_options: The longest list of a module that stays inside a network.
+        few_combinations: So few partial choices are quicker to carry along than to prune.
+        most_compared: With more columns than this, hardly any partial choice is dominated.
+        most_node_values: Partial choices times nodes of a module's diagram, which limits memory.
+        most_levels: Of one diagram, summed over all rounds of looking for modules in it.
+        most_coupled_pairs: The pairs that merging two stages which a rule couples may form.
+        most_coupled_values: Such pairs times their counts and uses.
+        most_coupled_options: The longest list that such a merger may leave.
+    """
+
+    most_values: int = 30_000_000
+    most_layouts: int = 2_000
+    many_mixes: int = 1_000
+    mixes_at_once: int = 20_000
+    backups_at_once: int = 500
+    merge_modules: bool = True
+    most_combinations: int = 30_000
+    most_pairs: int = 1_000_000
+    most_options: int = 3_000
+    few_combinations: int = 1_500
+    most_compared: int = 6
+    most_node_values: int = 4_000_000
+    most_levels: int = 30_000
+    most_coupled_pairs: int = 20_000
+    most_coupled_values: int = 6_000_000
+    most_coupled_options: int = 300
+
+
+PARAMS = OptionParams()
