@@ -155,7 +155,9 @@ class Choices:
             return self.picks[blocks[0]], [np.arange(sizes[0])]
         if math.prod(sizes) > _MOST_JOINT_OPTIONS:
             names = listed([self.hardware.blocks[block].name for block in blocks])
-            raise TooLargeError(f"{names} can be built in over {_MOST_JOINT_OPTIONS:,} ways; lower max_units")
+            raise TooLargeError(
+                f"{names} can be built in over {_MOST_JOINT_OPTIONS:,} ways; list fewer parts, or allow fewer units"
+            )
         options = list(np.array(list(itertools.product(*map(range, sizes)))).T)
         variables = [self.model.joint.add() for _ in options[0]]
         for block, own in zip(blocks, options, strict=True):

@@ -29,6 +29,9 @@ _ABOVE_KNOWN = 1.001
 
 
 def check_written(system: System) -> None:
+    """Refuses a `system` that has no algebraic form."""
+    if system.confidence:
+        raise InputError("the Pyomo model has no form for a confidence. Remove that, or use method auto.")
     if system.hardware.black_box and system.hardware.chosen.any():
         raise InputError("Pyomo cannot see inside a Python callable. Write it as a formula, or use method hybrid.")
 

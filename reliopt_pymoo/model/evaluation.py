@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from .life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST
 from .limits import Limits
 from .measure import DOWNTIME, PFD
 from .system import System
+from .uncertainty.sample import Uncertainty
 
 COUNT_COLUMNS = tuple(f".{name}" for name in ("units", *DECISIONS))
 """The endings of the columns of a record that change in steps."""
@@ -134,11 +135,35 @@ class Evaluation:
     @property
     def feasible(self) -> bool:
         """Whether it meets every limit and rule."""
-        return bool(self.system.ceilings.met(self.quantities))
+        return bool(self.system.ceilings.met(self.quantities)) and self.shortfall <= 0
 
     @property
     def violation(self) -> float:
-        return float(self.system.ceilings.violation(self.quantities))
+        """The sum of the relative amounts by which it breaks limits."""
+        return float(self.system.ceilings.violation(self.quantities)) + max(self.shortfall, 0.0)
+
+    @cached_property
+    def shortfall(self) -> float:
+        """For solvers: by how much it misses the system's `confidence`. It is positive just when it does."""
+        system = self.system
+        if system.sample is None or system.confidence is None:
+            return 0.0
+        missing = system.confidence - system.sample.total_hazard(self.point).cdf(system.assured_ceiling)
+        # Hopeless designs all have no chance, so it takes their point values to tell them apart.
+        beyond = math.log1p(self.quantities[0] / (system.assured_ceiling or 1.0))
+        return missing * (1 + beyond) if missing > 0 else missing
+
+    @cached_property
+    def assured_hazard(self) -> float:
+        """For solvers: the cumulative hazard that it stays within with the system's `confidence`; or else its own."""
+        sample, confidence = self.system.sample, self.system.confidence
+        return sample.total_hazard(self.point).quantile(confidence) if sample and confidence else self.quantities[0]
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        """The spread of its probability of failure, and its chance of meeting the limit. None with certain data."""
+        sample = self.system.sample
+        return sample.uncertainty(self.point, self.system.assured_ceiling) if sample else None
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -151,14 +176,17 @@ class Evaluation:
 
     @property
     def limits(self) -> dict[str, LimitUse]:
-        """For each limit, what the design uses of it."""
+        """For each limit, what the design uses of it. With a `confidence`, that of the measure is a percentile."""
         system, measure, uses = self.system, self.system.measure, {}
         for name, limit in system.limits.items():
             position = system.position(name)
-            met = bool(self.quantities[position] <= Limits.of({name: limit}, system.hardware).ceiling[position])
-            value = system.figure(name, self.quantities[position])
+            ceiling = Limits.of({name: limit}, system.hardware).ceiling[position]
+            quantity = self.quantities[position] if position else self.assured_hazard
+            met, value = bool(quantity <= ceiling), system.figure(name, quantity)
+            if system.confidence and not position and ceiling == system.assured_ceiling:
+                met = self.shortfall <= 0  # the percentile could differ from this in its last digits
             room = value - limit if system.is_floor(name) else limit - value
-            slack = complement(limit) - self.failure if name == measure.floor else room
+            slack = complement(limit) - measure.failure(quantity) if name == measure.floor else room
             uses[name] = LimitUse(limit, value, max(slack, 0.0) if met else slack, met)
         return uses
 
@@ -178,6 +206,10 @@ class Evaluation:
         if self.system.life_cycle:
             figures |= {LIFE_CYCLE_COST: self.life_cycle_cost, "life_cycle_costs": self.life_cycle_costs}
         return figures | ({"satisfaction": self.satisfaction} if self.satisfaction else {})
+
+    def uncertainty_fields(self) -> dict[str, Any]:
+        """Its `uncertainty` as a JSON field, if it has one."""
+        return {"uncertainty": asdict(self.uncertainty)} if self.uncertainty else {}
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""

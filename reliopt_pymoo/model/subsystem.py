@@ -84,6 +84,7 @@ class Part(_Described):
         unavailability: That one unit is down.
         min_availability: The solver chooses the availability of one unit from here...
         max_availability: ...up to here.
+        error_factor: Makes the rate or probability of failure lognormal: its 95th percentile over its median.
         mttr: Mean time to restore a unit, in hours.
         lead_time: The mean time from ordering a spare to its arrival. Failed units are then replaced from a shelf.
         min_spares: The fewest spares on that shelf, by default 0.
@@ -140,6 +141,7 @@ class Part(_Described):
         unavailability: Number | None = None,
         min_availability: float | None = None,
         max_availability: float | None = None,
+        error_factor: float | None = None,
         mttr: Time | None = None,
         lead_time: Hours | None = None,
         min_spares: int | None = None,
@@ -226,6 +228,7 @@ class Subsystem(_Described):
         unavailability: Number | None = None,
         min_availability: float | None = None,
         max_availability: float | None = None,
+        error_factor: float | None = None,
         mttr: Time | None = None,
         lead_time: Hours | None = None,
         min_spares: int | None = None,

@@ -1,6 +1,7 @@
 """A system to design: its subsystems, structure, limits and goal."""
 
 import copy
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -48,6 +49,8 @@ from .reading.description import (
 from .reading.imports import with_imports
 from .reading.trains import Listing
 from .subsystem import Subsystem, plain
+from .uncertainty.confidence import confidence_assumptions, read_confidence
+from .uncertainty.sample import sample_of
 
 FORMAT = 1
 """Of results, designs and checkpoints. It stays while their fields are only added to."""
@@ -64,6 +67,7 @@ class System:
         source: Where the data come from.
         mission_time: In hours, or as text such as `"3 years"`.
         pessimistic: An alpha level. Imprecise numbers are taken at their worst over that cut.
+        confidence: With uncertain failure data, the probability with which the limit on the measure must be met.
         maximize: `"reliability"` or `"availability"`. This is the goal unless another is given.
         minimize: A resource, `"downtime"`, `"pfd"`, `"life_cycle_cost"`, or a sum of such with positive weights.
         satisfy: Fuzzy goals: for each quantity its `worst`, `best` and `priority`.
@@ -104,6 +108,7 @@ class System:
         source: str | None = None,
         mission_time: float | str | None = None,
         pessimistic: float | None = None,
+        confidence: float | None = None,
         maximize: str | None = None,
         minimize: str | None = None,
         satisfy: Mapping[str, Mapping[str, float]] | None = None,
@@ -171,6 +176,7 @@ class System:
     def _assemble(self, listing: Listing) -> None:
         assembler = Assembler(self._keys, self.measure, self.mission_time, self.life_cycle, self._own_names)
         self.hardware, self.layout = assembler.assemble(self.subsystems, self.pessimistic, listing)
+        self.sample = sample_of(self.hardware, self._keys, self.mission_time)
 
     def listing(self, depth: int = 1, design: Mapping[str, Any] | None = None) -> "System":
         """For solvers: this system, with the builds of its trains that the `depth` best designs or a `design` need."""
@@ -225,7 +231,7 @@ class System:
         """
         check_keys(changes, SYSTEM_KEYS)
         subsystems, keys = self.subsystems, merged(self._keys, plain(changes))
-        if changes.keys() <= {"limits", *GOAL_KEYS} and self._has_hardware_for(keys):
+        if changes.keys() <= {"limits", "confidence", *GOAL_KEYS} and self._has_hardware_for(keys):
             other = copy.copy(self)
             other._keys = keys
             other._before_imports = self._imports_with(changes)
@@ -317,6 +323,13 @@ class System:
         other.goal, other.ceilings = goal.widened(self.hardware.width - 1), ceilings
         return other
 
+    def at_point_values(self) -> "System":
+        """For solvers: the relaxation of a system with a `confidence`, which lacks the limit that it is about."""
+        other = copy.copy(self)
+        other.confidence = None
+        other.limits = {name: limit for name, limit in self.limits.items() if name not in self.measure.names}
+        return other
+
     def order(self, quantities: FloatArray) -> IntArray:
         """For solvers: a batch of designs from best to worst, as `Evaluation.rank` sorts them."""
         return np.lexsort((self.goal.loss(quantities[:, 0], quantities[:, 1:]), self.ceilings.violation(quantities)))
@@ -336,7 +349,7 @@ class System:
         """What the figures of this system rest on, as sentences."""
         if not self._assumptions:  # shared with the copies that differ only in their aims
             self._assumptions += assumptions(self.hardware, self.layout, self._keys, self.mission_time)
-        return list(self._assumptions)
+        return [*self._assumptions, *confidence_assumptions(self.sample, self.confidence)]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and self.to_dict() == other.to_dict()
@@ -358,6 +371,11 @@ class System:
                 self.given_limits[name] = as_quantity(name, value, check)
         self.limits = self._limits_over(self.pessimistic)
         self.ceilings = self.ceilings_over(self.pessimistic)
+        self.assured_ceiling = float(self.ceilings.ceiling[0])
+        """For solvers: the most cumulative hazard that the limits allow, with the `confidence` if there is one."""
+        self.confidence = read_confidence(self._keys, self.sample, self.assured_ceiling, measure)
+        if self.confidence:
+            self.ceilings = self.ceilings.eased(0, math.inf)  # the point value is not what is limited
 
     def _limits_over(self, alpha: float | None) -> dict[str, float]:
         return {

@@ -6,6 +6,7 @@ from .fronts import plot_front, plot_parallel
 from .runs import plot_convergence, plot_diversity, plot_effects, plot_outcomes, plot_spread
 from .sensitivity import plot_tornado
 from .sweeps import plot_curve, plot_trade_off
+from .uncertainty import plot_uncertainty
 
 __all__ = [
     "plot_alpha_cuts",
@@ -25,4 +26,5 @@ __all__ = [
     "plot_spread",
     "plot_tornado",
     "plot_trade_off",
+    "plot_uncertainty",
 ]

@@ -60,6 +60,8 @@ def plot_tornado(sensitivity: Sensitivity, figure: str | None = None, ax: Axes |
 def _mark_limit(ax: Axes, sensitivity: Sensitivity, figure: str) -> None:
     """Only a limit on the figures as they are drawn: one that is met with a confidence is not."""
     system = sensitivity.system
+    if figure not in (*system.measure.names, *system.resources):
+        return
     position = system.position(figure)
     ceiling = float(system.ceilings.stated[position])
     if ceiling < math.inf:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..checks.errors import unknown
 
-_OF_A_DESIGN = ("diagram", "importance", "capacity", "satisfaction", "alpha-cuts", "life")
+_OF_A_DESIGN = ("diagram", "importance", "uncertainty", "capacity", "satisfaction", "alpha-cuts", "life")
 CHARTS = {
     "solve": (*_OF_A_DESIGN, "trade-off", "convergence", "diversity", "network"),
     "evaluate": _OF_A_DESIGN,

@@ -105,6 +105,7 @@ def _curves_of(sweep: Sweep) -> list[str]:
         if name == "objective" or len(set(values[np.isfinite(values)])) > 1
     ]
     figures = [name for name in moving if name not in said and ".parts." not in name]
+    figures = [name for name in figures if not name.startswith("uncertainty.")]
     return [name for name in figures if sweep.relaxed or not name.endswith(COUNT_COLUMNS)]
 
 

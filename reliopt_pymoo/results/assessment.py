@@ -134,7 +134,7 @@ class Assessment(Evaluation, Outcome):
             name: {measure.failure_name: x.unreliability, "birnbaum": x.birnbaum, "criticality": x.criticality}
             for name, x in self.importance.items()
         }
-        fields["shares"] = self.shares
+        fields |= self.uncertainty_fields() | {"shares": self.shares}
         fields["cut_sets"] = [{"subsystems": list(x.subsystems), "probability": x.probability} for x in self.cut_sets]
         fields["cut_sets_complete"] = self.cut_sets_complete
         if self.mttf is not None:

@@ -22,6 +22,7 @@ Preference = Mapping[str, float] | Iterable[float]
 """A number for each objective: by name, or in their order."""
 
 _REFERENCE = 1.1
+_MOST_WITH_UNCERTAINTY = 500  # points, since that of each takes some milliseconds
 _HOPELESS_HAZARD = 1e3  # stands for a reference reliability of 0
 _AUGMENTATION = 1e-6  # the weight of the sum that breaks ties between equal worst shortfalls
 _BEYOND_THE_WORST = 1 + 1e-12  # so that a design that is worst in every objective still has pseudo-weights
@@ -129,9 +130,10 @@ class Front(Outcome):
         """The JSON document, with every digit."""
         document = {"format": FORMAT, "system": self.system.name, "objectives": list(self.objectives)}
         document |= {"exact": self.exact, "proved": self.proved, "hypervolume": self.hypervolume}
-        document["points"] = [point.figures() for point in self.points]
+        few = len(self) <= _MOST_WITH_UNCERTAINTY
+        document["points"] = [point.figures() | (point.uncertainty_fields() if few else {}) for point in self.points]
         if self.chosen:
-            document["chosen"] = self.chosen.figures()
+            document["chosen"] = self.chosen.figures() | self.chosen.uncertainty_fields()
         document |= self.common_fields()
         document |= {"notes": list(self.notes), "stages": [asdict(stage) for stage in self.stages]}
         options = plain_options(self.options)

@@ -201,7 +201,7 @@ class Result(Outcome):
     def hints(self) -> list[str]:
         """For reports: where the closest design fails too often although it has all the units that it may."""
         closest = self.closest
-        if closest is None or closest.quantities[0] <= self.system.ceilings.ceiling[0]:
+        if closest is None or closest.assured_hazard <= self.system.assured_ceiling:
             return []
         blocks = self.system.hardware.subsystems
         full = [block.name for block in blocks if closest.design[block.name]["units"] == block.max_units]
@@ -240,11 +240,13 @@ class Result(Outcome):
             document["conflicting_rules"] = list(self.conflicting_rules)
             document["conflict_with_limits"] = self.conflict_with_limits
         if self.closest:
-            document["closest"] = self.closest.figures() | self.closest.limit_fields()
+            document["closest"] = (
+                self.closest.figures() | self.closest.limit_fields() | self.closest.uncertainty_fields()
+            )
         if room := self.headroom:
             document["headroom"] = {"subsystems": list(room.subsystems)} | room.design.figures()
         if self.alternatives:
-            document["alternatives"] = [design.figures() for design in self.alternatives]
+            document["alternatives"] = [design.figures() | design.uncertainty_fields() for design in self.alternatives]
         document |= self.common_fields()
         document |= {"reason": self.reason, "notes": self.notes, "stages": [asdict(stage) for stage in self.stages]}
         options = plain_options(self.options)

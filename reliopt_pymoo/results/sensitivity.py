@@ -8,6 +8,7 @@ from typing import Any
 from .._version import __version__
 from ..model.evaluation import Evaluation
 from ..model.inputs import PROBABILITIES_OF_SUCCESS, key_of
+from ..model.life_cycle import LIFE_CYCLE_COST
 from ..model.system import FORMAT, System
 from ..wording.inputs import Varied
 from .outcome import Outcome
@@ -38,7 +39,8 @@ class Moved:
 
     def to_dict(self) -> dict[str, Any]:
         """Its JSON fields."""
-        fields = {"value": self.value, **(self.design.figures() if self.design else {}), "feasible": self.feasible}
+        figures = self.design.figures() | self.design.uncertainty_fields() if self.design else {}
+        fields = {"value": self.value, **figures, "feasible": self.feasible}
         return fields | {"best": self.best.to_dict() if self.best else None, "refusal": self.refusal}
 
 
@@ -113,8 +115,11 @@ class Sensitivity(Outcome):
 
     @property
     def figures(self) -> list[str]:
-        """The names of those that an input can move: the system's risk, and each resource."""
-        return [self.system.measure.names[-1], *self.system.resources]
+        """The names of those that an input can move: the system's risk, each resource and the life-cycle cost."""
+        system = self.system
+        return list(
+            dict.fromkeys([system.measure.names[-1], *system.totals, *[LIFE_CYCLE_COST] * bool(system.life_cycle)])
+        )
 
     def swing(self, influence: Influence, figure: str) -> float:
         """How far an input moves one `figure` of the chosen design from end to end, relative to its own value.
@@ -157,5 +162,5 @@ class Sensitivity(Outcome):
 
 
 def figure_at(design: Evaluation, figure: str) -> float:
-    """A figure of the measure, or the total of a resource."""
-    return (design.resources | design.measures)[figure]
+    """One of `Sensitivity.figures`."""
+    return ({LIFE_CYCLE_COST: design.life_cycle_cost or 0.0} | design.resources | design.measures)[figure]

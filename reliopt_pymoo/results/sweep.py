@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from ..checks.errors import as_whole, listed
-from ..model.evaluation import COUNT_COLUMNS
+from ..model.evaluation import COUNT_COLUMNS, Evaluation
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
 from ..wording.inputs import Varied, setting_text, value_text
@@ -193,10 +193,15 @@ class Sweep(Outcome):
         return [
             beside(
                 {self._column: value, "status": x.status, "objective": x.objective, "gap": x.gap},
-                x.best.record() if x.best else {},
+                x.best.record() | _uncertainty_columns(x.best) if x.best else {},
             )
             for value, x in zip(self.values, self.points, strict=True)
         ]
 
     def __repr__(self) -> str:
         return f"<Sweep of {self.vary}: {len(self)} points>"
+
+
+def _uncertainty_columns(design: Evaluation) -> dict[str, float | None]:
+    fields = design.uncertainty_fields().get("uncertainty", {})
+    return {f"uncertainty.{name}": value for name, value in fields.items()}

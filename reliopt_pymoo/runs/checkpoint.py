@@ -60,10 +60,6 @@ class Checkpoint:
             if isinstance(entry.get("run"), int) and "result" in entry:
                 self.done[entry["run"]] = entry["result"]
 
-    def holds(self, runs: int) -> bool:
-        """Whether it has all of so many `runs`."""
-        return len(self.done) == runs
-
     def add(self, run: int, result: Any) -> None:
         line = json.dumps({"run": run, "result": result}).encode() + b"\n"
         try:

@@ -8,6 +8,7 @@ from typing import Any
 from ..exact.account import Proof
 from ..results.assessment import Assessment
 from ..results.result import Result
+from .confidence import confident_remedies
 from .conflicts import conflict_of
 from .easing import Easings
 from .headroom import headroom_of, untried_warnings
@@ -48,9 +49,10 @@ def _find_closest(run: Run) -> None:
 
 def _explain_infeasibility(run: Run, result: Result) -> None:
     with run.clock.interruptible():
-        if conflict := conflict_of(run.system, run.clock):
+        system, known = run.system, [run.closest] if run.closest else []
+        if conflict := conflict_of(system.at_point_values() if system.confidence else system, run.clock):
             result.conflicting_rules, result.conflict_with_limits = conflict
-        result.remedies, designs = remedies(run.system, [run.closest] if run.closest else [], run.clock)
+        result.remedies, designs = (confident_remedies if system.confidence else remedies)(system, known, run.clock)
         run.offer(designs)
     _find_closest(run)
 
@@ -73,6 +75,8 @@ def defer_questions(
         return
     if run.system.hardware.black_box or run.clock.expired:
         result.run_warnings += untried_warnings(best)
+    if run.system.confidence:  # the other questions are about limits on point values
+        return
     easings = Easings(best, verdict.bound if verdict.status == "optimal" else None, time, eased or {})
     easings.with_next_steps = not one_of_many
     result._worth, result._next_steps = easings.worth, easings.next_steps

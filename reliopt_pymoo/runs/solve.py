@@ -83,7 +83,8 @@ def _auto(run: Run, options: Mapping[str, Any], effort: float) -> None:
         run.reason = "the search sees a Python callable only where it calls it; write it as a formula"
         run.search("HybridGA", options)
         return
-    run.short_search(options)
+    if not run.system.confidence:  # a design is then dear to evaluate, and the proof finds its own first incumbent
+        run.short_search(options)
     proof = run.branch_and_bound(effort)
     if not proof.complete and not run.clock.expired:
         run.search("HybridGA", options, start=run.incumbents.best)

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..clock import Clock
 from ..exact.account import Proof, Verdict, verdict
+from ..exact.confidence import prove_with_confidence
 from ..exact.pool import Pool
 from ..exact.search import prove
 from ..model.evaluation import Evaluation
@@ -108,7 +109,8 @@ class Run:
     def branch_and_bound(self, effort: float, stage: str = "exact") -> Proof:
         """Proves the incumbents best or finds better ones, within an `effort`. It is recorded as this `stage`."""
         began = self.clock.elapsed
-        proof = prove(self.system, self.incumbents.designs, self.clock, self.incumbents.size, effort)
+        search = prove_with_confidence if self.system.confidence else prove
+        proof = search(self.system, self.incumbents.designs, self.clock, self.incumbents.size, effort)
         self.adopt(proof, stage, self.clock.elapsed - began)
         return proof
 

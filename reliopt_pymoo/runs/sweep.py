@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import located
+from ..checks.errors import InputError, located
 from ..clock import Progress
 from ..files.systems import Source, as_system
 from ..local.relax import Relaxation
@@ -61,12 +61,15 @@ def sweep(
     check_method(method, options, system)
     with located(f"vary {vary}"):
         varied, numbers, systems = variations(system, vary, values)
+    if relax and any(each.confidence for each in systems):
+        raise InputError("real counts are not modelled together with a confidence. Leave out one of the two.")
     if relax:  # it refuses too many variables, which is better said before any point is solved
         Relaxation(system, Design(0 * system.hardware.low, system.hardware.low))
     settings = ["sweep", vary, numbers, method, seed, time_limit, options, relax, *[varied] * (varied != "limit")]
     kept = Checkpoint(Path(checkpoint), fingerprint(system, settings)) if checkpoint else None
     shared = [Shared()] * len(systems)
-    if varied == "limit" and method in ("auto", "exact") and not options and not (kept and kept.holds(len(systems))):
+    can_share = varied == "limit" and method in ("auto", "exact") and not options and not systems[0].confidence
+    if can_share and not (kept and len(kept.done) == len(systems)):
         with clock.interruptible():
             shared = shared_proofs(systems, clock)
     tasks = [

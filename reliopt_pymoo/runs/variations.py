@@ -8,13 +8,14 @@ from ..checks import size_limits
 from ..checks.errors import InputError, as_number, located, shown
 from ..files.quantities import read_quantity
 from ..model.inputs import Factor, Input, factor_in, key_of, kind_of
-from ..model.measure import FIGURES
+from ..model.life_cycle import LIFE_CYCLE_COST
+from ..model.measure import FIGURES, MEAN_UP_TIME, SPURIOUS_TRIP_RATE
 from ..model.reading.description import SYSTEM_NUMBERS, formula_names
 from ..model.reading.keys import KEYS, STANDARD_RESOURCES
 from ..model.system import System
 from ..wording.inputs import Varied
 
-ALWAYS_LIMITS = (*FIGURES, *STANDARD_RESOURCES)
+ALWAYS_LIMITS = (*FIGURES, *STANDARD_RESOURCES, LIFE_CYCLE_COST, MEAN_UP_TIME, SPURIOUS_TRIP_RATE)
 
 
 def is_input(system: System, name: str) -> bool:

@@ -107,7 +107,8 @@ class Wording:
         places = self._places(name, exact, extra)
         if (limit := design.system.limits.get(name)) is None:
             return self._shown(name, value, rounded(exact, places), bare)
-        met = design.limits[name].met if math.isclose(value, limit, rel_tol=_NEAR) else None
+        is_limited = not (design.system.confidence and name in design.system.measure.names)  # or a percentile is
+        met = design.limits[name].met if is_limited and math.isclose(value, limit, rel_tol=_NEAR) else None
         return self._shown(name, value, self._beside_limit(name, exact, places, limit, met), bare)
 
     def _beside_limit(self, name: str, exact: Decimal, places: int, limit: float, met: bool | None) -> Decimal:

@@ -100,6 +100,7 @@ class Block:
     on_demand: bool = False  # an event that is a chance when it is called on, and so starts no outage itself
     row: int = 0  # its position among the subsystems as they were written
     train: Train | None = None  # what its units are made of, where they are copies of other subsystems
+    members: tuple[str, ...] = ()  # of a common cause, the subsystems that it strikes
     unusable: tuple[str, ...] = ()  # parts that no design can hold
 
     @property

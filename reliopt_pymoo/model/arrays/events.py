@@ -42,7 +42,8 @@ def with_common_causes(
                     raise InputError(f"{name!r} is also in {where}, which is not modelled. Take it out of one.")
                 _check_member(by_name[name], first, members[0])
         shock = replace(_shared_life([unit for name in members for unit in by_name[name].units]), own_share=beta)
-        events.append(_event(f"common cause of {listed(members, 3)}", shock, mission_time, names))
+        event = _event(f"common cause of {listed(members, 3)}", shock, mission_time, names)
+        events.append(replace(event, members=tuple(members)))
         for name in members:
             units = tuple(_alone(unit, beta, mission_time) for unit in by_name[name].units)
             by_name[name], shocks[name] = replace(by_name[name], units=units), [events[-1].name]

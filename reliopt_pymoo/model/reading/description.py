@@ -31,14 +31,14 @@ _FIRST_KEYS = ("name", "source", "mission_time", "pessimistic", *GOAL_KEYS, *LAY
 _TABLES = ("limits", "resources", "defaults", "subdiagrams", "units")
 _KEYS_SINCE: dict[int, tuple[str, ...]] = {
     2: ("terminals", "demand", "subdiagrams", "rule", "common_cause", "units", *IMPORT_KEYS),
-    3: LIFE_CYCLE_KEYS,
+    3: (*LIFE_CYCLE_KEYS, "confidence"),
 }
 """The keys at the top that each later format has added."""
 
 _LATER_KEYS = tuple(key for keys in _KEYS_SINCE.values() for key in keys)
 SYSTEM_KEYS = tuple(dict.fromkeys([*_FIRST_KEYS, "terminals", "demand", *_TABLES, *_LATER_KEYS, "format"]))
 
-SYSTEM_NUMBERS = {"mission_time": "time", "pessimistic": "probability", "demand": "amount"}
+SYSTEM_NUMBERS = {"mission_time": "time", "pessimistic": "probability", "confidence": "probability", "demand": "amount"}
 SYSTEM_NUMBERS |= {"service_life": "time", "discount_rate": "probability", "downtime_cost": "amount"}
 """The numbers at the top that are inputs, each with its kind as a `Key` would have it."""
 
@@ -79,14 +79,22 @@ def _rival_form(name: str) -> str | None:
 
 def refuse_misplaced(key: str, place: str) -> None:
     """In TOML, a key that stands below a table's heading belongs to that table."""
-    if key in (*_FIRST_KEYS[2:], "parts", "format", "terminals", "fault_tree", "top_gate", *LIFE_CYCLE_KEYS):
+    if key in (*_FIRST_KEYS[2:], "parts", "format", "terminals", "fault_tree", "top_gate", *_KEYS_SINCE[3]):
         raise InputError(f"{place}: {key} belongs to the whole system. Move it above the first [heading] of the file.")
 
 
 def aimed_names(keys: Mapping[str, Any]) -> list[str]:
     """The quantities that the limits and the goal name."""
     limits = as_table("limits", keys.get("limits", {}), "[limits] with cost = 175")
-    for name in limits.keys() & {"mission_time", "pessimistic", "maximize", "minimize", "structure", "format"}:
+    for name in limits.keys() & {
+        "mission_time",
+        "pessimistic",
+        "confidence",
+        "maximize",
+        "minimize",
+        "structure",
+        "format",
+    }:
         refuse_misplaced(name, "[limits]")
     return [*limits, *goal_names(keys)]
 

@@ -54,6 +54,13 @@ _OWN = (
     Key("failure_cost", "amount", "What one failure of a unit costs.", 0.0, headers="cost per failure", since=3),
     Key("replacement_cost", "amount", "What one planned replacement of a unit costs.", 0.0, since=3),
     Key("proof_test_cost", "amount", "What one proof test of a channel costs.", 0.0, headers="test cost", since=3),
+    Key(
+        "error_factor",
+        "positive",
+        "Makes the rate or probability of failure lognormal: its 95th percentile over its median.",
+        headers="ef",
+        since=3,
+    ),
     Key("part_number", "text", "Carried into the bill of parts.", since=2),
     Key("description", "text", "Carried into the bill of parts.", since=2),
 )

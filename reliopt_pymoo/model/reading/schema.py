@@ -71,6 +71,7 @@ def _aims() -> dict[str, Schema]:
         "service_life": _said('Over which the life-cycle cost is counted. In hours, or such as "20 years".', time),
         "discount_rate": _said("By how much a cost counts less for each year ahead.", _RANGES["probability"]),
         "downtime_cost": _said("What one hour of downtime costs.", _RANGES["amount"]),
+        "confidence": _said("How surely the limit on the measure must be met.", _RANGES["probability"]),
         "demand": _said("What the structure must deliver: one level, or a curve.", {"anyOf": [positive, _list(level)]}),
     }
 

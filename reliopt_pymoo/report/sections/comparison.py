@@ -10,7 +10,8 @@ from ...wording.cells import Cell
 from ...wording.designs import MOST_NAMED, Entry, changes_text, fitting, in_full
 from ...wording.quantities import Wording
 from ...wording.rounding import number
-from ..document import Table
+from ..document import PRINTED_ROWS, Table
+from .uncertainty import uncertainty_cells
 
 _DIFFERENCES, _IN_FULL, _STEPS = ASIDES = "how it differs", "units fitted", "units, then each change from the row above"
 """The headers of a column of designs in words."""
@@ -44,9 +45,14 @@ def _cell(entry: Entry) -> Cell:
 def figure_columns(
     designs: Sequence[Evaluation], words: Wording, names: Sequence[str]
 ) -> tuple[list[str], list[list[Cell]]]:
-    """A header, and for each design its figures."""
+    """A header, and for each design its figures. Where they are few enough, it also has what uncertain data do."""
     columns = [words.apart(designs, name, bare=True) for name in names]
-    return list(map(words.header, names)), [list(row) for row in zip(*columns, strict=True)]
+    header, rows = list(map(words.header, names)), [list[Cell](row) for row in zip(*columns, strict=True)]
+    if len(designs) <= PRINTED_ROWS and any(design.uncertainty for design in designs):
+        added = [uncertainty_cells(design, words) for design in designs]
+        names = list(added[0])
+        return [*header, *names], [[*row, *map(own.get, names)] for row, own in zip(rows, added, strict=True)]
+    return header, rows
 
 
 def designs_table(

@@ -15,6 +15,7 @@ from ...wording.designs import decisions, upgrades
 from ...wording.quantities import WEIGHTED_TOTAL, Wording
 from ...wording.rounding import about, counted, duration, number
 from ..document import Section, Table
+from .uncertainty import asked_confidence, confidence_of
 
 _LONGEST_LIST = 320  # characters; past that, the sentence counts the units and the bill names them
 _MOST_NAMED = 4
@@ -123,6 +124,8 @@ def key_figures(design: Assessment, words: Wording, title: str = "Key figures") 
         if name not in limits:
             return [label or name, value, None, None]
         limit = f"{words.side(name)} {words.limit(name, limits[name].limit)}"
+        if system.confidence and name in system.measure.names:
+            return [label or name, value, limit + asked_confidence(words), "met" if limits[name].met else "NOT MET"]
         return [label or name, value, limit, _margin(name, limits[name], words)]
 
     over = f" over {words.mission}" if system.measure == RELIABILITY and system.mission_time else ""
@@ -149,6 +152,8 @@ def _margin(name: str, use: LimitUse, words: Wording) -> str:
 
 def _further_figures(design: Assessment) -> list[tuple[str, Cell]]:
     figures: list[tuple[str, Cell]] = []
+    if (confidence := confidence_of(design)) is not None:
+        figures.append(("confidence of meeting the limit", confidence))
     if design.system.measure == PFD and design.failure:
         figures.append(("risk reduction factor", about(1 / design.failure, 3)))
     if design.system.measure == RELIABILITY:

@@ -13,6 +13,7 @@ from .bill import bill_section
 from .common import DETAILS, NO_FIGURES, caveats
 from .comparison import designs_table
 from .life_cycle import life_cycle_section
+from .uncertainty import asked_confidence, uncertainty_section, uncertainty_sentences
 
 _VERDICTS: dict[str, tuple[str, Tone]] = {
     "optimal": ("Proved best", "good"),
@@ -52,6 +53,7 @@ def design_sections(design: Assessment, words: Wording, brief: bool, title: str,
         bill_section(design, words, title, sheet, brief),
         life_cycle_section(design, words),
         decision.standing_section(design, words),
+        uncertainty_section(design, words),
         weak_points.weak_points(design, words, brief),
     ]
 
@@ -79,6 +81,7 @@ def assessment_report(design: Assessment, brief: bool = False) -> Report:
     opening = [
         f"This design has {decision.what_is_fitted(design, words)}.",
         f"The system {decision.performance(design, words, design.standing)}{judgement}.",
+        *uncertainty_sentences(design, words),
     ]
     sections = [*caveats(design), *design_sections(design, words, brief, "What is fitted", "Design")]
     sections += further_sections(design, words, brief=False)
@@ -118,6 +121,7 @@ def opening_of(result: Result) -> list[str]:
     if best := result.best:
         works = decision.performance(best, words, best.standing)
         sentences = [decision.what_to_fit(best, words), f"With that the system {works}; {_proof(result, words)}."]
+        sentences += uncertainty_sentences(best, words)
         return sentences + [f"No proof: {result.reason}."] * bool(result.reason and result.status != "optimal")
     if result.status == "unknown":
         cause = f" ({result.reason})" if result.reason else ""
@@ -127,7 +131,10 @@ def opening_of(result: Result) -> list[str]:
         ]
     if result.conflicting_rules and not result.conflict_with_limits:
         return result.conflicts
-    sentences = [f"It is proved that no design meets all the limits{_proviso(result)}.", *result.conflicts]
+    sentences = [
+        f"It is proved that no design meets all the limits{asked_confidence(words)}{_proviso(result)}.",
+        *result.conflicts,
+    ]
     return sentences + list(filter(None, [what_if.remedies_text(result, words)]))
 
 
@@ -141,7 +148,10 @@ def _proof(result: Result, words: Wording) -> str:
     if words.goal == WEIGHTED_TOTAL and result.best:
         better = f"has a lower total of {words.formula} than its {words.of(result.best, words.goal)}"
     if result.status == "optimal":
-        return f"it is proved that no design{' within the limits' * limited} {better}{_proviso(result)}"
+        rivals = (
+            f" that meets the limits{asked_confidence(words)}" if result.system.confidence else " within the limits"
+        )
+        return f"it is proved that no design{rivals * limited} {better}{_proviso(result)}"
     if result.bound is None or result.gap is None:
         return "the design is the best found, but is not proved best"
     if goal.kind == "maximize":

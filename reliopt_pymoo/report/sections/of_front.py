@@ -12,6 +12,7 @@ from . import decision
 from .common import DETAILS, MOST_POINTS, NO_FIGURES, caveats
 from .comparison import designs_table
 from .of_design import featured_sections
+from .uncertainty import uncertainty_sentences
 
 _POINTS_IN_BRIEF = 25
 
@@ -28,6 +29,7 @@ def front_report(front: Front, brief: bool = False) -> Report:
     label = "It" if len(front) == 1 else name if place is None else f"{name}, design {place + 1:,},"
     works = decision.performance(featured, words, featured.standing)
     opening = [_extent(front, words), f"{label} has {decision.what_is_fitted(featured, words)}; it {works}."]
+    opening += uncertainty_sentences(featured, words)
     sections.append(
         _front_section(replace(front, chosen=featured), words, place, _POINTS_IN_BRIEF if brief else MOST_POINTS)
     )

@@ -15,6 +15,7 @@ from ..document import Report, Section, Table, Tone
 from . import decision
 from .common import NO_FIGURES, caveats
 from .of_design import featured_sections, result_report
+from .uncertainty import uncertainty_sentences
 
 _LEADING_IN_BRIEF = 10
 _MOST_NAMED = 3
@@ -32,6 +33,7 @@ def sensitivity_report(study: Sensitivity, brief: bool = False) -> Report:
     opening = [
         f"The chosen design has {decision.what_is_fitted(chosen, words)}.",
         f"{_what_matters(study)}; {_survival(study, breaking)}; and {_range(study, words)}.",
+        *uncertainty_sentences(chosen, words),
         *study.notes,
     ]
     sections = [*caveats(study), _effects(study, words, leading), _ranges(study, words, leading)]
@@ -107,7 +109,8 @@ def _effects(study: Sensitivity, words: Wording, leading: int | None) -> Section
 def _figure(side: Moved, figure: str, words: Wording) -> Cell:
     if side.design is None:
         return "cannot be built" if side.best else None
-    return chance(side.design.failure) if figure == words.system.measure.failure_name else words.of(side.design, figure)
+    is_chance = figure == words.system.measure.failure_name and words.floor
+    return chance(side.design.failure) if is_chance else words.of(side.design, figure)
 
 
 def _ranges(study: Sensitivity, words: Wording, leading: int | None) -> Section:
