@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from ..exact.account import Proof
+from ..exact.global_bound import Proof
 from ..results.assessment import Assessment
 from ..results.result import Result
 from .confidence import confident_remedies

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..checks.errors import as_positive, as_whole
 from ..clock import Clock, Progress
-from ..exact.account import Proof
+from ..exact.global_bound import Proof
 from ..files.designs import assess
 from ..files.systems import Source, as_system
 from ..model.evaluation import Evaluation

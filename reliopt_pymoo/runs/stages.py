@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..clock import Clock
-from ..exact.account import Proof, Verdict, verdict
 from ..exact.confidence import prove_with_confidence
-from ..exact.pool import Pool
+from ..exact.global_bound import Proof, Verdict, verdict
+from ..exact.incumbents import Incumbents
 from ..exact.search import prove
 from ..model.evaluation import Evaluation
 from ..model.system import System
@@ -45,7 +45,7 @@ class Run:
 
     def __init__(self, system: System, seed: int, clock: Clock, wanted: int) -> None:
         self.system, self.seed, self.clock = system, seed, clock
-        self.incumbents = Pool(system, wanted)
+        self.incumbents = Incumbents(system, wanted)
         self.closest: Evaluation | None = None
         self.proof: Proof | None = None
         self.reason: str | None = None

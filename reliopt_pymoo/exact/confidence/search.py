@@ -7,10 +7,10 @@ from ...clock import Clock
 from ...model.evaluation import Evaluation
 from ...model.goal import most_reliable
 from ...model.system import System
-from ..account import Proof
+from ..global_bound import Proof
+from ..incumbents import Incumbents, shifted
 from ..margins import DISCRETE_TIE, DISCRETE_TOLERANCE
 from ..options import TooLargeError
-from ..pool import Pool, shifted
 from ..search import prove
 from .question import Question
 from .stages import StageLister
@@ -58,7 +58,7 @@ def prove_with_confidence(
 class _Search:
     def __init__(self, system: System, clock: Clock, size: int, effort: float) -> None:
         self.system, self.clock, self.most_effort = system, clock, effort
-        self.incumbents = Pool(system, size)
+        self.incumbents = Incumbents(system, size)
         self.bound, self.complete = -math.inf, False
         self.reason: str | None = None
         self.nodes, self.spent = 0, 0.0

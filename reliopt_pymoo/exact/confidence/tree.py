@@ -8,9 +8,9 @@ import numpy as np
 
 from ...model.arrays.hardware import Design
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
+from ..incumbents import shifted
 from ..margins import DISCRETE_TOLERANCE
 from ..options import TooLargeError
-from ..pool import shifted
 from .bounds import AdaptiveBound
 from .question import CELLS, Budget, Question
 from .stages import Spend, Stage
