@@ -10,13 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numeric.arrays import FloatArray, IntArray
+from .params import CONVOLUTIONS, PARAMS
 from .question import CELLS, Budget, Question
 from .stages import Spend, Stage
 
-_COARSE_CELLS = 1024  # of the bound's own lattice, which divides that of the stages
-_MOST_RUNGS, _MOST_RUNGS_OF_A_STAGE = 256, 24
-_AT_ONCE = 1024  # options
-_EFFORT_OF_A_CONVOLUTION = 30.0
+_AT_ONCE = 1024  # options, whose distributions are held together
 
 
 class Ladder(NamedTuple):
@@ -55,28 +53,30 @@ class AdaptiveBound:
     def __init__(self, question: Question, stages: Sequence[Stage], budget: Budget, spend: Spend) -> None:
         self.question, self.budget = question, budget
         least_before = np.cumsum([0.0, *((stage.quantities @ budget.weights).min() for stage in stages)])
-        self.ladders = [Ladder(np.zeros(1), np.ones((1, _COARSE_CELLS)), np.zeros(1))]
+        self.ladders = [Ladder(np.zeros(1), np.ones((1, PARAMS.coarse_cells)), np.zeros(1))]
         for depth in reversed(range(len(stages))):
             own, later = self._of_stage(stages[depth]), self.ladders[0]
-            spend(_EFFORT_OF_A_CONVOLUTION * len(own.prices) * len(later.prices))
+            spend(CONVOLUTIONS(len(own.prices) * len(later.prices)))
             self.ladders.insert(0, self._joined(own, later, question.cap(budget) - least_before[depth]))
 
     def _of_stage(self, stage: Stage) -> Ladder:
         prices, ladders = stage.quantities @ self.budget.weights, []
         for some in np.array_split(np.argsort(prices), -(-len(prices) // _AT_ONCE)):
-            options = Ladder(prices[some], stage.masses(some, _COARSE_CELLS).cumsum(axis=1), stage.quantities[some, 0])
-            ladders.append(Ladder.of([options], np.inf, 0.0, _MOST_RUNGS))
-        return Ladder.of(ladders, np.inf, 0.0, _MOST_RUNGS_OF_A_STAGE)
+            options = Ladder(
+                prices[some], stage.masses(some, PARAMS.coarse_cells).cumsum(axis=1), stage.quantities[some, 0]
+            )
+            ladders.append(Ladder.of([options], np.inf, 0.0, PARAMS.rungs))
+        return Ladder.of(ladders, np.inf, 0.0, PARAMS.rungs_of_a_stage)
 
     def _joined(self, own: Ladder, later: Ladder, most_price: float) -> Ladder:
-        spectra = np.fft.rfft(later.cdfs, 2 * _COARSE_CELLS)
+        spectra = np.fft.rfft(later.cdfs, 2 * PARAMS.coarse_cells)
         choices = []
         for price, cdf, hazard in zip(*own, strict=True):
             within = later.prices <= most_price - price
-            product = spectra[within] * np.fft.rfft(np.diff(cdf, prepend=0.0), 2 * _COARSE_CELLS)
-            cdfs = np.fft.irfft(product)[:, :_COARSE_CELLS]
+            product = spectra[within] * np.fft.rfft(np.diff(cdf, prepend=0.0), 2 * PARAMS.coarse_cells)
+            cdfs = np.fft.irfft(product)[:, : PARAMS.coarse_cells]
             choices.append(Ladder(later.prices[within] + price, cdfs, later.hazards[within] + hazard))
-        return Ladder.of(choices, most_price, self.question.least_chance, _MOST_RUNGS)
+        return Ladder.of(choices, most_price, self.question.least_chance, PARAMS.rungs)
 
     def rungs(self, depth: int, quantities: FloatArray) -> IntArray:
         """What the stages from a `depth` on can afford after the earlier ones' `quantities`. It is -1 for nothing."""
@@ -85,5 +85,5 @@ class AdaptiveBound:
 
     def chances(self, depth: int, rungs: IntArray, masses: FloatArray) -> FloatArray:
         """The most that the probability of meeting the limit can be, where the earlier stages have these `masses`."""
-        coarse = masses.reshape(len(masses), _COARSE_CELLS, CELLS // _COARSE_CELLS).sum(axis=2)
+        coarse = masses.reshape(len(masses), PARAMS.coarse_cells, CELLS // PARAMS.coarse_cells).sum(axis=2)
         return np.einsum("ij,ij->i", coarse, self.ladders[depth].cdfs[rungs, ::-1])

@@ -12,14 +12,10 @@ from ..incumbents import Incumbents, shifted
 from ..margins import DISCRETE_TIE, DISCRETE_TOLERANCE
 from ..options import TooLargeError
 from ..search import prove
+from .params import LEAF, PARAMS
 from .question import Question
 from .stages import StageLister
 from .tree import Tree
-
-_CALIBRATIONS = 8  # runs of the ordinary search that look for the first incumbents
-_EFFORT_OF_A_CALIBRATION = 1e6
-_EFFORT_OF_TIES = 2e6
-_EFFORT_OF_A_LEAF = 3_000.0
 
 
 def _obstacle(system: System) -> str | None:
@@ -81,8 +77,8 @@ class _Search:
         while not self._explore(-DISCRETE_TOLERANCE):
             pass
         self.complete, self.bound = True, shifted(self.incumbents.worst_loss, -DISCRETE_TOLERANCE)
-        if break_ties and self.incumbents.best and self.spent < _EFFORT_OF_TIES:
-            self.most_effort = 2 * _EFFORT_OF_TIES
+        if break_ties and self.incumbents.best and self.spent < PARAMS.short_search:
+            self.most_effort = 2 * PARAMS.short_search
             self._explore(DISCRETE_TIE)
 
     def _relaxed(self, system: System, size: int, effort: float) -> Proof:
@@ -97,11 +93,11 @@ class _Search:
         """Looks for the limit on the point value at which the best design just meets the confidence."""
         plain, ceiling = self.system.at_point_values(), self.system.assured_ceiling
         too_strict, too_easy, trial = 0.0, float(plain.ceilings.stated[0]), ceiling
-        for _ in range(_CALIBRATIONS):
+        for _ in range(PARAMS.calibrations):
             if not too_strict < trial < too_easy:
                 trial = too_easy / 2 if not too_strict else math.sqrt(too_strict * min(too_easy, 4 * too_strict))
             limited = plain.aimed(plain.goal, plain.ceilings.eased(0, trial))
-            designs = self._relaxed(limited, self.incumbents.size, _EFFORT_OF_A_CALIBRATION).designs
+            designs = self._relaxed(limited, self.incumbents.size, PARAMS.calibration_effort).designs
             if not designs:
                 too_strict = trial
                 continue
@@ -111,7 +107,7 @@ class _Search:
             trial = point * ceiling / assured if assured else math.inf
         if self.incumbents.worst is None:
             safest = plain.aimed(most_reliable(plain.hardware.width - 1, plain.measure), plain.ceilings)
-            self._relaxed(safest, self.incumbents.size, _EFFORT_OF_A_CALIBRATION)
+            self._relaxed(safest, self.incumbents.size, PARAMS.calibration_effort)
 
     def _spend(self, effort: float, nodes: int = 0) -> None:
         self.spent, self.nodes = self.spent + effort, self.nodes + nodes
@@ -133,7 +129,7 @@ class _Search:
         tree = Tree(question, stages, self._spend)
         self.bound = max(self.bound, min(tree.bound, question.cutoff))
         for design in tree.designs():
-            self._spend(_EFFORT_OF_A_LEAF)
+            self._spend(LEAF())
             self.offer(Evaluation(self.system, design))
             question.cutoff = shifted(self.incumbents.worst_loss, tolerance)
             if unbounded and question.cutoff < math.inf:

@@ -11,13 +11,10 @@ from ...model.uncertainty.factors import Factor
 from ...model.uncertainty.sample import CASES, DRAWS
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from ..options import OptionLister, TooLargeError
+from .params import BLOCKS, DIAGRAM_NODES, PARAMS
 from .question import CELLS, Question
 
-_MOST_OPTIONS = 20_000  # of all blocks and all stages, each of which is held in every draw
-_MOST_COMBINATIONS = 300_000  # of the first blocks of one factor
-_AT_ONCE = 32
-_EFFORT_OF_A_NODE, _EFFORT_OF_A_BLOCK = 12.0, 300.0  # in all cases
-_TOO_MANY = "the confidence leaves too many designs to try; lower max_units, or list fewer parts"
+_TOO_MANY = "the confidence leaves too many designs to try; allow fewer units, or list fewer parts"
 
 _Hazards = Callable[[IntArray], FloatArray]
 """From `picks[combination, block]` to a lower bound on their `[combination, case]`. It is exact once all are picked."""
@@ -88,9 +85,9 @@ class StageLister:
         picks = np.zeros((1, 0), dtype=np.intp)
         for done in range(1, len(blocks)):
             picks = self._extended(blocks[:done], picks)
-            picks = np.vstack([picks[:0], *(x[self._may_do(blocks, x, hazards_of(x))] for x in _batches(picks))])
+            picks = np.vstack([picks[:0], *(x[self._may_do(blocks, x, hazards_of(x))] for x in batches(picks))])
         kept, points, cells = [], [], []
-        for some in _batches(self._extended(blocks, picks)):
+        for some in batches(self._extended(blocks, picks)):
             hazards = hazards_of(some)
             may_do = self._may_do(blocks, some, hazards)
             self._hold(int(may_do.sum()))
@@ -116,7 +113,7 @@ class StageLister:
         size = len(blocks) + sum(diagram.size for diagram in structure.diagrams)
 
         def hazards(picks: IntArray) -> FloatArray:
-            self.spend(_EFFORT_OF_A_NODE * size * len(picks), len(picks))
+            self.spend(DIAGRAM_NODES(size * len(picks)), len(picks))
             done = picks.shape[1]
             spare = self.question.cap(self._budget) - self._least_with(blocks, picks) @ self._budget.weights
             q = [failures[at][rows[at][picks[:, at]]] for at in range(done)]
@@ -127,7 +124,7 @@ class StageLister:
 
     def _of_streams(self, factor: Factor, blocks: Sequence[int]) -> _Hazards:
         """No one option delivers the most, so nothing is known until all are picked."""
-        effort = _EFFORT_OF_A_BLOCK * (len(self.options) + sum(len(stream.states) for stream in factor.streams))
+        effort = BLOCKS(len(self.options) + sum(len(stream.states) for stream in factor.streams))
 
         def hazards(picks: IntArray) -> FloatArray:
             found = np.zeros((len(picks), CASES))
@@ -146,14 +143,14 @@ class StageLister:
         own = self.options[block][options]
         failures = np.repeat(own.q[:, None], CASES, axis=1)
         for row in range(len(own) if block in self.sample.blocks else 0):
-            self.spend(_EFFORT_OF_A_BLOCK)
+            self.spend(BLOCKS(1))
             failures[row] = self.sample.block_failure(block, own.counts[row])
         return failures
 
     def _extended(self, blocks: Sequence[int], picks: IntArray) -> IntArray:
         """The `picks` of all but the last of some `blocks`, each with the options of the last that it can afford."""
         options = len(self.options[blocks[-1]])
-        if len(picks) * options > _MOST_COMBINATIONS:
+        if len(picks) * options > PARAMS.most_combinations:
             raise TooLargeError(_TOO_MANY)
         picks = np.column_stack([np.repeat(picks, options, axis=0), np.tile(np.arange(options), len(picks))])
         return picks[self.question.admits(self._least_with(blocks, picks))]
@@ -187,9 +184,10 @@ class StageLister:
 
     def _hold(self, options: int) -> None:
         self._held += options
-        if self._held > _MOST_OPTIONS:
+        if self._held > PARAMS.most_options:
             raise TooLargeError(_TOO_MANY)
 
 
-def _batches(picks: IntArray) -> list[IntArray]:
-    return [picks[first : first + _AT_ONCE] for first in range(0, len(picks), _AT_ONCE)]
+def batches(items: IntArray) -> list[IntArray]:
+    """Some `items` in runs that are short enough to work on at once."""
+    return [items[first : first + PARAMS.batch] for first in range(0, len(items), PARAMS.batch)]

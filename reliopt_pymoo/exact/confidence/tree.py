@@ -12,12 +12,9 @@ from ..incumbents import shifted
 from ..margins import DISCRETE_TOLERANCE
 from ..options import TooLargeError
 from .bounds import AdaptiveBound
+from .params import NODES, PARAMS
 from .question import CELLS, Budget, Question
-from .stages import Spend, Stage
-
-_AT_ONCE = 16  # nodes
-_MOST_LADDERS = 150  # each takes 2 MB
-_EFFORT_OF_A_NODE, _EFFORT_OF_A_BATCH = 90.0, 300.0
+from .stages import Spend, Stage, batches
 
 
 class _Nodes(NamedTuple):
@@ -35,10 +32,9 @@ class Tree:
         self.question, self.spend = question, spend
         least = np.array([stage.quantities.min(axis=0) for stage in stages])
         budgets = question.budgets(least.sum(axis=0))
-        if len(budgets) * len(stages) > _MOST_LADDERS:
-            budgets = budgets[: _MOST_LADDERS // len(stages)]
+        budgets = budgets[: PARAMS.most_ladders // len(stages)]
         if not budgets:
-            raise TooLargeError(f"a confidence is proved for at most {_MOST_LADDERS} subsystems in series")
+            raise TooLargeError(f"a confidence is proved for at most {PARAMS.most_ladders} subsystems in series")
         # The bound is looser the more the open stages weigh, so the dearest are decided first.
         order = np.argsort([-_price_step(stage, budgets[0]) for stage in stages], kind="stable")
         self.stages = [stages[at] for at in order]
@@ -83,7 +79,7 @@ class Tree:
         def likely(children: IntArray) -> tuple[IntArray, FloatArray, FloatArray]:
             """Those of some children that may do, with their chances and masses."""
             children = children[self._affordable(depth, quantities[children])]
-            self.spend(_EFFORT_OF_A_BATCH + _EFFORT_OF_A_NODE * len(children), len(children))
+            self.spend(NODES(len(children)), len(children))
             own, which = np.unique(options[children], return_inverse=True)
             product = spectra[parents[children]] * np.fft.rfft(stage.masses(own), 2 * CELLS)[which]
             masses = np.fft.irfft(product)[:, :CELLS]
@@ -95,9 +91,9 @@ class Tree:
         # Only the chances are kept, since the masses of every open node would fill the memory.
         tried = np.flatnonzero(self._affordable(depth, quantities))
         tried = tried[np.argsort(options[tried], kind="stable")]
-        found = [likely(batch)[:2] for batch in _batches(tried)]
+        found = [likely(batch)[:2] for batch in batches(tried)]
         children, chances = map(np.concatenate, zip((tried[:0], np.zeros(0)), *found, strict=True))
-        for batch in _batches(children[np.argsort(-chances, kind="stable")]):
+        for batch in batches(children[np.argsort(-chances, kind="stable")]):
             kept, _, masses = likely(batch)
             if len(kept):
                 yield _Nodes(np.column_stack([nodes.picks[parents[kept]], options[kept]]), quantities[kept], masses)
@@ -110,10 +106,6 @@ class Tree:
             fits &= rungs >= 0
             least[fits, 0] = np.maximum(least[fits, 0], quantities[fits, 0] + bound.ladders[depth].hazards[rungs[fits]])
         return fits & self.question.admits(least)
-
-
-def _batches(nodes: IntArray) -> list[IntArray]:
-    return [nodes[first : first + _AT_ONCE] for first in range(0, len(nodes), _AT_ONCE)]
 
 
 def _price_step(stage: Stage, budget: Budget) -> float:

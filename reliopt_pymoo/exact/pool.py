@@ -1,5 +1,0 @@
-"""The former name of `incumbents`."""
-
-from .incumbents import Incumbents as Pool
-
-__all__ = ["Pool"]
