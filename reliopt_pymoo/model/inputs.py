@@ -106,29 +106,30 @@ class Input:
         self.description, self.name = description, name
         self.holders: list[Holder] = []
         owner, _, self.key = name.rpartition(".")
-        everywhere = list(holders(description))
-        # A demand may stand at the top or on subsystems.
-        on_subsystems = name not in description.keys and any(name in holder.keys for holder in everywhere)
-        if name in SYSTEM_NUMBERS and not on_subsystems:
+        if owner not in ("", EVERY):
+            self.holders = self._named(owner)
+        elif name not in SYSTEM_NUMBERS or name not in description.keys:
+            self.holders = [holder for holder in holders(description) if self._written_at(holder) is not None]
+        if name in SYSTEM_NUMBERS:  # a demand may also stand on subsystems
             return
-        known = {*KEYS, *(key for holder in everywhere for key in holder.keys)} - {"part"}
-        if self.key not in known:
-            raise unknown("key", self.key, sorted(known))
-        self.holders = self._having(everywhere) if owner in ("", EVERY) else self._named(owner, everywhere)
+        if self.key not in KEYS and not any(self.key in holder.keys for holder in self.holders):
+            known = {*KEYS, *(key for holder in holders(description) for key in holder.keys)}
+            if self.key not in known:
+                raise unknown("key", self.key, sorted(known))
+        if not self.holders:
+            example = f"{description.subsystems[0].name}.{self.key}"
+            raise InputError(f"no subsystem gives {self.key}. Name one, as in {example}.")
 
-    def _having(self, everywhere: Sequence[Holder]) -> list[Holder]:
-        if found := [holder for holder in everywhere if self._written_at(holder) is not None]:
-            return found
-        raise InputError(f"no subsystem gives {self.key}. Name one, as in {everywhere[0].subsystem}.{self.key}.")
-
-    def _named(self, owner: str, everywhere: Sequence[Holder]) -> list[Holder]:
-        names = {holder.subsystem for holder in everywhere}
+    def _named(self, owner: str) -> list[Holder]:
+        subsystems, keys = self.description
+        names = {subsystem.name for subsystem in subsystems}
         for owners in ({owner}, set(owner.split("+"))):
             if owners <= names:
-                return [holder for holder in everywhere if holder.subsystem in owners]
-        parts = {f"{holder.subsystem}/{holder.part}": holder for holder in everywhere if holder.part}
+                return list(holders(Description([x for x in subsystems if x.name in owners], keys)))
+        likely = Description([x for x in subsystems if owner.startswith(f"{x.name}/")] or subsystems, keys)
+        parts = {f"{holder.subsystem}/{holder.part}": holder for holder in holders(likely) if holder.part}
         if owner not in parts:
-            raise unknown("subsystem or part", owner, [*dict.fromkeys(x.subsystem for x in everywhere), *parts])
+            raise unknown("subsystem or part", owner, [*(x.name for x in subsystems), *parts])
         if self._of_whole_subsystem:
             raise InputError(f"{self.key} belongs to the whole subsystem. Write {parts[owner].subsystem}.{self.key}.")
         return [parts[owner]]

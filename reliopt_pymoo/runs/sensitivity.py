@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..checks.errors import InputError, as_number, located
 from ..clock import Progress
 from ..files.systems import Source, as_system
@@ -21,7 +23,7 @@ from .dials import Dial, carried_over, default_inputs
 from .methods import check_method
 from .parallel import Workers
 from .questions import solve_again
-from .solve import DEFAULT_SEED, as_seed, start_clock
+from .solve import DEFAULT_SEED, Shared, as_seed, start_clock
 from .sweep import solve_point
 
 _REACH = 10.0  # the factor within which the ends of a design's range are looked for
@@ -114,7 +116,10 @@ def _examine(
         except InputError as error:
             sides.append({"refusal": str(error)})
         else:
-            sides.append({"best": solver(system, worth=False)})
+            start = carried_over(chosen, system)
+            # A variable reliability needs the search, and a train's build that is no longer offered is no start.
+            usable = start and start.system is system and not system.hardware.chosen.any()
+            sides.append({"best": solver(system, worth=False, shared=Shared(start=start if usable else None))})
             search.learn(times, Result.from_dict(system, sides[-1]["best"]))
         end = search.end(times)
         holds.append(None if end is None else dial.value_at(end))
@@ -180,7 +185,8 @@ class _RangeSearch:
         if not system.hardware.chosen.any() and not (own.feasible and all(_no_better(x, own) for x in rivals)):
             return False
         clock = start_clock(self.time_limit)
-        proof = solve_again(system, [own, *rivals], clock, _EFFORT, proving=True)
+        known = [design for design in (own, *rivals) if design.system is system]
+        proof = solve_again(system, known, clock, _EFFORT, proving=True)
         if clock.interrupted:
             raise KeyboardInterrupt
         self.proved &= proof.complete
@@ -190,7 +196,7 @@ class _RangeSearch:
         """Whether the chosen design is as good as the `best` that was found, or has the same units."""
         if own is None or best is None:
             return own is not None and own.feasible
-        if (own.point.counts == best.point.counts).all() or (own.feasible and _no_better(best, own)):
+        if np.array_equal(own.point.counts, best.point.counts) or (own.feasible and _no_better(best, own)):
             return True
         self._rivals.append(best.design)
         return False

@@ -83,7 +83,8 @@ def _auto(run: Run, options: Mapping[str, Any], effort: float) -> None:
         run.reason = "the search sees a Python callable only where it calls it; write it as a formula"
         run.search("HybridGA", options)
         return
-    if not run.system.confidence:  # a design is then dear to evaluate, and the proof finds its own first incumbent
+    # Under a confidence a design is dear to evaluate, and the proof finds a first incumbent itself.
+    if not run.system.confidence and run.closest is None:
         run.short_search(options)
     proof = run.branch_and_bound(effort)
     if not proof.complete and not run.clock.expired:
@@ -92,15 +93,17 @@ def _auto(run: Run, options: Mapping[str, Any], effort: float) -> None:
 
 @dataclass(frozen=True)
 class Shared:
-    """Proofs that were found for several runs at once.
+    """What a run is handed by its neighbours.
 
     Attributes:
         proof: The complete proof of this run's system.
         eased: By the name of a limit, that of the system with the limit eased.
+        start: A good design of its system, which spares it the search for a first one.
     """
 
     proof: Proof | None = None
     eased: Mapping[str, Proof] = field(default_factory=dict)
+    start: Evaluation | None = None
 
 
 def solve_whole(
@@ -111,12 +114,14 @@ def solve_whole(
     options: Mapping[str, Any],
     shared: Shared | None = None,
 ) -> Result:
-    """One run of a sweep or study, with the arguments of `solve` and the proofs `shared` with it. It has no next steps.
+    """One run of a sweep or study, with the arguments of `solve` and what is `shared` with it. It has no next steps.
 
     Ctrl-C is passed on, so that a run that was cut short is never kept as a finished one.
     """
     shared = shared or Shared()
     run = Run(system.listing(wanted := METHODS[method].alternatives), seed, start_clock(time_limit), wanted)
+    if shared.start and method == "auto":
+        run.offer([shared.start])
     if shared.proof:
         run.adopt(shared.proof)
     else:
