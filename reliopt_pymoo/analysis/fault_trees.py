@@ -8,7 +8,7 @@ from ..model.measure import PFD
 from ..model.system import System
 from ..structure.gates import Gate, Standby
 from ..structure.layout import names_in
-from ..structure.open_psa_writer import gates_of, write_fault_tree
+from ..structure.open_psa.writer import gates_of, write_fault_tree
 
 _MOST_NODES = 100_000  # of a diagram that is written as gates, two for each node
 

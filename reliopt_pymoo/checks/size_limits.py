@@ -3,8 +3,9 @@
 from .errors import InputError
 
 FILE_BYTES = 20_000_000
-WORKBOOK_BYTES = 60_000_000  # unpacked
-WORKBOOK_ELEMENTS = 1_000_000
+UNPACKED_BYTES = 60_000_000  # of a workbook or a fault tree
+XML_ELEMENTS = 1_000_000
+COMMON_CAUSES = 5_000  # sets of members of one group that can fail together
 LINES = 1_100_000  # a spreadsheet may export all its empty rows
 COLUMNS = 500
 CELLS = 3_000_000

@@ -55,7 +55,8 @@ def add_setting(keys: dict[str, Any], key: str, text: str) -> None:
     given = value(text)
     table, dot, entry = key.partition(".")
     if key in TEXT_KEYS:
-        keys[key] = given if isinstance(given, str | None) else text
+        is_list_of_files = key == "fault_tree" and isinstance(given, list)
+        keys[key] = given if isinstance(given, str | None) or is_list_of_files else text
     elif key == "terminals" and text != "all" and not isinstance(given, list | None):
         keys[key] = names_in(text)
     elif key in TOP_KEYS or key in SYSTEM_NUMBERS:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .table.reader import Parts
 
 Source = str | os.PathLike[str]
-TREE_SUFFIX = ".xml"
+TREE_SUFFIXES = (".xml", ".gz")
 
 
 def load(
@@ -87,7 +87,7 @@ def _keys(
 
         file = TableFile(path, sheet, reading)
         own = {"name": path.stem} | _with_tree_from(path.parent, file.settings())
-    elif suffix == TREE_SUFFIX:
+    elif suffix in TREE_SUFFIXES:
         own = {"fault_tree": str(path)}
     else:
         own = {"name": path.stem} | _system_file(path, reading.encoding)
@@ -103,7 +103,7 @@ def _keys(
         parts = _add_table(keys, path.parent, table, reading)
     if reading.columns and parts is None:
         raise InputError("columns renames the headers of a table, but this system has none. Remove it.")
-    warn_of_idle_reading(reading, bool(parts or settings.amounts), suffix in (*WORKBOOK_SUFFIXES, TREE_SUFFIX))
+    warn_of_idle_reading(reading, bool(parts or settings.amounts), suffix in (*WORKBOOK_SUFFIXES, *TREE_SUFFIXES))
     units = (parts.units if parts else {}) | as_table("units", keys.get("units", {}), '[units] with cost = "€"')
     if units:
         keys["units"] = units
@@ -125,9 +125,15 @@ def _system_file(path: Path, encoding: str | None = None) -> dict[str, Any]:
 
 def _with_tree_from(folder: Path, keys: dict[str, Any]) -> dict[str, Any]:
     """A file names its fault tree from its own folder."""
-    if isinstance(keys.get("fault_tree"), str):
-        keys["fault_tree"] = str(folder / keys["fault_tree"].replace("\\", "/"))
+    if files := [str(folder / name.replace("\\", "/")) for name in _tree_files(keys)]:
+        keys["fault_tree"] = files if isinstance(keys["fault_tree"], list) else files[0]
     return keys
+
+
+def _tree_files(keys: Mapping[str, Any]) -> list[str]:
+    given: Any = keys.get("fault_tree")
+    names = given if isinstance(given, list) else [given]
+    return names if all(isinstance(name, str) for name in names) else []
 
 
 def files_read(source: Source) -> list[Path]:
@@ -136,10 +142,9 @@ def files_read(source: Source) -> list[Path]:
     with contextlib.suppress(InputError), warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         paths.append(path := _locate(source)[0])
-        if path.suffix.lower() not in (*TABLE_SUFFIXES, TREE_SUFFIX):
+        if path.suffix.lower() not in (*TABLE_SUFFIXES, *TREE_SUFFIXES):
             keys = _system_file(path)
-            if isinstance(keys.get("fault_tree"), str):
-                paths.append(Path(keys["fault_tree"]))
+            paths += map(Path, _tree_files(keys))
             paths.append(_table_path(path.parent, keys.get("parts"))[0])
     return paths
 

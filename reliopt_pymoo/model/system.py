@@ -77,7 +77,7 @@ class System:
         edges: Directed pairs of names, from `"in"` to `"out"`.
         terminals: The sites that links must connect, or `"all"`.
         subdiagrams: Named expressions, for use in `structure` and in each other.
-        fault_tree: The path of an Open-PSA file. Its basic events become subsystems.
+        fault_tree: The path of an Open-PSA file, or several. Its basic events become subsystems.
         top_gate: The gate of that file to take, if several stand at the top.
         graph: A NetworkX graph. Its edges become links, with their attributes as keys.
         demand: What the structure must deliver: a number, or a list of `{"level": ..., "share": ...}`.
@@ -118,7 +118,7 @@ class System:
         edges: Sequence[Sequence[str]] | None = None,
         terminals: Sequence[Any] | str | None = None,
         subdiagrams: Mapping[str, str] | None = None,
-        fault_tree: str | os.PathLike[str] | None = None,
+        fault_tree: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
         top_gate: str | None = None,
         graph: Any = None,
         demand: float | Sequence[Mapping[str, float]] | None = None,

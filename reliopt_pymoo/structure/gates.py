@@ -25,7 +25,7 @@ class Gate:
         return f"<Gate {self.name or ''}: {self.k} of {len(self.inputs)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_rows, (_as_rows(self),)
+        return _from_rows, (as_rows(self),)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +46,7 @@ class Standby:
         return f"<Standby {self.name or ''}: switch {self.switch}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_rows, (_as_rows(self),)
+        return _from_rows, (as_rows(self),)
 
 
 Item = Gate | Standby | str
@@ -116,8 +116,8 @@ def _inputs(item: Item) -> tuple[Item, ...]:
 _Row = tuple[bool, Any, tuple[int | str, ...], str | None]
 
 
-def _as_rows(top: Gate | Standby) -> list[_Row]:
-    """A flat form for `pickle`, which would otherwise recurse as deep as the gates are nested."""
+def as_rows(top: Gate | Standby) -> list[_Row]:
+    """A flat form to compare, and for `pickle`, which would otherwise recurse as deep as the gates are nested."""
     gates = gates_under(top)
     number = {gate: position for position, gate in enumerate(gates)}
     rows: list[_Row] = []

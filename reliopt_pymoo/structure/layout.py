@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
+from weakref import WeakValueDictionary
 
 from ..checks import size_limits
 from ..checks.errors import InputError, located, shown, unknown
-from .compiler import compile_edges, compile_gates, compile_links
+from .compiler import Shocks, compile_edges, compile_gates, compile_links
 from .expressions import read_structure
 from .factors import Structure
-from .gates import MANY, Gate, Item, Standby, names_under, rewritten, routes_to
+from .gates import MANY, Gate, Item, Standby, as_rows, names_under, rewritten, routes_to
 from .links import Links, read_links
 
 LAYOUT_KEYS = ("structure", "paths", "edges")
@@ -21,6 +22,9 @@ IMPORT_KEYS = ("fault_tree", "top_gate", "graph")
 Edges = list[tuple[str, str]]
 Layout = Gate | Standby | Edges | Links
 """Gates, which paths and fault trees become too, the edges of a block diagram, or links between sites."""
+
+_IN_USE: WeakValueDictionary[str, Structure] = WeakValueDictionary()
+"""The structures that some system still holds. A copy of it with other data, as in a sweep, compiles nothing."""
 
 
 def read_layout(
@@ -102,12 +106,19 @@ def compile_layout(
     `shocks` has, for a name, the further names whose failure fails it too.
     """
     numbered = {index[name]: [index[shock] for shock in own] for name, own in (shocks or {}).items() if own}
+    key = repr((as_rows(layout) if isinstance(layout, Gate) else layout, index, numbered))
+    if (structure := _IN_USE.get(key)) is None:
+        structure = _IN_USE[key] = _compiled(layout, index, numbered)
+    return structure
+
+
+def _compiled(layout: Layout, index: Mapping[str, int], shocks: Shocks) -> Structure:
     if isinstance(layout, Links):
-        return compile_links(layout, index, numbered)
+        return compile_links(layout, index, shocks)
     if isinstance(layout, list):
-        return compile_edges(layout, index, numbered)
+        return compile_edges(layout, index, shocks)
     assert isinstance(layout, Gate), "standby gates are rewritten before compiling"
-    return compile_gates(layout, index, numbered)
+    return compile_gates(layout, index, shocks)
 
 
 def _check_names(layout: Layout, tops: Sequence[str], parents: Mapping[str, str]) -> None:

@@ -191,3 +191,11 @@ def test_diagrams_are_built_in_a_small_address_space():
     )
     environment = {name: value for name, value in os.environ.items() if name != "OXIDD_STACK_SIZE"}
     subprocess.run([sys.executable, "-c", code], check=True, env=environment | {"OPENBLAS_NUM_THREADS": "1"})
+
+
+def test_a_structure_that_is_in_use_is_not_compiled_again():
+    keys, names = tangle(12)
+    held = compiled(keys, names)[0]
+    assert compiled(keys, names)[0] is held
+    assert compiled(keys, names[::-1])[0] is not held
+    assert compiled(keys, names, None, {"s0": ["shock"]})[0] is not held

@@ -86,7 +86,7 @@ def _structure() -> dict[str, Schema]:
         "paths": _said("The system works when every subsystem of some list works.", _list(_list(_TEXT))),
         "edges": _said("Directed pairs, from in to out.", _list(several | {"maxItems": 2})),
         "terminals": _said("The sites that the links must connect.", {"anyOf": [{"const": "all"}, _list(site, 2)]}),
-        "fault_tree": _said("A coherent Open-PSA file.", _TEXT),
+        "fault_tree": _said("A coherent Open-PSA model, in one file or several.", {"anyOf": [_TEXT, _list(_TEXT)]}),
         "top_gate": _said("The gate of the fault tree to take, if several stand at the top.", _TEXT),
         "rule": _said(
             "Rules between subsystems. An item is subsystem or subsystem/part.",

@@ -21,7 +21,7 @@ from .description import refuse_misplaced
 from .keys import DEFAULTS, KEYS, WHOLE_SUBSYSTEM_KEYS
 from .resources import LawReader
 
-_EVENT_KEYS = {*FORM_OF_KEY, "event", "mttr", "from", "to", "description"}
+_EVENT_KEYS = {*FORM_OF_KEY, "event", "mttr", "error_factor", "from", "to", "description"}
 _TRAIN_KEYS = {"made_of", "min_units", "max_units", "stock", "required", "capacity", "demand", "common_cause"}
 _TRAIN_KEYS |= {"maintenance_interval", "maintenance_time", "from", "to", "part_number", "description"}
 _UNMIX_OWNED = "Installed units beside other parts imply mixing. Give the new parts a subsystem of their own"

@@ -1,14 +1,19 @@
-"""What an Open-PSA file defines, and what its references mean."""
+"""What an Open-PSA model defines, and what its references mean."""
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from ..checks.errors import shown, unknown
-from .xml_elements import Element
+from ...checks.errors import shown, unknown
+from .elements import Element
 
 EVENTS = ("gate", "basic-event", "house-event")
 _NOTES = ("label", "attributes")
+_BESIDE_TREES = (
+    *("define-event-tree", "define-initiating-event", "define-initiating-event-group", "define-rule"),
+    *("define-consequence", "define-consequence-group", "define-alignment"),
+    *("define-extern-library", "define-extern-function"),
+)
 _HOLDS = {
     "opsa-mef": ("define-fault-tree", "model-data", "define-CCF-group"),
     "model-data": ("define-basic-event", "define-house-event", "define-parameter"),
@@ -49,15 +54,23 @@ def only_content(element: Element, what: str) -> Element:
 
 
 class Definitions:
-    """All that the document under `root` defines. Events share one set of names, and parameters have their own."""
+    """All that the documents under `roots` define. Events share one set of names, and parameters have their own.
 
-    def __init__(self, root: Element) -> None:
-        if root.tag != "opsa-mef":
-            raise root.error(f"it starts with <{root.tag}>, but an Open-PSA file starts with <opsa-mef>.")
+    Attributes:
+        passed_over: The definitions that are no part of a static fault tree, such as event trees.
+    """
+
+    def __init__(self, roots: Sequence[Element]) -> None:
+        self.passed_over: list[Element] = []
         self.all: list[Definition] = []
         self._by_name: dict[tuple[bool, str], Definition] = {}
         self._by_path: dict[tuple[bool, str], Definition] = {}
-        self._collect(root, "", private=False)
+        for root in roots:
+            self._collect(root, "", private=False)
+
+    def named(self, name: str, is_parameter: bool = False) -> Definition | None:
+        """What has this public name, or this whole path."""
+        return self._by_name.get((is_parameter, name)) or self._by_path.get((is_parameter, name))
 
     def find(self, reference: Element, scope: str) -> Definition:
         """What `reference` names: its own container's definition if there is one, and otherwise a public one."""
@@ -67,22 +80,21 @@ class Definitions:
         if contents(reference):
             raise reference.error(f"<{reference.tag}> only names {shown(name)}, and can hold nothing. Empty it.")
         is_parameter = reference.tag == "parameter"
-        found = (
-            self._by_path.get((is_parameter, _path(scope, name)))
-            or self._by_name.get((is_parameter, name))
-            or self._by_path.get((is_parameter, name))
-        )
+        found = self._by_path.get((is_parameter, _path(scope, name))) or self.named(name, is_parameter)
         if found is None:
             known = [other.name for other in self.all if other.kind in kinds]
             near = difflib.get_close_matches(name, known, n=1, cutoff=0.8)
-            mend = f"Did you mean {near[0]!r}?" if near else "Define it; if another file does, paste that in."
-            raise reference.error(f"the {kind.replace('-', ' ')} {shown(name)} is not defined in this file. {mend}")
+            mend = f"Did you mean {near[0]!r}?" if near else "Define it, or list the file that does in fault_tree."
+            raise reference.error(f"the {kind.replace('-', ' ')} {shown(name)} is not defined. {mend}")
         if found.kind not in kinds:
             raise reference.error(f"{shown(name)} is defined as a {found.kind}. Refer to it with <{found.kind}>.")
         return found
 
     def _collect(self, container: Element, scope: str, private: bool) -> None:
         for element in contents(container):
+            if element.tag in _BESIDE_TREES:
+                self.passed_over.append(element)
+                continue
             if element.tag not in _HOLDS[container.tag]:
                 raise element.error(_not_read(element.tag, container.tag))
             role = element.attributes.get("role", "private" if private else "public")
@@ -94,7 +106,7 @@ class Definitions:
             elif element.tag in _HOLDS:
                 self._collect(element, _path(scope, element.attribute("name")), is_private)
             elif element.tag == "define-CCF-group":
-                for member in _members(element):
+                for member in members_of(element):
                     self._define("basic-event", member, element, scope, is_private)
             else:
                 self._define(element.tag.removeprefix("define-"), element, element, scope, is_private)
@@ -107,7 +119,7 @@ class Definitions:
             if earlier := table.get((is_parameter, key)):
                 in_group = "define-CCF-group" in (earlier.element.tag, element.tag)
                 mend = "A common-cause group defines its members, so keep only that." if in_group else "Keep one."
-                raise named.error(f"{shown(name)} is defined at line {earlier.element.line} too. {mend}")
+                raise named.error(f"{shown(name)} is defined in {earlier.element.place} too. {mend}")
             table[is_parameter, key] = definition
         self.all.append(definition)
 
@@ -116,10 +128,8 @@ def _path(scope: str, name: str) -> str:
     return f"{scope}.{name}" if scope else name
 
 
-def _members(group: Element) -> list[Element]:
-    model = group.attribute("model")
-    if model != "beta-factor":
-        raise group.error(f'the common-cause model {shown(model)} is not read. Restate it as model="beta-factor".')
+def members_of(group: Element) -> list[Element]:
+    """The references to the members of a common-cause `group`."""
     members = [member for child in contents(group) if child.tag == "members" for member in contents(child)]
     if len(members) < 2 or any(member.tag != "basic-event" for member in members):
         raise group.error("a common-cause group needs <members> with two or more <basic-event>, and nothing else.")
@@ -128,6 +138,8 @@ def _members(group: Element) -> list[Element]:
 
 def _not_read(tag: str, container: str) -> str:
     if tag == "include":
-        return "<include> is never followed. Paste the other file's definitions in its place."
+        return "<include> is never followed. Remove it, and list both files in fault_tree."
+    if tag == "define-substitution":
+        return "<define-substitution> is not read, as it rewrites cut sets. Remove it, to evaluate the plain tree."
     allowed = ", ".join(f"<{other}>" for other in _HOLDS[container])
     return f"<{tag}> is not read inside <{container}>, which may hold {allowed}. Remove or move it."

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from xml.etree import ElementTree
 
-from .diagram import FAILS, WORKS
-from .factors import Structure
-from .gates import Gate, Item, Standby, walk
+from ..diagram import FAILS, WORKS
+from ..factors import Structure
+from ..gates import Gate, Item, Standby, walk
 
 _NOT_IN_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
