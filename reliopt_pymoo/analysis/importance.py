@@ -95,3 +95,18 @@ def cut_sets(design: Evaluation, most: int = 10) -> CutSets:
     found = CutSets(CutSet(tuple(hardware.blocks[block].name for block in cut), chances[cut]) for cut in ranked)
     found.complete = complete
     return found
+
+
+def common_cause_parts(design: Evaluation) -> dict[str, float]:
+    """For each subsystem of a `design` whose units have a common cause, the part of its failures that are due to it.
+
+    No further unit takes anything off that part. Under a demand on the whole system, failures have no such parts.
+    """
+    hardware, point, (q, _) = design.system.hardware, design.point, _blocks(design)
+    parts = {}
+    for kind in np.flatnonzero(point.counts > 1).tolist() if hardware.flow is None else ():
+        unit, block = hardware.units[kind], int(hardware.block_of[kind])
+        if (beta := unit.values.get("common_cause")) and q[block] and hardware.measure != PFD:
+            own = unit.life.items * hazard(1 - point.r[kind]) if unit.chosen else unit.hazard
+            parts[hardware.blocks[block].name] = min(-math.expm1(-beta * own) / float(q[block]), 1.0)
+    return parts

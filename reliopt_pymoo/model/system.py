@@ -96,6 +96,7 @@ class System:
         limits: The value of each limit.
         resources: The names of the resources that have a total.
         measure: What it is judged by. Its `name` is `"reliability"`, `"availability"` or `"pfd"`.
+        origin: The name of the file or built-in problem that it was loaded from.
         warnings: What reading it warned of, as text.
         assumptions: What its figures rest on, as sentences.
     """
@@ -139,6 +140,7 @@ class System:
             self._read(_read_subsystems(subsystems), keys)
         self.warnings = list(dict.fromkeys(record))
         self._own_warnings = set(record)
+        self.origin: str | None = None
 
     def _read(self, subsystems: Sequence[Subsystem], keys: dict[str, Any]) -> None:
         if "format" in keys and (version := as_whole("format", keys["format"], 1)) > SYSTEM_FORMAT:
@@ -268,6 +270,7 @@ class System:
 
     def _rebuilt(self, description: Description, imports: tuple[Any, dict[str, Any]] | None) -> "System":
         other = System(description.subsystems, **description.keys)
+        other.origin = self.origin
         if other._before_imports is None:
             other._before_imports, other._changed_inputs = imports, self._changed_inputs
         other.warnings = [text for text in self.warnings if text not in self._own_warnings] + other.warnings

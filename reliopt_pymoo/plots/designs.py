@@ -27,6 +27,7 @@ from .axes import (
     in_amounts,
     in_nines,
     label,
+    legend_below,
     name_axis,
     prepared,
 )
@@ -57,6 +58,9 @@ def plot_importance(outcome: Result | Evaluation, ax: Axes | None = None) -> Axe
     ax = prepared(ax, "Weak points" if len(shares) == len(design.shares) else f"Weak points: the first {_MOST_BARS}")
     risk = "downtime" if design.system.measure.repairable else "risk of failure"
     _bars(ax, shares, [share(part).text for part in shares.values()], f"share of the {risk}")
+    if any(common := [design.common_cause_shares.get(name, 0.0) for name in shares]):
+        ax.barh(range(len(shares)), common, color=ORANGE, height=0.6, label="by a common cause of its units")
+        legend_below(ax)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda part, _: f"{100 * part:.3g}%"))
     return ax
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ..wording.cells import Cell, evenly, text_of, width_of
+from ..wording.rounding import in_one_unit
 
 Tone = Literal["good", "fair", "bad"]
 
@@ -37,6 +38,11 @@ class Table:
     sheet: str = ""
     bars: int | None = None
     asides: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.header and self.rows:
+            columns = map(in_one_unit, zip(*self.rows, strict=True))
+            object.__setattr__(self, "rows", list(zip(*columns, strict=True)))
 
     def shortened(self, most: int) -> "Table":
         """With at most `most` rows: the first ones if they are ranked or have a total, or else evenly taken."""

@@ -7,6 +7,7 @@ from ..results.outcome import Outcome
 from ..wording.cells import printable, text_of
 from .contents import report_of
 from .document import Table
+from .stamp import stamp
 
 
 def markdown(outcome: Outcome) -> str:
@@ -19,6 +20,7 @@ def markdown(outcome: Outcome) -> str:
         parts.append("\n".join(f"- {_escaped(point)}" for point in section.points))
         for table in section.shown(sys.maxsize):
             parts += [f"### {_escaped(table.title)}" * bool(table.title), *_table(table)]
+    parts += [f"*{_escaped(stamp(outcome))}*"] if hasattr(outcome, "system") else []  # the audit's is kept in git
     return "\n\n".join(filter(None, parts))
 
 

@@ -25,6 +25,7 @@ from ..wording.quantities import Wording
 from .contents import report_of
 from .document import Section, Table
 from .figures import Panel, diagram_panel, panels, panels_named, picture
+from .stamp import stamp
 
 _LIBRARIES = ("pymoo", "scipy", "numpy", "pyomo", "matplotlib")
 _LEAST_PIXELS = 44  # to a unit of a diagram, for its text to be read; a wider one scrolls
@@ -66,6 +67,7 @@ def page(outcome: Outcome, command: str | None = None) -> str:
         explorer=_explorer_data(outcome) if isinstance(outcome, Front) and outcome.points else None,
         provenance=_provenance(outcome, command),
         source=_source(outcome),
+        stamp=stamp(outcome),
     )
 
 

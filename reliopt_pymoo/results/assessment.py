@@ -64,6 +64,11 @@ class Assessment(Evaluation, Outcome):
         return downtime_shares(self)
 
     @cached_property
+    def common_cause_shares(self) -> dict[str, float]:
+        """How much of a subsystem's entry in `shares` is the common cause of its units, for each that has one."""
+        return {name: part * self.shares[name] for name, part in structural.common_cause_parts(self).items()}
+
+    @cached_property
     def cut_sets(self) -> list[structural.CutSet]:
         """The ten likeliest minimal cut sets. Under a demand on the whole system there are none."""
         return structural.cut_sets(self) if self.system.hardware.flow is None else []
@@ -134,7 +139,7 @@ class Assessment(Evaluation, Outcome):
             name: {measure.failure_name: x.unreliability, "birnbaum": x.birnbaum, "criticality": x.criticality}
             for name, x in self.importance.items()
         }
-        fields |= self.uncertainty_fields() | {"shares": self.shares}
+        fields |= self.uncertainty_fields() | {"shares": self.shares, "common_cause_shares": self.common_cause_shares}
         fields["cut_sets"] = [{"subsystems": list(x.subsystems), "probability": x.probability} for x in self.cut_sets]
         fields["cut_sets_complete"] = self.cut_sets_complete
         if self.mttf is not None:

@@ -93,6 +93,21 @@ class NextStep:
 
 
 @dataclass(frozen=True)
+class Upgrade:
+    """The cheapest design that fails at least a fifth less often than a result's.
+
+    Attributes:
+        resource: In which it is the cheapest. It may break the limit on that, and no other.
+        design: That design.
+        proved: Whether none that is cheaper does as much.
+    """
+
+    resource: str
+    design: Evaluation
+    proved: bool
+
+
+@dataclass(frozen=True)
 class Headroom:
     """A better design that only a default `max_units` rules out.
 

@@ -16,7 +16,7 @@ from ..wording.gains import headroom_warning
 from ..wording.quantities import Wording
 from .assessment import Assessment
 from .corrections import without_stale_claims
-from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Worth
+from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Upgrade, Worth
 from .outcome import Outcome
 from .records import plain_options
 
@@ -27,7 +27,7 @@ __all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth"]
 class Result(Outcome):
     """What `solve` gives. Without a design, `best` and the figures are None.
 
-    `worth`, `next_steps`, `headroom` and `trade_off` each take searches of their own, which run when it is first read.
+    `worth`, `next_steps`, `upgrade`, `headroom` and `trade_off` each solve again when they are first read.
 
     Attributes:
         system: The system that was solved.
@@ -69,6 +69,7 @@ class Result(Outcome):
     _next_steps: Mapping[str, NextStep] | Callable[..., Mapping[str, NextStep]] = field(default_factory=dict)
     _headroom: Headroom | Callable[..., Headroom | None] | None = None
     _trade_off: TradeOff | Callable[..., TradeOff | None] | None = None
+    _upgrade: Upgrade | Callable[..., Upgrade | None] | None = None
     conflicting_rules: Sequence[str] = ()
     conflict_with_limits: bool = False
     run_warnings: list[str] = field(default_factory=list)
@@ -153,6 +154,13 @@ class Result(Outcome):
         return self._next_steps
 
     @property
+    def upgrade(self) -> Upgrade | None:
+        """The cheapest design that fails a fifth less often. It solves again when it is first read."""
+        if callable(self._upgrade):
+            self._upgrade = self._upgrade()
+        return self._upgrade
+
+    @property
     def headroom(self) -> Headroom | None:
         """A better design that only a default `max_units` rules out. It solves again when it is first read."""
         if callable(self._headroom):
@@ -222,7 +230,7 @@ class Result(Outcome):
         return sentences
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON document, with every digit. It solves as `worth`, `next_steps` and `headroom` do."""
+        """The JSON document, with every digit. It solves as `worth`, `next_steps`, `upgrade` and `headroom` do."""
         document: dict[str, Any] = {"format": FORMAT, "system": self.system.name, "status": self.status}
         document |= {"objective": self.objective, "bound": self.bound, "gap": self.gap}
         if self.best:
@@ -233,6 +241,11 @@ class Result(Outcome):
                 for name, step in self.next_steps.items()
             }
             document["worth"] = {name: asdict(worth) for name, worth in self.worth.items()}
+            if upgrade := self.upgrade:
+                document["upgrade"] = {
+                    "resource": upgrade.resource,
+                    "proved": upgrade.proved,
+                } | upgrade.design.figures()
         else:
             measure = self.system.measure
             document |= dict.fromkeys((*measure.names, "resources", "design"))
@@ -266,6 +279,10 @@ class Result(Outcome):
                 return None
             return Assessment.of(evaluated(system, entry["design"], document["method"] != "relaxed"))
 
+        def upgrade(entry: Mapping[str, Any] | None) -> Upgrade | None:
+            found = design(entry)
+            return Upgrade(entry["resource"], found, entry["proved"]) if entry and found else None
+
         best = design(document)
         if stale := without_stale_claims(system, document):
             document = stale
@@ -292,6 +309,7 @@ class Result(Outcome):
                 name: NextStep(entry["needed"], design(entry), entry["proved"])
                 for name, entry in document.get("next_steps", {}).items()
             },
+            _upgrade=upgrade(document.get("upgrade")),
             _headroom=_stored_headroom(system, document["headroom"]) if "headroom" in document else None,
             conflicting_rules=document.get("conflicting_rules", ()),
             conflict_with_limits=document.get("conflict_with_limits", False),

@@ -12,6 +12,7 @@ from .confidence import confident_remedies
 from .conflicts import conflict_of
 from .easing import Easings
 from .headroom import headroom_of, untried_warnings
+from .improvement import upgrade_of
 from .limits import remedies
 from .questions import TimeLeft
 from .stages import Run
@@ -80,4 +81,5 @@ def defer_questions(
     easings = Easings(best, verdict.bound if verdict.status == "optimal" else None, time, eased or {})
     easings.with_next_steps = not one_of_many
     result._worth, result._next_steps = easings.worth, easings.next_steps
+    result._upgrade = None if one_of_many else partial(upgrade_of, best, time)
     result._trade_off = partial(trade_off_of, best, time)

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..checks.errors import listed
 from ..model.evaluation import Evaluation
+from ..model.system import System
 from ..redundancy.models import DECISIONS
 from .rounding import number, percent
 
@@ -82,3 +83,9 @@ def design_text(design: Evaluation) -> str:
         "+".join(f"{n:.6g}*{part}" for part, n in x.get("parts", {}).items()) or f"{x['units']:.6g}" for x in entries
     ]
     return ", ".join(texts[:_MOST_COUNTS] + ["..."] * (len(texts) > _MOST_COUNTS))
+
+
+def event_labels(system: System) -> dict[str, str]:
+    """What the code of each event stands for. In a fault tree, every subsystem is such an event."""
+    blocks = (block for block in system.hardware.blocks if block.event or system.from_fault_tree)
+    return {block.name: text for block in blocks if isinstance(text := block.units[0].keys.get("description"), str)}

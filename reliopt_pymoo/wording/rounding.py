@@ -1,11 +1,12 @@
 """Numbers rounded for people. They are rounded as decimals, so that the printed figure can be set against a limit."""
 
 import math
+from collections.abc import Sequence
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from functools import lru_cache
 
 from ..checks.durations import HOURS_A_YEAR
-from .cells import Shown
+from .cells import Cell, Shown
 
 EXACT = Context(prec=800)
 """Wide enough for the complement of the least float."""
@@ -94,12 +95,22 @@ def percent(success: float, failure: float | None = None, extra: int = 0) -> Sho
     return Shown(success, percent_text(rounded(exact, places_of_probability(exact) + extra)))
 
 
-def chance(probability: float) -> Shown:
+class Chance(Shown):
+    """A probability of something rare, which a column may restate so that all its rows have one unit."""
+
+
+def chance(probability: float) -> Chance:
     """Of something rare: a percentage while its zeros can be counted, and past that a power of ten."""
     probability = min(probability, 1.0)
-    return (
-        Shown(probability, f"{probability:.1e}") if 0 < probability < _SMALLEST_PLAIN_CHANCE else percent(probability)
-    )
+    is_tiny = 0 < probability < _SMALLEST_PLAIN_CHANCE
+    return Chance(probability, f"{probability:.1e}" if is_tiny else percent(probability).text)
+
+
+def in_one_unit(column: Sequence[Cell]) -> Sequence[Cell]:
+    """Where one chance of a `column` is too small for a percentage, none of them is written as one."""
+    if not any(isinstance(cell, Chance) and 0 < cell < _SMALLEST_PLAIN_CHANCE for cell in column):
+        return column
+    return [Chance(x, f"{x:.1e}" if 0 < x < 0.01 else f"{x:.3g}") if isinstance(x, Chance) else x for x in column]
 
 
 def share(part: float) -> Shown:

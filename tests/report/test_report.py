@@ -366,3 +366,54 @@ def test_the_pages_of_a_sweep_and_of_an_infeasible_system(show):
     assert swept.inner_text(".verdict") == "2 of 3 points proved best, 1 without a design"
     refused = show(reliopt.solve(reliopt.load("mori-2", limits={"cost": 5})))
     assert "NOT MET: over by" in refused.inner_text(".broken")
+
+
+def test_a_common_cause_has_its_share_apart():
+    chiller = Subsystem("chiller", reliability=0.99, common_cause=0.1, cost=1, max_units=3)
+    design = reliopt.evaluate(System([chiller, Subsystem("pump", reliability=0.999, cost=1)]), "3,1")
+    shock = 1 - 0.99**0.1
+    whole = shock + (1 - shock) * (1 - 0.99**0.9) ** 3
+    assert design.common_cause_shares == {"chiller": pytest.approx(design.shares["chiller"] * shock / whole)}
+    assert table(design, "Weak points")[0]["by a common cause"] == "50%"
+    assert "Common causes within chiller make up 50% of the risk of failure" in said(design)
+
+
+def test_the_next_real_improvement_is_the_cheapest_design_that_fails_a_fifth_less():
+    result = reliopt.solve(mission(minimize="cost", limits={"reliability": 0.95}), "exact")
+    counts = [(pumps, valves) for pumps in range(1, 5) for valves in range(1, 5)]
+    enough = [x for x in counts if -math.log(mission_reliability(*x)) <= -0.8 * math.log(result.reliability)]
+    cost = min(1800 * pumps + 350.5 * valves for pumps, valves in enough)
+    assert (result.upgrade.design.resources["cost"], result.upgrade.proved) == (cost, True)
+    assert f"The next real improvement adds €{cost - result.objective:,.2f} to the cost" in said(result)
+    assert (
+        reliopt.Result.from_dict(result.system, result.to_dict()).upgrade.design.design == result.upgrade.design.design
+    )
+
+
+def test_a_column_of_chances_has_one_unit_and_an_event_its_label():
+    events = [
+        Subsystem("XV-101", unreliability=1.2e-7, event=True, description="Valve sticks"),
+        Subsystem("XV-102", unreliability=9.9e-8, event=True),
+    ]
+    design = reliopt.evaluate(System(events))
+    rows = table(design, "Weak points")
+    assert [row["its unreliability"] for row in rows] == ["1.2e-07", "9.9e-08"]
+    assert [row.get("what it is") for row in rows] == ["Valve sticks", None]
+    assert "lies in XV-101, “Valve sticks”" in said(design)
+
+
+def test_a_workbook_is_stamped_has_its_charts_and_makes_room_for_its_text(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
+    system = mission()
+    system.origin = "station.toml"
+    design = reliopt.evaluate(system.replace(mission_time=100), "2,2")
+    for suffix in ("xlsx", "md", "json"):
+        reliopt.save(design, tmp_path / f"out.{suffix}")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    summary, stamp = book["Summary"], f"Written on 1970-01-02 by reliopt-pymoo {reliopt.__version__} from station.toml."
+    assert summary.oddFooter.center.text == stamp
+    assert stamp in (tmp_path / "out.md").read_text()
+    assert "1970" not in (tmp_path / "out.json").read_text()
+    room = sum(summary.column_dimensions[column].width for column in "BCD")
+    assert summary.row_dimensions[2].height >= 15 * len(summary["B2"].value) / room > 15
+    assert len(book["Charts"]._images) == 1

@@ -11,7 +11,7 @@ from ...results.assessment import Assessment
 from ...results.bill import Line, lines_of, stand_ins, standing_name
 from ...wording import rounding
 from ...wording.cells import Cell, Shown
-from ...wording.designs import decisions, upgrades
+from ...wording.designs import decisions, event_labels, upgrades
 from ...wording.quantities import WEIGHTED_TOTAL, Wording
 from ...wording.rounding import about, counted, duration, number
 from ..document import Section, Table
@@ -193,5 +193,7 @@ def upgrades_section(design: Assessment) -> Section:
     """Of a fault tree, whose bill has every event, upgraded or not."""
     title, standing = "Upgrades", design.standing
     changed = upgrades(standing, design) if standing and design.system.from_fault_tree else {}
-    rows = [(name, before, after) for name, (before, after) in changed.items()]
-    return Section(title, tables=[Table(title, ("basic event", "as it stands", "this design"), rows)])
+    labels = event_labels(design.system)
+    rows = [(name, before, after, labels.get(name)) for name, (before, after) in changed.items()]
+    table = Table(title, ("basic event", "as it stands", "this design", "what it is"), rows, asides=["what it is"])
+    return Section(title, tables=[table.without_blank_columns()])

@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ...analysis.delivery import Distribution
 from ...checks.errors import listed
 from ...results.assessment import Assessment
 from ...wording import rounding
 from ...wording.cells import Cell, Rough, Shown, evenly
+from ...wording.designs import event_labels
 from ...wording.quantities import Wording
 from ...wording.rounding import as_written, chance, percent, share
 from ..document import Section, Table
@@ -16,6 +17,8 @@ from ..document import Section, Table
 _LEADING, _LEADING_IN_BRIEF = 10, 5
 _MOST_NAMED = 3
 _MOST_OF_THE_RISK = 0.5
+_WORTH_A_SENTENCE = 0.1
+_LABEL = "what it is"
 _MOST_LEVELS = 12
 _MOST_SUBSYSTEMS = 6  # whose own capacity is listed
 
@@ -30,33 +33,48 @@ def weak_points(design: Assessment, words: Wording, brief: bool) -> Section:
         "downtime" if repaired else "risk of failure" if words.floor else "PFD",
     )
     ranked = sorted(design.shares.items(), key=lambda item: -item[1])
+    common, labels = design.common_cause_shares, event_labels(design.system)
     rows: list[Sequence[Cell]] = [
         (
             name,
             share(part),
+            share(common[name]) if name in common else None,
             rounding.about(part * design.downtime, 2) if repaired else None,
             chance(design.importance[name].unreliability),
+            labels.get(name),
         )
         for name, part in ranked
     ]
     own = f"its {design.system.measure.failure_name}"
     if design.system.hardware.flow is not None:
         own = "share of its time with capacity short" if repaired else "its own chance of a shortfall"
-    header = ("subsystem", f"share of the {risk}", "h a year", own)
+    header = ("subsystem", f"share of the {risk}", "by a common cause", "h a year", own, _LABEL)
     note = "The shares are the subsystems' criticality importance, scaled to add up to 100%."
-    shares = Table(title, header, rows, note, leading=leading, bars=1).without_blank_columns()
+    shares = Table(title, header, rows, note, leading=leading, bars=1, asides=[_LABEL]).without_blank_columns()
     cuts, remarks = _cut_sets(design, leading)
-    return Section(title, [*_where_the_risk_lies(ranked, risk), *remarks], tables=[shares, cuts])
+    return Section(
+        title,
+        [*_where_the_risk_lies(ranked, risk, labels), *_common_causes(common, risk), *remarks],
+        tables=[shares, cuts],
+    )
 
 
-def _where_the_risk_lies(ranked: Sequence[tuple[str, float]], risk: str) -> list[str]:
+def _where_the_risk_lies(ranked: Sequence[tuple[str, float]], risk: str, labels: Mapping[str, str]) -> list[str]:
     if len(ranked) < 2 or not ranked[0][1]:
         return []
+    ranked = [(f"{name}, “{labels[name]}”" if name in labels else name, part) for name, part in ranked]
     totals = list(itertools.accumulate(part for _, part in ranked))
     needed = next(count for count, total in enumerate(totals, 1) if total > _MOST_OF_THE_RISK)
     if needed > _MOST_NAMED:
         return [f"The {risk} is spread widely: the largest share is that of {ranked[0][0]}, {share(ranked[0][1])}."]
     return [f"Most of the {risk} lies in {listed(f'{name} ({share(part)})' for name, part in ranked[:needed])}."]
+
+
+def _common_causes(shares: Mapping[str, float], risk: str) -> list[str]:
+    if (total := sum(shares.values())) < _WORTH_A_SENTENCE:
+        return []
+    names = listed(sorted(shares, key=lambda name: -shares[name]), _MOST_NAMED + 1)
+    return [f"Common causes within {names} make up {share(total)} of the {risk}, which further units cannot mend."]
 
 
 def _cut_sets(design: Assessment, leading: int) -> tuple[Table, list[str]]:
@@ -66,14 +84,20 @@ def _cut_sets(design: Assessment, leading: int) -> tuple[Table, list[str]]:
         remarks.append("Under a demand on the whole system a subsystem can fail in part, so no cut sets are listed.")
     elif not design.cut_sets_complete:
         remarks.append("The search for the likeliest ways to fail gave up early, so some may be missing.")
+    labels = event_labels(design.system)
     rows = [
-        (" + ".join(cut.subsystems) or "nothing: this design never works", chance(cut.probability))
+        (
+            " + ".join(cut.subsystems) or "nothing: this design never works",
+            chance(cut.probability),
+            " + ".join(labels.get(name, name) for name in cut.subsystems) if labels.keys() & cut.subsystems else None,
+        )
         for cut in design.cut_sets[:leading]
     ]
     header = ("what fails (a minimal cut set)", "share of the time" if design.system.measure.repairable else "chance")
     # Where each subsystem fails the system by itself, the shares have said it all.
     alone = all(len(cut.subsystems) == 1 for cut in design.cut_sets) and not design.system.hardware.structure.diagrams
-    return Table("Likeliest ways to fail", header, [] if alone else rows), remarks
+    table = Table("Likeliest ways to fail", (*header, _LABEL), [] if alone else rows, asides=[_LABEL])
+    return table.without_blank_columns(), remarks
 
 
 def importance_table(design: Assessment, leading: int = _LEADING) -> Table:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...model.evaluation import Evaluation
-from ...results.findings import NextStep, Worth
+from ...results.findings import NextStep, Upgrade, Worth
 from ...results.result import Result
 from ...wording.designs import changes_text
 from ...wording.gains import fewer, improvement
@@ -27,7 +27,21 @@ def next_step_section(result: Result, words: Wording) -> Section:
     for proved, effect in ((True, "buys no better design"), (False, "was not found to buy a better design")):
         if idle := [name for name, step in steps.items() if step.design is None and step.proved == proved]:
             points.append(f"With the units allowed, easing only the limit on {' or on '.join(idle)} {effect}.")
+    told = [step.design.design for step in steps.values() if step.design]
+    if (upgrade := result.upgrade) and upgrade.design.design not in told:
+        points.append(_upgrade(result.best, upgrade, words))
     return Section("The next step", points=points)
+
+
+def _upgrade(best: Evaluation, upgrade: Upgrade, words: Wording) -> str:
+    name, risk = upgrade.resource, words.system.measure.names[-1]
+    more = words.amount(name, float(f"{upgrade.design.resources[name] - best.resources[name]:.12g}"))
+    cut = f"cuts the {risk} by {fewer(best.failure - upgrade.design.failure, best)}"
+    certainty = " Nothing less cuts it by a fifth." * upgrade.proved
+    return (
+        f"The next real improvement adds {more} to the {name} and {cut}: "
+        f"{changes_text(best, upgrade.design)}.{certainty}"
+    )
 
 
 def _step(best: Evaluation, name: str, step: NextStep, words: Wording) -> str:
