@@ -72,10 +72,11 @@ def test_every_chart_of_every_command_is_written(cli, tmp_path):
         "format = 2\nmission_time = 100\n[defaults]\ncapacity = 1\ndemand = 1\nmax_units = 8\n"
         "[satisfy]\nreliability = { worst = 0.5, best = 1 }\ncost = { worst = 30, best = 1 }\n"
         + "".join(f'[[subsystem]]\nname = "{name}"\nmtbf = {{ fuzzy = [200, 300, 500] }}\ncost = 2\n' for name in "ab")
+        + '[[subsystem]]\nname = "c"\nmtbf = 900\nerror_factor = 3\ncost = 2\n'
     )
     commands = {
         "solve": "all.toml --alternatives 3",
-        "evaluate": "all.toml 2,2",
+        "evaluate": "all.toml 2,2,2",
         "front": "overspeed --objectives reliability,cost,weight --method nsga2 --points 20 --knee",
         "sweep": "mori-2 --vary cost=5:30:5 --fit",
         "study": "mori-3 --methods ga --seeds 3 --grid pop_size=20,30 --option generations=20",
