@@ -20,6 +20,7 @@ from .plugin import constrained, long_series, pareto
 from .proved import proved_fronts, rules
 from .scale import scale
 from .timing import timed
+from .upkeep import intervals, upkeep
 
 THREE = ("reliability", "cost", "weight")
 
@@ -192,7 +193,7 @@ PARTS = {
     part.__name__: part
     for part in (
         *(exact, hybrid, batch, others, constrained, pareto, long_series, complete, proved, fronts),
-        *(processes, scale, repair, plants, rules),
+        *(processes, scale, repair, plants, rules, intervals, upkeep),
     )
 }
 

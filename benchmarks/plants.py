@@ -17,7 +17,7 @@ from .timing import timed
 HOURS_A_YEAR = 8760
 SMALL_PLANTS = Path(__file__).parent.parent / "tests" / "plants"
 COPIES = 10
-VARIED = ("mtbf", "fit", "weibull_scale", "gamma_scale", "cost")
+VARIED = ("mtbf", "fit", "weibull_scale", "gamma_scale", "lambda_du", "lead_time", "cost")
 
 
 def repair_series(size: int) -> dict:
@@ -95,6 +95,7 @@ def tenfold(document: dict) -> dict:
         shared = {key: rng.uniform(0.9, 1.1) for key in VARIED}  # a common cause needs equal lives
         for entry in document["subsystem"]:
             own = varied(entry, shared | {"cost": rng.uniform(0.9, 1.1)})
+            own |= {"made_of": renamed(entry["made_of"], copy)} if "made_of" in entry else {}
             whole["subsystem"].append(own | {"name": f"{entry['name']}_{copy}"})
         whole["subdiagrams"] |= {
             f"{x}_{copy}": renamed(text, copy) for x, text in document.get("subdiagrams", {}).items()
