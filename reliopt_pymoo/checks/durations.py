@@ -23,6 +23,11 @@ def as_hours(key: str, value: object) -> float:
     return as_positive(key, float(number.value(None if "," in number.digits else ".") * hours))
 
 
+def period_text(hours: float) -> str:
+    """Such as `every year` or `every 6 months`."""
+    return "every " + re.sub(r"^1 (?=year|month)", "", duration_text(hours))
+
+
 def duration_text(hours: float) -> str:
     """A time as people say it: in whole years or months where it is that, and otherwise in hours."""
     for unit, length in (("year", HOURS_A_YEAR), ("month", HOURS_A_YEAR / 12)):

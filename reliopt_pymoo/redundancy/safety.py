@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.durations import duration_text
+from ..checks.durations import duration_text, period_text
 from ..checks.errors import InputError, shown, warn
 from ..numeric.algebra import Number
 from ..numeric.keys import Key
@@ -124,7 +124,7 @@ VOTING = Decision(_VOTING.name, _votes, lambda _, vote: _written(_vote(vote)), s
 """How many channels there are, and how many of them must work."""
 
 PROOF_TEST_INTERVAL = Decision(
-    _INTERVAL.name, _intervals, lambda _, x: _INTERVAL.read_one(x), lambda x: f"tested every {duration_text(x)}"
+    _INTERVAL.name, _intervals, lambda _, x: _INTERVAL.read_one(x), lambda x: f"tested {period_text(x)}"
 )
 """How often each channel is tested in full."""
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ...checks.durations import duration_text
+from ...checks.durations import duration_text, period_text
 from ...checks.errors import listed
 from ...model.evaluation import Evaluation
 from ...model.reading.keys import KEYS
@@ -111,6 +111,9 @@ def _reading_notes(lines: Sequence[Line], rows: Sequence[dict[str, Cell]]) -> li
         "The units of a train's member are those of one copy, and its amounts those of all.": any(
             line.train for line in lines
         ),
+        "With a lead time, a unit's availability is that with a spare at hand.": any(
+            "lead_time" in line.unit.values for line in lines
+        ),
         "Amounts are for all the units of a row.": any(line.uses and line.count > 1 for line in lines),
         "What the solver chose for a unit is rounded here; JSON, CSV and a workbook have all its digits.": any(
             line.unit.chosen for line in lines
@@ -150,8 +153,8 @@ def arrangement(lines: Sequence[Line], words: Wording, vital: bool) -> str | Non
     if words.system.measure.repairable and "crews" in unit.keys:
         facts.append(counted(unit.keys["crews"], "repair crew"))
     if unit.values.get("maintenance_time"):
-        interval, time = (duration_text(unit.values[f"maintenance_{key}"]) for key in ("interval", "time"))
-        facts.append(f"each out for {time} every {interval}")
+        time, interval = unit.values["maintenance_time"], unit.values["maintenance_interval"]
+        facts.append(f"each out for {duration_text(time)} {period_text(interval)}")
     if items := dict.fromkeys(f"{line.unit.life.items:,}" for line in lines if line.unit.life.items > 1):
         facts.append(f"{' or '.join(items)} items in a unit")
     return ": ".join(filter(None, [label, ", ".join(facts)])) or None
