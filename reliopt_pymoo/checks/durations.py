@@ -4,7 +4,7 @@ from .errors import InputError, as_positive, shown
 from .numbers import Typed
 from .units import HOURS, HOURS_A_YEAR, hours_in
 
-__all__ = ["HOURS_A_YEAR", "PATTERN", "as_hours"]
+__all__ = ["HOURS_A_YEAR", "PATTERN", "as_hours", "duration_text", "period_text"]
 
 PATTERN = r"^\s*[0-9.].*([^0-9.,\s]|:[0-9]{2})\s*$"
 """For the schema: a number, then a unit or minutes."""
@@ -25,7 +25,7 @@ def as_hours(key: str, value: object) -> float:
 
 def period_text(hours: float) -> str:
     """Such as `every year` or `every 6 months`."""
-    return "every " + re.sub(r"^1 (?=year|month)", "", duration_text(hours))
+    return "every " + {HOURS_A_YEAR: "year", HOURS_A_YEAR / 12: "month"}.get(hours, duration_text(hours))
 
 
 def duration_text(hours: float) -> str:
