@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 
 N ?= 20000
 
-.PHONY: demo test lint soak
+.PHONY: demo test lint soak docs manual
 
 demo: $(VENV)/.installed
 	$(BIN)/reliopt solve overspeed
@@ -14,6 +14,12 @@ test: $(VENV)/.installed-dev
 
 soak: $(VENV)/.installed-dev
 	cd tests && $(abspath $(BIN))/python -m soak $(N)
+
+docs: $(VENV)/.installed-dev
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
+
+manual: $(VENV)/.installed-dev
+	$(BIN)/python -m manual
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

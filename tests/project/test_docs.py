@@ -1,5 +1,6 @@
 """The examples of the README and the manual are run, and their links are followed."""
 
+import json
 import re
 import shlex
 import shutil
@@ -62,3 +63,25 @@ def test_links_lead_somewhere_and_every_method_is_described():
             )
     described = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
     assert [name for name in METHODS if f"| `{name}` |" not in described] == []
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "<!-- generated" in page.read_text("utf-8")], ids=lambda x: x.name
+)
+def test_the_generated_parts_are_those_of_the_declarations(page, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from manual.pages import refreshed
+
+    assert refreshed(page.read_text("utf-8")) == page.read_text("utf-8"), "run make manual"
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "docs" / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_runs_and_draws(path, tmp_path, monkeypatch):
+    import matplotlib.pyplot as plt
+
+    monkeypatch.chdir(tmp_path)
+    plt.close("all")
+    cells = [cell for cell in json.loads(path.read_text("utf-8"))["cells"] if cell["cell_type"] == "code"]
+    exec("\n".join("".join(cell["source"]) for cell in cells), {})
+    assert plt.get_fignums() and not any(cell["outputs"] for cell in cells)
+    plt.close("all")

@@ -21,6 +21,7 @@ _RANGES: dict[str, Schema] = {
     "positive": {"type": "number", "exclusiveMinimum": 0},
     "probability": {"type": "number", "minimum": 0, "maximum": 1},
 }
+_FLOORS = ["reliability", "availability"]
 _RANGE_OF_KIND = {"time": "positive", "rate": "amount"}
 
 
@@ -41,9 +42,10 @@ def system_schema() -> Schema:
 
 
 def _about() -> dict[str, Schema]:
+    formats = list(range(1, SYSTEM_FORMAT + 1))
     return {
-        "format": {"enum": list(range(1, SYSTEM_FORMAT + 1))},
-        "name": _TEXT,
+        "format": _said("The format, which lets a formula use the keys of that format.", {"enum": formats}),
+        "name": _said("A title.", _TEXT),
         "source": _said("Where the data come from.", _TEXT),
         "mission_time": _said('In hours, or such as "3 years".', {"anyOf": [_RANGES["positive"], _DURATION]}),
         "pessimistic": _said("Take imprecise numbers at their worst over this alpha-cut.", _RANGES["probability"]),
@@ -60,7 +62,7 @@ def _aims() -> dict[str, Schema]:
     limits = _by_name(_ref("amount")) | {"properties": named}
     level = _table({"level": _RANGES["amount"], "share": _RANGES["amount"]}, "level", "share")
     return {
-        "maximize": {"enum": ["reliability", "availability"]},
+        "maximize": _said("reliability or availability. This is the goal unless another is given.", {"enum": _FLOORS}),
         "minimize": _said("A resource, life_cycle_cost, downtime or pfd, or a weighted sum of such.", _TEXT),
         "satisfy": _said("Fuzzy goals.", _by_name(fuzzy_goal) | {"minProperties": 1}),
         "attain": _said(
@@ -102,7 +104,7 @@ def _contents() -> dict[str, Schema]:
         "defaults": _said("For each subsystem that does not say otherwise.", _ref("keys")),
         "parts": _said("A table of subsystems.", _TEXT),
         "columns": _said("What headers of the table stand for: another header, or ignore.", _by_name(_TEXT)),
-        "subsystem": _list(_ref("keys") | {"required": ["name"]}, 0),
+        "subsystem": _said("The subsystems, each with a name.", _list(_ref("keys") | {"required": ["name"]}, 0)),
     }
 
 
