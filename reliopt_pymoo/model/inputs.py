@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from ..checks.durations import as_hours
 from ..checks.errors import InputError, as_number, as_positive, shown, unknown
+from ..numeric.probability import complement
 from ..redundancy.life import FORM_OF_KEY, REPAIR_FORMS
 from .reading.description import SYSTEM_NUMBERS, merged
 from .reading.keys import KEYS
@@ -24,12 +25,15 @@ PROBABILITIES_OF_SUCCESS = ("reliability", "availability", "switch", "proof_test
 
 @dataclass(frozen=True)
 class Factor:
-    """A change to so many times an input's own value."""
+    """A change to so many `times` an input's own value, or to that many times its complement."""
 
     times: float
+    of_complement: bool = False
 
     def of(self, value: float) -> float:
         """So many times a `value`, without the noise that would make 0.1 times 3 more than 0.3."""
+        if self.of_complement:
+            return max(1 - Factor(self.times).of(complement(value)), 0.0)
         return float(f"{value * self.times:.15g}")
 
 

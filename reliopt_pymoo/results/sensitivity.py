@@ -74,7 +74,8 @@ class Influence:
 
     def distance(self, value: float) -> float:
         """The factor by which the input is off at another `value`. It is 1 or more."""
-        pair = (1 - self.value, 1 - value) if self.by_complement else (abs(self.value), abs(value))
+        is_probability = self.by_complement and self.varied == "input"
+        pair = (1 - self.value, 1 - value) if is_probability else (abs(self.value), abs(value))
         return max(pair) / min(pair) if min(pair) else math.inf
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """An input as something to turn by a factor, and a design carried over to the system that results."""
 
 import warnings
+from collections import Counter
 
 from ..checks.errors import InputError, InputWarning
 from ..model.arrays.blocks import members_of
@@ -9,7 +10,6 @@ from ..model.evaluation import Evaluation, evaluated
 from ..model.inputs import PROBABILITIES_OF_SUCCESS, Factor, Input, holders, kind_of
 from ..model.reading.keys import KEYS
 from ..model.system import System
-from ..numeric.probability import complement
 from ..redundancy.life import FORM_OF_KEY, Life
 from ..wording.inputs import Varied
 
@@ -23,30 +23,28 @@ class Dial:
         if kind_of(given.key) == "count":
             raise InputError(f"{given.key} is a whole number, which a factor cannot move. Sweep it with --vary.")
         given.changed(Factor(1.0))  # this refuses what a factor cannot scale
-        self._complement = given.key in PROBABILITIES_OF_SUCCESS and given.value is not None
-        if given.value == (1 if self._complement else 0):
-            raise InputError(f"it is {given.value:g}, which no factor moves. Sweep it with --vary.")
-        if given.key in PROBABILITIES_OF_SUCCESS and given.value is None:
-            raise InputError(f"it is not one plain number. Name the {given.key} of a subsystem or part that has one.")
-        self._value = given.value
+        self._value, self._complement = given.value, given.key in PROBABILITIES_OF_SUCCESS
+        if self._value == (1 if self._complement else 0):
+            raise InputError(f"it is {self._value:g}, which no factor moves. Sweep it with --vary.")
         self.varied: Varied = "factor" if self._value is None else "input"
 
     def down_and_up(self, factor: float) -> tuple[float, float]:
-        """The factors that lower its value, and that raise it."""
-        return (factor, 1 / factor) if self._complement else (1 / factor, factor)
+        """The factors that lower its `value_at`, and that raise it."""
+        return (factor, 1 / factor) if self._complement and self._value is not None else (1 / factor, factor)
 
     def value_at(self, times: float) -> float:
-        """Its value after a factor. A probability stops at 0 and at 1."""
+        """Its value after a factor, or that factor if it has no one value. A probability stops at 0 and at 1."""
         if self._value is None:
             return times
-        value = 1 - Factor(times).of(complement(self._value)) if self._complement else Factor(times).of(self._value)
-        return min(max(value, 0.0), 1.0) if kind_of(self._input.key) == "probability" else value
+        value = Factor(times, self._complement).of(self._value)
+        return min(value, 1.0) if kind_of(self._input.key) == "probability" else value
 
     def turned(self, times: float) -> System:
         """The system after a factor. It raises `InputError` if the system cannot have that value."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # they have been given for the system as it is
-            return self.system.with_inputs({self.name: Factor(times) if self._value is None else self.value_at(times)})
+            change = Factor(times, self._complement) if self._value is None else self.value_at(times)
+            return self.system.with_inputs({self.name: change})
 
 
 def default_inputs(system: System) -> list[str]:
@@ -58,8 +56,10 @@ def default_inputs(system: System) -> list[str]:
     lives = {(block.name, unit.part): unit.life for block in blocks for unit in block.units}
     groups = [group["subsystems"] for group in system.keys.get("common_cause", ())]
     together = {name: "+".join(group) for group in groups for name in group}
-    found = [holder for holder in holders(system.description) if (holder.subsystem, holder.part) in lives]
-    own = {(holder.subsystem, key) for holder in found if holder.part for key in holder.own}
+    everywhere = list(holders(system.description))
+    found = [holder for holder in everywhere if (holder.subsystem, holder.part) in lives]
+    parts = Counter(holder.subsystem for holder in everywhere)
+    own = {(holder.subsystem, key) for holder in found if parts[holder.subsystem] > 1 for key in holder.own}
     names = []
     for holder in found:
         life = lives[holder.subsystem, holder.part]

@@ -86,7 +86,7 @@ def test_the_report_opens_with_what_matters_most(study):
     assert {x.name for x in study.inputs[:2]} == {f"{worst}.mtbf", f"{worst}.mttr"}
     breaking = sum(not (x.low.feasible and x.high.feasible) for x in study.inputs)
     text = " ".join(str(study).split())
-    assert f"It depends most on {worst}." in text
+    assert f"The best design depends most on {worst}." in text
     assert f"it breaks a limit if any one of {breaking} inputs is off by a factor of 2" in text
 
 
@@ -114,6 +114,12 @@ def test_a_reliability_moves_by_its_complement_and_a_common_cause_as_one():
     assert (life.low.value, life.high.value) == (pytest.approx(0.8), pytest.approx(0.95))
     assert life.low.design.unreliability == pytest.approx(1 - 0.8**0.1 * (1 - (1 - 0.8**0.9) ** 3))
     assert (cost.varied, cost.value, cost.high.feasible) == ("factor", 1, False)
+
+
+def test_unlike_reliabilities_move_together_by_their_complements():
+    subsystems = [Subsystem(name, reliability=r, max_units=1) for name, r in (("a", 0.9), ("b", 0.99))]
+    (found,) = reliopt.sensitivity(System(subsystems), "*.reliability", "exact").inputs
+    assert (found.varied, found.high.value, found.high.design.reliability) == ("factor", 2, pytest.approx(0.8 * 0.98))
 
 
 def test_a_value_that_the_system_cannot_have_is_told_and_not_guessed():

@@ -31,8 +31,8 @@ def sensitivity_report(study: Sensitivity, brief: bool = False) -> Report:
     leading = _LEADING_IN_BRIEF if brief else None
     breaking = [each for each in study.inputs if _breaches(each)]
     opening = [
-        f"The chosen design has {decision.what_is_fitted(chosen, words)}.",
         f"{_what_matters(study)}; {_survival(study, breaking)}; and {_range(study, words)}.",
+        f"It has {decision.what_is_fitted(chosen, words)}.",
         *uncertainty_sentences(chosen, words),
         *study.notes,
     ]
@@ -53,7 +53,11 @@ def _breaches(influence: Influence) -> list[str]:
 
 def _what_matters(study: Sensitivity) -> str:
     moving = [each.name for each in study.inputs if study.swing(each, study.figure_of(each))]
-    return f"It depends most on {listed(moving[:_MOST_NAMED])}" if moving else "None of these inputs moves its figures"
+    return (
+        f"The best design depends most on {listed(moving[:_MOST_NAMED])}"
+        if moving
+        else "None of these inputs moves the figures of the best design"
+    )
 
 
 def _survival(study: Sensitivity, breaking: Sequence[Influence]) -> str:
