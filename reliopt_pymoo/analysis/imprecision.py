@@ -42,6 +42,7 @@ def is_imprecise(system: System) -> bool:
 
 
 def alpha_cuts(design: Evaluation, levels: Sequence[float] = LEVELS) -> list[AlphaCut]:
+    """The range of each figure of a `design` at each of some alpha `levels`."""
     system = design.system if design.system.pessimistic is None else design.system.replace(pessimistic=None)
     hardware, counts, time = system.hardware, design.point.counts, system.mission_time
     r = np.where(hardware.chosen, design.point.r, hardware.low)

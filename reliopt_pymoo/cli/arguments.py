@@ -30,6 +30,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parser() -> argparse.ArgumentParser:
+    """That of `reliopt`, with one for each command."""
     top = _Parser(
         prog="reliopt",
         description="Design reliable systems: how many units, which ones and how reliable, with proof.",

@@ -24,6 +24,7 @@ _CLEAR_LINE = "\r\x1b[K"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command in `argv`, by default that of the process, and gives its exit status."""
     # The arrays are small, so more threads only add start-up time and fight with --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if argv is None:

@@ -1,4 +1,4 @@
-"""The variables of the Pyomo model: a binary for each option of each block, and a real for each chosen reliability."""
+"""The Pyomo model's variables: a binary for each option of each block, and a real for each variable reliability."""
 
 import itertools
 import math
@@ -133,7 +133,7 @@ class Choices:
                 self._add_members(block.train, picks, np.sign(own))
 
     def figure(self, block: int, plain: FloatArray, curve: Callable[[int, int, Any], Any]) -> Any:
-        """The picked option's figure: `plain[option]`, or with a chosen reliability `curve(kind, n, r)`."""
+        """The picked option's figure: `plain[option]`, or with a variable reliability `curve(kind, n, r)`."""
         options, terms = self.options[block], []
         for at, (pick, kind) in enumerate(zip(self.picks[block], options.chosen_kind.tolist(), strict=True)):
             if kind < 0:

@@ -41,7 +41,7 @@ class Formulation:
 
     Args:
         system: What to model.
-        known: A good design. It scales the hazard to about 1, because solvers' tolerances are absolute.
+        known: A good design. It scales the cumulative hazard to about 1, because solvers' tolerances are absolute.
         only_better: Whether to leave out the options that are dominated or cannot beat `known`. A model that its
             user may extend needs them all.
         keep: Says which further options to leave out.
@@ -140,7 +140,7 @@ class Formulation:
 
 
 def _scale(system: System, known: Evaluation | None) -> float:
-    """The greatest hazard of any design that is as good as the `known` one, but no more than 1."""
+    """The greatest cumulative hazard of any design that is as good as the `known` one, but no more than 1."""
     goal, bounds = system.goal, [1.0, float(system.ceilings.stated[0])]
     if known and goal.kind == "maximize":
         bounds.append(known.loss or _SCALE_BESIDE_PERFECTION)

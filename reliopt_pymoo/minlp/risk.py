@@ -1,4 +1,4 @@
-"""The hazard and the probability of failure in the Pyomo model, each divided by a scale that brings it near 1.
+"""The cumulative hazard and the probability of failure in the Pyomo model, each scaled to lie near 1.
 
 A solver's tolerances are absolute. Unscaled, it could not tell an unreliability of 1e-9 from one of 1e-12.
 """
@@ -108,7 +108,7 @@ class Risk:
         return self.model.failure[self.hardware.blocks[block].name]
 
     def _of_flow(self, flow: Flow) -> Any:
-        """The probability of failure, over the scale. The hazard of each level is a sum over the streams in series."""
+        """The probability of failure, over the scale. At each level, the streams' cumulative hazards add up."""
         factors = [self._level_hazards(flow, factor) for factor in flow.factors]
         total = 0.0
         for level, share in enumerate(flow.demand.shares.tolist()):

@@ -18,7 +18,7 @@ from .formulation import Formulation
 SCIP = "scip_direct"
 # A long log fills a pipe and hangs the solve. The default tolerance of 1e-6 lets designs break their limits.
 _SCIP_OPTIONS = {"display/verblevel": 0, "numerics/feastol": 1e-8, "limits/gap": 1e-8, "limits/memory": 700}
-# With chosen reliabilities SCIP finds the counts early, then spends minutes on digits that SLSQP gives at once.
+# With variable reliabilities SCIP finds the counts early, then spends minutes on digits that SLSQP gives at once.
 _WITH_REALS = {"numerics/feastol": 1e-7, "limits/gap": 1e-4, "limits/stallnodes": 500}
 
 
@@ -60,6 +60,7 @@ def solve_minlp(
 
 
 def find_solver(name: str) -> Any:
+    """The Pyomo solver of this `name`. It raises `InputError` if that is not installed."""
     import pyomo.environ as pyo
     from pyomo.contrib.solver.common.factory import SolverFactory
 

@@ -25,6 +25,7 @@ class UnlistedBuildError(InputError):
 
 
 def describe(hardware: Hardware, design: Design) -> DesignDict:
+    """A `design` of some `hardware` as results state it."""
     described: DesignDict = {}
     all_counts, all_r = [int(n) if n == int(n) else n for n in design.counts.tolist()], design.r.tolist()
     for block, start in zip(hardware.blocks, hardware.starts.tolist(), strict=True):

@@ -37,7 +37,7 @@ class Evaluation:
     Args:
         system: The system that it is a design of.
         point: The count and reliability of each kind of unit.
-        quantities: Its hazard and totals, where they are known already.
+        quantities: Its cumulative hazard and totals, where they are known already.
     """
 
     def __init__(self, system: System, point: Design, quantities: FloatArray | None = None) -> None:

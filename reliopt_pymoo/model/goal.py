@@ -1,8 +1,8 @@
 """What makes one design better than another.
 
-Every goal is a loss to minimise. For the most reliable design it is the hazard `-ln R`. Any other goal is the greatest
-of some rows, each linear in the unreliability and the resources with no negative weight. A solver that handles rows
-handles weighted sums, fuzzy goals and goal attainment alike.
+Every goal is a loss to minimise. For the most reliable design it is the cumulative hazard `-ln R`. Any other goal is
+the greatest of some rows, each linear in the unreliability and the resources with no negative weight. A solver that
+handles rows handles weighted sums, fuzzy goals and goal attainment alike.
 """
 
 import math
@@ -35,6 +35,8 @@ GOAL_KEYS = ("maximize", "minimize", "satisfy", "attain")
 
 @dataclass(frozen=True, eq=False)
 class Goal:
+    """A loss: the cumulative hazard, or else the greatest of `offset + on_failure * failure + on_use @ use`."""
+
     kind: str  # one of GOAL_KEYS
     text: str
     offset: FloatArray  # [row]
@@ -87,7 +89,7 @@ class Goal:
 
 
 def most_reliable(uses: int, measure: Measure = RELIABILITY) -> Goal:
-    """The goal of the least hazard, where a design has `uses` further quantities."""
+    """The goal of the least cumulative hazard, where a design has `uses` further quantities."""
     return Goal("maximize", f"maximize {measure.name}", np.zeros(0), np.zeros(0), np.zeros((0, uses)))
 
 

@@ -29,10 +29,13 @@ _HOPELESS_HAZARD = 50
 
 
 class Limits:
-    """Ceilings on the quantities of a design: its hazard, each resource, each row of the rules. None is infinity.
+    """Ceilings on the quantities of a design. Where there is no limit, the ceiling is infinite.
 
-    `hazard_name` is the figure in which the user limited the hazard. `rebates` has, for each quantity, the most that
-    negative uses can take off it.
+    Args:
+        stated: For the cumulative hazard, each resource, and each constraint of the rules.
+        resources: Their names.
+        hazard_name: The figure in which the user limited the cumulative hazard.
+        rebates: For each quantity, the most that negative uses can take off it.
     """
 
     def __init__(self, stated: FloatArray, resources: Sequence[str], hazard_name: str, rebates: FloatArray) -> None:
@@ -43,8 +46,8 @@ class Limits:
             margin[0] += min(_PROBABILITY_ROUNDING, _MOST_ROUNDING * stated[0])
         margin[0] = min(ROUNDING, margin[0])
         self.inside: FloatArray = self.stated - np.where(np.isfinite(self.stated), margin, 0.0) / 2
-        """Where a chosen reliability aims, so that the limit itself holds however the sum is rounded."""
-        # A low reliability is known only through its complement, so its hazard has the error of that over itself.
+        """Where a variable reliability aims, so that the limit itself holds however the sum is rounded."""
+        # A low reliability is known only through its complement, so `-ln R` has the error of that over R.
         margin[0] += min(_COMPLEMENT_ROUNDING * math.expm1(min(stated[0], _HOPELESS_HAZARD)), _MOST_LOW_ROUNDING)
         self.ceiling: FloatArray = self.stated + margin
         self.active = np.flatnonzero(np.isfinite(self.stated))
@@ -55,7 +58,7 @@ class Limits:
 
     @staticmethod
     def of(limits: Mapping[str, float], hardware: Hardware) -> "Limits":
-        """From the user's limits and the rules. Of two limits on the hazard, the stricter holds."""
+        """From the user's limits and the rules. Of two limits on the cumulative hazard, the stricter holds."""
         measure, resources = hardware.measure, hardware.resources
         hazards = [(measure.hazard_at(name, limits[name]), name) for name in measure.names if name in limits]
         most_hazard, name = min(hazards, default=(math.inf, measure.name))

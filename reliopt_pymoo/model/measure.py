@@ -49,11 +49,11 @@ class Measure:
         return -math.expm1(-hazard) + 0.0 if self.floor else float(hazard)
 
     def figure(self, name: str, hazard: float) -> float:
-        """A hazard as the figure of one of `names`."""
+        """A cumulative hazard as the figure of one of `names`."""
         return math.exp(-hazard) if name == self.floor else self.failure(hazard) * self.scale(name)
 
     def hazard_at(self, name: str, figure: float) -> float:
-        """The greatest hazard that meets a figure."""
+        """The greatest cumulative hazard that meets a figure."""
         if self.floor is None:
             return figure
         return hazard_of(figure) if name == self.floor else hazard_ceiling(self.failure_at(name, figure))

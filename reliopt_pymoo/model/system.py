@@ -10,20 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import size_limits
 from ..checks.durations import as_hours
 from ..checks.errors import (
     InputError,
     InputWarning,
     as_amount,
     as_probability,
-    as_table,
     as_whole,
     check_keys,
     located,
     recorded_warnings,
     shown,
-    unknown,
 )
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
@@ -45,6 +42,8 @@ from .reading.description import (
     merged,
     needed_resources,
     own_names,
+    read_subsystems,
+    read_units,
 )
 from .reading.imports import with_imports
 from .reading.trains import Listing
@@ -137,7 +136,7 @@ class System:
         given = locals()
         keys = {key: plain(given[key]) for key in SYSTEM_KEYS if given[key] is not None}
         with recorded_warnings() as record:
-            self._read(_read_subsystems(subsystems), keys)
+            self._read(read_subsystems(subsystems), keys)
         self.warnings = list(dict.fromkeys(record))
         self._own_warnings = set(record)
         self.origin: str | None = None
@@ -172,7 +171,7 @@ class System:
         self.totals = tuple(name for name in self.resources if name not in (*self.measure.names, OUTAGE_RATE))
         """Those of `resources` that are the user's, and do not only stand for a PFD or a mean up time."""
         self._assumptions: list[str] = []
-        self.units = _read_units(keys.get("units", {}), [*self.resources, LIFE_CYCLE_COST, *self._given])
+        self.units = read_units(keys.get("units", {}), [*self.resources, LIFE_CYCLE_COST, *self._given])
         self._read_aims()
 
     def _assemble(self, listing: Listing) -> None:
@@ -393,26 +392,3 @@ class System:
 
 def _hours(mission_time: float | None) -> dict[str, float]:
     return {} if mission_time is None else {"mission_time": mission_time}
-
-
-def _read_units(given: Any, quantities: Sequence[str]) -> dict[str, str]:
-    units = as_table("units", given, '[units] with cost = "€"')
-    with located("[units]"):
-        for name, unit in units.items():
-            if name not in quantities:
-                raise unknown("quantity", name, sorted(quantities))
-            if not isinstance(unit, str):
-                raise InputError(f'{name} is {shown(unit)}, but must be the text of a unit, such as "kg".')
-    return units
-
-
-def _read_subsystems(entries: Any) -> list[Subsystem]:
-    if isinstance(entries, str | Mapping) or not isinstance(entries, Iterable):
-        raise InputError("subsystem must be a list of tables. Start each one with [[subsystem]], in double brackets.")
-    entries = list(entries)
-    size_limits.check_size("subsystems", len(entries), size_limits.SUBSYSTEMS, "Split the system.")
-    subsystems = []
-    for number, entry in enumerate(entries, 1):
-        with located(f"subsystem {number}"):
-            subsystems.append(Subsystem.of(entry))
-    return subsystems

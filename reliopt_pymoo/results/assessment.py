@@ -27,7 +27,7 @@ class Assessment(Evaluation, Outcome):
     Args:
         system: The system that it is a design of.
         point: The count and reliability of each kind of unit.
-        quantities: Its hazard and totals, where they are known already.
+        quantities: Its cumulative hazard and totals, where they are known already.
     """
 
     @staticmethod

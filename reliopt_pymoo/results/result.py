@@ -1,24 +1,22 @@
 """The result of solving one system."""
 
-import math
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .._version import __version__
-from ..checks.errors import InputError, InputWarning, listed
+from ..checks.errors import listed
 from ..model.designs import DesignDict
-from ..model.evaluation import Evaluation, evaluated
+from ..model.evaluation import Evaluation
 from ..model.system import FORMAT, System
 from ..wording.cells import Probability, text_of
 from ..wording.gains import headroom_warning
 from ..wording.quantities import Wording
 from .assessment import Assessment
-from .corrections import without_stale_claims
 from .findings import Generation, Headroom, Improvement, NextStep, Remedy, Stage, TradeOff, Upgrade, Worth
 from .outcome import Outcome
 from .records import plain_options
+from .stored import stored_fields
 
 __all__ = ["Generation", "Improvement", "Remedy", "Result", "Stage", "Worth"]
 
@@ -48,6 +46,7 @@ class Result(Outcome):
         conflicting_rules: Without a design, rules that none can keep together.
         conflict_with_limits: Whether those rules could be kept under other limits.
         run_warnings: The warnings that the run gave. `warnings` has them all.
+        answers: For runs: each of the fields that solve again, or else the function that works it out.
     """
 
     system: System
@@ -65,14 +64,15 @@ class Result(Outcome):
     remedies: Mapping[str, Remedy] = field(default_factory=dict)
     history: Sequence[Generation] = ()
     improvements: Sequence[Improvement] = ()
-    _worth: Mapping[str, Worth] | Callable[..., Mapping[str, Worth]] = field(default_factory=dict)
-    _next_steps: Mapping[str, NextStep] | Callable[..., Mapping[str, NextStep]] = field(default_factory=dict)
-    _headroom: Headroom | Callable[..., Headroom | None] | None = None
-    _trade_off: TradeOff | Callable[..., TradeOff | None] | None = None
-    _upgrade: Upgrade | Callable[..., Upgrade | None] | None = None
     conflicting_rules: Sequence[str] = ()
     conflict_with_limits: bool = False
     run_warnings: list[str] = field(default_factory=list)
+    answers: dict[str, Any] = field(default_factory=dict)
+
+    def _answer(self, name: str) -> Any:
+        if callable(self.answers.get(name)):
+            self.answers[name] = self.answers[name]()
+        return self.answers.get(name)
 
     @property
     def objective(self) -> float | None:
@@ -142,37 +142,27 @@ class Result(Outcome):
     @property
     def worth(self) -> Mapping[str, Worth]:
         """For each limit, what a small easing of it would buy. It solves again when it is first read."""
-        if callable(self._worth):
-            self._worth = self._worth()
-        return self._worth
+        return self._answer("worth") or {}
 
     @property
     def next_steps(self) -> Mapping[str, NextStep]:
         """For each limit, the least easing that buys a better design. It solves again when it is first read."""
-        if callable(self._next_steps):
-            self._next_steps = self._next_steps()
-        return self._next_steps
+        return self._answer("next_steps") or {}
 
     @property
     def upgrade(self) -> Upgrade | None:
         """The cheapest design that fails a fifth less often. It solves again when it is first read."""
-        if callable(self._upgrade):
-            self._upgrade = self._upgrade()
-        return self._upgrade
+        return self._answer("upgrade")
 
     @property
     def headroom(self) -> Headroom | None:
         """A better design that only a default `max_units` rules out. It solves again when it is first read."""
-        if callable(self._headroom):
-            self._headroom = self._headroom()
-        return self._headroom
+        return self._answer("headroom")
 
     @property
     def trade_off(self) -> TradeOff | None:
         """The best designs on either side of this one. It solves again when it is first read."""
-        if callable(self._trade_off):
-            self._trade_off = self._trade_off()
-        return self._trade_off
+        return self._answer("trade_off")
 
     @property
     def headroom_warning(self) -> str | None:
@@ -273,48 +263,7 @@ class Result(Outcome):
             system: The system that was solved.
             document: What `to_dict` gave, in this release or an earlier one.
         """
-
-        def design(entry: Mapping[str, Any] | None) -> Assessment | None:
-            if not entry or not entry.get("design"):
-                return None
-            return Assessment.of(evaluated(system, entry["design"], document["method"] != "relaxed"))
-
-        def upgrade(entry: Mapping[str, Any] | None) -> Upgrade | None:
-            found = design(entry)
-            return Upgrade(entry["resource"], found, entry["proved"]) if entry and found else None
-
-        best = design(document)
-        if stale := without_stale_claims(system, document):
-            document = stale
-            if best and best.feasible:
-                document["status"] = "feasible"
-            elif best:
-                best, document["closest"] = None, {"design": document["design"]}
-        elif best and not (
-            best.feasible and math.isclose(best.objective, document["objective"], rel_tol=1e-9, abs_tol=1e-12)
-        ):
-            raise InputError(
-                "the stored result is not of this system: its design no longer gives its figures. Solve again."
-            )
-        return Result(
-            system,
-            best=best,
-            **{key: document[key] for key in ("method", "seed", "status", "bound", "gap", "reason", "options")},
-            stages=[Stage(**stage) for stage in document["stages"]],
-            alternatives=list(filter(None, map(design, document.get("alternatives", [])))),
-            closest=design(document.get("closest")),
-            remedies={name: Remedy(**entry) for name, entry in document.get("remedies", {}).items()},
-            _worth={name: Worth(**entry) for name, entry in document.get("worth", {}).items()},
-            _next_steps={
-                name: NextStep(entry["needed"], design(entry), entry["proved"])
-                for name, entry in document.get("next_steps", {}).items()
-            },
-            _upgrade=upgrade(document.get("upgrade")),
-            _headroom=_stored_headroom(system, document["headroom"]) if "headroom" in document else None,
-            conflicting_rules=document.get("conflicting_rules", ()),
-            conflict_with_limits=document.get("conflict_with_limits", False),
-            run_warnings=list(document.get("warnings", ())),
-        )
+        return Result(system, **stored_fields(system, document))
 
     def records(self) -> list[dict[str, Any]]:
         """The bill of parts: one row for each part that is fitted."""
@@ -322,11 +271,3 @@ class Result(Outcome):
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.system.goal.text}, objective {self.objective}>"
-
-
-def _stored_headroom(system: System, entry: Mapping[str, Any]) -> Headroom:
-    most = max(entry["design"][name]["units"] for name in entry["subsystems"])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # they have been given once
-        roomy = system.replace(defaults={"max_units": most})
-    return Headroom(entry["subsystems"], evaluated(roomy, entry["design"]))

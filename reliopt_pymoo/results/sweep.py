@@ -133,7 +133,7 @@ class Sweep(Outcome):
         return {name: np.array([record.get(name) for record in records], dtype=float) for name in names}
 
     def fit(self, degree: int = 3) -> dict[str, Curve]:
-        """A least-squares curve for each total and chosen reliability, and with real counts for each count.
+        """A least-squares curve for each total and variable reliability, and with real counts for each count.
 
         Args:
             degree: Of the polynomials, from 1 to 10. It is lowered where there are too few points.
@@ -169,7 +169,7 @@ class Sweep(Outcome):
     def holds_from(self, point: Result) -> float | None:
         """For reports: the strictest limit at which a proved design is still the best, which is what it uses.
 
-        None without a proof, for an input, and where a chosen reliability moves with the limit.
+        None without a proof, for an input, and where a variable reliability moves with the limit.
         """
         if point.best is None or point.status != "optimal" or self.system.hardware.chosen.any():
             return None

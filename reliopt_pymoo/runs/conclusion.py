@@ -71,7 +71,7 @@ def defer_questions(
     """
     best, verdict = run.incumbents.best, run.verdict
     time = TimeLeft(run.clock.left, pass_on_interrupt=one_of_many)
-    result._headroom = partial(headroom_of, run.system, best, time)
+    result.answers["headroom"] = partial(headroom_of, run.system, best, time)
     if best is None:
         return
     if run.system.hardware.black_box or run.clock.expired:
@@ -80,6 +80,6 @@ def defer_questions(
         return
     easings = Easings(best, verdict.bound if verdict.status == "optimal" else None, time, eased or {})
     easings.with_next_steps = not one_of_many
-    result._worth, result._next_steps = easings.worth, easings.next_steps
-    result._upgrade = None if one_of_many else partial(upgrade_of, best, time)
-    result._trade_off = partial(trade_off_of, best, time)
+    result.answers |= {"worth": easings.worth, "next_steps": easings.next_steps}
+    result.answers["upgrade"] = None if one_of_many else partial(upgrade_of, best, time)
+    result.answers["trade_off"] = partial(trade_off_of, best, time)

@@ -95,7 +95,7 @@ def solve_point(
     """One point as plain data, with the arguments of `sweep` and `solve_whole`. Without `worth`, no more is asked."""
     result = solve_whole(system, method, seed, time_limit, options, shared)
     if not worth:
-        result._worth, result._headroom = {}, None
+        result.answers.clear()
     return (_relaxed(result) if relax else result).to_dict()
 
 

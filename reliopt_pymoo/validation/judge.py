@@ -19,6 +19,7 @@ _SINGLE_PRECISION = 1.2e-7  # a total of eight or nine digits may have been comp
 
 
 def judge(entry: Published, system: System, ours: Result | None, others: Sequence[Published]) -> Check:
+    """The verdict on an `entry` of a `system`, beside `ours`. A curve is checked against the `others` of its table."""
     check = Check(entry.source, entry.table, entry.label, entry.problem, system.goal.text)
     if ours:
         check.ours, check.bound, check.status = ours.objective, ours.bound, ours.status

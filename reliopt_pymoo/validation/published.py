@@ -53,6 +53,7 @@ def sources() -> dict[str, str]:
 
 
 def published() -> list[Published]:
+    """Every entry, in the order of the file."""
     return [Published(**entry) for entry in _document()["entry"]]
 
 

@@ -43,6 +43,14 @@ class Check:
 
 @dataclass(eq=False, repr=False)
 class Validation(Outcome):
+    """What `validate` gives.
+
+    Attributes:
+        method: That which found our designs.
+        checks: One for each published entry.
+        citations: Of each source.
+    """
+
     method: str
     checks: Sequence[Check]
     citations: Mapping[str, str]

@@ -14,7 +14,7 @@ Entry = Mapping[str, Any]
 
 MOST_NAMED = 12
 _MOST_CHANGES, _MOST_COUNTS = 6, 30
-_RELIABILITY_NOISE = 1e-4  # a chosen reliability has changed once its complement moves by this share
+_RELIABILITY_NOISE = 1e-4  # a variable reliability has changed once its complement moves by this share
 
 
 def fitting(entry: Entry) -> str:
@@ -54,7 +54,7 @@ def changes(before: Evaluation, after: Evaluation) -> dict[str, tuple[str, str]]
 
 
 def regraded(before: Evaluation, after: Evaluation) -> dict[str, tuple[str, str]]:
-    """For each subsystem with the same units at another chosen reliability, those two."""
+    """For each subsystem with the same units at another variable reliability, those two."""
     measure, found = before.system.measure.name, {}
     for (name, old), new in zip(before.design.items(), after.design.values(), strict=True):
         was, now = old.get(measure, 1.0), new.get(measure, 1.0)

@@ -149,7 +149,7 @@ class Flow:
         return total
 
     def hazard(self, counts: FloatArray, q: FloatArray, failure: FloatArray) -> FloatArray:
-        """The hazard of each design."""
+        """The cumulative hazard of each design."""
         return self.averaged(self.level_hazards(counts, q, failure))
 
     def averaged(self, level_hazards: FloatArray) -> FloatArray:

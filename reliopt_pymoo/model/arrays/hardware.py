@@ -57,8 +57,8 @@ class Connections:
 class Hardware:
     """Evaluates designs. Its *kinds* are the units of all blocks, end to end.
 
-    The *quantities* of a design are its hazard, its total of each resource, then its total in each row of the rules.
-    The hazard is `-ln` of the reliability, or of the availability.
+    The *quantities* of a design are its cumulative hazard, its total of each resource, then its total in each
+    constraint of the rules. The cumulative hazard is `-ln` of the reliability, or of the availability.
     """
 
     def __init__(
@@ -89,7 +89,7 @@ class Hardware:
         self.black_box = any(isinstance(unit.laws[name].rule, BlackBox) for unit in units for name in resources)
         self._uses = [ResourceTable([unit.laws[name] for unit in units], self.low, self.high) for name in resources]
         self.varies = np.zeros((self.width - 1, len(units)), dtype=bool)
-        """`[quantity - 1, kind]`: whether the use depends on a chosen reliability."""
+        """`[quantity - 1, kind]`: whether the use depends on a variable reliability."""
         for resource, use in enumerate(self._uses):
             self.varies[resource] = use.varies
         self._varying = [bool(row.any()) for row in self.varies]
@@ -182,7 +182,7 @@ class Hardware:
         return failure if len(self.blocks) == len(self.units) else np.multiply.reduceat(failure, self.starts, axis=1)
 
     def hazard(self, counts: FloatArray, q: FloatArray) -> FloatArray:
-        """The hazard of each design, from the count and the failure probability of each kind."""
+        """The cumulative hazard of each design, from the count and the failure probability of each kind."""
         failure = self.block_failure(counts, q)
         return self.structure.hazard(failure) if self.flow is None else self.flow.hazard(counts, q, failure)
 
@@ -233,9 +233,9 @@ class Hardware:
         return table
 
     def hazard_gradients(self, designs: Design) -> tuple[FloatArray, FloatArray]:
-        """The hazard of each design, and `[design, kind]`: its exact derivatives by each chosen reliability."""
+        """Each design's cumulative hazard, and `[design, kind]`: its exact derivatives by variable reliabilities."""
         counts, q = designs.counts, self.unit_failure(designs.r)
-        if self.flow is not None:  # it has no chosen reliabilities
+        if self.flow is not None:  # it has no variable reliabilities
             return self.hazard(counts, q), np.zeros(counts.shape)
         falling = Jet(q, np.full(q.shape, -1.0))
         own = falling.lift(self.group_failure(self.kinds, counts, falling))
@@ -245,7 +245,7 @@ class Hardware:
         return hazard, importance[:, self.block_of] * own.slope * self.chosen
 
     def gradients(self, designs: Design) -> tuple[FloatArray, FloatArray]:
-        """The quantities, and `[design, quantity, kind]`: their exact derivatives by each chosen reliability."""
+        """The quantities, and `[design, quantity, kind]`: their exact derivatives by each variable reliability."""
         counts, r = designs.counts, Jet.variable(designs.r)
         table, slopes = self._new_table(designs), np.zeros((len(designs), self.width, len(self.units)))
         table[:, 0], slopes[:, 0] = self.hazard_gradients(designs)

@@ -90,7 +90,7 @@ class Law:
 
     @property
     def fixed(self) -> bool:
-        """Whether it is a formula of plain numbers, which no chosen reliability changes."""
+        """Whether it is a formula of plain numbers, which no variable reliability changes."""
         imprecise = any(isinstance(value, Fuzzy) for value in self.values.values())
         return isinstance(self.rule, Formula) and not self.varies and not imprecise
 
@@ -102,7 +102,7 @@ class Law:
 
     @property
     def varies(self) -> bool:
-        """Whether it depends on a chosen reliability."""
+        """Whether it depends on a variable reliability."""
         return "r" in self.rule.names and "r" not in self.values
 
     def span(self, n: Any, r: Number, alpha: float) -> Interval:

@@ -1,9 +1,10 @@
 """The keys at the top of a system: how they change, which names they use, and which measure they ask for."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ...checks.errors import InputError, as_table, listed, located, warn
+from ...checks import size_limits
+from ...checks.errors import InputError, as_table, listed, located, shown, unknown, warn
 from ...numeric.formula import parse_formula
 from ...redundancy.life import CHANNEL, FORM_OF_KEY, FORMS, REPAIR_FORMS
 from ...structure.layout import IMPORT_KEYS, LAYOUT_KEYS
@@ -199,3 +200,28 @@ def measure_of(keys: Mapping[str, Any], given: set[str], own: Collection[str]) -
                 "Add mission_time for the reliability without repair, or write availability."
             )
     return AVAILABILITY if of_repair or data else RELIABILITY
+
+
+def read_units(given: Any, quantities: Sequence[str]) -> dict[str, str]:
+    """The table `[units]`, which may name these `quantities`."""
+    units = as_table("units", given, '[units] with cost = "€"')
+    with located("[units]"):
+        for name, unit in units.items():
+            if name not in quantities:
+                raise unknown("quantity", name, sorted(quantities))
+            if not isinstance(unit, str):
+                raise InputError(f'{name} is {shown(unit)}, but must be the text of a unit, such as "kg".')
+    return units
+
+
+def read_subsystems(entries: Any) -> list[Subsystem]:
+    """Each of some `entries` as a `Subsystem`."""
+    if isinstance(entries, str | Mapping) or not isinstance(entries, Iterable):
+        raise InputError("subsystem must be a list of tables. Start each one with [[subsystem]], in double brackets.")
+    entries = list(entries)
+    size_limits.check_size("subsystems", len(entries), size_limits.SUBSYSTEMS, "Split the system.")
+    subsystems = []
+    for number, entry in enumerate(entries, 1):
+        with located(f"subsystem {number}"):
+            subsystems.append(Subsystem.of(entry))
+    return subsystems

@@ -14,7 +14,7 @@ from .comparison import designs_table
 
 
 def next_step_section(result: Result, words: Wording) -> Section:
-    """For each limit, the least easing that buys a better design. A chosen reliability makes any easing do so."""
+    """For each limit, the least easing that buys a better design. A variable reliability makes any easing do so."""
     assert result.best is not None
     steps, points = result.next_steps, []
     smooth = result.system.hardware.chosen.any() or not steps
