@@ -79,6 +79,7 @@ def listed(names: Iterable[str], most: int = 6) -> str:
 
 
 def check_keys(table: Mapping[str, Any], known: Iterable[str]) -> None:
+    """Refuses a key of `table` that is not `known`."""
     known = list(known)
     for key in table:
         if key not in known:
@@ -86,12 +87,14 @@ def check_keys(table: Mapping[str, Any], known: Iterable[str]) -> None:
 
 
 def as_table(key: str, value: object, example: str) -> dict[str, Any]:
+    """A copy of a table of names. An error shows the `example`."""
     if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
         raise InputError(f"{key} is {shown(value)}, but must be a table, such as {example}.")
     return dict(value)
 
 
 def as_number(key: str, value: object) -> float:
+    """A finite number."""
     if type(value) is float and abs(value) < 1e300:  # the usual case, spared the slow tests below
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -103,6 +106,7 @@ def as_number(key: str, value: object) -> float:
 
 
 def as_whole(key: str, value: object, least: int, most: float = math.inf) -> int:
+    """A whole number from `least` to `most`."""
     number = as_number(key, value)
     if number != int(number) or not least <= number <= most:
         span = f"from {least} to {most:,}" if most < math.inf else f"of at least {least}"
@@ -111,6 +115,7 @@ def as_whole(key: str, value: object, least: int, most: float = math.inf) -> int
 
 
 def as_probability(key: str, value: object) -> float:
+    """A number from 0 to 1."""
     number = as_number(key, value)
     if not 0 <= number <= 1:
         mend = f" For {number:g}%, write {number / 100:.12g}." if 1 < number <= 100 else ""
@@ -119,6 +124,7 @@ def as_probability(key: str, value: object) -> float:
 
 
 def as_positive(key: str, value: object) -> float:
+    """A number above 0."""
     number = as_number(key, value)
     if number <= 0:
         raise InputError(f"{key} is {number:g}, but must be above 0.")
@@ -126,6 +132,7 @@ def as_positive(key: str, value: object) -> float:
 
 
 def as_amount(key: str, value: object) -> float:
+    """A number of 0 or more."""
     number = as_number(key, value)
     if number < 0:
         raise InputError(f"{key} is {number:g}, but must be 0 or more.")

@@ -34,5 +34,6 @@ OPTIONS = 2_000_000  # held by the exact search
 
 
 def check_size(what: str, size: int, most: int, mend: str) -> None:
+    """Refuses a `size` of over `most`."""
     if size > most:
         raise InputError(f"{what}: {size:,} is over the limit of {most:,}. {mend}")

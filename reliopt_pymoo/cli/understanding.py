@@ -43,7 +43,7 @@ _ROLES = {
     "exclude": "whether the row is left out",
     "level": "which rows are assemblies of those below",
     "length": "the length that figures per length are multiplied by",
-    "distribution": "the kind of life",
+    "distribution": "the distribution of the time to failure",
     "repair_rate": "1 / mttr",
     EMPTY: "nothing: it is empty",
     UNUSED: "nothing: it is not understood",

@@ -12,6 +12,7 @@ THE_MEASURE = "the measure"
 
 
 def pairs(flag: str, texts: Iterable[str]) -> dict[str, str]:
+    """The text after each name, from the `NAME=TEXT` of a flag that may be repeated."""
     found: dict[str, str] = {}
     for text in texts:
         key, equals, rest = (part.strip() for part in text.partition("="))
@@ -24,6 +25,7 @@ def pairs(flag: str, texts: Iterable[str]) -> dict[str, str]:
 
 
 def values(flag: str, texts: Iterable[str]) -> dict[str, Any]:
+    """As `pairs`, with each text as its value."""
     return {key: value(text) for key, text in pairs(flag, texts).items()}
 
 

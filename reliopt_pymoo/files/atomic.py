@@ -20,6 +20,7 @@ def check_writable(path: Path) -> None:
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
+    """Replaces the file only once all of its content has been written."""
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:

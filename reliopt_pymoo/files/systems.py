@@ -150,10 +150,12 @@ def files_read(source: Source) -> list[Path]:
 
 
 def as_system(system: System | Source) -> System:
+    """`system` itself, or the one that `load` reads from it."""
     return system if isinstance(system, System) else load(system)
 
 
 def save_system(system: System, path: Source) -> None:
+    """Writes `system_text` to `path`."""
     write_atomically(Path(path), system_text(system))
 
 
@@ -174,6 +176,7 @@ def read_document(path: Path, encoding: str | None = None) -> dict[str, Any]:
 
 
 def parse_document(text: str, is_json: bool) -> dict[str, Any]:
+    """The tables of TOML or JSON text."""
     try:
         document = json.loads(text, object_pairs_hook=_distinct) if is_json else tomllib.loads(text)
     except InputError:

@@ -30,12 +30,17 @@ IsKnown = Callable[[str], bool]
 
 @dataclass(frozen=True)
 class Reading:
-    """What a user can say of a file that does not say it itself."""
+    """What a user can say of a file that does not say it itself.
+
+    Attributes:
+        columns: The header that each of these stands for.
+        is_known: Whether some text is a header.
+    """
 
     encoding: str | None = None
     decimal: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)  # the header that each of these stands for
-    is_known: IsKnown | None = None  # whether some text is a header
+    columns: Mapping[str, str] = field(default_factory=dict)
+    is_known: IsKnown | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -43,6 +48,7 @@ class Reading:
 
 
 def read_bytes(path: Path) -> bytes:
+    """The content of a file that is within the limit on size."""
     try:
         with path.open("rb") as file:
             data = file.read(size_limits.FILE_BYTES + 1)

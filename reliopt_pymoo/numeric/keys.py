@@ -24,20 +24,30 @@ _NUMBERS: dict[str, Callable[[str, object], float]] = {
 
 @dataclass(frozen=True)
 class Key:
-    """A key of a subsystem or part."""
+    """A key of a subsystem or part.
+
+    Attributes:
+        imprecise: Whether it may be a fuzzy number or an interval.
+        whole_subsystem: Whether it may not differ between parts.
+        least: The least value of a count.
+        headers: Other names of its column in a table, between commas.
+        since: The format that gave the name this meaning.
+        decision: Whether it may be a list, from which the solver picks one value.
+        may_be_zero: Whether a time may be 0.
+    """
 
     name: str
     kind: Kind
     meaning: str
     default: Any = None
-    imprecise: bool = False  # whether it may be a fuzzy number or an interval
-    whole_subsystem: bool = False  # whether it may not differ between parts
-    least: int = 0  # of a count
+    imprecise: bool = False
+    whole_subsystem: bool = False
+    least: int = 0
     choices: tuple[str, ...] = ()
-    headers: str = ""  # other names of its column in a table, between commas
-    since: int = 1  # the format that gave the name this meaning
-    decision: bool = False  # whether it may be a list, from which the solver picks one value
-    may_be_zero: bool = False  # of a time
+    headers: str = ""
+    since: int = 1
+    decision: bool = False
+    may_be_zero: bool = False
 
     def read(self, value: Any) -> Any:
         """The checked value, or for a decision a tuple of them."""

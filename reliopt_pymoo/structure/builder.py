@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,26 @@ from .circuit import Circuit
 from .diagram import FAILS, WORKS, Diagram, too_large
 from .orders import gate_orders
 
-_TRIAL_BUDGETS = (1 << 13, 1 << 16, 1 << 19)
-"""The nodes that each order may use, in rounds. The first round in which any order succeeds is the last."""
-_FINALISTS = 2
-"""How many orders get a last try, with the budget of the largest diagram."""
-_SCRATCH = 3
-"""The budget of a diagram, as a multiple of its nodes. Building it needs room for the diagrams of its inputs too."""
-_SMALL = 3
-"""With no more nodes than this for each variable, no other order is tried."""
+
+@dataclass(frozen=True)
+class OrderParams:
+    """The settings of the search for an order of the variables.
+
+    Attributes:
+        trial_budgets: The nodes that each order may use, in rounds. The first round in which any succeeds is the last.
+        finalists: How many orders get a last try, with the budget of the largest diagram.
+        scratch: The budget of a diagram, as a multiple of its nodes. It needs room for those of its inputs too.
+        small: With no more nodes than this for each variable, no other order is tried.
+    """
+
+    trial_budgets: tuple[int, ...] = (1 << 13, 1 << 16, 1 << 19)
+    finalists: int = 2
+    scratch: int = 3
+    small: int = 3
+
+
+PARAMS = OrderParams()
+
 _MOST_CACHE = 1 << 20
 _SHALLOW = 1_000
 _STACK_BYTES = 128 << 20
@@ -39,13 +52,13 @@ def diagram_of_module(circuit: Circuit, module: int, first: int | None) -> Diagr
     gates = circuit.own_gates(module)
     candidates = (sorted(order, key=lambda leaf: leaf != first) for order in gate_orders(circuit, module))
     orders = list(dict.fromkeys(map(tuple, candidates)))
-    last_budget = _SCRATCH * size_limits.DIAGRAM_NODES
+    last_budget = PARAMS.scratch * size_limits.DIAGRAM_NODES
     with _deep_calls(len(orders[0])) as call:
-        for budget in (*(trial for trial in _TRIAL_BUDGETS if trial < last_budget), last_budget):
+        for budget in (*(trial for trial in PARAMS.trial_budgets if trial < last_budget), last_budget):
             best: tuple[_Builder, Function] | None = None
             least, progress = size_limits.DIAGRAM_NODES + 1, {}
-            for order in orders[:_FINALISTS] if budget == last_budget else orders:
-                builder = _Builder(order, min(budget, _SCRATCH * least), call)
+            for order in orders[: PARAMS.finalists] if budget == last_budget else orders:
+                builder = _Builder(order, min(budget, PARAMS.scratch * least), call)
                 try:
                     root = builder.gates(circuit, gates)
                 except MemoryError:
@@ -53,7 +66,7 @@ def diagram_of_module(circuit: Circuit, module: int, first: int | None) -> Diagr
                     continue
                 if (size := call(root.node_count)) < least:
                     least, best = size, (builder, root)
-                if least <= _SMALL * len(order) or (best and budget == last_budget):
+                if least <= PARAMS.small * len(order) or (best and budget == last_budget):
                     break
             if best:
                 return best[0].extract(best[1])
@@ -67,7 +80,7 @@ def with_shocks(diagram: Diagram, shocks: Mapping[int, Sequence[int]]) -> Diagra
     order = list(dict.fromkeys(itertools.chain.from_iterable(needs.values())))
     with _deep_calls(len(order)) as call:
         try:
-            builder = _Builder(order, min(_SCRATCH * size_limits.DIAGRAM_NODES, diagram.size << 14), call)
+            builder = _Builder(order, min(PARAMS.scratch * size_limits.DIAGRAM_NODES, diagram.size << 14), call)
             built = [builder.manager.false(), builder.manager.true()]
             for done, (variable, _, down, up) in enumerate(diagram.levels):
                 check_building(lambda done=done: f"common causes, level {done} of {len(diagram.levels)}")  # type: ignore[misc]

@@ -65,7 +65,7 @@ class Circuit:
                 if components := self._mark_components(module):
                     waiting += components
                     break
-                if not (self._absorb(module) or self._group_twins(module) or self._factor_out(module)):
+                if not (self._absorb(module) or self._group_leaves(module)):
                     break
 
     def _kind(self, gate: int) -> str:
@@ -143,24 +143,6 @@ class Circuit:
                     never |= bit[gate]
         return changed
 
-    def _factor_out(self, module: int) -> bool:
-        """Applies the distributive law where all inputs of a gate have some in common. Says if it did."""
-        changed = False
-        for gate in self.own_gates(module):
-            inputs = self.inputs[gate]
-            kinds = {"leaf" if self.is_leaf(item) else self._kind(item) for item in inputs}
-            if kinds not in ({"series"}, {"parallel"}):
-                continue
-            common = set(self.inputs[inputs[0]]).intersection(*(self.inputs[item] for item in inputs))
-            rests = [[inner for inner in self.inputs[item] if inner not in common] for item in inputs]
-            if common and all(rests):
-                series = kinds == {"series"}
-                rest = self.add(self.k[gate], [self.add(len(own) if series else 1, own) for own in rests])
-                self.inputs[gate] = (*(item for item in self.inputs[inputs[0]] if item in common), rest)
-                self.k[gate] = len(self.inputs[gate]) if series else 1
-                changed = True
-        return changed
-
     def _mark_modules(self, module: int) -> list[int]:
         """Dutuit and Rauzy's test: a gate is a module if all under it is met only while a walk is inside it."""
         first, last, left = {module: 0}, {module: 0}, {}
@@ -204,7 +186,7 @@ class Circuit:
         self.modules.update(found)
         return found
 
-    def _group_twins(self, module: int) -> bool:
+    def _group_leaves(self, module: int) -> bool:
         """Makes a module of leaves that have the same parents, all series or all parallel. Says if there were any."""
         gates = self.own_gates(module)
         if len(gates) == 1:
@@ -213,11 +195,11 @@ class Circuit:
         for gate in gates:
             for leaf in filter(self.is_leaf, self.inputs[gate]):
                 parents[leaf].append(gate)
-        twins = defaultdict(list)
+        by_parents = defaultdict(list)
         for leaf, own in parents.items():
-            twins[tuple(own)].append(leaf)
+            by_parents[tuple(own)].append(leaf)
         group_of: dict[int, int] = {}
-        for shared, leaves in twins.items():
+        for shared, leaves in by_parents.items():
             kinds = {self._kind(gate) for gate in shared}
             if len(leaves) > 1 and kinds in ({"series"}, {"parallel"}):
                 group = self.add(len(leaves) if kinds == {"series"} else 1, leaves)

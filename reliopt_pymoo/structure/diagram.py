@@ -23,6 +23,9 @@ class Diagram:
     """Nodes are numbered from 2, children first and a variable at a time. The last one is the root.
 
     `nodes` is a sequence of them or an array with a row for each. Probabilities come as `q[variable, design]`.
+
+    Attributes:
+        variables: The variable of each level, from the bottom up.
     """
 
     def __init__(self, nodes: Sequence[Node] | IntArray) -> None:
@@ -33,7 +36,6 @@ class Diagram:
         self.size = len(self.variable)
         self.starts = run_starts(self.variable)[1:]
         self.variables: IntArray = self.variable[self.starts]
-        """The variable of each level, from the bottom up."""
         spans = map(slice, self.starts.tolist(), [*self.starts[1:].tolist(), self.size])
         self.levels = [(int(self.variable[s.start]), s, self.down[s], self.up[s]) for s in spans]
 

@@ -19,7 +19,6 @@ def gate_orders(circuit: Circuit, module: int) -> Iterator[list[int]]:
         for item in circuit.inputs[gate]:
             weight[item] += weight[gate] / len(circuit.inputs[gate])
     rules: list[Callable[[int], tuple[float, ...]]] = [
-        lambda item: (),
         lambda item: (-parents[item], -leaves_under[item]),
         lambda item: (-leaves_under[item], -parents[item]),
         lambda item: (-weight[item],),

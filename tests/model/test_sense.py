@@ -12,8 +12,10 @@ FLEET = [{"name": name, "capacity": size, "availability": 0.9, "max_units": 1} f
 @pytest.mark.parametrize(
     ("subsystems", "keys", "message"),
     [
-        ([{"name": "a", "mtbf": 4, "mttr": 48}], {}, "MTBF is below the MTTR in subsystem 'a' (4 h against 48 h)"),
-        ([{"name": "a", "mtbf": 4}], {"mission_time": 8760}, "all but never lasts"),
+        ([{"name": "a", "mtbf": 4, "mttr": 48}], {}, "subsystem 'a' (4 h, beside an MTTR of 48 h)"),
+        ([{"name": "a", "mtbf": 400, "mttr": 480}], {}, "below the MTTR"),
+        ([{"name": "a", "failure_rate": 0.02, "mttr": 4}], {}, "below 100 h"),
+        ([{"name": "a", "mtbf": 4}], {"mission_time": 8760}, "seldom lasts"),
         ([{"name": "a", "reliability": 0}, {"name": "b", "reliability": 0.9}], {}, "as a fails for certain"),
         ([{"name": "a", "reliability": 0}, {"name": "b", "reliability": 0.9}], {"structure": "Parallel(a, b)"}, None),
         ([{"name": "a", "fit": 5, "part": [{"name": "x", "mtbf": 9e4}]}], {"mission_time": 1}, "own fit had no effect"),

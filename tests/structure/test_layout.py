@@ -16,6 +16,7 @@ from random_structures import compiled, random_edges, random_gates, random_links
 from reliopt_pymoo.checks import size_limits
 from reliopt_pymoo.checks.errors import InputError, InputWarning, RunError
 from reliopt_pymoo.clock import Clock
+from reliopt_pymoo.structure import builder
 from reliopt_pymoo.structure.gates import Gate, gates_under, is_module
 from reliopt_pymoo.structure.layout import compile_layout, read_layout, times_reached, without_standby
 
@@ -169,7 +170,7 @@ def test_compiling_reports_progress_and_keeps_to_its_limits(arguments, monkeypat
 
 def test_a_diagram_is_the_same_at_every_load(monkeypatch):
     """The budgets are small, so that orders fail and garbage is collected."""
-    monkeypatch.setattr("reliopt_pymoo.structure.builder._TRIAL_BUDGETS", (200, 2_000, 20_000))
+    monkeypatch.setattr(builder, "PARAMS", builder.OrderParams(trial_budgets=(200, 2_000, 20_000)))
     tables = {b"".join(x.table.tobytes() for x in compiled(*tangle(36))[0].diagrams) for _ in range(6)}
     assert len(tables) == 1
 

@@ -174,14 +174,17 @@ def _joined(runs: Iterable[Run]) -> str:
 
 
 def check_cells(count: int) -> None:
+    """Refuses a sheet that spans too many cells."""
     size_limits.check_size("cells", count, size_limits.CELLS, "Keep only the parts table on its sheet.")
 
 
 def error_cell(error: object) -> Unreadable:
+    """For a formula that gave an error such as `#DIV/0!`."""
     return Unreadable(f"it holds the error {error}. Mend its formula.")
 
 
 def date_cell(value: object) -> Unreadable:
+    """For a date, which is what a spreadsheet makes of `1/2`."""
     return Unreadable(f"it is the date or time {value}. Format the cell as a number, and type the value again.")
 
 

@@ -52,5 +52,5 @@ class Context:
 
     @property
     def gives_lives(self) -> bool:
-        """Whether a row with no life can get one from elsewhere."""
+        """Whether a row with no failure data can get them from elsewhere."""
         return "fault_tree" in self.keys or not self.defaults.keys().isdisjoint((*FORM_OF_KEY, "part"))

@@ -30,6 +30,7 @@ def name_entries(entries: Sequence[Entry], by_their_ends: bool) -> None:
 
 
 def by_subsystem(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
+    """The rows of each subsystem. Names that differ only in case or spacing are refused."""
     groups: dict[str, list[Entry]] = {}
     spellings: dict[str, Entry] = {}
     for entry in entries:
@@ -46,6 +47,7 @@ def by_subsystem(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
 
 
 def subsystems_of(groups: dict[str, list[Entry]], context: Context, source: str) -> list[Subsystem]:
+    """One for each group of rows, with its parts."""
     whole = {key for key in (*WHOLE_SUBSYSTEM_KEYS, "redundancy") if not context.is_own(key)} - {"part"}
     subsystems = [_subsystem(name, entries, whole) for name, entries in groups.items()]
     for key in ("quantity", "duty"):

@@ -108,6 +108,7 @@ def nearest(header: str, cutoff: float) -> str | None:
 
 
 def is_descriptive(header: str) -> bool:
+    """Whether a header says that its column only describes, as `Vendor` does."""
     words = words_of(header)
     return bool(words) and not word_set(spellings.DESCRIPTIVE).isdisjoint((words[0], words[-1]))
 

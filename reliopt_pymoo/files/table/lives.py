@@ -1,4 +1,4 @@
-"""One life for each row, from the figures that it gives."""
+"""One form of failure data for each row, from the figures that it gives."""
 
 import math
 from collections.abc import Sequence
@@ -6,17 +6,14 @@ from dataclasses import dataclass
 
 from ...checks.errors import InputError, located, shown, unknown, warn
 from ...numeric.probability import hazard_ceiling
-from .columns import Column, Columns
+from .columns import Column
 from .context import Context
-from .headers import EXACT, squeezed
+from .headers import squeezed
 from .values import CellReader, Entry
 
 _FIT = 1e-9
 _NOISE = 1e-9  # relative; a spreadsheet's own arithmetic agrees to this
 _DIGITS_OF_A_FORMULA = 12
-_HOPELESS_HAZARD = 14.0  # a unit lasts one such mission in a million
-_DOUBTFUL_HAZARD = 3.0
-_DOUBTFUL_RATE = 0.01  # per hour, of a unit that is repaired
 _CONSTANT_RATE = ("exponential", "exp", "constant", "exponentiell", "exponentielle", "exponencial", "指数")
 _SHAPED = {"weibull": "weibull", "威布尔": "weibull", "gamma": "gamma", "erlang": "gamma"}
 
@@ -32,7 +29,7 @@ class _Figure:
     high: float
 
 
-def settle_lives(entries: Sequence[Entry], columns: Columns, reader: CellReader, context: Context, source: str) -> None:
+def settle_lives(entries: Sequence[Entry], reader: CellReader, context: Context, source: str) -> None:
     """Moves one of the `lives` of each entry into its keys."""
     time = context.mission_time
     unchecked: dict[str, None] = {}
@@ -53,7 +50,7 @@ def settle_lives(entries: Sequence[Entry], columns: Columns, reader: CellReader,
                 _settle_further(entry, reader, context)
     for header in unchecked:
         warn(
-            f"{source}: the column {shown(header)} does not say over what time it holds, so the life beside it was "
+            f"{source}: the column {shown(header)} does not say over what time it holds, so the figure beside it was "
             "taken. Name the time in its header, as in Reliability (1 year), or add (ignore) there."
         )
     for header in rescaled:
@@ -61,8 +58,6 @@ def settle_lives(entries: Sequence[Entry], columns: Columns, reader: CellReader,
             f"{source}: the column {shown(header)} is not over the mission time, and was converted with a constant "
             "failure rate. To state that, give mtbf; to take it as it is, remove the time from its header."
         )
-    for column in columns.having("failure_rate"):
-        _check_rate_unit(column, entries, time, source)
 
 
 def _rate(key: str, value: float, hours: float) -> float:
@@ -78,7 +73,7 @@ def _keep_one(entry: Entry, reader: CellReader, time: float | None) -> list[str]
     """Figures must agree to their printed digits. Gives the headers of those that could not be compared."""
     (first, _), (second, _) = entry.lives[:2]
     if not all(isinstance(value, float) for _, value in entry.lives):
-        raise InputError(f"{shown(first.header)} and {shown(second.header)} both give a life. Keep one.")
+        raise InputError(f"{shown(first.header)} and {shown(second.header)} both give failure data. Keep one.")
     timeless = [x for x, _ in entry.lives if x.role.endswith("reliability") and not (x.heading.over or time)]
     if len(timeless) == len(entry.lives):
         timeless = []
@@ -92,10 +87,9 @@ def _keep_one(entry: Entry, reader: CellReader, time: float | None) -> list[str]
     if highest.low > lowest.high:
         lives = [f"{shown(x.column.header)} gives {_rate('mtbf', x.rate, 1):.6g} h" for x in (lowest, highest)]
         raise InputError(
-            f"its mean lives disagree: {' and '.join(lives)}. Mend one, "
-            f'or pass --column "{highest.column.header}=ignore".'
+            f'its MTBFs disagree: {" and ".join(lives)}. Mend one, or pass --column "{highest.column.header}=ignore".'
         )
-    # The others were probably worked out from a life or rate with few digits.
+    # The others were probably worked out from an MTBF or rate with few digits.
     sources = [figure for figure in figures if not figure.column.role.endswith("reliability")] or figures
     kept = min(sources, key=lambda x: (_misfit(x, sources, entry, reader), -reader.rounding(entry.row, x.column)))
     reader.only_checked(entry, [figure.column for figure in figures if figure is not kept])
@@ -145,7 +139,7 @@ def _apply_distribution(entry: Entry, name: str) -> None:
     keys, word = entry.keys, squeezed(name)
     if word in _CONSTANT_RATE:
         if "weibull_scale" in keys and keys.setdefault("weibull_shape", 1.0) != 1:
-            raise InputError(f"its life is {name}, but its shape is {shown(keys['weibull_shape'])}. Mend one.")
+            raise InputError(f"its distribution is {name}, but its shape is {shown(keys['weibull_shape'])}. Mend one.")
         return
     if word not in _SHAPED:
         raise unknown("distribution", name, ["exponential", "weibull", "gamma"])
@@ -154,11 +148,11 @@ def _apply_distribution(entry: Entry, name: str) -> None:
         if f"weibull_{key}" in keys:
             keys[f"{family}_{key}"] = keys.pop(f"weibull_{key}")
     if f"{family}_shape" not in keys:
-        raise InputError(f"its life is {name}, but it gives no shape. Add {family}_shape.")
+        raise InputError(f"its distribution is {name}, but it gives no shape. Add {family}_shape.")
 
 
 def _scale_from_mean(entry: Entry, family: str, reader: CellReader) -> None:
-    """A mean life beside a shape gives the scale, or must agree with the one that is given."""
+    """An MTBF beside a shape gives the scale, or must agree with the one that is given."""
     keys = entry.keys
     shape, mean = keys.get(f"{family}_shape"), keys.get("mtbf")
     if not (isinstance(shape, float) and isinstance(mean, float) and shape > 0.01):
@@ -171,29 +165,3 @@ def _scale_from_mean(entry: Entry, family: str, reader: CellReader) -> None:
     if not isinstance(given, float) or not math.isclose(given, scale, rel_tol=rounding + _NOISE):
         raise InputError(f"mtbf is {mean:g}, which does not follow from its {family} shape and scale. Keep one.")
     del keys["mtbf"]
-
-
-def _check_rate_unit(column: Column, entries: Sequence[Entry], time: float | None, source: str) -> None:
-    """A rate with no unit is per hour, but handbooks count per million hours."""
-    if column.unit or column.units_from:
-        return
-    bare = [
-        (value, entry)
-        for entry in entries
-        for own, value in entry.lives
-        if own is column and isinstance(value, float) and _is_bare(column.cell(entry.row))
-    ]
-    if not bare:
-        return
-    rate, entry = max(bare, key=lambda pair: pair[0])
-    if rate <= (_DOUBTFUL_HAZARD / time if time else _DOUBTFUL_RATE):
-        return
-    mend = "Name the unit in the header: (1/h), (FPMH) for a million hours, (FIT) for a billion, or (1/year)."
-    fault = f"the column {shown(column.header)} has no unit, and {rate:g} in {entry.row.place}"
-    if time and column.heading.match != EXACT and min(value for value, _ in bare) * time > _HOPELESS_HAZARD:
-        raise InputError(f"{fault} is far too high for failures per hour. {mend}")
-    warn(f"{source}: {fault} was read as failures per hour. {mend}")
-
-
-def _is_bare(cell: object) -> bool:
-    return cell[-1].isdigit() and " " not in cell if isinstance(cell, str) else not getattr(cell, "unit", "")

@@ -18,11 +18,16 @@ _MISSPELT = 0.8
 
 @dataclass
 class Naming:
-    """Without a `column`, the rows are links that are named by their ends."""
+    """Without a `column`, the rows are links that are named by their ends.
+
+    Attributes:
+        qualifier: Tells apart the rows that have one name.
+        others: Could have named the subsystems, and do not.
+    """
 
     column: Column | None
-    qualifier: Column | None = None  # tells apart the rows that have one name
-    others: list[Column] = field(default_factory=list)  # could have named the subsystems, and do not
+    qualifier: Column | None = None
+    others: list[Column] = field(default_factory=list)
 
     def names(self, rows: Sequence[Row]) -> list[str | None]:
         """The name that each row gives."""
@@ -39,6 +44,7 @@ class Naming:
 
 
 def name_text(cell: Cell) -> str:
+    """A cell as a name, in one form however it was typed."""
     return unicodedata.normalize("NFC", " ".join(text_of(cell).split()))
 
 

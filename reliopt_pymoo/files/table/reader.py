@@ -57,7 +57,7 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omis
     entries = sift(table, rows, columns, naming.column, sifted)
     reader = CellReader(table, columns, [entry.row for entry in entries], context, reading.decimal, omissions)
     entries = _read_entries(table, entries, naming, reader)
-    settle_lives(entries, columns, reader, context, source)
+    settle_lives(entries, reader, context, source)
     counts.scale_figures(entries, columns)
     entries = without_sums(entries, columns, naming.column, context, sifted)
     entries = counts.settle_counts(entries, columns, sifted)

@@ -149,7 +149,7 @@ def _holds_schemes(column: Column, rows: Sequence[Row]) -> bool:
 
 
 def _role_of_downtime(column: Column, columns: Columns) -> str:
-    """Hours a year are an unavailability. They only repeat the life and repair time, where those are given."""
+    """Hours a year are an unavailability. They only repeat the MTBF and MTTR, where those are given."""
     if not re.search(r"/|\bper ", column.unit):
         column.heading = Heading("")
         return UNUSED
@@ -163,7 +163,7 @@ def _role_of_beta(column: Column, columns: Columns, rows: Sequence[Row]) -> str:
     if columns.first("weibull_shape") or column.unit == "%" or all(in_percent):
         return "common_cause"
     raise InputError(
-        f"the column {shown(column.header)} may be the beta factor of a common cause, or the shape of a Weibull life. "
+        f"the column {shown(column.header)} may be the beta factor of a common cause, or the shape of a Weibull distribution. "
         f'Head it common_cause or weibull_shape, or pass --column "{column.header}=common_cause".'
     )
 
@@ -215,7 +215,7 @@ def _attach_units(columns: Columns, rows: Sequence[Row], context: Context) -> No
         if target and (takes_units or context.is_own(target.role)) and not all(map(is_pieces, units)):
             target.units_from = column
         elif any(hours_in(unit) or per_hour(unit) for unit in units):
-            raise InputError(f"the units under {shown(column.header)} follow no life. Head it as in MTBF unit.")
+            raise InputError(f"the units under {shown(column.header)} follow no time or rate. Head it as in MTBF unit.")
         elif column.heading.word == "unit" and len(units) == len(rows) and not any(map(is_unit, units)):
             column.role = "group"  # it names each piece of equipment
         else:

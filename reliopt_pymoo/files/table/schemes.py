@@ -16,12 +16,16 @@ _MODE = re.compile(r"(?i)[ ,(]*\b(hot|cold|warm|active)\b(?: standby| spares?)?\
 
 @dataclass(frozen=True)
 class Scheme:
-    """`times * N + spares` units, of which N must work. Without `times` it only says how the spares wait."""
+    """`times * N + spares` units, of which N must work. Without `times` it only says how the spares wait.
+
+    Attributes:
+        required: N, where the scheme gives it.
+    """
 
     text: str
     times: int = 0
     spares: int = 0
-    required: int | None = None  # N, where the scheme gives it
+    required: int | None = None
     standby: str | None = None
     standby_assumed: bool = False
 

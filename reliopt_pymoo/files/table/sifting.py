@@ -75,6 +75,7 @@ def _is_prose(row: Row) -> bool:
 
 
 def is_total(text: object) -> bool:
+    """Whether a cell names a total or an average."""
     return isinstance(text, str) and bool(_TOTAL.fullmatch(text.lower().rstrip(":： ")))
 
 
@@ -153,6 +154,7 @@ def _hand_down(row: Row, below: Row, columns: Columns) -> None:
 
 
 def check_widths(table: Table, rows: Sequence[Row]) -> None:
+    """Refuses a row of text that is wider than its header, since its cells may have shifted."""
     delimiter, width = table.sheet.delimiter, len(table.header)
     for row in rows:
         if delimiter and len(row.cells) > width:

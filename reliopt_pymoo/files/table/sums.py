@@ -17,7 +17,7 @@ _AGREEMENT = 0.005  # relative; a sum of rates is often shown to three digits
 _LEAST_INDENT = 2  # spaces; one is a slip
 _MOST_TO_COMPARE = 200  # rows; in a longer table, only those that are named or placed as sums are compared
 _BULLET = re.compile(r"[-–•·.>└├│─ ]{2,}")
-_HAZARD = "hazard"
+_HAZARD = "cumulative hazard"
 _OF_A_SUM = {"total", "totals", "subtotal", "sum", "overall", "gesamt", "summe", "gesamtsystem"}
 _OF_A_WHOLE = {"system", "assembly", "complete", "whole", "entire", "plant", "all", "anlage", "systeme", "ensemble"}
 _OF_A_WHOLE |= {"sistema", "conjunto", "系统", "整机"}
@@ -161,7 +161,7 @@ def _without_totals(entries: list[Entry], context: Context, sifted: Sifted, in_s
                 totals.append(entry)
                 continue
             agreeing, rows = max(above, below)
-            # Round figures add up by chance, but a worked-out life has odd digits.
+            # Round figures add up by chance, but a worked-out MTBF has odd digits.
             is_odd = any(float(f"{value:.2g}") != value for _, value in entry.lives if isinstance(value, float))
             signs = (agreeing > 1) + (rows > 2) + (rows == len(entries) - 1) + (is_odd and agreeing > 1)
             if agreeing and (is_named_so or (agreeing == len(amounts) and _HAZARD in amounts and signs > 1)):

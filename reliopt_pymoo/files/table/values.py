@@ -54,6 +54,7 @@ class Entry:
 
 
 def is_formula(cell: Cell) -> bool:
+    """Whether a cell is a formula in the number of units."""
     if not isinstance(cell, str) or "n" not in cell:
         return False
     return bool(re.search(r"\b(n|running)\b", cell)) and not re.fullmatch(r"n[./].*[a-z]\.?", cell)
@@ -70,6 +71,7 @@ def formula_names(table: Table, index: int, rows: Sequence[Row]) -> Iterator[str
 
 
 def truth(cell: Cell) -> bool:
+    """Whether a cell says yes."""
     word = squeezed(text_of(cell))
     if word not in word_set(spellings.YES) | word_set(spellings.NO):
         raise InputError(f"it is {shown(cell)}, but must be yes or no.")
@@ -119,7 +121,7 @@ class CellReader:
         return options_in(column.role, str(cell)) if is_text else [cell]
 
     def _mark_by_zeros(self, column: Column, rows: Sequence[Row]) -> str | None:
-        """No one writes a decimal as 12,500 beside a plain 900, or mean lives as 50,000 and 75,000 hours."""
+        """No one writes a decimal as 12,500 beside a plain 900, or MTBFs as 50,000 and 75,000 hours."""
         cells = {cell for row in rows if isinstance(cell := row.at(column.index), str)}
         doubtful = [typed.digits for cell in cells if (typed := self._typed.get(cell)) and typed.doubtful]
         separators = {digits[-4] for digits in doubtful}
@@ -296,5 +298,6 @@ def _word(cell: Cell, role: str, kind: str | None) -> Any:
 
 
 def check_name(text: str) -> None:
+    """Refuses the text that a spreadsheet exports for an error."""
     if text.startswith("#") and re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", text):
         raise InputError(f"it holds the error {text}. Mend its formula.")

@@ -1,5 +1,6 @@
 """Whether a system makes sense, whatever it was read from. What is valid but hardly meant gets a warning."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -9,14 +10,16 @@ from ...checks.errors import listed, warn
 from ...numeric.fuzzy import centre
 from ...numeric.probability import DEAD
 from ...redundancy.capacity import SAME
-from ...redundancy.life import CHANNEL, FORM_OF_KEY, REPAIR_FORMS
+from ...redundancy.life import CHANNEL, FORM_OF_KEY, REPAIR_FORMS, Life
 from ..arrays.blocks import Block
 from ..arrays.flow import Flow, Junction, Stream
 from ..arrays.hardware import Hardware
 from ..subsystem import Part, Subsystem
 
-_HOPELESS = 1e-6
-"""Failure data that give less than this reliability are probably in the wrong unit."""
+# Failure data below these are probably in the wrong unit.
+_LEAST_RELIABILITY = 0.05
+_LEAST_MTBF = 100  # hours, of an item that is repaired
+_UNITS = "A time is in hours and a rate per hour, unless its unit is named, as in years, FPMH or FIT."
 
 _NEEDS = {
     "min_spares": "lead_time",
@@ -52,23 +55,29 @@ def check_sense(hardware: Hardware, subsystems: Sequence[Subsystem], keys: Mappi
 
 
 def _check_units(blocks: Sequence[Block]) -> None:
-    mostly_down, hopeless = [], []
-    for unit in (unit for block in blocks for unit in block.units if unit.life.timed and unit.high < 0.5):
+    short, hopeless = {}, {}
+    for unit in (unit for block in blocks for unit in block.units if unit.life.timed):
         life = unit.life
-        if life.repaired and life.mttr is not None and life.mean < centre(life.mttr):
-            mostly_down.append(f"{unit.place} ({life.mean:.3g} h against {centre(life.mttr):.3g} h)")
-        elif not life.repaired and unit.high < _HOPELESS and unit.keys.get("standby", "active") == "active":
-            hopeless.append(unit.place)
-    if mostly_down:
-        warn(
-            f"The MTBF is below the MTTR in {listed(dict.fromkeys(mostly_down))}, so a unit is down most of the time. "
-            "Check their units: a time is in hours and a rate per hour, unless another unit is named."
-        )
+        if life.repaired and life.mttr is not None:
+            mtbf, mttr = _item_mtbf(life), centre(life.mttr)
+            if mtbf < max(mttr, _LEAST_MTBF):
+                short[unit.place] = f"{unit.place} ({mtbf:.3g} h, beside an MTTR of {mttr:.3g} h)"
+        elif unit.high < _LEAST_RELIABILITY and unit.values["standby"] == "active":
+            hopeless[unit.place] = f"{unit.place} ({unit.high:.2g})"
+    if short:
+        warn(f"The MTBF is below the MTTR or below {_LEAST_MTBF} h in {listed(short.values())}. {_UNITS}")
     if hopeless:
-        warn(
-            f"{listed(dict.fromkeys(hopeless))}: a unit all but never lasts the mission. Check the unit of its "
-            "failure data, and mission_time, which is in hours."
-        )
+        warn(f"A unit seldom lasts the mission in {listed(hopeless.values())}. {_UNITS}")
+
+
+def _item_mtbf(life: Life) -> float:
+    """A shaped distribution is judged by its scale, which saves integrating it."""
+    if life.constant_rate:
+        return life.mean * life.items
+    if life.form == "life":
+        return math.inf
+    shape, scale = map(centre, life.values)
+    return scale * (shape if life.form == "gamma" else 1)
 
 
 def _check_replaced(subsystem: Subsystem, block: Block) -> None:

@@ -29,12 +29,17 @@ _UNMIX_OWNED = "Installed units beside other parts imply mixing. Give the new pa
 
 @dataclass(frozen=True)
 class _Entry:
-    """One part of a subsystem, or the subsystem itself where it has no parts."""
+    """One part of a subsystem, or the subsystem itself where it has no parts.
+
+    Attributes:
+        keys: All that it gives or inherits, as written.
+        values: The checked value, or else the default, of each declared key but the failure data.
+    """
 
     part: str | None
     place: str
-    keys: Mapping[str, Any]  # all that it gives or inherits, as written
-    values: Mapping[str, Any]  # the checked value, or else the default, of each declared key but those of a life
+    keys: Mapping[str, Any]
+    values: Mapping[str, Any]
     life: Life
     required: int
 
@@ -197,9 +202,9 @@ class BlockReader:
         """Each variant of a part, with its model."""
         if entry.life.chosen and entry.life.values[0] < entry.life.values[1]:
             if entry.values["installed"]:
-                raise InputError("installed units have a life of their own, which cannot be chosen. Give that life.")
+                raise InputError("installed units cannot have a variable reliability. Give their failure data.")
             if mixing:
-                raise InputError(f"mixing parts of a chosen reliability is not modelled. {unmix}, or fix each life.")
+                raise InputError(f"mixing parts of a variable reliability is not modelled. {unmix}, or fix each.")
         if mixing and entry.required != first.required and "demand" not in entry.values:
             raise InputError("required differs between mixed parts. Give each a capacity, and the subsystem a demand.")
         setting = Setting(entry.values, entry.life, self.time, entry.required, most, mixing, unmix)
@@ -286,12 +291,14 @@ def _counts(entries: Sequence[_Entry], values: Mapping[str, Any]) -> tuple[int, 
 
 
 def place_of(subsystem: Subsystem, part: Part | None = None) -> str:
+    """What a message calls a subsystem, or one of its parts."""
     if origin := (part and part.origin) or subsystem.origin:
         return f"{origin} ({subsystem.name}{', ' + part.name if part else ''})"
     return f"subsystem {subsystem.name!r}" + (f", part {part.name!r}" if part else "")
 
 
 def check_distinct(what: str, names: Sequence[str]) -> None:
+    """Refuses a name that stands twice."""
     for name, times in Counter(names).items():
         if times > 1:
             raise InputError(f"{times} {what} are named {shown(name)}. Give each its own name.")
