@@ -56,8 +56,8 @@ def parser() -> argparse.ArgumentParser:
 
     check = command("check", "say how a system was understood, without solving it")
     _system(check)
-    check.add_argument("--json", action="store_true", help="print one JSON document and nothing else")
     _building_limit(check)
+    _output(check, CHARTS["check"])
 
     solve = command("solve", "find the best design, and prove it", methods=True)
     _system(solve)

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,17 +12,19 @@ from ..files.quantities import kind_of
 from ..files.table.columns import DESCRIPTIVE, EMPTY, UNUSED, Column
 from ..files.table.reader import Parts
 from ..model.arrays.blocks import Block, Unit
+from ..model.designs import standing_design
 from ..model.reading.keys import KEYS
 from ..model.system import FORMAT, System
 from ..redundancy.life import CHANNEL
 from ..redundancy.models import DECISIONS
-from ..report.document import Table
-from ..report.terminal import table_text
-from ..wording.cells import printable
+from ..report.contents import report_of
+from ..report.document import Report, Section, Table
+from ..report.sections.common import NO_FIGURES, caveats
+from ..results.assessment import Assessment
+from ..results.outcome import Outcome
 from ..wording.lives import life_text
 
 _MOST_ROWS = 250
-_WIDTH = 100
 _LONGEST_STRUCTURE = 400
 _STANDBY = {
     "active": "all run",
@@ -51,11 +54,11 @@ _ROLES = {
 }
 
 
-class Understanding:
+class Understanding(Outcome):
     """What `reliopt check` prints."""
 
     def __init__(self, system: System, parts: Parts | None) -> None:
-        self.system, self.parts, self.warnings = system, parts, system.warnings
+        self.system, self.parts = system, parts
 
     def to_dict(self) -> dict[str, Any]:
         system, parts = self.system, self.parts
@@ -77,17 +80,30 @@ class Understanding:
             "assumptions": system.assumptions,
         }
 
-    def __str__(self) -> str:
+    def records(self) -> list[dict[str, Any]]:
+        """One row for each part."""
+        table = self._subsystems()
+        return [dict(zip(table.header, row, strict=True)) for row in table.rows]
+
+    def report(self, brief: bool = False) -> Report:
+        """Its diagram shows the system as it stands, so a structure can be seen before it is solved."""
         system, parts = self.system, self.parts
-        sections = [_sentences(system.name, list(self._summary())), _sentences("Warnings", system.warnings, "- ")]
+        warnings, assumptions = caveats(self)
+        standing = Assessment(system, standing_design(system.hardware)[0])
+        opening, *question = self._summary()
+        sections = [
+            Section("The question", points=question),
+            warnings,
+            Section("Diagram", charts=["diagram"], subject=standing),
+        ]
         if parts:
             rows = [[x.header or f"number {x.index + 1}", self._meaning(x)] for x in parts.columns]
             title = f"Columns of the sheet {parts.sheet.name}" if parts.sheet.name else "Columns"
-            sections.append(table_text(Table(title, ("header", "read as"), rows)))
+            sections.append(Section(title, tables=[Table(title, ("header", "read as"), rows, sheet="Columns")]))
             reasons = [f"{_places(places)}: {reason}." for reason, places in parts.omissions.places.items()]
-            sections.append(_sentences("Left out", reasons, "- "))
-        sections += [table_text(self._subsystems()), _sentences("Assumptions", system.assumptions, "- ")]
-        return "\n\n".join(filter(None, sections))
+            sections.append(Section("Left out", points=reasons))
+        sections += [Section("Subsystems", tables=[self._subsystems()]), assumptions]
+        return Report(system.name, "", "fair", [opening], NO_FIGURES, sections)
 
     def _summary(self) -> Iterator[str]:
         system, blocks = self.system, self.system.hardware.subsystems
@@ -153,7 +169,7 @@ class Understanding:
             rows += [self._row(block, own) for own in kinds.values()]
         shown = [at for at in range(len(header)) if any(row[at] for row in rows)]
         table = Table("Subsystems", [header[at] for at in shown], [[row[at] for at in shown] for row in rows])
-        return table.shortened(_MOST_ROWS)
+        return replace(table, asides=["arrangement"])
 
     @cached_property
     def _resources(self) -> list[str]:
@@ -220,10 +236,7 @@ def _places(places: Sequence[str]) -> str:
     return listed(places, _MOST_ROWS)
 
 
-def _sentences(title: str, sentences: list[str], bullet: str = "") -> str:
-    indents: dict[str, Any] = {"initial_indent": "  " + bullet, "subsequent_indent": " " * (2 + len(bullet))}
-    lines = [textwrap.fill(printable(text), _WIDTH, break_on_hyphens=False, **indents) for text in sentences]
-    return "\n".join([printable(title), *lines]) if lines else ""
+report_of.register(Understanding, Understanding.report)
 
 
 def _structure(system: System) -> str:

@@ -65,7 +65,7 @@ def read_system(source: Source, reading: Reading, changes: Mapping[str, Any]) ->
             keys["defaults"] = {**keys.get("defaults", {}), "demand": keys.pop("demand")}
         system = System.from_dict(keys)
         warn_of_idle_changes(system, changes)
-    system.warnings = list(dict.fromkeys(record))
+    system.warnings, system.origin = list(dict.fromkeys(record)), Path(source).name
     return system, parts
 
 

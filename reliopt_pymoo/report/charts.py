@@ -6,6 +6,7 @@ from ..checks.errors import unknown
 
 _OF_A_DESIGN = ("diagram", "importance", "uncertainty", "capacity", "satisfaction", "alpha-cuts", "life")
 CHARTS = {
+    "check": ("diagram",),
     "solve": (*_OF_A_DESIGN, "trade-off", "convergence", "diversity", "network"),
     "evaluate": _OF_A_DESIGN,
     "front": ("front", "parallel", "diversity"),

@@ -28,6 +28,7 @@ from ..results.study import Study
 from ..results.sweep import Sweep
 from ..wording.quantities import Wording
 from .charts import CHARTS
+from .contents import report_of
 
 _WIDTH, _HEIGHT = 5.6, 3.7  # of one panel, in inches
 _MOST_CURVES = 12
@@ -113,7 +114,13 @@ def panels(outcome: Outcome, names: Sequence[str] = ()) -> list[Panel]:
     """Those that are named, or else all that apply."""
     kinds = {Result: "solve", Assessment: "evaluate", Front: "front", Sweep: "sweep", Study: "study"}
     kinds[Sensitivity] = "sensitivity"
-    known, found = CHARTS.get(kinds.get(type(outcome), ""), ()), []
+    if type(outcome) not in kinds:  # its report says which it has
+        sections = report_of(outcome).sections
+        try:
+            return [panel for x in sections for name in x.charts for panel in panels_named(x.subject, name)]
+        except NothingToPlotError as error:
+            raise InputError(str(error)) from None
+    known, found = CHARTS[kinds[type(outcome)]], []
     unasked = {"diversity"} | (set() if getattr(outcome, "method", "") == "ngnassi" else {"network"})
     for name in names or [name for name in known if name not in unasked]:
         if name not in known:

@@ -295,13 +295,21 @@ def test_a_starter_workbook_is_checked_and_solved_by_itself(cli, tmp_path):
     lines = [" ".join(line.split()) for line in checked.out.splitlines()]
     assert (checked.code, checked.err) == (0, "")
     assert {
-        "The goal is to minimize life_cycle_cost.",
-        "The limits are availability at least 0.9999.",
+        "- The goal is to minimize life_cycle_cost.",
+        "- The limits are availability at least 0.9999.",
         "MTTR (h) mttr, in h",
     } <= set(lines)
     result = cli("solve", "plant.xlsx", "--json").json
     assert (result["status"], result["warnings"], result["availability"] >= 0.9999) == ("optimal", [], True)
     assert "would be written over" in cli("new", "plant.xlsx").err
+
+
+def test_check_draws_the_structure_and_names_its_input(cli, tmp_path):
+    (tmp_path / "plant.csv").write_text("name,reliability\nnorth,0.9\nsouth,0.8\nheader,0.99\n")
+    flags = ["--set", "structure=series(header, parallel(north, south))", "--plot", "plant.svg", "--output", "plant.md"]
+    assert cli("check", "plant.csv", *flags).code == 0
+    assert all(f">{name}<" in (tmp_path / "plant.svg").read_text() for name in ("north", "south", "header"))
+    assert "from plant.csv." in (tmp_path / "plant.md").read_text()
 
 
 def test_check_says_what_became_of_each_column_and_row(cli, tmp_path):
