@@ -28,9 +28,8 @@ def fault_tree_xml(system: System, design: Design | None = None) -> str:
     if design is None:
         design, open_choices = standing_design(hardware)
         if open_choices:
-            warn(
-                f"In the tree, subsystems like {open_choices[0]!r} get their first part, lowest reliability or top module."
-            )
+            choice = "first part, lowest reliability or top module"
+            warn(f"In the tree, subsystems like {open_choices[0]!r} get their {choice}.")
     q = hardware.block_failure(design.counts[None], hardware.unit_failure(design.r)[None])[0].tolist()
     backups = {pair.backup for pair in hardware.backups}
     events = {}

@@ -1,4 +1,4 @@
-"""Flags, and the arguments of `load` that stand for them, which changed nothing. Each gets a warning."""
+"""Flags, arguments of `load` and settings of a workbook that changed nothing. Each gets a warning."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,6 +1,7 @@
 """A workbook to start from: a small plant, its limits and goal, and a note on each column."""
 
 import io
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,8 @@ _FURTHER_KEYS = (
     *("replacement_age", "replacement_time", "failure_cost", "lambda_du", "proof_test_interval", "voting", "made_of"),
 )
 _ROWS_CHECKED = 500
+_ROWS_A_PAGE = 30  # in landscape
+_LINE_HEIGHT = 15  # in points
 _NOTE_SIZE = 110, 320  # height and width, in pixels
 
 
@@ -82,7 +85,7 @@ def write_starter(path: Path) -> None:
     book.remove(book.worksheets[0])
     examples = [dict(zip(_EXAMPLE, values, strict=True)) | others for values, others in _PARTS]
     rows = [[example.get(header) for header in _COLUMNS] for example in examples]
-    parts = _add_sheet(book, "Parts", list(_COLUMNS), rows, [16, 14, *[12] * 12, 13, 34])
+    parts = _add_sheet(book, "Parts", list(_COLUMNS), rows, [16, 14, *[11] * 9, 12, 14, 14, 13, 34])
     for cell in parts[1]:
         cell.comment = Comment(_COLUMNS[cell.value], "reliopt", *_NOTE_SIZE)
         if cell.value == "Standby":
@@ -110,10 +113,15 @@ def _add_sheet(book: Any, name: str, header: list[str], rows: Sequence[Sequence[
     for row in (header, *rows):
         sheet.append(row)
     for cell, width in zip(sheet[1], widths, strict=True):
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+        cell.font, cell.fill = Font("Calibri", 11, bold=True), PatternFill("solid", fgColor="DDE6F0")
         sheet.column_dimensions[cell.column_letter].width = width
-    for row in sheet.iter_rows(min_row=2):
+    for row in sheet.iter_rows():
         for cell in row:
             cell.alignment = Alignment(vertical="top", wrap_text=True)
+        # LibreOffice does not fit a row to wrapped text when it opens a file.
+        texts = [(cell.value, width) for cell, width in zip(row, widths, strict=True) if isinstance(cell.value, str)]
+        sheet.row_dimensions[row[0].row].height = _LINE_HEIGHT * max(len(textwrap.wrap(*text)) for text in texts)
+    sheet.page_setup.orientation = "portrait" if len(rows) > _ROWS_A_PAGE else "landscape"
+    sheet.page_setup.fitToHeight, sheet.sheet_properties.pageSetUpPr.fitToPage = 0, True
     sheet.freeze_panes = "A2"
     return sheet

@@ -64,7 +64,7 @@ def read_system(source: Source, reading: Reading, changes: Mapping[str, Any]) ->
         if "demand" in changes and _is_own_number("demand", keys):
             keys["defaults"] = {**keys.get("defaults", {}), "demand": keys.pop("demand")}
         system = System.from_dict(keys)
-        warn_of_idle_changes(system, changes)
+        warn_of_idle_changes(system, keys if path.suffix.lower() in TABLE_SUFFIXES else changes)
     system.warnings, system.origin = list(dict.fromkeys(record)), Path(source).name
     return system, parts
 

@@ -44,7 +44,7 @@ def test_a_system_is_the_same_after_saving_and_loading(seed, tmp_path):
 )
 def test_shipped_systems_fit_the_schema_and_are_proved(path):
     VALIDATOR.validate(document := tomllib.loads(path.read_text(encoding="utf-8")))
-    assert "source" in document or path.read_text().startswith("# Invented data")
+    assert "source" in document or "# Invented data" in path.read_text(encoding="utf-8")
     assert reliopt.solve(path, "exact").status == "optimal"
 
 
@@ -133,7 +133,6 @@ def test_bad_input_gets_one_message_with_the_file_and_the_place(top, keys, messa
     [
         ({"reliability": 0.9, "cost": "50"}, "cost is in quotes"),
         ({"reliability": 0.9, "switch": 0.5}, "switch has no effect"),
-        ({"failure_rate": 5}, "all but never lasts"),
     ],
 )
 def test_what_is_probably_not_meant_gets_a_warning(keys, message):

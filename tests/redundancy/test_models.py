@@ -321,7 +321,7 @@ REPAIR = {"maximize": "availability"}
         ({"mtbf": 900, "installed": 3, "stock": 2}, {}, "stock is 2, but it counts the 3 installed"),
         ({"mtbf": 900, "required": 3, "stock": 2}, {}, "needs 3 units, but stock allows fewer"),
         ({"parts": TWO_PARTS, "installed": 1}, {}, "installed does not say which part"),
-        (CHOSEN | {"installed": 1}, {}, "installed units have a life of their own"),
+        (CHOSEN | {"installed": 1}, {}, "installed units cannot have a variable reliability"),
         ({"parts": [Part("x", required=2), Part("y")], "mtbf": 9, "mixing": True}, {}, "required differs"),
         ({"mtbf": 800}, CAUSE, "common_cause 1: its units must all be equally likely"),
         ({"mtbf": 900, "standby": "cold"}, CAUSE, "not modelled for the waiting spares"),

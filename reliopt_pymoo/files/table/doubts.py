@@ -13,9 +13,11 @@ from .columns import Columns
 from .context import Context
 from .headers import squeezed, word_set, words_of
 from .naming import Naming, filled_down
+from .settings_sheet import names_a_setting
 from .values import Entry
 
 _FAR_CHEAPER = 5.0
+_MOST_SETTINGS = 10
 _SPARE = r"standby|stand-by|backup|back-up|spare|redundant|reserve|secondary|secours|respaldo|备用"
 _IN_SERVICE = r"duty|main|primary|lead|principal|主用"
 _ROLE = re.compile(rf"(?i)[ (_-]*(?:(?P<spare>{_SPARE})|{_IN_SERVICE})[ )_-]*")
@@ -147,6 +149,16 @@ def warn_of_hidden_counts(entries: Sequence[Entry], columns: Columns, source: st
         warn(
             f"{source}: {listed(several)} seems to stand for several items, but was read as one. Give how many "
             "are all needed under quantity, or how many back each other up under min_units."
+        )
+
+
+def warn_of_settings(entries: Sequence[Entry], source: str) -> None:
+    """Of settings that were written below the table."""
+    last = entries[1:][-_MOST_SETTINGS:]
+    if found := [x.place for x in last if not x.vouched and names_a_setting(x.keys["subsystem"])]:
+        warn(
+            f"{source}: {listed(found)} is named as a setting, but was read as a subsystem. State it on a sheet named "
+            "System, or in a flag."
         )
 
 

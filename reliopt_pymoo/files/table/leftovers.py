@@ -4,9 +4,11 @@ No step has to foresee a mistake for it to be found here. What is left over gets
 """
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cache
+from itertools import chain
 
 from ...checks.errors import shown, warn
 from ...checks.numbers import Typed
@@ -14,13 +16,14 @@ from ...checks.units import hours_in, is_unit, per_hour, plain_text
 from ...model.reading.keys import KEYS
 from ..grids.cells import Cell, Row, Sheet, text_of
 from ..omissions import Omissions
-from ..quantities import kind_of
+from ..quantities import factor, kind_of
+from ..settings import split_limit
 from .columns import DESCRIPTIVE, EMPTY, UNUSED, Column, Columns
 from .headers import Headers, figure_words, is_commentary, is_descriptive, is_ignored, nearest, squeezed, words_of
 from .layout import NAMING, Table
 
 NOTES = ("notes", "help", "readme", "about", "instructions")
-"""The names of sheets that hold no data."""
+"""The names of sheets whose sentences may hold examples of figures."""
 
 _LIKENESS = 0.82
 _LIMIT = re.compile(r"[<>≤≥]=? ?\W?\d")
@@ -28,7 +31,10 @@ _REDUNDANCY = re.compile(
     r"\b(N ?\+ ?\d|2N|\doo\d|(?i:duty ?/ ?standby))\b|^(?i:(hot |cold )?(standby|spare|backup)|redundant|parallel)$"
 )
 _ON_OTHER_SHEETS = "If it only holds notes or workings, add (ignore) to its name."
-_AS_A_NOTE = "To use it, state it in a column, on a sheet named System or in a flag. For a note, start the row with #."
+_TO_USE = "To use it, state it in a column, on a sheet named System or in a flag."
+_AS_A_NOTE = f"{_TO_USE} For a note, start the row with #."
+_MULTIPLE = re.compile(r"(?i)\bin (thousands|millions|[km][$€£])")
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 
 
 @dataclass(frozen=True)
@@ -36,19 +42,21 @@ class Signs:
     """Tells data from remarks.
 
     Attributes:
-        of_units: Whether some time or rate has no unit, so that a remark could be meant to give it.
+        units: For `time` and `rate`, the factor of each column's unit. It is None for a column that names none.
         of_redundancy: Whether nothing says how many units there are, so that a remark could.
     """
 
-    of_units: bool = False
+    units: Mapping[str, Collection[Decimal | None]] = field(default_factory=dict)
     of_redundancy: bool = False
 
     @staticmethod
     def left_open_by(columns: Columns, has_structure: bool) -> "Signs":
         """For the remarks around a table with these `columns`."""
-        timed = [x for x in columns if kind_of(x.role) in ("time", "rate") and x.role != "fit"]
-        counted = has_structure or columns.first("min_units", "required", "redundancy", "voting")
-        return Signs(any(not (x.unit or x.units_from or x.units_in_cells) for x in timed), not counted)
+        units: dict[str, set[Decimal | None]] = {}
+        for column in (x for x in columns if not (x.borrowed or x.units_from or x.units_in_cells)):
+            if (kind := kind_of(column.role)) in ("time", "rate") and column.role != "fit":
+                units.setdefault(kind, set()).add(factor(column.role, column.unit) if column.unit else None)
+        return Signs(units, not (has_structure or columns.first("min_units", "required", "redundancy", "voting")))
 
     def in_row(self, row: Row) -> bool:
         """Whether a row holds a number, a limit or a figure, and is not marked as a note."""
@@ -61,11 +69,13 @@ class Signs:
 
     def in_text(self, text: str) -> str | None:
         """The words that state a limit, a figure, a unit or a redundancy, if any do."""
-        if found := _LIMIT.search(text) or _figure_pattern().search(plain_text(text)):
+        if found := _LIMIT.search(text) or _MULTIPLE.search(text) or _figure_pattern().search(plain_text(text)):
             return found[0]
-        for per, unit in re.findall(r"(?i)\b(?:in|en|(per)) (?=(\w+(?: h\w*)?))", text) if self.of_units else ():
-            if (per_hour(f"/{unit}") if per else hours_in(unit) or per_hour(unit)) not in (None, 1) and len(unit) > 1:
-                return f"{per or 'in'} {unit}"
+        for per, unit in re.findall(r"(?i)\b(?:in|en|(per)) (?=(\w\w+(?: h\w*)?))", text) if self.units else ():
+            for kind, scale in (("time", not per and hours_in(unit)), ("rate", per_hour("/" * bool(per) + unit))):
+                named = self.units.get(kind, ())
+                if scale and named and (scale != 1 if None in named else scale not in named):
+                    return f"{per or 'in'} {unit}"
         found = _REDUNDANCY.search(text) if self.of_redundancy else None
         return found[0] if found else None
 
@@ -73,7 +83,7 @@ class Signs:
 @cache
 def _figure_pattern() -> re.Pattern[str]:
     """The name of a figure, and then a number that is no year."""
-    names = "|".join(sorted({*figure_words(), "budget", "downtime", "mission", "demand"}))
+    names = "|".join(sorted({*figure_words(), "budget", "downtime", "mission", "demand", "max", "min", "qty"}))
     return re.compile(rf"\b(?:{names})\b\W+(?:[^\W\d]+\W+)?(?!(?:19|20)\d\d\b)\d[\d.,]*")
 
 
@@ -83,11 +93,18 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(typed and (not typed.unit or is_unit(typed.unit.partition("/")[0])))
 
 
+def is_figure(cell: Cell) -> bool:
+    """Whether all that a cell holds is one number, or one limit such as `weight <= 40`."""
+    limit = split_limit(cell) if isinstance(cell, str) else None
+    return is_number(cell) or bool(limit and len(limit[0].split()) <= 3 and is_number(limit[1]))
+
+
 def name_sheets(sheets: Iterable[Sheet], omissions: Omissions, chosen: bool) -> None:
     """Names `sheets` that were not read. If the user has `chosen` another, only a hidden one can surprise."""
     for sheet in (sheet for sheet in sheets if sheet.name and sheet.top):
-        is_declared = is_ignored(str(sheet.name)) or squeezed(str(sheet.name)) in NOTES
-        matters = not is_declared and not (chosen and sheet.visible) and any(map(Signs().in_row, sheet.top))
+        is_notes = squeezed(str(sheet.name)) in NOTES
+        rows = [row for row in sheet.top if not is_notes or any(map(is_figure, row.filled))]
+        matters = not is_ignored(str(sheet.name)) and not (chosen and sheet.visible) and any(map(Signs().in_row, rows))
         reason = "it is neither the table of parts nor a sheet of settings" if sheet.visible else "it is hidden"
         omissions.add([f"the sheet {sheet.name!r}"], reason, _ON_OTHER_SHEETS if matters else None)
 
@@ -116,12 +133,21 @@ def name_rest_of_table(
             if len(text) > 1 and text not in text_of(table.header[at]):
                 mend = "Write it into the header." if signs.in_text(f"in {text}") else None
                 omissions.add([f"{shown(cell)} in {row.place}"], "it is no part of a column's header", mend)
+    # Figures beside the table may stand in the row of its header.
+    unknown = [column.header for column in columns.having(EMPTY) if not column.heading.key]
+    strays = [text for text in unknown if is_number(text) or signs.in_text(text)]
+    omissions.add([f"the header {shown(text)}" for text in strays], "it has no column", _TO_USE)
+    struck = [shown(row.at(at)) for row in table.header_rows for at in row.struck if row.at(at)]
+    omissions.doubt(
+        [f"the column {text}" for text in struck], "its header is struck out", "Add (ignore), or restore it."
+    )
     settled = {*read, *named}
     name_rows([row for row in table.rows if row not in settled], "it gives no subsystem", signs, omissions)
     name_erased([*table.header_rows, *read], omissions)
-    for column in columns.having(DESCRIPTIVE):
-        texts = dict.fromkeys(cell for cell in column.filled(read) if isinstance(cell, str) and not column.ignored)
-        if found := next(filter(None, map(signs.in_text, texts)), None):
+    for column in (column for column in columns.having(DESCRIPTIVE) if not column.ignored):
+        cells = dict.fromkeys(column.filled(read))
+        numbers = map(text_of, filter(is_number, cells if _REMARKS.issuperset(words_of(column.header)) else ()))
+        if found := next(filter(None, chain(numbers, (signs.in_text(x) for x in cells if isinstance(x, str)))), None):
             warn(
                 f"{omissions.source}: the column {shown(column.header)} says {shown(found)}, but is not read. State "
                 "that in a column of its own, or add (ignore) to the header."

@@ -71,6 +71,7 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omis
     counts.apply_schemes(subsystems, context, source)
 
     later_keys.warn_of_plain_pfds(columns, source)
+    doubts.warn_of_settings(entries, source)
     doubts.warn_of_letters(columns, context, source)
     doubts.warn_of_kits(groups, columns, naming, source)
     doubts.warn_of_groups(entries, columns, naming, context, source)

@@ -163,7 +163,7 @@ def _role_of_beta(column: Column, columns: Columns, rows: Sequence[Row]) -> str:
     if columns.first("weibull_shape") or column.unit == "%" or all(in_percent):
         return "common_cause"
     raise InputError(
-        f"the column {shown(column.header)} may be the beta factor of a common cause, or the shape of a Weibull distribution. "
+        f"the column {shown(column.header)} may be the beta factor of a common cause, or a Weibull shape. "
         f'Head it common_cause or weibull_shape, or pass --column "{column.header}=common_cause".'
     )
 

@@ -19,7 +19,7 @@ from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_
 from . import spellings
 from .headers import Headers, is_descriptive, is_ignored, squeezed, word_set
 from .layout import WHOLE, find_start
-from .leftovers import NOTES, Signs, is_number, name_erased
+from .leftovers import NOTES, Signs, is_figure, name_erased
 
 _NAMES = "system, settings, limits, goal, goals, structure, constraints, requirements, einstellungen, paramètres, 设置"
 _OF_SETTINGS = {
@@ -117,7 +117,7 @@ def _read_or_name(keys: dict[str, Any], row: Row, place: str, omissions: Omissio
         omissions.add([f"{place} ({label})"], "it is struck out", "Delete it, or start the row with #.")
         return ""
     setting = _read_row(keys, label, text)
-    numbers = [cell for cell in rest if is_number(cell)]
+    numbers = [cell for cell in rest if is_figure(cell)]
     if not keys:
         matters = setting is None or (not text and (numbers or Signs().in_text(label)))
         mend = "For a limit, put <= before its value, in the next cell; for a note, start the row with #."
@@ -126,7 +126,7 @@ def _read_or_name(keys: dict[str, Any], row: Row, place: str, omissions: Omissio
         return ""
     omissions.doubt([f"{place} ({label})"] * row.hidden, "it is hidden", "Show it, or delete it.")
     omissions.add([f"{shown(x)} in {place}" for x in numbers], "it is a second value of a setting", "Keep one.")
-    omissions.add([place] * any(x and not is_number(x) for x in rest), "the text after its value is a note")
+    omissions.add([place] * any(x and not is_figure(x) for x in rest), "the text after its value is a note")
     return setting or ""
 
 
@@ -161,6 +161,11 @@ def _key(label: str) -> str | None:
         if word == squeezed(key) or word in word_set(_OF_SETTINGS.get(key, "")):
             return key
     return None
+
+
+def names_a_setting(text: str) -> bool:
+    """Whether some text is the label of a number of the whole system, or of a limit."""
+    return len(text) > 3 and (_key(text) in (*SYSTEM_NUMBERS, "budget") or _quantity(text) in (*FIGURES, *_OF_FIGURES))
 
 
 def _text(cell: Cell) -> str:
