@@ -149,9 +149,11 @@ class System:
         self.mission_time = as_hours("mission_time", keys["mission_time"]) if "mission_time" in keys else None
         self._before_imports: tuple[Any, dict[str, Any]] | None = None
         self._changed_inputs: tuple[tuple[str, Any], ...] = ()  # to change again if a fault tree is read again
+        self._import_warnings: list[str] = []
         if keys.keys() & IMPORT_KEYS:
             self._before_imports = subsystems, keys
-            subsystems, written_out = with_imports(subsystems, keys | _hours(self.mission_time))
+            with recorded_warnings() as self._import_warnings:
+                subsystems, written_out = with_imports(subsystems, keys | _hours(self.mission_time))
             keys = written_out | {key: keys[key] for key in _hours(self.mission_time)}
         if not subsystems:
             raise InputError("there are no subsystems. Add a [[subsystem]] table for each, or name a table with parts.")
@@ -272,6 +274,9 @@ class System:
         other.origin = self.origin
         if other._before_imports is None:
             other._before_imports, other._changed_inputs = imports, self._changed_inputs
+            other._import_warnings = self._import_warnings
+            other._own_warnings |= set(self._import_warnings)
+            other.warnings = [*self._import_warnings, *other.warnings]
         other.warnings = [text for text in self.warnings if text not in self._own_warnings] + other.warnings
         return other
 

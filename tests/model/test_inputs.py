@@ -81,7 +81,9 @@ def test_a_changed_event_outlasts_a_new_mission(tmp_path):
         <define-basic-event name="a"><float value="0.1"/></define-basic-event>
         <define-basic-event name="b"><float value="0.2"/></define-basic-event></model-data></opsa-mef>"""
     )
-    system = reliopt.load(tmp_path / "tree.xml", mission_time=10)
+    own = [Subsystem("b", unreliability=0.2)]
+    system = System(own, fault_tree=tmp_path / "tree.xml", mission_time=10)
+    assert system.with_inputs({"a.unreliability": 0.3}).warnings == system.warnings != []
     changed = system.with_inputs({"a.unreliability": "x2", "mission_time": "x3"})
     assert (changed.mission_time, changed.from_fault_tree) == (30, True)
     assert reliopt.evaluate(changed).unreliability == pytest.approx(0.04)
