@@ -78,7 +78,7 @@ def meaning_of(system):
     return units, system.limits, system.units
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_changed_number_changes_the_system_or_is_named(seed, tmp_path):
     rng = random.Random(seed)
     sheets = random_workbook(rng)

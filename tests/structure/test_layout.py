@@ -200,3 +200,16 @@ def test_a_structure_that_is_in_use_is_not_compiled_again():
     assert compiled(keys, names)[0] is held
     assert compiled(keys, names[::-1])[0] is not held
     assert compiled(keys, names, None, {"s0": ["shock"]})[0] is not held
+
+
+def test_gates_that_share_many_inputs_keep_their_truth_table():
+    """Most of these have inputs that are absorbed."""
+    states = np.array(list(itertools.product([0, 1], repeat=7)))
+    for seed in range(200):
+        rng, works = random.Random(seed), {f"x{number}": column for number, column in enumerate(states.T)}
+        index = {name: number for number, name in enumerate(works)}
+        for _ in range(rng.randint(2, 16)):
+            inputs = (*rng.choices(list(works), k=rng.randint(0, 3)), list(works)[-rng.randint(1, 2)])
+            top = Gate(rng.choice([1, len(inputs), rng.randint(1, len(inputs))]), inputs)
+            works[top] = (sum(works[item] for item in inputs) >= top.k) * 1
+        assert ((compile_layout(top, index).hazard(1.0 - states) == 0) == works[top]).all()
