@@ -15,6 +15,19 @@ _LEAST_SECONDS_TO_BUILD = 1.0
 """A tiny time limit asks for a quick answer, not for none, so a system that builds this soon is always built."""
 
 
+class Count(str):
+    """A line of progress that also says how much of the work is `done`, so that a bar can show the time left."""
+
+    done: int
+    total: int
+    unit: str
+
+    def __new__(cls, done: int, total: int, unit: str) -> "Count":
+        count = super().__new__(cls, f"{done:,} of {total:,} {unit}")
+        count.done, count.total, count.unit = done, total, unit
+        return count
+
+
 class Clock:
     """Solvers ask `expired` between steps. Ctrl-C expires the clock, so that every later stage ends at once too.
 

@@ -22,7 +22,8 @@ if reliability is maximised, and otherwise on the objective. To follow one proof
    - `demand/` takes a system with a demand on the whole.
 
 `trials.py` raises the bound of a search that does not end, `ties.py` chooses among equal optima, `neighbours/` shares
-work between searches that differ only in their limits, and `front/` proves Pareto fronts.
+work between searches that differ only in their limits, `front/` proves Pareto fronts, and `confidence/` takes a
+limit that must be met with a probability.
 
 A search is a generator that yields the effort of each step, so that its driver can stop it or run another beside it.
 

@@ -44,6 +44,7 @@ def prove(
         break_ties: Whether the first design must be one that no other of equal loss dominates.
         solvers: Its designs, if they have been listed already: to this depth, under these limits or looser ones.
     """
+    assert system.confidence is None, "a chance constraint is no sum: see `confidence/`"
     clock = clock or Clock()
     incumbents = Incumbents(system, size)
     for design in known:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..exact.global_bound import Proof
+from ..exact.ties import never_works
 from ..model.evaluation import Evaluation
 from ..model.goal import Goal, least_sum, most_reliable
 from ..model.limits import Limits
@@ -97,7 +98,9 @@ def remedies(
     for name, position in limits:
         freed = system.aimed(least_of(system, position), lifted(system, name))
         proof = solve_again(freed, known, clock, _REMEDY_EFFORT / len(limits), proving=True)
-        needed = admitting(system, name, proof.designs[0]) if proof.designs else None
+        # To allow a system that never works is no remedy.
+        helps = proof.designs and (position > 0 or not never_works(proof.designs[0]))
+        needed = admitting(system, name, proof.designs[0]) if helps else None
         found[name] = Remedy(needed, proof.complete)
         designs += [design.under(system) for design in proof.designs]
     return found, designs

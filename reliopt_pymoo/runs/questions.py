@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..clock import Clock
+from ..exact.confidence import prove_with_confidence
 from ..exact.global_bound import Proof
 from ..exact.search import prove
 from ..local.descent import Descent
@@ -41,6 +42,8 @@ def solve_again(system: System, known: Sequence[Evaluation], clock: Clock, effor
 
     A proof calls a callable for every count, so that is done only if the run was `proving` already.
     """
+    if system.confidence:
+        return prove_with_confidence(system, known, clock, effort=effort, break_ties=False)
     hardware = system.hardware
     descent = Descent(system, np.random.default_rng(0), clock, min(_DESCENT_SHARE * effort, _MOST_DESCENT))
     starts = [design.under(system) for design in known]

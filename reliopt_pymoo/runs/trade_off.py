@@ -23,7 +23,7 @@ def trade_off_of(best: Evaluation, time: TimeLeft) -> TradeOff | None:
 
     The limits on that resource and on the measure are lifted. None if there is no resource, or a callable.
     """
-    resource = _traded_resource(best)
+    resource = traded_resource(best)
     if resource is None or best.system.hardware.black_box:
         return None
     found = None
@@ -32,7 +32,7 @@ def trade_off_of(best: Evaluation, time: TimeLeft) -> TradeOff | None:
     return found
 
 
-def _traded_resource(best: Evaluation) -> str | None:
+def traded_resource(best: Evaluation) -> str | None:
     """The one that weighs most in the goal, or else whose limit is used up most, or else the first."""
     system = best.system
     if not system.totals:

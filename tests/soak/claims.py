@@ -139,7 +139,9 @@ def remedies(case):
     for name, remedy in result.remedies.items():
         least = min((amount(x, name) for x in truth.within(truth.without(name))), default=math.inf)
         if remedy.needed is None:
-            assert not remedy.proved or least == math.inf, f"easing {name} does admit a design"
+            assert not remedy.proved or least >= (1 - 1e-12 if name in MEASURES else math.inf), (
+                f"easing {name} does admit a design"
+            )
             continue
         assert not remedy.proved or not truth.clearly_less(least, ceiling(name, remedy.needed))
         if case.discrete:

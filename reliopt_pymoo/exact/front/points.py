@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...clock import Clock
+from ...clock import Clock, Count
 from ...local.tracing import Point, Scale, best_points, holes, spread
 from ...model.evaluation import Evaluation
 from ...model.goal import OPTIMAL_GAP, least_sum
@@ -33,11 +33,13 @@ class PointProver:
         self.neighbours = Neighbours(objectives.system, clock)
         self.found: list[Point] = []
         self.unproved: set[Evaluation] = set()
+        self._wanted = 0
         self.infeasible = False
         """Whether it is proved that no design meets the limits."""
 
     def front(self, size: int) -> list[Evaluation]:
         """At most `size` points, spread over the front."""
+        self._wanted = size
         with self.clock.interruptible():
             self._find_ends()
             if self.found:
@@ -49,6 +51,7 @@ class PointProver:
 
     def near(self, design: Evaluation, all_caps: Sequence[FloatArray]) -> list[Evaluation]:
         """A point for each of `all_caps` on the scores, or for caps close by. The searches start from a `design`."""
+        self._wanted = len(all_caps)
         self.neighbours.start_from(design)
         self._find(all_caps, movable=True)
         return [point.design for point in self.found]
@@ -142,7 +145,7 @@ class PointProver:
         else:
             self.unproved.add(design)
         self.found.append(point)
-        self.clock.report(lambda: f"front: {len(self.found):,} points")
+        self.clock.report(lambda: Count(min(len(self.found), self._wanted), self._wanted, "points"))
 
     def _stands_in_for(self, other: Point, point: Point) -> bool:
         return other.design in self.unproved and bool(np.allclose(other.scores, point.scores, rtol=OPTIMAL_GAP, atol=0))
