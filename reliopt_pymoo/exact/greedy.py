@@ -31,27 +31,28 @@ def greedy_design(query: Query, space: SearchSpace, start: IntArray | None = Non
     outlay: FloatArray = space.use @ (counted / np.where(counted, np.maximum(room, _LEAST_ROOM * spread), 1.0))
     picks = first_minima(outlay, space.starts, space.sizes)[0] if start is None else start.copy()
     in_series = space.in_series[space.stage]
-    weighed = np.where(in_series, hazard(space.q), space.q)
+    weighed = np.where(in_series[:, None], hazard(space.member_q), space.member_q)
+    untried = np.ones(len(outlay), dtype=bool)  # with tied members, two options can each seem better than the other
     rounds = 0
     while True:
         rounds += 1
         if rounds % PARAMS.rounds_per_offer == 0:
             query.offer(space, picks[None])
-        slopes = space.structure.hazard_gradient(np.minimum(space.q[picks], PARAMS.highest_q)[None])[1][0]
-        slopes = np.where(in_series, 1.0, slopes[space.stage])
+        _, slopes = space.structure.hazard_gradient(np.minimum(space.variable_q(picks[None]), PARAMS.highest_q))
+        slopes = np.where(in_series[:, None], 1.0, slopes.reshape(len(picks), -1)[space.stage])
         totals = space.quantities(picks[None])[0]
         yield effort.GRADIENT_PASSES * effort.evaluation(space.structure)
         moved: set[int] = set()
         while len(moved) <= len(picks) // PARAMS.stages_per_move:
             old = picks[space.stage]
-            gain, more = slopes * (weighed[old] - weighed), space.use - space.use[old]
-            fits = (gain > 0) & ((totals[1:] + more <= ceiling) | (more <= 0)).all(axis=1)
+            gain, more = (slopes * (weighed[old] - weighed)).sum(axis=1), space.use - space.use[old]
+            fits = untried & (gain > 0) & ((totals[1:] + more <= ceiling) | (more <= 0)).all(axis=1)
             best = int(np.argmax(np.where(fits, gain / np.maximum(outlay - outlay[old], _LEAST_SPENT), -1.0)))
             after = totals + np.append(-min(gain[best], totals[0]), more[best])
             before_rank, after_rank = swaps.rank(np.stack([totals, after]))
             if not fits[best] or after_rank > before_rank:
                 return (yield from polished(query, space, picks))
-            picks[space.stage[best]], totals = best, after
+            picks[space.stage[best]], totals, untried[best] = best, after, False
             if not in_series[best]:
                 moved.add(best)
             yield effort.GREEDY_MOVE(len(outlay))
@@ -66,4 +67,4 @@ def polished(query: Query, space: SearchSpace, picks: IntArray) -> Generator[flo
 
 
 def _swaps(query: Query, space: SearchSpace) -> Swaps:
-    return Swaps(query.system, space.structure, space.stage, space.q, space.use)
+    return Swaps(query.system, space.structure, space.stage, space.member_q, space.use)

@@ -7,7 +7,7 @@ from ..clock import Clock
 from ..model.system import System
 from ..numeric.arrays import FloatArray
 from .global_bound import Subproblem
-from .options import SearchSpace, search_spaces
+from .options import OptionLister, SearchSpace, search_spaces
 from .query import Query, Steps
 from .space_solver import SpaceSolver
 
@@ -31,7 +31,7 @@ def solvers_of(system: System, depth: int, clock: Clock) -> list[Solver]:
         from .demand import demand_solvers  # most runs need neither this nor `coupled`, and start sooner without
 
         return [*demand_solvers(system, depth, clock)]
-    spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], depth, clock=clock)
+    spaces = search_spaces(OptionLister(system.hardware, system.ceilings.ceiling[1:], depth, clock=clock))
     return [_solver_of(space, system, depth) for space in spaces]
 
 

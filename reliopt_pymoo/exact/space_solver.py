@@ -87,6 +87,6 @@ def floor_too_low(system: System, space: SearchSpace) -> str | None:
     """A reason, if a design of a `space` could meet the floor of a `system` by a factor that `q` cannot resolve."""
     if not -math.log(LOWEST_FLOOR) < system.ceilings.stated[0] < math.inf:
         return None
-    if hardly_works(space.q).any() or any(0 < unit.high < LOWEST_FLOOR for unit in system.hardware.units):
+    if hardly_works(space.member_q).any() or any(0 < unit.high < LOWEST_FLOOR for unit in system.hardware.units):
         return f"a {system.measure.name} under {LOWEST_FLOOR:g} keeps too few digits for a proof"
     return None

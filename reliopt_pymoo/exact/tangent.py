@@ -30,7 +30,7 @@ _DENSE_LEVEL = 200  # edges times nodes, up to which a matrix sums the edges int
 
 
 class Plane(NamedTuple):
-    """`hazard >= constant + sum(w * min(x, x_cap) + v * max(u, u_floor))`, for each node and stage.
+    """`hazard >= constant + sum(w * min(x, x_cap) + v * max(u, u_floor))`, for each node and variable.
 
     The caps hold because a better subsystem never harms the system: past the peak of `w x + v u`, an option may be
     scored as if it were as good as the peak. That also gives a subsystem that is left out a finite score.
@@ -51,7 +51,7 @@ class Tangent:
         self.factors = [_Factor(diagram) for diagram in structure.diagrams]
 
     def at(self, x: FloatArray, u: FloatArray, hazard_cap: float = np.inf, lift: bool = False) -> Plane:
-        """The tangent at `x[node, stage]` and `u[node, stage]`.
+        """The tangent at `x[node, variable]` and `u[node, variable]`.
 
         The cumulative hazard is a convex function of each diagram's log-failure, linearised where the whole comes to
         `hazard_cap` if it is above that or `lift` is set. There the plane tells best whether a design can stay under

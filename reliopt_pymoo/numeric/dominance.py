@@ -8,6 +8,7 @@ COMPARED_BITS = 45
 """The same terms summed in another order differ in their last bits, so values are rounded to a relative 3e-14."""
 
 _SAME_TOTAL = 1e-13  # relative: values this close are one value on a front
+_QUICK_COLUMNS = 3  # on more, a filter takes far longer
 _MOST_COLUMNS = 255  # moocore takes no more
 _HUGE = 1e300  # stands for infinity, with which moocore loses rows
 _MANY, _CELLS = 10_000, 300  # three columns of so many rows are first sifted on a grid with so many cells a side
@@ -23,10 +24,10 @@ def undominated(points: FloatArray, depth: int = 1) -> IntArray:
     """
     if len(points) <= depth:
         return np.arange(len(points))
-    if points.shape[1] > _MOST_COLUMNS:
-        points = np.unique(points, axis=1)
-        if points.shape[1] > _MOST_COLUMNS:  # in so many ways hardly any row is no worse than another
-            return np.arange(len(points))
+    if points.shape[1] > _QUICK_COLUMNS:
+        points = _telling_columns(points)
+    if points.shape[1] > _MOST_COLUMNS:  # in so many ways hardly any row is no worse than another
+        return np.arange(len(points))
     points = np.clip(points, -_HUGE, _HUGE)
     if depth == 1 and points.shape[1] == 3 and len(points) > _MANY:
         near = _near_the_front(points)
@@ -47,6 +48,12 @@ def pareto_set(points: FloatArray) -> IntArray:
         rising = values[order]
         ranks[order[1:], column] = np.cumsum(np.diff(rising) > _SAME_TOTAL * np.abs(rising[1:]))
     return kept[undominated(ranks)]
+
+
+def _telling_columns(points: FloatArray) -> FloatArray:
+    """One of each set of equal columns, without those that are the same in every row unless all are."""
+    varying = np.flatnonzero((points != points[0]).any(axis=0)).tolist() or [0]
+    return points[:, list({points[:, column].tobytes(): column for column in varying}.values())]
 
 
 def _near_the_front(points: FloatArray) -> IntArray:

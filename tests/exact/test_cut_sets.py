@@ -14,7 +14,7 @@ from reliopt_pymoo.exact.cut_sets.nodes import Domain
 from reliopt_pymoo.exact.cut_sets.params import PARAMS as CUT_SETS
 from reliopt_pymoo.exact.cut_sets.terms import Terms
 from reliopt_pymoo.exact.network.params import PARAMS as NETWORK
-from reliopt_pymoo.exact.options import search_spaces
+from reliopt_pymoo.exact.options import OptionLister, search_spaces
 from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.exact.tangent import Tangent
@@ -47,6 +47,10 @@ def random_network(seed):
     return system, system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape))), rng
 
 
+def spaces_of(system):
+    return search_spaces(OptionLister(system.hardware, system.ceilings.ceiling[1:], 1))
+
+
 def with_goal(system, quantities, rng):
     hazard, cost, weight = (float(np.quantile(column, rng.uniform(0.05, 0.5))) for column in quantities.T[:3])
     hazard = min(max(hazard, 1e-12), 3)
@@ -77,8 +81,8 @@ def cut_sets_alone(monkeypatch):
 @pytest.mark.parametrize("seed", range(40))
 def test_planes_and_monomials_lie_under_every_design(seed, cut_sets_alone):
     system, _, _ = random_network(seed)
-    space = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1)[0]
-    rng, stages = np.random.default_rng(seed), len(space.stages)
+    space = spaces_of(system)[0]
+    rng, stages = np.random.default_rng(seed), len(space.stages) * space.members
     cut_sets = [cut for d in space.structure.diagrams for cut in cuts_above(d, np.full(stages, 0.5), 0, 10_000)]
     clusters = np.cumsum(rng.random(len(cut_sets)) < rng.choice([0, 0.3, 1]))
     terms = Terms([cut_sets[number] for number in rng.permutation(len(cut_sets))], stages, clusters)
@@ -87,12 +91,14 @@ def test_planes_and_monomials_lie_under_every_design(seed, cut_sets_alone):
     kept[space.starts + rng.integers(space.sizes)] = True
     domain = Domain(space, np.flatnonzero(kept))
     picks = np.array(list(itertools.product(*map(range, domain.starts, domain.ends + 1))))
-    true = space.structure.hazard(domain.q[picks])
+    q = space.variable_q(domain.options[picks])
+    true = space.structure.hazard(q)
     scale = max(float(np.median(true)), 1e-30)
     for guess in picks[rng.integers(len(picks), size=3)]:
-        assert terms.hazard(domain.q[guess]) <= space.structure.hazard(domain.q[guess][None])[0] * (1 + 1e-12)
-        found = hinges.hinges_of(terms, domain, np.bincount(guess, minlength=len(domain.q)) * 1.0, scale)
-        products = found.cells.at(domain.q[picks].T)[found.members].prod(axis=1)
+        own = space.variable_q(domain.options[guess])
+        assert terms.hazard(own) <= space.structure.hazard(own[None])[0] * (1 + 1e-12)
+        found = hinges.hinges_of(terms, domain, np.bincount(guess, minlength=len(domain)) * 1.0, scale)
+        products = found.cells.at(q.T)[found.members].prod(axis=1)
         monomials = found.constant + found.linear[picks].sum(axis=1) + found.coefficients @ products
         assert (monomials * scale <= true + 1e-12 * (true + scale)).all()
         constant, plane = found.plane(found.coefficients * rng.uniform(-0.2, 1.2, len(found.coefficients)))
@@ -159,7 +165,7 @@ def test_merged_modules_keep_the_best_designs(monkeypatch):
         system = with_goal(system, quantities, rng)
         losses = np.minimum([design.loss for design in prove(system, size=2, break_ties=False).designs], 700)
         assert losses == pytest.approx(np.minimum(best_losses(system, quantities)[:2], 700), rel=1e-6, abs=1e-200), seed
-        fewer += any(len(space.stages) < 8 for space in search_spaces(system.hardware, system.ceilings.ceiling[1:], 1))
+        fewer += any(len(space.stages) < 8 for space in spaces_of(system))
     assert fewer > 15
 
 

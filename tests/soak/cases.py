@@ -27,7 +27,7 @@ from reliopt_pymoo.numeric import dominance
 
 from . import claims, side_figures
 from .plant_oracle import PlantOracle
-from .plants import as_fault_tree, many_nines, random_plant
+from .plants import as_fault_tree, many_nines, random_plant, tied_trains
 from .truth import Truth
 from .upkeep import random_upkeep
 from .upkeep_oracle import UpkeepOracle
@@ -35,7 +35,7 @@ from .upkeep_oracle import UpkeepOracle
 # Small systems never reach what large ones go through, so its thresholds are lowered.
 _AS_IF_LARGE = [
     (OPTIONS, "merge_modules", False),
-    (OPTIONS, "most_coupled_pairs", 0),
+    (OPTIONS, "most_tied_pairs", 0),
     (COUPLED, "first_beam", 1),
     (COUPLED, "most_edges", 6),
     (COUPLED, "fewest_to_compare", 0),
@@ -55,6 +55,7 @@ _HAMPERS = [
     (SERIES, "most_sums", 60),
     (SERIES, "first_beam", 1),
 ]
+_FAMILIES = {7: many_nines, 13: tied_trains}  # by the seed modulo 20
 _GRID = 7  # reliabilities of each chosen unit
 
 
@@ -68,15 +69,11 @@ class Case:
     result: Any = None
 
 
-def _has_many_nines(seed):
-    return seed % 20 == 7
-
-
 def draw(seed):
     """A system with its oracle, and how many reliabilities it has to choose."""
     chosen = (1 + seed // 10 % 2) * (seed % 10 == 9)
-    if _has_many_nines(seed):
-        document = many_nines(seed)
+    if seed % 20 in _FAMILIES:
+        document = _FAMILIES[seed % 20](seed)
         return System.from_dict(document), PlantOracle(document), chosen
     if seed % 10 in (1, 6):
         document = random_upkeep(seed)
@@ -124,7 +121,9 @@ def run(seed):
         changed += _BY_CUT_SETS * (not chosen and rng.random() < 0.3) + _HAMPERS * hampered
         for setting in changed:
             settings.enter_context(mock.patch.object(*setting))
-        truth = Truth(oracle, _on_a_grid(oracle, rng) if chosen else None, precise=_has_many_nines(seed))
+        truth = Truth(
+            oracle, _on_a_grid(oracle, rng) if chosen else None, precise=_FAMILIES.get(seed % 20) is many_nines
+        )
         assert all(math.isfinite(totals["loss"]) for totals in truth.every)
         case = Case(system, truth, rng, not chosen, hampered)
         dearer = rng.choices(list(claims.DEARER), list(claims.DEARER.values()))[0]

@@ -314,3 +314,26 @@ def many_nines(seed):
     limits = {"cost": price * rng.randint(5, 9)}
     defaults = {"cost": price, "weight": price}
     return {"format": 2, "mission_time": MISSION, "subsystem": subsystems, "defaults": defaults, "limits": limits}
+
+
+def tied_trains(seed):
+    """Like subsystems in any structure, each two or three of them tied by their parts, their counts or both."""
+    rng = random.Random(seed)
+    subsystems, rules = [], []
+    for number, size in enumerate(rng.choice([(2, 2), (3, 1), (2, 2, 1), (3, 2), (2, 1, 1)])):
+        names, alike = [f"s{number}{train}" for train in "abc"[:size]], rng.random() < 0.5
+        keys = rng.choice([["same_part"], ["same_units"], ["same_part", "same_units"]])
+        rules += [{key: names} for key in keys] * (size > 1)
+        counts = {"min_units": rng.choice([0, 1, 1, 1]), "max_units": 1 if len(subsystems) > 2 else 2}
+        for name in names:
+            own = random.Random(f"{seed}.{number if alike else name}")
+            parts = [
+                {"name": part, "unreliability": own.randint(1, 30) / 100, "cost": own.randint(1, 9), "weight": 1}
+                for part in "AB"
+            ]
+            subsystems.append({"name": name, "part": parts, **counts})
+    drawer, names = _Drawer(rng, 0), [subsystem["name"] for subsystem in subsystems]
+    drawer.repaired, drawer.measure = False, "reliability"
+    document = {"format": 2, "mission_time": MISSION, "subsystem": subsystems, "rule": rules}
+    document |= drawer.gates(names) if rng.random() < 0.5 else random_structure(rng, names)
+    return document | drawer.aims(PlantOracle(document))

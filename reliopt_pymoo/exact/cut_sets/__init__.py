@@ -8,5 +8,5 @@
 5. `finishing.py` lists the designs of a node that pass the test, and evaluates them exactly.
 6. `search.py` keeps the open nodes, and `branching.py` splits those that hold too many designs to list.
 
-A *cut set* is a set of stages whose failure fails the system.
+A *cut set* is a set of variables of the structure whose failure fails the system.
 """

@@ -7,7 +7,6 @@ import numpy as np
 from ...local.lagrangian import first_minima
 from ...model.system import System
 from ...numeric.arrays import BoolArray, FloatArray
-from ...numeric.probability import hazard
 from .. import effort
 from ..constraints import Constraints, Window, constraints_for, fitting
 from ..margins import HAZARD_ROUNDING, LONG_SUM_ROUNDING
@@ -53,7 +52,7 @@ class Relaxation:
 
 def within_constraints(domain: Domain, constraints: Constraints) -> Domain | None:
     """The `domain` without the options that break one of the `constraints` even beside the best of the other stages."""
-    in_series = np.where(domain.space.in_series[domain.stage], hazard(domain.q) * (1 - HAZARD_ROUNDING), 0.0)
+    in_series = domain.series_hazard * (1 - HAZARD_ROUNDING)
     values = constraints.weights @ np.column_stack([in_series, domain.space.use[domain.options]]).T
     return domain.keep(np.logical_and.reduce(fitting(values, domain.stage, constraints.cap)))
 

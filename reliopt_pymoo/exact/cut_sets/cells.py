@@ -1,50 +1,52 @@
-"""The range of each stage's `q`, divided by *knots* into *cells*, so that products of `q` can be multiplied out.
+"""The range of each variable's `q`, divided by *knots* into *cells*, so that products of `q` can be multiplied out.
 
-With `y` the share of a cell that lies below an option, `q = lowest q + sum over the stage's cells of width * y`.
+With `y` the share of a cell that lies below an option, `q = lowest q + sum over the variable's cells of width * y`.
 """
 
 import numpy as np
 from scipy import sparse
 
-from ...numeric.arrays import FloatArray, IntArray, ranges
-from .nodes import Domain
+from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.arrays import ranges as runs
+from .nodes import Ranges
 from .params import PARAMS
 from .terms import LOG_OF_ZERO, logarithm
 
-_STAGE_SPACING = -2 * LOG_OF_ZERO  # sorts options by stage and then by `ln q` with one key
+_VARIABLE_SPACING = -2 * LOG_OF_ZERO  # sorts options by variable and then by `ln q` with one key
 _SAME_LOG = 1e-6  # so that the option which is the guess is found despite rounding
 
 
 class Cells:
-    """The cells of the stages of a `domain`. One knot of each stage is at the `q` of a `guess`.
+    """The cells of the variables with some `ranges`. One knot of each variable is at the `q` of a `guess`.
 
-    After those come the `reversed_cells`, one for each of the stages `with_reversed`. Their `y` is the share of the
-    stage's whole range that lies above the option. The last cell is a `blank`, whose `y` is always 1.
+    After those come the `reversed_cells`, one for each of the variables `with_reversed`. Their `y` is the share of the
+    variable's whole range that lies above the option. The last cell is a `blank`, whose `y` is always 1.
     """
 
-    def __init__(self, domain: Domain, guess: FloatArray, with_reversed: IntArray) -> None:
-        knots = _knots(domain, guess)
+    def __init__(self, ranges: Ranges, guess: FloatArray, with_reversed: IntArray) -> None:
+        knots = _knots(ranges, guess)
         self.widths = np.diff(knots, axis=1)
-        """`[stage, place]`, from the lowest `q` up."""
+        """`[variable, place]`, from the lowest `q` up."""
         is_cell = self.widths > 0
         count = int(is_cell.sum())
         self.blank = count + len(with_reversed)
         self.reversed_cells = np.arange(count, self.blank)
         self.number = np.where(is_cell, np.cumsum(is_cell).reshape(is_cell.shape) - 1, self.blank)
-        """`[stage, place]`: the cell there, or the blank."""
-        self.stage = np.append(np.nonzero(is_cell)[0], with_reversed)
-        self._empty_at = np.append(knots[:, :-1][is_cell], domain.high[with_reversed])
-        self._width = np.append(self.widths[is_cell], (domain.low - domain.high)[with_reversed])
+        """`[variable, place]`: the cell there, or the blank."""
+        self.variable = np.append(np.nonzero(is_cell)[0], with_reversed)
+        self._empty_at = np.append(knots[:, :-1][is_cell], ranges.high[with_reversed])
+        self._width = np.append(self.widths[is_cell], (ranges.low - ranges.high)[with_reversed])
 
-        entry = ranges(domain.starts[self.stage], domain.sizes[self.stage])
-        cell = np.repeat(np.arange(self.blank), domain.sizes[self.stage])
-        y = np.minimum((domain.q[entry] - self._empty_at[cell]) / self._width[cell], 1.0)
-        self.y = sparse.csr_array((y[y > 0], (entry[y > 0], cell[y > 0])), (len(domain.q), self.blank))
+        place = runs(ranges.starts[self.variable], ranges.sizes[self.variable])
+        cell = np.repeat(np.arange(self.blank), ranges.sizes[self.variable])
+        y = np.minimum((ranges.q[place] - self._empty_at[cell]) / self._width[cell], 1.0)
+        entry, shape = ranges.entry[place], (ranges.entry.max() + 1, self.blank)
+        self.y = sparse.csr_array((y[y > 0], (entry[y > 0], cell[y > 0])), shape)
         """`[entry, cell]`."""
 
     def at(self, q: FloatArray) -> FloatArray:
-        """`y[cell, design]`, with the blank, from `q[stage, design]`."""
-        y = np.clip((q[self.stage] - self._empty_at[:, None]) / self._width[:, None], 0, 1)
+        """`y[cell, design]`, with the blank, from `q[variable, design]`."""
+        y = np.clip((q[self.variable] - self._empty_at[:, None]) / self._width[:, None], 0, 1)
         return np.vstack([y, np.ones(q.shape[1])])
 
     def filled(self, shares: FloatArray) -> FloatArray:
@@ -52,13 +54,13 @@ class Cells:
         return np.append(np.clip(shares @ self.y, 0, 1), 1.0)
 
 
-def _knots(domain: Domain, guess: FloatArray) -> FloatArray:
-    """`q[stage, place]`, rising from the lowest to the highest. Each is that of an option, and some may repeat."""
-    key = domain.stage * _STAGE_SPACING + logarithm(domain.q)
-    knots = [domain.ends]
+def _knots(ranges: Ranges, guess: FloatArray) -> FloatArray:
+    """`q[variable, place]`, rising from the lowest to the highest. Each is that of an option, and some may repeat."""
+    key = ranges.variable * _VARIABLE_SPACING + logarithm(ranges.q)
+    knots = [ranges.ends]
     for ratio in PARAMS.knot_ratios:
         farthest = np.searchsorted(key, key[knots[-1]] - np.log(ratio))
-        knots.append(np.maximum(np.minimum(farthest, knots[-1] - 1), domain.starts))
-    at_guess = np.searchsorted(key, np.arange(len(guess)) * _STAGE_SPACING + logarithm(guess) - _SAME_LOG)
-    knots += [np.clip(at_guess, domain.starts, domain.ends), domain.starts]
-    return domain.q[np.sort(knots, axis=0).T]
+        knots.append(np.maximum(np.minimum(farthest, knots[-1] - 1), ranges.starts))
+    at_guess = np.searchsorted(key, np.arange(len(guess)) * _VARIABLE_SPACING + logarithm(guess) - _SAME_LOG)
+    knots += [np.clip(at_guess, ranges.starts, ranges.ends), ranges.starts]
+    return ranges.q[np.sort(knots, axis=0).T]

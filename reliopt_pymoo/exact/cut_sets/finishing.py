@@ -75,7 +75,7 @@ def finish(query: Query, relaxation: Relaxation) -> Generator[float, None, Finis
             likeliest = domain.options[picks[waiting[0]]] if likeliest is None else likeliest
             first_places = np.sort(np.unique(network_of[waiting], return_index=True)[1])
             networks = network_of[waiting[first_places[:batch]]]
-            q = domain.q[picks[distinct[networks]]].T
+            q = space.variable_q(domain.options[picks[distinct[networks]]]).T
             hazards[networks] = sum(hazard(diagram.failure(q)) for diagram in space.structure.diagrams)
             is_exact[networks] = True
             yield effort.evaluation(space.structure, len(networks))
@@ -95,7 +95,7 @@ def _surrogates(relaxation: Relaxation, entries: IntArray) -> tuple[Surrogates, 
     with_plane = on_quantities[:, 0] > 0
     size = multipliers @ np.abs(constraints.cap) + on_quantities[:, 0] * abs(relaxation.constant)
     cap += with_plane * LONG_SUM_ROUNDING * size
-    carried = np.column_stack([hazard(domain.q[entries]) * domain.space.in_series[stage], use])
+    carried = np.column_stack([domain.series_hazard[entries], use])
     to_loss = np.append(with_plane / np.where(with_plane, on_quantities[:, 0], 1.0), np.zeros(carried.shape[1]))
     to_loss[0] = to_loss[0] or 1.0
     cap = np.append(cap, np.full(carried.shape[1], np.inf))
@@ -110,7 +110,7 @@ def _least_network_hazards(relaxation: Relaxation, picks: IntArray) -> Generator
     least = hinges.constant + linear.sum(axis=1) - LONG_SUM_ROUNDING * np.abs(linear).sum(axis=1)
 
     # The cells that are the same in all these designs are multiplied in once.
-    q = domain.q[picks].T
+    q = domain.space.variable_q(domain.options[picks]).T
     at_lowest, at_highest = cells.at(np.column_stack([q.min(axis=1), q.max(axis=1)])).T
     varies = at_lowest != at_highest
     weights = hinges.coefficients * np.where(varies, 1.0, at_highest)[hinges.members].prod(axis=1)

@@ -14,16 +14,16 @@ instead, for a share `t` that is called its *trust*. With `q+` the greater of `q
 
     c Y d(q) >= c Y (d_least + t (d_guess - d_least)) - t c (d_guess - d(q+))
 
-Summed over all monomials, the last part is the *loss*. It is at most `sum(fall * (q+ - guess))` over the stages, with
-`fall` from `Terms.greatest_fall`. It is also at most all that trust has added, `A`. And since the parts of that sum are
-not negative, `min(sum(part), A) <= sum(min(part, A))`, which is again a sum over the stages.
+Summed over all monomials, the last part is the *loss*. It is at most `sum(fall * (q+ - guess))` over the variables,
+with `fall` from `Terms.greatest_fall`. It is also at most all that trust has added, `A`. And since the parts of that
+sum are not negative, `min(sum(part), A) <= sum(min(part, A))`, which is again a sum over the stages.
 
 Where a `q` is under the guess, `d(q) >= d(q+) + d_least * sum((guess - q) / (1 - guess))`, over the residuals of one
-stage. That *rise* is counted only for constant monomials, whose `Y` is always 1.
+variable. That *rise* is counted only for constant monomials, whose `Y` is always 1.
 
-A stage whose `q` has a wide range moves the discounts too much for that. Where it is a residual by itself, its factor
-`1 - q` stays at its least in all of the above. The rest of that factor is `swing * y` times its least, with the `y` of
-the stage's reversed cell. So `c Y d_least * swing * y` is added as one more monomial, for each such stage.
+A variable whose `q` has a wide range moves the discounts too much for that. Where it is a residual by itself, its
+factor `1 - q` stays at its least in all of the above. The rest of that factor is `swing * y` times its least, with the
+`y` of the variable's reversed cell. So `c Y d_least * swing * y` is added as one more monomial, for each such variable.
 """
 
 from dataclasses import dataclass
@@ -32,10 +32,9 @@ import numpy as np
 
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.distinct import distinct_rows, sums_by
-from ...numeric.probability import hazard
 from ..margins import LONG_SUM_ROUNDING
 from .cells import Cells
-from .nodes import Domain
+from .nodes import Domain, Ranges
 from .params import PARAMS
 from .terms import Terms
 
@@ -51,7 +50,7 @@ class Hinges:
     linear: FloatArray
     members: IntArray  # [monomial, place]: its cells, and then the blank
     coefficients: FloatArray
-    discount_slopes: FloatArray  # [stage]: how much the discounts move with its `q`
+    discount_slopes: FloatArray  # [variable]: how much the discounts move with its `q`
 
     def values(self, filled: FloatArray) -> FloatArray:
         """`sum(y) - (k - 1)` of each monomial, for cells that are so `filled`."""
@@ -75,24 +74,25 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     The `shares` of its entries are a guess. Its discounts are used only if it is `trusted`, since far from the guess
     they lose more than they gain.
     """
-    stages, high = len(domain.starts), domain.high
-    guess = np.clip(domain.total(shares * domain.q), domain.low, high)
-    swing = np.divide(high - domain.low, 1 - high, out=np.zeros(stages), where=high < 1) * terms.is_residual
+    ranges = domain.ranges
+    variables, high = len(ranges.starts), ranges.high
+    guess = np.clip(ranges.mean(shares), ranges.low, high)
+    swing = np.divide(high - ranges.low, 1 - high, out=np.zeros(variables), where=high < 1) * terms.is_residual
     wide = np.argsort(-swing, kind="stable")[: min(PARAMS.most_reversed, int((swing > PARAMS.least_swing).sum()))]
-    cells = Cells(domain, guess, wide)
+    cells = Cells(ranges, guess, wide)
     filled = cells.filled(shares)
     at_guess = np.exp(terms.log_products(guess)) * terms.discounts(guess)
     offset, weights = terms.tangent(at_guess, PARAMS.all_present * scale)
     highest = weights * np.exp(np.minimum(terms.log_products(high) - np.log(scale), _LARGEST_LOG))
     with_least_discount, with_guessed = highest * terms.discounts(high), highest * terms.discounts(guess, wide, high)
 
-    # Terms that differ only in stages with no choice left are one product of the other stages.
-    is_free = np.append(high > domain.low, False)
-    free = np.sort(np.where(is_free[terms.members], terms.members, stages), axis=1)
-    free = free[:, : max(1, int((free < stages).any(axis=0).sum()))]
-    products, product_of = distinct_rows(free.astype(np.uint16 if stages < 2**16 else np.uint32))
+    # Terms that differ only in variables with no choice left are one product of the other variables.
+    is_free = np.append(high > ranges.low, False)
+    free = np.sort(np.where(is_free[terms.members], terms.members, variables), axis=1)
+    free = free[:, : max(1, int((free < variables).any(axis=0).sum()))]
+    products, product_of = distinct_rows(free.astype(np.uint16 if variables < 2**16 else np.uint32))
     least, guessed = sums_by(product_of, with_least_discount), sums_by(product_of, with_guessed)
-    product, share, members, shortfall = _monomials(free[products], guessed, domain, cells, filled)
+    product, share, members, shortfall = _monomials(free[products], guessed, ranges, cells, filled)
 
     # Any trust from 0 to 1 is valid. See the inequalities at the top.
     is_constant = members[:, 0] == cells.blank
@@ -105,13 +105,12 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     constant_share = sums_by(product, trust * share * is_constant, len(products))[product_of]
     fall = terms.greatest_fall(with_guessed * trusted_share, guess, high, wide)
     rise = terms.least_rise(with_least_discount * constant_share, guess, wide)
-    move = domain.q - guess[domain.stage]
-    loss = np.minimum(np.maximum(move, 0) * fall[domain.stage], added_by_trust.sum())
-    linear = np.maximum(-move, 0) * rise[domain.stage] - loss
-    linear += np.where(domain.space.in_series[domain.stage], hazard(domain.q) / scale, 0.0)
+    move = ranges.q - guess[ranges.variable]
+    loss = np.minimum(np.maximum(move, 0) * fall[ranges.variable], added_by_trust.sum())
+    linear = sums_by(ranges.entry, np.maximum(-move, 0) * rise[ranges.variable] - loss) + domain.series_hazard / scale
 
     if len(wide):
-        term, place = terms.discounted_by_stages(wide)
+        term, place = terms.discounted_by_variables(wide)
         gains = sums_by(product_of[term] * len(wide) + place, with_least_discount[term], len(products) * len(wide))
         gains = share[:, None] * (gains.reshape(-1, len(wide)) * swing[wide])[product]
         members, coefficients = _with_reversed(members, coefficients, shortfall, gains, cells)
@@ -151,32 +150,37 @@ def _nearness(shortfall: FloatArray) -> FloatArray:
 
 
 def _monomials(
-    stages: IntArray, highest: FloatArray, domain: Domain, cells: Cells, filled: FloatArray
+    variables: IntArray, highest: FloatArray, ranges: Ranges, cells: Cells, filled: FloatArray
 ) -> tuple[IntArray, FloatArray, np.ndarray, FloatArray]:
-    """Multiplies out the products over `stages[product, place]`, whose values are at most `highest`.
+    """Multiplies out the products over `variables[product, place]`, whose values are at most `highest`.
 
     Gives for each monomial its product, its coefficient as a share of that product's highest value, its cells, and
     how far they fall short of full in the guess, where they are so `filled`.
     """
-    # Each stage offers its lowest `q` and each of its cells. The stage that pads a product offers a 1.
-    parts = np.column_stack([domain.low, cells.widths]) / np.where(domain.high > 0, domain.high, 1.0)[:, None]
+    # Each variable offers its lowest `q` and each of its cells. The one that pads a product offers a 1.
+    parts = np.column_stack([ranges.low, cells.widths]) / np.where(ranges.high > 0, ranges.high, 1.0)[:, None]
     parts = np.vstack([parts, np.arange(parts.shape[1]) == 0])
     cell_of = np.pad(cells.number, ((0, 1), (1, 0)), constant_values=cells.blank)
     short_of = 1 - filled[cell_of]
     product = np.flatnonzero(highest > PARAMS.least_monomial)
     share, shortfall, size = np.ones(len(product)), np.zeros(len(product)), np.zeros(len(product), dtype=np.intp)
-    width = stages.shape[1]
+    width = variables.shape[1]
     members = np.full((len(product), width), cells.blank, dtype=np.uint16 if cells.blank < 2**16 else np.uint32)
     for place in range(width):
-        stage = stages[product, place]
-        earlier, part = np.nonzero((share * highest[product])[:, None] * parts[stage] > PARAMS.least_monomial)
-        product, stage = product[earlier], stage[earlier]
-        share, shortfall = share[earlier] * parts[stage, part], shortfall[earlier] + short_of[stage, part]
+        variable = variables[product, place]
+        earlier, part = np.nonzero((share * highest[product])[:, None] * parts[variable] > PARAMS.least_monomial)
+        product, variable = product[earlier], variable[earlier]
+        share, shortfall = share[earlier] * parts[variable, part], shortfall[earlier] + short_of[variable, part]
         weight = share * highest[product] * _nearness(shortfall)
         kept = np.flatnonzero(weight > PARAMS.least_monomial)
         if len(kept) > PARAMS.most_monomials:
             kept = np.argpartition(-weight, PARAMS.most_monomials)[: PARAMS.most_monomials]
-        product, share, shortfall, cell = product[kept], share[kept], shortfall[kept], cell_of[stage[kept], part[kept]]
+        product, share, shortfall, cell = (
+            product[kept],
+            share[kept],
+            shortfall[kept],
+            cell_of[variable[kept], part[kept]],
+        )
         members, size = members.take(earlier[kept], axis=0), size[earlier[kept]]
         members[np.arange(len(kept)), size] = cell
         size += cell < cells.blank

@@ -1,6 +1,7 @@
 """A node of the search: the options that are left to each stage, and a guess at the best of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,16 +28,46 @@ class Node:
     guess: RelaxedSolution
 
 
+class Ranges:
+    """For each variable of the structure: the `q` that each entry of its stage gives it, rising. All lie end to end."""
+
+    def __init__(self, stage: IntArray, member_q: FloatArray) -> None:
+        members = member_q.shape[1]
+        variable = (stage[:, None] * members + np.arange(members)).ravel()
+        order = np.lexsort((member_q.ravel(), variable))
+        self.entry, self.variable, self.q = order // members, variable[order], member_q.ravel()[order]
+        self.starts = run_starts(self.variable)
+        self.sizes = np.diff(self.starts, append=len(order))
+        self.ends = self.starts + self.sizes - 1
+        self.low, self.high = self.q[self.starts], self.q[self.ends]
+
+    def mean(self, shares: FloatArray, values: FloatArray | None = None) -> FloatArray:
+        """For each variable, the mean of its `q`, or of other `values`, where the entries have these `shares`."""
+        return np.add.reduceat(shares[self.entry] * (self.q if values is None else values), self.starts)
+
+
 class Domain:
     """The `options` of a `space` that a node has left, at least one in each stage. An *entry* is a place among them."""
 
     def __init__(self, space: SearchSpace, options: IntArray) -> None:
         self.space, self.options = space, options
-        self.stage, self.q = space.stage[options], space.q[options]
+        self.stage, self.member_q = space.stage[options], space.member_q[options]
         self.starts = run_starts(self.stage)
         self.sizes = np.diff(self.starts, append=len(options))
         self.ends = self.starts + self.sizes - 1
-        self.low, self.high = self.q[self.starts], self.q[self.ends]
+
+    def __len__(self) -> int:
+        return len(self.options)
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        """The values of `q` that its entries give to each variable."""
+        return Ranges(self.stage, self.member_q)
+
+    @cached_property
+    def series_hazard(self) -> FloatArray:
+        """What each entry adds to the cumulative hazard, if its stage is in series. Otherwise 0."""
+        return self.space.series_hazard[self.options]
 
     @staticmethod
     def of(space: SearchSpace, node: Node) -> "Domain":

@@ -97,7 +97,7 @@ class CutSetSearch:
             return []
         if self.least_slack < PARAMS.near_the_end and self._may_spend("clusters", PARAMS.share_of_clusters):
             yield from self._counted("clusters", selection.cluster())
-        terms = selection.terms_for(domain.total(domain.shares(node.guess) * domain.q), domain.high)
+        terms = selection.terms_for(domain.ranges.mean(domain.shares(node.guess)), domain.ranges.high)
         relaxation = relax(terms, domain, node.guess, constraints, selection.scale, self.programme)
         yield relaxation.effort
         if relaxation.slack < 0:
@@ -120,7 +120,7 @@ class CutSetSearch:
     def _try_rounding(self, relaxation: Relaxation) -> _Work[None]:
         """Rounds the relaxed solution to its least reliable options, and if that is promising spends what it saves."""
         query, space, domain, constraints = self.query, self.space, relaxation.domain, relaxation.constraints
-        entries = np.where(relaxation.shares > _LEAST_SHARE, np.arange(len(domain.q)), 0)
+        entries = np.where(relaxation.shares > _LEAST_SHARE, np.arange(len(domain)), 0)
         picks = domain.options[np.maximum.reduceat(entries, domain.starts)]
         if picks.tobytes() in self.rounded:
             return
@@ -139,9 +139,9 @@ class CutSetSearch:
         if self.query.system.order(np.stack([self.best, quantities]))[0] == 0:
             return False
         self.best = quantities
-        yield from self._counted("selection", self.selection.look_at(self.space.q[picks], is_best=True))
+        yield from self._counted("selection", self.selection.look_at(self.space.variable_q(picks), is_best=True))
         return True
 
     def _look_at(self, picks: IntArray) -> _Work[None]:
         if self._may_spend("selection", PARAMS.share_of_selection):
-            yield from self._counted("selection", self.selection.look_at(self.space.q[picks], is_best=False))
+            yield from self._counted("selection", self.selection.look_at(self.space.variable_q(picks), is_best=False))

@@ -27,18 +27,18 @@ class Selection:
         self.clustered: Terms | None = None
         """The same sets in clusters, which is sharper near the best design. It may be of an earlier choice."""
         self._clustered_from: Terms | None = None
-        best, worst = space.q[space.starts], space.q[space.starts + space.sizes - 1]
+        best, worst = (which.reduceat(space.member_q, space.starts).ravel() for which in (np.minimum, np.maximum))
         self._worst = np.minimum(worst, np.maximum(PARAMS.worst_q, best))
         self._scale_at_worst = np.inf
         self._best = self._worst
         self._others: deque[FloatArray] = deque(maxlen=PARAMS.designs_remembered)
 
     def network_hazard(self, q: FloatArray) -> float:
-        """The cumulative hazard of the diagrams at `q[stage]`."""
+        """The cumulative hazard of the diagrams at `q[variable]`."""
         return float(sum(hazard(diagram.failure(q[:, None]))[0] for diagram in self.structure.diagrams))
 
     def look_at(self, q: FloatArray, is_best: bool) -> Generator[float, None, None]:
-        """Chooses the terms again if they miss too much of the design with these `q[stage]`. Yields its effort."""
+        """Chooses the terms again if they miss too much of the design with these `q[variable]`. Yields its effort."""
         if is_best:
             self._best, self.scale = q, max(self.network_hazard(q), LEAST_HAZARD)
         held = dict.fromkeys(self.terms.cut_sets if self.terms else ())
@@ -82,7 +82,7 @@ class Selection:
         self.clustered = clustered
 
     def terms_for(self, guess: FloatArray, high: FloatArray) -> Terms:
-        """The terms that promise the higher bound on a node with a `guess` at `q[stage]`, which is at most `high`."""
+        """The terms that promise more on a node with a `guess` at `q[variable]`, which is at most `high`."""
         assert self.terms is not None
         between = guess + PARAMS.share_of_range * (high - guess)
         if self.clustered and self.clustered.hazard(guess, between) > self.terms.hazard(guess, between):
@@ -109,7 +109,7 @@ def _clusters(terms: Terms, leading: IntArray, q: FloatArray) -> IntArray:
     later also loses its term times the whole chance of the earlier.
     """
     count = len(leading)
-    holds = np.zeros((count, terms.stages + 1))
+    holds = np.zeros((count, terms.variables + 1))
     holds[np.arange(count)[:, None], terms.members[leading]] = 1
     holds = holds[:, :-1]
     residuals = terms.discounted_by[leading]

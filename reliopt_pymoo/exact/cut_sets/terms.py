@@ -4,9 +4,9 @@ Put any cut sets in any order. The system works only if none of them has failed,
 
     hazard >= sum over C of -ln(1 - P(C fails | no earlier one has)) >= sum over C of P(C fails | no earlier one has)
 
-The earlier sets that share no stage with C are independent of it. One that does share stages fails with C only if the
-rest of it does, which is its *residual*. That a residual has not failed is an event that every repair makes likelier,
-and such events are positively correlated (Harris's inequality). So, as in the proof of Janson's inequality,
+The earlier sets that share no variable with C are independent of it. One that does share variables fails with C only if
+the rest of it does, which is its *residual*. That a residual has not failed is an event that every repair makes
+likelier, and such events are positively correlated (Harris's inequality). So, as in the proof of Janson's inequality,
 
     P(C fails | no earlier one has) >= q(C) * product over the residuals r of C of (1 - q(r))
 
@@ -38,24 +38,24 @@ _LEAST_SUM, _HIGHEST_SUM = 1e-5, 0.5  # of a cluster, at which its tangent is ta
 
 
 class Terms:
-    """The terms of the distinct minimal `cut_sets`, in that order, over so many `stages`. Call `prepare` first.
+    """The terms of the distinct minimal `cut_sets`, in that order, over so many `variables`. Call `prepare` first.
 
     `clusters` has a number for each set, which never falls from one to the next. By default all differ.
     """
 
-    def __init__(self, cut_sets: Sequence[CutSet], stages: int, clusters: IntArray | None = None) -> None:
-        self.cut_sets, self.stages = cut_sets, stages
+    def __init__(self, cut_sets: Sequence[CutSet], variables: int, clusters: IntArray | None = None) -> None:
+        self.cut_sets, self.variables = cut_sets, variables
         self.clusters = np.arange(len(cut_sets)) if clusters is None else clusters
-        self.members = padded(cut_sets, stages)
-        self.residuals = sparse.csr_array((0, stages))
-        """`[residual, stage]`: 1 where it holds that stage."""
+        self.members = padded(cut_sets, variables)
+        self.residuals = sparse.csr_array((0, variables))
+        """`[residual, variable]`: 1 where it holds that variable."""
         self.discounted_by = sparse.csr_array((len(cut_sets), 0))
         """`[term, residual]`."""
 
     def prepare(self) -> Generator[float, None, None]:
         """Finds the residuals of each term. Yields its effort."""
         count = len(self.members)
-        holds = np.zeros((count, self.stages + 1), dtype=bool)
+        holds = np.zeros((count, self.variables + 1), dtype=bool)
         holds[np.arange(count)[:, None], self.members] = True
         used = np.flatnonzero(holds[:, :-1].any(axis=0))
         finder = _ResidualFinder(holds[:, used], self.clusters)
@@ -68,36 +68,38 @@ class Terms:
             term, packed = (np.concatenate(parts) for parts in zip(*found, strict=True))
             distinct, residual = distinct_rows(packed)
             line, column = np.nonzero(np.unpackbits(packed[distinct], axis=1))
-            self.residuals = sparse.csr_array((np.ones(len(line)), (line, used[column])), (len(distinct), self.stages))
+            self.residuals = sparse.csr_array(
+                (np.ones(len(line)), (line, used[column])), (len(distinct), self.variables)
+            )
             self.discounted_by = sparse.csr_array((np.ones(len(term)), (term, residual)), (count, len(distinct)))
         self._terms_of = self.discounted_by.T.tocsr()
         self._residuals_of = self.residuals.T.tocsr()
         self._is_single = np.diff(self.residuals.indptr) == 1
-        self._residual_of_stage = np.full(self.stages, -1)
+        self._residual_of_variable = np.full(self.variables, -1)
         singles = np.flatnonzero(self._is_single)
-        self._residual_of_stage[self.residuals.indices[self.residuals.indptr[singles]]] = singles
-        self.is_residual = self._residual_of_stage >= 0
-        """For each stage, whether it is a residual by itself."""
+        self._residual_of_variable[self.residuals.indices[self.residuals.indptr[singles]]] = singles
+        self.is_residual = self._residual_of_variable >= 0
+        """For each variable, whether it is a residual by itself."""
 
     def log_products(self, q: FloatArray) -> FloatArray:
-        """`ln q(C)` for each term, from `q[stage]`."""
+        """`ln q(C)` for each term, from `q[variable]`."""
         return np.append(logarithm(q), 0.0)[self.members].sum(axis=1)
 
     def discounts(self, q: FloatArray, held: IntArray | None = None, high: FloatArray | None = None) -> FloatArray:
-        """The discount of each term at `q[stage]`. A residual that is one of the stages `held` is at its `high`."""
+        """The discount of each term at `q[variable]`. A residual that is one of those `held` is at its `high`."""
         chances = self._chances(q)
         if held is not None and high is not None:
-            chances[self._residual_of_stage[held]] = high[held]
+            chances[self._residual_of_variable[held]] = high[held]
         with np.errstate(divide="ignore"):
             return np.exp(self.discounted_by @ np.log1p(-chances))
 
-    def discounted_by_stages(self, stages: IntArray) -> tuple[IntArray, IntArray]:
-        """Each term that has one of these `stages` as a residual, and the place of that stage among them."""
-        first, stop = (self._terms_of.indptr[self._residual_of_stage[stages] + end] for end in (0, 1))
-        return self._terms_of.indices[ranges(first, stop - first)], np.repeat(np.arange(len(stages)), stop - first)
+    def discounted_by_variables(self, variables: IntArray) -> tuple[IntArray, IntArray]:
+        """Each term that has one of these `variables` as a residual, and the place of that variable among them."""
+        first, stop = (self._terms_of.indptr[self._residual_of_variable[variables] + end] for end in (0, 1))
+        return self._terms_of.indices[ranges(first, stop - first)], np.repeat(np.arange(len(variables)), stop - first)
 
     def hazard(self, q: FloatArray, discounted_at: FloatArray | None = None) -> float:
-        """The lower bound at `q[stage]`, or with the discounts of some higher `q`, `discounted_at`."""
+        """The lower bound at `q[variable]`, or with the discounts of some higher `q`, `discounted_at`."""
         values = np.exp(self.log_products(q)) * self.discounts(q if discounted_at is None else discounted_at)
         return float(hazard(sums_by(self.clusters, values)).sum())
 
@@ -113,23 +115,23 @@ class Terms:
         return float(constant), 1 / (1 - sums[self.clusters])
 
     def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray, held: IntArray) -> FloatArray:
-        """For each stage, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
+        """For each variable, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
 
         It is the sum over the terms, with these `weights`, of the fall as a share of the discount at the reference. A
         residual's chance rises by at most the rise of each member times the other members at their highest, and a
         product of factors `1 - p` is at least `1 - sum(p)`. The residuals that are `held` do not move.
         """
         falls = _over(self._terms_of @ weights * self._chances(high), 1 - self._chances(reference))
-        falls[self._residual_of_stage[held]] = 0
+        falls[self._residual_of_variable[held]] = 0
         return _over(self._residuals_of @ falls, high)
 
     def least_rise(self, weights: FloatArray, reference: FloatArray, held: IntArray) -> FloatArray:
         """The same for how fast they must rise as a `q` falls from the `reference`.
 
-        Only residuals of one stage are counted, which understates the rise.
+        Only residuals of one variable are counted, which understates the rise.
         """
         rises = self._terms_of @ weights * self._is_single
-        rises[self._residual_of_stage[held]] = 0
+        rises[self._residual_of_variable[held]] = 0
         return _over(self._residuals_of @ rises, 1 - reference)
 
     def _chances(self, q: FloatArray) -> FloatArray:
@@ -137,10 +139,10 @@ class Terms:
             return np.exp(self.residuals @ np.log(np.minimum(q, 1.0)))
 
 
-def padded(cut_sets: Sequence[CutSet], stages: int) -> IntArray:
-    """`[set, place]`: the members of each of the `cut_sets`, and then the number of `stages`, which is none of them."""
+def padded(cut_sets: Sequence[CutSet], variables: int) -> IntArray:
+    """`[set, place]`: the members of each of the `cut_sets`, padded with the number of `variables`."""
     width = max(map(len, cut_sets), default=0)
-    members = [cut + (stages,) * (width - len(cut)) for cut in cut_sets]
+    members = [cut + (variables,) * (width - len(cut)) for cut in cut_sets]
     return np.array(members, dtype=np.intp).reshape(len(cut_sets), width)
 
 
@@ -155,14 +157,14 @@ def _over(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
 
 
 class _ResidualFinder:
-    """For the cut sets `holds[set, stage]`, in their order and their `clusters`."""
+    """For the cut sets `holds[set, variable]`, in their order and their `clusters`."""
 
     def __init__(self, holds: BoolArray, clusters: IntArray) -> None:
         self.clusters = clusters
         self.holds = holds.astype(np.float32)  # whole numbers this small are exact, and the product is quick
         self.sizes = holds.sum(axis=1).astype(np.int16)
-        self.stages_of_set = np.packbits(holds, axis=1)
-        self.sets_of_stage = np.packbits(holds.T, axis=1)
+        self.variables_of_set = np.packbits(holds, axis=1)
+        self.sets_of_variable = np.packbits(holds.T, axis=1)
 
     def of_terms(self, first: int, stop: int) -> list[tuple[IntArray, np.ndarray]]:
         """Terms from `first` to `stop`, each with one of its minimal residuals as packed bits. Smallest come first."""
@@ -175,13 +177,13 @@ class _ResidualFinder:
             term, earlier = np.nonzero(is_open & (rest == size))
             if not len(term):
                 continue
-            packed = self.stages_of_set[earlier] & ~self.stages_of_set[first + term]
+            packed = self.variables_of_set[earlier] & ~self.variables_of_set[first + term]
             distinct, residual = distinct_rows(packed)
             term, residual = np.divmod(np.unique(term * len(distinct) + residual), len(distinct))
             found.append((first + term, packed[distinct[residual]]))
             # A set that holds one of a term's residuals gives it no other that is minimal.
             members = np.nonzero(np.unpackbits(packed[distinct], axis=1))[1].reshape(-1, size)
-            holders = np.bitwise_and.reduce(self.sets_of_stage[members, : (stop + 7) // 8], axis=1)
+            holders = np.bitwise_and.reduce(self.sets_of_variable[members, : (stop + 7) // 8], axis=1)
             holders = np.pad(holders, ((0, 0), (0, -holders.shape[1] % 8))).view(np.uint64)
             starts = run_starts(term)
             settled = np.bitwise_or.reduceat(holders[residual], starts).view(np.uint8)

@@ -18,7 +18,7 @@ from ...numeric.probability import hazard
 from ...structure.diagram import FAILS, WORKS, Diagram, pivot
 from ..demand import demand_front
 from ..margins import LONG_SUM_ROUNDING, LOWEST_FLOOR
-from ..options import SearchSpace, TooLargeError, search_spaces
+from ..options import OptionLister, SearchSpace, TooLargeError, search_spaces
 from ..space_solver import floor_too_low
 from ..ties import as_compared
 from .params import PARAMS
@@ -37,7 +37,8 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
     if system.hardware.flow is not None:
         return demand_front(objectives, clock)
     compared = np.union1d(objectives.columns, system.ceilings.active)
-    spaces = search_spaces(system.hardware, system.ceilings.ceiling[1:], 1, compared[compared > 0] - 1, clock)
+    lister = OptionLister(system.hardware, system.ceilings.ceiling[1:], 1, compared[compared > 0] - 1, clock)
+    spaces = search_spaces(lister, tying=False)
     if not spaces:
         return []
     (space,) = spaces  # only variable reliabilities give more than one

@@ -27,7 +27,7 @@ class LeafTable:
 
 def list_leaves(space: SearchSpace, ceiling: FloatArray) -> LeafTable | None:
     """The leaves of a `space` that may be within `ceiling[quantity]`, or None if there are too many, or none."""
-    if len(space.stages) > PARAMS.most_stages or len(space.q) > PARAMS.most_options:
+    if space.members > 1 or len(space.stages) > PARAMS.most_stages or len(space.q) > PARAMS.most_options:
         return None
     box = _affordable(space, ceiling[1:])
     stage = space.stage[box.options]

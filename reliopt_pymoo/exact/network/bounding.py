@@ -9,12 +9,13 @@ import numpy as np
 
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, IntArray, starts_of
+from ...numeric.probability import hazard
 from ..constraints import Constraints
 from ..continuous import Vertices, with_cell_ends
 from ..margins import TINY
 from ..options import SearchSpace
 from ..tangent import tangent_of
-from .nodes import Nodes
+from .nodes import Members, Nodes
 from .params import PARAMS
 
 _LEAST_MULTIPLIER, _MOST_MULTIPLIER = 1e-4, 1e6  # steps multiply them, so none may reach 0 or overflow
@@ -23,8 +24,8 @@ _LEAST_MULTIPLIER, _MOST_MULTIPLIER = 1e-4, 1e6  # steps multiply them, so none 
 class Bounder:
     """Tightens nodes whose entries are among the `points` of a `space`."""
 
-    def __init__(self, space: SearchSpace, points: Vertices) -> None:
-        self.space, self.points = space, points
+    def __init__(self, space: SearchSpace, points: Vertices, members: Members) -> None:
+        self.space, self.points, self.members = space, points, members
         self.tangent = tangent_of(space)
         self.varying = np.append(True, space.hardware.varies.any(axis=1))
         self.proposals: list[IntArray] = []
@@ -61,7 +62,7 @@ class Bounder:
         entries, shape = nodes.entries, nodes.sizes.shape
         per_stage, per_node = nodes.sizes.ravel(), nodes.sizes.sum(axis=1)  # numbers of entries
         starts = starts_of(per_stage)
-        x, u, use = self.points.x[entries], self.points.u[entries], self.points.use.take(entries, axis=1)
+        x, u, use = (table.take(entries, axis=1) for table in (self.members.x, self.members.u, self.points.use))
         weighted_resources = np.flatnonzero(constraints.weights[:, 1:].any(axis=0))
         by_counts = ~constraints.weights[:, self.varying].any(axis=1)
         # The constraint on the cumulative hazard keeps a multiplier of 1. A weighted sum with it, if any, comes last.
@@ -78,10 +79,9 @@ class Bounder:
             on_quantities = multipliers @ constraints.weights
             plane = self.tangent.at(nodes.x, nodes.u, max(constraints.hazard_cap, TINY), lift=hazard_alone)
             w, v = plane.w * on_quantities[:, :1], plane.v * on_quantities[:, :1]
-            x_scored = np.minimum(x, plane.x_cap.repeat(per_stage))
-            u_scored = np.maximum(u, plane.u_floor.repeat(per_stage))
-            score = w.repeat(per_stage) * x_scored
-            score += v.repeat(per_stage) * u_scored
+            x_scored = np.minimum(x, nodes.by_entry(plane.x_cap))
+            u_scored = np.maximum(u, nodes.by_entry(plane.u_floor))
+            score = (nodes.by_entry(w) * x_scored + nodes.by_entry(v) * u_scored).sum(axis=0)
             for resource in weighted_resources:
                 score += on_quantities[:, 1 + resource].repeat(per_node) * use[resource]
             picks, least, reduced_cost = first_minima(score, starts, per_stage)
@@ -99,26 +99,26 @@ class Bounder:
                 self.proposals.append(entries[picks[within]])
 
             # The tangent point moves towards that design, and the multipliers rise on the constraints that it breaks.
-            x_least, u_least, length = x_scored[picks], u_scored[picks], 1 / (step + PARAMS.lag)
-            hazard = plane.constant + (plane.w * x_least + plane.v * u_least).sum(axis=1)
-            excess = np.column_stack([hazard, totals]) @ constraints.weights.T - constraints.cap
+            x_least, u_least = (table.T[picks].reshape(nodes.x.shape) for table in (x_scored, u_scored))
+            length = 1 / (step + PARAMS.lag)
+            on_the_plane = plane.constant + (plane.w * x_least + plane.v * u_least).sum(axis=1)
+            excess = np.column_stack([on_the_plane, totals]) @ constraints.weights.T - constraints.cap
             nodes.x += length * np.maximum(x_least - nodes.x, -PARAMS.farthest_x)
             nodes.u += length * (np.maximum(u_least, PARAMS.lowest_u) - nodes.u)
             rise = PARAMS.multiplier_rate * length * excess.clip(-PARAMS.most_excess, PARAMS.most_excess)
             multipliers = (multipliers * np.exp(rise)).clip(_LEAST_MULTIPLIER, _MOST_MULTIPLIER)
 
         nodes.multipliers[:, constraints.capped] = multipliers
-        nodes.weight = w + np.abs(v) * np.where(self.space.in_series, np.exp(nodes.x), 1)
+        nodes.weight = w + np.abs(v) * np.where(self.space.in_series.repeat(self.space.members), np.exp(nodes.x), 1)
         return nodes.keep(kept)
 
     def _move_into_range(self, nodes: Nodes) -> None:
         """Where a tangent point lies outside the vertices that its node has left, puts it on the nearer end."""
-        points, (first, last) = self.points, nodes.ends()
-        above = nodes.x > points.x[last]
-        node, stage = np.nonzero(above | (nodes.x < points.x[first]))
-        end = np.where(above, last, first)[node, stage]
-        nodes.x[node, stage] = np.maximum(points.x[end], nodes.x[node, stage] - PARAMS.farthest_x)
-        nodes.u[node, stage] = np.maximum(points.u[end], PARAMS.lowest_u)
+        low, high = nodes.extremes(self.members.x)
+        outside = (nodes.x < low) | (nodes.x > high)
+        end = np.clip(nodes.x, low, high)[outside]
+        nodes.x[outside] = np.maximum(end, nodes.x[outside] - PARAMS.farthest_x)
+        nodes.u[outside] = np.maximum(-hazard(np.exp(end)), PARAMS.lowest_u)
 
     def _with_cell_ends(self, passed: BoolArray, entries: IntArray) -> BoolArray:
         if self.space.discrete:

@@ -22,7 +22,7 @@ from ..options import SearchSpace
 from ..query import Query, Steps
 from .bounding import Bounder
 from .branching import Brancher
-from .nodes import Nodes
+from .nodes import Members, Nodes
 from .params import PARAMS
 
 
@@ -86,7 +86,7 @@ class TangentSearch:
         points = self.points
         distance = np.abs(points.x[entries] - math.log(PARAMS.first_q))
         nearest = entries[first_minima(distance, starts_of(sizes[0]), sizes[0])[0]]
-        q = np.clip(np.exp(points.x[nearest]), PARAMS.first_q**2, 1 - PARAMS.first_q)[None]
+        q = np.clip(np.exp(self.members.x.T[nearest]), PARAMS.first_q**2, 1 - PARAMS.first_q).reshape(1, -1)
         multipliers = np.ones((1, len(points.use) + 2))
         return Nodes(entries, sizes, np.log(q), -hazard(q), multipliers, np.full(1, np.inf), q)
 
@@ -100,8 +100,9 @@ class TangentSearch:
 
     def _draw_grid(self) -> None:
         self.points = vertices(self.space, self.box, PARAMS.cells)
-        self.bounder = Bounder(self.space, self.points)
-        self.brancher = Brancher(self.space, self.points)
+        self.members = Members.of(self.space, self.points)
+        self.bounder = Bounder(self.space, self.points, self.members)
+        self.brancher = Brancher(self.space, self.points, self.members)
 
     def _bound(self, nodes: Nodes, rounds: int) -> Generator[float, None, Nodes]:
         left = self.bounder.tighten(nodes, self._constraints, rounds)
@@ -111,7 +112,7 @@ class TangentSearch:
 
     def _effort(self, nodes: Nodes, rounds: int) -> float:
         tangent = effort.TANGENT_PASSES * effort.evaluation(self.space.structure, len(nodes))
-        return rounds * PARAMS.steps * (effort.SUBGRADIENT_STEP(len(nodes.entries)) + tangent)
+        return rounds * PARAMS.steps * (effort.SUBGRADIENT_STEP(len(nodes.entries) * self.space.members) + tangent)
 
     def _children(self, nodes: Nodes, batch: int) -> list[Nodes]:
         """In batches. Those with the most slack, which are the likeliest to hold a good design, come last."""

@@ -1,10 +1,30 @@
 """Many nodes of a branch and bound in a few arrays."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...numeric.arrays import BoolArray, FloatArray, IntArray, ranges, starts_of
+from ...numeric.probability import hazard
+from ..continuous import Vertices
+from ..margins import LOG_FLOOR
+from ..options import SearchSpace
+
+
+class Members(NamedTuple):
+    """`[member, vertex]`: `x = ln q` and `u = ln(1 - q)` of each variable that the stage of a vertex decides."""
+
+    x: FloatArray
+    u: FloatArray
+
+    @staticmethod
+    def of(space: SearchSpace, points: Vertices) -> "Members":
+        """For the `points` of a `space`. Only options with fixed reliabilities have more than one member."""
+        others = space.member_q[points.option, 1:].T
+        with np.errstate(divide="ignore"):
+            x = np.maximum(np.log(others), LOG_FLOOR)
+        return Members(np.vstack([points.x, x]), np.vstack([points.u, -hazard(others)]))
 
 
 @dataclass
@@ -13,11 +33,11 @@ class Nodes:
 
     entries: IntArray
     sizes: IntArray  # [node, stage]
-    x: FloatArray  # [node, stage]: the tangent point
+    x: FloatArray  # [node, variable]: the tangent point
     u: FloatArray
     multipliers: FloatArray  # [node, quantity + 1]: on the cap of each quantity, then on a weighted sum
     slack: FloatArray  # the least so far: nearer zero, a node is nearer being ruled out
-    weight: FloatArray  # [node, stage]: how much the bound moves with a stage's `x`
+    weight: FloatArray  # [node, variable]: how much the bound moves with its `x`
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -50,3 +70,13 @@ class Nodes:
         """The first and last vertex of each stage of each node."""
         last = np.cumsum(self.sizes).reshape(self.sizes.shape) - 1
         return self.entries[last - self.sizes + 1], self.entries[last]
+
+    def by_entry(self, values: FloatArray) -> FloatArray:
+        """`[member, entry]`, from `values[node, variable]`."""
+        return values.reshape(self.sizes.size, -1).T.repeat(self.sizes.ravel(), axis=1)
+
+    def extremes(self, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """`[node, variable]`: the least and the greatest of `values[member, vertex]` among the vertices left."""
+        own, starts = values.take(self.entries, axis=1), starts_of(self.sizes.ravel())
+        low, high = (which.reduceat(own, starts, axis=1).T.reshape(len(self), -1) for which in (np.minimum, np.maximum))
+        return low, high

@@ -44,7 +44,7 @@ class NetworkSearch:
         from ..cut_sets.search import CutSetSearch  # it loads HiGHS
 
         search = CutSetSearch(self.query, self.subproblem, self.space, self.window)
-        selection, q = search.selection, self.space.q[start]
+        selection, q = search.selection, self.space.variable_q(start)
         yield from selection.look_at(q, is_best=True)
         if selection.terms is None or (
             PARAMS.tangents and selection.terms.hazard(q) < PARAMS.least_covered * selection.scale

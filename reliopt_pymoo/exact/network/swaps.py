@@ -20,12 +20,14 @@ class Swaps:
     """Changes two slots at a time. The slopes of the hazard rank the moves, and the best few are evaluated in full."""
 
     def __init__(self, system: System, structure: Structure, slot: IntArray, q: FloatArray, use: FloatArray) -> None:
-        """Each vertex fills one `slot` of the `structure`, fails with a probability `q`, and has a `use[resource]`."""
+        """Each vertex fills one `slot`, gives each member a `q`, and has a `use[resource]`."""
         self.system, self.structure, self.slot, self.q, self.use = system, structure, slot, q, use
 
     def quantities(self, picks: IntArray) -> FloatArray:
         """`[design, quantity]` for the vertices `picks[design, slot]`."""
-        return np.column_stack([self.structure.hazard(self.q[picks]), self.use[picks].sum(axis=1)])
+        return np.column_stack(
+            [self.structure.hazard(self.q[picks].reshape(len(picks), -1)), self.use[picks].sum(axis=1)]
+        )
 
     def improved(self, picks: IntArray) -> tuple[IntArray, float]:
         """The designs `picks[design, slot]` after every move that helps, and the effort."""
@@ -47,8 +49,9 @@ class Swaps:
     def _trials(self, picks: IntArray, totals: FloatArray) -> IntArray:
         """`[design, trial, slot]`."""
         slot, rows, old = self.slot, np.arange(len(picks))[:, None], picks[:, self.slot]
-        slopes = self.structure.hazard_gradient(self.q[picks])[1][:, slot]
-        change = np.concatenate([(slopes * (self.q - self.q[old]))[..., None], self.use - self.use[old]], axis=2)
+        slopes = self.structure.hazard_gradient(self.q[picks].reshape(len(picks), -1))[1]
+        added = (slopes.reshape(*picks.shape, -1)[:, slot] * (self.q - self.q[old])).sum(axis=2, keepdims=True)
+        change = np.concatenate([added, self.use - self.use[old]], axis=2)
         first = second = np.tile(np.arange(len(slot)), (len(picks), 1))
         if len(slot) > _NEAR:
             # The upgrades that buy most for what they use, against the downgrades that lose least.

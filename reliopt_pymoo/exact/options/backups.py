@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays.backups import Backup
 from .listing import OptionLister
 from .params import PARAMS
-from .table import Options, combinations
+from .table import Options, pairs
 
 
 def backup_stages(lister: OptionLister, pair: Backup) -> dict[int, Options]:
@@ -18,13 +18,14 @@ def backup_stages(lister: OptionLister, pair: Backup) -> dict[int, Options]:
     That of the main holds both. That of the backup is empty, and always fails.
     """
     main, backup = lister.every(pair.main, by_q=False), lister.every(pair.backup, by_q=False)
-    both, _ = combinations([main, backup])
+    both = pairs(main, backup)
     # The room of the main is what is left beside the least of all others, of which the backup is one.
     room = lister.room[pair.main] + backup.use.min(axis=0, initial=np.inf).clip(min=0)
     both = both[np.flatnonzero((both.use <= room).all(axis=1))]
+    q = np.empty(len(both))
     for begin in range(0, len(both), PARAMS.backups_at_once):
         lister.check_time()
         some = slice(begin, begin + PARAMS.backups_at_once)
-        both.q[some] = pair.failure(both.counts[some, : len(main.kinds)], both.counts[some, len(main.kinds) :])
+        q[some] = pair.failure(both.counts[some, : len(main.kinds)], both.counts[some, len(main.kinds) :])
     empty = Options.fixed(main.kinds[:0], np.zeros((1, 0)), np.ones(1), np.zeros((1, both.use.shape[1])))
-    return {pair.main: lister.prune(both), pair.backup: empty}
+    return {pair.main: lister.prune(both.failing(q[:, None])), pair.backup: empty}

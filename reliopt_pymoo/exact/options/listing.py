@@ -140,9 +140,8 @@ class OptionLister:
         options = self.rules.enforce(options)
         keep = np.flatnonzero((options.use <= room).all(axis=1))
         if options.discrete and len(keep) > self.depth:
-            use = options.use[keep][:, self.compared]
-            telling = use[:, (use != use[0]).any(axis=0)]
-            keep = keep[undominated(np.column_stack([hazard(options.q[keep]), telling]), self.depth)]
+            points = np.hstack([hazard(options.member_q), options.use[:, self.compared]])
+            keep = keep[undominated(points if len(keep) == len(options) else points[keep], self.depth)]
         return options if len(keep) == len(options) else options[keep]
 
     def _single_parts(self, block: int, kinds: IntArray) -> Options:

@@ -1,138 +1,202 @@
-"""Merges the modules of a structure into one stage each. A series of redundant groups then is a plain series.
+"""Merges stages, so that the search has fewer decisions to make.
 
-The structure sees a module only through its probability of failure, and never gains by a higher one. So of all the
-ways to fit a module, those that others dominate can be dropped, as they are from the list of one subsystem.
+- A *module* is a part of the structure that the rest sees only through its probability of failure, and never gains by a
+  higher one. So of all the ways to fit a module, those that others dominate can be dropped, as they are from the list
+  of one subsystem. A series of redundant groups then is a plain series.
+- Stages that a rule *ties* become one stage, with only the options that keep the rule. It decides several variables of
+  the structure, and an option is dominated only if it is no better in each. Identical trains under a vote so merge a
+  subsystem at a time, all trains together, until the vote is one module.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...numeric.dominance import undominated
-from ...numeric.probability import hazard
-from ...structure.diagram import FAILS, WORKS, Diagram, at_least, pivot
+from ...structure.diagram import Diagram, at_least, restricted
 from ...structure.factors import Structure, factorise
 from ...structure.modules import collapsed, is_module, other_modules, series_and_parallel_sets
+from .joint import Gate, Stage
 from .listing import OptionLister
+from .module_options import module_options
 from .params import PARAMS
-from .table import Options
+from .table import Options, hardly_works
 
 
-def merge_modules(lister: OptionLister, stages: list[Options], structure: Structure) -> tuple[list[Options], Structure]:
-    """Fewer stages and their structure, with the same best designs as these `stages` in this `structure`.
+def merged(
+    lister: OptionLister, stages: list[Options], structure: Structure, tying: bool
+) -> tuple[list[Options], Structure]:
+    """Fewer stages with the same best designs.
 
-    The `lister` prunes each merged list.
+    Args:
+        lister: Prunes each merged list.
+        stages: One for each variable of the `structure`.
+        structure: Of those stages.
+        tying: Whether rules may tie stages that are not in series.
+
+    Returns:
+        The stages, and their structure. If the widest stage has `members` variables, those of stage `s` are numbered
+        from `s * members`.
     """
-    if not (structure.diagrams and PARAMS.merge_modules):
+    if not structure.diagrams and not lister.rules.coupled_blocks:
         return stages, structure
     merger = _Merger(lister, stages)
-    factors = [merger.merged(diagram) for diagram in structure.diagrams]
-    singles = np.concatenate([structure.singles, *(factor.singles for factor in factors)])
-    rest = Structure(singles, tuple(diagram for factor in factors for diagram in factor.diagrams))
-    if len(merger.stages) == len(stages):
-        return stages, structure
-    return list(merger.stages.values()), rest.substitute({old: [new] for new, old in enumerate(merger.stages)})
+    singles = structure.singles.tolist()
+    diagrams: list[Diagram] = []
+    for diagram in structure.diagrams:
+        if tying:
+            merger.tie(diagram.variables.tolist(), PARAMS.most_options)
+        rest = merger.merge_modules(diagram) if PARAMS.merge_modules else Structure(np.arange(0), (diagram,))
+        singles += rest.singles.tolist()
+        diagrams += rest.diagrams
+    in_diagrams = [variable for diagram in diagrams for variable in diagram.variables.tolist()]
+    merger.tie(singles + in_diagrams * tying, PARAMS.most_tied_options, singles)
+    return merger.numbered(singles, diagrams)
 
 
 class _Merger:
-    """Holds the `stages` by their variables. A merged stage takes over the lowest variable of its module."""
+    """`stage_of` has the stage of each variable that is left."""
 
     def __init__(self, lister: OptionLister, stages: list[Options]) -> None:
         self.lister = lister
-        self.stages = dict(enumerate(stages))
+        self.stage_of: dict[int, Stage] = {}
+        self._stage_of_block: dict[int, Stage] = {}
+        for variable, options in enumerate(stages):
+            self._replace([], Stage(options, (variable,)))
+        self._most_pairs = min(PARAMS.most_pairs, PARAMS.pairs_per_stage * len(stages))
 
-    def merged(self, diagram: Diagram) -> Structure:
+    def tie(self, variables: Sequence[int], most_options: int, singles: Sequence[int] = ()) -> None:
+        """Joins the stages of each rule that lies among some `variables`, where that pays.
+
+        It does if the rule leaves few of their combinations, or if they are all `singles`, in series with the rest.
+        """
+        allowed, in_series, refused = set(variables), set(singles), set()
+        for blocks in self.lister.rules.coupled_blocks:
+            stages = _distinct(self._stage_of_block[block] for block in blocks if block in self._stage_of_block)
+            members = frozenset(variable for stage in stages for variable in stage.variables)
+            if len(stages) < 2 or not members <= allowed or members in refused:
+                continue
+            joint = self._joined(stages, [Gate(True, sorted(members & in_series))], PARAMS.most_tied_pairs)
+            few = PARAMS.tied_share * math.prod(len(stage.options) for stage in stages)
+            most = most_options if members <= in_series else min(most_options, few)
+            # Near a `q` of 1, a merged stage would lose digits that its members have apart.
+            if joint is None or len(joint.options) > most or hardly_works(joint.options.q).any():
+                refused.add(members)
+            else:
+                self._replace(stages, joint)
+
+    def merge_modules(self, diagram: Diagram) -> Structure:
         """What is left of `diagram` once its modules are merged, from the inside out."""
         levels = 0
         while levels < PARAMS.most_levels:
             levels += len(diagram.levels)
             self.lister.check_time()
-            members = [self.stages[variable] for variable in diagram.variables.tolist()]
-            if sum(stage.discrete for stage in members) < 2:
+            stages = self._stages(diagram.variables.tolist())
+            if sum(len(stage.variables) for stage in stages if stage.options.discrete) < 2:
                 break
-            if math.prod(map(len, members)) <= PARAMS.most_combinations and self._merge(diagram):
+            if math.prod(len(stage.options) for stage in stages) <= PARAMS.most_combinations and self._merge(diagram):
                 return Structure(diagram.variables[:1])
-            modules = list(self._series_and_parallel(diagram))
-            if not modules:
-                guesses = other_modules(diagram)
-                modules = [module for module in guesses if is_module(diagram, module) and self._merge(module)]
-            if not modules:
+            smaller = self._merge_gates(diagram) or self._merge_other_modules(diagram)
+            if smaller is None:
                 break
-            diagram = collapsed(diagram, modules)
+            diagram = smaller
         return factorise(diagram)
 
-    def _series_and_parallel(self, diagram: Diagram) -> Iterator[Diagram]:
-        """Merges each set of stages in series or in parallel, or runs of it if one list would be too long."""
+    def _merge_gates(self, diagram: Diagram) -> Diagram | None:
+        """Merges each set of variables in series or in parallel, or runs of it if one list would be too long."""
+        gates = []
         for in_series, variables in series_and_parallel_sets(diagram):
-            members = [variable for variable in variables if self.stages[variable].discrete]
-            if len(members) < 2 or not is_module(diagram, _gate(in_series, members)):
-                continue
-            whole = len(members) == len(diagram.variables)
-            run = members[:1]
-            for variable in members[1:]:
-                pair = _gate(in_series, [run[-1], variable])
-                if self._merge(pair, PARAMS.most_pairs, PARAMS.most_combinations if whole else PARAMS.most_options):
-                    run.append(variable)
-                    continue
-                if len(run) > 1:
-                    yield _gate(in_series, run)
-                run = [variable]
-            if len(run) > 1:
-                yield _gate(in_series, run)
+            inputs = [variable for variable in variables if self.stage_of[variable].options.discrete]
+            if len(inputs) > 1 and is_module(diagram, at_least(len(inputs) if in_series else 1, inputs)):
+                gates.append(Gate(in_series, inputs))
+        for gate in gates:
+            is_whole = len(gate.variables) == len(diagram.variables)
+            self._merge_runs(gate, gates, PARAMS.most_combinations if is_whole else PARAMS.most_options)
+        # An input that is gone now stands for nothing: it works if it was in series, and has failed otherwise.
+        gone = {x: gate.in_series for gate in gates for x in gate.variables if x not in self.stage_of}
+        smaller = restricted(diagram, gone) if gone else None
+        assert not isinstance(smaller, bool)
+        return smaller
 
-    def _merge(self, module: Diagram, most_combinations: int | None = None, most_options: float = math.inf) -> bool:
-        """Makes the stages of `module` one, unless that takes too many combinations or leaves too many options."""
+    def _merge_runs(self, gate: Gate, gates: Sequence[Gate], most_options: int) -> None:
+        """Merges the inputs of one `gate`. Where their stages hold inputs of other `gates`, those merge too."""
+        run: list[Stage] = []
+        for variable in gate.variables:
+            if variable not in self.stage_of:
+                continue
+            stages = _distinct([*run, self.stage_of[variable]])
+            joint = self._joined(stages, gates, self._most_pairs)
+            if joint is not None and len(joint.options) <= most_options:
+                self._replace(stages, joint)
+                run = [joint]
+            else:
+                run = [self.stage_of[variable]]
+
+    def _merge_other_modules(self, diagram: Diagram) -> Diagram | None:
+        modules = [module for module in other_modules(diagram) if is_module(diagram, module) and self._merge(module)]
+        return collapsed(diagram, modules) if modules else None
+
+    def _merge(self, module: Diagram) -> bool:
+        """Makes the variables of a `module` one, unless that takes too many combinations."""
         self.lister.check_time()
         variables = module.variables.tolist()
-        members = [self.stages[variable] for variable in variables]
-        if not all(stage.discrete for stage in members):
+        stages = self._stages(variables)
+        if not all(stage.options.discrete for stage in stages):
             return False
-        options = listed(self.lister, module, members, most_combinations or PARAMS.most_combinations)
-        if options is None or len(options) > most_options:
-            return False
-        self.stages[variables[0]] = options
-        for variable in variables[1:]:
-            del self.stages[variable]
-        return True
+        if any(len(stage.variables) > 1 for stage in stages):
+            joint = self._joined(stages, (), PARAMS.most_combinations)
+            joint = joint and joint.through_module(module)
+        else:
+            options = module_options(self.lister, module, [stage.options for stage in stages])
+            joint = None if options is None else Stage(options, (variables[0],))
+        if joint is not None:
+            self._replace(stages, self._pruned(joint))
+        return joint is not None
 
-
-def _gate(in_series: bool, variables: list[int]) -> Diagram:
-    return at_least(len(variables) if in_series else 1, variables)
-
-
-def listed(lister: OptionLister, module: Diagram, members: list[Options], most_combinations: int) -> Options | None:
-    """The undominated options of a `module` with a stage of `members` on each level, or None if they are too many.
-
-    Stages are added from the bottom up. All that a partial choice means for the levels above is its use, and the
-    probability of failure at each node that they lead to. Less of each is never worse.
-    """
-    last_parent = np.zeros(module.size, dtype=np.intp)
-    for children in (module.down, module.up):
-        np.maximum.at(last_parent, children, np.arange(module.size))
-    last_parent[[FAILS, WORKS, -1]] = module.size
-    live = np.array([FAILS, WORKS])
-    failure, use = np.array([[1.0], [0.0]]), np.zeros((1, members[0].use.shape[1]))  # [live node, choice]
-    trail = []  # for each level: the partial choice that each choice extends, and by which option
-    for stage, (_, nodes, down, up) in zip(members, module.levels, strict=True):
-        size = len(use) * len(stage)
-        if size > most_combinations or size * (len(live) + len(down)) > PARAMS.most_node_values:
+    def _joined(self, stages: Sequence[Stage], gates: Sequence[Gate], most_pairs: int) -> Stage | None:
+        """One stage for some `stages`, with members that meet in the `gates` as one. None if it is too large."""
+        joint, *others = stages
+        if not others:
+            return self._pruned(joint.through_gates(gates)) if len(joint.variables) > 1 else joint
+        if not all(stage.options.discrete for stage in stages):
             return None
-        earlier, option = np.divmod(np.arange(size), len(stage))
-        failure = failure[:, earlier]
-        added = pivot(stage.q[option], failure[np.searchsorted(live, down)], failure[np.searchsorted(live, up)])
-        needed = last_parent[live] >= nodes.stop
-        live = np.append(live[needed], np.arange(nodes.start, nodes.stop))
-        failure, use = np.vstack([failure[needed], added]), use[earlier] + stage.use[option]
-        if nodes.stop == module.size or (
-            size > PARAMS.few_combinations and len(live) - 2 + len(lister.compared) <= PARAMS.most_compared
-        ):
-            kept = undominated(np.column_stack([hazard(failure[2:].T), use[:, lister.compared]]), lister.depth)
-            failure, use, earlier, option = failure[:, kept], use[kept], earlier[kept], option[kept]
-        trail.append((earlier, option))
-    choice, counts = np.arange(len(use)), []
-    for stage, (earlier, option) in zip(reversed(members), reversed(trail), strict=True):
-        counts.append(stage.counts[option[choice]])
-        choice = earlier[choice]
-    kinds = np.concatenate([stage.kinds for stage in reversed(members)])
-    return Options.fixed(kinds, np.hstack(counts), failure[-1], use)
+        for other in others:
+            self.lister.check_time()
+            pairs = len(joint.options) * len(other.options)
+            width = len(joint.options.kinds) + len(other.options.kinds) + joint.options.use.shape[1]
+            if pairs > most_pairs or pairs * width > PARAMS.most_paired_values:
+                return None
+            joint = self._pruned(joint.times(other).through_gates(gates))
+        return joint
+
+    def _pruned(self, stage: Stage) -> Stage:
+        return Stage(self.lister.prune(stage.options), stage.variables)
+
+    def _stages(self, variables: Iterable[int]) -> list[Stage]:
+        return _distinct(self.stage_of[variable] for variable in variables)
+
+    def _replace(self, stages: Sequence[Stage], joint: Stage) -> None:
+        for stage in stages:
+            for variable in stage.variables:
+                del self.stage_of[variable]
+        self.stage_of |= dict.fromkeys(joint.variables, joint)
+        if self.lister.rules.coupled_blocks:
+            self._stage_of_block |= dict.fromkeys(self.lister.hardware.block_of[joint.options.kinds].tolist(), joint)
+
+    def numbered(self, singles: Sequence[int], diagrams: Sequence[Diagram]) -> tuple[list[Options], Structure]:
+        """The stages, and the structure that is left of some `singles` and `diagrams`, numbered as `merged` says."""
+        stages = self._stages(sorted(self.stage_of))
+        members = max(len(stage.variables) for stage in stages)
+        number: dict[int, int] = {}
+        for at, stage in enumerate(stages):
+            number |= {variable: at * members + member for member, variable in enumerate(stage.variables)}
+        singles = [variable for variable in singles if variable in number]
+        # Only a stage of one member counts as in series. A single that shares its stage is a diagram of one node.
+        alone = [number[variable] for variable in singles if len(self.stage_of[variable].variables) == 1]
+        shared = [at_least(1, [variable]) for variable in singles if len(self.stage_of[variable].variables) > 1]
+        renamed = (diagram.renamed([number[x] for x in diagram.variables.tolist()]) for diagram in (*diagrams, *shared))
+        return [stage.options for stage in stages], Structure(np.array(alone, dtype=np.intp), tuple(renamed))
+
+
+def _distinct(stages: Iterable[Stage]) -> list[Stage]:
+    return list({stage.variables: stage for stage in stages}.values())

@@ -15,15 +15,17 @@ class OptionParams:
         backups_at_once: The same for pairs of a main and its backup, each of which takes a quadrature.
         merge_modules: Whether modules are merged at all. Without it, even small structures take the network search.
         most_combinations: The partial choices that merging a general module, such as a bridge, may form.
-        most_pairs: The pairs that merging two lists in series or in parallel may form.
+        most_pairs: The pairs that merging two lists in series or in parallel may form...
+        pairs_per_stage: ...and for each stage of the system: a small one is searched sooner than long lists are merged.
+        most_paired_values: Pairs times their counts and uses, which limits memory.
         most_options: The longest list of a module that stays inside a network.
         few_combinations: So few partial choices are quicker to carry along than to prune.
         most_compared: With more columns than this, hardly any partial choice is dominated.
         most_node_values: Partial choices times nodes of a module's diagram, which limits memory.
         most_levels: Of one diagram, summed over all rounds of looking for modules in it.
-        most_coupled_pairs: The pairs that merging two stages which a rule couples may form.
-        most_coupled_values: Such pairs times their counts and uses.
-        most_coupled_options: The longest list that such a merger may leave.
+        most_tied_pairs: The pairs that joining two stages which a rule couples may form.
+        most_tied_options: The longest list that this may leave, once the modules are merged.
+        tied_share: Outside a series, stages are joined only if their rule leaves this share of their combinations.
     """
 
     most_values: int = 30_000_000
@@ -34,14 +36,16 @@ class OptionParams:
     merge_modules: bool = True
     most_combinations: int = 30_000
     most_pairs: int = 1_000_000
+    pairs_per_stage: int = 2_500
+    most_paired_values: int = 20_000_000
     most_options: int = 3_000
     few_combinations: int = 1_500
     most_compared: int = 6
     most_node_values: int = 4_000_000
     most_levels: int = 30_000
-    most_coupled_pairs: int = 20_000
-    most_coupled_values: int = 6_000_000
-    most_coupled_options: int = 300
+    most_tied_pairs: int = 20_000
+    most_tied_options: int = 300
+    tied_share: float = 0.7
 
 
 PARAMS = OptionParams()

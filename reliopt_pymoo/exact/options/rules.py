@@ -26,6 +26,9 @@ class RuleConstraints:
         for constraint, blocks in enumerate(hardware.rules.blocks):
             for block in blocks:
                 self.constraints_of.setdefault(block, []).append(constraint)
+        in_force = (blocks for blocks, most in zip(hardware.rules.blocks, self.ceiling, strict=True) if most < np.inf)
+        self.coupled_blocks = sorted(dict.fromkeys(map(tuple, in_force)), key=len)
+        """The sets of blocks that some constraint couples, smallest first."""
 
     def enforce(self, options: Options) -> Options:
         """The `options` with every constraint enforced that lies wholly among their blocks, or that is lifted."""

@@ -5,15 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...clock import Clock
 from ...model.arrays.hardware import Design, Hardware
 from ...numeric.arrays import BoolArray, FloatArray, IntArray, starts_of
 from ...numeric.probability import hazard
 from ...structure.factors import Structure
 from ..margins import WHOLE_MULTIPLE
-from .coupled import merge_coupled
 from .listing import OptionLister
-from .merging import merge_modules
+from .merging import merged
 from .modular import stage_layouts
 from .table import FIXED, Options
 
@@ -24,7 +22,8 @@ _LARGEST_GRANULAR_USE = 1e6  # past it a use has too few digits left to show a g
 class SearchSpace:
     """The options of all `stages` of some `hardware` in a `structure`, end to end, each stage's by rising `q`.
 
-    *Picks* are places in these arrays, one for each stage.
+    *Picks* are places in these arrays, one for each stage. A stage decides one variable of the structure, unless rules
+    have tied several: then each stage has a variable for each of the `members`, of which some may go unused.
     """
 
     def __init__(self, hardware: Hardware, stages: Sequence[Options], structure: Structure) -> None:
@@ -37,11 +36,14 @@ class SearchSpace:
         self.starts = starts_of(self.sizes)
         self.in_series = np.zeros(len(stages), dtype=bool)
         """Whether each stage is in series with all the rest."""
-        self.in_series[structure.singles] = True
+        self.members = max(stage.member_q.shape[1] for stage in stages)
+        self.in_series[structure.singles // self.members] = True
 
         # For each option:
         self.stage = np.repeat(np.arange(len(stages)), self.sizes)
-        self.q = np.concatenate([stage.q for stage in self.stages])
+        self.member_q = np.concatenate([_padded(stage.member_q, self.members) for stage in self.stages])
+        self.q = self.member_q[:, 0].copy()
+        """That of the first member, which for most searches is the only one."""
         self.use = np.concatenate([stage.use for stage in self.stages])
         self.units = np.concatenate([stage.counts.sum(axis=1) for stage in self.stages])
         self.chosen_kind = np.concatenate([stage.chosen_kind for stage in self.stages])
@@ -76,9 +78,13 @@ class SearchSpace:
         """The variable reliability of each of the options `picks[stage]`, from `r[kind]`, or 0 where there is none."""
         return np.where(self.curved[picks], r[self.chosen_kind[picks]], 0.0)
 
+    def variable_q(self, picks: IntArray) -> FloatArray:
+        """`q[..., variable]` for `picks[..., stage]` of discrete options."""
+        return self.member_q[picks].reshape(*picks.shape[:-1], len(self.stages) * self.members)
+
     def quantities(self, picks: IntArray) -> FloatArray:
         """`[design, quantity]` for `picks[design, stage]` of discrete options."""
-        return np.column_stack([self.structure.hazard(self.q[picks]), self.use[picks].sum(axis=1)])
+        return np.column_stack([self.structure.hazard(self.variable_q(picks)), self.use[picks].sum(axis=1)])
 
     def failures(self, picks: IntArray, r: FloatArray) -> FloatArray:
         """`q[design, stage]` for the options `picks[design, stage]` with the reliabilities `r[design, stage]`."""
@@ -89,7 +95,7 @@ class SearchSpace:
 
     def least(self) -> FloatArray:
         """A lower bound on each quantity."""
-        least_hazard = self.structure.hazard(self.q[None, self.starts])
+        least_hazard = self.structure.hazard(np.minimum.reduceat(self.member_q, self.starts).reshape(1, -1))
         return np.append(least_hazard, np.minimum.reduceat(self.use, self.starts).sum(axis=0))
 
     @cached_property
@@ -130,18 +136,21 @@ class SearchSpace:
         return granules
 
 
-def search_spaces(
-    hardware: Hardware, ceiling: FloatArray, depth: int, compared: IntArray | None = None, clock: Clock | None = None
-) -> list[SearchSpace]:
-    """Spaces that between them hold the `depth` best designs. There are none if no design fits.
+def search_spaces(lister: OptionLister, tying: bool = True) -> list[SearchSpace]:
+    """Spaces that between them hold the best designs that a `lister` asks for. There are none if no design fits.
 
-    The arguments are those of `OptionLister`.
+    Only with `tying` and fixed reliabilities may a stage be left with several members.
     """
-    lister = OptionLister(hardware, ceiling, depth, compared, clock)
     spaces = []
-    for stages, structure in stage_layouts(lister):
-        stages, structure = merge_modules(lister, stages, structure)
-        stages, structure = merge_coupled(lister, stages, structure)
+    for layout in stage_layouts(lister):
+        stages, structure = merged(lister, *layout, tying=True)
+        if any(stage.q.ndim > 1 for stage in stages) and not (tying and all(stage.discrete for stage in stages)):
+            stages, structure = merged(lister, *layout, tying=False)
         if all(map(len, stages)):
-            spaces.append(SearchSpace(hardware, stages, structure))
+            spaces.append(SearchSpace(lister.hardware, stages, structure))
     return spaces
+
+
+def _padded(member_q: FloatArray, members: int) -> FloatArray:
+    missing = members - member_q.shape[1]
+    return np.pad(member_q, ((0, 0), (0, missing))) if missing else member_q

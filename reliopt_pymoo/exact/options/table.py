@@ -1,8 +1,7 @@
 """The options of one stage, and ways to combine those of several."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class Options:
 
     kinds: IntArray  # the kinds of unit whose counts the stage decides
     counts: FloatArray  # [option, one of `kinds`]
-    q: FloatArray  # the probability that the stage fails
+    q: FloatArray  # the probability that the stage fails, or `[option, member]` if it has several: see `joint.py`
     use: FloatArray  # [option, resource]
     chosen_kind: IntArray  # the kind whose reliability is variable, or FIXED
 
@@ -47,9 +46,18 @@ class Options:
         """Whether no option has a variable reliability."""
         return bool((self.chosen_kind == FIXED).all())
 
+    @property
+    def member_q(self) -> FloatArray:
+        """`[option, member]`, also for a stage of one member."""
+        return self.q if self.q.ndim > 1 else self.q[:, None]
+
+    def failing(self, member_q: FloatArray) -> "Options":
+        """The same options with another `member_q`."""
+        return replace(self, q=member_q if member_q.shape[1] > 1 else member_q[:, 0])
+
     def by_rising_q(self) -> "Options":
         """The same options, from the least likely to fail to the most."""
-        order = self.q.argsort(kind="stable")
+        order = self.member_q.sum(axis=1).argsort(kind="stable")
         counts, use = self.counts.take(order, axis=0), self.use.take(order, axis=0)  # quicker than an index
         return Options(self.kinds, counts, self.q[order], use, self.chosen_kind[order])
 
@@ -64,19 +72,14 @@ class Options:
         )
 
 
-def combinations(stages: Sequence[Options]) -> tuple[Options, FloatArray]:
-    """Every choice of one option from each of some discrete `stages`, and `q[stage, choice]`.
-
-    The `q` of the choices themselves is left for the caller to fill in.
-    """
-    size = math.prod(map(len, stages))
-    kinds = np.concatenate([stage.kinds for stage in stages])
-    check_cells(size, len(kinds) + len(stages))
-    picks = np.unravel_index(np.arange(size), [max(len(stage), 1) for stage in stages])
-    picked = [stage[pick] for stage, pick in zip(stages, picks, strict=True)]
-    counts = np.hstack([stage.counts for stage in picked])
-    use = np.sum([stage.use for stage in picked], axis=0)
-    return Options.fixed(kinds, counts, np.empty(size), use), np.array([stage.q for stage in picked])
+def pairs(first: Options, second: Options) -> Options:
+    """Every option of the `first` discrete stage with every one of the `second`. It has the members of both."""
+    kinds = np.concatenate([first.kinds, second.kinds])
+    check_cells(len(first) * len(second), len(kinds) + first.use.shape[1])
+    a, b = np.divmod(np.arange(len(first) * len(second)), max(len(second), 1))
+    counts = np.hstack([first.counts.take(a, axis=0), second.counts.take(b, axis=0)])
+    q = np.hstack([first.member_q.take(a, axis=0), second.member_q.take(b, axis=0)])
+    return Options.fixed(kinds, counts, q, first.use.take(a, axis=0) + second.use.take(b, axis=0))
 
 
 def hardly_works(q: FloatArray) -> BoolArray:
@@ -84,14 +87,18 @@ def hardly_works(q: FloatArray) -> BoolArray:
     return (q < 1) & (1 - q < LOWEST_FLOOR)
 
 
-def in_series(first: Options, second: Options) -> Options:
-    """Every option of the `first` stage in series with every one of the `second`."""
-    options, (a, b) = combinations([first, second])
+def in_series_failure(q: FloatArray) -> FloatArray:
+    """The probability that any of some members fails, from `q[option, member]`."""
+    either_fails = functools.reduce(lambda a, b: a + (1 - a) * b, q.T)
     # Rounded down: near 1, a last digit of `q` is many of `-ln(1 - q)`, which the model sums item by item. That
     # keeps a bound valid. Options are still ranked rightly, except where one `hardly_works`.
-    either_fails = (a + (1 - a) * b) * (1 - SUM_ROUNDING)
-    options.q[:] = np.where(np.maximum(a, b) < 1, either_fails, 1.0)
-    return options
+    return np.where(q.max(axis=1) < 1, either_fails * (1 - SUM_ROUNDING), 1.0)
+
+
+def in_series(first: Options, second: Options) -> Options:
+    """Every option of the `first` stage in series with every one of the `second`."""
+    both = pairs(first, second)
+    return both.failing(in_series_failure(both.q)[:, None])
 
 
 def one_of(first: Options, second: Options) -> Options:
