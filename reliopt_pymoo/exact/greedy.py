@@ -5,10 +5,10 @@ from collections.abc import Generator
 import numpy as np
 
 from ..local.lagrangian import first_minima
+from ..local.swaps import Swaps
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard
 from . import effort
-from .network.swaps import Swaps
 from .options import SearchSpace
 from .params import PARAMS
 from .query import Query

@@ -1,12 +1,17 @@
-"""pymoo algorithms: the two hybrids, a plain GA, and the methods of the five papers."""
+"""pymoo algorithms: the two hybrids, a plain GA, and the methods of the five papers.
 
-from .annealing import GAThenAnnealing, SimulatedAnnealing
-from .evolution import EvolutionStrategy
+To follow a generation of `HybridGA`, read `base` (pymoo's hooks), `memetic` (the generation), `genetic` (the breeding)
+and then `refinement/`, which chooses the local searches of `local/`.
+"""
+
 from .genetic import GeneticAlgorithm
-from .gradient import LagrangeMultipliers, Minimax, MultistartSLSQP
-from .hybrid_ga import GAThenSLSQP, HybridGA
+from .hybrid_ga import HybridGA
 from .hybrid_nsga2 import HybridNSGA2
-from .papers import FMGA, MahatoGA, MoriGA, NgnassiGA
+from .papers.mahato import MahatoGA
+from .papers.mori import EvolutionStrategy, GAThenAnnealing, LagrangeMultipliers, MoriGA, SimulatedAnnealing
+from .papers.mutingi import FMGA
+from .papers.ngnassi import NgnassiGA
+from .papers.saleem import GAThenSLSQP, Minimax, MultistartSLSQP
 
 __all__ = [
     "FMGA",

@@ -1,16 +1,13 @@
-"""Simulated annealing, alone and after a short GA, as in Mori, Castro and Cavalca (2007)."""
-
-from typing import Any
+"""The Metropolis walk of simulated annealing."""
 
 import numpy as np
 
 from ..checks.errors import InputError, as_positive, as_probability, as_whole
+from ..local.black_box.points import Scored
 from ..numeric.arrays import FloatArray
-from .base import ArrayAlgorithm
-from .breeding import repaired
-from .operators import neighbour_steps
-from .papers import MoriGA
-from .scored import Scored
+from .operators import (
+    neighbour_steps,
+)
 from .space import Space
 
 _PENALTY = 3.0
@@ -18,7 +15,7 @@ _PENALTY = 3.0
 outside the limits and falls while it is inside, so that the walk can cut across their edge."""
 
 
-class _Chain:
+class Chain:
     """A Metropolis walk under geometric cooling, with `moves` evaluations at each temperature.
 
     Neighbours are scored a few at a time. The first that is accepted ends the batch, so the walk is the one that single
@@ -40,7 +37,7 @@ class _Chain:
         first, second = random.integers(space.n_var, size=(2, len(x)))
         chosen[rows, second] = random.random(len(x)) < 0.7
         chosen[rows, first] = 1
-        return space.snap(x + chosen * neighbour_steps(space, x, random))
+        return space.interior(x + chosen * neighbour_steps(space, x, random))
 
     def accept(self, current: Scored, tried: Scored, random: np.random.Generator) -> tuple[Scored, bool]:
         rise = tried.F[:, 0] - current.F[0, 0]
@@ -69,95 +66,3 @@ class _Chain:
 def _typical(changes: FloatArray) -> float:
     sizes = np.abs(changes[np.isfinite(changes) & (changes != 0)])
     return float(np.median(sizes)) if len(sizes) else 1.0
-
-
-class SimulatedAnnealing(ArrayAlgorithm):
-    """Simulated annealing from a random design. Each temperature is a generation.
-
-    Parameters
-    ----------
-    steps
-        How many temperatures, unless a termination is given.
-    cooling
-        The ratio of each temperature to the one before.
-    moves
-        The evaluations at each temperature.
-    temperature
-        The first. By default the change in the objective that a typical move makes.
-    **options
-        Those of every pymoo algorithm, such as `seed` and `callback`.
-    """
-
-    stage = "annealing"
-
-    def __init__(
-        self,
-        steps: int = 1000,
-        cooling: float = 0.99,
-        moves: int = 300,
-        temperature: float | None = None,
-        **options: Any,
-    ) -> None:
-        super().__init__(("n_gen", 1 + as_whole("steps", steps, 1)), **options)
-        self.chain = _Chain(cooling, moves, temperature)
-
-    def propose(self) -> FloatArray:
-        """Some neighbours of the present design."""
-        if not self.is_initialized:
-            return self.space.first(1, self.random_state)
-        return self.chain.propose(self.members, self.space, self.random_state)
-
-    def accept(self, scored: Scored) -> bool:
-        """Moves to the first of the `scored` neighbours that passes the test of Metropolis."""
-        self.members, cooled = (
-            self.chain.accept(self.members, scored, self.random_state) if self.is_initialized else (scored, True)
-        )
-        return cooled
-
-
-class GAThenAnnealing(MoriGA):
-    """A short GA finds the design from which the annealing starts. The defaults make 303,000 evaluations.
-
-    Parameters
-    ----------
-    pop_size, generations, crossover_rate, mutation_rate, inversion_rate, refine, **options
-        As in `MoriGA`.
-    steps, cooling, moves, temperature
-        As in `SimulatedAnnealing`.
-    """
-
-    def __init__(
-        self,
-        pop_size: int = 30,
-        generations: int = 100,
-        steps: int = 1000,
-        cooling: float = 0.99,
-        moves: int = 300,
-        temperature: float | None = None,
-        crossover_rate: float = 0.5,
-        mutation_rate: float | None = None,
-        inversion_rate: float = 0.05,
-        *,
-        refine: str | None = None,
-        **options: Any,
-    ) -> None:
-        self.generations = as_whole("generations", generations, 1)
-        total = self.generations + as_whole("steps", steps, 1)
-        super().__init__(pop_size, total, crossover_rate, mutation_rate, inversion_rate, refine=refine, **options)
-        self.chain = _Chain(cooling, moves, temperature)
-
-    def propose(self) -> FloatArray:
-        """Offspring, and after the GA's generations some neighbours."""
-        if self.n_iter <= self.generations:
-            return super().propose()
-        if self.stage == "ga":
-            self.end_stage(self.stage)
-            self.stage, self.members = "annealing", self.members[self.members.order()[:1]]
-        return repaired(self, self.chain.propose(self.members, self.space, self.random_state))
-
-    def accept(self, scored: Scored) -> bool:
-        """Takes the `scored` candidates as the present stage does."""
-        if self.stage == "ga":
-            return super().accept(scored)
-        self.members, cooled = self.chain.accept(self.members, scored, self.random_state)
-        return cooled

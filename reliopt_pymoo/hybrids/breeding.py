@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.infill import InfillCriterion
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableDuplicateElimination, MixedVariableMating
 from pymoo.core.population import Population
-from pymoo.core.repair import NoRepair
+from pymoo.core.problem import Problem
+from pymoo.core.repair import NoRepair, Repair
 from pymoo.core.selection import Selection
 from pymoo.core.variable import get
 from pymoo.operators.crossover.pntx import TwoPointCrossover
@@ -17,6 +19,7 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.gauss import GaussianMutation
 from pymoo.operators.mutation.pm import PolynomialMutation
 
+from ..local.black_box.points import Scored
 from ..numeric.arrays import FloatArray, IntArray
 from . import operators
 from .space import Space
@@ -24,14 +27,36 @@ from .space import Space
 _GENE_BY_GENE = PolynomialMutation, GaussianMutation, BitflipMutation
 
 
+class Breeder(Protocol):
+    """What breeding reads of a genetic algorithm."""
+
+    problem: Problem
+    space: Space
+    random_state: np.random.Generator
+    mating: InfillCriterion
+    repair: Repair | None
+    eliminate_duplicates: bool | DuplicateElimination | None
+    is_initialized: bool
+    members: Scored
+
+    @property
+    def pop(self) -> Population:
+        """The members as pymoo's individuals."""
+
+    def select(self, count: int) -> IntArray:
+        """`count` parents among the members."""
+
+
 class OwnSelection(Selection):
     """The algorithm's method `select`, as a pymoo operator."""
 
-    def _do(self, problem: Any, pop: Any, n_select: int, n_parents: int, *args: Any, **kwargs: Any) -> IntArray:
+    def _do(
+        self, problem: Problem, pop: Population, n_select: int, n_parents: int, *args: Any, **kwargs: Any
+    ) -> IntArray:
         return kwargs["algorithm"].select(n_select * n_parents).reshape(n_parents, n_select).T
 
 
-def breed(algorithm: Any, count: int) -> FloatArray:
+def mate(algorithm: Breeder, count: int) -> FloatArray:
     """At most `count` repaired children of the members of a genetic `algorithm`."""
     mating, space, random = algorithm.mating, algorithm.space, algorithm.random_state
     if _works_on_arrays(mating):
@@ -40,10 +65,11 @@ def breed(algorithm: Any, count: int) -> FloatArray:
         problem, parents = _as_the_mating_takes_them(algorithm)
         offspring = mating.do(problem, parents, count, algorithm=algorithm, random_state=random)
         children = space.inward(offspring.get("X"))
-    return repaired(algorithm, space.snap(children))
+    # An operator of the user's own may mean the bound itself, such as a weight of 0.
+    return repaired(algorithm, space.interior(children) if reaches_every_point(mating) else space.snap(children))
 
 
-def repaired(algorithm: Any, x: FloatArray) -> FloatArray:
+def repaired(algorithm: Breeder, x: FloatArray) -> FloatArray:
     """The points `x` after every repair of the `algorithm`: those of its operators, and last its own."""
     space = algorithm.space
     for repair, of_an_operator in _repairs(algorithm) if len(x) else ():
@@ -55,7 +81,7 @@ def repaired(algorithm: Any, x: FloatArray) -> FloatArray:
     return x
 
 
-def without_duplicates(algorithm: Any, x: FloatArray) -> FloatArray:
+def without_duplicates(algorithm: Breeder, x: FloatArray) -> FloatArray:
     """Those of the points `x` that pass the test for duplicates of the `algorithm`, if the user gave it one."""
     test, space = algorithm.eliminate_duplicates, algorithm.space
     if not isinstance(test, DuplicateElimination) or not len(x):
@@ -66,12 +92,12 @@ def without_duplicates(algorithm: Any, x: FloatArray) -> FloatArray:
     return space.inward(test.do(*populations).get("X"))
 
 
-def has_repair(algorithm: Any) -> bool:
+def has_repair(algorithm: Breeder) -> bool:
     """Whether the `algorithm` or one of its operators has a repair."""
     return any(_repairs(algorithm))
 
 
-def _repairs(algorithm: Any) -> Iterator[tuple[Any, bool]]:
+def _repairs(algorithm: Breeder) -> Iterator[tuple[Repair, bool]]:
     mating = algorithm.mating
     for operator in (getattr(mating, "crossover", None), getattr(mating, "mutation", None)):
         if (repair := getattr(operator, "repair", None)) is not None:
@@ -81,7 +107,7 @@ def _repairs(algorithm: Any) -> Iterator[tuple[Any, bool]]:
             yield repair, False
 
 
-def reaches_every_point(mating: Any) -> bool:
+def reaches_every_point(mating: InfillCriterion) -> bool:
     """Whether the `mating` is known to change each integer on its own.
 
     Any other may keep something that the problem relies on and does not state, such as that `X` is a permutation.
@@ -92,11 +118,11 @@ def reaches_every_point(mating: Any) -> bool:
     return isinstance(mutation, _GENE_BY_GENE) or _is_ours(mutation)
 
 
-def _is_ours(operator: Any) -> bool:
+def _is_ours(operator: object) -> bool:
     return type(operator).__module__ == operators.__name__
 
 
-def _works_on_arrays(mating: Any) -> bool:
+def _works_on_arrays(mating: InfillCriterion) -> bool:
     """Whether the operators are known to read nothing but `X` and the bounds."""
     if type(mating) is not Mating or type(mating.selection) is not OwnSelection:
         return False
@@ -106,7 +132,7 @@ def _works_on_arrays(mating: Any) -> bool:
     )
 
 
-def _mate_arrays(algorithm: Any, count: int) -> FloatArray:
+def _mate_arrays(algorithm: Breeder, count: int) -> FloatArray:
     """What `Mating` does, without building individuals."""
     crossover, mutation = algorithm.mating.crossover, algorithm.mating.mutation
     space, random = algorithm.space, algorithm.random_state
@@ -120,7 +146,7 @@ def _mate_arrays(algorithm: Any, count: int) -> FloatArray:
     return np.where(mutated, mutation._do(space, children, random_state=random), children)
 
 
-def _as_the_mating_takes_them(algorithm: Any) -> tuple[Any, Population]:
+def _as_the_mating_takes_them(algorithm: Breeder) -> tuple[Problem, Population]:
     """The problem and the population: with dictionaries for a mixed-variable mating, and arrays for `Mating`."""
     problem, space, population = algorithm.problem, algorithm.space, algorithm.pop
     if isinstance(algorithm.mating, MixedVariableMating) and not space.variables:
@@ -138,14 +164,14 @@ def _by_name(population: Population, space: Space) -> Population:
     return _with_x(population, [dict(zip(space.names, x, strict=True)) for x in population.get("X").tolist()])
 
 
-def _with_x(population: Population, x: Any) -> Population:
+def _with_x(population: Population, x: np.ndarray | list[dict[str, float]]) -> Population:
     return Population([individual.copy(deep=False) for individual in population]).set("X", x)
 
 
 class _AsNumbers:
     """A problem with named variables as an operator on arrays needs it: with bounds that are arrays."""
 
-    def __init__(self, problem: Any, space: Space) -> None:
+    def __init__(self, problem: Problem, space: Space) -> None:
         self.problem, self.xl, self.xu = problem, space.xl, space.xu
 
     def bounds(self) -> tuple[FloatArray, FloatArray]:

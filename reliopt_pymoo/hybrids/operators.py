@@ -4,8 +4,10 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.inversion import InversionMutation
@@ -17,7 +19,7 @@ from .space import Space
 _REAL_BITS = 16
 
 
-def _space(problem: Any, options: dict[str, Any]) -> Space:
+def _space(problem: Problem, options: dict[str, Any]) -> Space:
     """The variables as the algorithm among the `options` sees them, if it is one of ours."""
     if isinstance(problem, Space):
         return problem
@@ -28,18 +30,15 @@ def _space(problem: Any, options: dict[str, Any]) -> Space:
 class MixedCrossover(SBX):
     """Simulated binary crossover for reals. Integers are exchanged whole: between two parts lies no third.
 
-    Parameters
-    ----------
-    prob
-        That two parents cross.
-    eta
-        The higher it is, the nearer the children's reals stay to their parents'.
+    Args:
+        prob: That two parents cross.
+        eta: The higher it is, the nearer the children's reals stay to their parents'.
     """
 
     def __init__(self, prob: float = 0.9, eta: float = 5) -> None:
         super().__init__(prob=prob, eta=eta)
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         space = _space(problem, kwargs)
         exchanged = np.where(random_state.random(x.shape[1:]) < 0.5, x[::-1], x)
         if space.whole.all():
@@ -50,23 +49,18 @@ class MixedCrossover(SBX):
 class MixedMutation(PM):
     """Polynomial mutation for reals. A count moves by a unit or a few, and a choice is drawn afresh.
 
-    Parameters
-    ----------
-    prob_var
-        That a variable mutates. By default one over their number.
-    eta
-        The higher it is, the shorter the steps of the reals.
-    redrawn
-        The share of the reals' mutations that draw them afresh, to cross a plateau that short steps would not.
-    prob
-        That a child mutates at all.
+    Args:
+        prob_var: That a variable mutates. By default one over their number.
+        eta: The higher it is, the shorter the steps of the reals.
+        redrawn: The share of the reals' mutations that draw them afresh, to cross a plateau that short steps would not.
+        prob: That a child mutates at all.
     """
 
     def __init__(self, prob_var: float | None = None, eta: float = 15, redrawn: float = 0.0, prob: float = 1.0) -> None:
         super().__init__(prob=prob, eta=eta, prob_var=prob_var)
         self.redrawn = redrawn
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         space, random = _space(problem, kwargs), random_state
         stride = random.geometric(np.minimum(0.7, 5 / np.maximum(space.xu - space.xl, 1)), x.shape)
         moved = np.where(space.nominal, space.sample(len(x), random), x + stride * random.choice([-1, 1], x.shape))
@@ -85,7 +79,7 @@ class ArithmeticCrossover(Crossover):
     def __init__(self, prob: float) -> None:
         super().__init__(2, 2, prob=prob)
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         share = random_state.random((x.shape[1], 1))
         return share * x + (1 - share) * x[::-1]
 
@@ -99,7 +93,7 @@ class IntermediateCrossover(Crossover):
     def __init__(self, prob: float) -> None:
         super().__init__(2, 2, prob=prob)
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         whole, apart = _space(problem, kwargs).whole, x[::-1] - x
         step = random_state.random(x.shape[1:]) * (np.abs(apart[0]) + whole)
         return x + np.sign(apart) * np.where(whole, np.floor(step), step)
@@ -108,14 +102,14 @@ class IntermediateCrossover(Crossover):
 class UniformMutation(Mutation):
     """A gene is drawn afresh between its bounds, with the probability `prob_var`."""
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         fresh = _space(problem, kwargs).sample(len(x), random_state)
         return np.where(random_state.random(x.shape) < self.get_prob_var(problem), fresh, x)
 
 
-def neighbour_steps(space: Space, x: FloatArray, random: np.random.Generator) -> FloatArray:
+def neighbour_steps(space: Space, x: FloatArray, random: Generator) -> FloatArray:
     """For each gene of `x`, a `random` step within the `space`: 1 for an integer, 0.01% to 20% of a real's range."""
-    size: Any = 1.0
+    size: float | FloatArray = 1.0
     if not space.whole.all():
         size = np.where(space.whole, 1.0, (space.xu - space.xl) * 10 ** random.uniform(-4, -0.7, x.shape))
     step = np.where(random.random(x.shape) < 0.5, size, -size)
@@ -125,7 +119,7 @@ def neighbour_steps(space: Space, x: FloatArray, random: np.random.Generator) ->
 class NeighbourMutation(Mutation):
     """One-neighbourhood mutation: a gene moves to the next value up or down, with the probability `prob_var`."""
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         space, chosen = _space(problem, kwargs), random_state.random(x.shape) < self.get_prob_var(problem)
         return space.snap(x + chosen * neighbour_steps(space, x, random_state))
 
@@ -155,7 +149,7 @@ class BinaryCrossover(Crossover):
         super().__init__(2, 2, prob=prob)
         self.on_bits = on_bits
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         bits = _Bits(_space(problem, kwargs))
         return bits.decode(self.on_bits._do(bits.problem, bits.encode(x), random_state=random_state))
 
@@ -167,7 +161,7 @@ class BinaryMutation(Mutation):
         super().__init__()
         self.flip, self.inversion = BitflipMutation(prob_var=prob_var), InversionMutation(inversion)
 
-    def _do(self, problem: Any, x: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any) -> FloatArray:
+    def _do(self, problem: Problem, x: FloatArray, *args: Any, random_state: Generator, **kwargs: Any) -> FloatArray:
         bits = _Bits(_space(problem, kwargs))
         code = self.flip._do(bits.problem, bits.encode(x), random_state=random_state)
         if self.inversion.prob and code.shape[1] > 1:

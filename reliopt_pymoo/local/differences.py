@@ -5,17 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..numeric.arrays import FloatArray
-from .sqp import minimise_greatest, step_inside
+from .sqp import SmoothProgram, StalledError, minimise, step_inside
 
 BatchFunction = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 """From a batch of points to the rows whose greatest is to be least, and the excesses that must not be positive."""
 
 _STEP = 1e-6
 _UNDEFINED = 1e30  # stands for a value that is infinite or not a number
-
-
-class _ExpiredError(Exception):
-    """Ends a run of SLSQP from inside."""
 
 
 class Differences:
@@ -57,15 +53,15 @@ def local_minimum(
 ) -> FloatArray:
     """A locally best point of `function` near `x`, between `low` and `high`. Once `expired()`, the point reached."""
     differences = Differences(function, low, high)
-    z, bounds = differences.inward(x), (np.zeros(len(x)), np.ones(len(x)))
+    start, bounds = differences.inward(x), (np.zeros(len(x)), np.ones(len(x)))
     # SLSQP's tolerance is absolute, so each function is scaled by its slope at the start.
-    row_slope, excess_slope = (np.abs(slopes).max(axis=1, initial=0) for _, slopes in differences.at(z))
+    row_slope, excess_slope = (np.abs(slopes).max(axis=1, initial=0) for _, slopes in differences.at(start))
     row_scale = row_slope.max() or 1.0
     excess_scale = np.where(excess_slope > 0, np.minimum(excess_slope, 1), 1)
 
     def rows(z: FloatArray) -> tuple[FloatArray, FloatArray]:
-        if expired():
-            raise _ExpiredError
+        if expired() and not np.array_equal(z, start):
+            raise StalledError
         values, slopes = differences.at(z)[0]
         return values / row_scale, slopes / row_scale
 
@@ -73,8 +69,5 @@ def local_minimum(
         values, slopes = differences.at(z)[1]
         return np.arcsinh(values / excess_scale), slopes / np.hypot(values, excess_scale)[:, None]
 
-    try:
-        z = minimise_greatest(rows, excess, z, *bounds)
-    except _ExpiredError:
-        z = differences.last
+    z = minimise(SmoothProgram(rows, excess), start, *bounds)
     return differences.outward(step_inside(excess, z, *bounds))

@@ -1,9 +1,9 @@
 """Many moves at once: the multiple-choice knapsack that results if their effects add up.
 
-Each move belongs to a group, such as a subsystem, and at most one move of a group is taken. Prices on the limits make
-the groups independent, and each then has a cheapest move. A move's *reduced cost* is how much dearer it is than that.
-A beam search over the moves of least reduced cost then fits the choice to the limits. Nothing here is proved: the
-caller evaluates what is proposed.
+Each move belongs to a group, such as a subsystem, and at most one move of a group is taken. Lagrange multipliers on the
+limits make the groups independent, and each then has a cheapest move. A move's *reduced cost* is how much dearer it is
+than that. A beam search over the moves of least reduced cost then fits the choice to the limits. Nothing here is
+proved: the caller evaluates what is proposed.
 """
 
 from dataclasses import dataclass
@@ -12,60 +12,54 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numeric.arrays import BoolArray, FloatArray, IntArray
+from .lagrangian import first_minima, solve_dual
 
 _LARGEST_EFFECT = 1e6  # in units of all that the moves can gain together
-_HIGHEST_PRICE = 1e4  # in the same units; it lets the master problem break a limit that cannot be met
-_PRICE_ROUNDS, _PRICE_ROUNDS_PER_LIMIT = 30, 10
-_MOST_PRICE_ROUNDS = 100
-_PRICE_GAP = 1e-6
+_HIGHEST_MULTIPLIER = 1e4  # in the same units
+_DUAL_GAP = 1e-6
 _CORE_GROUPS = 60  # the beam search reconsiders this many groups, besides those that are tied
 _CORE_MOVES, _TIED_MOVES = 12, 60  # and this many moves of each
 _ROUNDING = 1e-12
-_LEAST_PENALTY = 1e-2  # the price in the beam's ranking of breaking a limit that has none
+_LEAST_PENALTY = 1e-2  # in the beam's ranking, for breaking a limit whose multiplier is 0
 
 
-class Prices(NamedTuple):
-    """The weight of each row of the goal, which add up to 1, and the price of each limit."""
+class Multipliers(NamedTuple):
+    """The weight of each term of the goal, and the Lagrange multiplier of each limit."""
 
-    rows: FloatArray
+    terms: FloatArray
     limits: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class Knapsack:
-    """Least greatest row of the goal, within the limits.
+    """The least greatest term of a goal, within limits.
 
-    Parameters
-    ----------
-    groups
-        The group of each move.
-    goal, use
-        `[move, row]` and `[move, limit]`: the change that each move makes in the goal's rows and in the uses.
-    rows
-        The value of each row without any move.
-    room
-        What each limit has left without any move. It is negative for one that is broken.
+    Attributes:
+        groups: The group of each move.
+        goal, use: `[move, term]` and `[move, limit]`: the change that each move makes in the terms and in the uses.
+        terms: The value of each term without any move.
+        room: What each limit has left without any move. It is negative for one that is broken.
     """
 
     groups: IntArray
     goal: FloatArray
     use: FloatArray
-    rows: FloatArray
+    terms: FloatArray
     room: FloatArray
 
-    def prices(self) -> Prices:
-        """The prices at which a mix of the cheapest moves just meets the limits."""
+    def multipliers(self) -> Multipliers:
+        """Those at which a convex combination of the cheapest moves just meets the limits."""
         table = _Table(self)
-        weights, prices = table.prices()
-        return Prices(weights, prices * table.goal_scale / table.use_scale)
+        weights, multipliers = table.multipliers()
+        return Multipliers(weights, multipliers * table.goal_scale / table.use_scale)
 
     def best_choices(self, count: int, width: int, tied: IntArray | None = None) -> list[IntArray]:
         """About the `count` best sets of moves, best first, from a beam of `width` sets.
 
-        The groups `tied` share limits that prices say little about. They are decided first, in that order.
+        The groups `tied` share limits that multipliers say little about. They are decided first, in that order.
         """
         table = _Table(self)
-        choices = _Beam(table, table.prices(), np.zeros(0, np.intp) if tied is None else tied).search(count, width)
+        choices = _Beam(table, table.multipliers(), np.zeros(0, np.intp) if tied is None else tied).search(count, width)
         return [moves[moves >= 0] for moves in table.move[choices]]
 
 
@@ -76,7 +70,7 @@ class _Table:
         self.labels = np.unique(knapsack.groups)
         self.move = np.append(np.full(len(self.labels), -1), np.arange(len(knapsack.groups)))
         self.group = np.append(np.arange(len(self.labels)), np.searchsorted(self.labels, knapsack.groups))
-        self.goal = np.vstack([np.zeros((len(self.labels), len(knapsack.rows))), knapsack.goal])
+        self.goal = np.vstack([np.zeros((len(self.labels), len(knapsack.terms))), knapsack.goal])
         self.use = np.vstack([np.zeros((len(self.labels), len(knapsack.room))), knapsack.use])
         usable = np.flatnonzero(np.isfinite(self.goal).all(axis=1) & np.isfinite(self.use).all(axis=1))
         self._keep(usable[np.argsort(self.group[usable], kind="stable")])
@@ -92,7 +86,7 @@ class _Table:
         self.use_scale = np.array([_scale(size, column) for size, column in zip(freed, self.use.T, strict=True)])
         self.goal = np.minimum(self.goal / self.goal_scale, _LARGEST_EFFECT)
         self.use = np.minimum(self.use / self.use_scale, _LARGEST_EFFECT)
-        self.rows = np.maximum((knapsack.rows - knapsack.rows.max()) / self.goal_scale, -_LARGEST_EFFECT)
+        self.terms = np.maximum((knapsack.terms - knapsack.terms.max()) / self.goal_scale, -_LARGEST_EFFECT)
         self.room = knapsack.room / self.use_scale
 
     def _keep(self, options: IntArray) -> None:
@@ -104,68 +98,35 @@ class _Table:
         """For each group, the least of its options' `values`."""
         return np.minimum.reduceat(values, self.starts, axis=0)
 
-    def reduced_costs(self, prices: Prices) -> FloatArray:
-        cost = self.goal @ prices.rows + self.use @ prices.limits
-        return cost - self.least(cost)[self.group]
-
-    def cheapest(self, reduced: FloatArray) -> IntArray:
-        """For each group, the first option with no `reduced` cost."""
-        free = np.flatnonzero(reduced == 0)
-        return free[np.searchsorted(free, self.starts)]
-
-    def prices(self) -> Prices:
-        """By column generation: the best mix of the choices so far gives prices, and those give the next choice."""
-        prices = best = Prices(np.full(len(self.rows), 1 / len(self.rows)), np.ones(len(self.room)))
-        columns, bound = [np.append(self.rows, -self.room)], -np.inf
-        for _ in range(min(_PRICE_ROUNDS + _PRICE_ROUNDS_PER_LIMIT * len(self.room), _MOST_PRICE_ROUNDS)):
-            choice = self.cheapest(self.reduced_costs(prices))
-            columns.append(columns[0] + np.append(self.goal[choice].sum(axis=0), self.use[choice].sum(axis=0)))
-            if (value := columns[-1] @ np.concatenate(prices)) > bound:
-                best, bound = prices, value
-            mixed = _best_mix(np.array(columns).T, len(self.rows))
-            if mixed is None or mixed[0] - bound < _PRICE_GAP:
-                break
-            prices = mixed[1]
-        return best
+    def multipliers(self) -> Multipliers:
+        """Those of the linear relaxation: the least level `t` that the goal's terms stay under, within the limits."""
+        terms = len(self.terms)
+        # A limit may be broken, at a great cost in the level, so that there is an answer where none can be met.
+        drift = np.append(np.ones(terms), np.full(len(self.room), 1 / _HIGHEST_MULTIPLIER))
+        least = (self.terms + self.least(self.goal).sum(axis=0)).max()
+        values, cap = np.hstack([self.goal, self.use]).T, np.append(least - self.terms, self.room)
+        found = solve_dual(values, cap, drift, self.starts, None, _DUAL_GAP, stop_if_infeasible=False).multipliers
+        if not found.any():
+            return Multipliers(np.full(terms, 1 / terms), found[terms:])
+        return Multipliers(found[:terms], found[terms:])
 
 
 def _scale(size: float, effects: FloatArray) -> float:
     return float(size) if size > 0 else float(np.abs(effects).max()) or 1.0
 
 
-def _best_mix(columns: FloatArray, rows: int) -> tuple[float, Prices] | None:
-    """The value and the prices of the best mix of `columns`: each has the goal's `rows`, then each limit's excess."""
-    from scipy.optimize import linprog
-
-    limits, choices = len(columns) - rows, columns.shape[1]
-    # The variables: the share of each choice, the level that the rows stay under, and the excess over each limit.
-    level = -1.0 * (np.arange(len(columns)) < rows)
-    solved = linprog(
-        np.concatenate([np.zeros(choices), [1.0], np.full(limits, _HIGHEST_PRICE)]),
-        A_ub=np.column_stack([columns, level, -np.eye(len(columns))[:, rows:]]),
-        b_ub=np.zeros(len(columns)),
-        A_eq=np.append(np.ones(choices), np.zeros(1 + limits))[None],
-        b_eq=[1.0],
-        bounds=[(0, None)] * choices + [(None, None)] + [(0, None)] * limits,
-    )
-    if not solved.success:
-        return None
-    duals = np.maximum(-solved.ineqlin.marginals, 0)
-    return solved.fun, Prices(duals[:rows], duals[rows:])
-
-
 class _Beam:
     """Starts from the cheapest option of every group, and reconsiders the groups of the core one after another."""
 
-    def __init__(self, table: _Table, prices: Prices, tied: IntArray) -> None:
-        self.table, self.prices = table, prices
-        self.reduced = table.reduced_costs(prices)
-        self.base = table.cheapest(self.reduced)
+    def __init__(self, table: _Table, multipliers: Multipliers, tied: IntArray) -> None:
+        self.table, self.multipliers = table, multipliers
+        cost = table.goal @ multipliers.terms + table.use @ multipliers.limits
+        self.base, _, self.reduced = first_minima(cost, table.starts, np.diff(table.starts, append=len(cost)))
         self.core = self._core(np.searchsorted(table.labels, tied[np.isin(tied, table.labels)]))
-        # One row for each set of moves in the beam.
+        # One entry for each set of moves in the beam.
         self.taken = np.zeros((1, 0), dtype=np.intp)
         self.cost = np.zeros(1)
-        self.rows = table.rows + table.goal[self.base].sum(axis=0, keepdims=True)
+        self.terms = table.terms + table.goal[self.base].sum(axis=0, keepdims=True)
         self.excess = table.use[self.base].sum(axis=0, keepdims=True) - table.room
 
     def _core(self, tied: IntArray) -> list[IntArray]:
@@ -197,7 +158,7 @@ class _Beam:
             still_to_save = still_to_save - savings[step]
             parents, added = self._extend(options, self.base[groups[step]])
             kept = self._survivors(still_to_save, (step + 1) / len(self.core), count, width)
-            self.cost, self.rows, self.excess = self.cost[kept], self.rows[kept], self.excess[kept]
+            self.cost, self.terms, self.excess = self.cost[kept], self.terms[kept], self.excess[kept]
             self.taken = np.column_stack([self.taken[parents[kept]], added[kept]])
         best = self._best(count)
         choices = np.tile(self.base, (len(best), 1))
@@ -209,15 +170,15 @@ class _Beam:
         table, size = self.table, len(self.cost)
         parents, added = np.repeat(np.arange(size), len(options)), np.tile(options, size)
         self.cost = self.cost[parents] + self.reduced[added]
-        self.rows = self.rows[parents] + (table.goal[added] - table.goal[base])
+        self.terms = self.terms[parents] + (table.goal[added] - table.goal[base])
         self.excess = self.excess[parents] + (table.use[added] - table.use[base])
         return parents, added
 
     def _survivors(self, still_to_save: FloatArray, progress: float, count: int, width: int) -> IntArray:
         """The best sets as they stand, and those of least cost. Room left and room lacking both count as a cost."""
         hopeless = (self.excess + still_to_save > _ROUNDING) & self.table.can_be_met
-        lacking = np.maximum(self.excess, 0) @ np.maximum(self.prices.limits, _LEAST_PENALTY)
-        unused = np.maximum(-self.excess, 0) @ self.prices.limits
+        lacking = np.maximum(self.excess, 0) @ np.maximum(self.multipliers.limits, _LEAST_PENALTY)
+        unused = np.maximum(-self.excess, 0) @ self.multipliers.limits
         order = np.lexsort((self.cost + progress**2 * (lacking + unused), hopeless.any(axis=1)))
         # Of the sets with the same uses, only the first can lead to the best.
         signature = np.round(self.excess[order] @ np.sqrt(np.arange(2, 2 + self.excess.shape[1]) + np.pi), 11)
@@ -226,4 +187,4 @@ class _Beam:
 
     def _best(self, count: int) -> IntArray:
         violation = np.maximum(self.excess - _ROUNDING, 0).sum(axis=1)
-        return np.lexsort((self.rows.max(axis=1), violation))[:count]
+        return np.lexsort((self.terms.max(axis=1), violation))[:count]

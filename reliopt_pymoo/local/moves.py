@@ -1,4 +1,4 @@
-"""The moves of the local search, and sets of them. A move changes a subsystem, a module or some tied subsystems."""
+"""The moves of the local search on a system. A move changes a subsystem, a module or some tied subsystems."""
 
 import itertools
 from collections.abc import Callable
@@ -9,7 +9,6 @@ import numpy as np
 
 from ..model.arrays.hardware import Hardware
 from ..numeric.arrays import FloatArray, IntArray
-from ..numeric.dominance import undominated
 from .ties import completed_moves, tied_blocks
 
 _MOST_OF_ONE_BLOCK, _MOST_OF_A_FLOWS_BLOCK = 400, 80
@@ -21,8 +20,6 @@ _EXCHANGES = ((0, 1), (1, 1), (1, 2), (2, 1))  # in a mix: units of one part tak
 _MOST_REBUILDS = 64
 _MOST_SPARES = 3  # above its least, in each item of a rebuilt module
 _MOST_TIED_MOVES = 2_000
-_MOST_PAIRED_MOVES = 400
-_MOST_EXTENDED_PAIRS = 60
 
 
 def moves(
@@ -58,29 +55,6 @@ def _single_moves(
         if len(blocks) >= most:
             break
     return np.vstack(changes), np.array(blocks, dtype=np.intp)
-
-
-def move_sets(effects: FloatArray, blocks: IntArray, random: np.random.Generator) -> IntArray:
-    """`[set, 3]` moves in distinct `blocks`: each alone, pairs, and with a third the pairs whose `effects` no other
-    pair beats. An empty place holds the number of moves.
-    """
-    no_move = len(blocks)
-    singles = np.column_stack([np.arange(no_move), np.full((no_move, 2), no_move)])
-    sample = random.permutation(no_move)[:_MOST_PAIRED_MOVES]
-    pairs = sample[np.argwhere(blocks[sample, None] < blocks[sample])]
-    best_pairs = pairs[undominated(effects[pairs[:, 0]] + effects[pairs[:, 1]])]
-    best_pairs = random.permutation(best_pairs)[:_MOST_EXTENDED_PAIRS]
-    in_another_block = (blocks[best_pairs][:, :, None] != blocks[sample]).all(axis=1)
-    pair, third = np.nonzero(in_another_block)
-    triples = _distinct_sets(np.column_stack([best_pairs[pair], sample[third]]), no_move)
-    return np.vstack([singles, np.column_stack([pairs, np.full(len(pairs), no_move)]), triples])
-
-
-def _distinct_sets(sets: IntArray, size: int) -> IntArray:
-    """Each set of numbers below `size` once. Sorting one code for each is much faster than sorting rows."""
-    shape = (size,) * sets.shape[1]
-    codes = np.ravel_multi_index(tuple(np.sort(sets).T), shape)
-    return np.column_stack(np.unravel_index(np.unique(codes), shape))
 
 
 class _Range(NamedTuple):

@@ -13,10 +13,10 @@ import numpy as np
 from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
 from ..numeric.arrays import FloatArray, IntArray, ranges
+from ..numeric.stretch import stretch, unstretch
 from .evaluator import Evaluator, uses_by_kind
 from .knapsack import Knapsack
 from .moves import block_options
-from .slsqp import stretch, unstretch
 from .ties import tied_blocks
 
 _MOST_CELLS = 1_500_000  # options times kinds, in the designs that are evaluated
@@ -136,12 +136,12 @@ def _goal_rows(current: Evaluation, quantities: FloatArray, effects: FloatArray)
 def _choices_with_reals(knapsack: Knapsack, family: IntArray, mendable: np.ndarray, tied: IntArray) -> list[IntArray]:
     """The reliabilities will be solved again, and then fill the `mendable` limits exactly.
 
-    So those limits become a cost at their prices, and each `family` is stood for by its cheapest option. In case they
-    cannot be mended after all, one more choice keeps them as limits.
+    So those limits become a cost at their multipliers, and each `family` is stood for by its cheapest option. In case
+    they cannot be mended after all, one more choice keeps them as limits.
     """
-    prices = knapsack.prices()
+    multipliers = knapsack.multipliers()
     with np.errstate(invalid="ignore"):
-        cost = knapsack.goal @ prices.rows + knapsack.use[:, mendable] @ prices.limits[mendable]
+        cost = knapsack.goal @ multipliers.terms + knapsack.use[:, mendable] @ multipliers.limits[mendable]
     order = np.lexsort((cost, family))
     cheapest = order[np.unique(family[order], return_index=True)[1]]
     on_counts = replace(
@@ -149,7 +149,7 @@ def _choices_with_reals(knapsack: Knapsack, family: IntArray, mendable: np.ndarr
         groups=knapsack.groups[cheapest],
         goal=cost[cheapest, None],
         use=knapsack.use[cheapest][:, ~mendable],
-        rows=np.zeros(1),
+        terms=np.zeros(1),
         room=knapsack.room[~mendable],
     )
     choices = [cheapest[taken] for taken in on_counts.best_choices(_PROPOSALS, _BEAM_WIDTH, tied)]

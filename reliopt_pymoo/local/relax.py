@@ -10,8 +10,8 @@ from ..model.arrays.hardware import Design
 from ..model.objectives import log_hazard
 from ..model.system import System
 from ..numeric.arrays import BoolArray, FloatArray
+from ..numeric.stretch import stretch, unstretch
 from .differences import local_minimum
-from .slsqp import stretch, unstretch
 from .ties import tied_blocks
 
 MOST_VARIABLES = 400
@@ -28,14 +28,10 @@ _ROUNDING_NOISE = 0.2  # among random roundings, how far each count's threshold 
 class Relaxation:
     """The counts and reliabilities of a design as real variables `x`: the counts, then the stretched reliabilities.
 
-    Parameters
-    ----------
-    system
-        Gives the goal and the limits.
-    start
-        The first point. Which part and which level of a module is fitted stay as they are here.
-    by_rows
-        Whether a goal of several rows is given to the solver as those rows, or as their greatest.
+    Args:
+        system: Gives the goal and the limits.
+        start: The first point. Which part and which level of a module is fitted stay as they are here.
+        by_rows: Whether a goal of several rows is given to the solver as those rows, or as their greatest.
     """
 
     def __init__(self, system: System, start: Design, by_rows: bool = True) -> None:

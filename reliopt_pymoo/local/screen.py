@@ -11,8 +11,9 @@ import numpy as np
 from ..model.arrays.hardware import Design
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.stretch import stretch, unstretch
 from .evaluator import Evaluator
-from .slsqp import COST_GROWTH, stretch, unstretch
+from .slsqp import COST_GROWTH
 
 _TINY, _LEAST_SLOPE = 1e-300, 1e-100
 _PRICE_RESPONSE = 8  # the change in the logarithm of a price for each unit of relative excess over its limit

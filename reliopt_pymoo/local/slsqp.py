@@ -9,8 +9,9 @@ from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
 from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.stretch import stretch, unstretch
 from .evaluator import Evaluator
-from .sqp import FINE, Rows, minimise_greatest, step_inside
+from .sqp import FINE, Smooth, SmoothProgram, minimise, step_inside
 
 __all__ = ["COST_GROWTH", "DENSE", "FINE", "MOST_GROUPS", "Refiner", "stretch", "unstretch"]
 
@@ -23,8 +24,6 @@ MOST_GROUPS = 40
 COST_GROWTH = 1.5
 """A guess at how fast the logarithm of a use grows with `stretch(r)`. It affects speed, not the point reached."""
 
-_OFFSET = 1e-12  # added to an unreliability, so that a reliability of 1 has a finite stretch
-_AT_BOUND = 1e-12  # a stretch this near to that of a bound gives the bound itself
 _TINY = 1e-300
 _LOGARITHMIC_ABOVE = 1e-9  # of its value at the start, a weighted sum is seen as a logarithm
 _LINEAR_BELOW = -0.9  # a relative excess below this continues along its tangent, since ln(1 + excess) ends at -1
@@ -34,31 +33,14 @@ _LEAST_RELATIVE_CURVATURE = 1e-3
 _ROUNDING_EXCESS = 5e-14  # less than the room between `Limits.inside` and the limit itself
 
 
-def stretch(r: FloatArray) -> FloatArray:
-    """The reliabilities `r` on a scale on which each further nine is the same step. It is called `z` throughout."""
-    return -np.log(1 - r + _OFFSET)
-
-
-def unstretch(z: FloatArray, low: FloatArray, high: FloatArray) -> FloatArray:
-    """The reliabilities between `low` and `high` whose stretch is `z`."""
-    r = np.minimum(np.maximum(_OFFSET - np.expm1(-z), low), high)
-    r = np.where(z >= stretch(high) - _AT_BOUND, high, r)
-    return np.where(z <= stretch(low) + _AT_BOUND, low, r)
-
-
 class Refiner:
     """Finds locally best reliabilities for the counts of one design.
 
-    Parameters
-    ----------
-    system
-        Gives the goal and the limits.
-    design
-        The counts, and the reliabilities to start from.
-    low, high
-        The range of each kind's reliability. By default the system's own.
-    evaluator
-        By default the system's hardware.
+    Args:
+        system: Gives the goal and the limits.
+        design: The counts, and the reliabilities to start from.
+        low, high: The range of each kind's reliability. By default the system's own.
+        evaluator: By default the system's hardware.
     """
 
     def __init__(
@@ -171,7 +153,7 @@ class Refiner:
         values, slopes = self._quantities(z)
         return np.log(values[:1] + _TINY), slopes[:1] / (values[0] + _TINY)
 
-    def _goal_rows(self) -> Rows:
+    def _goal_rows(self) -> Smooth:
         """The rows of the goal, in units of their size at the start."""
         goal = self.system.goal
         start = self._quantities(self._z)[0]
@@ -201,17 +183,17 @@ class Refiner:
         along_tangent = (excess - curved) / _TANGENT_RUN
         return np.log1p(curved) + along_tangent, excess_slopes / (1 + curved)[:, None]
 
-    def _variable_scales(self, rows: Rows) -> FloatArray:
+    def _variable_scales(self, rows: Smooth) -> FloatArray:
         """SLSQP starts from a curvature of 1. A unit's is nearer its slope times the rate at which that changes."""
         slope = np.abs(rows(self._z)[1]).max(axis=0)
         curvature = slope * (self.counts[self.free] + COST_GROWTH)
         least = _LEAST_CURVATURE + _LEAST_RELATIVE_CURVATURE * min(curvature.max(), 1)
         return np.sqrt(np.clip(curvature, least, _MOST_CURVATURE))
 
-    def _minimise(self, rows: Rows, limited: IntArray) -> None:
+    def _minimise(self, rows: Smooth, limited: IntArray) -> None:
         scale = self._variable_scales(rows)
 
-        def scaled(function: Rows) -> Rows:
+        def scaled(function: Smooth) -> Smooth:
             def at(y: FloatArray) -> tuple[FloatArray, FloatArray]:
                 values, slopes = function(y / scale)
                 return values, slopes / scale
@@ -220,5 +202,5 @@ class Refiner:
 
         start, low, high = (stretch(r[self.free]) * scale for r in (self.r, self.low, self.high))
         excess = scaled(lambda z: self._excess(z, limited))
-        best = minimise_greatest(scaled(rows), excess, start, low, high, self._tolerance)
+        best = minimise(SmoothProgram(scaled(rows), excess), start, low, high, self._tolerance)
         self.r = self._reliabilities(best / scale)

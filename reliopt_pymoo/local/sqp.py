@@ -1,9 +1,9 @@
-"""SciPy's SLSQP for the least of a greatest row, and Newton steps back inside the constraints that it leaves broken."""
+"""The one driver of SciPy's SLSQP, and Newton steps back inside the constraints that SLSQP leaves broken."""
 
 import contextlib
 import math
-import warnings
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from ..numeric.arrays import FloatArray
 FINE = 1e-13
 """The change in the objective at which SLSQP stops, unless a rougher answer will do."""
 
-Rows = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
-"""From a point to some values and their `[row, variable]` gradients."""
+MOST_DENSE_VARIABLES = 150
+"""SLSQP's work grows with the cube of its variables. Past this many, a program without constraints gets L-BFGS-B."""
+
+Smooth = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
+"""From a point to some values and their `[value, variable]` gradients."""
 
 _MOST_ITERATIONS = 200
 _CALLS, _CALLS_PER_VARIABLE = 80, 10  # SLSQP is stopped after this many calls of the objective
@@ -25,89 +28,111 @@ _NEARLY_ACTIVE = 1e-9  # a constraint this close to its edge is held while the b
 _FIRST_MARGIN, _MARGIN_GROWTH = 1e-15, 4  # each step aims further inside, until rounding no longer undoes it
 
 
-class _StalledError(Exception):
-    """Ends a run of SLSQP from inside."""
+class StalledError(Exception):
+    """Ends a run of SLSQP from inside. The last iterate is then its result."""
 
 
-class _Program:
-    """The problem as SLSQP takes it.
+class Program(Protocol):
+    """A minimax program: the greatest of some objectives is to be least, while no constraint is positive.
 
-    The greatest of several rows has kinks, so it is minimised in its smooth form: a last variable, the level, that
-    every row must stay under. This is also how MATLAB's `fminimax` works.
+    SLSQP asks for each point several times, so a program should remember its last. It asks for gradients only at the
+    points that its line search accepts.
     """
 
-    def __init__(self, rows: Rows, excess: Rows, start: FloatArray, tolerance: float) -> None:
-        self.rows, self.excess, self.tolerance = rows, excess, tolerance
-        self.size = len(start)
-        first = rows(start)[0]
-        self.has_level = len(first) > 1
-        self.reached = np.append(start, first.max()) if self.has_level else start.astype(float)
+    def values(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The objectives and the constraints at `z`."""
+
+    def gradients(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """`[objective, variable]` and `[constraint, variable]` at `z`."""
+
+
+class SmoothProgram:
+    """The `Program` of `objectives` and `constraints` that give their gradients together with their values."""
+
+    def __init__(self, objectives: Smooth, constraints: Smooth) -> None:
+        self.functions = objectives, constraints
+        self._point = b""
+
+    def values(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
+        if z.tobytes() != self._point:
+            self._objectives, self._constraints = (function(z.copy()) for function in self.functions)
+            self._point = z.tobytes()
+        return self._objectives[0], self._constraints[0]
+
+    def gradients(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
+        self.values(z)
+        return self._objectives[1], self._constraints[1]
+
+
+class _Epigraph:
+    """A program as SciPy takes it.
+
+    The greatest of several objectives has kinks, so it is minimised in its epigraph form: a last variable, the level,
+    that every objective must stay under. This is also how MATLAB's `fminimax` works.
+    """
+
+    def __init__(self, program: Program, start: FloatArray, tolerance: float) -> None:
+        self.program, self.size, self.tolerance = program, len(start), tolerance
+        objectives, constraints = program.values(start)
+        self.has_level = len(objectives) > 1
+        self.is_constrained = self.has_level or len(constraints) > 0
+        self.reached = np.append(start, objectives.max()) if self.has_level else start.astype(float)
         self.calls = 0
-        self._slack_key = b""
 
-    def objective(self, x: FloatArray) -> tuple[float, FloatArray]:
+    def objective(self, x: FloatArray) -> float:
         self.calls += 1
+        return x[-1] if self.has_level else self.program.values(x)[0][0]
+
+    def gradient(self, x: FloatArray) -> FloatArray:
         if self.has_level:
-            return x[-1], np.append(np.zeros(self.size), 1.0)
-        value, gradient = self.rows(x)
-        return value[0], gradient[0]
+            return np.append(np.zeros(self.size), 1.0)
+        # SciPy's SLSQP reads a gradient as if it were contiguous, whatever its strides.
+        return np.ascontiguousarray(self.program.gradients(x)[0][0])
 
-    def slack(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """What must not be negative, and its gradients. SLSQP asks for the two in separate calls."""
-        if (key := x.tobytes()) != self._slack_key:
-            self._slack = self._compute_slack(x.copy())
-            self._slack_key = key
-        return self._slack
+    def slack(self, x: FloatArray) -> FloatArray:
+        objectives, constraints = self.program.values(x[: self.size])
+        return np.append(-constraints, x[-1] - objectives) if self.has_level else -constraints
 
-    def _compute_slack(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
-        excess, excess_slopes = self.excess(x[: self.size])
+    def slack_gradients(self, x: FloatArray) -> FloatArray:
+        objectives, constraints = self.program.gradients(x[: self.size])
         if not self.has_level:
-            return -excess, -excess_slopes
-        rows, row_slopes = self.rows(x[: self.size])
-        by_variables = -np.vstack([excess_slopes, row_slopes])
-        by_level = np.append(np.zeros(len(excess)), np.ones(len(rows)))
-        return np.append(-excess, x[-1] - rows), np.column_stack([by_variables, by_level])
+            return -constraints
+        by_level = np.append(np.zeros(len(constraints)), np.ones(len(objectives)))
+        return np.column_stack([-np.vstack([constraints, objectives]), by_level])
 
     def stop_if_stalled(self, x: FloatArray) -> None:
         """Where the limits leave one point or none, SLSQP goes on for thousands of calls without getting anywhere."""
         step = np.abs(x - self.reached).max()
         self.reached = x.copy()
         if step < _STALLED_STEP * math.sqrt(self.tolerance) or self.calls > _CALLS + _CALLS_PER_VARIABLE * self.size:
-            raise _StalledError
+            raise StalledError
 
 
-def minimise_greatest(
-    rows: Rows, excess: Rows, start: FloatArray, low: FloatArray, high: FloatArray, tolerance: float = FINE
+def minimise(
+    program: Program, start: FloatArray, low: FloatArray, high: FloatArray, tolerance: float = FINE
 ) -> FloatArray:
-    """A point between `low` and `high`, near `start`, where the greatest of `rows` is least while `excess <= 0`."""
+    """A local minimum of `program` near `start`, between `low` and `high`, to an absolute `tolerance`."""
     from scipy.optimize import minimize
 
-    program = _Program(rows, excess, start, tolerance)
-    bounds: list[tuple[float | None, float | None]] = list(zip(low, high, strict=True))
-    if program.has_level:
-        bounds.append((None, None))
-    constraints = []
-    if len(program.slack(program.reached)[0]):
-        constraints.append({"type": "ineq", "fun": lambda x: program.slack(x)[0], "jac": lambda x: program.slack(x)[1]})
-    with warnings.catch_warnings(), contextlib.suppress(_StalledError):
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+    form = _Epigraph(program, start, tolerance)
+    with contextlib.suppress(StalledError):
         # Its status is not read: "positive directional derivative" often means that it is at the optimum already.
-        program.reached = minimize(
-            program.objective,
-            program.reached,
-            jac=True,
-            method="SLSQP",
-            bounds=bounds,
-            constraints=constraints,
-            callback=program.stop_if_stalled,
+        form.reached = minimize(
+            form.objective,
+            form.reached,
+            jac=form.gradient,
+            method="SLSQP" if form.is_constrained or len(start) <= MOST_DENSE_VARIABLES else "L-BFGS-B",
+            bounds=[*zip(low, high, strict=True), *[(None, None)] * form.has_level],
+            constraints=[{"type": "ineq", "fun": form.slack, "jac": form.slack_gradients}] * form.is_constrained,
+            callback=form.stop_if_stalled,
             options={"ftol": tolerance, "maxiter": _MOST_ITERATIONS},
         ).x
-    if not np.isfinite(program.reached).all():
+    if not np.isfinite(form.reached).all():
         return start
-    return np.clip(program.reached[: len(start)], low, high)
+    return np.clip(form.reached[: len(start)], low, high)
 
 
-def step_inside(excess: Rows, z: FloatArray, low: FloatArray, high: FloatArray, allowed: float = 0.0) -> FloatArray:
+def step_inside(excess: Smooth, z: FloatArray, low: FloatArray, high: FloatArray, allowed: float = 0.0) -> FloatArray:
     """The point nearest to `z`, by Newton's method, at which no `excess` is above `allowed`. It may not be reached."""
     margin = 0.0
     for _ in range(_NEWTON_STEPS):
@@ -125,7 +150,7 @@ def step_inside(excess: Rows, z: FloatArray, low: FloatArray, high: FloatArray, 
 
 
 def newton_step(slopes: FloatArray, wanted: FloatArray, at_low: np.ndarray, at_high: np.ndarray) -> FloatArray:
-    """The shortest step that changes each row by `wanted`, without the variables that it would push past a bound."""
+    """The shortest step that changes each value by `wanted`, without the variables that it would push past a bound."""
     step = np.linalg.lstsq(slopes, wanted)[0]
     blocked = (at_low & (step < 0)) | (at_high & (step > 0))
     if blocked.any():

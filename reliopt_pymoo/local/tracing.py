@@ -11,7 +11,8 @@ import numpy as np
 
 from ..clock import Clock
 from ..numeric.arrays import FloatArray, IntArray
-from ..numeric.dominance import undominated
+from ..numeric.dominance import pareto_set
+from .spread import farthest_first
 
 
 class Point(NamedTuple):
@@ -28,7 +29,6 @@ _WEIGHT_OF_OTHERS = 0.6  # in a distance, of each objective but the lead
 _LOGARITHMIC_RATIO = 20  # a resource whose greatest value is this many times its least is taken by its logarithm
 _LOG_HAZARD_RANGE = -600, 10  # below it a design cannot fail; a score above it is no logarithm of a hazard
 _BEYOND_THE_REST = 2  # how far past the others a design that cannot fail is placed
-_SAME_PLACE = 1e-9
 _ROUGH_SHARE_OF_A_CURVE, _ROUGH_SHARE_OF_A_SURFACE = 4, 2  # one in so many points starts from a rough one
 _TRIES_PER_POINT = 2
 _POINTS_PER_NEW_HOLE = 4  # the holes are measured again once the front has grown by one in so many
@@ -40,12 +40,9 @@ _NARROWEST_HOLE = 1e-6
 class Scale:
     """Scores as *places*: coordinates from 0 to 1, in which distances along the front are measured.
 
-    Parameters
-    ----------
-    scores
-        `[point, objective]`: the points that set the range.
-    lead
-        The objective that is optimised while the others are capped. It counts most in a distance.
+    Args:
+        scores: `[point, objective]`: the points that set the range.
+        lead: The objective that is optimised while the others are capped. It counts most in a distance.
     """
 
     def __init__(self, scores: FloatArray, lead: int) -> None:
@@ -82,19 +79,12 @@ def _scores(points: Sequence[Point]) -> FloatArray:
 
 def best_points(points: Sequence[Point]) -> list[Point]:
     """Those of the `points` that no other beats."""
-    return [points[at] for at in undominated(_scores(points))] if points else []
+    return [points[at] for at in pareto_set(_scores(points))] if points else []
 
 
 def spread(scores: FloatArray, lead: int, size: int) -> IntArray:
     """At most `size` rows of `scores`: the ends, then each time the one that is farthest from those taken."""
-    places = Scale(scores, lead).place(scores)
-    ends = dict.fromkeys(scores.argmin(axis=0).tolist())
-    taken = list(ends)[:size]
-    distance = np.min([np.linalg.norm(places - places[at], axis=1) for at in taken], axis=0)
-    while len(taken) < size and distance.max() > _SAME_PLACE:
-        taken.append(int(distance.argmax()))
-        distance = np.minimum(distance, np.linalg.norm(places - places[taken[-1]], axis=1))
-    return np.array(taken)
+    return farthest_first(Scale(scores, lead).place(scores), size)
 
 
 def trace(
@@ -108,18 +98,12 @@ def trace(
 ) -> list[Point]:
     """A front of at most `size` points.
 
-    Parameters
-    ----------
-    rough
-        Points to start from. If the work ends early, they fill in for those that were not reached.
-    improve
-        Finds one point.
-    objectives, lead
-        How many objectives there are, and the one to optimise while the others are capped.
-    size
-        The most points wanted.
-    clock, spent
-        The work ends when the clock expires, or once `spent()`.
+    Args:
+        rough: Points to start from. If the work ends early, they fill in for those that were not reached.
+        improve: Finds one point.
+        objectives, lead: How many objectives there are, and the one to optimise while the others are capped.
+        size: The most points wanted.
+        clock, spent: The work ends when the clock expires, or once `spent()`.
     """
     tracer = _Tracer(best_points(rough), improve, objectives, lead, lambda: clock.expired or spent())
     with clock.interruptible():

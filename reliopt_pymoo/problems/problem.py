@@ -29,12 +29,10 @@ class SystemProblem(ElementwiseProblem):
 
     `F` is minimised. For reliability it is `ln(-ln R)`; for a fuzzy goal, minus the satisfaction; otherwise the
     objective itself. `G` has one excess for each limit and each row of a rule. A population is evaluated in one
-    NumPy call, unless there is a runner.
+    NumPy call, unless there is a runner. A `confidence` is the last of `G`, and is evaluated design by design.
 
-    Parameters
-    ----------
-    system, objectives, elementwise_runner
-        As in `get_problem`, which also takes a file or a name.
+    Args:
+        system, objectives, elementwise_runner: As in `get_problem`, which also takes a file or a name.
     """
 
     def __init__(
@@ -55,7 +53,7 @@ class SystemProblem(ElementwiseProblem):
             xl=encoding.low.copy(),
             xu=encoding.high.copy(),
             n_obj=len(self.objectives.names) if self.objectives else 1,
-            n_ieq_constr=len(system.ceilings.active),
+            n_ieq_constr=len(system.ceilings.active) + bool(system.confidence),
             elementwise_runner=elementwise_runner,
             # A pool cannot be pickled. A problem that is read back evaluates in batches until it is given a runner.
             exclude_from_serialization=["elementwise_runner"],
@@ -137,11 +135,13 @@ class SystemProblem(ElementwiseProblem):
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         # This is the work of one worker, so it must not turn to the runner again.
-        scores = self.scores(self.system.hardware.quantities(self.designs(x)))
-        out.update({key: value[0] for key, value in scores.items()})
+        design = Evaluation(self.system, self.designs(x)[0])
+        out.update({key: value[0] for key, value in self.scores(design.quantities[None]).items()})
+        if self.system.confidence:
+            out["G"] = np.append(out["G"], design.shortfall)
 
     def _evaluate_elementwise(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        if _overrides(self, "_evaluate"):  # a subclass has its own say on each design
+        if _overrides(self, "_evaluate") or self.system.confidence:  # each design needs more than its quantities
             runner = self.elementwise_runner or LoopedElementwiseEvaluation()
             each = runner(self.elementwise_func(self, args, kwargs), x)
             out.update({key: np.array([values[key] for values in each]) for key in each[0]})
@@ -183,8 +183,10 @@ class SystemProblem(ElementwiseProblem):
 
 
 def is_plain_system(problem: Any) -> bool:
-    """Whether the values of `problem` are those of its system, with nothing changed by a subclass or a wrapper."""
-    return isinstance(problem, SystemProblem) and not any(_overrides(problem, name) for name in _EVALUATING_METHODS)
+    """Whether the values of `problem` follow from a design's quantities, with no subclass, wrapper or confidence."""
+    if not isinstance(problem, SystemProblem) or problem.system.confidence:
+        return False
+    return not any(_overrides(problem, name) for name in _EVALUATING_METHODS)
 
 
 def _overrides(problem: SystemProblem, method: str) -> bool:
@@ -196,13 +198,10 @@ def get_problem(
 ) -> SystemProblem:
     """A system as a pymoo problem.
 
-    Parameters
-    ----------
-    system
-        A `System`, a file, or the name of a built-in problem.
-    objectives
-        Up to four, such as `["reliability", "cost"]`. By default there is one, the system's own goal.
-    elementwise_runner
-        One of pymoo's runners, for an expensive callable. It gets each design that has not been seen before.
+    Args:
+        system: A `System`, a file, or the name of a built-in problem.
+        objectives: Up to four, such as `["reliability", "cost"]`. By default there is one, the system's own goal.
+        elementwise_runner: One of pymoo's runners, for an expensive callable. It gets each design that has not been
+            seen before.
     """
     return SystemProblem(as_system(system), objectives, elementwise_runner)

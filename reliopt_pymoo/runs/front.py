@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks.errors import as_whole, listed, located, unknown
 from ..clock import Clock, Progress
+from ..exact.confidence import confident_front, prove_with_confidence
 from ..exact.front import PointProver, complete_front
 from ..exact.options import TooLargeError
 from ..exact.search import prove
@@ -15,8 +16,9 @@ from ..files.systems import Source, as_system
 from ..model.evaluation import Evaluation
 from ..model.objectives import Objectives
 from ..model.system import System
+from ..results.findings import Stage
 from ..results.front import Front
-from ..results.result import Stage
+from .confidence import confident_remedies
 from .conflicts import conflict_of
 from .limits import remedies
 from .methods import FRONT_METHODS, build, check_options
@@ -97,10 +99,13 @@ class _FrontRun:
             if self.method == "exact":
                 self.notes.append("Nothing bounds a Python callable, so no point is proved.")
             return
-        if discrete:
-            self._find_complete()
-        if not self.front.exact and not self.options:
-            self._prove_points()
+        if self.aims.system.confidence:
+            self._find_confident()
+        else:
+            if discrete:
+                self._find_complete()
+            if not self.front.exact and not self.options:
+                self._prove_points()
         if self.front.points or self.front.proved:
             self.front.stages = [Stage("exact", None, 0, self.clock.elapsed)]
 
@@ -113,6 +118,18 @@ class _FrontRun:
         except TooLargeError as error:
             mend = "" if clock.interrupted else " Tighter limits or fewer objectives make that smaller."
             self.notes.append(f"This is a sample, not the complete front: {error}.{mend}")
+
+    def _find_confident(self) -> None:
+        front, clock = self.front, self.clock
+        effort = _EFFORT_OF_A_FRONT if self.method == "auto" and clock.limit == math.inf else math.inf
+        try:
+            with clock.interruptible():
+                front.points, front.exact = confident_front(self.aims, clock, effort)
+                front.proved = front.exact or bool(front.points)
+        except TooLargeError as error:
+            self.notes.append(f"No point is proved: {error}.")
+        if front.points and not front.exact:
+            self.notes.append("Designs that only just meet the confidence may be missing.")
 
     def _prove_points(self) -> None:
         effort = each = math.inf
@@ -153,17 +170,19 @@ class _FrontRun:
     def _explain(self) -> None:
         system = self.aims.system
         if not self.front.proved and self.method == "auto" and not system.hardware.black_box:
-            proof = prove(system, clock=self.clock, effort=_EFFORT_OF_A_POINT, break_ties=False)
+            search = prove_with_confidence if system.confidence else prove
+            proof = search(system, clock=self.clock, effort=_EFFORT_OF_A_POINT, break_ties=False)
             self.front.proved = proof.complete and not proof.designs
         if not self.front.proved:
             self.notes.append("No design within the limits was found.")
             return
         self.notes.append("No design meets the limits.")
         with self.clock.interruptible():
-            if conflict := conflict_of(system, self.clock):
+            if conflict := conflict_of(system.at_point_values() if system.confidence else system, self.clock):
                 within = " within the limits" if conflict.with_limits else ""
                 self.notes.append(f"No design{within} can keep all of {listed(conflict.rules)}.")
-            for name, remedy in remedies(system, [], self.clock)[0].items():
+            find_remedies = confident_remedies if system.confidence else remedies
+            for name, remedy in find_remedies(system, [], self.clock)[0].items():
                 if remedy.needed is not None:
                     self.notes.append(f"A limit of {remedy.needed!r} on {name} would admit one.")
 

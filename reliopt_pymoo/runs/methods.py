@@ -84,6 +84,8 @@ def check_method(name: str, options: Mapping[str, Any], system: "System | None" 
     """Refuses a bad method or option before any time is spent."""
     algorithm = find_method(name).algorithm
     with located(f"method {name}"):
+        if system and system.confidence and name in ("lagrange", "slsqp", "minimax"):
+            raise InputError("it works on real counts, which are not modelled with a confidence. Use auto or hybrid.")
         if system and "minlp" in (name, options.get("refine")):
             from ..minlp.formulation import check_written
 

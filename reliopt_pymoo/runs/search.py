@@ -1,21 +1,22 @@
 """Drives a pymoo algorithm under a clock, and keeps the record of its run."""
 
-from typing import Any
-
 import numpy as np
 
 from ..clock import Clock
-from ..hybrids.scored import Scored
+from ..hybrids.base import ArrayAlgorithm
 from ..hybrids.space import Space
+from ..local.black_box.points import Scored
 from ..model.evaluation import Evaluation
 from ..problems.problem import SystemProblem
-from ..results.result import Generation, Improvement, Stage
+from ..results.findings import Generation, Improvement, Stage
 
 _PAIRS = 200
 
 
 class Search:
-    def __init__(self, problem: SystemProblem, algorithm: Any, seed: int, clock: Clock) -> None:
+    """One run of an `algorithm` on a `problem`, from a `seed` and under a `clock`."""
+
+    def __init__(self, problem: SystemProblem, algorithm: ArrayAlgorithm, seed: int, clock: Clock) -> None:
         self.problem, self.algorithm, self.clock, self.began = problem, algorithm, clock, clock.elapsed
         self.history: list[Generation] = []
         algorithm.clock = clock
@@ -30,8 +31,9 @@ class Search:
                 if len(self.history) < algorithm.n_iter - 1:
                     self.history.append(self._generation(algorithm.members))
                 clock.report(self._progress)
-        with clock.interruptible():
-            algorithm.conclude()
+        if algorithm.is_initialized:
+            with clock.interruptible():
+                algorithm.conclude()
         return self
 
     def _objective(self, f: float | None) -> float | None:
@@ -39,7 +41,7 @@ class Search:
 
     def _generation(self, members: Scored) -> Generation:
         algorithm, feasible = self.algorithm, members.F[members.cv == 0, 0]
-        best = self._objective(algorithm.improvements[-1].f) if algorithm.improvements else None
+        best = self._objective(algorithm.progress.best)
         mean = None if best is None or not len(feasible) else float(self.problem.objective(feasible).mean())
         return Generation(algorithm.evaluator.n_eval, best, mean, _diversity(members, algorithm.space))
 
@@ -53,30 +55,26 @@ class Search:
     @property
     def designs(self) -> list[Evaluation]:
         """Best first. With several objectives, the front."""
-        algorithm, system = self.algorithm, self.problem.system
-        if not algorithm.is_initialized:
+        best, system = self.algorithm.candidates, self.problem.system
+        if best is None:
             return []
-        designs = self.problem.designs((algorithm.candidates or algorithm.optimum).X)
+        designs = self.problem.designs(best.X)
         return [Evaluation(system, designs[at], row) for at, row in enumerate(self.problem.quantities(designs))]
 
     @property
     def stages(self) -> list[Stage]:
         """A stage that had several turns appears once, with their sum. All but the last give their first result."""
-        stages: dict[str, Stage] = {}
-        evaluations, seconds = 0, 0.0
-        marks = self.algorithm.stages
-        for mark in marks:
-            before = stages.get(mark.name) or Stage(mark.name, self._objective(mark.f), 0, 0.0)
-            objective = self._objective(mark.f) if mark.name == marks[-1].name else before.objective
-            spent = before.evaluations + mark.evaluations - evaluations, before.seconds + mark.seconds - seconds
-            stages[mark.name] = Stage(mark.name, objective, *spent)
-            evaluations, seconds = mark.evaluations, mark.seconds
-        return list(stages.values())
+        totals = self.algorithm.progress.stages
+        return [
+            Stage(name, self._objective(own.last if at == len(totals) else own.first), own.evaluations, own.seconds)
+            for at, (name, own) in enumerate(totals.items(), 1)
+        ]
 
     @property
     def improvements(self) -> list[Improvement]:
-        marks = self.algorithm.improvements
-        return [Improvement(x.evaluations, self.began + x.seconds, float(self.problem.objective(x.f))) for x in marks]
+        """Each feasible design that beat all before it."""
+        records, objective = self.algorithm.progress.records, self.problem.objective
+        return [Improvement(x.evaluations, self.began + x.seconds, float(objective(x.f))) for x in records]
 
 
 def _diversity(members: Scored, space: Space) -> float:

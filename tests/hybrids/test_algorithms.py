@@ -177,7 +177,7 @@ def test_any_mixed_problem_is_refined_by_finite_differences():
 
 
 def test_any_mixed_problem_gets_its_true_front():
-    found = minimize(Foreign(2), HybridNSGA2(20, 10, points=10), seed=1)
+    found = minimize(Foreign(2), HybridNSGA2(20, points=10), ("n_eval", 2_000), seed=1)
     assert len(found.X) == 10
     assert [v["x"] ** 2 + v["y"] ** 2 for v in found.X] == pytest.approx([3] * 10, rel=1e-5)
     assert found.F.min(axis=0) == pytest.approx([0.04 - 3**0.5] * 2, rel=1e-5)

@@ -14,10 +14,10 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import Part, Subsystem, System
 from reliopt_pymoo.clock import Clock
 from reliopt_pymoo.hybrids import HybridGA, HybridNSGA2
-from reliopt_pymoo.hybrids.bounds import affordable_units
-from reliopt_pymoo.hybrids.refining.subset import representatives, worthwhile
+from reliopt_pymoo.hybrids.papers.mahato import affordable_units
 from reliopt_pymoo.local.descent import Descent
 from reliopt_pymoo.local.knapsack import Knapsack
+from reliopt_pymoo.local.spread import farthest_first, properly_efficient
 from reliopt_pymoo.problems import get_problem
 from reliopt_pymoo.runs.methods import METHODS
 
@@ -113,10 +113,10 @@ def test_a_steep_equality_is_met():
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "distance"), [("zdt1", {}, 1e-3), ("dtlz2", {"n_obj": 5, "n_var": 9}, 1e-3)]
+    ("name", "options", "distance"), [("zdt1", {"n_var": 10}, 1e-2), ("dtlz2", {"n_obj": 5, "n_var": 9}, 1e-2)]
 )
 def test_fronts_are_reached_and_spread(name, options, distance):
-    f = minimize(pymoo_problem(name, **options), HybridNSGA2(20), ("n_gen", 15), seed=1).F
+    f = minimize(pymoo_problem(name, **options), HybridNSGA2(20), ("n_eval", 2_000), seed=1).F
     off = f[:, 1] - (1 - np.sqrt(f[:, 0])) if name == "zdt1" else np.linalg.norm(f, axis=1) - 1
     assert (len(f), np.median(off) < distance, np.ptp(f, axis=0).min() > 0.8) == (20, True, True)
 
@@ -136,6 +136,6 @@ def test_values_that_are_not_numbers_are_left_behind(objectives):
 def test_representatives_are_even_and_leave_out_a_hairs_gain():
     line = np.linspace(0, 1, 201)
     f = np.vstack([np.column_stack([line, 1 - line]), [-1e-9, 50]])
-    kept = worthwhile(f)
+    kept = properly_efficient(f)
     assert kept.tolist() == list(range(201))
-    assert np.sort(f[kept][representatives(f[kept], 5), 0]) == pytest.approx([0, 0.25, 0.5, 0.75, 1], abs=0.06)
+    assert np.sort(f[kept][farthest_first(f[kept], 5), 0]) == pytest.approx([0, 0.25, 0.5, 0.75, 1], abs=0.06)

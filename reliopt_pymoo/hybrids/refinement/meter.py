@@ -1,22 +1,24 @@
 """Evaluations of a system's designs by its refinement, counted against the run's budget."""
 
-from typing import Any
-
 from ...model.arrays.hardware import Design
 from ...numeric.arrays import FloatArray
-from ..ledger import BudgetSpentError
+from ..budget import BudgetSpentError
+from .base import Host
 
 
 class Meter:
-    """Evaluates for an `algorithm` as the hardware does. A design is one evaluation, with or without its gradient.
+    """An `Evaluator` for the searches of a `host`. A design is one evaluation, with or without its gradient.
 
     Where the user's code watches the evaluations, each design that is new also goes through pymoo's evaluator, and
     only those count.
+
+    Attributes:
+        left: How many more evaluations the budget allows.
     """
 
-    def __init__(self, algorithm: Any) -> None:
-        self.algorithm, self.problem = algorithm, algorithm.problem
-        self.watched = algorithm.evaluations_are_watched
+    def __init__(self, host: Host) -> None:
+        self.host, self.problem = host, host.problem
+        self.watched, self.left = host.evaluations_are_watched, host.budget.evaluations_left
 
     def quantities(self, designs: Design) -> FloatArray:
         """As `Hardware.quantities`."""
@@ -34,16 +36,11 @@ class Meter:
         return self.problem.uses(designs)
 
     def _charge(self, designs: Design) -> None:
-        algorithm = self.algorithm
-        if self.watched:
-            x = algorithm.unknown(self.problem.encoding.encode(designs))
-            self._check(len(x))
-            if len(x):
-                algorithm.score(x)
-        else:
-            self._check(len(designs))
-            algorithm.count(len(designs))
-
-    def _check(self, evaluations: int) -> None:
-        if evaluations > self.algorithm.evaluations_left:
+        new = self.host.unknown(self.problem.encoding.encode(designs)) if self.watched else designs.counts
+        if len(new) > self.left or (self.watched and self.host.budget.is_stopped):
             raise BudgetSpentError
+        self.left -= len(new)
+        if not self.watched:
+            self.host.count(len(new))
+        elif len(new):
+            self.host.score(new)

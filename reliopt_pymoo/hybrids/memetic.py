@@ -1,0 +1,179 @@
+"""One generation of a memetic algorithm: a population that breeds, by turns with a refinement.
+
+1. `propose` asks the refinement for the points that its local searches wait for. While it is their turn, those are the
+   batch, and `accept` hands their values back.
+2. When it asks for none, the batch is the generation's offspring. `accept` lets them compete for the population.
+3. A system's refinement reads the formulas and needs no batches. It has its turn at the end of the generation.
+
+In the last generation the searches also follow the offspring, so that the final best point is refined.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pymoo.core.termination import NoTermination
+
+from ..local.black_box.job import Question
+from ..local.black_box.points import Scored
+from ..numeric.arrays import FloatArray
+from .base import ArrayAlgorithm
+from .budget import Budget
+from .refinement.base import Refinement, Settings
+from .space import DERIVATIVES
+
+_MOST_OVERHEAD = 2  # a run that is counted in generations spends at most this many times what breeding alone would
+
+
+class MemeticAlgorithm(ArrayAlgorithm):
+    """A subclass writes `first_members`, `breed` and `admit`, and chooses the `refinement`. It is that one's `Host`.
+
+    Attributes:
+        n_workers: A batch is filled up with offspring to a multiple of this.
+        has_converged: A subclass sets it to end the run, once the refinement has had its last turn.
+    """
+
+    interleaves = False
+    """Whether the refinement takes turns with the breeding. Otherwise it only follows it."""
+
+    pop_size: int
+    n_offsprings: int
+    settings: Settings
+
+    def __init__(self, default_termination: tuple[str, int], **options: Any) -> None:
+        super().__init__(default_termination, **options)
+        self.refinement, self.n_workers, self.has_converged = Refinement(), 1, False
+        self._question: Question | None = None
+        self._children = 0  # of this generation so far
+        self._has_bred = False
+        self._usual_values: list[str] | None = None  # the evaluator's, while it is also asked for derivatives
+
+    def first_members(self) -> FloatArray:
+        """The first population."""
+        raise NotImplementedError
+
+    def breed(self, count: int) -> FloatArray:
+        """About `count` children. There are none once the population has nothing left to try."""
+        raise NotImplementedError
+
+    def admit(self, children: Scored) -> None:
+        """Lets the `children` compete for a place in the population."""
+        raise NotImplementedError
+
+    def has_bred_enough(self, children: int) -> bool:
+        """Whether so many `children` complete a generation, in which they filled up the refinement's batches."""
+        return children >= self.n_offsprings or self._question is None
+
+    def propose(self) -> FloatArray:
+        """The refinement's points, or offspring, or with several workers both."""
+        if not self.is_initialized:
+            return self.first_members()
+        if self.__dict__["pop"] is not None:  # it was read, and a callback may have changed it
+            self.members = self.space.scored(self.pop)
+            self.remember(self.members)
+        self._question = question = self.refinement.ask(self)
+        asked = np.zeros((0, self.space.n_var)) if question is None else question.x
+        if self.budget.is_stopped:
+            return asked
+        if question is not None and question.derivatives:
+            self._ask_for_derivatives()
+        wanted = max(self.n_offsprings - self._children, 0) if question is None or self._asks_are_generations else 0
+        if self.n_workers > 1:
+            wanted += -(len(self.unknown(asked)) + wanted) % self.n_workers
+        batch = np.vstack([asked, self.breed(wanted)]) if wanted else asked
+        if len(batch) or self.has_converged:
+            return batch
+        self.has_converged = self._has_bred = True  # nothing is left to breed, so the refinement has its last turn
+        return self.propose()
+
+    def accept(self, scored: Scored) -> bool:
+        """Hands the refinement its answers and the population its children. True once the generation is complete."""
+        children = self._answer_question(scored)
+        if len(children):
+            self.offspring = children
+            self.refinement.note_offspring(self, children)
+            self.admit(children)
+            self._children += len(children)
+            self._has_bred |= not self.is_initialized or self.has_bred_enough(self._children)
+        self.progress.end_turn(self.stage if self._question is None else self.refinement.stage, self.budget)
+        self._question, self.pop = None, None
+        if not (self._has_bred or self.budget.is_spent):
+            return False
+        if self.is_ending and self.is_initialized and self.refinement.ask(self) is not None:
+            return False
+        self.refinement.end_generation(self)
+        if self.has_converged:
+            self.termination.terminate()
+        self._children, self._has_bred = 0, False
+        return True
+
+    def conclude(self) -> None:
+        """The refinement's last turn, where the end of the run could not be foreseen."""
+        while self.evaluates_itself and (question := self.refinement.ask(self, closing=True)) is not None:
+            self.remember(answers := self.score(question.x))
+            self.refinement.tell(self, answers)
+            self.progress.end_turn(self.refinement.stage, self.budget)
+        self.refinement.conclude(self)
+
+    def _finalize(self) -> None:
+        self.refinement.release()
+
+    @property
+    def candidates(self) -> Scored | None:
+        """The best that the breeding and the refinement have met, best first."""
+        refined = self.refinement.refined
+        met = self.elite + refined if self.elite and refined else self.elite
+        return met and met[met.order()]
+
+    def stores(self) -> list[object]:
+        """The parts that grow with the run."""
+        return [*super().stores(), *self.refinement.stores()]
+
+    @property
+    def is_ending(self) -> bool:
+        """Whether the last offspring of the run have been evaluated."""
+        budget = self.budget
+        return budget.is_spent or (self._has_bred and (self.has_converged or budget.is_last_generation))
+
+    @property
+    def budget(self) -> Budget:
+        """What the termination allows. A limit on the generations also limits the local searches on a black box."""
+        budget = super().budget
+        if not self.refinement.asks:
+            return budget
+        most = _MOST_OVERHEAD * self._stock_evaluations(budget.most_generations)
+        return budget if budget.most_evaluations <= most else replace(budget, most_evaluations=most, is_paced=True)
+
+    @property
+    def spare_evaluations(self) -> float:
+        """What the refinement may spend now. Counted in generations, it keeps pace with the offspring."""
+        budget = self.budget
+        if not budget.is_paced:
+            return budget.evaluations_left
+        unborn = 0 if self._has_bred else max(self.n_offsprings - self._children, 0)
+        return _MOST_OVERHEAD * self._stock_evaluations(budget.generation) - unborn - budget.evaluations
+
+    def _stock_evaluations(self, generations: float) -> float:
+        return self.pop_size + (generations - 1) * self.n_offsprings
+
+    @property
+    def _asks_are_generations(self) -> bool:
+        """A loop without a termination of its own counts its asks, so the refinement must not use them up."""
+        open_ended = not self.has_own_termination or isinstance(self.termination, NoTermination)
+        return open_ended and not self.evaluates_itself and not self._has_bred
+
+    def _ask_for_derivatives(self) -> None:
+        if self._usual_values is None:
+            self._usual_values = self.evaluator.evaluate_values_of
+            self.evaluator.evaluate_values_of = list(dict.fromkeys([*self._usual_values, *DERIVATIVES]))
+
+    def _answer_question(self, scored: Scored) -> Scored:
+        """Tells the refinement its part of the `scored` batch, and gives the rest."""
+        if self._usual_values is not None:
+            self.evaluator.evaluate_values_of, self._usual_values = self._usual_values, None
+        if self._question is None:
+            return scored
+        size = len(self._question.x)
+        is_answered = np.array_equal(scored.X[:size], self._question.x)
+        self.refinement.tell(self, scored[:size] if is_answered else None)
+        return scored[size:] if is_answered else scored
