@@ -34,7 +34,8 @@ def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="reliopt",
         description="Design reliable systems: how many units, which ones and how reliable, with proof.",
-        epilog="Exit status: 0 with a design, 1 without one or when validation fails, 2 for bad input.",
+        epilog="Exit status: 0 with a design, 1 without one or when validation fails, 2 for bad input. Ctrl-C ends a "
+        "run with what it has.",
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"reliopt-pymoo {__version__}")

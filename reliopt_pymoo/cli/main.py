@@ -7,7 +7,6 @@ import gc
 import io
 import os
 import shlex
-import shutil
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..checks.errors import InputError, InputWarning, RunError
+from ..runs.progress import ProgressBar
 from ..wording.cells import printable
 from . import commands
 from .arguments import parser
@@ -100,11 +100,9 @@ def _run(arguments: argparse.Namespace, command: str, shown: _Warnings) -> int:
     from ..report.output import json_text, save
 
     # Some solvers print, and with --json nothing else may reach standard output.
-    with contextlib.redirect_stdout(sys.stderr):
-        outcome, succeeded = commands.RUNS[arguments.command](arguments, _progress if sys.stderr.isatty() else None)
+    with contextlib.redirect_stdout(sys.stderr), contextlib.closing(ProgressBar()) as bar:
+        outcome, succeeded = commands.RUNS[arguments.command](arguments, bar if sys.stderr.isatty() else None)
         text = json_text(outcome) if arguments.json else str(outcome)
-    if sys.stderr.isatty():
-        sys.stderr.write(_CLEAR_LINE)
     shown.settle(outcome.warnings)
     writes = [partial(_print, text)]
     writes += [partial(save, outcome, path, command=command) for path in getattr(arguments, "output", ())]
@@ -160,7 +158,3 @@ def _print(text: str) -> None:
 
 def _tell(message: str) -> None:
     print(f"{_CLEAR_LINE if sys.stderr.isatty() else ''}reliopt: {printable(message)}", file=sys.stderr)
-
-
-def _progress(message: str) -> None:
-    print(_CLEAR_LINE + message[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr, flush=True)

@@ -16,7 +16,7 @@ from functools import partial
 from typing import Any
 
 from ..checks.errors import InputError, RunError, as_whole, shown
-from ..clock import Clock, Progress
+from ..clock import Clock, Count, Progress
 from .checkpoint import Checkpoint
 
 _LOG = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ class Workers:
 
     jobs: int = 1
     executor: Executor | None = None
-    progress: Progress | None = None
+    progress: Progress | bool | None = None
 
     def __post_init__(self) -> None:
         if as_whole("jobs", self.jobs, 1, 1_024) > 1 and self.executor is not None:
@@ -50,14 +50,14 @@ class Workers:
         """
         done = {**(checkpoint.done if checkpoint else {}), **(known or {})}
         waiting = {number: task for number, task in enumerate(tasks) if number not in done}
-        clock = Clock(progress=self.progress)
+        clock = Clock(progress=self.progress if callable(self.progress) else None)
         with clock.interruptible(), self._started(waiting) as finished:
             for number, result in finished:
                 # Through JSON, so that a result is the same whether or not it came from a checkpoint.
                 done[number] = json.loads(json.dumps(result))
                 if checkpoint:
                     checkpoint.add(number, result)
-                clock.report(lambda: f"{len(done)} of {len(tasks)} runs")
+                clock.report(lambda: Count(len(done), len(tasks), "runs"))
         return {number: done[number] for number in range(len(tasks)) if number in done}
 
     @contextmanager

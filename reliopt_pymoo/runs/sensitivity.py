@@ -22,6 +22,7 @@ from .checkpoint import Checkpoint, fingerprint
 from .dials import Dial, carried_over, default_inputs
 from .methods import check_method
 from .parallel import Workers
+from .progress import with_progress_bar
 from .questions import solve_again
 from .solve import DEFAULT_SEED, Shared, as_seed, start_clock
 from .sweep import solve_point
@@ -34,6 +35,7 @@ _Solver = Callable[..., dict[str, Any]]
 """`solve_point` with all its arguments but the system."""
 
 
+@with_progress_bar
 def sensitivity(
     system: System | Source,
     inputs: str | Sequence[str] | None = None,
@@ -45,7 +47,7 @@ def sensitivity(
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: Source | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Sensitivity:
     """Solves a system, and then moves each input down and up by a factor, one at a time.
@@ -61,7 +63,8 @@ def sensitivity(
         jobs: How many worker processes share the inputs.
         executor: Runs them instead: a `concurrent.futures` executor, or a Dask `Client`.
         checkpoint: A file that keeps each finished input, so that the same call goes on where it stopped.
-        progress: Called with a line of text, a few times a second.
+        progress: True shows a bar with the time left, as a notebook does unless it is False. A function is called with
+            a line of text instead.
         **options: For the method's algorithm.
     """
     clock, workers, seed = start_clock(time_limit, progress), Workers(jobs, executor, progress), as_seed(seed)

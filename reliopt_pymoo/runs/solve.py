@@ -147,9 +147,10 @@ def evaluate(
     return assess(as_system(system), given)
 
 
-def start_clock(time_limit: float | None, progress: Progress | None = None) -> Clock:
+def start_clock(time_limit: float | None, progress: Progress | bool | None = None) -> Clock:
     """A clock for a user's `time_limit`, which is checked, and `progress`."""
-    return Clock(None if time_limit is None else as_positive("the time limit", time_limit), progress)
+    limit = None if time_limit is None else as_positive("the time limit", time_limit)
+    return Clock(limit, progress if callable(progress) else None)
 
 
 def as_seed(seed: int) -> int:

@@ -20,9 +20,11 @@ from ..wording.designs import design_text
 from .checkpoint import Checkpoint, fingerprint
 from .methods import check_method
 from .parallel import Workers
+from .progress import with_progress_bar
 from .solve import DEFAULT_SEED, as_seed, solve_whole, start_clock
 
 
+@with_progress_bar
 def study(
     system: System | Source,
     methods: str | Sequence[str] = ("hybrid",),
@@ -33,7 +35,7 @@ def study(
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: Source | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Study:
     """Runs each method, with each combination of some options, on each seed.
@@ -49,7 +51,8 @@ def study(
         jobs: How many worker processes share the runs.
         executor: Runs them instead: a `concurrent.futures` executor, or a Dask `Client`.
         checkpoint: A file that keeps each finished run, so that the same call goes on where it stopped.
-        progress: Called with a line of text, a few times a second.
+        progress: True shows a bar with the time left, as a notebook does unless it is False. A function is called with
+            a line of text instead.
         **options: Options that every run gets.
     """
     system, workers = as_system(system), Workers(jobs, executor, progress)

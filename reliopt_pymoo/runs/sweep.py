@@ -19,11 +19,13 @@ from ..results.sweep import Sweep
 from .checkpoint import Checkpoint, fingerprint
 from .methods import check_method
 from .parallel import Workers
+from .progress import with_progress_bar
 from .sharing import shared_proofs
 from .solve import DEFAULT_SEED, Shared, as_seed, solve_whole, start_clock
 from .variations import variations
 
 
+@with_progress_bar
 def sweep(
     system: System | Source,
     vary: str,
@@ -36,7 +38,7 @@ def sweep(
     jobs: int = 1,
     executor: Executor | None = None,
     checkpoint: Source | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Sweep:
     """Solves a system for each value of one limit or input.
@@ -52,7 +54,8 @@ def sweep(
         jobs: How many worker processes share the points.
         executor: Runs the points instead: a `concurrent.futures` executor, or a Dask `Client`.
         checkpoint: A file that keeps each finished point, so that the same call goes on where it stopped.
-        progress: Called with a line of text, a few times a second.
+        progress: True shows a bar with the time left, as a notebook does unless it is False. A function is called with
+            a line of text instead.
         **options: For the method's algorithm.
     """
     clock, workers, seed = start_clock(time_limit, progress), Workers(jobs, executor, progress), as_seed(seed)

@@ -11,6 +11,7 @@ from ..clock import Progress
 from ..results.result import Result
 from ..runs.methods import check_method
 from ..runs.parallel import Workers
+from ..runs.progress import with_progress_bar
 from ..runs.solve import DEFAULT_SEED, as_seed, start_clock
 from ..runs.sweep import solve_point
 from .judge import judge
@@ -19,6 +20,7 @@ from .published import sources as citations
 from .verdicts import Validation
 
 
+@with_progress_bar
 def validate(
     method: str = "auto",
     *,
@@ -27,7 +29,7 @@ def validate(
     time_limit: float | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Validation:
     """Audits every published entry, or those of some `sources`. The solver is given each system and nothing else.
@@ -39,7 +41,8 @@ def validate(
         time_limit: In seconds, for each system.
         jobs: How many worker processes share the systems.
         executor: Runs them instead: a `concurrent.futures` executor, or a Dask `Client`.
-        progress: Called with a line of text, a few times a second.
+        progress: True shows a bar with the time left, as a notebook does unless it is False. A function is called with
+            a line of text instead.
         **options: For the method's algorithm.
     """
     check_method(method, options)
