@@ -10,6 +10,7 @@ from pymoo.optimize import minimize
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError, Subsystem, System
+from reliopt_pymoo.exact.confidence.params import PARAMS
 from reliopt_pymoo.hybrids import GeneticAlgorithm
 from reliopt_pymoo.model.arrays.hardware import Design
 from reliopt_pymoo.model.evaluation import Evaluation
@@ -49,7 +50,8 @@ def units(design):
     return tuple(entry["units"] for entry in design.design.values())
 
 
-def test_a_sweep_of_the_confidence_agrees_with_an_independent_sample(chances):
+def test_a_sweep_of_the_confidence_agrees_with_an_independent_sample(chances, monkeypatch):
+    monkeypatch.setattr(PARAMS, "calibrations", 0)  # so that the tree must find the optimum, and not only confirm it
     levels = [0.3, 0.6, 0.8, 0.9, 0.97]
     points = reliopt.sweep(plant(), "confidence", levels).points
     for confidence, point in zip(levels, points, strict=True):
@@ -100,7 +102,8 @@ def every_design(system):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_proof_agrees_with_enumeration(seed):
+def test_the_proof_agrees_with_enumeration(seed, monkeypatch):
+    monkeypatch.setattr(PARAMS, "calibrations", PARAMS.calibrations * (seed < 6))
     system = random_system(seed)
     losses = sorted(design.loss for design in every_design(system) if design.feasible)
     wanted = 1 + 2 * (seed % 2)
