@@ -68,6 +68,10 @@ class Decision:
     whole: bool = False
     of_units: bool = False
 
+    def taken(self, setting: Setting, value: Any) -> Setting:
+        """The setting once this decision has that value."""
+        return self.apply(replace(setting, choice={**setting.choice, self.name: value}), value)
+
 
 @dataclass(frozen=True)
 class Redundancy:

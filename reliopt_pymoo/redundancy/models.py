@@ -3,14 +3,13 @@
 Each model is a module with its `KEYS` and a `read` that gives its model of a setting, or None.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from ..numeric.algebra import Number, expm1, log1p
 from . import active, maintenance, repair, safety, spares, standby, summed
-from .interface import NEVER_WORKS, Decision, Redundancy, Setting, Wrapper
+from .interface import NEVER_WORKS, Redundancy, Setting, Wrapper
 
 MODULES = (safety, spares, repair, summed, standby, active)
 """The first that takes a setting models it."""
@@ -21,15 +20,13 @@ _DECISIONS = summed.RUNNING, spares.SPARES, maintenance.REPLACEMENT_AGE, safety.
 DECISIONS = {decision.name: decision for decision in _DECISIONS}
 
 
-def variants(setting: Setting, decisions: Sequence[Decision] = _DECISIONS) -> Iterator[Setting]:
+def variants(setting: Setting) -> list[Setting]:
     """The setting of one part with each combination of the options of its decisions."""
-    if not decisions:
-        yield setting
-        return
-    first, *rest = decisions
-    taken = [first.apply(replace(setting, choice={**setting.choice, first.name: x}), x) for x in first.options(setting)]
-    for variant in taken or [setting]:
-        yield from variants(variant, rest)
+    found = [setting]
+    for decision in _DECISIONS:
+        if options := decision.options(setting):
+            found = [decision.taken(variant, value) for variant in found for value in options]
+    return found
 
 
 def read_model(setting: Setting) -> Redundancy:

@@ -208,7 +208,7 @@ class BlockReader:
         if mixing and entry.required != first.required and "demand" not in entry.values:
             raise InputError("required differs between mixed parts. Give each a capacity, and the subsystem a demand.")
         setting = Setting(entry.values, entry.life, self.time, entry.required, most, mixing, unmix)
-        found = list(variants(setting))
+        found = variants(setting)
         if mixing and len(found) > 1:
             decided = next(name for name, value in found[0].choice.items() if found[-1].choice[name] != value)
             what = "mixed standby" if decided == RUNNING else f"a choice of {decided}"
