@@ -1,5 +1,8 @@
 """The pictures of the manual. Each is what the example beside it draws."""
 
+import tempfile
+import tomllib
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,7 +12,7 @@ from matplotlib.axes import Axes
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import plots
 
-from . import ROOT
+from . import DOCS, ROOT
 from .gallery import EXAMPLES, solved
 
 PROBLEMS = ROOT / "problems"
@@ -44,7 +47,35 @@ def overspeed_convergence() -> Axes:
     return plots.plot_convergence(reliopt.solve("overspeed", "hybrid"))
 
 
-CHARTS = (trip_front, overspeed_front, station_sweep, station_weak_points, station_tornado, overspeed_convergence)
+def _shown(page: str, language: str) -> str:
+    """The first example in that language on a page of the manual."""
+    return (DOCS / page).read_text(encoding="utf-8").partition(f"```{language}\n")[2].partition("```")[0]
+
+
+def cooling_station() -> Axes:
+    system = reliopt.System.from_dict(tomllib.loads(_shown("system-file.md", "toml")))
+    return plots.plot_diagram(reliopt.solve(system))
+
+
+def table_checked() -> Axes:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        (path := Path(folder) / "parts.csv").write_text(_shown("tables.md", "csv"), encoding="utf-8")
+        return plots.plot_diagram(reliopt.evaluate(reliopt.load(path, mission_time=8760)))
+
+
+def python_plots() -> Axes:
+    names: dict = {}
+    exec(_shown("python.md", "python"), names)
+    front = reliopt.front(names["system"], ["reliability", "cost"])
+    _, (left, right) = plt.subplots(1, 2, figsize=(10, 3.5), layout="constrained")
+    plots.plot_front(front, left)
+    return plots.plot_diagram(front.choose(), right)
+
+
+CHARTS = (
+    *(trip_front, overspeed_front, overspeed_convergence, station_sweep, station_weak_points, station_tornado),
+    *(cooling_station, table_checked, python_plots),
+)
 
 
 def draw_all(folder: Path) -> None:

@@ -38,7 +38,8 @@ def order_of_names(case):
         return
     turned = case.system.replace(common_cause=[group | {"subsystems": group["subsystems"][::-1]} for group in groups])
     other = reliopt.evaluate(turned, best.design)
-    assert (other.outages and other.outages.frequency) == close(best.outages and best.outages.frequency)
+    assert (other.outages is None) == (best.outages is None)
+    assert not best.outages or other.outages.frequency == close(best.outages.frequency)
 
 
 CLAIMS = (derived_totals, missing_repair_times, order_of_names)
