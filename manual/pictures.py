@@ -40,7 +40,7 @@ def station_weak_points() -> Axes:
 
 
 def station_tornado() -> Axes:
-    return plots.plot_tornado(reliopt.sensitivity(STATION))
+    return plots.plot_tornado(reliopt.sensitivity(STATION, ["Pump.mtbf", "*.mttr"]))
 
 
 def overspeed_convergence() -> Axes:

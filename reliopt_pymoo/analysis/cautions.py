@@ -4,7 +4,6 @@ import numpy as np
 
 from ..checks.errors import listed
 from ..model.arrays.blocks import members_of
-from ..model.arrays.resources import SPARES
 from ..model.evaluation import Evaluation
 from ..model.reading.keys import DEFAULTS
 from ..model.reading.sense import describe_shortfall
@@ -71,19 +70,17 @@ def _free_units(design: Evaluation) -> list[str]:
 
 
 def _default_ceilings(design: Evaluation) -> list[str]:
-    """Where the design has all that a default allows, and no further search tries more."""
-    hardware, entries = design.system.hardware, design.design
-    members = [member for block in hardware.blocks for member in members_of(block) if member.default_max_units]
-    shelves = [block for block in hardware.subsystems if all("max_spares" not in unit.keys for unit in block.units)]
-    full = {
-        "max_units": [block.name for block in members if entries[block.name]["units"] == block.max_units],
-        "max_spares": [block.name for block in shelves if entries[block.name].get(SPARES) == DEFAULTS["max_spares"]],
-    }
-    return [
-        f"The design has the default {key} of {listed(names)}, and more were not tried. Give {key}."
-        for key, names in full.items()
-        if names
-    ]
+    """No further search tries more units or spares inside a train, so a member that has all that it may is named."""
+    entries, warnings = design.design, []
+    members = [member for block in design.system.hardware.blocks for member in members_of(block)]
+    for what in ("units", "spares"):
+        key = f"max_{what}"
+        by_default = [block.name for block in members if all(key not in unit.keys for unit in block.units)]
+        if names := [name for name in by_default if entries[name].get(what) == DEFAULTS[key]]:
+            warnings.append(
+                f"The design has the default {key} of {listed(names)}, and more were not tried. Give {key}."
+            )
+    return warnings
 
 
 def _negative_uses(design: Evaluation) -> list[str]:

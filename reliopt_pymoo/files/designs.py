@@ -12,6 +12,7 @@ from ..model.designs import standing_design
 from ..model.evaluation import Evaluation, evaluated
 from ..model.system import FORMAT, System
 from ..redundancy.models import DECISIONS
+from ..redundancy.safety import VOTING
 from ..results.assessment import Assessment
 from .grids import TABLE_SUFFIXES
 from .systems import Source, parse_document, read_document
@@ -77,7 +78,8 @@ def _number(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"{shown(text.strip())} is not a number. Write a design as {_EXAMPLE}.") from None
+        mend = f"Write a design as {_EXAMPLE}" + ", and each decision as in 3(2 spares)" * ("(" in text)
+        raise InputError(f"{shown(text.strip())} is not a number. {mend}.") from None
 
 
 def _value(text: str) -> float | str:
@@ -90,6 +92,8 @@ def _value(text: str) -> float | str:
 def _typed_entry(text: str, measure: str) -> dict[str, Any]:
     entry: dict[str, Any] = {name: _value(value) for value, name in _DECISION.findall(text)}
     text = _DECISION.sub("", text)
+    if vote := re.fullmatch(r"\s*\d+oo(\d+)\s*", text):
+        entry[VOTING.name], text = text.strip(), vote[1]
     counts, _, of_a_unit = (text if "*" in text else text.replace(":", "@")).partition("@")
     if of_a_unit:
         entry[measure] = _number(of_a_unit)

@@ -61,8 +61,6 @@ def _of_safety(where: _Where) -> Iterator[str]:
         yield f"No dangerous failure is detected between tests in {names}, as lambda_dd is not given."
     if where(lambda _, unit: "lambda_s" in unit.keys):
         yield "Only safe failures trip the function. A dangerous one that is detected is repaired without a trip."
-        if names := where(lambda _, unit: "lambda_s" not in unit.keys):
-            yield f"Nothing trips spuriously in {names}, as lambda_s is not given."
 
 
 def _of_upkeep(where: _Where) -> Iterator[str]:
@@ -134,7 +132,7 @@ def _of_standby_gates(layout: Layout) -> Iterator[str]:
     gates = gates_under(layout) if isinstance(layout, Gate | Standby) else []
     if waiting := [name for gate in gates if isinstance(gate, Standby) for name in names_under(gate.backup)]:
         yield (
-            f"As a backup under repair, {listed(dict.fromkeys(waiting))} fails at its full rate while it waits. For a "
+            f"Under repair, the backup ({listed(dict.fromkeys(waiting))}) fails at its full rate while it waits. For a "
             'spare that does not, make it a further unit or part of the main, with standby = "cold".'
         )
 
@@ -143,7 +141,9 @@ def _of_structure(hardware: Hardware, keys: Mapping[str, Any]) -> Iterator[str]:
     if len(hardware.modules.tops) > 1 and not keys.keys() & {"structure", "paths", "edges", "terminals"}:
         needs = "each must carry the whole demand" if hardware.flow else "the system needs every one"
         yield f"No structure is given, so the subsystems are in series: {needs}."
-    shared = "common_cause" in keys or any(unit.keys.get("common_cause") for unit in hardware.units)
+    shared = "common_cause" in keys or any(
+        unit.keys.get("common_cause") for block in hardware.subsystems for unit in block.units
+    )
     events = any(unit.keys.get("event") for unit in hardware.units)
     exceptions = " and ".join(["common causes"] * shared + ["events"] * events)
     yield "Units fail independently" + (f", apart from the stated {exceptions}." if exceptions else ".")
@@ -167,9 +167,9 @@ def _of_units(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
     if names := where(lambda _, unit: unit.redundancy.standby != "active" and "switch" not in unit.keys):
         yield f"Switching to a spare never fails in {names}, as switch is not given."
     if names := where(lambda block, _: block.mix and _is_markov(block, block.units[0])):
-        yield f"The parts of {names} run, and are repaired, in the order in which they are listed."
+        yield f"The parts of {names} take their turns in the order in which they are listed."
     if names := where(lambda block, _: block.train):
-        yield f"The copies of {names} are identical and all run. Each has its own spares and crews."
+        yield f"The copies of {names} are identical and all run. They share no equipment."
     if names := where(lambda _, unit: _draws_power_when_idle(unit)):
         yield f"Every unit of {names} is charged its full power, whether it runs or not."
     if names := where(lambda _, unit: unit.life.pace < 1 and not unit.life.constant_rate):

@@ -178,7 +178,8 @@ def _kind(block: Block, part: str | None, count: float, entry: Mapping[str, Any]
         offered = ", ".join(dict.fromkeys(map(_written, options.values())))
         if name not in entry:
             if len(set(options.values())) > 1:
-                raise InputError(f"{name} is missing. Give one of {offered}.")
+                typed = f"{count:g} ({_written(options[kinds[0]])} {name})"
+                raise InputError(f"{name} is missing. Give one of {offered}. In a typed design, write {typed}.")
             continue
         value = decision.read(name, entry[name])
         if name not in block.units[kinds[0]].choice:

@@ -14,6 +14,8 @@ SPURIOUS_TRIP_RATE = "spurious_trip_rate"
 """Of a safety function, in trips a year."""
 
 MEAN_UP_TIME = "mean_up_time"
+ONLY_A_FLOOR = f"{MEAN_UP_TIME} can be a limit, but no goal or objective. To see what it costs, sweep that limit."
+
 OUTAGE_RATE = "outages a year"
 """Of running. It adds up in series, so a floor on the mean up time is a ceiling on this resource."""
 

@@ -297,6 +297,6 @@ def plain(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1:
         return [plain(item) for item in value]
     return value.item() if hasattr(value, "dtype") and not value.shape else value

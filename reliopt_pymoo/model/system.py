@@ -26,11 +26,11 @@ from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
 from ..structure.layout import IMPORT_KEYS
 from .assumptions import assumptions
-from .goal import GOAL_KEYS, Goal, read_goal
+from .goal import GOAL_KEYS, Goal, goal_names, read_goal
 from .inputs import Description, Input
 from .life_cycle import LIFE_CYCLE_COST, no_sum_of_subsystems, read_life_cycle
 from .limits import Limits
-from .measure import AVAILABILITY, DOWNTIME, MEAN_UP_TIME, OUTAGE_RATE, RELIABILITY, reciprocal
+from .measure import AVAILABILITY, DOWNTIME, MEAN_UP_TIME, ONLY_A_FLOOR, OUTAGE_RATE, RELIABILITY, reciprocal
 from .reading.assembly import Assembler
 from .reading.description import (
     SYSTEM_FORMAT,
@@ -264,6 +264,12 @@ class System:
                     system = system.replace(**{name: changed.keys.get(name)})
         return system
 
+    def with_keys(self, changes: Mapping[str, Mapping[str, Any]]) -> "System":
+        """For runs: a copy in which some subsystems, by their names, have further keys. It warns of nothing."""
+        subsystems = [Subsystem.of(each.to_dict() | dict(changes.get(each.name, {}))) for each in self.subsystems]
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return self._rebuilt(Description(subsystems, self._keys), self._before_imports)
+
     @property
     def description(self) -> Description:
         """For runs: the subsystems and the keys at the top, as they were written."""
@@ -297,6 +303,8 @@ class System:
     def judged_by(self, objectives: Sequence[str]) -> "System":
         """For solvers: this system, or a repairable copy if the objectives ask for one."""
         repaired = [name for name in objectives if name in AVAILABILITY.names and name not in self.resources]
+        if any(map(self._is_up_time, objectives)):
+            raise InputError(ONLY_A_FLOOR)
         if LIFE_CYCLE_COST in objectives and LIFE_CYCLE_COST not in self.resources:
             raise no_sum_of_subsystems(self.life_cycle)
         if self.measure != RELIABILITY or not repaired:
@@ -366,6 +374,8 @@ class System:
 
     def _read_aims(self) -> None:
         measure = self.measure
+        if any(map(self._is_up_time, [*goal_names(self._keys), self._keys.get("maximize", "")])):
+            raise InputError(ONLY_A_FLOOR)
         aims = self._keys.get("limits", {}) if self.life_cycle else aimed_names(self._keys)
         if LIFE_CYCLE_COST in aims and LIFE_CYCLE_COST not in self.resources:
             raise no_sum_of_subsystems(self.life_cycle)

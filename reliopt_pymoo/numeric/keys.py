@@ -1,6 +1,6 @@
 """The declaration of a key. Its check, its entry in the schema and its table headers all follow from that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -53,7 +53,7 @@ class Key:
         """The checked value, or for a decision a tuple of them."""
         if not self.decision:
             return self.read_one(value)
-        values = value if isinstance(value, list | tuple) else [value]
+        values = list(value) if isinstance(value, Collection) and not isinstance(value, str | Mapping) else [value]
         if not values:
             raise InputError(f"{self.name} is an empty list. Give one value, or those to choose from.")
         return tuple(dict.fromkeys(map(self.read_one, values)))

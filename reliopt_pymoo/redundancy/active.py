@@ -46,6 +46,8 @@ def with_common_cause(model: Redundancy, setting: Setting) -> Redundancy:
     beta = setting.values["common_cause"]
     if beta and setting.mixing:
         raise InputError(f"common cause among mixed parts is not modelled. {setting.unmix}, or set common_cause = 0.")
+    if beta and setting.life.renewal:
+        raise InputError("common_cause is not modelled together with replacement_age. Make that cause an event.")
     return CommonCause(model.required, model, beta) if beta else model
 
 

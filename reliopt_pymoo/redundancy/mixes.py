@@ -59,8 +59,11 @@ def read_mix(settings: Sequence[Setting]) -> MixModel:
     schedules = list(map(schedule_of, settings))
     if not any(schedule.share for schedule in schedules):
         return model
-    if max(schedule.share for schedule in schedules) * first.values["max_units"] > 1:
-        raise InputError("max_units cannot all have their maintenance within one interval. Lower max_units.")
+    most = math.floor(1 / max(schedule.share for schedule in schedules))
+    if first.values["max_units"] > most:
+        raise InputError(
+            f"only {most} mixed units can have their maintenance within one interval. Give max_units = {most}."
+        )
     shares, intervals = np.array([(schedule.share, schedule.interval) for schedule in schedules]).T
     return MaintainedMix(model, shares, (shares > 0) / intervals)
 

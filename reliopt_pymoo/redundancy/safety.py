@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.durations import duration_text, period_text
+from ..checks.durations import period_text
 from ..checks.errors import InputError, shown, warn
 from ..numeric.algebra import Number
 from ..numeric.keys import Key
@@ -67,6 +67,7 @@ KEYS = (
 _VOTE = re.compile(r"\s*(\d{1,3})\s*oo\s*(\d{1,3})\s*", re.IGNORECASE)
 _MOST_CHANNELS = 100  # a factorial of many more overflows
 _MOST_EXPOSURE = 0.1  # of lambda_du times the test interval, past which the equations lose their accuracy
+_SHORTEST_INTERVAL = 61  # hours. A shorter one is more likely five years, or sixty months, without the unit.
 _NOT_WITH_CHANNELS = ("demand", "lead_time", "maintenance_interval", "maintenance_time", "replacement_age", "parent")
 
 
@@ -111,6 +112,8 @@ def _votes(setting: Setting) -> list[str]:
 def _intervals(setting: Setting) -> list[float]:
     if setting.life.form != CHANNEL:
         return []
+    if setting.values["event"]:
+        raise InputError("an event is not modelled in a safety function. Make it a group with the voting 1oo1.")
     if _INTERVAL.name not in setting.values:
         raise InputError("lambda_du needs proof_test_interval, the time for which a failure stays unseen. Add it.")
     return sorted(setting.values[_INTERVAL.name])
@@ -139,13 +142,13 @@ def read(setting: Setting) -> Redundancy | None:
             )
         return None
     _check(setting)
-    interval, coverage, beta = setting.choice[_INTERVAL.name], values["proof_test_coverage"], values["common_cause"]
+    beta = values["common_cause"]
     return Voted(
         *_vote(setting.choice[_VOTING.name]),
         undetected=life.items * life.values[0],
         detected=life.items * values["lambda_dd"],
         safe=life.items * values["lambda_s"],
-        unseen=coverage * interval + (1 - coverage) * values.get("overhaul_interval", 0.0),
+        unseen=_unseen(values, setting.choice[_INTERVAL.name]),
         mttr=values["mttr"],
         beta=beta,
         beta_detected=values.get("common_cause_detected", beta / 2),
@@ -234,13 +237,23 @@ class Voted(Redundancy):
         return np.where(count >= self.channels, -np.expm1(-self.pfd(scale)), 1.0)
 
 
-def warn_of_long_intervals(place: str, values: Mapping[str, Any], life: Life) -> None:
-    """Where one part may be tested too seldom for the equations."""
+def warn_of_intervals(place: str, values: Mapping[str, Any], life: Life) -> None:
+    """Where a part's failures may stay unseen for too long for the equations, or its interval is hardly meant."""
     if life.form != CHANNEL:
         return
-    longest = max(values[_INTERVAL.name])
-    if (exposure := life.items * life.values[0] * longest) > _MOST_EXPOSURE:
+    intervals = values[_INTERVAL.name]
+    if (exposure := life.items * life.values[0] * _unseen(values, max(intervals))) > _MOST_EXPOSURE:
         warn(
-            f"{place}: lambda_du times a proof_test_interval of {duration_text(longest)} is {exposure:.2g}. Past "
-            f"{_MOST_EXPOSURE}, the simplified equations overstate the PFD."
+            f"{place}: lambda_du times the time for which a failure stays unseen is up to {exposure:.2g}. Past "
+            f"{_MOST_EXPOSURE}, the simplified equations overstate the PFD. Test more often, or more fully."
         )
+    if min(intervals) < _SHORTEST_INTERVAL:
+        hours = f"{min(intervals):g}"
+        warn(
+            f'{place}: proof_test_interval is {hours} h. If that is in years or months, write such as "{hours} years".'
+        )
+
+
+def _unseen(values: Mapping[str, Any], interval: float) -> float:
+    coverage = values["proof_test_coverage"]
+    return coverage * interval + (1 - coverage) * values.get("overhaul_interval", 0.0)

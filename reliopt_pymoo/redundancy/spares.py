@@ -35,7 +35,8 @@ def _spares(setting: Setting) -> range:
     if fewest > most:
         raise InputError(f"min_spares is {fewest}, but max_spares is {most}. Raise max_spares.")
     units = setting.most
-    states = (most - fewest + 1) * units * (units + 1) * (units + 1 + (most + fewest) // 2)
+    counts = max(units - setting.required, 0) + 1
+    states = (most - fewest + 1) * counts * (units + 1) * (units + 1 + (most + fewest) // 2)
     size_limits.check_size("states with spares", states, size_limits.SHELF_STATES, "Lower max_units or max_spares.")
     return range(fewest, most + 1)
 

@@ -1,11 +1,10 @@
 """Reading back the JSON document of a result."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ..checks.errors import InputError, InputWarning
+from ..checks.errors import InputError
 from ..model.evaluation import evaluated
 from ..model.system import System
 from .assessment import Assessment
@@ -56,8 +55,9 @@ def stored_fields(system: System, document: Mapping[str, Any]) -> dict[str, Any]
 
 
 def _headroom(system: System, entry: Mapping[str, Any]) -> Headroom:
-    most = max(entry["design"][name]["units"] for name in entry["subsystems"])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # they have been given once
-        roomy = system.replace(defaults={"max_units": most})
+    counts = {name: entry["design"][name] for name in entry["subsystems"]}
+    ceilings = {
+        name: {f"max_{key}": own[key] for key in ("units", "spares") if key in own} for name, own in counts.items()
+    }
+    roomy = system.with_keys(ceilings)
     return Headroom(entry["subsystems"], evaluated(roomy, entry["design"]))

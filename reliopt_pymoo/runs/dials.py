@@ -22,6 +22,8 @@ class Dial:
         self._input = given = Input(system.description, name)
         if kind_of(given.key) == "count":
             raise InputError(f"{given.key} is a whole number, which a factor cannot move. Sweep it with --vary.")
+        if any(len(block.decisions.get(given.key, ())) > 1 for block in system.hardware.subsystems):
+            raise InputError(f"the solver chooses {given.key} from a list, so a factor cannot move it. Give one value.")
         given.changed(Factor(1.0))  # this refuses what a factor cannot scale
         self._value, self._complement = given.value, given.key in PROBABILITIES_OF_SUCCESS
         if self._value == (1 if self._complement else 0):
@@ -89,9 +91,11 @@ def _turns(system: System, name: str) -> bool:
 def carried_over(design: DesignDict, system: System) -> Evaluation | None:
     """The same units in a changed `system`, or None if they are no design of it."""
     variable = {block.name for block in system.hardware.blocks if any(unit.chosen for unit in block.units)}
-    measure, entries = system.measure.name, {}
-    for name, entry in design.items():
-        entries[name] = {key: value for key, value in entry.items() if key != measure or name in variable}
+    entries = {}
+    for block in system.hardware.subsystems:
+        given = [key for key, values in block.decisions.items() if len(values) == 1]  # and so follow their input
+        given += [] if block.name in variable else [system.measure.name]
+        entries[block.name] = {key: value for key, value in design[block.name].items() if key not in given}
     try:
         return evaluated(system, entries)
     except InputError:

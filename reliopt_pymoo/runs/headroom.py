@@ -1,14 +1,16 @@
-"""Whether a default `max_units` has decided the answer: the system is solved again with a higher one."""
+"""Whether a default `max_units` or `max_spares` has decided the answer: the system is solved again with more."""
 
-import warnings
+from collections.abc import Mapping
 
 import numpy as np
 
-from ..checks.errors import InputError, InputWarning, RunError, listed
+from ..checks.errors import InputError, RunError, listed
 from ..clock import Clock
 from ..exact.incumbents import loss_size
+from ..model.arrays.resources import SPARES
 from ..model.evaluation import Evaluation, evaluated
 from ..model.goal import OPTIMAL_GAP
+from ..model.reading.keys import DEFAULTS
 from ..model.system import System
 from ..numeric.arrays import BoolArray
 from ..results.findings import Headroom
@@ -27,19 +29,29 @@ def headroom_of(system: System, best: Evaluation | None, time: TimeLeft) -> Head
     A callable is never called past `max_units`, so a system with one is not tried. The search ends with the `time`.
     """
     hardware = system.hardware
-    if hardware.black_box or not any(block.default_max_units for block in hardware.blocks):
+    ceilings = {} if hardware.black_box else _doubtful_ceilings(system, best)
+    if not ceilings:
         return None
-    suspects = np.logical_or.reduceat(_may_want_more(system, best), hardware.starts)
-    if not suspects.any():
-        return None
-    default = int(hardware.max_units[suspects].max())
     found = None
     with time.clock() as clock:
-        for factor in _FACTORS if best else (_FACTORS[0], _FACTOR_WITHOUT_A_DESIGN):
-            found, final = _with_more_units(system, best, factor * default, clock)
+        for factor in _FACTORS if best else (_FACTORS[0], _FACTOR_WITHOUT_A_DESIGN, _FACTORS[1]):
+            raised = {name: {key: factor * DEFAULTS[key] for key in keys} for name, keys in ceilings.items()}
+            found, final = _with_more_units(system, best, raised, clock)
             if found or (final and best):
                 break
     return found
+
+
+def _doubtful_ceilings(system: System, best: Evaluation | None) -> dict[str, list[str]]:
+    """For each subsystem, those of its default ceilings that may hold the answer back."""
+    hardware, ceilings = system.hardware, {}
+    suspects = np.logical_or.reduceat(_may_want_more(system, best), hardware.starts).tolist()
+    for block, suspect in zip(hardware.blocks, suspects, strict=True):
+        spares = best.design[block.name].get(SPARES) if best and not block.event else DEFAULTS["max_spares"]
+        shelf_is_full = block.default_max_spares and spares == DEFAULTS["max_spares"]
+        if keys := ["max_units"] * suspect + ["max_spares"] * shelf_is_full:
+            ceilings[block.name] = keys
+    return ceilings
 
 
 def untried_warnings(best: Evaluation) -> list[str]:
@@ -68,24 +80,29 @@ def _may_want_more(system: System, best: Evaluation | None) -> BoolArray:
     if best is not None:
         # Where a full subsystem all but never fails, a fuller one cannot make the system fail less.
         suspect &= entangled | (q_when_full * len(hardware.blocks) > OPTIMAL_GAP * best.failure)
-    if best is not None and len(hardware.blocks) > _LARGE:
+    dear = np.array([block.has_variants or len(hardware.blocks) > _LARGE for block in hardware.blocks])[blocks]
+    if best is not None and dear.any():
         # A second search would be dear. But each further unit gains less than the last: if a full subsystem of a kind
         # is better than the one in the design and was passed over, so would a fuller one be.
         point = best.point[None]
         q_now = hardware.block_failure(point.counts, hardware.unit_failure(point.r))[0]
         full = hardware.units_fitted(best.point.counts) == hardware.max_units
-        suspect &= (q_when_full >= q_now[blocks]) | full[blocks]
+        suspect &= ~dear | (q_when_full >= q_now[blocks]) | full[blocks]
     return suspect
 
 
-def _with_more_units(system: System, best: Evaluation | None, most: int, clock: Clock) -> tuple[Headroom | None, bool]:
+def _with_more_units(
+    system: System,
+    best: Evaluation | None,
+    raised: Mapping[str, Mapping[str, int]],
+    clock: Clock,
+) -> tuple[Headroom | None, bool]:
     """Also says whether the search was complete."""
     if clock.expired:
         return None, True
     try:
-        with warnings.catch_warnings(), clock.building():
-            warnings.simplefilter("ignore", InputWarning)  # they have been given once
-            roomy = system.replace(defaults={"max_units": most})
+        with clock.building():
+            roomy = system.with_keys(raised)
             known = [evaluated(roomy, best.design)] if best else []
             roomy = known[0].system if known else roomy
     except (InputError, RunError):  # so many units are too many, or a formula has no value there
@@ -96,5 +113,5 @@ def _with_more_units(system: System, best: Evaluation | None, most: int, clock: 
     design = proof.designs[0]
     if best and not gain(best, design):  # neither works, or neither satisfies at all
         return None, proof.complete
-    over = [block.name for block in system.hardware.subsystems if design.design[block.name]["units"] > block.max_units]
+    over = [block.name for block in system.hardware.equipment if block.passed_ceiling(design.design[block.name])]
     return Headroom(over, design) if over else None, proof.complete

@@ -65,4 +65,4 @@ def test_the_items_of_a_unit_go_on_failing_as_subsystems_do(life):
 def test_a_backup_that_ages_while_it_waits_is_said_to():
     pair = [Subsystem(name, mtbf=1000, mttr=24) for name in "ab"]
     said = [System(pair, structure=text).assumptions for text in ("standby(1, a, b)", "parallel(a, b)")]
-    assert ["b fails at its full rate while it waits" in " ".join(texts) for texts in said] == [True, False]
+    assert ["(b) fails at its full rate while it waits" in " ".join(texts) for texts in said] == [True, False]

@@ -142,6 +142,8 @@ LIFE = {"service_life": "10 years"}
         (UNIT | {"lead_time": 50, "max_units": 500}, {}, "states with spares.*Lower max_units"),
         (UNIT | {"lead_time": 50, "min_spares": 11}, {}, "Raise max_spares"),
         (UNIT | {"replacement_age": [50, "never"]}, {}, "needs replacement_time"),
+        (UNIT | {"replacement_age": 50, "replacement_time": 1, "common_cause": 0.1}, {}, "together with replacement"),
+        (UNIT, {"maximize": "mean_up_time"}, "can be a limit, but no goal"),
         (UNIT | {"replacement_age": []}, {}, "empty list"),
         (UNIT | {"voting": "1oo2"}, {}, "voting belongs to a safety function"),
         (UNIT | {"failure_cost": 3}, {"mission_time": 9}, "under repair only"),
@@ -175,6 +177,8 @@ def test_what_has_no_model_is_refused_by_name(keys, top, message):
         ({"made_of": "series(a, a)"}, {}, {}, "stands twice"),
         ({"made_of": "series(a, c)"}, {}, {}, "unknown subsystem 'c'"),
         ({"standby": "cold"}, {}, {}, "standby is not modelled for a whole train"),
+        ({}, {"stock": 1}, {}, "a train is not modelled for a stock"),
+        ({"made_of": "a, b"}, {}, {}, r'Write "series\(a, b\)"'),
         ({}, {"installed": 1}, {}, "a train is not modelled for installed units"),
         ({}, {}, {"rule": [{"same_units": ["a", "t"]}]}, "'a' lies inside the train 't'"),
         ({}, {}, {"structure": "series(t, a)"}, "'a' lies inside"),
@@ -191,12 +195,45 @@ def test_what_a_train_cannot_hold_is_refused_by_name(train, member, top, message
     [
         (CHANNEL | {"proof_test_interval": "20 years"}, "overstate the PFD"),
         (CHANNEL | {"common_cause": None}, "no common_cause is given"),
+        (CHANNEL | {"proof_test_interval": 1}, 'write such as "1 years"'),
+        (CHANNEL | {"proof_test_coverage": 0.5, "overhaul_interval": "50 years"}, "overstate the PFD"),
+        (CHANNEL | {"overhaul_interval": "9 years"}, "overhaul_interval has no effect"),
         (UNIT | {"max_spares": 2}, "no effect without a lead_time"),
     ],
 )
 def test_doubtful_data_get_a_warning(keys, message):
     with pytest.warns(InputWarning, match=message):
         System([Subsystem("a", **keys)])
+
+
+def test_the_default_max_spares_never_decides_in_silence():
+    pump = Subsystem("p", mtbf=1000, mttr=2, cost=1, lead_time=10_000, max_units=1)
+    system = System([pump], minimize="cost", limits={"downtime": 25})
+    result = reliopt.solve(system, "exact")
+    assert (result.status, result.headroom.design.design["p"]["spares"]) == ("infeasible", 20)
+    assert "The default max_spares decides this answer" in result.warnings[-1]
+    assert reliopt.Result.from_dict(system, result.to_dict()).headroom.design.feasible
+
+
+def test_a_default_holds_for_the_members_of_a_train_and_not_for_the_train_too():
+    defaults = {"maintenance_interval": 8760, "maintenance_time": 48, "max_units": 1, "price": 3}
+    subsystems = [Subsystem("t", made_of="series(p)"), Subsystem("p", mtbf=1e12, mttr=1)]
+    design = reliopt.evaluate(System(subsystems, defaults=defaults, resources={"cost": "price * n"}))
+    assert (design.downtime, design.resources) == (approx(48), {"cost": 3})
+
+
+def test_copies_of_a_train_do_not_escape_a_common_cause_in_silence():
+    with pytest.warns(InputWarning, match="does not act between its copies"):
+        System([Subsystem("t", made_of="series(p)"), Subsystem("p", common_cause=0.1, **UNIT)])
+
+
+def test_the_sensitivity_to_an_interval_keeps_the_design_and_refuses_a_list():
+    (interval,) = reliopt.sensitivity(
+        System([Subsystem("a", voting="1oo1", **CHANNEL)]), "a.proof_test_interval"
+    ).inputs
+    assert interval.high.design.pfd == approx(1e-6 * (8760 + 8))
+    with pytest.raises(InputError, match="from a list"):
+        reliopt.sensitivity(load("safety-trips"), "valve.proof_test_interval")
 
 
 def test_a_report_names_the_band_and_never_an_achieved_level():

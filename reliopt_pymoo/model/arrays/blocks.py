@@ -16,7 +16,7 @@ from ...redundancy.life import MOST_HAZARD, Life
 from ...redundancy.mixes import MixModel
 from ...redundancy.models import DECISIONS
 from ...structure.gates import Gate
-from .resources import Law
+from .resources import SPARES, Law
 
 BUILD = "build"
 """The choice of a train: the position of what goes into one copy among its `Train.builds`."""
@@ -129,6 +129,16 @@ class Block:
         """Whether some part has several kinds."""
         return len({unit.part for unit in self.units}) < len(self.units)
 
+    @property
+    def default_max_spares(self) -> bool:
+        return any(SPARES in unit.choice and "max_spares" not in unit.keys for unit in self.units)
+
+    def passed_ceiling(self, entry: Mapping[str, Any]) -> str | None:
+        """`units` or `spares`, if an entry of a design has more of those than this block allows."""
+        if entry["units"] > self.max_units:
+            return "units"
+        return SPARES if entry.get(SPARES, 0) > max(self.decisions.get(SPARES, [0])) else None
+
     def kinds_of(self, part: str | None) -> list[int]:
         """The positions of one part's kinds among the units."""
         return [kind for kind, unit in enumerate(self.units) if unit.part == part]
@@ -163,5 +173,8 @@ def not_a_block(name: str, blocks: Iterable[Block]) -> InputError:
     """The error for a name that a rule or a shared cause cannot use."""
     for block in (blocks := list(blocks)):
         if any(member.name == name for member in members_of(block)):
-            return InputError(f"{name!r} lies inside the train {block.name!r}, which is not modelled. Name the train.")
+            return InputError(
+                f"{name!r} lies inside the train {block.name!r}, where nothing outside can be tied to it. A rule may "
+                "name the train, and a cause that its copies share is the train's own common_cause."
+            )
     return unknown("subsystem", name, [block.name for block in blocks])

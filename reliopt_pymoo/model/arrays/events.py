@@ -92,6 +92,8 @@ def _check_member(block: Block, first: Unit, first_name: str) -> None:
     for unit in block.units:
         if unit.life.chosen or unit.life.imprecise:
             raise InputError(f"it is not modelled for the chosen or imprecise life of {block.name!r}. Fix it.")
+        if unit.life.renewal or "lead_time" in unit.values:
+            raise InputError(f"it is not modelled for the replacements or spares of {block.name!r}. Make it an event.")
         if unit.redundancy.standby != "active":
             raise InputError(f'it is not modelled for the waiting spares of {block.name!r}. Set standby = "active".')
         if not math.isclose(unit.failure, first.failure, rel_tol=_SAME):

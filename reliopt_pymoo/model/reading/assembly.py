@@ -85,6 +85,7 @@ class Assembler:
                 mend = "To ask for at least so much, give a demand." if name == "capacity" else "Use another name."
                 if name in FORM_OF_KEY:
                     mend = f"It is a figure of one unit. For the system, limit {self.measure.name} or {MEAN_UP_TIME}."
+                mend = "To fix their number, give min_spares and max_spares." if name == SPARES else mend
                 raise InputError(f"{name!r} has a fixed meaning, so it cannot be a resource. {mend}")
         laws = LawReader(formulas, names, self.time)
         blocks = BlockReader(defaults, laws, self.time, self.measure.repairable, self.own_names).read_all(subsystems)

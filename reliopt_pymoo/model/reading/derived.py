@@ -81,7 +81,10 @@ def _exposed(unit: Unit) -> FloatArray:
 
 def _voted(unit: Unit) -> Voted:
     if not isinstance(unit.redundancy, Voted):
-        raise InputError("it has no lambda_du, which every subsystem of a safety function needs. Give it.")
+        raise InputError(
+            "it has no lambda_du, but every subsystem of a safety function is a voted group, and none is an event. "
+            "Give it lambda_du, proof_test_interval and mttr."
+        )
     return unit.redundancy
 
 

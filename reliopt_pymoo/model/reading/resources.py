@@ -82,6 +82,8 @@ class LawReader:
             return self._rule(own)
         if resource not in self.formulas:
             return None
+        if "made_of" in keys and keys.keys().isdisjoint(self._rule(self.formulas[resource]).names):
+            return None  # the formula is that of its members, since the train gives none of its numbers
         if own is not None and resource not in self._names_for(keys):
             raise InputError(
                 f"{resource} is {shown(own)}, but the formula under [resources] does not use it. "

@@ -11,9 +11,10 @@ from ...numeric.fuzzy import centre
 from ...numeric.probability import DEAD
 from ...redundancy.capacity import SAME
 from ...redundancy.life import CHANNEL, FORM_OF_KEY, REPAIR_FORMS, Life
-from ..arrays.blocks import Block
+from ..arrays.blocks import Block, members_of
 from ..arrays.flow import Flow, Junction, Stream
 from ..arrays.hardware import Hardware
+from ..measure import PFD, SPURIOUS_TRIP_RATE
 from ..subsystem import Part, Subsystem
 
 # Failure data below these are probably in the wrong unit.
@@ -44,6 +45,9 @@ def check_sense(hardware: Hardware, subsystems: Sequence[Subsystem], keys: Mappi
     for block in hardware.subsystems:
         _check_replaced(described[block.name], block)
         _check_idle_keys(described[block.name], block)
+    silent = dict.fromkeys(unit.place for unit in hardware.units if "lambda_s" not in unit.keys)
+    if hardware.measure == PFD and SPURIOUS_TRIP_RATE in hardware.resources and silent:
+        warn(f"No lambda_s is given for {listed(silent)}, which then never trips. Give it, even if it is 0.")
     if "demand" not in keys:
         _check_idle_capacities(hardware.subsystems)
     if hardware.flow is None:
@@ -114,6 +118,14 @@ def _check_idle_keys(subsystem: Subsystem, block: Block) -> None:
     for key in sorted(_NEEDS.keys() & own_keys):
         if not any(_NEEDS[key] in unit.values for unit in block.units):
             warn(f"{place}: {key} has no effect without a {_NEEDS[key]}. Give one, or leave {key} out.")
+    if "overhaul_interval" in own_keys and all(unit.values["proof_test_coverage"] == 1 for unit in block.units):
+        warn(f"{place}: overhaul_interval has no effect while proof tests find everything. Give proof_test_coverage.")
+    shared_within = [member.name for member in members_of(block) if member.units[0].values["common_cause"]]
+    if shared_within and block.max_units > 1 and "common_cause" not in subsystem.keys:
+        warn(
+            f"{place}: the common_cause of {listed(shared_within)} does not act between its copies, so further copies "
+            "escape it. Give the train a common_cause of its own, which may be 0."
+        )
     if block.units[0].life.form == CHANNEL:
         if "common_cause" not in block.units[0].keys and any(x.most > x.redundancy.required for x in block.units):
             warn(f"{place}: no common_cause is given, which makes redundant channels look far too good. Give one.")

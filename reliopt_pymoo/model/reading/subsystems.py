@@ -13,7 +13,7 @@ from ...redundancy.interface import UNMIX, Redundancy, Setting
 from ...redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
 from ...redundancy.mixes import read_mix
 from ...redundancy.models import read_model, variants
-from ...redundancy.safety import warn_of_long_intervals
+from ...redundancy.safety import warn_of_intervals
 from ..arrays.blocks import Block, Unit
 from ..arrays.resources import RUNNING
 from ..subsystem import Part, Subsystem
@@ -117,12 +117,12 @@ class BlockReader:
         return "made_of" in self.declared and "made_of" in subsystem.keys
 
     def _defaults_of(self, subsystem: Subsystem) -> Mapping[str, Any]:
-        """An event inherits nothing. A train inherits only what it may have, and until it is built it never fails."""
+        """An event inherits nothing. A train inherits only `max_units`, and until it is built it never fails."""
         if self._is_event(subsystem):
             return {"max_units": 1}
         if not self._is_train(subsystem):
             return self.defaults
-        inherited = {key: x for key, x in self.defaults.items() if key in _TRAIN_KEYS or key not in self.declared}
+        inherited = {key: value for key, value in self.defaults.items() if key == "max_units"}
         return inherited | {"availability" if self.repaired else "reliability": 1.0}
 
     def _values(self, keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -162,7 +162,7 @@ class BlockReader:
             with located(entry.place):
                 units += [self._unit(entry, variant, model) for variant, model in kinds]
             settings += [variant for variant, _ in kinds]
-            warn_of_long_intervals(entry.place, entry.values, entry.life)
+            warn_of_intervals(entry.place, entry.values, entry.life)
         with located(place):
             mix = read_mix(settings) if mixing else None
         if not mixing:  # a model may allow only some counts

@@ -32,7 +32,7 @@ from ..designs import read_copy
 from ..measure import Measure
 from .formula_ranges import check_formulas
 
-_MEND = "Lower the max_units of its members, or list fewer parts."
+_MEND = "Lower the max_units and max_spares of its members, or list fewer parts."
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,10 @@ class TrainFolder:
 
 def _layout(block: Block, blocks: Mapping[str, Block]) -> Gate:
     with located(f"{block.place}: made_of"):
-        layout = read_structure(block.units[0].values["made_of"], {}, dict.fromkeys(blocks))
+        text = block.units[0].values["made_of"]
+        if "," in text and "(" not in text:
+            raise InputError(f'it lists names, but must say how they connect. Write "series({text})".')
+        layout = read_structure(text, {}, dict.fromkeys(blocks))
         if any(isinstance(gate, Standby) for gate in gates_under(layout)):
             raise InputError("standby(...) is not modelled within a train. Give a member waiting spares instead.")
         for name, routes in routes_to(layout).items():
@@ -169,6 +172,7 @@ def _check_member(block: Block, resources: Sequence[str]) -> None:
     plain_uses = all(unit.laws[name].fixed for unit in units for name in resources)
     refused = {
         "installed units. Give those a subsystem outside it": any(unit.installed for unit in units),
+        "a stock, which all its copies would share. Give max_units instead": any("stock" in x.values for x in units),
         "a module or a link. Remove parent, or give from and to on the train": block.parent or block.link,
         "a chosen or imprecise life. List some parts instead": any(x.life.chosen or x.life.imprecise for x in units),
         "a callable or imprecise resource. Write it as a formula of plain numbers": not plain_uses,

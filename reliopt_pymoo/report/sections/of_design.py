@@ -6,6 +6,7 @@ from ...model.system import System
 from ...results.assessment import Assessment
 from ...results.result import Result
 from ...wording.cells import Cell, Probability, Rough
+from ...wording.gains import ceiling_keys
 from ...wording.quantities import WEIGHTED_TOTAL, Wording
 from ..document import Report, Section, Table, Tone
 from . import decision, weak_points, what_if
@@ -99,7 +100,8 @@ def result_report(result: Result, brief: bool = False) -> Report:
     words, sections = Wording(result.system), caveats(result)
     (verdict, tone), figures = _VERDICTS[result.status], NO_FIGURES
     if result.headroom and result.status in ("optimal", "infeasible"):
-        verdict, tone = f"{verdict} within the default max_units", "fair" if result.best else "bad"
+        keys = ceiling_keys(result.system, result.headroom.design, result.headroom.subsystems)
+        verdict, tone = f"{verdict} within the default {keys}", "fair" if result.best else "bad"
     if best := result.best:
         figures = decision.key_figures(best, words)
         sections += design_sections(best, words, brief, "What to fit", "Design")
@@ -139,7 +141,7 @@ def opening_of(result: Result) -> list[str]:
 
 
 def _proviso(result: Result) -> str:
-    return ", unless it has more units than the default allows" * bool(result.headroom)
+    return ", unless it has more units than a default allows" * bool(result.headroom)
 
 
 def _proof(result: Result, words: Wording) -> str:
