@@ -16,8 +16,8 @@ if reliability is maximised, and otherwise on the objective. To follow one proof
    *Lagrangian test* is valid for any multipliers that are not negative. `local/lagrangian.py` finds the best.
 6. `solvers.py` gives each subproblem the solver that suits it, which closes the subproblem when it has ended.
 
-   - `space_solver.py` is the usual one. It runs `series/`, or for any other structure `network/` beside `cut_sets/`.
-     Once all counts are fixed, at a *leaf*, `continuous/` finds the best variable reliabilities.
+   - `space_solver.py` is the usual one. It runs `series/`, or for any other structure `network/` beside `cut_sets/`
+     or `covers/`. Once all counts are fixed, at a *leaf*, `continuous/` finds the best variable reliabilities.
    - `coupled/` takes a series in which rules couple many stages.
    - `demand/` takes a system with a demand on the whole.
 

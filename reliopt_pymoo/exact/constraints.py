@@ -21,6 +21,7 @@ LEAST_DRIFT = 1e-4
 """Of a constraint that does not move with the cutoff, so that the linear relaxation always has a solution."""
 
 _LEAST_RELIABILITY = 1e-9  # in the drift of a cap on the cumulative hazard, which grows as 1 / reliability
+_SHARES_OF_THE_WAY = (0.999, 0.9, 0.5)  # from a known bound on the loss to an estimate of a higher one
 _SHORT_OF_THE_END = 1 - 1e-12  # the cumulative hazard is infinite at the end of the widest window
 
 
@@ -164,6 +165,41 @@ def constraints_for(system: System, cutoff: float, window: Window, space: Search
     drift = drift / scale
     drift = np.maximum(drift / drift.max(), LEAST_DRIFT) if drift.any() else np.ones(len(cap))
     return Constraints(weights / scale[:, None], cap / scale, drift, float(caps[0]), capped)
+
+
+def least_loss(
+    constraints: Constraints,
+    multipliers: FloatArray,
+    slack: float,
+    system: System,
+    space: SearchSpace,
+    window: Window,
+    known: float,
+    cutoff: float,
+) -> float:
+    """A lower cutoff at which the same Lagrangian test leaves no design: a bound on their loss.
+
+    Args:
+        constraints: Those of the `system`, `space`, `window` and `cutoff`.
+        multipliers: Of the test, one for each constraint.
+        slack: What the test leaves.
+        known: A bound that is known already, and is given if no higher one is found.
+    """
+    if system.goal.kind == "maximize":
+        on_hazard = float(multipliers @ constraints.weights[:, 0])
+        return max(known, constraints.hazard_cap - slack / on_hazard) if on_hazard > 0 else known
+    if not np.isfinite(cutoff - known):
+        return known
+
+    def lost_at(lower_cutoff: float) -> float:
+        return constraints.slack_lost(constraints_for(system, lower_cutoff, window, space), multipliers)
+
+    # The slack falls about linearly with the cutoff. The place where it would vanish is tried, then ones short of it.
+    lost = lost_at(known)
+    if lost <= slack:
+        return known
+    trials = (known + share * (cutoff - known) * (1 - slack / lost) for share in _SHARES_OF_THE_WAY)
+    return next((trial for trial in trials if lost_at(trial) > slack), known)
 
 
 def caps_for(system: System, cutoff: float) -> FloatArray | None:

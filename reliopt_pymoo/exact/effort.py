@@ -45,6 +45,7 @@ CLUSTERS = Rate(0, 100)  # cut sets
 HINGES = Rate(3_500, 0.85)  # terms and monomials
 DISCOUNTS = Rate(0, 0.008)  # residuals of all terms
 PIVOT = Rate(12, 0.008)  # rows and columns of the linear programme
+COVER_PROGRAMME = Rate(500, 0.005)  # coefficients of its inequalities
 MONOMIALS = Rate(800, 0.0025)  # factors of all monomials times designs
 
 TANGENT_PASSES, GRADIENT_PASSES, LISTING_PASSES = 1.5, 4.5, 12

@@ -48,6 +48,7 @@ _AS_IF_LARGE = [
     (FRONT, "very_long", 0),
 ]
 _BY_CUT_SETS = [(OPTIONS, "merge_modules", False), (NETWORK, "tangents", False)]
+_BY_COVERS = [*_BY_CUT_SETS, (NETWORK, "optional_share", 0), (NETWORK, "loosest_cap", 5)]
 # These leave pieces unsettled.
 _HAMPERS = [
     (CONTINUOUS, "most_boxes", 1),
@@ -118,7 +119,7 @@ def run(seed):
         system, oracle, chosen = draw(seed)
         hampered = rng.random() < (0.25 if chosen else 0.05)
         changed = [setting for setting in _AS_IF_LARGE if rng.random() < 0.4]
-        changed += _BY_CUT_SETS * (not chosen and rng.random() < 0.3) + _HAMPERS * hampered
+        changed += rng.choice([_BY_CUT_SETS, _BY_COVERS]) * (not chosen and rng.random() < 0.45) + _HAMPERS * hampered
         for setting in changed:
             settings.enter_context(mock.patch.object(*setting))
         truth = Truth(

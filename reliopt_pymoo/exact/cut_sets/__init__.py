@@ -6,7 +6,7 @@
 3. `programme.py` suggests the plane and the multipliers. Nothing rests on it.
 4. `bounding.py` applies the test of `local/lagrangian.py` to that plane.
 5. `finishing.py` lists the designs of a node that pass the test, and evaluates them exactly.
-6. `search.py` keeps the open nodes, and `branching.py` splits those that hold too many designs to list.
+6. `tree.py` keeps the open nodes, `search.py` deals with one, and `branching.py` splits one that is too large.
 
 A *cut set* is a set of variables of the structure whose failure fails the system.
 """

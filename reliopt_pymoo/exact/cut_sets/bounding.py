@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...local.lagrangian import first_minima
-from ...model.system import System
 from ...numeric.arrays import BoolArray, FloatArray
 from .. import effort
-from ..constraints import Constraints, Window, constraints_for, fitting
+from ..constraints import Constraints, fitting
 from ..margins import HAZARD_ROUNDING, LONG_SUM_ROUNDING
 from .hinges import Hinges, hinges_of
 from .nodes import Domain, RelaxedSolution
@@ -18,8 +17,6 @@ from .terms import Terms
 
 LEAST_SHARE = 1e-6
 """Of an option in a relaxed solution. Less is rounding."""
-
-_BISECTIONS = 9  # for the bound of a node
 
 
 @dataclass(frozen=True)
@@ -90,24 +87,3 @@ def relax(
         solution.shares,
         spent,
     )
-
-
-def least_loss(relaxation: Relaxation, system: System, window: Window, known: float, cutoff: float) -> float:
-    """A bound on the loss of the designs of a `relaxation`, no lower than the one that is `known`.
-
-    It is a cutoff at which the same multipliers rule them all out. `system`, `window` and `cutoff` gave the
-    constraints.
-    """
-    constraints, multipliers = relaxation.constraints, relaxation.multipliers
-    if system.goal.kind == "maximize":
-        on_hazard = float(multipliers @ constraints.weights[:, 0])
-        return max(known, constraints.hazard_cap - relaxation.slack / on_hazard) if on_hazard > 0 else known
-    if not np.isfinite(cutoff - known):
-        return known
-    low, high = known, cutoff
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        tighter = constraints_for(system, middle, window, relaxation.domain.space)
-        ruled_out = constraints.slack_lost(tighter, multipliers) > relaxation.slack
-        low, high = (middle, high) if ruled_out else (low, middle)
-    return low

@@ -14,6 +14,8 @@ class NetworkParams:
         large_diagram: On more nodes the tangents are slow and seldom close: they get no head start, and the least
             share.
         huge_diagram: On more nodes they get no share at all.
+        optional_share: Where this share of the stages may be left out, the cut sets give covers and not terms...
+        loosest_cap: ...once the cumulative hazard is capped under this.
         least_covered: The cut sets run only if their terms hold this share of a good design's cumulative hazard.
         least_share: Of the effort, that each search gets.
         hopeless_slack: With such a slack the cut sets get that least share. As their slack falls their share rises...
@@ -46,6 +48,8 @@ class NetworkParams:
     head_start: float = 1.5e5
     large_diagram: int = 1_500
     huge_diagram: int = 10_000
+    optional_share: float = 0.25
+    loosest_cap: float = 0.5
     least_covered: float = 0.5
     least_share: float = 0.03
     hopeless_slack: float = 0.9

@@ -1,13 +1,17 @@
 """Shares the effort on a network between two searches. Each covers the subproblem, so the first to end settles it.
 
 The tangents are quick, and close on small networks and wherever a unit more changes little. The cut sets take a while
-to list, and are far sharper where failures are rare. They need fixed reliabilities.
+to list, and are far sharper where failures are rare. They need fixed reliabilities, and give their bound as terms
+in `cut_sets/`, or as covers in `covers/` where many subsystems may be left out.
 """
 
 from collections.abc import Generator
 
+import numpy as np
+
 from ...numeric.arrays import IntArray
 from ..constraints import Window
+from ..cut_sets.tree import BestFirstSearch, Work
 from ..global_bound import Subproblem
 from ..greedy import greedy_design
 from ..options import SearchSpace
@@ -33,40 +37,52 @@ class NetworkSearch:
         if PARAMS.tangents and self.size <= PARAMS.large_diagram and (yield from _advance(tangents, PARAMS.head_start)):
             return
         start = yield from greedy_design(query, space)
-        while (
-            not query.constraints(space, self.window).weights[:, 0].any()
-        ):  # without a design, nothing may cap the cumulative hazard
+        worst = np.maximum.reduceat(space.member_q, space.starts).max(axis=1)[~space.in_series]
+        by_covers = bool(np.mean(worst == 1) >= PARAMS.optional_share)
+        while not self._is_capped(by_covers):  # until there is a good design
             if (yield from _advance(tangents, 0)):
                 return
-        yield from self._both(tangents, start)
+        other = self._covers() if by_covers else (yield from self._terms(start))
+        yield from tangents if other is None else self._both(tangents, other, start)
 
-    def _both(self, tangents: Steps, start: IntArray) -> Steps:
-        from ..cut_sets.search import CutSetSearch  # it loads HiGHS
+    def _is_capped(self, by_covers: bool) -> bool:
+        """Whether the limits and the cutoff restrict the cumulative hazard as the search by cut sets needs it."""
+        constraints = self.query.constraints(self.space, self.window)
+        return 0 < constraints.hazard_cap < PARAMS.loosest_cap if by_covers else bool(constraints.weights[:, 0].any())
+
+    def _covers(self) -> BestFirstSearch:
+        from ..covers.search import CoverSearch  # most runs need neither this nor the terms, and start sooner without
+
+        return CoverSearch(self.query, self.subproblem, self.space, self.window)
+
+    def _terms(self, start: IntArray) -> Work[BestFirstSearch | None]:
+        """The search by the terms of the cut sets, unless they miss too much of the design `start`."""
+        from ..cut_sets.search import CutSetSearch
 
         search = CutSetSearch(self.query, self.subproblem, self.space, self.window)
         selection, q = search.selection, self.space.variable_q(start)
         yield from selection.look_at(q, is_best=True)
-        if selection.terms is None or (
-            PARAMS.tangents and selection.terms.hazard(q) < PARAMS.least_covered * selection.scale
-        ):
-            yield from tangents
-            return
+        if selection.terms is None:
+            return None
+        is_loose = selection.terms.hazard(q) < PARAMS.least_covered * selection.scale
+        return None if PARAMS.tangents and is_loose else search
+
+    def _both(self, tangents: Steps, other: BestFirstSearch, start: IntArray) -> Steps:
         owed = 0.0  # to the tangents
-        for effort in search.run(start):
+        for effort in other.run(start):
             yield effort
-            # The nearer the cut sets are to closing their gap, the more of the effort they get.
-            share = (
-                1.0
-                if self.size > PARAMS.large_diagram
-                else max(1 - search.least_slack / PARAMS.hopeless_slack, 0) ** PARAMS.share_power
-            )
-            share = min(max(share, PARAMS.least_share), 1 - PARAMS.least_share)
+            share = self._share(other.least_slack)
             owed += effort * (1 - share) / share
             while PARAMS.tangents and self.size <= PARAMS.huge_diagram and owed > 0:
                 if (effort_of_step := next(tangents, None)) is None:
                     return
                 owed -= effort_of_step
                 yield effort_of_step
+
+    def _share(self, slack: float) -> float:
+        """Of the effort, for the cut sets. The nearer their `slack` is to 0, the more they get."""
+        progress = 1.0 if self.size > PARAMS.large_diagram else max(1 - slack / PARAMS.hopeless_slack, 0)
+        return min(max(progress**PARAMS.share_power, PARAMS.least_share), 1 - PARAMS.least_share)
 
 
 def _advance(steps: Steps, effort: float) -> Generator[float, None, bool]:
