@@ -23,12 +23,12 @@ OFFER = Rate(300)
 TRIAL = Rate(1_000)
 DUAL_ROUND = Rate(100, 0.01)  # vertices
 LEAST_SCORES = Rate(0, 0.02)  # options
-LAYER = Rate(80, 0.01)  # partial designs times surrogate constraints
+LAYER = Rate(100, 0.015)  # partial designs times surrogate constraints
 COMPARISON = Rate(0, 2e-4)  # pairs of partial designs, in a filter for dominance on more than three columns
 GRAPH_LAYER = Rate(40)
 PATHS = Rate(0, 0.33)  # partial paths times options
 
-GRID = Rate(2_000, 1)  # vertices
+GRID = Rate(2_000, 0.4)  # vertices
 BOX = Rate(3_000, 0.8)  # stages times cells
 GRADIENT = Rate(300, 1)  # stages, in one evaluation for SLSQP
 ASCENT = Rate(0, 30)  # pairs of a leaf and a point
@@ -36,7 +36,7 @@ NEWTON_STEPS = Rate(0, 25)  # steps, over all such pairs
 
 DIAGRAM = Rate(30, 6)  # levels
 NODE_VALUES = Rate(0, 0.005)  # nodes of a diagram times designs
-SUBGRADIENT_STEP = Rate(120, 0.04)  # entries
+SUBGRADIENT_STEP = Rate(150, 0.012)  # entries times the values of each: three for a member, one for a constraint
 GREEDY_MOVE = Rate(80, 0.04)  # options
 
 CUT_SETS = Rate(0, 5)  # sets that are listed

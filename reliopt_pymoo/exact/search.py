@@ -53,7 +53,7 @@ def prove(
     with clock.interruptible():
         search.run(effort)
         if break_ties:
-            search.break_ties()
+            search.break_ties(effort)
     return search.proof()
 
 
@@ -101,7 +101,7 @@ class _Search:
                 trials.run_until(PARAMS.trial_share * self.spent - delay, clock)
             if clock.expired or self._nothing_left():
                 return
-            if self.spent > most_effort:
+            if self.spent + trials.worked > most_effort:
                 self.stopped = _NO_EFFORT_LEFT
                 return
             clock.report(self._progress)
@@ -125,14 +125,14 @@ class _Search:
         cutoff = self.query.cutoff
         return all(subproblem.bound > cutoff for subproblem in self.query.global_bound.open_subproblems)
 
-    def break_ties(self) -> None:
+    def break_ties(self, most_effort: float) -> None:
         best = self.incumbents.best
         if best is None or not self.query.global_bound.complete:
             return
         other = tie_breaker(best, self.query.wants_ties, self.query.tolerance)
         if other is None:
             return
-        effort = PARAMS.tie_break_factor * self.spent + 2 * PARAMS.short_search
+        effort = min(PARAMS.tie_break_factor * self.spent, max(most_effort - self.spent, 0)) + 2 * PARAMS.short_search
         # The most reliable of the tied designs may tie again, and then the least resources decide.
         again = other.goal.kind == "maximize"
         proof = prove(other, [best], self.clock, effort=effort, break_ties=again, solvers=self.solvers)

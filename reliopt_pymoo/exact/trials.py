@@ -23,6 +23,8 @@ class Trials:
         self.query = query
         self.solvers = solvers
         self.spent = 0.0
+        self.worked = 0.0
+        """The part of `spent` that did not pass while the trials rested."""
         self._last_bound, self._resting_until = math.inf, -math.inf
         self._steps = self._try_for_ever()
 
@@ -39,7 +41,8 @@ class Trials:
         unsettled = self.query.global_bound.reason is not None
         is_early = clock.elapsed < PARAMS.trials_wait * clock.limit < math.inf and not unsettled
         while self.spent < total and not clock.expired and not is_early:
-            self.spent += next(self._steps)
+            step = next(self._steps)
+            self.spent, self.worked = self.spent + step, self.worked + step
         self._last_bound = self.query.global_bound.bound
 
     def _try_for_ever(self) -> Steps:

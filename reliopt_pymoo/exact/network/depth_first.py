@@ -112,7 +112,8 @@ class TangentSearch:
 
     def _effort(self, nodes: Nodes, rounds: int) -> float:
         tangent = effort.TANGENT_PASSES * effort.evaluation(self.space.structure, len(nodes))
-        return rounds * PARAMS.steps * (effort.SUBGRADIENT_STEP(len(nodes.entries) * self.space.members) + tangent)
+        values = len(nodes.entries) * (3 * self.space.members + len(self._constraints))
+        return rounds * PARAMS.steps * (effort.SUBGRADIENT_STEP(values) + tangent)
 
     def _children(self, nodes: Nodes, batch: int) -> list[Nodes]:
         """In batches. Those with the most slack, which are the likeliest to hold a good design, come last."""
@@ -137,6 +138,7 @@ class TangentSearch:
             return
         proposed, points = np.concatenate(self.bounder.proposals), self.points
         self.bounder.proposals = []
+        yield effort.evaluation(self.space.structure, len(proposed))
         if self.space.discrete:
             self.query.offer(self.space, points.option[proposed])
             return
