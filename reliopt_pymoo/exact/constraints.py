@@ -17,10 +17,10 @@ from .margins import GRANULE_ROUNDING, LEAST_HAZARD, LONG_SUM_ROUNDING, MOST_GRA
 from .options import SearchSpace
 from .params import PARAMS
 
-LEAST_DRIFT = 1e-4
+LEAST_CAP_SLOPE = 1e-4
 """Of a constraint that does not move with the cutoff, so that the linear relaxation always has a solution."""
 
-_LEAST_RELIABILITY = 1e-9  # in the drift of a cap on the cumulative hazard, which grows as 1 / reliability
+_LEAST_RELIABILITY = 1e-9  # in the slope of a cap on the cumulative hazard, which grows as 1 / reliability
 _SHARES_OF_THE_WAY = (0.999, 0.9, 0.5)  # from a known bound on the loss to an estimate of a higher one
 _SHORT_OF_THE_END = 1 - 1e-12  # the cumulative hazard is infinite at the end of the widest window
 
@@ -79,7 +79,9 @@ class Constraints:
 
     weights: FloatArray  # [constraint, quantity]
     cap: FloatArray
-    drift: FloatArray  # how fast each cap moves with the cutoff, against the fastest. It only guides the multipliers.
+    cap_slope: (
+        FloatArray  # how fast each cap moves with the cutoff, against the fastest. It only guides the multipliers.
+    )
     hazard_cap: float
     capped: IntArray  # the quantity that each constraint caps, or one past the last for a constraint on several
 
@@ -89,7 +91,7 @@ class Constraints:
     def without(self, quantities: IntArray) -> "Constraints":
         """The constraints that do not cap one of these `quantities`."""
         kept = ~np.isin(self.capped, quantities)
-        return Constraints(self.weights[kept], self.cap[kept], self.drift[kept], self.hazard_cap, self.capped[kept])
+        return Constraints(self.weights[kept], self.cap[kept], self.cap_slope[kept], self.hazard_cap, self.capped[kept])
 
     def multipliers_near(self, on_quantities: FloatArray) -> FloatArray:
         """Multipliers on these constraints that come near the multipliers `on_quantities`."""
@@ -107,7 +109,7 @@ class Constraints:
             hint: Multipliers on the quantities, near which the first are tried.
         """
         first = self.multipliers_near(hint) if hint is not None and len(self) else None
-        return solve_dual(values, self.cap, self.drift, starts, first, tolerance)
+        return solve_dual(values, self.cap, self.cap_slope, starts, first, tolerance)
 
     def slack_lost(self, tighter: "Constraints", multipliers: FloatArray) -> float:
         """By how much the slack under some `multipliers` is less for the `tighter` constraints of a lower cutoff.
@@ -131,7 +133,7 @@ def fitting(values: FloatArray, stage: IntArray, cap: FloatArray) -> BoolArray:
 class _Constraint(NamedTuple):
     weights: FloatArray
     cap: float
-    drift: float
+    cap_slope: float
 
 
 def failure_weight(system: System) -> float:
@@ -142,7 +144,7 @@ def failure_weight(system: System) -> float:
 
 def constraints_for(system: System, cutoff: float, window: Window, space: SearchSpace) -> Constraints:
     """The constraints of a `system` for losses up to `cutoff`, and designs of a `space` within a `window`."""
-    caps, drifts, sums = _caps_and_sums(system, cutoff, window)
+    caps, cap_slopes, sums = _caps_and_sums(system, cutoff, window)
     caps[space.enforced] = math.inf  # `SpaceSolver._ruled_out` tests these once
     caps += LONG_SUM_ROUNDING * space.rebates
     granules = space.granules
@@ -154,17 +156,17 @@ def constraints_for(system: System, cutoff: float, window: Window, space: Search
 
     capped = np.flatnonzero(caps < math.inf)
     weights = (capped[:, None] == np.arange(len(caps))).astype(float)
-    cap, drift = caps[capped], drifts[capped]
+    cap, cap_slope = caps[capped], cap_slopes[capped]
     for constraint in sums:
         weights = np.vstack([weights, constraint.weights])
-        cap, drift = np.append(cap, constraint.cap), np.append(drift, constraint.drift)
+        cap, cap_slope = np.append(cap, constraint.cap), np.append(cap_slope, constraint.cap_slope)
         capped = np.append(capped, len(caps))
 
     scale = np.maximum(np.abs(cap), np.append(granules, 0.0)[capped])
     scale[scale == 0] = 1.0
-    drift = drift / scale
-    drift = np.maximum(drift / drift.max(), LEAST_DRIFT) if drift.any() else np.ones(len(cap))
-    return Constraints(weights / scale[:, None], cap / scale, drift, float(caps[0]), capped)
+    cap_slope = cap_slope / scale
+    cap_slope = np.maximum(cap_slope / cap_slope.max(), LEAST_CAP_SLOPE) if cap_slope.any() else np.ones(len(cap))
+    return Constraints(weights / scale[:, None], cap / scale, cap_slope, float(caps[0]), capped)
 
 
 def least_loss(
@@ -212,15 +214,15 @@ def caps_for(system: System, cutoff: float) -> FloatArray | None:
 
 
 def _caps_and_sums(system: System, cutoff: float, window: Window) -> tuple[FloatArray, FloatArray, list[_Constraint]]:
-    """The cap on each quantity with its drift, and the constraints that weigh several quantities."""
+    """The cap on each quantity with its slope, and the constraints that weigh several quantities."""
     goal = system.goal
     caps = system.ceilings.ceiling.copy()
-    drifts = np.zeros(len(caps))
+    cap_slopes = np.zeros(len(caps))
     sums = []
 
-    def tighten(quantity: int, cap: float, drift: float) -> None:
+    def tighten(quantity: int, cap: float, cap_slope: float) -> None:
         if cap < caps[quantity]:
-            caps[quantity], drifts[quantity] = cap, drift
+            caps[quantity], cap_slopes[quantity] = cap, cap_slope
 
     if goal.kind == "maximize":
         tighten(0, cutoff, 1.0)
@@ -230,8 +232,8 @@ def _caps_and_sums(system: System, cutoff: float, window: Window) -> tuple[Float
         room = cutoff - offset
         used = np.flatnonzero(on_use)
         if not len(used):
-            drift = 1 / max(on_failure - room, _LEAST_RELIABILITY * on_failure)
-            tighten(0, hazard_ceiling(room / on_failure), drift)
+            cap_slope = 1 / max(on_failure - room, _LEAST_RELIABILITY * on_failure)
+            tighten(0, hazard_ceiling(room / on_failure), cap_slope)
         elif len(used) == 1 and not on_failure:
             tighten(1 + used[0], room / on_use[used[0]], 1 / on_use[used[0]])
         elif room < math.inf:
@@ -240,4 +242,4 @@ def _caps_and_sums(system: System, cutoff: float, window: Window) -> tuple[Float
             chord_at_zero = window.low - window.slope * least_hazard
             weights = np.append(on_failure * window.slope, on_use)
             sums.append(_Constraint(weights, room - on_failure * chord_at_zero, 1.0))
-    return caps, drifts, sums
+    return caps, cap_slopes, sums

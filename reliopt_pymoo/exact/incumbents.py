@@ -15,11 +15,11 @@ _SMALL_TOTAL = 1e-12  # above this size `_tie_rank` takes a total by its logarit
 
 
 class Incumbents:
-    """Keeps the `size` best designs of a `system` that meet its limits and have distinct counts, best first."""
+    """Keeps the `n_best` designs of a `system` that meet its limits and have distinct counts, best first."""
 
-    def __init__(self, system: System, size: int = 1) -> None:
+    def __init__(self, system: System, n_best: int = 1) -> None:
         self.system = system
-        self.size = size
+        self.n_best = n_best
         self.designs: list[Evaluation] = []
         self.tie = CONTINUOUS_TIE if system.hardware.chosen.any() else DISCRETE_TIE
         self.changes = 0
@@ -33,8 +33,8 @@ class Incumbents:
 
     @property
     def worst(self) -> Evaluation | None:
-        """The design that another must beat to enter. There is none until there are `size` designs."""
-        return self.designs[-1] if len(self.designs) == self.size else None
+        """The design that another must beat to enter. There is none until there are `n_best` designs."""
+        return self.designs[-1] if len(self.designs) == self.n_best else None
 
     @property
     def worst_loss(self) -> float:
@@ -55,14 +55,14 @@ class Incumbents:
             return
         others = [kept for kept in self.designs if kept is not rival]
         place = next((place for place, kept in enumerate(others) if self._better(design, kept)), len(others))
-        if place < self.size:
-            self.designs = [*others[:place], design, *others[place:]][: self.size]
+        if place < self.n_best:
+            self.designs = [*others[:place], design, *others[place:]][: self.n_best]
             self.changes += 1
 
     def promote(self, design: Evaluation) -> None:
         """Puts first a `design` that is known to be no worse than the best."""
         rival = self.with_counts(design.point.counts)
-        self.designs = [design, *(kept for kept in self.designs if kept is not rival)][: self.size]
+        self.designs = [design, *(kept for kept in self.designs if kept is not rival)][: self.n_best]
 
     def _better(self, design: Evaluation, other: Evaluation) -> bool:
         if abs(design.loss - other.loss) > self.tie * abs(other.loss):

@@ -8,7 +8,7 @@ class ProofParams:
     """The settings of a proof as a whole. Like those of each search, they change its speed and never what it may claim.
 
     Attributes:
-        short_search: Effort after which designs that tie, or all but tie, with the best are no longer looked for.
+        effort_for_ties: Effort after which designs that tie, or all but tie, with the best are no longer looked for.
         most_variables_for_ties: Past so many variable reliabilities, the main search does not look for ties.
         tie_break_factor: The search that breaks a tie may spend this many times the effort of the main one.
         many_ties: After so many ties, a search for the least resources among them is quicker than meeting them all.
@@ -30,7 +30,7 @@ class ProofParams:
         rounds_per_offer: It is offered after so many rounds, so that a time limit finds a design.
     """
 
-    short_search: float = 2e6
+    effort_for_ties: float = 2e6
     most_variables_for_ties: int = 30
     tie_break_factor: int = 3
     many_ties: int = 100

@@ -42,7 +42,10 @@ class Query:
 
     @property
     def cutoff(self) -> float:
-        """A design whose loss is above this may be ruled out."""
+        """A design whose loss is above this may be ruled out.
+
+        Whoever reads it may do so. So reading it also lowers `lowest_cutoff`, at which subproblems are closed.
+        """
         shift = _TIES_REACH * self.incumbents.tie if self.wants_ties else -self.tolerance
         return self._beside(self.incumbents.worst, shift)
 

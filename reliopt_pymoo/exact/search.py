@@ -28,7 +28,7 @@ def prove(
     system: System,
     known: Iterable[Evaluation] = (),
     clock: Clock | None = None,
-    size: int = 1,
+    n_best: int = 1,
     effort: float = math.inf,
     break_ties: bool = True,
     solvers: Sequence[Solver] | None = None,
@@ -39,14 +39,15 @@ def prove(
         system: Its goal and limits are the question.
         known: Designs of the same hardware to start from. They need not meet the limits.
         clock: Ends the search at its time limit or on Ctrl-C, and hears of progress.
-        size: How many designs are wanted.
+        n_best: How many designs are wanted.
         effort: The most work to spend, in estimated microseconds.
         break_ties: Whether the first design must be one that no other of equal loss dominates.
-        solvers: Its designs, if they have been listed already: to this depth, under these limits or looser ones.
+        solvers: Its designs, if they have been listed already: for as many best designs, under these limits or looser
+            ones.
     """
     assert system.confidence is None, "a chance constraint is no sum: see `confidence/`"
     clock = clock or Clock()
-    incumbents = Incumbents(system, size)
+    incumbents = Incumbents(system, n_best)
     for design in known:
         incumbents.offer(design.under(system))
     search = _Search(system, incumbents, clock, break_ties, solvers)
@@ -86,16 +87,22 @@ class _Search:
     def _search(self, most_effort: float) -> None:
         query, clock = self.query, self.clock
         if self.solvers is None:
-            self.solvers = solvers_of(self._within_reach(), self.incumbents.size, clock)
+            if self.system.hardware.flow is not None and self.incumbents.worst is None:
+                from .demand import first_designs
+
+                for design in first_designs(self.system, clock):
+                    self.incumbents.offer(design)
+            self.solvers = solvers_of(self._within_reach(), self.incumbents.n_best, clock)
         solvers = self.solvers
         with_trials = len(solvers) > 1 or any(solver.needs_trials(self.system) for solver in solvers)
         trials = Trials(query, solvers)
         delay = PARAMS.trial_delay_timed if clock.limit < math.inf else PARAMS.trial_delay
         for effort in run_solvers(query, solvers):
             self.spent += effort
-            # On a network ties cost next to nothing while they are few, and a second search would cost as much again.
+            # A long search stops looking for designs that only tie with the best, and widens its tolerance. But on a
+            # network ties cost next to nothing while they are few, and a second search would cost as much again.
             cheap_ties = query.wants_ties and with_trials and self.discrete
-            if self.spent > PARAMS.short_search and not cheap_ties:
+            if self.spent > PARAMS.effort_for_ties and not cheap_ties:
                 query.wants_ties, query.tolerance = False, TOLERANCE
             if with_trials:
                 trials.run_until(PARAMS.trial_share * self.spent - delay, clock)
@@ -132,7 +139,9 @@ class _Search:
         other = tie_breaker(best, self.query.wants_ties, self.query.tolerance)
         if other is None:
             return
-        effort = min(PARAMS.tie_break_factor * self.spent, max(most_effort - self.spent, 0)) + 2 * PARAMS.short_search
+        effort = (
+            min(PARAMS.tie_break_factor * self.spent, max(most_effort - self.spent, 0)) + 2 * PARAMS.effort_for_ties
+        )
         # The most reliable of the tied designs may tie again, and then the least resources decide.
         again = other.goal.kind == "maximize"
         proof = prove(other, [best], self.clock, effort=effort, break_ties=again, solvers=self.solvers)

@@ -25,24 +25,24 @@ class Solver(Protocol):
         """Offers every design up to the cutoff of the `query`, and closes the `subproblem` that stands for them."""
 
 
-def solvers_of(system: System, depth: int, clock: Clock) -> list[Solver]:
-    """Solvers that hold the `depth` best designs of a `system`. Raises `TooLargeError`, also if the `clock` expires."""
+def solvers_of(system: System, n_best: int, clock: Clock) -> list[Solver]:
+    """Solvers that hold the `n_best` designs of a `system`. Raises `TooLargeError`, also if the `clock` expires."""
     if system.hardware.flow is not None:
         from .demand import demand_solvers  # most runs need neither this nor `coupled`, and start sooner without
 
-        return [*demand_solvers(system, depth, clock)]
-    spaces = search_spaces(OptionLister(system.hardware, system.ceilings.ceiling[1:], depth, clock=clock))
-    return [_solver_of(space, system, depth) for space in spaces]
+        return [*demand_solvers(system, n_best, clock)]
+    spaces = search_spaces(OptionLister(system.hardware, system.ceilings.ceiling[1:], n_best, clock=clock))
+    return [_solver_of(space, system, n_best) for space in spaces]
 
 
-def _solver_of(space: SearchSpace, system: System, depth: int) -> Solver:
+def _solver_of(space: SearchSpace, system: System, n_best: int) -> Solver:
     open_rules = not space.enforced[1 + len(system.resources) :].all()
     if open_rules and space.discrete and not space.structure.diagrams:
         from .coupled import Clusters, CoupledSolver
 
         clusters = Clusters(space, system.ceilings.ceiling)
         if clusters.graphs:
-            return CoupledSolver(clusters, depth)
+            return CoupledSolver(clusters, n_best)
     return SpaceSolver(space)
 
 

@@ -14,25 +14,25 @@ _HUGE = 1e300  # stands for infinity, with which moocore loses rows
 _MANY, _CELLS = 10_000, 300  # three columns of so many rows are first sifted on a grid with so many cells a side
 
 
-def undominated(points: FloatArray, depth: int = 1) -> IntArray:
-    """Prunes rows that are not needed for the `depth` best. A few dominated ones may stay: see `pareto_set`.
+def undominated(points: FloatArray, n_best: int = 1) -> IntArray:
+    """Prunes rows that are not needed for the `n_best`. A few dominated ones may stay: see `pareto_set`.
 
-    A row below `depth` layers of non-dominated sorting has at least `depth` rows that are no worse.
+    A row below `n_best` layers of non-dominated sorting has at least `n_best` rows that are no worse.
 
     Returns:
         The numbers of the rows that are kept, in order.
     """
-    if len(points) <= depth:
+    if len(points) <= n_best:
         return np.arange(len(points))
     if points.shape[1] > _QUICK_COLUMNS:
         points = _telling_columns(points)
     if points.shape[1] > _MOST_COLUMNS:  # in so many ways hardly any row is no worse than another
         return np.arange(len(points))
     points = np.clip(points, -_HUGE, _HUGE)
-    if depth == 1 and points.shape[1] == 3 and len(points) > _MANY:
+    if n_best == 1 and points.shape[1] == 3 and len(points) > _MANY:
         near = _near_the_front(points)
-        return near[_undominated(points[near], depth)]
-    return _undominated(points, depth)
+        return near[_undominated(points[near], n_best)]
+    return _undominated(points, n_best)
 
 
 def pareto_set(points: FloatArray) -> IntArray:
@@ -65,14 +65,14 @@ def _near_the_front(points: FloatArray) -> IntArray:
     return np.flatnonzero(points[:, 0] <= below[first, second])
 
 
-def _undominated(points: FloatArray, depth: int) -> IntArray:
+def _undominated(points: FloatArray, n_best: int) -> IntArray:
     import moocore
 
     mantissa, exponent = np.frexp(points)
     points = np.ldexp(np.rint(mantissa * 2.0**COMPARED_BITS), exponent - COMPARED_BITS)
     if points.shape[1] == 1:
         points = np.hstack([points, points])
-    if depth == 1:
+    if n_best == 1:
         return np.flatnonzero(moocore.is_nondominated(points, keep_weakly=False))
     rank = moocore.pareto_rank(points)
-    return np.flatnonzero(rank < rank.min() + depth)
+    return np.flatnonzero(rank < rank.min() + n_best)

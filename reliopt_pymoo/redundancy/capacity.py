@@ -29,7 +29,7 @@ SAME = 1e-12
 
 _MANY_MIXES = 200
 _WORKING_VALUES = 4_000_000
-_MEND = "Round the capacities to fewer digits, list fewer parts, or lower max_units."
+_MEND = "Round the capacities to fewer digits, so that more of their totals are equal."
 
 
 def units_needed(demand: float, capacity: float) -> int:

@@ -29,7 +29,7 @@ def conclude(run: Run, method: str, options: Mapping[str, Any]) -> Result:
         result.bound = float(run.system.goal.objective(verdict.bound))
     if best:
         result.best, result.gap = Assessment.of(best), verdict.gap
-        result.alternatives = run.incumbents.designs if run.incumbents.size > 1 else []
+        result.alternatives = run.incumbents.designs if run.incumbents.n_best > 1 else []
     else:
         if verdict.status == "infeasible":
             _explain_infeasibility(run, result)

@@ -81,7 +81,7 @@ class Run:
         if start is not None:
             defaults["sampling"] = problem.encoding.encode(start.point[None])
         algorithm = build(name, options, **defaults)
-        algorithm.keep = max(algorithm.keep, self.incumbents.size)
+        algorithm.keep = max(algorithm.keep, self.incumbents.n_best)
         search = Search(problem, algorithm, self.seed, self.clock).run()
         self.offer(search.designs)
         self.stages += search.stages
@@ -110,7 +110,7 @@ class Run:
         """Proves the incumbents best or finds better ones, within an `effort`. It is recorded as this `stage`."""
         began = self.clock.elapsed
         search = prove_with_confidence if self.system.confidence else prove
-        proof = search(self.system, self.incumbents.designs, self.clock, self.incumbents.size, effort)
+        proof = search(self.system, self.incumbents.designs, self.clock, self.incumbents.n_best, effort)
         self.adopt(proof, stage, self.clock.elapsed - began)
         return proof
 

@@ -96,7 +96,7 @@ def test_the_best_designs_are_those_of_enumeration(seed, question, roots):
     within = quantities[system.ceilings.met(quantities)]
     losses = np.sort(system.goal.loss(within[:, 0], within[:, 1:]))
     size = 2 if "unreliability" in system.limits else 1
-    proof = prove(system, size=size, break_ties=False)
+    proof = prove(system, n_best=size, break_ties=False)
     assert proof.complete and roots
     assert [design.loss for design in proof.designs] == pytest.approx(losses[:size], rel=1e-6)
     assert prove(system, effort=proof.effort / 2).bound <= losses[0]

@@ -127,7 +127,7 @@ def test_the_search_finds_the_best_designs_and_its_bounds_hold_at_any_point(cut_
         system = with_goal(system, quantities, rng)
         size = rng.choice([1, 1, 3])
         expected = best_losses(system, quantities)[:size]
-        proof = prove(system, size=size, break_ties=False)
+        proof = prove(system, n_best=size, break_ties=False)
         assert proof.complete, seed
         assert np.minimum([design.loss for design in proof.designs], 700) == pytest.approx(
             np.minimum(expected, 700), rel=1e-6, abs=1e-200
@@ -163,7 +163,7 @@ def test_merged_modules_keep_the_best_designs(monkeypatch):
         monkeypatch.setattr(OPTIONS, "most_options", [3_000, 3_000, 8][seed % 7 % 3])
         system, quantities, rng = random_network(seed)
         system = with_goal(system, quantities, rng)
-        losses = np.minimum([design.loss for design in prove(system, size=2, break_ties=False).designs], 700)
+        losses = np.minimum([design.loss for design in prove(system, n_best=2, break_ties=False).designs], 700)
         assert losses == pytest.approx(np.minimum(best_losses(system, quantities)[:2], 700), rel=1e-6, abs=1e-200), seed
         fewer += any(len(space.stages) < 8 for space in spaces_of(system))
     assert fewer > 15

@@ -209,3 +209,39 @@ def test_a_flow_without_a_model_is_refused_by_name(keys, own, message):
     subsystems = [Subsystem("a", **own), Subsystem("b"), Subsystem("c")]
     with pytest.raises(InputError, match=message):
         System(subsystems, defaults={"reliability": 0.9, "capacity": 5}, **{"demand": 5} | keys)
+
+
+def generators(count, seed):
+    rng = random.Random(seed)
+    return [
+        {"name": f"g{at}", "capacity": rng.randint(12, 120), "unavailability": rng.randint(2, 10) / 100}
+        for at in range(count)
+    ]
+
+
+def shortfall(units, demand):
+    """By adding one unit at a time to the distribution of the whole capacity."""
+    chances = np.ones(1)
+    for unit in units:
+        down, padding = unit["unavailability"], np.zeros(unit["capacity"])
+        chances = down * np.append(chances, padding) + (1 - down) * np.append(padding, chances)
+    return chances[:demand].sum()
+
+
+def test_a_fleet_of_a_hundred_generators_is_evaluated():
+    fleet = generators(100, 0)
+    demand = round(0.88 * sum(unit["capacity"] for unit in fleet))
+    system = System(fleet, structure="parallel", demand=demand, defaults={"max_units": 1})
+    assert reliopt.evaluate(system).failure == pytest.approx(shortfall(fleet, demand), rel=1e-9)
+
+
+def test_five_subsystems_in_parallel_are_proved_without_a_budget():
+    kinds = [unit | {"cost": round(unit["capacity"] ** 0.8)} for unit in generators(5, 1)]
+    goal = {"minimize": "cost", "limits": {"availability": 0.999}}
+    system = System(kinds, structure="parallel", demand=300, defaults={"min_units": 0, "max_units": 10}, **goal)
+    result = reliopt.solve(system, "exact")
+    assert result.status == "optimal"
+    counts = np.array(list(itertools.product(range(11), repeat=5)))
+    costs, capacities = (counts @ [unit[key] for unit in kinds] for key in ("cost", "capacity"))
+    for cheaper in counts[(costs < result.objective) & (capacities >= 300)]:
+        assert shortfall([unit for unit, n in zip(kinds, cheaper, strict=True) for _ in range(n)], 300) > 0.001

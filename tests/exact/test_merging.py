@@ -48,7 +48,7 @@ def trains(seed, wear):
 def test_tied_trains_under_a_vote_are_proved_at_once(seed, wear, merging, monkeypatch):
     monkeypatch.setattr(OPTIONS, "merge_modules", merging)
     system, failures = trains(seed, wear)
-    proof = prove(system, size=3, effort=3e5)
+    proof = prove(system, n_best=3, effort=3e5)
     assert proof.complete
     assert [design.failure for design in proof.designs] == pytest.approx(failures[:3], rel=1e-9)
 

@@ -259,7 +259,7 @@ def test_a_mesh_agrees_with_enumeration(seed, monkeypatch):
     system = System.from_dict(document)
     counts = np.array(list(itertools.product(range(3), repeat=9)), dtype=float) + document["defaults"]["min_units"]
     every = system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape)))
-    losses = [design.loss for design in prove(system, size=3).designs]
+    losses = [design.loss for design in prove(system, n_best=3).designs]
     assert losses == close(sorted(every[system.ceilings.met(every), 0])[:3])
 
 

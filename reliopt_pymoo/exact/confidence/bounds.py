@@ -12,7 +12,7 @@ import numpy as np
 from ...numeric.arrays import FloatArray, IntArray
 from .params import CONVOLUTIONS, PARAMS
 from .question import CELLS, Budget, Question
-from .stages import Spend, Stage
+from .stages import SampledStage, Spend
 
 _AT_ONCE = 1024  # options, whose distributions are held together
 
@@ -50,7 +50,7 @@ class Ladder(NamedTuple):
 class AdaptiveBound:
     """A ladder for the `stages` from each depth on, under one `budget` of a `question`. `spend` counts the effort."""
 
-    def __init__(self, question: Question, stages: Sequence[Stage], budget: Budget, spend: Spend) -> None:
+    def __init__(self, question: Question, stages: Sequence[SampledStage], budget: Budget, spend: Spend) -> None:
         self.question, self.budget = question, budget
         least_before = np.cumsum([0.0, *((stage.quantities @ budget.weights).min() for stage in stages)])
         self.ladders = [Ladder(np.zeros(1), np.ones((1, PARAMS.coarse_cells)), np.zeros(1))]
@@ -59,7 +59,7 @@ class AdaptiveBound:
             spend(CONVOLUTIONS(len(own.prices) * len(later.prices)))
             self.ladders.insert(0, self._joined(own, later, question.cap(budget) - least_before[depth]))
 
-    def _of_stage(self, stage: Stage) -> Ladder:
+    def _of_stage(self, stage: SampledStage) -> Ladder:
         prices, ladders = stage.quantities @ self.budget.weights, []
         for some in np.array_split(np.argsort(prices), -(-len(prices) // _AT_ONCE)):
             options = Ladder(

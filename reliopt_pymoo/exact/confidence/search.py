@@ -35,12 +35,12 @@ def prove_with_confidence(
     system: System,
     known: Iterable[Evaluation] = (),
     clock: Clock | None = None,
-    size: int = 1,
+    n_best: int = 1,
     effort: float = math.inf,
     break_ties: bool = True,
 ) -> Proof:
     """As `prove`, with the same arguments, for a `system` that has a confidence."""
-    search = _Search(system, clock or Clock(), size, effort)
+    search = _Search(system, clock or Clock(), n_best, effort)
     for design in known:
         search.offer(design)
     try:
@@ -52,9 +52,9 @@ def prove_with_confidence(
 
 
 class _Search:
-    def __init__(self, system: System, clock: Clock, size: int, effort: float) -> None:
+    def __init__(self, system: System, clock: Clock, n_best: int, effort: float) -> None:
         self.system, self.clock, self.most_effort = system, clock, effort
-        self.incumbents = Incumbents(system, size)
+        self.incumbents = Incumbents(system, n_best)
         self.bound, self.complete = -math.inf, False
         self.reason: str | None = None
         self.nodes, self.spent = 0, 0.0
@@ -65,7 +65,7 @@ class _Search:
         return own
 
     def run(self, break_ties: bool) -> None:
-        relaxed = self._relaxed(self.system.at_point_values(), self.incumbents.size, self.most_effort / 2)
+        relaxed = self._relaxed(self.system.at_point_values(), self.incumbents.n_best, self.most_effort / 2)
         self.bound = -math.inf if relaxed.bound is None else relaxed.bound
         if relaxed.complete and all(self.offer(design).feasible for design in relaxed.designs):
             self.complete = True  # the confidence rules out none of the best designs
@@ -81,9 +81,9 @@ class _Search:
             self.most_effort = 2 * PARAMS.short_search
             self._explore(DISCRETE_TIE)
 
-    def _relaxed(self, system: System, size: int, effort: float) -> Proof:
+    def _relaxed(self, system: System, n_best: int, effort: float) -> Proof:
         """The ordinary search of a `system` without the confidence. Its designs are offered to the incumbents."""
-        proof = prove(system, clock=self.clock, size=size, effort=effort)
+        proof = prove(system, clock=self.clock, n_best=n_best, effort=effort)
         self.nodes, self.spent = self.nodes + proof.nodes, self.spent + proof.effort
         for design in proof.designs:
             self.offer(design)
@@ -97,7 +97,7 @@ class _Search:
             if not too_strict < trial < too_easy:
                 trial = too_easy / 2 if not too_strict else math.sqrt(too_strict * min(too_easy, 4 * too_strict))
             limited = plain.aimed(plain.goal, plain.ceilings.eased(0, trial))
-            designs = self._relaxed(limited, self.incumbents.size, PARAMS.calibration_effort).designs
+            designs = self._relaxed(limited, self.incumbents.n_best, PARAMS.calibration_effort).designs
             if not designs:
                 too_strict = trial
                 continue
@@ -107,7 +107,7 @@ class _Search:
             trial = point * ceiling / assured if assured else math.inf
         if self.incumbents.worst is None:
             safest = plain.aimed(most_reliable(plain.hardware.width - 1, plain.measure), plain.ceilings)
-            self._relaxed(safest, self.incumbents.size, PARAMS.calibration_effort)
+            self._relaxed(safest, self.incumbents.n_best, PARAMS.calibration_effort)
 
     def _spend(self, effort: float, nodes: int = 0) -> None:
         self.spent, self.nodes = self.spent + effort, self.nodes + nodes
@@ -124,7 +124,7 @@ class _Search:
         """
         question = Question(self.system, shifted(self.incumbents.worst_loss, tolerance))
         unbounded = question.cutoff == math.inf
-        if (stages := StageLister(question, self.incumbents.size, self._spend).stages()) is None:
+        if (stages := StageLister(question, self.incumbents.n_best, self._spend).stages()) is None:
             return True
         tree = Tree(question, stages, self._spend)
         self.bound = max(self.bound, min(tree.bound, question.cutoff))

@@ -26,7 +26,7 @@ class Spend(Protocol):
 
 
 @dataclass(frozen=True)
-class Stage:
+class SampledStage:
     """The options of one factor.
 
     Attributes:
@@ -48,13 +48,13 @@ class Stage:
 
 
 class StageLister:
-    """Lists the options that a design may have if it is among the best `size` that answer a `question`."""
+    """Lists the options that a design may have if it is among the `n_best` that answer a `question`."""
 
-    def __init__(self, question: Question, size: int, spend: Spend) -> None:
+    def __init__(self, question: Question, n_best: int, spend: Spend) -> None:
         system = question.system
         assert system.sample is not None
         self.question, self.spend, self.hardware, self.sample = question, spend, system.hardware, system.sample
-        lister = OptionLister(self.hardware, system.ceilings.ceiling[1:], size)
+        lister = OptionLister(self.hardware, system.ceilings.ceiling[1:], n_best)
         # Of two options, the better at the mean rates may be the worse in some draw, or deliver less.
         self.options = [
             lister.every(block, by_q=False) if self.hardware.flow or block in self.sample.blocks else lister.own(block)
@@ -66,7 +66,7 @@ class StageLister:
         self._budget = question.budgets(self._least.sum(axis=0))[0]
         self._held = 0
 
-    def stages(self) -> list[Stage] | None:
+    def stages(self) -> list[SampledStage] | None:
         """One for each factor, or None if some factor has no option."""
         stages = []
         for factor in self.sample.factors:
@@ -75,7 +75,7 @@ class StageLister:
             stages.append(stage)
         return stages
 
-    def _stage(self, factor: Factor) -> Stage | None:
+    def _stage(self, factor: Factor) -> SampledStage | None:
         """Its blocks are decided one at a time, the dearest first, and combinations that cannot do are dropped."""
         usable = {block: self._extended([block], np.zeros((1, 0), dtype=np.intp))[:, 0] for block in factor.blocks}
         if not all(map(len, usable.values())):
@@ -98,7 +98,7 @@ class StageLister:
             return None
         quantities = self._uses(blocks, np.vstack(kept))
         quantities[:, 0] = np.concatenate(points)
-        return Stage(self._kinds(blocks), self._counts(blocks, np.vstack(kept)), quantities, np.vstack(cells))
+        return SampledStage(self._kinds(blocks), self._counts(blocks, np.vstack(kept)), quantities, np.vstack(cells))
 
     def _of_structure(self, factor: Factor, blocks: Sequence[int], usable: dict[int, IntArray]) -> _Hazards:
         """A block that is still open has, in each case, the best of the options that it can afford."""

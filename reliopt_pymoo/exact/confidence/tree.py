@@ -14,7 +14,7 @@ from ..options import TooLargeError
 from .bounds import AdaptiveBound
 from .params import NODES, PARAMS
 from .question import CELLS, Budget, Question
-from .stages import Spend, Stage, batches
+from .stages import SampledStage, Spend, batches
 
 
 class _Nodes(NamedTuple):
@@ -28,7 +28,7 @@ class _Nodes(NamedTuple):
 class Tree:
     """The combinations of the options of some `stages`, less those that cannot answer a `question`."""
 
-    def __init__(self, question: Question, stages: Sequence[Stage], spend: Spend) -> None:
+    def __init__(self, question: Question, stages: Sequence[SampledStage], spend: Spend) -> None:
         self.question, self.spend = question, spend
         least = np.array([stage.quantities.min(axis=0) for stage in stages])
         budgets = question.budgets(least.sum(axis=0))
@@ -108,7 +108,7 @@ class Tree:
         return fits & self.question.admits(least)
 
 
-def _price_step(stage: Stage, budget: Budget) -> float:
+def _price_step(stage: SampledStage, budget: Budget) -> float:
     """The mean difference in price between its options. A stage with no choice has an infinite one."""
     prices = stage.quantities[:, 1:] @ budget.weights[1:]
     return float(np.ptp(prices) / (len(prices) - 1)) if len(prices) > 1 else math.inf

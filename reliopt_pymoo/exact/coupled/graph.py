@@ -69,8 +69,8 @@ class RuleGraph:
             state = targets[best]
         return np.array(picks)
 
-    def paths(self, score: FloatArray, most: float, terms: FloatArray, depth: int, beam: int) -> Paths:
-        """The paths whose `score` adds up to at `most`, without those that `depth` others dominate in `terms`.
+    def paths(self, score: FloatArray, most: float, terms: FloatArray, n_best: int, beam: int) -> Paths:
+        """The paths whose `score` adds up to at `most`, without those that `n_best` others dominate in `terms`.
 
         `terms[option, quantity]` add up along a path. At most `beam` partial paths are kept, the most promising.
         """
@@ -83,7 +83,7 @@ class RuleGraph:
             parent, added = np.nonzero((least <= most) & (least < np.inf))
             work += least.size + len(parent)
             grown = sums[parent] + terms[layer.options[added]]
-            keep = _undominated_in_each_state(targets[parent, added], grown, depth)
+            keep = _undominated_in_each_state(targets[parent, added], grown, n_best)
             if len(keep) > beam:
                 complete = False
                 keep = keep[np.argpartition(least[parent[keep], added[keep]], beam)[:beam]]
@@ -96,11 +96,11 @@ class RuleGraph:
         return Paths(picks, complete, work)
 
 
-def _undominated_in_each_state(state: IntArray, sums: FloatArray, depth: int) -> IntArray:
+def _undominated_in_each_state(state: IntArray, sums: FloatArray, n_best: int) -> IntArray:
     order = np.argsort(state, kind="stable")
     clusters = np.split(order, run_starts(state[order])[1:])
     return np.concatenate(
-        [own if len(own) < PARAMS.fewest_to_compare else own[undominated(sums[own], depth)] for own in clusters]
+        [own if len(own) < PARAMS.fewest_to_compare else own[undominated(sums[own], n_best)] for own in clusters]
     )
 
 

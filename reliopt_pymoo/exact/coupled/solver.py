@@ -33,10 +33,10 @@ class _Reduced:
 
 
 class CoupledSolver:
-    """The designs of a discrete series whose stages are in some `clusters`, down to this `depth`."""
+    """The designs of a discrete series whose stages are in some `clusters`, for the `n_best` of them."""
 
-    def __init__(self, clusters: Clusters, depth: int) -> None:
-        self.clusters, self.depth = clusters, depth
+    def __init__(self, clusters: Clusters, n_best: int) -> None:
+        self.clusters, self.n_best = clusters, n_best
         self.plain = SpaceSolver(clusters.space)
         self.least = self.plain.least
 
@@ -136,7 +136,7 @@ class CoupledSolver:
         terms = self.clusters.terms[:, : self.clusters.not_rules]
         for graph, least in zip(self.clusters.graphs, reduced.least, strict=True):
             most = least + reduced.slack + LONG_SUM_ROUNDING * abs(least)
-            paths = graph.paths(reduced.score, most, terms, self.depth, beam)
+            paths = graph.paths(reduced.score, most, terms, self.n_best, beam)
             listed.append(paths.picks)
             complete = complete and paths.complete
             yield effort.GRAPH_LAYER() * len(graph.layers) + effort.PATHS(paths.work)

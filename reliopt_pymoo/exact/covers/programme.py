@@ -14,7 +14,7 @@ import numpy as np
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, FloatArray
 from .. import effort
-from ..constraints import LEAST_DRIFT, Constraints
+from ..constraints import LEAST_CAP_SLOPE, Constraints
 from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace
 from .params import PARAMS
@@ -63,10 +63,12 @@ class CoverProgramme:
         space, highs = self.space, self._highs
         self.constraints = constraints
         self._rows = np.flatnonzero(constraints.weights[:, 1:].any(axis=1))
-        weights, drift = constraints.weights[self._rows], constraints.drift[self._rows]
+        weights, cap_slope = constraints.weights[self._rows], constraints.cap_slope[self._rows]
         self._values = np.column_stack([weights[:, 1:] @ space.use.T, weights[:, 0] * self.unit])
         # The goal steers. If it is the most reliable design, the limits do: how far inside them can a design stay?
-        steers = drift > LEAST_DRIFT if (drift > LEAST_DRIFT).any() else np.ones(len(drift), dtype=bool)
+        steers = (
+            cap_slope > LEAST_CAP_SLOPE if (cap_slope > LEAST_CAP_SLOPE).any() else np.ones(len(cap_slope), dtype=bool)
+        )
         highs.clearModel()
         lower = np.append(np.zeros(self._options + 1), [_LOWEST_EXCESS, 0])
         upper = np.append(np.ones(self._options), [constraints.hazard_cap / self.unit, np.inf, np.inf])

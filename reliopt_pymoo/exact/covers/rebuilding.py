@@ -29,7 +29,7 @@ class Rebuilder:
     def step(self, constraints: Constraints, newcomer: IntArray) -> Work[None]:
         """Rebuilds each design once under the `constraints`. The picks `newcomer` compete with the worst."""
         space = self.space
-        weights = constraints.weights[:, 1:].T @ constraints.drift
+        weights = constraints.weights[:, 1:].T @ constraints.cap_slope
         outlay = space.use @ weights
         merit = self._merit(self.designs, outlay, constraints.hazard_cap)
         trials, barred = self._ruined()

@@ -48,7 +48,7 @@ def finish(query: Query, relaxation: Relaxation) -> Generator[float, None, Finis
     entries = np.flatnonzero(relaxation.passing)
     surrogates, carried = _surrogates(relaxation, entries)
     beam = min(PARAMS.beam, VALUES_AT_ONCE // len(domain.starts))
-    dominance = Dominance(carried, space.in_series, query.incumbents.size)
+    dominance = Dominance(carried, space.in_series, query.incumbents.n_best)
     survivors = yield from Enumeration(surrogates, beam, dominance).run()
     if not len(survivors.sums):
         return Finish(survivors.complete, None, None)

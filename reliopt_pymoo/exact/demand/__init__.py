@@ -7,6 +7,6 @@ with every `H_l`, so dominance carries over. Each term is concave, so its chord 
 multipliers carry over too.
 """
 
-from .search import DemandSolver, demand_front, demand_solvers
+from .search import DemandSolver, demand_front, demand_solvers, first_designs
 
-__all__ = ["DemandSolver", "demand_front", "demand_solvers"]
+__all__ = ["DemandSolver", "demand_front", "demand_solvers", "first_designs"]

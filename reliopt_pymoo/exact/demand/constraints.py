@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.system import System
 from ...numeric.arrays import FloatArray
-from ..constraints import LEAST_DRIFT, Window
+from ..constraints import LEAST_CAP_SLOPE, Window
 from ..margins import LEAST_HAZARD, LONG_SUM_ROUNDING, WINDOW_ROUNDING
 
 
@@ -50,7 +50,7 @@ class LevelConstraints:
 
     weights: FloatArray  # [constraint, feature]
     cap: FloatArray
-    drift: FloatArray  # how fast each cap moves with the cutoff
+    cap_slope: FloatArray  # how fast each cap moves with the cutoff
     on_failure: FloatArray  # what each constraint gains from the probability of failure, which the chords understate
     of_question: int  # how many come from the question. The rest keep each level under the top of its window.
 
@@ -72,17 +72,17 @@ class LevelConstraints:
         cap = np.append(question.cap - question.on_failure * chords_at_zero, most[bounded])
         size = np.append(np.abs(question.cap) + np.abs(question.on_use) @ np.abs(least_use), most[bounded])
         size = np.where(size > 0, np.maximum(size, LEAST_HAZARD), 1.0)
-        drift = np.append(np.where(question.of_goal, 1.0, LEAST_DRIFT), np.full(len(bounded), LEAST_DRIFT))
+        cap_slope = np.append(np.where(question.of_goal, 1.0, LEAST_CAP_SLOPE), np.full(len(bounded), LEAST_CAP_SLOPE))
         on_failure = np.append(question.on_failure, np.zeros(len(bounded)))
         return LevelConstraints(
-            weights / size[:, None], cap / size + LONG_SUM_ROUNDING, drift, on_failure / size, len(question.cap)
+            weights / size[:, None], cap / size + LONG_SUM_ROUNDING, cap_slope, on_failure / size, len(question.cap)
         )
 
     def asked(self) -> "LevelConstraints":
         """The constraints of the question alone."""
         own = slice(self.of_question)
         return LevelConstraints(
-            self.weights[own], self.cap[own], self.drift[own], self.on_failure[own], self.of_question
+            self.weights[own], self.cap[own], self.cap_slope[own], self.on_failure[own], self.of_question
         )
 
     def understatement(self, multipliers: FloatArray, features: FloatArray, error: float) -> float:

@@ -1,13 +1,17 @@
 """The options of each stream in series, with a cumulative hazard for each level of the demand."""
 
+import functools
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...checks.errors import InputError
 from ...clock import Clock
-from ...model.arrays.flow import Junction, Source, Stream
+from ...model.arrays.flow import LONGEST_CHAIN, Junction, Source, Stream
 from ...model.arrays.hardware import Design, Hardware
-from ...numeric.arrays import FloatArray, IntArray, starts_of
+from ...numeric.arrays import VALUES_AT_ONCE, FloatArray, IntArray, starts_of
 from ...numeric.dominance import undominated
 from ...numeric.probability import hazard
 from ...redundancy.capacity import short_of
@@ -54,16 +58,16 @@ class DemandOptions:
 
 
 class DemandLister:
-    """Lists options, without those that break a `ceiling` on the uses or that `depth` others dominate.
+    """Lists options, without those that break a `ceiling` on the uses or that `n_best` others dominate.
 
     One option dominates another if it uses no more, and falls short of no total more often. A flow never passes less
     when one of its streams delivers more, so that holds inside parallel trains too.
     """
 
-    def __init__(self, hardware: Hardware, ceiling: FloatArray, depth: int, clock: Clock) -> None:
+    def __init__(self, hardware: Hardware, ceiling: FloatArray, n_best: int, clock: Clock) -> None:
         assert hardware.flow is not None
-        self.hardware, self.flow, self.depth = hardware, hardware.flow, depth
-        self._lister = OptionLister(hardware, ceiling, depth, clock=clock)
+        self.hardware, self.flow, self.n_best = hardware, hardware.flow, n_best
+        self._lister = OptionLister(hardware, ceiling, n_best, clock=clock)
         self._own = [self._lister.every(block, by_q=False) for block in range(len(hardware.blocks))]
         self._ceiling = ceiling
 
@@ -72,24 +76,47 @@ class DemandLister:
         if not all(map(len, self._own)):
             return None
         self._least = np.array([own.use.min(axis=0) for own in self._own])
-        stages = [self._listed(factor, at_top=True) for factor in self.flow.factors]
+        stages = [self._stage(factor) for factor in self.flow.factors]
         return DemandOptions(self.hardware, stages) if all(len(stage.use) for stage in stages) else None
 
-    def _listed(self, stream: Stream, at_top: bool) -> _Listed:
-        self._lister.check_time()
+    def _stage(self, factor: Stream) -> _Listed:
+        """The options of one of the streams in series at the top."""
+        if isinstance(factor, Source):
+            return self._pruned(factor.blocks, self._of_source(factor, at_top=True))
+        top = self._halved(factor)
+        return self._joined(top, self._listed(top.first), self._listed(top.second), at_top=True)
+
+    def _halved(self, junction: Junction) -> Junction:
+        """The same parallel streams as two halves with about as many options, which then meet in the middle.
+
+        The options of a half each need all its states. Those of the whole need only the levels, so they may be many.
+        """
+        streams, waiting = [], [junction.first, junction.second]
+        while waiting:
+            stream = waiting.pop()
+            if isinstance(stream, Junction) and not stream.in_series:
+                waiting += [stream.first, stream.second]
+            else:
+                streams.append(stream)
+        if len(streams) > LONGEST_CHAIN:
+            return junction
+        halves: tuple[list[Stream], list[Stream]] = [], []
+        for stream in sorted(streams, key=lambda stream: -self._choices([stream])):
+            min(halves, key=lambda half: (self._choices(half), len(half))).append(stream)
+        join = functools.partial(Junction, how=np.add, enough=float(self.flow.demand.levels.max()))
+        try:
+            return join(*(functools.reduce(join, half) for half in halves))
+        except InputError:  # two halves of a large fleet have too many pairs of states
+            return junction
+
+    def _choices(self, streams: Sequence[Stream]) -> int:
+        return math.prod(len(self._own[block]) for stream in streams for block in stream.blocks)
+
+    def _listed(self, stream: Stream) -> _Listed:
+        """The options of a stream that is yet to be joined."""
         if isinstance(stream, Source):
-            return self._pruned(stream, self._of_source(stream, at_top))
-        first, second = self._listed(stream.first, False), self._listed(stream.second, False)
-        if len(first.use) * len(second.use) > PARAMS.most_pairs:
-            raise TooLargeError(f"the parallel trains can be built in too many ways; {FEWER_CHOICES}")
-        step = max(1, PARAMS.pairs_at_once // max(len(second.use), 1))
-        kept = self._joined(stream, first[np.arange(0)], second, at_top)
-        for begin in range(0, len(first.use), step):
-            self._lister.check_time()
-            some = first[np.arange(begin, min(begin + step, len(first.use)))]
-            kept = self._pruned(stream, kept.followed_by(self._joined(stream, some, second, at_top)))
-            check_cells(len(kept.use), kept.counts.shape[1] + 2 * len(stream.states))
-        return kept
+            return self._pruned(stream.blocks, self._of_source(stream, at_top=False))
+        return self._joined(stream, self._listed(stream.first), self._listed(stream.second), at_top=False)
 
     def _of_source(self, source: Source, at_top: bool) -> _Listed:
         own = self._own[source.number]
@@ -99,30 +126,44 @@ class DemandLister:
         return _Listed(own.kinds, own.counts, own.use, short, masses)
 
     def _joined(self, junction: Junction, first: _Listed, second: _Listed, at_top: bool) -> _Listed:
-        """Every option of the `first` stream with every one of the `second`."""
-        pairs = len(first.use) * len(second.use)
-        kinds = np.append(first.kinds, second.kinds)
-        check_cells(pairs, len(kinds) + (0 if at_top else len(junction.states)))
-        a, b = np.divmod(np.arange(pairs), max(len(second.use), 1))
-        counts, use = np.hstack([first.counts[a], second.counts[b]]), first.use[a] + second.use[b]
+        """The pairs of an option of the `first` stream and one of the `second` that fit and are not dominated."""
+        if len(first.use) * len(second.use) > PARAMS.most_pairs:
+            raise TooLargeError(f"the parallel trains can be built in too many ways; {FEWER_CHOICES}")
+        width = len(first.kinds) + len(second.kinds) + (0 if at_top else 2 * len(junction.states))
+        step = max(1, VALUES_AT_ONCE // width // max(len(second.use), 1))
+        kept = self._pairs(junction, first[np.arange(0)], second, at_top)
+        for begin in range(0, len(first.use), step):
+            self._lister.check_time()
+            some = first[np.arange(begin, min(begin + step, len(first.use)))]
+            kept = self._pruned(junction.blocks, kept.followed_by(self._pairs(junction, some, second, at_top)))
+            check_cells(len(kept.use), width)
+        return kept
+
+    def _pairs(self, junction: Junction, first: _Listed, second: _Listed, at_top: bool) -> _Listed:
+        a, b = np.nonzero((first.use[:, None] + second.use <= self._room(junction.blocks)).all(axis=2))
+        kinds, counts = np.append(first.kinds, second.kinds), np.hstack([first.counts[a], second.counts[b]])
+        use = first.use[a] + second.use[b]
         if not at_top:
             masses = junction.combine(first.masses[a], second.masses[b])
             return _Listed(kinds, counts, use, _below_each_state(masses), masses)
         # Only the levels matter here, and each is one product of matrices.
         lacking = [junction.combine.places < short_of(junction.states, level) for level in self.flow.demand.levels]
-        short = np.column_stack([(first.masses @ states @ second.masses.T).ravel() for states in lacking])
-        return _Listed(kinds, counts, use, short, np.zeros((pairs, 0)))
+        short = np.column_stack([(first.masses @ states @ second.masses.T)[a, b] for states in lacking])
+        return _Listed(kinds, counts, use, short, np.zeros((len(a), 0)))
 
-    def _pruned(self, stream: Stream, options: _Listed) -> _Listed:
-        others = np.delete(self._least, stream.blocks, axis=0)
-        room = self._ceiling - others.sum(axis=0) + LONG_SUM_ROUNDING * np.abs(others).sum(axis=0)
-        options = options[np.flatnonzero((options.use <= room).all(axis=1))]
+    def _room(self, blocks: list[int]) -> FloatArray:
+        """The most that some `blocks` can use, beside the cheapest of the others."""
+        others = np.delete(self._least, blocks, axis=0)
+        return self._ceiling - others.sum(axis=0) + LONG_SUM_ROUNDING * np.abs(others).sum(axis=0)
+
+    def _pruned(self, blocks: list[int], options: _Listed) -> _Listed:
+        options = options[np.flatnonzero((options.use <= self._room(blocks)).all(axis=1))]
         points = np.hstack([options.short, options.use])
         points = points[:, (points != points[:1]).any(axis=0)]
         count, columns = points.shape
         if not 0 < columns <= PARAMS.most_compared or (columns > 3 and count**2 * columns > PARAMS.most_comparisons):
             return options
-        return options[undominated(points, self.depth)]
+        return options[undominated(points, self.n_best)]
 
 
 def _below_each_state(masses: FloatArray) -> FloatArray:

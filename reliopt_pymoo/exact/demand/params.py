@@ -8,8 +8,9 @@ class DemandParams:
     """The search under a demand on the whole system.
 
     Attributes:
+        many_joined: Where so many subsystems are joined in one stream, a first design is sought before any listing...
+        most_removed: ...by removing up to so many units from the fullest.
         most_pairs: Of the options of two streams. Past it the proof gives up.
-        pairs_at_once: So many are formed between two filters for dominance.
         most_compared: With more columns than this, hardly any option dominates another.
         most_comparisons: Options squared times columns, in one filter on more than three columns.
         first_beam: The partial designs that a layer of a node's first enumeration may keep.
@@ -23,8 +24,9 @@ class DemandParams:
         least_chord_error: ...and by this much.
     """
 
+    many_joined: int = 4
+    most_removed: int = 200
     most_pairs: int = 30_000_000
-    pairs_at_once: int = 100_000
     most_compared: int = 60
     most_comparisons: float = 3e10
     first_beam: int = 50

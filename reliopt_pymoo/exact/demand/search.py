@@ -2,13 +2,14 @@
 
 import heapq
 import itertools
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...clock import Clock
 from ...local.lagrangian import Dual, solve_dual
+from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...model.system import System
@@ -93,9 +94,9 @@ class DemandSolver:
         if understated > PARAMS.rough_chord and len(self.table.starts) > PARAMS.few_stages:
             return _halves(node, int(errors.argmax()), shortfalls)
 
-        if node.by_chords and query.incumbents.size == 1:
+        if node.by_chords and query.incumbents.n_best == 1:
             return (yield from self._pass_by_chords(query, node, constraints, dual))
-        enumeration = self._enumeration(constraints, dual.multipliers, node, query.incumbents.size)
+        enumeration = self._enumeration(constraints, dual.multipliers, node, query.incumbents.n_best)
         found = yield from self._offered(query, node, enumeration)
         if found.complete:
             return []
@@ -160,7 +161,7 @@ class DemandSolver:
 
     def _dual(self, constraints: LevelConstraints, options: IntArray) -> Dual:
         values, starts = constraints.weights @ self.table.features[options].T, run_starts(self.table.stage[options])
-        return solve_dual(values, constraints.cap, constraints.drift, starts, None, PARAMS.dual_tolerance)
+        return solve_dual(values, constraints.cap, constraints.cap_slope, starts, None, PARAMS.dual_tolerance)
 
     def _passing(self, constraints: LevelConstraints, dual: Dual, options: IntArray) -> IntArray | None:
         """The options that neither the multipliers nor any one constraint rule out, or None if a stage has none."""
@@ -170,19 +171,19 @@ class DemandSolver:
         return kept if len(run_starts(self.table.stage[kept])) == len(self.table.starts) else None
 
     def _enumeration(
-        self, constraints: LevelConstraints, best: FloatArray, node: _Node, depth: int, by_constraints: bool = False
+        self, constraints: LevelConstraints, best: FloatArray, node: _Node, n_best: int, by_constraints: bool = False
     ) -> Enumeration:
         """The last columns of its sums have no cap, and carry the features. `by_constraints` ranks without them."""
         stages, features = len(self.table.starts), self.table.features[node.options]
-        multipliers = multipliers_around(best if best.any() else constraints.drift, stages)
+        multipliers = multipliers_around(best if best.any() else constraints.cap_slope, stages)
         each_constraint, uncapped = 1 + np.arange(len(constraints.cap)), np.full(features.shape[1], np.inf)
-        to_loss = np.append(loss_per_excess(multipliers, constraints.drift), np.zeros(len(uncapped)))
+        to_loss = np.append(loss_per_excess(multipliers, constraints.cap_slope), np.zeros(len(uncapped)))
         to_loss[each_constraint] = 0
         table = np.hstack([features @ (multipliers @ constraints.weights).T, features])
         cap = np.append(multipliers @ constraints.cap, uncapped)
         surrogates = Surrogates(table, cap, self.table.stage[node.options], to_loss)
         compared = each_constraint if by_constraints else len(multipliers) + _telling(features)
-        return Enumeration(surrogates, node.beam, Dominance(compared, np.ones(stages, dtype=bool), depth))
+        return Enumeration(surrogates, node.beam, Dominance(compared, np.ones(stages, dtype=bool), n_best))
 
     def _offered(self, query: Query, node: _Node, enumeration: Enumeration) -> Generator[float, None, Survivors]:
         """Runs an enumeration, and offers the incumbents what it finds."""
@@ -245,9 +246,32 @@ def _telling(features: FloatArray) -> IntArray:
     return np.sort(np.unique(features, axis=1, return_index=True)[1])
 
 
-def demand_solvers(system: System, depth: int, clock: Clock) -> list[DemandSolver]:
-    """A solver that holds the `depth` best designs of a `system`, or none if no design fits its limits on uses."""
-    table = DemandLister(system.hardware, system.ceilings.ceiling[1:], depth, clock).options()
+def first_designs(system: System, clock: Clock) -> Iterator[Evaluation]:
+    """Ever better designs, if a `system` has parallel streams whose options only a cutoff will keep few.
+
+    The first has the most units of each first part. Each next one has one unit fewer, wherever that is best.
+    """
+    hardware = system.hardware
+    assert hardware.flow is not None
+    if max(len(factor.blocks) for factor in hardware.flow.factors) < PARAMS.many_joined:
+        return
+    counts = (hardware.most * (hardware.part_number == 0)).clip(hardware.installed).astype(float)
+    for _ in range(PARAMS.most_removed):
+        trials = np.vstack([counts, counts - np.eye(len(counts))[counts > hardware.installed]])
+        trials = trials[hardware.allows(trials)]
+        if clock.expired or len(trials) < 2:
+            return
+        designs = Design(trials, np.broadcast_to(hardware.low, trials.shape))
+        best = system.order(hardware.quantities(designs))[0]
+        if np.array_equal(trials[best], counts):
+            return
+        counts = trials[best]
+        yield Evaluation(system, designs[best])
+
+
+def demand_solvers(system: System, n_best: int, clock: Clock) -> list[DemandSolver]:
+    """A solver that holds the `n_best` designs of a `system`, or none if no design fits its limits on uses."""
+    table = DemandLister(system.hardware, system.ceilings.ceiling[1:], n_best, clock).options()
     return [] if table is None else [DemandSolver(table)]
 
 

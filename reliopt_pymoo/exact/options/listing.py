@@ -23,7 +23,7 @@ class OptionLister:
     Args:
         hardware: The subsystems.
         ceiling: The most of each resource that a design may use, then the ceiling of each constraint of the rules.
-        depth: An option is dropped as dominated only if this many others are no worse.
+        n_best: An option is dropped as dominated only if this many others are no worse.
         compared: The resources that count in that comparison. By default all do.
         clock: Listing raises `TooLargeError` once it has expired.
     """
@@ -32,12 +32,12 @@ class OptionLister:
         self,
         hardware: Hardware,
         ceiling: FloatArray,
-        depth: int,
+        n_best: int,
         compared: IntArray | None = None,
         clock: Clock | None = None,
     ) -> None:
         self.hardware = hardware
-        self.depth = depth
+        self.n_best = n_best
         self.compared = np.arange(len(ceiling)) if compared is None else compared
         self.clock = clock or Clock()
         self._listed = 0
@@ -139,9 +139,9 @@ class OptionLister:
         """The `options` that use no more than `room[resource]`, keep the rules among them, and are not dominated."""
         options = self.rules.enforce(options)
         keep = np.flatnonzero((options.use <= room).all(axis=1))
-        if options.discrete and len(keep) > self.depth:
+        if options.discrete and len(keep) > self.n_best:
             points = np.hstack([hazard(options.member_q), options.use[:, self.compared]])
-            keep = keep[undominated(points if len(keep) == len(options) else points[keep], self.depth)]
+            keep = keep[undominated(points if len(keep) == len(options) else points[keep], self.n_best)]
         return options if len(keep) == len(options) else options[keep]
 
     def _single_parts(self, block: int, kinds: IntArray) -> Options:
@@ -206,4 +206,4 @@ class OptionLister:
             check_cells(len(counts), hardware.width)
             in_rules = hardware.rules.use(block, np.pad(counts, ((0, 0), (0, len(kinds) - done))))
             columns += [in_rules[:, constraints], -units]
-        return undominated(np.column_stack(columns), self.depth)
+        return undominated(np.column_stack(columns), self.n_best)

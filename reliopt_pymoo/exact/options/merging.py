@@ -16,7 +16,7 @@ import numpy as np
 from ...structure.diagram import Diagram, at_least, restricted
 from ...structure.factors import Structure, factorise
 from ...structure.modules import collapsed, is_module, other_modules, series_and_parallel_sets
-from .joint import Gate, Stage
+from .joint import Gate, JointStage
 from .listing import OptionLister
 from .module_options import module_options
 from .params import PARAMS
@@ -59,10 +59,10 @@ class _Merger:
 
     def __init__(self, lister: OptionLister, stages: list[Options]) -> None:
         self.lister = lister
-        self.stage_of: dict[int, Stage] = {}
-        self._stage_of_block: dict[int, Stage] = {}
+        self.stage_of: dict[int, JointStage] = {}
+        self._stage_of_block: dict[int, JointStage] = {}
         for variable, options in enumerate(stages):
-            self._replace([], Stage(options, (variable,)))
+            self._replace([], JointStage(options, (variable,)))
         self._most_pairs = min(PARAMS.most_pairs, PARAMS.pairs_per_stage * len(stages))
 
     def tie(self, variables: Sequence[int], most_options: int, singles: Sequence[int] = ()) -> None:
@@ -120,7 +120,7 @@ class _Merger:
 
     def _merge_runs(self, gate: Gate, gates: Sequence[Gate], most_options: int) -> None:
         """Merges the inputs of one `gate`. Where their stages hold inputs of other `gates`, those merge too."""
-        run: list[Stage] = []
+        run: list[JointStage] = []
         for variable in gate.variables:
             if variable not in self.stage_of:
                 continue
@@ -148,12 +148,12 @@ class _Merger:
             joint = joint and joint.through_module(module)
         else:
             options = module_options(self.lister, module, [stage.options for stage in stages])
-            joint = None if options is None else Stage(options, (variables[0],))
+            joint = None if options is None else JointStage(options, (variables[0],))
         if joint is not None:
             self._replace(stages, self._pruned(joint))
         return joint is not None
 
-    def _joined(self, stages: Sequence[Stage], gates: Sequence[Gate], most_pairs: int) -> Stage | None:
+    def _joined(self, stages: Sequence[JointStage], gates: Sequence[Gate], most_pairs: int) -> JointStage | None:
         """One stage for some `stages`, with members that meet in the `gates` as one. None if it is too large."""
         joint, *others = stages
         if not others:
@@ -169,13 +169,13 @@ class _Merger:
             joint = self._pruned(joint.times(other).through_gates(gates))
         return joint
 
-    def _pruned(self, stage: Stage) -> Stage:
-        return Stage(self.lister.prune(stage.options), stage.variables)
+    def _pruned(self, stage: JointStage) -> JointStage:
+        return JointStage(self.lister.prune(stage.options), stage.variables)
 
-    def _stages(self, variables: Iterable[int]) -> list[Stage]:
+    def _stages(self, variables: Iterable[int]) -> list[JointStage]:
         return _distinct(self.stage_of[variable] for variable in variables)
 
-    def _replace(self, stages: Sequence[Stage], joint: Stage) -> None:
+    def _replace(self, stages: Sequence[JointStage], joint: JointStage) -> None:
         for stage in stages:
             for variable in stage.variables:
                 del self.stage_of[variable]
@@ -198,5 +198,5 @@ class _Merger:
         return [stage.options for stage in stages], Structure(np.array(alone, dtype=np.intp), tuple(renamed))
 
 
-def _distinct(stages: Iterable[Stage]) -> list[Stage]:
+def _distinct(stages: Iterable[JointStage]) -> list[JointStage]:
     return list({stage.variables: stage for stage in stages}.values())

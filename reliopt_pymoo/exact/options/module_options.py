@@ -35,7 +35,7 @@ def module_options(lister: OptionLister, module: Diagram, members: list[Options]
         failure, use = np.vstack([failure[needed], added]), use[earlier] + stage.use[option]
         columns = len(live) - 2 + len(lister.compared)
         if nodes.stop == module.size or (size > PARAMS.few_combinations and columns <= PARAMS.most_compared):
-            kept = undominated(np.column_stack([hazard(failure[2:].T), use[:, lister.compared]]), lister.depth)
+            kept = undominated(np.column_stack([hazard(failure[2:].T), use[:, lister.compared]]), lister.n_best)
             failure, use, earlier, option = failure[:, kept], use[kept], earlier[kept], option[kept]
         trail.append((earlier, option))
     choice, counts = np.arange(len(use)), []

@@ -36,12 +36,12 @@ class Surrogates:
 class Dominance:
     """While only `comparable[stage]` stages have been added, the surrogates `compared` say all about a partial design.
 
-    One that `depth` others dominate in them is then dropped.
+    One that `n_best` others dominate in them is then dropped.
     """
 
     compared: IntArray
     comparable: BoolArray
-    depth: int
+    n_best: int
 
 
 class _Link(NamedTuple):
@@ -164,7 +164,7 @@ class Enumeration:
         # The order among copies need not be compared: copies are never comparable, and comparable stages come first.
         dominance = self.dominance
         if dominance.comparable[stage] and len(layer.sums) > PARAMS.fewest_to_compare:
-            layer = layer.take(undominated(layer.sums[:, dominance.compared], dominance.depth))
+            layer = layer.take(undominated(layer.sums[:, dominance.compared], dominance.n_best))
         if len(layer.sums) > self.beam:
             self.complete = False
             layer = layer.take(np.argpartition(self.surrogates.estimate(layer.sums, room), self.beam)[: self.beam])

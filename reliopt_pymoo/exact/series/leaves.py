@@ -23,7 +23,7 @@ class Leaves:
     def try_best(self, reduced: Reduced, survivors: Survivors, order: IntArray) -> Steps:
         """Looks for good designs in the first `survivors` of an `order`, whose options are those of `reduced`."""
         start = reduced.points.r[reduced.best_vertices]
-        for picks in survivors.picks(order[: self.query.incumbents.size]):
+        for picks in survivors.picks(order[: self.query.incumbents.n_best]):
             box = reduced.box[picks]
             key = box.options.tobytes()
             if key not in self._polished:

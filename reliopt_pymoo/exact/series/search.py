@@ -3,6 +3,10 @@
 Each pass solves the Lagrangian dual, drops the options that its multipliers rule out, and enumerates the rest. The
 search has ended when the multipliers leave nothing, or when one pass has dealt with every design. A pass that had to
 narrow its enumeration proves nothing, but it finds good designs, which make the next pass smaller.
+
+With fixed reliabilities each option is one vertex, a box is just a list of options, and the grids and leaves are idle.
+A pass then is `_reduce` and `_enumerate_exactly`. With variable reliabilities an option is a polygon of many vertices,
+and each choice of counts that survives is a leaf whose reliabilities are still to be found.
 """
 
 import math
@@ -37,7 +41,7 @@ class SeriesSearch:
         self.beam, self.core = PARAMS.first_beam, PARAMS.first_core
         self.gradings = 0
         curved_stages = np.logical_or.reduceat(space.curved, space.starts).sum()
-        self.aggregating = query.incumbents.size == 1 and curved_stages > PARAMS.many_variables
+        self.aggregating = query.incumbents.n_best == 1 and curved_stages > PARAMS.many_variables
         self.slack_to_close = PARAMS.first_slack  # no more than this separates the bound from the cutoff
         self.last_multipliers: FloatArray | None = None  # on the quantities
 
@@ -123,16 +127,16 @@ class SeriesSearch:
 
     def _enumerate_exactly(self, reduced: Reduced, proving: bool) -> Generator[float, None, bool]:
         query, space, options = self.query, self.space, reduced.box.options
-        surrogates, dominance = exact_surrogates(space, reduced, query.incumbents.size)
+        surrogates, dominance = exact_surrogates(space, reduced, query.incumbents.n_best)
         # Alternatives may differ only in which of two identical stages has which option.
-        symmetric = query.incumbents.size == 1 and not space.discrete
+        symmetric = query.incumbents.n_best == 1 and not space.discrete
         original = original_stages(space, options, dominance.comparable) if symmetric else None
         survivors = yield from Enumeration(surrogates, self.beam, dominance, original).run()
         query.nodes += survivors.nodes
         proving = proving and survivors.complete
 
         if space.discrete and not space.structure.diagrams:
-            most = max(query.incumbents.size, VALUES_AT_ONCE // len(space.stages))
+            most = max(query.incumbents.n_best, VALUES_AT_ONCE // len(space.stages))
             best = query.wanted(carried_quantities(space, survivors.sums[:, dominance.compared]))[:most]
             query.offer(space, options[survivors.picks(best)])
             return proving

@@ -7,11 +7,13 @@ from ..options import SearchSpace
 from .layers import Dominance, Surrogates
 from .reduced import Reduced, multipliers_around
 
-_LEAST_DRIFT = 0.1  # of a surrogate, so that one which hardly moves with the cutoff does not decide the order of a beam
+_LEAST_CAP_SLOPE = (
+    0.1  # of a surrogate, so that one which hardly moves with the cutoff does not decide the order of a beam
+)
 
 
-def exact_surrogates(space: SearchSpace, reduced: Reduced, depth: int) -> tuple[Surrogates, Dominance]:
-    """Surrogates for the options that are left in `reduced`, which lose none of the `depth` best designs.
+def exact_surrogates(space: SearchSpace, reduced: Reduced, n_best: int) -> tuple[Surrogates, Dominance]:
+    """Surrogates for the options that are left in `reduced`, which lose none of the `n_best` designs.
 
     The last columns have no cap. They carry the quantities, by which partial designs of discrete stages are compared.
     """
@@ -21,11 +23,11 @@ def exact_surrogates(space: SearchSpace, reduced: Reduced, depth: int) -> tuple[
     plain_sums = carried[:, None] == np.arange(len(space.enforced))
     table = reduced.least_scores(np.vstack([multipliers @ constraints.weights, plain_sums]))
     cap = np.append(multipliers @ constraints.cap, np.full(width, np.inf))
-    to_loss = np.append(loss_per_excess(multipliers, constraints.drift), np.zeros(width))
+    to_loss = np.append(loss_per_excess(multipliers, constraints.cap_slope), np.zeros(width))
     to_loss[1 : 1 + len(constraints)] = 0  # the surrogates of one constraint each
     stage = space.stage[reduced.box.options]
     discrete = ~np.logical_or.reduceat(space.curved[reduced.box.options], run_starts(stage))
-    return Surrogates(table, cap, stage, to_loss), Dominance(len(multipliers) + np.arange(width), discrete, depth)
+    return Surrogates(table, cap, stage, to_loss), Dominance(len(multipliers) + np.arange(width), discrete, n_best)
 
 
 def carried_quantities(space: SearchSpace, carried: FloatArray) -> FloatArray:
@@ -48,16 +50,16 @@ def aggregated_surrogates(space: SearchSpace, reduced: Reduced) -> tuple[Surroga
     scattered = np.where(aggregated, best, multipliers_around(best, len(space.stages)))
     multipliers = np.vstack([scattered, best * aggregated, np.eye(len(best))[~aggregated]])
     compared = np.arange(len(scattered), len(multipliers))
-    to_loss = loss_per_excess(multipliers, constraints.drift)
+    to_loss = loss_per_excess(multipliers, constraints.cap_slope)
     to_loss[compared] = 0
     table = reduced.least_scores(multipliers @ constraints.weights)
     surrogates = Surrogates(table, multipliers @ constraints.cap, space.stage[reduced.box.options], to_loss)
     return surrogates, Dominance(compared, np.ones(len(space.stages), dtype=bool), 1)
 
 
-def loss_per_excess(multipliers: FloatArray, drift: FloatArray) -> FloatArray:
+def loss_per_excess(multipliers: FloatArray, cap_slope: FloatArray) -> FloatArray:
     """For each surrogate: about how much its excess over its cap adds to the loss."""
-    return 1 / np.maximum(multipliers @ drift, _LEAST_DRIFT)
+    return 1 / np.maximum(multipliers @ cap_slope, _LEAST_CAP_SLOPE)
 
 
 def original_stages(space: SearchSpace, options: IntArray, discrete: BoolArray) -> IntArray:

@@ -1,5 +1,6 @@
 """A demand on the whole system. The structure is then a flow: series passes the least, and parallel the sum."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,6 +16,9 @@ from ...redundancy.interface import NEVER_WORKS
 from ...structure.gates import Gate, Item, Standby, gates_under, routes_to
 from ...structure.layout import Layout
 from .blocks import Block, Unit
+
+LONGEST_CHAIN = 64
+"""Of junctions in parallel. Streams are walked by recursion."""
 
 _CURVE = "[{ level = 100, share = 3 }, { level = 60, share = 1 }]"
 
@@ -115,10 +119,11 @@ class Flow:
                 return Source(number, self._blocks[number], most[self.kinds_of(number)], enough)
         assert isinstance(item, Gate)
         streams, how = [self.stream(x, most, enough) for x in item.inputs], np.add if item.k == 1 else np.minimum
-        while len(streams) > 1:  # in pairs, so that a long series does not become a deep one
+        while len(streams) > (LONGEST_CHAIN if item.k == 1 else 1):  # in pairs, so that a long gate is not a deep one
             joined = [Junction(a, b, how, enough) for a, b in zip(streams[::2], streams[1::2], strict=False)]
             streams = [*joined, *streams[2 * len(joined) :]]
-        return streams[0]
+        # The rest one at a time: two halves of a fleet would each have thousands of states, and millions of pairs.
+        return functools.reduce(lambda first, second: Junction(first, second, how, enough), streams)
 
     def kinds_of(self, block: int) -> slice:
         return slice(self._starts[block], self._starts[block] + len(self._blocks[block].units))
