@@ -9,12 +9,13 @@ import os
 import shlex
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import InputError, InputWarning, RunError
+from ..checks.errors import InputError, InputWarning, RunError, warn
 from ..runs.progress import ProgressBar
 from ..wording.cells import printable
 from . import commands
@@ -44,6 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("ignore", DeprecationWarning)
             warnings.showwarning = shown.add
             _check_files(arguments)
+            _warn_of_repeated_flags(words, arguments)
             if arguments.command in commands.TEXTS:
                 _print(commands.TEXTS[arguments.command](arguments))
                 return 0
@@ -57,6 +59,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _tell("interrupted before there was a result.")
         return 1
+
+
+def _warn_of_repeated_flags(words: Sequence[str], arguments: argparse.Namespace) -> None:
+    """Of a flag that takes one value, argparse keeps the last in silence."""
+    for flag, times in Counter(word.partition("=")[0] for word in words if word.startswith("--")).items():
+        value = getattr(arguments, flag[2:].replace("-", "_"), None)
+        if times > 1 and isinstance(value, str | float | int) and value is not True:
+            warn(f"{flag} is given {times} times, and only the last counts: {value}. Give it once.")
 
 
 class _Warnings:

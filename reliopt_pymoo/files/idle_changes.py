@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..checks.errors import warn
-from ..model.reading.sense import replaces
+from ..model.reading.sense import NEEDS, replaces
 from ..model.subsystem import Part
 from ..model.system import System
 from .text import Reading
 
 _OF_REPAIR = ("mttr", "crews")
+_OF_STANDBY = ("switch", "dormancy")
 
 
 def warn_of_idle_reading(reading: Reading, has_numbers: bool, is_binary: bool) -> None:
@@ -52,6 +53,11 @@ def _why_idle(system: System, name: str) -> str | None:
     is_in_a_formula = any(name in law.rule.names for unit in system.hardware.units for law in unit.laws.values())
     if name in _OF_REPAIR and system.measure.name == "reliability" and not is_in_a_formula:
         return "nothing is repaired during a mission"
+    units = system.hardware.units
+    if name in NEEDS and not any(NEEDS[name] in unit.values for unit in units):
+        return f"no subsystem has a {NEEDS[name]}"
+    if name in _OF_STANDBY and all(unit.values["standby"] == "active" and unit.life.pace == 1 for unit in units):
+        return "no unit waits"
     return None
 
 

@@ -17,7 +17,7 @@ from ..model.life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST
 from ..model.measure import DOWNTIME, MEAN_UP_TIME, PFD, SPURIOUS_TRIP_RATE
 from ..model.reading.derived import UPKEEP_COSTS
 from ..model.reading.description import SYSTEM_NUMBERS
-from ..model.reading.keys import KEYS
+from ..model.reading.keys import KEYS, STANDARD_RESOURCES
 
 WORD_KINDS = ("text", "parts", "choice", "flag")
 """The kinds of key whose values are no numbers."""
@@ -83,6 +83,8 @@ class Amount:
         expected = units.get(column, "")
         if self.unit and expected and own_unit(self.unit) != own_unit(expected):
             raise InputError(f"{what} is in {shown(self.unit)}, but the {column} is in {shown(expected)}. Convert one.")
+        if self.unit == "%" and not expected and column in (*MONEY, *STANDARD_RESOURCES):
+            raise InputError(f"{what} is {self.number}%, but is no share. Give an amount, or to --set a factor: x1.1.")
         with located(what):
             return self.value(expected)
 

@@ -31,6 +31,7 @@ _COLUMNS = {
     "be, add a column Stock with the same number.",
     "Lead time (weeks)": "From ordering a spare to its arrival. The solver then chooses how many to keep on the shelf, "
     "and the MTTR is only the time to fit one. Empty if nothing is waited for.",
+    "Max spares": "The most that the shelf can hold. A lead time counts only where the table has this column.",
     "Maintenance interval (months)": "Each unit is taken out once in this time, one at a time. Empty if it never is.",
     "Maintenance time (h)": "For how long a unit is out for that maintenance.",
     "Part number": "Carried into the bill of parts.",
@@ -42,7 +43,7 @@ _PARTS: list[tuple[tuple[Any, ...], dict[str, Any]]] = [
     (("Pump", "standard", 20_000, 48, 8_000, 400, 5), _PUMP | {"Description": "Invented data: replace every row"}),
     (("Pump", "heavy duty", 55_000, 36, 13_000, 450, 5), _PUMP | {"Part number": "P-200"}),
     (("Valve", None, 150_000, 12, 900, 20, 3), {}),
-    (("Power supply", None, 30_000, 8, 3_500, 60, 3), {"Lead time (weeks)": 6}),
+    (("Power supply", None, 30_000, 8, 3_500, 60, 3), {"Lead time (weeks)": 6, "Max spares": 4}),
     (("Controller", "basic", 80_000, 24, 1_500, 0, 3), {}),
     (("Controller", "industrial", 400_000, 24, 4_000, 0, 3), {}),
 ]
@@ -85,7 +86,7 @@ def write_starter(path: Path) -> None:
     book.remove(book.worksheets[0])
     examples = [dict(zip(_EXAMPLE, values, strict=True)) | others for values, others in _PARTS]
     rows = [[example.get(header) for header in _COLUMNS] for example in examples]
-    parts = _add_sheet(book, "Parts", list(_COLUMNS), rows, [16, 14, *[11] * 9, 12, 14, 14, 13, 34])
+    parts = _add_sheet(book, "Parts", list(_COLUMNS), rows, [16, 14, *[11] * 9, 12, 11, 14, 14, 13, 34])
     for cell in parts[1]:
         cell.comment = Comment(_COLUMNS[cell.value], "reliopt", *_NOTE_SIZE)
         if cell.value == "Standby":

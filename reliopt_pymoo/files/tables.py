@@ -47,5 +47,6 @@ class TableFile:
         parts = read_parts(
             [sheet for sheet in wanted if sheet in others], Context.of(keys), self.reading, self.omissions
         )
-        name_sheets([sheet for sheet in others if sheet is not parts.sheet], self.omissions, bool(self.sheet))
+        unread = [sheet for sheet in others if sheet is not parts.sheet]
+        name_sheets(unread, parts.signs, self.omissions, bool(self.sheet))
         return parts

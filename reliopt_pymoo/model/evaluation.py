@@ -240,5 +240,5 @@ def evaluated(system: System, entries: Mapping[str, Any], whole: bool = True) ->
     try:
         return Evaluation(system, read_design(system.hardware, entries, whole))
     except UnlistedBuildError:
-        system = system.listing(design=entries)
+        system = system.with_train_builds(design=entries)
         return Evaluation(system, read_design(system.hardware, entries, whole))

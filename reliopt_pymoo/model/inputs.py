@@ -14,8 +14,9 @@ from ..checks.durations import as_hours
 from ..checks.errors import InputError, as_number, as_positive, shown, unknown
 from ..numeric.probability import complement
 from ..redundancy.life import FORM_OF_KEY, REPAIR_FORMS
+from .life_cycle import ANNUAL_COST
 from .reading.description import SYSTEM_NUMBERS, merged
-from .reading.keys import KEYS
+from .reading.keys import KEYS, STANDARD_RESOURCES
 from .subsystem import Part, Subsystem, plain
 
 EVERY = "*"
@@ -117,12 +118,24 @@ class Input:
         if name in SYSTEM_NUMBERS:  # a demand may also stand on subsystems
             return
         if self.key not in KEYS and not any(self.key in holder.keys for holder in self.holders):
-            known = {*KEYS, *(key for holder in holders(description) for key in holder.keys)}
+            known = {
+                *KEYS,
+                *STANDARD_RESOURCES,
+                ANNUAL_COST,
+                *(key for holder in holders(description) for key in holder.keys),
+            }
             if self.key not in known:
                 raise unknown("key", self.key, sorted(known))
         if not self.holders:
             example = f"{description.subsystems[0].name}.{self.key}"
             raise InputError(f"no subsystem gives {self.key}. Name one, as in {example}.")
+
+    def passed_over(self) -> list[str]:
+        """For failure data of every subsystem: those that give theirs in another form, and so stay as they are."""
+        if self.key not in FORM_OF_KEY or self.name not in (self.key, f"{EVERY}.{self.key}"):
+            return []
+        others = (x for x in holders(self.description) if self._written_at(x) is None)
+        return list(dict.fromkeys(holder.subsystem for holder in others))
 
     def _named(self, owner: str) -> list[Holder]:
         subsystems, keys = self.description

@@ -18,9 +18,11 @@ from ..checks.errors import (
     as_probability,
     as_whole,
     check_keys,
+    listed,
     located,
     recorded_warnings,
     shown,
+    warn,
 )
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
@@ -98,6 +100,9 @@ class System:
         origin: The name of the file or built-in problem that it was loaded from.
         warnings: What reading it warned of, as text.
         assumptions: What its figures rest on, as sentences.
+        hardware: For solvers: the subsystems and the structure as arrays, which evaluate batches of designs.
+        goal: For solvers: the goal as a loss to minimize.
+        ceilings: For solvers: each limit as a ceiling on one of the quantities that `hardware` gives.
     """
 
     def __init__(
@@ -181,7 +186,7 @@ class System:
         self.hardware, self.layout = assembler.assemble(self.subsystems, self.pessimistic, listing)
         self.sample = sample_of(self.hardware, self._keys, self.mission_time)
 
-    def listing(self, depth: int = 1, design: Mapping[str, Any] | None = None) -> "System":
+    def with_train_builds(self, depth: int = 1, design: Mapping[str, Any] | None = None) -> "System":
         """For solvers: this system, with the builds of its trains that the `depth` best designs or a `design` need."""
         if not any(block.train for block in self.hardware.blocks) or (depth == 1 and design is None):
             return self
@@ -260,6 +265,9 @@ class System:
                 if given.holders:
                     earlier, system = system._changed_inputs, system._rebuilt(changed, system._before_imports)
                     system._changed_inputs = (*earlier, (name, value))
+                    if others := given.passed_over():
+                        warn(text := f"{name} does not change {listed(others)}, whose failure data have another key.")
+                        system.warnings = list(dict.fromkeys([*system.warnings, text]))
                 else:
                     system = system.replace(**{name: changed.keys.get(name)})
         return system

@@ -41,7 +41,8 @@ def solve(
 
     Args:
         system: A system, a file or a built-in problem.
-        method: `auto`, `exact` and `minlp` prove the design. The other methods only search.
+        method: `auto`, `exact` and `minlp` prove the design, unless a callable hides a part of the system. The other
+            methods only search.
         seed: For the random choices of a search. The same seed gives the same result.
         time_limit: In seconds. It ends the run with the best design so far, as Ctrl-C does.
         alternatives: Asks for that many best designs with distinct counts.
@@ -54,7 +55,7 @@ def solve(
     check_method(method, options, system)
     wanted = METHODS[method].alternatives if alternatives is None else alternatives
     wanted = as_whole("alternatives", wanted, 1, MOST_ALTERNATIVES)
-    run = Run(system.listing(wanted), as_seed(seed), clock, wanted)
+    run = Run(system.with_train_builds(wanted), as_seed(seed), clock, wanted)
     _run_stages(run, method, options)
     result = conclude(run, method, options)
     defer_questions(result, run)
@@ -119,7 +120,7 @@ def solve_whole(
     Ctrl-C is passed on, so that a run that was cut short is never kept as a finished one.
     """
     shared = shared or Shared()
-    run = Run(system.listing(wanted := METHODS[method].alternatives), seed, start_clock(time_limit), wanted)
+    run = Run(system.with_train_builds(wanted := METHODS[method].alternatives), seed, start_clock(time_limit), wanted)
     if shared.start and method == "auto":
         run.offer([shared.start])
     if shared.proof:

@@ -1,11 +1,13 @@
 """The systems of a sweep, from the name of what it varies and its values as they were typed."""
 
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
 from ..checks import size_limits
 from ..checks.errors import InputError, as_number, located, shown
+from ..files.idle_changes import warn_of_idle_changes
 from ..files.quantities import read_quantity
 from ..model.inputs import Factor, Input, factor_in, key_of, kind_of
 from ..model.life_cycle import LIFE_CYCLE_COST
@@ -16,6 +18,7 @@ from ..model.system import System
 from ..wording.inputs import Varied
 
 ALWAYS_LIMITS = (*FIGURES, *STANDARD_RESOURCES, LIFE_CYCLE_COST, MEAN_UP_TIME, SPURIOUS_TRIP_RATE)
+_CLOCK_TIMES = re.compile(r"\d+:\d\d(, ?\d+:\d\d)+")
 
 
 def is_input(system: System, name: str) -> bool:
@@ -33,6 +36,8 @@ def variations(system: System, name: str, values: str | Iterable[Any]) -> tuple[
     given = Input(system.description, name) if is_input(system, name) else None
     if given and kind_of(given.key) in ("flag", "choice", "text", "object"):
         raise InputError(f"{given.key} is not a number. Solve once with --set for each of its values.")
+    if given:
+        warn_of_idle_changes(system, {name: values})
     changes = read_values(key_of(name) if given else name, values, system.units)
     own = given.value if given else system.limits.get(name)
     factors = [change.times for change in changes if isinstance(change, Factor)]
@@ -64,7 +69,7 @@ def read_values(key: str, values: str | Iterable[Any], units: Mapping[str, str])
             return factor
         return read_quantity(key, value.strip(), units) if isinstance(value, str) else as_number("a value", value)
 
-    if isinstance(values, str) and ":" in values and ";" not in values:
+    if isinstance(values, str) and ":" in values and ";" not in values and not _CLOCK_TIMES.fullmatch(values):
         if values.count(":") != 2:
             raise InputError(f"{shown(values)} is not a range. Write first:last:step, such as 0.99:0.999:0.001.")
         ends = [read(word) for word in values.split(":")]
@@ -73,7 +78,7 @@ def read_values(key: str, values: str | Iterable[Any], units: Mapping[str, str])
         numbers = _steps(values, *(Decimal(repr(x.times if isinstance(x, Factor) else x)) for x in ends))
         return [Factor(number) if isinstance(ends[0], Factor) else number for number in numbers]
     if isinstance(values, str):
-        values = values.split(";" if ";" in values else ",")
+        values = values.split(";" if ";" in values else ",") if values.strip() else []
     if found := [read(value) for value in values]:
         return found
     raise InputError("there are no values. Give some, or a range such as 100:200:10.")

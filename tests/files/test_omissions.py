@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 import reliopt_pymoo as reliopt
@@ -113,6 +114,13 @@ def test_a_changed_number_changes_the_system_or_is_named(seed, tmp_path):
         ({"Parts": PARTS, "Notes": [["Budget", 5]]}, "the sheet 'Notes'"),
         ({"Parts": PARTS, "System": [["Budget", 5, "weight <= 40"]]}, "a second value"),
         ({"Parts": PARTS, "System": [["MTTR", 200]]}, "The default mttr changed nothing"),
+        ({"Parts": PARTS, "System": [["Downtime", 30, "in minutes"]]}, "'in minutes' .* not read as the unit"),
+        ({"Parts": PARTS, "System": [["Downtime", 3, None, "calendar days"]]}, "not read as the unit"),
+        ({"Parts": PARTS, "System": [["Downtime (monthly)", "30 min"]]}, "'monthly' .* not read as the unit"),
+        ({"Parts": [["We must reach 99.99% by spring"], *PARTS]}, "row 1"),
+        ({"Parts": [*PARTS, [], ["Spend no more than €30k"]]}, "row 5"),
+        ({"Parts": [["Name", "MTBF", "MTTR"], ["a", 900, 2]], "Notes": [["Repairs are in days"]]}, "sheet 'Notes'"),
+        ({"Parts": [[*PARTS[0], "Lead time"], [*PARTS[1], 9], PARTS[2]]}, "only beside max_spares"),
         ({"Parts": PARTS, "~System": [["Budget", 5]]}, "the sheet 'System' was left out, as it is hidden"),
         ({"Parts": PARTS, "Targets": [["Availability", 0.999]]}, "the sheet 'Targets'"),
         ({"Parts": PARTS, "System": [["Budget", 5, 7]]}, "7.0 in sheet 'System', row 1 .* a second value"),
@@ -164,6 +172,8 @@ def formatted(tmp_path_factory):
         for cell, code in (codes | {"E3": '0.0"%"'}).items():
             book["Parts"][cell].number_format = code
         book["Parts"]["A4"].font, book["Parts"].row_dimensions[5].hidden = Font(strike=True), True
+        book["Parts"]["B1"].comment = Comment("Of 1 unit.", "")
+        book["Parts"]["F3"].comment = Comment("The new quote is 950.", "")
         book["System"]["B1"].number_format, book["System"]["B2"].number_format = "0.0%", "[h]:mm"
 
     folder = tmp_path_factory.mktemp("formatted")
@@ -187,7 +197,8 @@ def test_no_value_depends_on_how_it_is_shown(suffix, formatted):
         {"name": "c", "mtbf": 3_000, "mttr": 4, "cost": 40_000, "duty": 1},
     ]
     assert system.limits == {"availability": 0.999, "downtime": 1.5}
-    said = ["row 4 (old) was left out", "row 5 (c) was counted", "'900' in row 2 was left out", "the sheet 'Old'"]
+    said = ["row 4 (old) was left out", "row 5 (c) was counted", "'900' in row 2 was left out"]
+    said += ["row 3, column 6 ('The new quote is 950.') was left out", "the sheet 'Old'"]
     assert all(words in warning for words, warning in zip(said, system.warnings, strict=True))
 
 
@@ -212,12 +223,41 @@ def test_the_template_survives_being_sorted(cli, tmp_path):
         (["--limit", "cots=none"], "no cots to remove"),
         (["--pessimistic", "0.5"], "no number is imprecise"),
         (["--encoding", "cp1250"], "encoding changed nothing"),
+        (["--set", "switch=0.9"], "no unit waits"),
+        (["--set", "max_spares=3"], "no subsystem has a lead_time"),
         (["--set", "max_units=3"], None),
     ],
 )
 def test_a_flag_that_changed_nothing_gets_a_warning(flags, message, cli, tmp_path):
     warnings = cli("check", saved(tmp_path / "plant.xlsx", {"Parts": PARTS}), *flags, "--json").json["warnings"]
     assert [message in text for text in warnings] == ([True] if message else [])
+
+
+def test_field_data_beside_an_mtbf_are_left_out(tmp_path):
+    rows = [[*PARTS[0], "Failures", "Exposure (h)"], [*PARTS[1], 3, 9_000], [*PARTS[2], 1, 9_000]]
+    system = reliopt.load(saved(tmp_path / "plant.xlsx", {"Parts": rows}))
+    assert system.subsystems == reliopt.load(saved(tmp_path / "plain.xlsx", {"Parts": PARTS})).subsystems
+    assert ["other failure data" in text for text in system.warnings] == [True, True]
+
+
+def test_a_change_to_every_mtbf_names_those_that_give_a_rate(cli, tmp_path):
+    rows = [["Name", "MTBF", "FIT", "MTTR"], ["pump", 9_000, None, 2], ["board", None, 500, 2]]
+    checked = cli("check", saved(tmp_path / "plant.xlsx", {"Parts": rows}), "--set", "*.mtbf=x0.5", "--json").json
+    assert checked["warnings"] == ["*.mtbf does not change board, whose failure data have another key."]
+
+
+def test_a_flag_that_is_given_twice_gets_a_warning(cli, tmp_path):
+    path = saved(tmp_path / "plant.xlsx", {"Parts": PARTS})
+    run = cli("sweep", path, "--vary", "cost=9000", "--vary", "downtime=0:10,0:30", "--json")
+    assert "--vary is given 2 times" in run.err
+    assert [point["value"] for point in run.json["points"]] == pytest.approx([1 / 6, 1 / 2])
+
+
+def test_what_is_no_amount_of_money_is_refused(cli, tmp_path):
+    path = saved(tmp_path / "plant.xlsx", {"Parts": [["Name", "MTBF", "MTTR", "Cost"], *PARTS[1:]]})
+    assert "is no share" in cli("check", path, "--set", "*.cost=+10%").err
+    sheets = {"Parts": [[*PARTS[0][:3], "Cost (€/year)"], *PARTS[1:]], "System": [["Service life", "9 years"]]}
+    assert "head it Annual cost" in cli("check", saved(path, sheets)).err
 
 
 @pytest.mark.parametrize(

@@ -92,12 +92,13 @@ CLEAN = {
         },
     ),
     "spares and overhauls": (
-        "Name;Shape;Scale (years);MTTR;Replacement age (years);Replacement time;Annual cost (€/yr);Lead time (weeks) | "
-        "a;2,5;4;24;0,5, 2, Never;0;7; | b;1;4;24;;;7;6",
+        "Name;Shape;Scale (years);MTTR;Replacement age (years);Replacement time;Annual cost (€/yr);Lead time (weeks);"
+        "Max spares | a;2,5;4;24;0,5, 2, Never;0;7;; | b;1;4;24;;;7;6;3",
         {
             "a": {"weibull_shape": 2.5, "weibull_scale": 35_040, "mttr": 24, "annual_cost": 7}
             | {"replacement_age": [4380, 17_520, "never"], "replacement_time": 0},
-            "b": {"weibull_shape": 1, "weibull_scale": 35_040, "mttr": 24, "annual_cost": 7, "lead_time": 1008},
+            "b": {"weibull_shape": 1, "weibull_scale": 35_040, "mttr": 24, "annual_cost": 7}
+            | {"lead_time": 1008, "max_spares": 3},
         },
     ),
     "a train": (

@@ -182,7 +182,7 @@ def test_a_sweep_marks_what_is_infeasible_and_includes_both_ends():
     [
         ("9:5:1", "runs backwards"),
         ("5:9:0", "must be above 0"),
-        ("", "not a range"),
+        ("", "no values"),
         ([], "no values"),
         ("5:9", "not a range"),
         ("0:1:1e-9", "over the limit"),

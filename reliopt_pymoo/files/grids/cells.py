@@ -107,6 +107,8 @@ class Sheet:
     read: Callable[[int | None], list[Row]]
     visible: bool = True
     delimiter: str | None = None
+    comments: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    """By the numbers of their row and column."""
 
     @cached_property
     def top(self) -> list[Row]:

@@ -50,8 +50,18 @@ def ods_sheets(data: bytes) -> list[Sheet]:
         sheets = []
         for table in content.iter(_TABLE + "table"):
             visible = styles.of(table.get(_TABLE + "style-name")).get("display") != "false"
-            sheets.append(Sheet(table.get(_TABLE + "name"), partial(_rows, table, styles), visible))
+            rows = partial(_rows, table, styles)
+            sheets.append(Sheet(table.get(_TABLE + "name"), rows, visible, comments=_comments(table)))
         return sheets
+
+
+def _comments(table: Element) -> dict[tuple[int, int], str]:
+    return {
+        (rows.start + 1, columns.start + 1): " ".join("".join(line.itertext()) for line in _paragraphs(comment))
+        for rows, row in _repeated(table.iter(_TABLE + "table-row"), "rows")
+        for columns, cell in _repeated(row, "columns")
+        for comment in cell.findall(_OFFICE + "annotation")
+    }
 
 
 class _Styles:

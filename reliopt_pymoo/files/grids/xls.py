@@ -27,7 +27,14 @@ def xls_sheets(data: bytes) -> list[Sheet]:
     """The sheets of the workbook whose file holds `data`."""
     with opening_workbook():
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-        return [Sheet(page.name, partial(_rows, book, page), not page.visibility) for page in book.sheets()]
+        return [
+            Sheet(page.name, partial(_rows, book, page), not page.visibility, comments=_comments(page))
+            for page in book.sheets()
+        ]
+
+
+def _comments(page: Any) -> dict[tuple[int, int], str]:
+    return {(row + 1, column + 1): note.text for (row, column), note in page.cell_note_map.items()}
 
 
 def _rows(book: Any, page: Any, most: int | None) -> list[Row]:

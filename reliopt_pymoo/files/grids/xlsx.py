@@ -12,7 +12,10 @@ import openpyxl
 from defusedxml.ElementTree import fromstring
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.cell.rich_text import CellRichText
+from openpyxl.packaging.relationship import get_dependents, get_rels_path
+from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.constants import COMMENTS_NS
 
 from .archives import open_archive
 from .cells import (
@@ -36,7 +39,10 @@ def xlsx_sheets(data: bytes) -> list[Sheet]:
     """The sheets of the workbook whose file holds `data`."""
     with _opening():
         book = _Book(data)
-        return [Sheet(page.title, partial(book.rows, page), page.sheet_state == "visible") for page in book.pages]
+        return [
+            Sheet(page.title, partial(book.rows, page), page.sheet_state == "visible", comments=book.comments(page))
+            for page in book.pages
+        ]
 
 
 @contextmanager
@@ -59,7 +65,8 @@ class _Parser(WorkSheetParser):
 
 class _Book:
     def __init__(self, data: bytes) -> None:
-        self.zero_is_no_result = _awaits_calculation(open_archive(data))
+        self.archive = open_archive(data)
+        self.zero_is_no_result = _awaits_calculation(self.archive)
         self.pages = openpyxl.load_workbook(io.BytesIO(data), read_only=True, rich_text=True).worksheets
         self.formats: dict[int, tuple[Style, str]] = {}
 
@@ -80,6 +87,13 @@ class _Book:
             merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
             fill_merged(rows, [(cells.min_col - 1, cells.min_row, cells.max_row) for cells in merged])
         return rows
+
+    def comments(self, page: Any) -> dict[tuple[int, int], str]:
+        """A read-only worksheet does not load them."""
+        path = get_rels_path(page._worksheet_path)
+        related = get_dependents(self.archive, path).find(COMMENTS_NS) if path in self.archive.namelist() else ()
+        found = (x for part in related for x in fromstring(self.archive.read(part.target)).iterfind(".//{*}comment"))
+        return {coordinate_to_tuple(comment.attrib["ref"]): "".join(comment.itertext()) for comment in found}
 
     def _cell(self, page: Any, cell: dict[str, Any]) -> tuple[Cell | list[Run], Style]:
         if (number := cell["style_id"]) not in self.formats:

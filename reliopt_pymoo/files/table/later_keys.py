@@ -10,19 +10,21 @@ from collections.abc import Sequence
 from ...checks.errors import InputError, shown, warn
 from ...checks.units import own_unit
 from ...model.reading.description import measure_of
-from ...redundancy.life import CHANNEL
+from ...redundancy.life import CHANNEL, FORM_OF_KEY
 from ..grids.cells import Row, text_of
 from ..quantities import MONEY, options_in
 from .columns import DESCRIPTIVE, UNUSED, Columns
 from .context import Context
 
 _OF_CHANNELS = ("lambda_dd", "lambda_s", "proof_test_coverage", "overhaul_interval", "min_fault_tolerance")
+_FIELD_DATA = ("failures", "exposure")
 _NEEDS = {
     "failures": "exposure",
     "exposure": "failures",
     "maintenance_interval": "maintenance_time",
     "maintenance_time": "maintenance_interval",
     "replacement_age": "replacement_time",
+    "lead_time": "max_spares",
     **dict.fromkeys((*_OF_CHANNELS, "common_cause_detected"), CHANNEL),
 }
 _OF_REPAIR = ("lead_time", "maintenance_interval", "maintenance_time", "replacement_age", "replacement_time")
@@ -41,15 +43,19 @@ def settle_votes(columns: Columns, rows: Sequence[Row], context: Context) -> Non
         column.role = UNUSED  # it is worked out anew
 
 
-def pass_over_idle(columns: Columns, context: Context, source: str) -> None:
-    """Leaves out each such column that its model would refuse, unless the system says that it is of format 3."""
+def pass_over_idle(columns: Columns, rows: Sequence[Row], context: Context, source: str) -> None:
+    """Leaves out each such column that may be meant for other ends, unless the system says that it is of format 3."""
     given = {*context.defaults, *(column.role for column in columns)}
     measure = measure_of(context.keys, given, list(filter(context.is_own, given)))
+    other_lives = columns.having(*FORM_OF_KEY.keys() - set(_FIELD_DATA))
+    all_have_others = all(any(row.at(column.index) is not None for column in other_lives) for row in rows)
     for column in columns.having(*_NEEDS, *_OF_REPAIR) if context.keys.get("format") != 3 else ():
-        if (needed := _NEEDS.get(column.role, column.role)) not in given:
-            cause = f"it counts only beside {needed}. Add that"
-        elif column.role in _OF_REPAIR and not measure.repairable:
+        if column.role in _OF_REPAIR and not measure.repairable:
             cause = "it counts only where units are repaired. Give mttr and no mission time"
+        elif (needed := _NEEDS.get(column.role, column.role)) not in given:
+            cause = f"it counts only beside {needed}. Add that"
+        elif column.role in _FIELD_DATA and all_have_others:
+            cause = "every row gives other failure data. Remove those"
         else:
             continue
         warn(f"{source}: the column {shown(column.header)} was left out, as {cause}, or add (ignore) to its header.")

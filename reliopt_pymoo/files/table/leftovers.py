@@ -12,7 +12,7 @@ from itertools import chain
 
 from ...checks.errors import shown, warn
 from ...checks.numbers import Typed
-from ...checks.units import hours_in, is_unit, per_hour, plain_text
+from ...checks.units import hours_in, is_currency, is_unit, per_hour, plain_text
 from ...model.reading.keys import KEYS
 from ..grids.cells import Cell, Row, Sheet, text_of
 from ..omissions import Omissions
@@ -34,6 +34,9 @@ _ON_OTHER_SHEETS = "If it only holds notes or workings, add (ignore) to its name
 _TO_USE = "To use it, state it in a column, on a sheet named System or in a flag."
 _AS_A_NOTE = f"{_TO_USE} For a note, start the row with #."
 _MULTIPLE = re.compile(r"(?i)\bin (thousands|millions|[km][$€£])")
+_FEW_WORDS = 3
+_COMMENT = "comments are not read"
+_THREAD_NOTICE = re.compile(r"(?s)^.*\[Threaded comment].*?linkid=\d+\s*(Comment:)?")  # Excel puts it first
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 
 
@@ -65,19 +68,39 @@ class Signs:
             others and is_descriptive(text_of(first)) and len(words_of(str(first))) < 3
         ):
             return False
-        return any(map(is_number, row.filled)) or bool(self.in_text(row.text))
+        return any(map(is_number, row.filled)) or bool(self.in_text(row.text)) or _has_an_amount(row.text)
+
+    def in_help(self, row: Row) -> bool:
+        """Help may give examples. So only a cell that is all figure counts, or a unit of time that a header lacks."""
+        lacking = Signs({"time": [None]} if None in self.units.get("time", ()) else {})
+        return any(map(is_figure, row.filled)) or bool(lacking._other_unit(row.text))
 
     def in_text(self, text: str) -> str | None:
         """The words that state a limit, a figure, a unit or a redundancy, if any do."""
         if found := _LIMIT.search(text) or _MULTIPLE.search(text) or _figure_pattern().search(plain_text(text)):
             return found[0]
+        found = _REDUNDANCY.search(text) if self.of_redundancy else None
+        return self._other_unit(text) or (found[0] if found else None)
+
+    def _other_unit(self, text: str) -> str | None:
         for per, unit in re.findall(r"(?i)\b(?:in|en|(per)) (?=(\w\w+(?: h\w*)?))", text) if self.units else ():
             for kind, scale in (("time", not per and hours_in(unit)), ("rate", per_hour("/" * bool(per) + unit))):
                 named = self.units.get(kind, ())
                 if scale and named and (scale != 1 if None in named else scale not in named):
                     return f"{per or 'in'} {unit}"
-        found = _REDUNDANCY.search(text) if self.of_redundancy else None
-        return found[0] if found else None
+        return None
+
+
+def _has_an_amount(text: str) -> bool:
+    """Whether a number in some text is a share, a time or money."""
+    amounts = re.findall(r"([$€£¥] ?)?(?<![\w.-])\d[\d.,]* ?(%|[$€£¥]|[^\W\d]{2,}|h\b)?", text)
+    return any(sign or unit == "%" or hours_in(unit) or is_currency(unit) for sign, unit in amounts)
+
+
+def names_a_unit(text: str) -> bool:
+    """Whether a few words hold a unit, as `calendar years` does. A whole sentence is help."""
+    words = re.findall(r"%|[$€£¥]|[^\W\d]{2,}", text)
+    return len(words) <= _FEW_WORDS and any(word == "min" or is_unit(word) for word in words)
 
 
 @cache
@@ -99,12 +122,14 @@ def is_figure(cell: Cell) -> bool:
     return is_number(cell) or bool(limit and len(limit[0].split()) <= 3 and is_number(limit[1]))
 
 
-def name_sheets(sheets: Iterable[Sheet], omissions: Omissions, chosen: bool) -> None:
+def name_sheets(sheets: Iterable[Sheet], signs: Signs, omissions: Omissions, chosen: bool) -> None:
     """Names `sheets` that were not read. If the user has `chosen` another, only a hidden one can surprise."""
     for sheet in (sheet for sheet in sheets if sheet.name and sheet.top):
-        is_notes = squeezed(str(sheet.name)) in NOTES
-        rows = [row for row in sheet.top if not is_notes or any(map(is_figure, row.filled))]
-        matters = not is_ignored(str(sheet.name)) and not (chosen and sheet.visible) and any(map(Signs().in_row, rows))
+        if squeezed(str(sheet.name)) in NOTES:
+            has_data = any(signs.in_help(row) and signs.in_row(row) for row in sheet.top)
+        else:
+            has_data = any(map(Signs().in_row, sheet.top))
+        matters = has_data and not is_ignored(str(sheet.name)) and not (chosen and sheet.visible)
         reason = "it is neither the table of parts nor a sheet of settings" if sheet.visible else "it is hidden"
         omissions.add([f"the sheet {sheet.name!r}"], reason, _ON_OTHER_SHEETS if matters else None)
 
@@ -120,6 +145,23 @@ def name_erased(rows: Iterable[Row], omissions: Omissions, sheet: str = "") -> N
     """Names the text that is struck out within the cells of `rows`."""
     places = [f"{shown(text)} in {sheet}{row.place}" for row in rows for text in row.erased.values()]
     omissions.add(places, "it is struck out within its cell", "Delete it, or remove the line through it.")
+
+
+def name_comments(sheet: Sheet, signs: Signs, omissions: Omissions, header: Collection[int] = ()) -> None:
+    """Names the comments on the cells of a `sheet`. Those in the rows of the `header` are help."""
+    for (number, column), text in sheet.comments.items():
+        text = " ".join(_THREAD_NOTICE.sub("", text).split())
+        if number in header:
+            matters = signs.in_help(Row(number, [text]))
+        else:
+            matters = not text.startswith("#") and bool(re.search(r"\d", text) or signs.in_text(text))
+        place = f"the comment in sheet {sheet.name!r}, row {number}, column {column}"
+        if matters:
+            omissions.add([f"{place} ({shown(text)})"], _COMMENT, "Put what it says into a cell, or start it with #.")
+        elif number not in header:
+            omissions.add([place], _COMMENT)
+    if any(number in header for number, _ in sheet.comments):
+        omissions.add(["the comments on the header"], _COMMENT)
 
 
 def name_rest_of_table(
@@ -144,6 +186,7 @@ def name_rest_of_table(
     settled = {*read, *named}
     name_rows([row for row in table.rows if row not in settled], "it gives no subsystem", signs, omissions)
     name_erased([*table.header_rows, *read], omissions)
+    name_comments(table.sheet, signs, omissions, [row.number for row in table.header_rows])
     for column in (column for column in columns.having(DESCRIPTIVE) if not column.ignored):
         cells = dict.fromkeys(column.filled(read))
         numbers = map(text_of, filter(is_number, cells if _REMARKS.issuperset(words_of(column.header)) else ()))

@@ -32,6 +32,7 @@ class Parts:
     sheet: Sheet
     columns: Columns
     omissions: Omissions
+    signs: leftovers.Signs
 
 
 def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omissions: Omissions) -> Parts:
@@ -82,7 +83,7 @@ def read_parts(sheets: Sequence[Sheet], context: Context, reading: Reading, omis
     given = set().union(*(entry.keys for entry in entries))
     units = {key: unit for key, unit in reader.units().items() if key in given}
     later_keys.check_one_currency(units, context)
-    return Parts(subsystems, units, table.sheet, columns, omissions)
+    return Parts(subsystems, units, table.sheet, columns, omissions, signs)
 
 
 def _start(sheets: Sequence[Sheet], headers: Headers) -> Start:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ...checks.errors import InputError, located, shown, unknown
 from ...checks.numbers import Typed
 from ...checks.units import hours_in, is_currency, is_pieces, is_unit, per_hour
+from ...model.life_cycle import ANNUAL_COST, COST
 from ...model.reading.keys import KEYS
 from ...redundancy.life import FORM_OF_KEY
 from ..grids.cells import Cell, Formatted, Row, text_of
@@ -51,7 +52,7 @@ def read_columns(table: Table, rows: Sequence[Row], headers: Headers, context: C
         if not context.is_own(column.role):
             column.role = _role_by_cells(column, columns, rows)
     _settle_totals(columns)
-    pass_over_idle(columns, context, source)
+    pass_over_idle(columns, rows, context, source)
     _settle_rivals(columns, context)
     _attach_units(columns, rows, context)
     for column in columns:
@@ -240,6 +241,8 @@ def _check_unit(column: Column, columns: Columns, context: Context) -> None:
             r"(?i)(/|\bper )\s?(\d|k?m\b|[km]?w\b|[km]va\b|kg\b|ft\b)", column.unit
         ):
             raise InputError(f"a price in {shown(column.unit)} is not that of one unit. Multiply it out.")
+        elif column.role == COST and "service_life" in context.keys and without_period(ANNUAL_COST, unit)[0] != unit:
+            raise InputError("cost is paid once in the service life. For what is paid each year, head it Annual cost.")
         if column.role in FORM_OF_KEY and column.unit.lower() == "min":
             raise InputError("the unit 'min' cannot be converted, as it may mean a minimum. Write minutes, or drop it.")
         if not is_own and kind_of(column.role) not in (None, *WORD_KINDS):

@@ -19,7 +19,7 @@ from ..settings import RELATION, TABLES, TOP_KEYS, add_setting, names_in, split_
 from . import spellings
 from .headers import Headers, is_descriptive, is_ignored, squeezed, word_set
 from .layout import WHOLE, find_start
-from .leftovers import NOTES, Signs, is_figure, name_erased
+from .leftovers import NOTES, Signs, is_figure, name_comments, name_erased, names_a_unit
 
 _NAMES = "system, settings, limits, goal, goals, structure, constraints, requirements, einstellungen, paramètres, 设置"
 _OF_SETTINGS = {
@@ -95,6 +95,7 @@ def read_settings(sheets: Sequence[Sheet], omissions: Omissions) -> dict[str, An
                 is_shared = isinstance(given, dict) or (key == "rule" and isinstance(given, list))
                 keys[key] = _together(keys[key], given) if is_shared and key in keys else given
         name_erased(rows, omissions, on_sheet)
+        name_comments(sheet, Signs(), omissions)
     if len(sheets) > 1 and not all(squeezed(sheet.name or "") in word_set(_NAMES) for sheet in sheets):
         warn(
             f"{omissions.source}: settings were taken from the sheets {listed(repr(sheet.name) for sheet in sheets)}. "
@@ -126,8 +127,25 @@ def _read_or_name(keys: dict[str, Any], row: Row, place: str, omissions: Omissio
         return ""
     omissions.doubt([f"{place} ({label})"] * row.hidden, "it is hidden", "Show it, or delete it.")
     omissions.add([f"{shown(x)} in {place}" for x in numbers], "it is a second value of a setting", "Keep one.")
-    omissions.add([place] * any(x and not is_figure(x) for x in rest), "the text after its value is a note")
+    notes = [text_of(x) for x in rest if x and not is_figure(x)]
+    omissions.add([place] * bool(notes), "the text after its value is a note")
+    unread = [f"{shown(x)} in {place}" for x in _unread_units(text, _label(row)[1], notes)]
+    omissions.add(unread, "it was not read as the unit", "Write the whole unit after the number, as in 30 min/month.")
     return setting or ""
+
+
+def _unread_units(value: str, of_label: str, notes: Sequence[str]) -> list[str]:
+    """What may be meant as the unit of a number: `notes` after a bare one, or a label's where it has its own."""
+    typed = Typed.of(value.lstrip("<>≤≥= "))
+    if typed is None:
+        return []
+    if not typed.unit:
+        return list(filter(names_a_unit, notes))
+    return [of_label] if of_label and not _same_unit(of_label, typed.unit) else []
+
+
+def _same_unit(first: str, second: str) -> bool:
+    return own_unit(first) == own_unit(second) or (hours_in(first) or 0) == hours_in(second)
 
 
 def _split(row: Row) -> tuple[str, str, list[Cell]]:
@@ -143,7 +161,7 @@ def _split(row: Row) -> tuple[str, str, list[Cell]]:
         raise InputError(cell.cause)
     text = _text(cell)
     beside = str(rest.pop(0)) if rest and isinstance(rest[0], str) and _is_a_unit(rest[0]) else ""
-    if unit and beside and own_unit(unit) != own_unit(beside) and (hours_in(unit) or 0) != hours_in(beside):
+    if unit and beside and not _same_unit(unit, beside):
         raise InputError(f"its unit is both {shown(unit)} and {shown(beside)}. Keep one.")
     return label, f"{text} {unit or beside}".strip() if text[-1].isdigit() else text, rest
 

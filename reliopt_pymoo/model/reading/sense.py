@@ -22,7 +22,7 @@ _LEAST_RELIABILITY = 0.05
 _LEAST_MTBF = 100  # hours, of an item that is repaired
 _UNITS = "A time is in hours and a rate per hour, unless its unit is named, as in years, FPMH or FIT."
 
-_NEEDS = {
+NEEDS = {
     "min_spares": "lead_time",
     "max_spares": "lead_time",
     "replacement_time": "replacement_age",
@@ -115,9 +115,9 @@ def _check_idle_keys(subsystem: Subsystem, block: Block) -> None:
         warn(f'{place}: switch has no effect on active units. Set standby = "cold". {other}')
     elif spareless and standby != "active" and {"standby", "switch"} & own_keys:
         warn(f"{place}: it can have no spare, so standby and switch have no effect. Raise max_units. {other}")
-    for key in sorted(_NEEDS.keys() & own_keys):
-        if not any(_NEEDS[key] in unit.values for unit in block.units):
-            warn(f"{place}: {key} has no effect without a {_NEEDS[key]}. Give one, or leave {key} out.")
+    for key in sorted(NEEDS.keys() & own_keys):
+        if not any(NEEDS[key] in unit.values for unit in block.units):
+            warn(f"{place}: {key} has no effect without a {NEEDS[key]}. Give one, or leave {key} out.")
     if "overhaul_interval" in own_keys and all(unit.values["proof_test_coverage"] == 1 for unit in block.units):
         warn(f"{place}: overhaul_interval has no effect while proof tests find everything. Give proof_test_coverage.")
     shared_within = [member.name for member in members_of(block) if member.units[0].values["common_cause"]]
