@@ -86,7 +86,7 @@ def _of_costs(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
     if "downtime_cost" not in keys and where(lambda _, unit: unit.life.repaired):
         yield "Downtime costs nothing, as downtime_cost is not given."
     if names := where(lambda block, unit: unit.life.repaired and not block.train and "failure_cost" not in unit.keys):
-        yield f"A failure in {names} costs nothing to mend, as failure_cost is not given."
+        yield f"Repairs cost nothing in {names}, as failure_cost is not given."
     if names := where(lambda _, unit: unit.life.renewal and "replacement_cost" not in unit.keys):
         yield f"A planned replacement in {names} costs nothing, as replacement_cost is not given."
     if names := where(lambda _, unit: unit.life.form == CHANNEL and "proof_test_cost" not in unit.keys):

@@ -45,7 +45,7 @@ KEYS = (
 FEW_DIGITS = 1e-7
 """Below this reliability, `1 - q` no longer says how many cold spares a mission uses up."""
 
-_MANY_SPARES = 10  # with fewer, a chosen reliability that low leaves nothing to get wrong
+_MANY_SPARES = 10  # with fewer, a variable reliability that low leaves nothing to get wrong
 _CLEARLY_BETTER = 1 - 1e-12
 
 

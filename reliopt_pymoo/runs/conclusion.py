@@ -12,11 +12,11 @@ from .confidence import confident_remedies
 from .conflicts import conflict_of
 from .easing import Easings
 from .headroom import headroom_of, untried_warnings
-from .improvement import upgrade_of
 from .limits import remedies
 from .questions import TimeLeft
 from .stages import Run
 from .trade_off import trade_off_of
+from .upgrade import upgrade_of
 
 
 def conclude(run: Run, method: str, options: Mapping[str, Any]) -> Result:

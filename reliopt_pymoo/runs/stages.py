@@ -85,8 +85,11 @@ class Run:
         search = Search(problem, algorithm, self.seed, self.clock).run()
         self.offer(search.designs)
         self.stages += search.stages
-        if not self.history:
-            self.history, self.improvements = search.history, search.improvements
+        self.history = self.history or search.history
+        if self.improvements:
+            self._note_improvement()
+        else:
+            self.improvements = search.improvements
 
     def short_search(self, options: Mapping[str, Any]) -> None:
         """A few generations of the memetic algorithm, fewer in a larger system, with the user's `options`."""
@@ -105,6 +108,7 @@ class Run:
         self.offer([found] if found else [])
         objective = found.objective if found and found.feasible else None
         self.stages.append(Stage("minlp", objective, 0, clock.elapsed - began))
+        self._note_improvement()
 
     def branch_and_bound(self, effort: float, stage: str = "exact") -> Proof:
         """Proves the incumbents best or finds better ones, within an `effort`. It is recorded as this `stage`."""
@@ -120,6 +124,11 @@ class Run:
         self.incumbents.designs = [design.under(self.system) for design in proof.designs]
         objective = self.incumbents.best.objective if self.incumbents.best else None
         self.stages.append(Stage(stage, objective, proof.nodes, seconds))
-        if objective is not None:
+        self._note_improvement()
+
+    def _note_improvement(self) -> None:
+        """At the end of a stage, if the best design is not the one that was last noted."""
+        best = self.incumbents.best
+        if best and not (self.improvements and self.improvements[-1].objective == best.objective):
             evaluations = sum(each.evaluations for each in self.stages)
-            self.improvements.append(Improvement(evaluations, self.clock.elapsed, objective))
+            self.improvements.append(Improvement(evaluations, self.clock.elapsed, best.objective))

@@ -201,7 +201,7 @@ def test_too_many_capacity_states_are_refused():
         ({"structure": "parallel(series(a, b), series(a, c))"}, {}, "'a' stands twice"),
         ({"paths": [["a", "b"], ["c"]]}, {}, "together with paths"),
         ({}, {"standby": "cold"}, "waiting spares that have a capacity"),
-        ({}, {"min_reliability": 0.5, "max_reliability": 0.9}, "a chosen reliability"),
+        ({}, {"min_reliability": 0.5, "max_reliability": 0.9}, "a variable reliability"),
         ({"demand": [{"level": 5}]}, {}, "entry 1: it needs both a level and a share"),
     ],
 )

@@ -231,7 +231,7 @@ def _check_block(block: Block) -> None:
     for unit in block.units:
         if unit.chosen or (unit.life.chosen and unit.life.items > 1):
             raise InputError(
-                f"a chosen reliability or availability is not modelled {refused}. List some parts instead."
+                f"a variable reliability or availability is not modelled {refused}. List some parts instead."
             )
         if unit.capacity is not None and not unit.redundancy.countable:
             mend = 'Set standby = "active", or give required in the place of its capacity.'

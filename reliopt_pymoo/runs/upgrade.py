@@ -9,7 +9,7 @@ from ..model.objectives import capped
 from ..results.findings import Upgrade
 from .limits import least_of
 from .questions import TimeLeft, solve_again
-from .trade_off import traded_resource as traded_resource
+from .trade_off import traded_resource
 
 _MARKEDLY = 0.8  # the most that is left of the cumulative hazard
 _EFFORT = 1e6
