@@ -53,14 +53,17 @@ def test_the_files_that_are_shown_are_real(tmp_path):
         assert reliopt.solve(reliopt.load(tmp_path / f"example.{kind}", **changes), "exact").status == "optimal"
 
 
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.+)", page.read_text(encoding="utf-8"))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 def test_links_lead_somewhere_and_every_method_is_described():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower().replace(
-                "'", ""
-            )
+            assert not anchor or anchor in anchors(path), (page.name, anchor)
     described = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
     assert [name for name in METHODS if f"| `{name}` |" not in described] == []
 
