@@ -1,7 +1,16 @@
 """pymoo algorithms: the two hybrids, a plain GA, and the methods of the five papers.
 
-To follow a generation of `HybridGA`, read `base` (pymoo's hooks), `memetic` (the generation), `genetic` (the breeding)
-and then `refinement/`, which chooses the local searches of `local/`.
+Each class on the way from pymoo's `Algorithm` to `HybridGA` adds one thing:
+
+| Class | Module | What it adds |
+|---|---|---|
+| `EvaluatingAlgorithm` | `evaluating` | The evaluation cache and the budget. |
+| `ArrayAlgorithm` | `base` | pymoo's hooks, as `propose` and `accept` on arrays. |
+| `EvolutionaryAlgorithm` | `generation` | One generation: offspring by turns with a refinement, if there is one. |
+| `GeneticAlgorithm` | `genetic` | Selection, crossover, mutation and survival. The papers' GAs start here. |
+| `Hybrid` | `hybrid` | Workers, and the settings that make a GA memetic. |
+
+`refinement/` decides when a local search runs and from where. The searches themselves are in `local/`.
 """
 
 from .genetic import GeneticAlgorithm

@@ -21,7 +21,7 @@ from ..clock import Clock
 from ..local.black_box.points import Scored
 from ..numeric.arrays import FloatArray
 from .evaluating import EvaluatingAlgorithm
-from .progress import Progress, Record
+from .log import Record, RunLog
 from .space import Space
 
 _PYMOO_OPTIONS = (
@@ -76,7 +76,7 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
     def __init__(self, default_termination: tuple[str, int], **options: Any) -> None:
         check_keys(options, _PYMOO_OPTIONS)  # pymoo would swallow a misspelt one
         super().__init__(**{"termination": default_termination, "output": SingleObjectiveOutput(), **options})
-        self.keep, self.clock, self.progress = _KEPT_DESIGNS, Clock(), Progress()
+        self.keep, self.clock, self.log = _KEPT_DESIGNS, Clock(), RunLog()
         self.members: Scored
         self.elite: Scored | None = None
         self.evaluates_itself = False
@@ -116,6 +116,11 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
         """The best points that were met, best first, or with several objectives the front."""
         return self.elite
 
+    @property
+    def turn(self) -> str:
+        """The stage that the present batch counts for."""
+        return self.stage
+
     # pymoo's hooks.
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Self:
@@ -144,18 +149,17 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
         return Population.new(X=self.space.outward(self.unknown(self._proposed)))
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> bool:
-        before = self._counted
-        scored = self._values_of(infills)
+        before, proposed, self._proposed = self._counted, self._proposed, None
+        scored = self._values_of(proposed, infills)
         self._stalled_batches = 0 if self._counted > before else self._stalled_batches + 1
         if scored is None or self._stalled_batches >= _MOST_STALLED_BATCHES:
-            self.termination.terminate()
-        if scored is None:
+            self._end_for_lack_of_points()
             return True
         self.remember(scored)
+        self.log.end_turn(self.turn, self.budget)
         self.offspring, self.off = scored, None
         is_complete = self.accept(scored)
         self.pop = None
-        self.progress.end_turn(self.stage, self.budget)
         return is_complete or (self.cache is not None and self.budget.is_spent)
 
     def _initialize_infill(self) -> Population | None:
@@ -194,7 +198,7 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
 
     def stores(self) -> list[object]:
         """The parts that grow with the run."""
-        return [self.cache, *self.progress.records]
+        return [self.cache, *self.log.records]
 
     # The steps of `_advance`.
 
@@ -202,17 +206,27 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
     def _has_other_hooks(self) -> bool:
         return any(getattr(type(self), name) is not getattr(ArrayAlgorithm, name) for name in _HOOKS_WITH_INDIVIDUALS)
 
-    def _values_of(self, infills: Population | None) -> Scored | None:
-        """The whole proposed batch, of which `infills` are the new points. If others were told, then those."""
-        proposed, self._proposed = self._proposed, None
-        if infills is None or not len(infills):
-            is_answered = proposed is not None and (self.evaluates_itself or not len(self.unknown(proposed)))
-            return self.score(proposed) if proposed is not None and len(proposed) and is_answered else None
-        told = self.record(infills)
-        self.count(len(told))
-        if proposed is None or np.array_equal(told.X, proposed) or len(told) > len(proposed):
+    def _values_of(self, proposed: FloatArray | None, infills: Population | None) -> Scored | None:
+        """The `proposed` batch with its values, or None if there is no point at all.
+
+        `infills` are its new points, evaluated. The rest come from the cache, or are evaluated here if pymoo was given
+        none. Under ask and tell the user may tell other points instead, and then those are the batch.
+        """
+        told = None if infills is None or not len(infills) else self.record(infills)
+        self.count(len(told or ()))
+        if proposed is None or not len(proposed):
             return told
-        return told if len(self.unknown(proposed)) else self.score(proposed)
+        if told is None:
+            return self.score(proposed) if self.evaluates_itself or not len(self.unknown(proposed)) else None
+        is_whole = np.array_equal(told.X, proposed)
+        is_other = not is_whole and (len(told) > len(proposed) or len(self.unknown(proposed)) > 0)
+        return told if is_whole or is_other else self.score(proposed)
+
+    def _end_for_lack_of_points(self) -> None:
+        """As pymoo's GA ends when it can breed no new child. The best point is still refined."""
+        if self.is_initialized:
+            self.conclude()
+        self.termination.terminate()
 
     def remember(self, scored: Scored) -> None:
         """Lets the `scored` points, which are the last that were evaluated, into `elite`."""
@@ -223,7 +237,7 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
             return
         if not scored.cv[first]:
             evaluations = max(self.evaluator.n_eval - len(scored) + first + 1, 1)
-            self.progress.offer(Record(float(scored.F[first, 0]), evaluations, self.budget.seconds))
+            self.log.offer(Record(float(scored.F[first, 0]), evaluations, self.budget.seconds))
         merged = scored if elite is None else elite + scored
         merged = merged[merged.order()]
         self.elite = merged.distinct(self.space.keys(merged.X))[: self.keep]

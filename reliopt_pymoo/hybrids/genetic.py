@@ -24,7 +24,7 @@ from ..problems.problem import is_plain_system
 from .breeding import OwnSelection, has_repair, mate, reaches_every_point, repaired, without_duplicates
 from .budget import Budget
 from .cache import Cache
-from .memetic import MemeticAlgorithm
+from .generation import EvolutionaryAlgorithm
 from .operators import MixedCrossover, MixedMutation
 from .refinement.base import Refinement, Settings
 from .refinement.optimum import OptimumRefinement
@@ -39,7 +39,7 @@ _TRIES = 8  # once breeding gives nothing new at all, before the run ends
 Operator = TypeVar("Operator")
 
 
-class GeneticAlgorithm(MemeticAlgorithm):
+class GeneticAlgorithm(EvolutionaryAlgorithm):
     """A mixed-variable GA: tournaments that put feasibility first, and the best distinct points survive.
 
     Args:
@@ -178,24 +178,26 @@ class GeneticAlgorithm(MemeticAlgorithm):
         """`count` random points, repaired."""
         return self.repaired(self.space.first(count, self.random_state))
 
+    def admit_first(self, first: Scored) -> None:
+        """Makes the population of the `first` points."""
+        self.members = self.first_survivors(first) if self.survival is None else self._by_survival(first)
+
     def admit(self, children: Scored) -> None:
         """Lets the `children` compete for a place in the population."""
-        if self.survival is None:
-            self.members = self.survive(children) if hasattr(self, "members") else self.found(children)
-        else:
-            everyone = self.as_population(self.merged(children) if hasattr(self, "members") else children)
-            survivors = self.survival.do(
-                self.problem, everyone, n_survive=self.pop_size, algorithm=self, random_state=self.random_state
-            )
-            self.members = self.space.scored(survivors)
+        self.members = self.survive(children) if self.survival is None else self._by_survival(self.merged(children))
         self.pop = None
+
+    def _by_survival(self, everyone: Scored) -> Scored:
+        assert self.survival is not None
+        options = {"n_survive": self.pop_size, "algorithm": self, "random_state": self.random_state}
+        return self.space.scored(self.survival.do(self.problem, self.as_population(everyone), **options))
 
     @property
     def allowed_violation(self) -> float:
         """The violation that still counts as feasible in survival, as pymoo's epsilon constraint handling sets it."""
         return getattr(self, "config", {}).get("cv_eps", 0.0)
 
-    def found(self, first: Scored) -> Scored:
+    def first_survivors(self, first: Scored) -> Scored:
         """The first population, from the `first` points."""
         return first
 

@@ -24,13 +24,14 @@ class Hybrid(GeneticAlgorithm):
     """
 
     interleaves = True
-    generations_of_a_system: int
+    usual_generations: int
+    """The length of a run on a system, by default."""
 
     def __init__(self, pop_size: int, generations: int | None, n_workers: int | None, **options: Any) -> None:
         options["crossover"] = options.get("crossover") or MixedCrossover(eta=15.0)
         options["mutation"] = options.get("mutation") or MixedMutation(eta=20.0, prob=0.9, redrawn=0.1)
         options.setdefault("eliminate_duplicates", True)
-        super().__init__(pop_size, self.generations_of_a_system if generations is None else generations, **options)
+        super().__init__(pop_size, self.usual_generations if generations is None else generations, **options)
         self._given_workers = None if n_workers is None else as_whole("n_workers", n_workers, 1, MOST_MEMBERS)
         self._by_default = self.termination if generations is None and "termination" not in options else None
 

@@ -1,4 +1,4 @@
-"""The memetic algorithm for one objective. `memetic.py` has its generation, and `refinement/` its local searches."""
+"""The memetic algorithm for one objective. `generation.py` has its generation, and `refinement/` its local searches."""
 
 from typing import Any
 
@@ -8,20 +8,25 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 from .hybrid import Hybrid
 from .refinement.base import Settings
 
+_PATIENCE = 50  # generations without a gain, which end a run on a problem that is not a system
+
 
 class HybridGA(Hybrid):
-    """A GA that takes turns with SLSQP, with a local search on the integers, and with CMA-ES.
+    """A GA that takes turns with SLSQP and a local search on the integers, with CMA-ES and with a coordinate search.
 
     A problem from `get_problem` is refined on its exact gradients. Any other is refined on its own `dF` and `dG`, or
-    else by finite differences that suit its noise. A termination by evaluations or by time covers the refinement too,
-    and no point is evaluated twice.
+    else by finite differences that suit its noise. No point is evaluated twice.
+
+    A termination by evaluations or by time covers the refinement too. Counted in generations, a run on a problem that
+    is not a system spends at most twice what the GA alone would. A local search waits in a thread of its own between
+    its batches, but the problem is only ever evaluated from yours.
 
     Args:
         pop_size: The size of the population.
         generations: When to stop, unless a termination is given. By default a system gets 50, and any other problem
             goes on until that many have gained nothing.
-        refine: `"slsqp"`, or None for the GA alone. On a system, `"minlp"` then also solves a MINLP around the best
-            design.
+        refine: `"slsqp"` for all the local searches, or None for the GA alone. On a system, `"minlp"` then also solves
+            a MINLP around the best design.
         starts: How many of the best integer designs are refined at the end.
         effort: Scales the local search on a system's counts. On any problem, 0 leaves the integers to the GA.
         solver: The Pyomo solver of `refine="minlp"`.
@@ -31,7 +36,7 @@ class HybridGA(Hybrid):
             algorithm.
     """
 
-    generations_of_a_system = 50
+    usual_generations = 50
 
     def __init__(
         self,
@@ -51,4 +56,4 @@ class HybridGA(Hybrid):
 
     def until_settled(self) -> Termination:
         """As pymoo's, with more patience."""
-        return DefaultSingleObjectiveTermination(period=self.generations_of_a_system)
+        return DefaultSingleObjectiveTermination(period=_PATIENCE)

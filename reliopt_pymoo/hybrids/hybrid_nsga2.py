@@ -37,7 +37,7 @@ class HybridNSGA2(Hybrid):
 
     stage = "nsga2"
     single_objective = False
-    generations_of_a_system = 60
+    usual_generations = 60
     tournament_type = "comp_by_dom_and_crowding"  # pymoo's `binary_tournament` reads it
 
     def __init__(
@@ -72,7 +72,7 @@ class HybridNSGA2(Hybrid):
             return SystemFrontRefinement(self)
         return FrontRefinement(self)
 
-    def found(self, first: Scored) -> Scored:
+    def first_survivors(self, first: Scored) -> Scored:
         """The `first` points, in order."""
         return self._best_first(first)
 
@@ -118,7 +118,7 @@ class HybridNSGA2(Hybrid):
     def as_population(self, scored: Scored) -> Population:
         """The `scored` points as pymoo's individuals. Members have their `rank` and `crowding`, as in `NSGA2`."""
         population = super().as_population(scored)
-        if scored is getattr(self, "members", None) and self.survival is None:
+        if self.survival is None and self.is_initialized and scored is self.members:
             rank, crowding = self._rank_and_crowding(scored)
             population.set(rank=rank, crowding=crowding)
         return population
@@ -126,4 +126,4 @@ class HybridNSGA2(Hybrid):
     @property
     def candidates(self) -> Scored | None:
         """The refined front, or until there is one that of the members."""
-        return self.refinement.refined or (front_of(self.members) if hasattr(self, "members") else None)
+        return self.refinement.refined or (front_of(self.members) if self.is_initialized else None)

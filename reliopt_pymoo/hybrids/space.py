@@ -144,7 +144,7 @@ def _has_own_violation(individual: Individual) -> bool:
 
 def _has_synonyms(hardware: Hardware) -> bool:
     """Whether two points may stand for one design. They cannot if each block is just a count of one kind."""
-    if len(hardware.units) != len(hardware.blocks) or hardware.modules.items or hardware.mixing.any():
+    if len(hardware.units) != len(hardware.blocks) or hardware.modules.items or hardware.mixing.any() or hardware.rules:
         return True
     return bool((hardware.min_units != hardware.fewest).any() or (hardware.max_units != hardware.most).any())
 

@@ -11,12 +11,12 @@ from ..clock import Clock
 from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
 from ..model.system import System
-from ..numeric.arrays import FloatArray, IntArray
+from ..numeric.arrays import FloatArray
 from .evaluator import Evaluator
+from .lagrangian_step import lagrangian_designs
 from .moves import moves
 from .neighbourhood import Neighbourhood, summed
 from .params import PARAMS
-from .pricing import priced_designs
 from .screen import screen
 from .slsqp import Refiner
 from .ties import rule_violation
@@ -31,10 +31,10 @@ _NODES_PER_CELL = 4  # so many nodes of a decision diagram take as long as one k
 _MEASURE_CALLS, _POLISH_CALLS, _SCREEN_CALLS = 2, 3, 7  # for a batch, a step of SLSQP, and a round of screening
 _SCREEN_WORK = 25  # screening a cell, against measuring it
 _GROUP_EFFORT = 3e5  # is left, for each group that a polish takes on
-_PRICING_EFFORT, _PRICING_DESIGNS = 1e5, 100
-_LEAST_PRICING_EFFORT = 1.5e5
+_LAGRANGIAN_EFFORT, _LAGRANGIAN_DESIGNS = 1e5, 100
+_LEAST_LAGRANGIAN_EFFORT = 1.5e5
 _LISTING_EFFORT, _LISTING_POWER = 30, 0.7  # listing the moves takes this, times that power of the subsystems
-_SETS_PER_MICROSECOND = 5
+_SUMS_PER_MICROSECOND = 20
 
 
 class Descent:
@@ -68,7 +68,8 @@ class Descent:
         varies = np.append(self.continuous, self.hardware.varies.any(axis=1))
         self._mendable = varies[system.ceilings.active]
         in_goal = np.append(True, system.goal.on_use.any(axis=0))
-        self._deciding = np.flatnonzero(in_goal | (np.isfinite(system.ceilings.stated) & ~varies))
+        deciding = in_goal | (np.isfinite(system.ceilings.stated) & ~varies)
+        self._deciding = np.flatnonzero(deciding[: 1 + len(self.hardware.resources)])
         diagrams = self.hardware.structure.diagrams
         self._cells = len(self.hardware.units) + sum(diagram.size for diagram in diagrams) // _NODES_PER_CELL
         self._call_effort = _CALL_EFFORT + _LEVEL_EFFORT * sum(len(diagram.levels) for diagram in diagrams)
@@ -104,9 +105,9 @@ class Descent:
         for _ in range(PARAMS.most_lagrangian_steps if self.uses_multipliers else 0):
             if self.clock.expired:
                 break
-            self._spend(_PRICING_DESIGNS, calls=0)
-            self.effort -= _PRICING_EFFORT
-            before, current = current, self.pick(priced_designs(current, self.evaluator, self.random), current)
+            self._spend(_LAGRANGIAN_DESIGNS, calls=0)
+            self.effort -= _LAGRANGIAN_EFFORT
+            before, current = current, self.pick(lagrangian_designs(current, self.evaluator, self.random), current)
             gained_little = before.feasible and before.loss - current.loss <= PARAMS.lagrangian_gain * abs(before.loss)
             failures_left -= gained_little or current is before
             if not failures_left:
@@ -117,7 +118,7 @@ class Descent:
     def uses_multipliers(self) -> bool:
         """Whether `step_by_multipliers` would do anything."""
         many = len(self.hardware.equipment) >= PARAMS.many_subsystems or bool(self.hardware.rules)
-        return many and self.effort >= _LEAST_PRICING_EFFORT
+        return many and self.effort >= _LEAST_LAGRANGIAN_EFFORT
 
     def polish(self, design: Design, groups: int = _GROUPS) -> Evaluation:
         """The best design known with the counts of `design`, once SLSQP has started from it.
@@ -146,21 +147,21 @@ class Descent:
             before, after = rule_violation(self.hardware, both)
             if after <= before and self.hardware.allows(both[1:])[0]:
                 counts = both[1]
-        moved, quantities = self._estimate(Design(counts, design.point.r)[None], PARAMS.rough_rounds)
+        moved, quantities = self._estimate(Design(counts, design.point.r)[None])
         return Evaluation(self.system, moved[0], quantities[0])
 
     def pick(self, designs: Design, rival: Evaluation | None = None) -> Evaluation:
         """The best of a batch of `designs` and a `rival`. Only those that screen best are polished."""
         if rival is not None and not len(designs):
             return rival
-        designs, quantities = self._estimate(designs, PARAMS.fine_rounds)
-        violations, losses = self._expected_ranks(quantities)
+        designs, quantities = self._estimate(designs)
+        violations, losses = self._ranks(quantities)
         best, turns = rival, PARAMS.polished
         for place in np.lexsort((losses, violations))[: PARAMS.considered].tolist():
             loss, violation = losses[place], violations[place]
             design = Evaluation(self.system, designs[place], quantities[place])
             if self.continuous:
-                if best is not None and (violation, loss - PARAMS.screening_error * abs(loss)) > best.rank:
+                if best is not None and (violation, loss) > best.rank:
                     break
                 design = self._polish_once(design.point, loss, violation)
             design = self.note(design)
@@ -187,41 +188,35 @@ class Descent:
         changes, blocks = moves(self.hardware, point.counts, most, self.random)
         if not len(changes):
             return point[None][:0]
-        effects = self._estimate(_changed(point, changes), PARAMS.rough_rounds)[1] - current.quantities
-        neighbourhood = Neighbourhood(effects, blocks, effects[:, self._deciding], self.random)
+        effects = self._estimate(_changed(point, changes))[1] - current.quantities
+        on_rules = effects[:, 1 + len(self.hardware.resources) :].sum(axis=1)
+        trade_offs = effects[:, self._deciding]
+        if on_rules.any():  # as one criterion: among many, every pair would be Pareto-optimal
+            trade_offs = np.column_stack([trade_offs, on_rules])
+        neighbourhood = Neighbourhood(effects, blocks, trade_offs, self.random)
         listing = _LISTING_EFFORT * len(self.hardware.blocks) ** _LISTING_POWER
-        self.effort -= listing + len(neighbourhood.sets) / _SETS_PER_MICROSECOND
+        self.effort -= listing + len(neighbourhood.sets) * effects.shape[1] / _SUMS_PER_MICROSECOND
 
-        def rank(summed_effects: FloatArray) -> tuple[FloatArray, FloatArray]:
-            expected = summed_effects + current.quantities
-            expected[:, 0] = np.maximum(expected[:, 0], PARAMS.least_hazard_left * current.quantities[0])
-            return self._expected_ranks(expected)
-
+        count = PARAMS.measured_neighbours
         if self.continuous:
             count = max(PARAMS.screened_neighbour_cells // self._cells, PARAMS.fewest_screened_neighbours)
-            sets = np.vstack([neighbourhood.best(rank, count), self._random_pairs(neighbourhood, current)])
-        else:
-            sets = neighbourhood.best(rank, PARAMS.measured_neighbours)
+        # The effects may add up to more than the whole cumulative hazard, which cannot be negative.
+        least = np.append(0.0, np.full(effects.shape[1] - 1, -np.inf))
+        sets = neighbourhood.best(lambda sums: self._ranks(np.maximum(current.quantities + sums, least)), count)
         neighbours = _changed(point, summed(changes, sets))
         return neighbours[self.hardware.allows(neighbours.counts)]
 
-    def _random_pairs(self, neighbourhood: Neighbourhood, current: Evaluation) -> IntArray:
-        """Some of those that keep the limits which no reliability can mend."""
-        pairs = neighbourhood.sets[neighbourhood.sets[:, 2] < 0]
-        excess = self.system.ceilings.excess(summed(neighbourhood.effects, pairs) + current.quantities)
-        fitting = pairs[(excess[:, ~self._mendable] <= 0).all(axis=1)]
-        return self.random.permutation(fitting)[: PARAMS.random_pair_cells // self._cells]
-
-    def _expected_ranks(self, quantities: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def _ranks(self, quantities: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The violation and the loss that each design is expected to have once it is polished."""
         excess = np.maximum(self.system.ceilings.excess(quantities), 0)
         mended = np.where(self._mendable & (excess < PARAMS.mendable_excess), excess, 0).sum(axis=1)
         loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
         return np.maximum(excess.sum(axis=1) - mended, 0), loss + PARAMS.loss_per_excess * mended * np.abs(loss)
 
-    def _estimate(self, designs: Design, rounds: int) -> tuple[Design, FloatArray]:
-        """The designs and their quantities: screened where reliabilities are chosen, and otherwise as they are."""
+    def _estimate(self, designs: Design) -> tuple[Design, FloatArray]:
+        """The designs and their quantities: screened where reliabilities are variable, and otherwise as they are."""
         if self.continuous:
+            rounds = PARAMS.screening_rounds
             self._spend((rounds + 1) * len(designs), _SCREEN_CALLS * (rounds + 1), _SCREEN_WORK)
             return screen(self.system, designs, self.evaluator, rounds)
         self._spend(len(designs), _MEASURE_CALLS)

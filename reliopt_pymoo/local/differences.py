@@ -8,7 +8,7 @@ from ..numeric.arrays import FloatArray
 from .sqp import SmoothProgram, StalledError, minimise, step_inside
 
 BatchFunction = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
-"""From a batch of points to the rows whose greatest is to be least, and the excesses that must not be positive."""
+"""From a batch of points to the terms whose greatest is to be least, and the excesses that must not be positive."""
 
 _STEP = 1e-6
 _UNDEFINED = 1e30  # stands for a value that is infinite or not a number
@@ -31,7 +31,7 @@ class Differences:
         return np.clip((x - self.low) / (self.high - self.low), 0, 1)
 
     def at(self, z: FloatArray) -> list[tuple[FloatArray, FloatArray]]:
-        """For the rows and then the excesses: their values at `z`, and their `[row, variable]` slopes."""
+        """For the terms and then the excesses: their values at `z`, and their `[term, variable]` slopes."""
         if not np.array_equal(z, self.last):
             steps = _STEP * np.eye(len(z))
             below, above = np.clip(z - steps, 0, 1), np.clip(z + steps, 0, 1)
@@ -55,19 +55,19 @@ def local_minimum(
     differences = Differences(function, low, high)
     start, bounds = differences.inward(x), (np.zeros(len(x)), np.ones(len(x)))
     # SLSQP's tolerance is absolute, so each function is scaled by its slope at the start.
-    row_slope, excess_slope = (np.abs(slopes).max(axis=1, initial=0) for _, slopes in differences.at(start))
-    row_scale = row_slope.max() or 1.0
+    term_slope, excess_slope = (np.abs(slopes).max(axis=1, initial=0) for _, slopes in differences.at(start))
+    term_scale = term_slope.max() or 1.0
     excess_scale = np.where(excess_slope > 0, np.minimum(excess_slope, 1), 1)
 
-    def rows(z: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def terms(z: FloatArray) -> tuple[FloatArray, FloatArray]:
         if expired() and not np.array_equal(z, start):
             raise StalledError
         values, slopes = differences.at(z)[0]
-        return values / row_scale, slopes / row_scale
+        return values / term_scale, slopes / term_scale
 
     def excess(z: FloatArray) -> tuple[FloatArray, FloatArray]:
         values, slopes = differences.at(z)[1]
         return np.arcsinh(values / excess_scale), slopes / np.hypot(values, excess_scale)[:, None]
 
-    z = minimise(SmoothProgram(rows, excess), start, *bounds)
+    z = minimise(SmoothProgram(terms, excess), start, *bounds)
     return differences.outward(step_inside(excess, z, *bounds))

@@ -61,12 +61,11 @@ class IteratedSearch:
         return in_series and self.descent.uses_multipliers and int(hardware.chosen.sum()) > DENSE
 
     def _kick(self, patience: int) -> None:
-        """Kicks one of the best designs and descends again, until `patience` kicks in a row do not help."""
+        """Kicks the best design and descends again, until `patience` kicks in a row do not help."""
         descent, failures = self.descent, 0
         while failures < patience and not descent.spent():
-            best, *others = self.ranked()[: PARAMS.kicked_designs]
-            start = others[descent.random.integers(len(others))] if others and failures % 2 else best
-            descent.descend(descent.kick(start))
+            best = descent.best
+            descent.descend(descent.kick(best))
             failures = 0 if descent.best.rank < best.rank else failures + 1
             if not failures:
                 self.report(descent.best)

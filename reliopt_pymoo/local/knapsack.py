@@ -16,7 +16,7 @@ from .lagrangian import first_minima, solve_dual
 
 _LARGEST_EFFECT = 1e6  # in units of all that the moves can gain together
 _HIGHEST_MULTIPLIER = 1e4  # in the same units
-_DUAL_GAP = 1e-6
+_DUAL_GAP, _MOST_COLUMNS = 1e-6, 100
 _CORE_GROUPS = 60  # the beam search reconsiders this many groups, besides those that are tied
 _CORE_MOVES, _TIED_MOVES = 12, 60  # and this many moves of each
 _ROUNDING = 1e-12
@@ -102,10 +102,12 @@ class _Table:
         """Those of the linear relaxation: the least level `t` that the goal's terms stay under, within the limits."""
         terms = len(self.terms)
         # A limit may be broken, at a great cost in the level, so that there is an answer where none can be met.
-        drift = np.append(np.ones(terms), np.full(len(self.room), 1 / _HIGHEST_MULTIPLIER))
+        growth = np.append(np.ones(terms), np.full(len(self.room), 1 / _HIGHEST_MULTIPLIER))
         least = (self.terms + self.least(self.goal).sum(axis=0)).max()
         values, cap = np.hstack([self.goal, self.use]).T, np.append(least - self.terms, self.room)
-        found = solve_dual(values, cap, drift, self.starts, None, _DUAL_GAP, stop_if_infeasible=False).multipliers
+        found = solve_dual(
+            values, cap, growth, self.starts, None, _DUAL_GAP, stop_if_infeasible=False, most_columns=_MOST_COLUMNS
+        ).multipliers
         if not found.any():
             return Multipliers(np.full(terms, 1 / terms), found[terms:])
         return Multipliers(found[:terms], found[terms:])

@@ -1,8 +1,8 @@
 """The Lagrangian dual of a multiple-choice knapsack, solved by column generation. Proofs and heuristics both use it.
 
-One option is chosen from each group, and each constraint caps a sum over the chosen options. For multipliers that are
-not negative, the *score* of an option is the weighted sum of what it adds to the constraints. A feasible choice has
-scores that add up to no more than the weighted caps. So with
+One option is chosen from each group: a stage of a proof, or a subsystem in a heuristic. Each constraint caps a sum over
+the chosen options. For multipliers that are not negative, the *score* of an option is the weighted sum of what it adds
+to the constraints. A feasible choice has scores that add up to no more than the weighted caps. So with
 
     slack = weighted caps - sum over the groups of the least score
 
@@ -62,37 +62,39 @@ def first_minima(score: FloatArray, starts: IntArray, sizes: IntArray) -> tuple[
 def solve_dual(
     values: FloatArray,
     cap: FloatArray,
-    drift: FloatArray,
+    growth: FloatArray,
     starts: IntArray,
     hint: FloatArray | None,
     tolerance: float,
     *,
     stop_if_infeasible: bool = True,
+    most_columns: int = _MOST_COLUMNS,
 ) -> Dual:
-    """Minimises `t` subject to `sum(values[constraint, option]) <= cap + drift * t`.
+    """Minimises `t` subject to `sum(values[constraint, option]) <= cap + growth * t`.
 
     Args:
         values: `[constraint, option]`, with the options sorted by group.
         cap: The right-hand sides at `t = 0`.
-        drift: How fast each grows with `t`. It must be positive.
+        growth: How fast each grows with `t`. It must be positive.
         starts: Where the options of each group begin.
         hint: The first multipliers to try.
         tolerance: The relative gap at which it stops.
         stop_if_infeasible: Whether it also stops as soon as `t > 0` is certain, which is all that a proof needs.
+        most_columns: It also stops after so many.
     """
     sizes = np.diff(starts, append=values.shape[1])
     multipliers = np.zeros(len(cap))
     binding = np.flatnonzero(np.maximum.reduceat(values, starts, axis=1).sum(axis=1) > cap)
     if not len(binding):  # no constraint can be broken, so any choice serves as the solution
         return Dual(multipliers, 0.0, np.zeros(values.shape[1]), (starts + sizes // 2)[None], np.ones(1), 1)
-    values, cap, drift = values[binding], cap[binding], drift[binding]
+    values, cap, growth = values[binding], cap[binding], growth[binding]
     trial = _first_trial(values, cap, starts, None if hint is None else hint[binding])
 
-    master, columns = _Master(drift), []
+    master, columns = _Master(growth, most_columns), []
     lower, upper = -np.inf, np.inf  # bounds on the least `t`
     idle, damped = 0, False
-    for _ in range(_MOST_COLUMNS):
-        trial = trial / (trial @ drift)
+    for _ in range(most_columns):
+        trial = trial / (trial @ growth)
         picks, least, reduced_cost = first_minima(trial @ values, starts, sizes)
         columns.append(picks)
         bound = least.sum() - trial @ cap
@@ -123,15 +125,15 @@ def _first_trial(values: FloatArray, cap: FloatArray, starts: IntArray, hint: Fl
 
 
 class _Master:
-    """The simplex method on: minimise `t`, with `columns @ shares + slacks = drift * t` and `sum(shares) = 1`.
+    """The simplex method on: minimise `t`, with `columns @ shares + slacks = growth * t` and `sum(shares) = 1`.
 
-    The variables are `t`, which is always first in the basis, then a slack for each row, then the shares.
+    The variables are `t`, which is always first in the basis, then a slack for each constraint, then the shares.
     """
 
-    def __init__(self, drift: FloatArray) -> None:
-        self.rows = rows = len(drift)
-        self.matrix = np.zeros((rows + 1, 1 + rows + _MOST_COLUMNS))
-        self.matrix[:rows, 0] = -drift
+    def __init__(self, growth: FloatArray, most_columns: int) -> None:
+        self.rows = rows = len(growth)
+        self.matrix = np.zeros((rows + 1, 1 + rows + most_columns))
+        self.matrix[:rows, 0] = -growth
         self.matrix[:rows, 1 : rows + 1] = np.eye(rows)
         self.size = rows + 1
         self.basis = list(range(rows + 1))
@@ -145,7 +147,7 @@ class _Master:
         self.size += 1
         moved = self.size == self.rows + 2
         if moved:
-            # The first column takes the place of the slack of the row that needs the greatest `t`.
+            # The first column takes the place of the slack of the constraint that needs the greatest `t`.
             tightest = int(np.argmax(column / -self.matrix[:-1, 0]))
             self.basis[1 + tightest] = self.size - 1
         basis = self.basis

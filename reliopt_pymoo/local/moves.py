@@ -3,23 +3,21 @@
 import itertools
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays.hardware import Hardware
 from ..numeric.arrays import FloatArray, IntArray
-from .ties import completed_moves, tied_blocks
+from .ties import ties_of
 
-_MOST_OF_ONE_BLOCK, _MOST_OF_A_FLOWS_BLOCK = 400, 80
+_MOST_OF_ONE_BLOCK = 400
 _SHORT_RANGE = 20
 _FEW_KINDS, _REMEMBERED_SMALL, _REMEMBERED_LARGE = 24, 2_048, 16
-_MOST_MOVES_TO_PAIR = 80
 _STEPS = (-2, -1, 1, 2)
 _EXCHANGES = ((0, 1), (1, 1), (1, 2), (2, 1))  # in a mix: units of one part taken out, and units of another put in
 _MOST_REBUILDS = 64
 _MOST_SPARES = 3  # above its least, in each item of a rebuilt module
-_MOST_TIED_MOVES = 2_000
 
 
 def moves(
@@ -27,24 +25,23 @@ def moves(
 ) -> tuple[FloatArray, IntArray]:
     """`[move, kind]`: changes to `counts`, and the block that each is about. Past `most`, those of random blocks.
 
-    Where a change breaks a rule, it is also listed together with the changes in other blocks that mend that.
+    The blocks that are tied to it follow a change, and such moves count as those of their first block.
     """
-    changes, blocks = _single_moves(hardware, counts, random.permutation(len(hardware.blocks)), most, random)
-    if not len(tied := tied_blocks(hardware)):
-        return changes, blocks
-    of_tied = _single_moves(hardware, counts, tied, _MOST_TIED_MOVES, random)
-    completed, beginnings = completed_moves(hardware, counts, *of_tied, random)
-    wanted = np.isin(beginnings, blocks)
-    return np.vstack([changes, completed[wanted]]), np.append(blocks, beginnings[wanted])
+    changes, blocks = _single_moves(hardware, counts, most, random)
+    if ties := ties_of(hardware):
+        changes = ties.followed(counts + changes) - counts
+        is_move = changes.any(axis=1)  # a follower cannot leave its leader
+        changes, blocks = changes[is_move], ties.group[blocks[is_move]]
+    return changes, blocks
 
 
 def _single_moves(
-    hardware: Hardware, counts: FloatArray, order: IntArray, most: int, random: np.random.Generator
+    hardware: Hardware, counts: FloatArray, most: int, random: np.random.Generator
 ) -> tuple[FloatArray, IntArray]:
     units, modular = hardware.units_fitted(counts), set(hardware.modules.items)
     changes: list[FloatArray] = []
     blocks: list[int] = []
-    for block in order.tolist():
+    for block in random.permutation(len(hardware.blocks)).tolist():
         change = np.zeros((0, len(counts)))
         if units[block] or block not in modular:
             change = _recounted(hardware, counts, block, random)
@@ -96,26 +93,14 @@ def _remembered(listing: _Listing) -> _Listing:
 def block_options(
     hardware: Hardware, counts: FloatArray, block: int, most: int, random: np.random.Generator
 ) -> FloatArray:
-    """`[option, kind of the block]`: at most `most` other counts for one `block`, from farther than a single move."""
-    now, limits = tuple(counts[hardware.kinds_of(block)].tolist()), _Range.of(hardware, block)
-    near = _other_counts(now, limits)
-    if len(near) >= most:
-        return random.permutation(near)[:most]
-    if hardware.chosen[hardware.kinds_of(block)].any():
-        return near
-    far = _farther_counts(now, limits)
-    return np.vstack([near, random.permutation(far)[: most - len(near)]])
+    """`[option, kind of the block]`: the other `counts` that one move gives a `block`, or a `random` `most` of them."""
+    others = _other_counts(tuple(counts[hardware.kinds_of(block)].tolist()), _Range.of(hardware, block))
+    return random.permutation(others)[:most] if len(others) > most else others
 
 
 def _recounted(hardware: Hardware, counts: FloatArray, block: int, random: np.random.Generator) -> FloatArray:
     """The changes that give one block other counts."""
-    own = hardware.kinds_of(block)
-    if hardware.flow is not None:  # a part of another capacity takes quite another number of units
-        others = block_options(hardware, counts, block, _MOST_OF_A_FLOWS_BLOCK, random)
-    else:
-        others = _other_counts(tuple(counts[own].tolist()), _Range.of(hardware, block))
-    if len(others) > _MOST_OF_ONE_BLOCK:
-        others = random.permutation(others)[:_MOST_OF_ONE_BLOCK]
+    own, others = hardware.kinds_of(block), block_options(hardware, counts, block, _MOST_OF_ONE_BLOCK, random)
     change = np.zeros((len(others), len(counts)))
     change[:, own] = others - counts[own]
     return change
@@ -141,19 +126,7 @@ def _other_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
     return others[(others != now).any(axis=1)]
 
 
-@_remembered
-def _farther_counts(counts: tuple[float, ...], limits: _Range) -> FloatArray:
-    """Those beyond `_other_counts`: each part alone in any number of a short range, and a small mix's two moves."""
-    near = _other_counts(counts, limits)
-    found = [_alone(units, limits) for units in range(limits.least, min(limits.most, limits.least + _SHORT_RANGE) + 1)]
-    if limits.mixing and len(near) <= _MOST_MOVES_TO_PAIR:
-        found += [_other_counts(tuple(other), limits) for other in near.tolist()]
-    known = {row.tobytes() for row in np.vstack([near, counts]) + 0.0}
-    others = limits.allowed(np.vstack(found)) + 0.0
-    return others[[row.tobytes() not in known for row in others]]
-
-
-def _alone(units: Any, limits: _Range) -> FloatArray:
+def _alone(units: float | np.ndarray, limits: _Range) -> FloatArray:
     """For each kind, the counts with as nearly that many `units` in all as it allows, of it and what is installed."""
     installed = np.array(limits.installed)
     own = np.clip(units - (installed.sum() - installed), limits.fewest_of, limits.most_of)

@@ -5,6 +5,7 @@ it makes alone in the objectives and constraints. There are too many sets of mov
 effects ranks them, and the caller evaluates the best few.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..numeric.dominance import undominated
 Rank = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 """From `[set, value]`, the summed effects, to the violation and the objective that are expected of each set."""
 
-_MOST_PAIRED_MOVES = 400
+_MOST_PAIRED_VALUES = 640_000  # pairs times their values, of which at least 8 are counted: 400 moves at most
 _MOST_EXTENDED_PAIRS = 60
 
 
@@ -36,7 +37,7 @@ class Neighbourhood:
         self, effects: FloatArray, groups: IntArray, trade_offs: FloatArray, random: np.random.Generator
     ) -> None:
         self.effects = effects
-        sample = random.permutation(len(groups))[:_MOST_PAIRED_MOVES]
+        sample = random.permutation(len(groups))[: math.isqrt(2 * _MOST_PAIRED_VALUES // max(effects.shape[1], 8))]
         pairs = sample[np.argwhere(groups[sample, None] < groups[sample])]
         best_pairs = pairs[undominated(trade_offs[pairs[:, 0]] + trade_offs[pairs[:, 1]])]
         best_pairs = random.permutation(best_pairs)[:_MOST_EXTENDED_PAIRS]

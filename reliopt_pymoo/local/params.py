@@ -11,19 +11,14 @@ class SearchParams:
         measured_move_cells, screened_move_cells: The single moves of one step, without and with variable reliabilities.
         measured_neighbours: The sets of moves that a step evaluates, without variable reliabilities.
         screened_neighbour_cells, fewest_screened_neighbours: The same with them.
-        random_pair_cells: Random pairs of moves that it screens as well. Effects add up poorly on a network, or where
-            a reliability is at its bound.
-        least_hazard_left: Effects that add up to more than the whole cumulative hazard leave this share of it.
-        rough_rounds, fine_rounds: Of screening: for the effects of moves, and before a polish.
+        screening_rounds: The gradient steps by which a design is screened.
         polished, considered: Of a batch, the most designs that are polished, and the most that are looked at.
-        screening_error: A design that screens this share worse than the best may still polish to a better one.
-        same_loss: One that was polished to within this share of its screened loss is not polished again.
+        same_loss: A design that was polished to within this share of its screened loss is not polished again.
         mendable_excess, loss_per_excess: Screening may break a limit by this share, and SLSQP mends it at this cost.
         many_subsystems: From this many on, a Lagrangian step reaches designs that sets of three moves do not.
         most_lagrangian_steps, lagrangian_gain: They end after so many, or when one gains less than this share.
         parts_per_lagrangian_step: A step tries a random share of more parts than this, so one that fails says less.
         kick_choices, kick_moves: A kick takes so many moves, at least and at most, from about this many.
-        kicked_designs: Every other kick starts from one of this many best designs, and not from the very best.
         patience_with_reals, patience: The kicks in a row that may fail, with and without variable reliabilities.
     """
 
@@ -32,13 +27,9 @@ class SearchParams:
     measured_neighbours: int = 40
     screened_neighbour_cells: int = 400
     fewest_screened_neighbours: int = 8
-    random_pair_cells: int = 1_200
-    least_hazard_left: float = 0.02
-    rough_rounds: int = 4
-    fine_rounds: int = 5
+    screening_rounds: int = 4
     polished: int = 3
     considered: int = 15
-    screening_error: float = 0.01
     same_loss: float = 1e-3
     mendable_excess: float = 0.03
     loss_per_excess: float = 3
@@ -48,7 +39,6 @@ class SearchParams:
     parts_per_lagrangian_step: int = 75
     kick_choices: int = 40
     kick_moves: tuple[int, int] = (2, 6)
-    kicked_designs: int = 8
     patience_with_reals: int = 18
     patience: int = 60
 

@@ -31,12 +31,12 @@ class Relaxation:
     Args:
         system: Gives the goal and the limits.
         start: The first point. Which part and which level of a module is fitted stay as they are here.
-        by_rows: Whether a goal of several rows is given to the solver as those rows, or as their greatest.
+        by_terms: Whether a goal of several terms is given to the solver as those terms, or as their greatest.
     """
 
-    def __init__(self, system: System, start: Design, by_rows: bool = True) -> None:
+    def __init__(self, system: System, start: Design, by_terms: bool = True) -> None:
         hardware, block = system.hardware, system.hardware.block_of
-        self.system, self.start, self.by_rows = system, start, by_rows
+        self.system, self.start, self.by_terms = system, start, by_terms
         empty = hardware.units_fitted(start.counts) == 0
         unused_level = empty & np.isin(np.arange(len(empty)), hardware.modules.items)
         mixing = hardware.mixing[block]
@@ -87,28 +87,28 @@ class Relaxation:
         r[:, self.chosen] = unstretch(x[:, len(self.counted) :], hardware.low[self.chosen], hardware.high[self.chosen])
         return Design(counts, r)
 
-    def rows_and_excess(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """For a batch of points `x`: the rows of the goal, and the excess over each limit and each mix's range."""
+    def terms_and_excess(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For a batch of points `x`: the terms of the goal, and the excess over each limit and each mix's range."""
         hardware, goal, designs = self.system.hardware, self.system.goal, self.designs(x)
         self.evaluations += len(x)
         quantities = hardware.quantities(designs)
         if goal.kind == "maximize":
-            rows = log_hazard(quantities[:, :1])
+            terms = log_hazard(quantities[:, :1])
         else:
-            rows = goal.rows(quantities[:, 0], quantities[:, 1:])
+            terms = goal.rows(quantities[:, 0], quantities[:, 1:])
         units = hardware.units_fitted(designs.counts)[:, self.mixed]
         excess = [
             self.system.ceilings.excess(quantities)[:, : len(self.system.ceilings.stated_limits)] + _INSIDE,
             hardware.min_units[self.mixed] - units,
             units - hardware.max_units[self.mixed],
         ]
-        return rows if self.by_rows else rows.max(axis=1, keepdims=True), np.hstack(excess)
+        return terms if self.by_terms else terms.max(axis=1, keepdims=True), np.hstack(excess)
 
     def solve(self, expired: Callable[[], bool] = bool) -> Design:
         """A locally best design with real counts, or once `expired()` the one reached."""
         if len(self.x):
             for _ in range(_PASSES):
-                self.x = local_minimum(self.rows_and_excess, self.x, self.low, self.high, expired)
+                self.x = local_minimum(self.terms_and_excess, self.x, self.low, self.high, expired)
         self.x[np.abs(self.x) < _ZERO] = 0
         return self.designs(self.x[None])[0]
 

@@ -1,9 +1,10 @@
 """Nearly the best reliabilities for many designs at once, to tell which of them deserve SLSQP.
 
-At an optimum every reliability has the same marginal return: the fall in hazard for a unit of priced resources. Each
-round moves all of them towards one common return, and picks that return by a cheap model of the goal and the limits.
-Reliabilities are taken as `z = stretch(r)`. In the model, the hazard of `n` units falls as `exp(-n z)` and a use grows
-as `exp(COST_GROWTH z)`. So a step of 1 in `z` lowers the logarithm of the return by `n + COST_GROWTH`.
+At an optimum every reliability has the same marginal return: the fall in the cumulative hazard for a unit of the
+resources, weighted by their Lagrange multipliers. Each round moves all of them towards one common return, and picks
+that return by a cheap model of the goal and the limits. Reliabilities are taken as `z = stretch(r)`. In the model, the
+cumulative hazard of `n` units falls as `exp(-n z)` and a use grows as `exp(COST_GROWTH z)`. So a step of 1 in `z`
+lowers the logarithm of the return by `n + COST_GROWTH`.
 """
 
 import numpy as np
@@ -16,8 +17,8 @@ from .evaluator import Evaluator
 from .slsqp import COST_GROWTH
 
 _TINY, _LEAST_SLOPE = 1e-300, 1e-100
-_PRICE_RESPONSE = 8  # the change in the logarithm of a price for each unit of relative excess over its limit
-_EXCESS_RANGE = -0.3, 0.1  # of the excess that a price responds to in one round
+_MULTIPLIER_RESPONSE = 8  # the change in the logarithm of a multiplier for each unit of relative excess over its limit
+_EXCESS_RANGE = -0.3, 0.1  # of the excess that a multiplier responds to in one round
 _WEIGHT_AT_BOUND = 1e-6  # a reliability at its bound need not have the common return, so it hardly counts in the mean
 _WIDEST_LOG_RETURN = 12
 _LONGEST_STEP = 1.5
@@ -26,7 +27,7 @@ _COARSE_SHIFTS = np.concatenate([-np.geomspace(8, 0.004, 8), [0], np.geomspace(0
 _FINE_SHIFTS = np.linspace(0, 1, 13)
 _OVERSHOT, _STIFFER = -0.3, 1.5  # a step that takes back this share of the last one shortens the next
 _FELL_SHORT, _SOFTER = 0.5, 0.7  # one that adds this share to it lengthens the next
-_LEAST_HAZARD_LEFT = 0.05  # the share of the hazard down to which the model is believed
+_LEAST_HAZARD_LEFT = 0.05  # the share of the cumulative hazard down to which the model is believed
 
 
 def screen(system: System, designs: Design, evaluator: Evaluator, rounds: int) -> tuple[Design, FloatArray]:
@@ -50,8 +51,8 @@ class _Batch:
         self.free = (designs.counts > 0) & hardware.chosen
         self.low, self.high, self.z = stretch(hardware.low), stretch(hardware.high), stretch(designs.r)
         self.limited = np.isfinite(system.ceilings.stated[1:])
-        self.limit_prices = np.tile(self.limited * 1.0, (len(designs), 1))
-        """`[design, resource]`: the price of the whole use of each limited resource."""
+        self.limit_multipliers = np.tile(self.limited * 1.0, (len(designs), 1))
+        """`[design, resource]`: the multiplier of the whole use of each limited resource."""
         self.decay = np.maximum(designs.counts, 1)
         self.stiffness = self.decay + COST_GROWTH
         """The fall in the logarithm of the return for a step of 1."""
@@ -64,24 +65,24 @@ class _Batch:
     def improve(self, quantities: FloatArray, by_r: FloatArray) -> None:
         """One round, from the present quantities and their `[design, quantity, kind]` derivatives."""
         slopes = np.where(np.isfinite(by_r) & self.free[:, None], by_r, 0.0) * np.exp(-self.z)[:, None]
-        returns = self._log_returns(slopes, self._update_prices(quantities))
+        returns = self._log_returns(slopes, self._update_multipliers(quantities))
         step = self._best_step(quantities, slopes, returns)
         overshot = step * self.last_step < _OVERSHOT * self.last_step**2
         fell_short = step * self.last_step > _FELL_SHORT * self.last_step**2
         self.stiffness = self.stiffness * np.where(overshot, _STIFFER, np.where(fell_short, _SOFTER, 1))
         self.z, self.last_step = self.z + step, step
 
-    def _update_prices(self, quantities: FloatArray) -> FloatArray:
-        """`[design, resource]`: the price of a unit of each. It rises past a limit, and falls within it."""
+    def _update_multipliers(self, quantities: FloatArray) -> FloatArray:
+        """`[design, resource]`: the multiplier of a unit of each. It rises past a limit, and falls within it."""
         use = np.abs(quantities[:, 1:]) + _TINY
         excess = 1 - np.where(self.limited, self.system.ceilings.stated[1:], use) / use
-        self.limit_prices *= np.exp(_PRICE_RESPONSE * np.clip(excess, *_EXCESS_RANGE))
+        self.limit_multipliers *= np.exp(_MULTIPLIER_RESPONSE * np.clip(excess, *_EXCESS_RANGE))
         in_goal = self.system.goal.on_use.sum(axis=0)
-        return self.limit_prices / use + in_goal / (use @ in_goal + _TINY)[:, None]
+        return self.limit_multipliers / use + in_goal / (use @ in_goal + _TINY)[:, None]
 
-    def _log_returns(self, slopes: FloatArray, prices: FloatArray) -> FloatArray:
+    def _log_returns(self, slopes: FloatArray, multipliers: FloatArray) -> FloatArray:
         """The logarithm of each marginal return over the design's mean one."""
-        marginal_cost = np.maximum(np.einsum("dr,drk->dk", prices, slopes[:, 1:]), _LEAST_SLOPE)
+        marginal_cost = np.maximum(np.einsum("dr,drk->dk", multipliers, slopes[:, 1:]), _LEAST_SLOPE)
         marginal_gain = np.maximum(-slopes[:, 0], _LEAST_SLOPE)
         returns = np.log(marginal_gain / marginal_cost)
         inside = (self.z > self.low) & (self.z < self.high)
@@ -121,7 +122,7 @@ class _Batch:
         hazard_change = (-np.expm1(-steps * decay) / decay) @ slopes[:, 0, :, None]
         use_change = (np.expm1(COST_GROWTH * steps) / COST_GROWTH) @ slopes[:, 1:].transpose(0, 2, 1)
         expected = quantities[:, None] + np.concatenate([hazard_change, use_change], axis=2)
-        # The model can save more than the whole hazard. There the share left nears 0, and keeps the order of the steps.
+        # The model can save more than there is. The share left then nears 0, and keeps the order of the steps.
         hazard = quantities[:, :1]
         left = expected[..., 0] / (hazard + _TINY)
         tail = _LEAST_HAZARD_LEFT / (1 + _LEAST_HAZARD_LEFT - np.minimum(left, _LEAST_HAZARD_LEFT))

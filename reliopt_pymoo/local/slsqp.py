@@ -1,4 +1,4 @@
-"""SLSQP on the chosen reliabilities of a design, with its counts fixed and exact gradients."""
+"""SLSQP on the variable reliabilities of a design, with its counts fixed and exact gradients."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ..numeric.stretch import stretch, unstretch
 from .evaluator import Evaluator
 from .sqp import FINE, Smooth, SmoothProgram, minimise, step_inside
 
-__all__ = ["COST_GROWTH", "DENSE", "FINE", "MOST_GROUPS", "Refiner", "stretch", "unstretch"]
+__all__ = ["COST_GROWTH", "DENSE", "FINE", "MOST_GROUPS", "Refiner"]
 
 DENSE = 60
 """SLSQP's work grows with the cube of its variables, so it takes at most this many at a time."""
@@ -116,7 +116,7 @@ class Refiner:
             self.step_inside(resource_limits)
         if not most_reliable and self._feasible():
             before = self.evaluation()
-            self._minimise(self._goal_rows(), limits)
+            self._minimise(self._goal_terms(), limits)
             self.step_inside(limits)
             after = self.evaluation()
             if not after.feasible or after.loss > before.loss:
@@ -153,24 +153,24 @@ class Refiner:
         values, slopes = self._quantities(z)
         return np.log(values[:1] + _TINY), slopes[:1] / (values[0] + _TINY)
 
-    def _goal_rows(self) -> Smooth:
-        """The rows of the goal, in units of their size at the start."""
+    def _goal_terms(self) -> Smooth:
+        """The terms of the goal, in units of their size at the start."""
         goal = self.system.goal
         start = self._quantities(self._z)[0]
         scale = np.abs(goal.rows(start[0], start[1:]) - goal.offset).max() or 1.0
         knee = _LOGARITHMIC_ABOVE * scale
 
-        def rows(z: FloatArray) -> tuple[FloatArray, FloatArray]:
+        def terms(z: FloatArray) -> tuple[FloatArray, FloatArray]:
             values, slopes = self._quantities(z)
             hazard, use = values[0], values[1:]
-            row_slopes = np.outer(goal.on_failure, slopes[0]) * math.exp(-hazard) + goal.on_use @ slopes[1:]
-            if len(row_slopes) > 1:
-                return goal.rows(hazard, use) / scale, row_slopes / scale
+            term_slopes = np.outer(goal.on_failure, slopes[0]) * math.exp(-hazard) + goal.on_use @ slopes[1:]
+            if len(term_slopes) > 1:
+                return goal.rows(hazard, use) / scale, term_slopes / scale
             # A sum may fall by many decades from its start, so it too is seen as a logarithm.
             total = goal.on_use @ use - goal.on_failure * math.expm1(-hazard)
-            return np.arcsinh(total / knee), row_slopes / math.hypot(total[0], knee)
+            return np.arcsinh(total / knee), term_slopes / math.hypot(total[0], knee)
 
-        return rows
+        return terms
 
     def _excess(self, z: FloatArray, limited: IntArray) -> tuple[FloatArray, FloatArray]:
         """Each limit's relative excess `e`, seen as `ln(1 + e)`: costs soar as `r` nears 1."""
@@ -183,15 +183,15 @@ class Refiner:
         along_tangent = (excess - curved) / _TANGENT_RUN
         return np.log1p(curved) + along_tangent, excess_slopes / (1 + curved)[:, None]
 
-    def _variable_scales(self, rows: Smooth) -> FloatArray:
+    def _variable_scales(self, terms: Smooth) -> FloatArray:
         """SLSQP starts from a curvature of 1. A unit's is nearer its slope times the rate at which that changes."""
-        slope = np.abs(rows(self._z)[1]).max(axis=0)
+        slope = np.abs(terms(self._z)[1]).max(axis=0)
         curvature = slope * (self.counts[self.free] + COST_GROWTH)
         least = _LEAST_CURVATURE + _LEAST_RELATIVE_CURVATURE * min(curvature.max(), 1)
         return np.sqrt(np.clip(curvature, least, _MOST_CURVATURE))
 
-    def _minimise(self, rows: Smooth, limited: IntArray) -> None:
-        scale = self._variable_scales(rows)
+    def _minimise(self, terms: Smooth, limited: IntArray) -> None:
+        scale = self._variable_scales(terms)
 
         def scaled(function: Smooth) -> Smooth:
             def at(y: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -202,5 +202,5 @@ class Refiner:
 
         start, low, high = (stretch(r[self.free]) * scale for r in (self.r, self.low, self.high))
         excess = scaled(lambda z: self._excess(z, limited))
-        best = minimise(SmoothProgram(scaled(rows), excess), start, low, high, self._tolerance)
+        best = minimise(SmoothProgram(scaled(terms), excess), start, low, high, self._tolerance)
         self.r = self._reliabilities(best / scale)

@@ -69,7 +69,7 @@ class Swaps:
         return neighbours
 
     def rank(self, quantities: FloatArray) -> FloatArray:
-        """Designs within the limits come first. Of equal losses, the lower hazard leaves more room for a next move."""
+        """Designs within the limits come first. Of equal losses, the more reliable leaves more room for a next move."""
         limited, hazard = self.system.ceilings.active, np.maximum(quantities[..., 0], _TINY)
         ceiling = self.system.ceilings.ceiling[limited]
         excess = np.maximum(quantities[..., limited] - ceiling, 0) @ (1 / (np.abs(ceiling) + (ceiling == 0)))

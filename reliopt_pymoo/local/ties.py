@@ -1,26 +1,31 @@
-"""Moves that change together the subsystems that rules tie."""
+"""Subsystems that rules tie, as one decision: the first of them leads, and the others follow it.
+
+A *tie* is a rule that holds two subsystems to each other both ways, as `same_part` and `same_units` do. Any other rule
+is met by moves in two or three subsystems at once, and stays a constraint.
+"""
+
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays.hardware import Hardware
-from ..numeric.arrays import FloatArray, IntArray
-
-_MOST_COMPLETED = 60
-_LONGEST_CHAIN = 30
+from ..numeric.arrays import BoolArray, FloatArray, IntArray
 
 
 def tied_blocks(hardware: Hardware) -> IntArray:
     """The blocks of `hardware` that rules name, those that share a rule next to each other."""
-    rows_of: dict[int, list[int]] = {}
-    for row, blocks in enumerate(hardware.rules.blocks):
+    constraints_of: dict[int, list[int]] = {}
+    for constraint, blocks in enumerate(hardware.rules.blocks):
         for block in blocks:
-            rows_of.setdefault(block, []).append(row)
+            constraints_of.setdefault(block, []).append(constraint)
     order: dict[int, None] = {}
-    waiting = sorted(rows_of, reverse=True)
+    waiting = sorted(constraints_of, reverse=True)
     while waiting:
         if (block := waiting.pop()) not in order:
             order[block] = None
-            waiting += [other for row in rows_of[block] for other in hardware.rules.blocks[row] if other not in order]
+            waiting += [other for constraint in constraints_of[block] for other in hardware.rules.blocks[constraint]]
     return np.array(list(order), dtype=np.intp)
 
 
@@ -29,47 +34,115 @@ def rule_violation(hardware: Hardware, counts: FloatArray) -> FloatArray:
     return np.maximum(hardware.rules.totals(counts) - hardware.rules.ceilings, 0).sum(axis=1)
 
 
-def completed_moves(
-    hardware: Hardware, counts: FloatArray, changes: FloatArray, blocks: IntArray, random: np.random.Generator
-) -> tuple[FloatArray, IntArray]:
-    """Some of the `changes` to `counts` that break a rule, each with the changes in other blocks that mend it.
+class _Follower(NamedTuple):
+    """A block that is tied to some earlier ones.
 
-    `blocks` has the block of each change. A completed move counts as one of the block that it began in.
+    Attributes:
+        block, leaders: It, and those.
+        constraints: Those of the rules between it and them.
+        options: `[option, kind of the block]`: its counts with one kind bought, or none.
+        use: `[option, constraint]`.
+        alike: `[kind of the first leader, kind of the block]`: whether they have the same part and decisions.
     """
-    rules = hardware.rules
-    now = rules.totals(counts[None])[0]
-    effects = rules.totals(counts + changes) - now
-    room = rules.ceilings - now
-    breaking = np.flatnonzero(((effects > room) & (effects > 0)).any(axis=1))
-    touches = np.zeros((len(hardware.blocks), len(rules)), dtype=bool)
-    for row, own in enumerate(rules.blocks):
-        touches[own, row] = True
-    sizes = np.abs(hardware.units_fitted(changes)).sum(axis=1)
-    chains = []
-    for first in random.permutation(breaking)[:_MOST_COMPLETED]:
-        # Of the moves that mend as well, those that change the number of units least are the likeliest to be taken.
-        preference = sizes + 2 * random.random(len(sizes))
-        if chain := _chain(int(first), effects, room, blocks, touches, preference):
-            chains.append(chain)
-    completed = np.array([changes[chain].sum(axis=0) for chain in chains]).reshape(-1, len(counts))
-    return completed, blocks[[chain[0] for chain in chains]]
+
+    block: int
+    leaders: list[int]
+    constraints: IntArray
+    options: FloatArray
+    use: FloatArray
+    alike: BoolArray
 
 
-def _chain(
-    first: int, effects: FloatArray, room: FloatArray, blocks: IntArray, touches: np.ndarray, preference: FloatArray
-) -> list[int]:
-    """The move `first` and those that mend the rows that it breaks, one after another. Empty if that fails."""
-    chain, allowed = [first], np.maximum(room, 0)
-    for _ in range(_LONGEST_CHAIN):
-        excess = effects[chain].sum(axis=0) - allowed
-        if excess.max() <= 0:
-            return chain
-        row = int(excess.argmax())
-        mending = np.flatnonzero((effects[:, row] < 0) & ~np.isin(blocks, blocks[chain]))
-        if not len(mending):
-            break
-        after = np.maximum(excess + effects[mending], 0)
-        # What a move leaves broken between the blocks that have moved may be beyond mending, so that counts first.
-        between_moved = after[:, touches[blocks[chain]].any(axis=0)].sum(axis=1)
-        chain.append(int(mending[np.lexsort((preference[mending], between_moved))[0]]))
-    return []
+class Ties:
+    """The ties of a `hardware`. An item of a module follows none, since its counts depend on those of its family.
+
+    Attributes:
+        group: For each block, the first of those that it is tied to, however indirectly, or else itself.
+    """
+
+    def __init__(self, hardware: Hardware) -> None:
+        self.hardware, rules = hardware, hardware.rules
+        sizes = Counter(rules.rule_of)
+        between: dict[int, dict[int, list[int]]] = {}  # for two blocks, the constraints that tie them
+        for constraint, blocks in enumerate(rules.blocks):
+            if len(blocks) == 2 and sizes[rules.rule_of[constraint]] > 1:
+                for block, other in (blocks, blocks[::-1]):
+                    between.setdefault(block, {}).setdefault(other, []).append(constraint)
+        self.group = np.arange(len(hardware.blocks))
+        self._followers: list[_Follower] = []
+        decided: set[int] = set()
+        waiting = sorted(between, reverse=True)
+        while waiting:
+            if (block := waiting.pop()) in decided:
+                continue
+            leaders = [other for other in between[block] if other in decided]
+            if leaders and block not in hardware.modules.items:
+                constraints = np.concatenate([between[block][leader] for leader in leaders])
+                options = _single_kind_counts(hardware, block)
+                use = rules.use(block, options)[:, constraints]
+                theirs, own = ([(x.part, x.choice) for x in hardware.blocks[at].units] for at in (leaders[0], block))
+                alike = np.array([[one == other for other in own] for one in theirs])
+                self._followers.append(_Follower(block, leaders, constraints, options, use, alike))
+                self.group[block] = self.group[leaders[0]]
+            decided.add(block)
+            waiting += sorted(between[block], reverse=True)
+
+    def __bool__(self) -> bool:
+        return bool(self._followers)
+
+    def followed(self, counts: FloatArray) -> FloatArray:
+        """A batch of `counts`, in which each block that breaks a tie takes the nearest counts that keep it, if any."""
+        hardware, rules, counts = self.hardware, self.hardware.rules, counts.copy()
+        # In a ring of ties, a block that stays as it is may leave a later one no way out. Then its whole group copies.
+        for copies in (False, True):
+            broken = rules.totals(counts) > rules.ceilings
+            unsettled = np.zeros((len(counts), len(hardware.blocks)), dtype=bool)  # by the first block of each group
+            for follower in self._followers:
+                unsettled[:, self.group[follower.block]] |= broken[:, follower.constraints].any(axis=1)
+            for follower in self._followers:
+                if len(designs := np.flatnonzero(unsettled[:, self.group[follower.block]])):
+                    own = hardware.kinds_of(follower.block)
+                    counts[designs, own] = self._nearest_fitting(follower, counts[designs], copies)
+        return counts
+
+    def _nearest_fitting(self, follower: _Follower, counts: FloatArray, copies: bool) -> FloatArray:
+        """It stays as it is unless it `copies`, or else copies its first leader, or else takes one of its options."""
+        hardware, rules = self.hardware, self.hardware.rules
+        block, leaders, constraints, options, use, alike = follower
+        of_leaders = [counts[:, hardware.kinds_of(leader)] for leader in leaders]
+        used = sum(rules.use(leader, own)[:, constraints] for leader, own in zip(leaders, of_leaders, strict=True))
+        room, now = rules.ceilings[constraints] - used, counts[:, hardware.kinds_of(block)]
+        fits = (use <= room[:, None]).all(axis=2)
+        nearest = np.where(fits, np.square(options).sum(axis=1) - 2 * now @ options.T, np.inf).argmin(axis=1)
+        chosen = np.where(fits.any(axis=1)[:, None], options[nearest], now)
+        like = of_leaders[0] @ alike
+        keeps = (rules.use(block, np.vstack([like, now]))[:, constraints].reshape(2, *room.shape) <= room).all(axis=2)
+        can_copy = keeps[0] & block_allows(hardware, block, like)
+        stays = keeps[1] & ~(copies & can_copy)
+        chosen = np.where(can_copy[:, None], like, chosen)
+        chosen[stays] = now[stays]
+        return chosen
+
+
+@lru_cache(maxsize=4)
+def ties_of(hardware: Hardware) -> Ties:
+    """The ties of a `hardware`, which every search on it shares."""
+    return Ties(hardware)
+
+
+def _single_kind_counts(hardware: Hardware, block: int) -> FloatArray:
+    own = hardware.kinds_of(block)
+    kinds, units = hardware.possible_counts()
+    kinds, units = (values[hardware.block_of[kinds] == block] for values in (kinds, units))
+    counts = np.tile(hardware.installed[own].astype(float), (1 + len(kinds), 1))
+    counts[1 + np.arange(len(kinds)), kinds - own.start] = units
+    return counts[block_allows(hardware, block, counts)]
+
+
+def block_allows(hardware: Hardware, block: int, counts: FloatArray) -> BoolArray:
+    """Which of the `counts[option, kind of the block]` one `block` may have."""
+    own, totals = hardware.kinds_of(block), counts.sum(axis=1)
+    fitted_in_range = (counts >= hardware.fewest[own]) & (counts <= hardware.most[own])
+    in_range = np.where(counts == 0, hardware.installed[own] == 0, fitted_in_range).all(axis=1)
+    is_pure = hardware.mixing[block] | (np.count_nonzero(counts, axis=1) <= 1)
+    return in_range & is_pure & (hardware.min_units[block] <= totals) & (totals <= hardware.max_units[block])

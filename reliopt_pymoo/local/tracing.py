@@ -27,7 +27,7 @@ Improve = Callable[[Sequence[Point], int, FloatArray], Point | None]
 
 _WEIGHT_OF_OTHERS = 0.6  # in a distance, of each objective but the lead
 _LOGARITHMIC_RATIO = 20  # a resource whose greatest value is this many times its least is taken by its logarithm
-_LOG_HAZARD_RANGE = -600, 10  # below it a design cannot fail; a score above it is no logarithm of a hazard
+_LOG_HAZARD_RANGE = -600, 10  # below it a design cannot fail; a score above it is no logarithm of -ln R
 _BEYOND_THE_REST = 2  # how far past the others a design that cannot fail is placed
 _ROUGH_SHARE_OF_A_CURVE, _ROUGH_SHARE_OF_A_SURFACE = 4, 2  # one in so many points starts from a rough one
 _TRIES_PER_POINT = 2

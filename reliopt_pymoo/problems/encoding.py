@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..local.ties import ties_of
 from ..model.arrays.hardware import Design, Hardware
 from ..numeric.arrays import BoolArray, FloatArray
 from ..redundancy.models import DECISIONS
@@ -20,14 +21,16 @@ class Encoding:
     - Each decision of its model, such as `running`: a count as it is, and one of a list by its position from 0. The
       part takes the nearest value that goes with its units.
     - `fitted`: for a module, 1 to fit it whole and 0 to build it from its children. The highest 1 on a line counts.
-    - `reliability` or `availability` (or `reliability.PART`): of one unit, where that is chosen.
+    - `reliability` or `availability` (or `reliability.PART`): of one unit, where that is variable.
+
+    Subsystems that rules tie are one decision. Each keeps its variables, but where those break a tie, it takes the
+    nearest counts that go with the first of them. So a vector that keeps the rules stands for just what it says.
     """
 
     def __init__(self, hardware: Hardware) -> None:
-        self.hardware = hardware
-        self._genes: list[tuple[str, float, float, int]] = [
-            ("", 0, 0, COUNT)
-        ]  # the first stands for any that is absent
+        self.hardware, self.ties = hardware, ties_of(hardware)
+        # The first stands for any that is absent.
+        self._genes: list[tuple[str, float, float, int]] = [("", 0, 0, COUNT)]
         self._units, self._part = np.zeros((2, len(hardware.blocks)), dtype=np.intp)
         self._share, self._r, self._part_of = np.zeros((3, len(hardware.units)), dtype=np.intp)
         self._decisions: list[tuple[int, slice, FloatArray]] = []  # a variable, some kinds, and its value in each
@@ -96,9 +99,9 @@ class Encoding:
             above = covered[hardware.modules.parent.get(item)]
             covered[item] = above | (genes[:, self._fitted[item]] > 0 if item in self._fitted else True)
             units[:, item] *= covered[item] != above
-        if self._plain and len(hardware.units) == len(hardware.blocks):
-            return Design(units, genes[:, self._r])
-        return Design(self._counts(genes, units), genes[:, self._r])
+        is_simple = self._plain and len(hardware.units) == len(hardware.blocks)
+        counts = units if is_simple else self._counts(genes, units)
+        return Design(self.ties.followed(counts) if self.ties else counts, genes[:, self._r])
 
     def _counts(self, genes: FloatArray, units: FloatArray) -> FloatArray:
         hardware, block = self.hardware, self.hardware.block_of
@@ -143,6 +146,7 @@ class Encoding:
         return upto - (upto - values)[:, self.hardware.starts[self.hardware.block_of]]
 
     def encode(self, designs: Design) -> FloatArray:
+        """The vectors of a batch of `designs`."""
         hardware, genes = self.hardware, np.zeros((len(designs), len(self._low)))
         units, fitted = hardware.units_fitted(designs.counts), np.sign(designs.counts)
         genes[:, self._units], genes[:, self._r] = units, designs.r

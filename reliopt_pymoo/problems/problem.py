@@ -28,7 +28,7 @@ class SystemProblem(ElementwiseProblem):
     """`X` is an array in the order of `vars`, or a dictionary by name. Any `X` decodes to a valid design.
 
     `F` is minimised. For reliability it is `ln(-ln R)`; for a fuzzy goal, minus the satisfaction; otherwise the
-    objective itself. `G` has one excess for each limit and each row of a rule. A population is evaluated in one
+    objective itself. `G` has one excess for each limit and each constraint of a rule. A population is evaluated in one
     NumPy call, unless there is a runner. A `confidence` is the last of `G`, and is evaluated design by design.
 
     Args:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,7 +22,11 @@ from .confidence import confident_remedies
 from .conflicts import conflict_of
 from .limits import remedies
 from .methods import FRONT_METHODS, build, check_options
+from .progress import with_progress_bar
 from .solve import DEFAULT_SEED, as_seed, start_clock
+
+if TYPE_CHECKING:
+    from ..hybrids.base import ArrayAlgorithm
 
 MOST_POINTS = 2_000
 _COMPLETE_SHARE = 0.6  # of the time limit, for the complete front. The rest is left for a sample.
@@ -33,6 +37,7 @@ _EFFORT_PER_SUBSYSTEM = 1e3  # on top of that: one pass over a series costs abou
 _EFFORT_OF_A_FRONT = 6e7  # for each hundred points
 
 
+@with_progress_bar
 def front(
     system: System | Source,
     objectives: str | Sequence[str] = ("reliability", "cost"),
@@ -41,7 +46,7 @@ def front(
     points: int = 100,
     seed: int = DEFAULT_SEED,
     time_limit: float | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> Front:
     """The designs within the system's limits that no other beats in all of two to four objectives.
@@ -56,7 +61,8 @@ def front(
         points: How many are wanted, where the front is not complete.
         seed: For `hybrid` and `nsga2`.
         time_limit: In seconds. It ends the run with the points so far, as Ctrl-C does.
-        progress: Called with a line of text, a few times a second.
+        progress: True shows a bar with the time left, as a notebook does unless it is False. A function is called with
+            a line of text instead.
         **options: For `HybridNSGA2`.
     """
     clock = start_clock(time_limit, progress)
@@ -76,14 +82,8 @@ class _FrontRun:
     ) -> None:
         if method not in FRONT_METHODS:
             raise unknown("method", method, FRONT_METHODS)
-        self.aims, self.method, self.size, self.seed, self.clock, self.options = (
-            aims,
-            method,
-            size,
-            seed,
-            clock,
-            options,
-        )
+        self.aims, self.method, self.options = aims, method, options
+        self.size, self.seed, self.clock = size, seed, clock
         self.front = Front(aims, [], method, seed, options=options)
         self.notes: list[str] = []
         with located(f"method {method}"):
@@ -154,7 +154,7 @@ class _FrontRun:
         self.front.points = [design for design in search.designs if design.feasible]
         self.front.stages, self.front.history = search.stages, search.history
 
-    def _algorithm(self) -> Any:
+    def _algorithm(self) -> "ArrayAlgorithm":
         settings = {"pop_size": self.size, "refine": None} if self.method == "nsga2" else {"points": self.size}
         return build("HybridNSGA2", self.options, **settings)
 

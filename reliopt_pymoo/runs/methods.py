@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Any
 from ..checks.errors import InputError, as_whole, located, unknown
 
 if TYPE_CHECKING:
+    from ..hybrids.base import ArrayAlgorithm
     from ..model.system import System
 
 
 @dataclass(frozen=True)
 class Method:
+    """A line that describes a method, its class in `reliopt_pymoo.hybrids`, and how many best designs it gives."""
+
     summary: str
-    algorithm: str | None = None  # a class of `reliopt_pymoo.hybrids`
+    algorithm: str | None = None
     alternatives: int = 1
 
 
 METHODS = {
-    "auto": Method("a short GA, SLSQP, then the proof", "HybridGA"),
+    "auto": Method("a short hybrid run, then the proof", "HybridGA"),
     "exact": Method("branch and bound alone"),
     "hybrid": Method("a GA, with SLSQP and a local search on its best designs", "HybridGA"),
     "ga": Method("a mixed-variable GA alone", "GeneticAlgorithm"),
@@ -47,12 +50,13 @@ _ELSEWHERE = {
 
 
 def find_method(name: str) -> Method:
+    """The method called `name`, or an `InputError`."""
     if name not in METHODS:
         raise unknown("method", name, METHODS)
     return METHODS[name]
 
 
-def build(algorithm: str, options: Mapping[str, Any], **defaults: Any) -> Any:
+def build(algorithm: str, options: Mapping[str, Any], **defaults: Any) -> "ArrayAlgorithm":
     """A pymoo algorithm. Beside its own options, `evaluations` ends it after that many, or the generation then."""
     from .. import hybrids
 
@@ -73,6 +77,7 @@ def _check_solver(options: Mapping[str, Any]) -> None:
 
 
 def check_options(options: Mapping[str, Any], known: list[str]) -> None:
+    """Refuses any of the `options` that is not `known`, and says where it belongs if that is elsewhere."""
     for name in options:
         if name in _ELSEWHERE:
             raise InputError(f"{name} is not an option of a method. Use {_ELSEWHERE[name]}.")

@@ -41,7 +41,7 @@ class Search:
 
     def _generation(self, members: Scored) -> Generation:
         algorithm, feasible = self.algorithm, members.F[members.cv == 0, 0]
-        best = self._objective(algorithm.progress.best)
+        best = self._objective(algorithm.log.best)
         mean = None if best is None or not len(feasible) else float(self.problem.objective(feasible).mean())
         return Generation(algorithm.evaluator.n_eval, best, mean, _diversity(members, algorithm.space))
 
@@ -63,17 +63,14 @@ class Search:
 
     @property
     def stages(self) -> list[Stage]:
-        """A stage that had several turns appears once, with their sum. All but the last give their first result."""
-        totals = self.algorithm.progress.stages
-        return [
-            Stage(name, self._objective(own.last if at == len(totals) else own.first), own.evaluations, own.seconds)
-            for at, (name, own) in enumerate(totals.items(), 1)
-        ]
+        """A stage that had several turns appears once, with their sum and what it had reached before the next."""
+        totals = self.algorithm.log.stages.items()
+        return [Stage(name, self._objective(own.f), own.evaluations, own.seconds) for name, own in totals]
 
     @property
     def improvements(self) -> list[Improvement]:
         """Each feasible design that beat all before it."""
-        records, objective = self.algorithm.progress.records, self.problem.objective
+        records, objective = self.algorithm.log.records, self.problem.objective
         return [Improvement(x.evaluations, self.began + x.seconds, float(objective(x.f))) for x in records]
 
 

@@ -63,8 +63,8 @@ class MahatoGA(GeneticAlgorithm):
 def affordable_units(system: System) -> IntArray:
     """For each block of `system`, the most units that fit while all else takes as little as it can.
 
-    No design within the limits has more. A resource that a callable or a chosen reliability decides bounds nothing,
-    and neither is a mix bounded.
+    No design within the limits has more. A resource that a callable or a variable reliability decides bounds
+    nothing, and neither is a mix bounded.
     """
     hardware = system.hardware
     if hardware.black_box:

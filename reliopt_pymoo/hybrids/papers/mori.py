@@ -204,7 +204,7 @@ class LagrangeMultipliers(MultistartSLSQP):
 
         if not len(relaxation.x):
             return
-        function = Differences(relaxation.rows_and_excess, relaxation.low, relaxation.high)
+        function = Differences(relaxation.terms_and_excess, relaxation.low, relaxation.high)
         z = function.inward(relaxation.x)
         (_, slopes), (excess, _) = function.at(z)
         scale, multipliers, weight = np.abs(slopes).max() or 1.0, np.zeros(len(excess)), _FIRST_WEIGHT

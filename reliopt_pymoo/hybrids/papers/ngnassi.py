@@ -47,7 +47,7 @@ class NgnassiGA(GeneticAlgorithm):
         super().__init__(pop_size, generations, crossover=crossover, mutation=mutation, refine=refine, **options)
         self.parents = max(1, round(self.pop_size * as_probability("generation_gap", generation_gap)))
 
-    def found(self, first: Scored) -> Scored:
+    def first_survivors(self, first: Scored) -> Scored:
         """Draws more than the `first` until enough are feasible. Failing that, the least infeasible must do."""
         drawn = len(first)
         while (first.cv == 0).sum() < self.pop_size and drawn < _MOST_DRAWS and not self.clock.expired:

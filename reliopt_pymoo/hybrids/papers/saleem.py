@@ -30,7 +30,7 @@ class MultistartSLSQP(ArrayAlgorithm):
     """
 
     stage = "slsqp"
-    by_rows = False
+    by_terms = False
 
     def __init__(self, starts: int = 10, **options: Any) -> None:
         super().__init__(("n_gen", as_whole("starts", starts, 1)), **options)
@@ -50,7 +50,7 @@ class MultistartSLSQP(ArrayAlgorithm):
         problem, random = self.problem, self.random_state
         system, tried = problem.aimed(0, np.full(1, np.inf)), problem.designs(self.space.first(_DRAWS, random))
         # Gradients say little far outside the limits, so the start is the best of a few draws.
-        relaxation = Relaxation(system, tried[system.order(problem.quantities(tried))[0]], self.by_rows)
+        relaxation = Relaxation(system, tried[system.order(problem.quantities(tried))[0]], self.by_terms)
         self.relax(relaxation)
         descent = Descent(system, random, self.clock, np.inf, problem)
         best = descent.pick(relaxation.roundings(random))
@@ -72,7 +72,7 @@ class Minimax(MultistartSLSQP):
     """
 
     stage = "minimax"
-    by_rows = True
+    by_terms = True
 
 
 class GAThenSLSQP(GeneticAlgorithm):

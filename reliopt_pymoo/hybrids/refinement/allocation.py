@@ -1,7 +1,8 @@
-"""The one rule by which the kinds of search share the evaluations: each in proportion to what it gains for them.
+"""The one rule by which the searches share the evaluations: each in proportion to what it gains for them.
 
-This is probability matching, as in adaptive operator selection, with the turns dealt by stride scheduling. Each kind
-has a virtual time, which its evaluations advance the faster the smaller its share is. The earliest goes next.
+As in a bandit problem, the breeding and each type of local search are the *arms*. The shares are set by probability
+matching, and the turns are dealt by stride scheduling: each arm has a virtual time, which its evaluations advance the
+faster the smaller its share is. The earliest goes next.
 """
 
 import math
@@ -16,11 +17,11 @@ class AllocationParams:
     """How the shares follow the gains.
 
     Attributes:
-        least_share: What a kind gets that gains nothing, so that it can show when that changes.
-        memory: A gain fades by the factor e over this share of the evaluations that its kind has had.
+        least_share: What an arm gets that gains nothing, so that it can show when that changes.
+        memory: A gain fades by the factor e over this share of the evaluations that its arm has had.
         shortest_memory: And over no fewer evaluations than this, or than two of its turns take.
-        first_gain: What each kind is credited with before its first turn, so that a slow start does not stop it.
-        prior_gain: Always added to each kind's. Where none gains, this evens out their evaluations.
+        first_gain: What each arm is credited with before its first turn, so that a slow start does not stop it.
+        prior_gain: Always added to each arm's. Where none gains, this evens out their evaluations.
     """
 
     least_share: float = 0.08
@@ -39,39 +40,39 @@ class _Account:
 
 
 class Allocation:
-    """The shares of the breeding and of some other `kinds` of search."""
+    """The shares of the breeding and of some other `arms` of search."""
 
-    def __init__(self, kinds: Iterable[str], params: AllocationParams) -> None:
+    def __init__(self, arms: Iterable[str], params: AllocationParams) -> None:
         self.params = params
-        self.accounts = {kind: _Account(params.first_gain) for kind in (*kinds, BREEDING)}
+        self.accounts = {arm: _Account(params.first_gain) for arm in (*arms, BREEDING)}
 
-    def share(self, kind: str) -> float:
-        """Of the evaluations, from 0 to 1. They are even until each kind has had a turn."""
+    def share(self, arm: str) -> float:
+        """Of the evaluations, from 0 to 1. They are even until each arm has had a turn."""
         accounts, least = self.accounts, self.params.least_share
         rates = {
             name: (own.recent_gain + self.params.prior_gain) / own.recent_evaluations
             for name, own in accounts.items()
             if own.evaluations
         }
-        if len(rates) < 2 or kind not in rates:
+        if len(rates) < 2 or arm not in rates:
             return 1 / len(accounts)
-        return least + (1 - least * len(rates)) * rates[kind] / sum(rates.values())
+        return least + (1 - least * len(rates)) * rates[arm] / sum(rates.values())
 
-    def report(self, kind: str, gain: float, evaluations: int) -> None:
-        """Notes that so many `evaluations` of a `kind` have brought a `gain`."""
-        account = self.accounts[kind]
+    def report(self, arm: str, gain: float, evaluations: int) -> None:
+        """Notes that so many `evaluations` of an `arm` have brought a `gain`."""
+        account = self.accounts[arm]
         account.evaluations += evaluations
         memory = max(self.params.memory * account.evaluations, self.params.shortest_memory, 2 * evaluations)
         kept = math.exp(-evaluations / memory)
         account.recent_gain = kept * account.recent_gain + gain
         account.recent_evaluations = kept * account.recent_evaluations + evaluations
-        account.time += evaluations / self.share(kind)
+        account.time += evaluations / self.share(arm)
 
-    def pass_turn(self, kind: str) -> None:
-        """A `kind` that has nothing to do must not save up its turns."""
-        self.accounts[kind].time = max(self.accounts[kind].time, self.accounts[BREEDING].time)
+    def pass_turn(self, arm: str) -> None:
+        """An `arm` that has nothing to do must not save up its turns."""
+        self.accounts[arm].time = max(self.accounts[arm].time, self.accounts[BREEDING].time)
 
     def due(self) -> list[str]:
-        """The kinds whose turn comes before the breeding's, earliest first."""
-        order = sorted(self.accounts, key=lambda kind: self.accounts[kind].time)
+        """The arms whose turn comes before the breeding's, earliest first."""
+        order = sorted(self.accounts, key=lambda arm: self.accounts[arm].time)
         return order[: order.index(BREEDING)]

@@ -11,7 +11,7 @@ from ...local.black_box.job import Question
 from ...local.black_box.points import Scored
 from ...numeric.arrays import FloatArray
 from ..budget import Budget
-from ..progress import Progress
+from ..log import RunLog
 from ..space import Space
 
 REFINEMENTS = ("slsqp", "minlp")
@@ -48,7 +48,7 @@ class Host(Protocol):
     seed: int | None
     random_state: np.random.Generator
     clock: Clock
-    progress: Progress
+    log: RunLog
     interleaves: bool
     moves_integers: bool
     n_workers: int
@@ -95,8 +95,11 @@ class Refinement:
     def tell(self, host: Host, answers: Scored | None) -> None:
         """Takes the `answers` to the last question, or None if other points were evaluated in their place."""
 
+    def note_first(self, first: Scored) -> None:
+        """Sees the `first` population."""
+
     def note_offspring(self, host: Host, offspring: Scored) -> None:
-        """Sees the `offspring`, and first the first population, before they compete for a place."""
+        """Sees the `offspring` before they compete for a place."""
 
     def end_generation(self, host: Host) -> None:
         """Its work after each generation."""

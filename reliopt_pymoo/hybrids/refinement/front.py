@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...local.black_box.job import Job, Search
+from ...local.black_box.job import Job, LocalSearch
 from ...local.black_box.points import Scored
 from ...local.black_box.target import Target
 from ...local.spread import farthest_first, properly_efficient, scaled
@@ -66,13 +66,18 @@ class FrontRefinement(Scheduler):
         """The archive, and the answers of the jobs."""
         return [*super().stores(), self.archive]
 
+    def note_first(self, first: Scored) -> None:
+        """As in `Scheduler`, and archives the `first` population."""
+        super().note_first(first)
+        self._store(first)
+
     def note_offspring(self, host: Host, offspring: Scored) -> None:
         """Credits the breeding with its `offspring`, and archives them."""
         super().note_offspring(host, offspring)
         self.refined = None
         self._store(offspring)
 
-    def gain(self, host: Host, kind: str, points: Scored, job: Job | None) -> float:
+    def gain(self, host: Host, arm: str, points: Scored, job: Job | None) -> float:
         """How far the offspring are ahead of the front, or how much farther a `job` has got."""
         if job is None:
             return float(self._advances(host, points).sum())
@@ -83,14 +88,14 @@ class FrontRefinement(Scheduler):
         before, after = self._advances(host, job.best + best)
         return max(after - before, 0.0)
 
-    def next_search(self, host: Host, kind: str) -> Search | None:
+    def next_search(self, host: Host, arm: str) -> LocalSearch | None:
         """From a random member of the front. The first descents, and then one now and then, go for its ends."""
         front, extent = self._front_and_extent(host)
         objectives, weights = len(extent), (np.eye(len(extent)) + PARAMS.augmentation) / extent
-        if kind == COORDINATES:
+        if arm == COORDINATES:
             start = front[self.random.integers(len(front), size=1)]
             return self.sweep(start.X, _through(start, weights))
-        if kind != DESCENT:
+        if arm != DESCENT:
             return None
         turn, self._begun = self._begun, self._begun + 1
         if turn < objectives or turn % PARAMS.descents_per_end == 0:
@@ -104,13 +109,13 @@ class FrontRefinement(Scheduler):
         start = host.members[[self.random.choice(waiting)]]
         return self._descent_from(start, _through(start, weights))
 
-    def _descent_from(self, start: Scored, target: Target) -> Search:
+    def _descent_from(self, start: Scored, target: Target) -> LocalSearch:
         self.settled.add(start.X.tobytes())
         return self.descent(start.X, target, PARAMS.tolerance, PARAMS.iterations)
 
-    def finish(self, host: Host, kind: str, job: Job, best: Scored) -> None:
+    def finish(self, host: Host, arm: str, job: Job, best: Scored) -> None:
         """The `best` point of the `job` joins the archive and the population."""
-        if kind == DESCENT:
+        if arm == DESCENT:
             self.settled.add(best.X.tobytes())
         # Without reals its other points are candidates too, and not mere steps on the way.
         found = front_of(Scored.joined(job.answers)) if self.space.whole.all() else best

@@ -1,13 +1,12 @@
-"""The refinement of a black box with one objective: descents from the best point and from new basins, and CMA-ES."""
+"""The refinement of a black box with one objective: descents, CMA-ES and coordinate searches."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...local.black_box.cma_es import CovarianceAdaptation
 from ...local.black_box.descent import MixedDescent
-from ...local.black_box.job import Job, Search
+from ...local.black_box.job import Job, LocalSearch
 from ...local.black_box.points import Scored, Standing
 from ...local.black_box.target import Target
 from ...numeric.arrays import FloatArray
@@ -49,9 +48,9 @@ PARAMS = OptimumParams()
 
 
 class OptimumRefinement(Scheduler):
-    """Shares a run between the breeding, descents and CMA-ES.
+    """Shares a run between the breeding and three other arms.
 
-    A kind gains the share that it closes of the gap between its own record and the best point. So one that is behind
+    An arm gains the share that it closes of the gap between its own record and the best point. So one that is behind
     keeps its turns for as long as it catches up, and one that only creeps ahead does not get them all.
 
     Refined points do not breed. The first would take over the population, whose worth is that it looks elsewhere.
@@ -61,22 +60,22 @@ class OptimumRefinement(Scheduler):
         super().__init__(host, [DESCENT, CMA_ES, COORDINATES], AllocationParams())
         self.target = Target.only_objective()
         self.records: dict[str, Standing] = {}
-        """The best that each kind has reached."""
+        """The best that each arm has reached."""
         self.basins = np.zeros((0, self.space.n_var))
         """Where the earlier descents began and ended."""
         self.settled: set[bytes] = set()
         """The points from which a descent has nothing more to gain."""
         self._bests: list[float] = []  # the best feasible value after each generation
-        self._begun: Counter[str] = Counter()
-        self._restarts = 0
+        self._restarts = self._strategies = 0  # descents from new basins, and runs of CMA-ES
+        self._closing_descents = 0  # since the last generation
 
-    def gain(self, host: Host, kind: str, points: Scored, job: Job | None) -> float:
-        """From 0 to 1. It is measured in the violation until the record of the `kind` is feasible."""
+    def gain(self, host: Host, arm: str, points: Scored, job: Job | None) -> float:
+        """From 0 to 1. It is measured in the violation until the record of the `arm` is feasible."""
         reached, best = _standing(points), _best(host).rank(0)
-        before = _standing(host.members) if kind == BREEDING else self.records.get(kind, reached)
+        before = _standing(host.members) if arm == BREEDING else self.records.get(arm, reached)
         if job is not None and job.best is None:  # a search has not gained the point that it starts from
             before = min(before, reached)
-        self.records[kind] = min(before, reached)
+        self.records[arm] = min(before, reached)
         if not reached < before:
             return 0.0
         if not np.isfinite(before).all():
@@ -92,27 +91,29 @@ class OptimumRefinement(Scheduler):
         if not violation and np.isfinite(value):
             self._bests.append(value)
         if not host.is_ending:
-            self._begun[CLOSING] = 0
+            self._closing_descents = 0
 
     def is_closing(self, host: Host) -> bool:
         """After the last offspring, or in the last share of a budget."""
         budget, share = host.budget, PARAMS.closing_share if host.interleaves else PARAMS.following_share
         return host.is_ending or (budget.share_left <= share and (host.interleaves or not budget.is_paced))
 
-    def next_search(self, host: Host, kind: str) -> Search | None:
-        """CMA-ES starts from the best point, each time with twice the population. A descent does, until it settles."""
+    def next_search(self, host: Host, arm: str) -> LocalSearch | None:
+        """Each starts from the best point: CMA-ES each time with twice the population, a descent until it settles."""
         best = _best(host)
-        self._begun[kind] += 1
-        if kind == COORDINATES:
+        if arm == COORDINATES:
             return self.sweep(best.X[:1], self.target)
-        if kind == CMA_ES:
-            if self.free.sum() < 2:
-                return None
-            size = CovarianceAdaptation.usual_size(int(self.free.sum())) * 2 ** (self._begun[kind] - 1)
-            return CovarianceAdaptation(self.space, self.target, best.X[:1], self.new_seed(), self.free, size)
-        start = self._closing_start(host, best) if kind == CLOSING else self._start(host, best)
-        self._begun[kind] -= start is None
+        if arm == CMA_ES:
+            return self._strategy(best.X[:1])
+        start = self._closing_start(host, best) if arm == CLOSING else self._start(host, best)
         return None if start is None else self.descent(start, self.target, PARAMS.tolerance)
+
+    def _strategy(self, start: FloatArray) -> CovarianceAdaptation | None:
+        if self.free.sum() < 2:
+            return None
+        size = CovarianceAdaptation.usual_size(int(self.free.sum())) * 2**self._strategies
+        self._strategies += 1
+        return CovarianceAdaptation(self.space, self.target, start, self.new_seed(), self.free, size)
 
     def _is_open(self, x: FloatArray) -> bool:
         """Whether a descent from the point `x` may gain, and none has that start or is at that point now."""
@@ -134,11 +135,12 @@ class OptimumRefinement(Scheduler):
 
     def _closing_start(self, host: Host, best: Scored) -> FloatArray | None:
         """The `best` point until it settles, then the user's number of the next best with other integers."""
-        if self._begun[CLOSING] > PARAMS.closing_descents * host.settings.starts:
+        if self._closing_descents >= PARAMS.closing_descents * host.settings.starts:
             return None
         x = best.X[: host.settings.starts]
         for at, key in enumerate(self.space.keys(x)):
             if self._is_open(x[at]) and (at == 0 or key not in self.polished):
+                self._closing_descents += 1
                 return x[[at]]
         return None
 
@@ -149,7 +151,7 @@ class OptimumRefinement(Scheduler):
         span = np.maximum(self.space.xu - self.space.xl, 1e-300)
         return x[[cdist(x / span, self.basins / span).min(axis=1, initial=np.inf).argmax()]]
 
-    def finish(self, host: Host, kind: str, job: Job, best: Scored) -> None:
+    def finish(self, host: Host, arm: str, job: Job, best: Scored) -> None:
         """Notes the basin of a descent, and whether its end is settled."""
         if not isinstance(job.search, MixedDescent):
             return

@@ -13,7 +13,7 @@ import numpy as np
 from ...local.black_box.coordinates import CoordinateSweep
 from ...local.black_box.descent import MixedDescent
 from ...local.black_box.gradients import Traits
-from ...local.black_box.job import Job, Question, Search
+from ...local.black_box.job import Job, LocalSearch, Question
 from ...local.black_box.points import Scored
 from ...local.black_box.target import Target
 from ...numeric.arrays import FloatArray
@@ -23,10 +23,10 @@ from .base import Host, Refinement
 
 DESCENT, COORDINATES, CLOSING = "descent", "coordinates", "closing"
 _WORKERS_PER_DESCENT = 8
-_LEAST_CHARGE = 1  # evaluations; a batch of known points still takes time
+_KNOWN_PER_EVALUATION = 4  # so many known points are charged as one evaluation, since they still take time
 
 Lane = tuple[str, int]
-"""A kind of search, and a number among those of the kind that run side by side."""
+"""An arm, and a number among those of the arm that run side by side."""
 
 
 class Scheduler(Refinement):
@@ -34,20 +34,20 @@ class Scheduler(Refinement):
 
     Args:
         host: The algorithm.
-        kinds: Of the searches that take turns with the breeding. Those of the kind `CLOSING` come before any other.
+        arms: Of the searches that take turns with the breeding. Those of the arm `CLOSING` come before any other.
         params: Of their shares.
     """
 
     asks = True
 
-    def __init__(self, host: Host, kinds: list[str], params: AllocationParams) -> None:
+    def __init__(self, host: Host, arms: list[str], params: AllocationParams) -> None:
         self.space, self.stage, self.random = host.space, host.settings.stage(host.space), host.random_state.spawn(1)[0]
         self.moves_integers = bool(host.moves_integers and host.settings.effort and self.space.whole.any())
         ordered = ~self.space.nominal | (self.space.xu - self.space.xl == 1)
         self.free = (~self.space.whole | (ordered & self.moves_integers)) & (self.space.xl < self.space.xu)
         """The variables along which a search may take a stride."""
         self.has_work = self.moves_integers or len(self.space.reals) > 0
-        self.allocation = Allocation(kinds, params)
+        self.allocation = Allocation(arms, params)
         self.traits: Traits
         self.jobs: dict[Lane, Job] = {}
         self.polished: frozenset[bytes] = frozenset()
@@ -55,20 +55,20 @@ class Scheduler(Refinement):
         self._unreported: dict[Lane, tuple[float, int]] = {}  # the gain and the evaluations of each job's turn so far
         self._asked: dict[Lane, int] = {}  # the jobs of the last batch, and how many of their points were new
 
-    def next_search(self, host: Host, kind: str) -> Search | None:
-        """The search of a `kind` to begin now, if any."""
+    def next_search(self, host: Host, arm: str) -> LocalSearch | None:
+        """The search of an `arm` to begin now, if any."""
         raise NotImplementedError
 
-    def gain(self, host: Host, kind: str, points: Scored, job: Job | None) -> float:
-        """What a batch of `points` has gained for a `kind`. They are the next of a `job`, or else offspring."""
+    def gain(self, host: Host, arm: str, points: Scored, job: Job | None) -> float:
+        """What a batch of `points` has gained for an `arm`. They are the next of a `job`, or else offspring."""
         raise NotImplementedError
 
-    def finish(self, host: Host, kind: str, job: Job, best: Scored) -> None:
-        """Takes in a `job` of a `kind` that has ended at the point `best`."""
+    def finish(self, host: Host, arm: str, job: Job, best: Scored) -> None:
+        """Takes in a `job` of an `arm` that has ended at the point `best`."""
         raise NotImplementedError
 
     def is_closing(self, host: Host) -> bool:
-        """Whether it is time for the searches of the kind `CLOSING`."""
+        """Whether it is time for the searches of the arm `CLOSING`."""
         return False
 
     def descent(
@@ -86,12 +86,13 @@ class Scheduler(Refinement):
         """For one search."""
         return int(self.random.integers(2**62))
 
+    def note_first(self, first: Scored) -> None:
+        """Learns from the `first` population what the problem is like, and charges the breeding with it."""
+        self.traits = Traits.of(first)
+        self.allocation.report(BREEDING, 0.0, len(first))
+
     def note_offspring(self, host: Host, offspring: Scored) -> None:
-        """Credits the breeding with its `offspring`. The first population only shows what the problem is like."""
-        if not hasattr(self, "traits"):
-            self.traits = Traits.of(offspring)
-            self.allocation.report(BREEDING, 0.0, len(offspring))
-            return
+        """Credits the breeding with its `offspring`."""
         self._note_signs(offspring)
         self.allocation.report(BREEDING, self.gain(host, BREEDING, offspring, None), len(offspring))
 
@@ -136,16 +137,16 @@ class Scheduler(Refinement):
     def _lanes(self, host: Host, closing: bool) -> Iterator[Lane]:
         if closing or self.is_closing(host):
             yield CLOSING, 0
-        for kind in self.allocation.due() if host.interleaves and not closing else ():
-            lanes = max(host.n_workers // _WORKERS_PER_DESCENT, 1) if kind == DESCENT else 1
-            yield from ((kind, number) for number in range(lanes))
+        for arm in self.allocation.due() if host.interleaves and not closing else ():
+            lanes = max(host.n_workers // _WORKERS_PER_DESCENT, 1) if arm == DESCENT else 1
+            yield from ((arm, number) for number in range(lanes))
 
     def _new_points(self, host: Host, lane: Lane) -> int:
         """Runs the searches of a `lane` on known points. Gives how many others one needs, or 0 if none does."""
-        kind = lane[0]
-        while kind == CLOSING or kind in self.allocation.due():
+        arm = lane[0]
+        while arm == CLOSING or arm in self.allocation.due():
             if lane not in self.jobs:
-                if (search := self.next_search(host, kind)) is None:
+                if (search := self.next_search(host, arm)) is None:
                     break
                 self.jobs[lane] = Job(search)
             if lane not in self._waiting:
@@ -158,12 +159,12 @@ class Scheduler(Refinement):
         return 0
 
     def _answer(self, host: Host, lane: Lane, points: Scored | None, evaluations: int) -> None:
-        kind, job = lane[0], self.jobs[lane]
+        arm, job = lane[0], self.jobs[lane]
         del self._waiting[lane]
         gain, cost = self._unreported.pop(lane, (0.0, 0))
-        cost += max(evaluations, _LEAST_CHARGE)
+        cost += max(evaluations, math.ceil(len(points or ()) / _KNOWN_PER_EVALUATION), 1)
         if points:
-            gain += self.gain(host, kind, points, job)
+            gain += self.gain(host, arm, points, job)
             self._note_signs(points)
             jacobian = None
             if job.question and job.question.derivatives:
@@ -174,14 +175,14 @@ class Scheduler(Refinement):
         if points and job.question and len(job.question.x) < cost / 2:
             # A gradient gains nothing until the short line search after it, so the two are one turn.
             self._unreported[lane] = gain, cost
-        elif kind != CLOSING:
-            self.allocation.report(kind, gain, cost)
+        elif arm != CLOSING:
+            self.allocation.report(arm, gain, cost)
         if not points or job.question is None:
             del self.jobs[lane]
             self.polished |= job.findings.polished
             self.traits = replace(self.traits, is_smooth=self.traits.is_smooth or job.findings.is_smooth)
             if job.best is not None:
-                self.finish(host, kind, job, job.best)
+                self.finish(host, arm, job, job.best)
 
     def _note_signs(self, points: Scored) -> None:
         if self.traits.never_negative.any():

@@ -15,7 +15,7 @@ from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...model.system import System
 from ..budget import BudgetSpentError
-from ..progress import Record
+from ..log import Record
 from .base import Host, Refinement
 from .meter import Meter
 
@@ -105,7 +105,7 @@ class SystemRefinement(Refinement):
             self._is_up_to_date = True
             with host.clock.share(1, most=host.budget.seconds_left):
                 self.refine(host)
-            host.progress.end_turn(self.stage, host.budget)
+            host.log.end_turn(self.stage, host.budget)
 
     def new_random(self) -> np.random.Generator:
         """The draws of one round. They leave those of the breeding alone."""
@@ -115,23 +115,24 @@ class SystemRefinement(Refinement):
         """One round: from each of the best `starts` designs, then from random kicks."""
         problem, settings, best = host.problem, self.settings, host.candidates
         assert best is not None
-        efforts = np.clip(len(host.space.reals) / PARAMS.reals_per_effort, 1, PARAMS.most_efforts)
-        effort, starts = PARAMS.effort * settings.effort * efforts, problem.designs(best.X)
-        system = problem.aimed(0, np.full(1, np.inf))
+        # The user's option `effort` is a factor on the usual work. With 0 the counts are left alone.
+        factor = settings.effort * np.clip(len(host.space.reals) / PARAMS.reals_per_effort, 1, PARAMS.most_efforts)
+        moves_counts, microseconds = factor > 0, factor * PARAMS.effort or PARAMS.polish_effort
+        system, starts = problem.aimed(0, np.full(1, np.inf)), problem.designs(best.X)
 
         def report(design: Evaluation) -> None:
             if design.feasible:
                 budget = host.budget
-                host.progress.offer(Record(scored_designs(host, [design]).F.item(), budget.evaluations, budget.seconds))
+                host.log.offer(Record(scored_designs(host, [design]).F.item(), budget.evaluations, budget.seconds))
 
-        with local_search(host, system, self.new_random(), effort or PARAMS.polish_effort) as search:
+        with local_search(host, system, self.new_random(), microseconds) as search:
             search.report = report
-            if not effort or host.budget.evaluations_left < math.inf:
+            if not moves_counts or host.budget.evaluations_left < math.inf:
                 # A polish is cheap and sure to gain, so it comes before the budget can run out.
-                starts = search.polish_each(starts[: settings.starts], fully=not effort)
-            if effort and settings.starts == 1:
+                starts = search.polish_each(starts[: settings.starts], fully=not moves_counts)
+            if moves_counts and settings.starts == 1:
                 search.from_the_best(starts)
-            elif effort:
+            elif moves_counts:
                 search.from_each(starts[: settings.starts])
             if settings.method == "minlp":
                 solve_minlps(search.descent, settings.solver)

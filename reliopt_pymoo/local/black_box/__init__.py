@@ -10,5 +10,6 @@ decides when its points are evaluated, and beside which others.
 | `gradients` | The noise in the values, and finite differences that suit it. |
 | `polish` | SLSQP on the real variables. |
 | `descent` | SLSQP by turns with moves of the integers. |
+| `coordinates` | Long strides of one variable at a time. |
 | `cma_es` | CMA-ES, for what is too rugged or noisy for gradients. |
 """

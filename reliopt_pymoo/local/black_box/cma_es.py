@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...numeric.arrays import BoolArray
-from .job import Findings, Search
+from .job import Findings, LocalSearch
 from .points import Probe
 
 
@@ -35,7 +35,7 @@ PARAMS = StrategyParams()
 
 
 @dataclass(frozen=True, eq=False)
-class CovarianceAdaptation(Search):
+class CovarianceAdaptation(LocalSearch):
     """CMA-ES in the unit box, with the points in the order of the feasibility rule.
 
     Attributes:
@@ -52,7 +52,7 @@ class CovarianceAdaptation(Search):
         return 4 + int(3 * math.log(variables))
 
     def run(self, probe: Probe) -> Findings:
-        """As in `Search`."""
+        """As in `LocalSearch`."""
         import cma
 
         box, free, random = self.box, self.free, np.random.default_rng(self.seed)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...numeric.arrays import BoolArray
-from .job import Findings, Search
+from .job import Findings, LocalSearch
 from .points import Probe
 
 _SHORTEST_STRIDE = 0.02  # of a variable's range; shorter ones are left to SLSQP
@@ -13,7 +13,7 @@ _FEWEST_MOVES, _MOST_MOVES = 12, 60
 
 
 @dataclass(frozen=True, eq=False)
-class CoordinateSweep(Search):
+class CoordinateSweep(LocalSearch):
     """Moves one variable at a time by a random stride, and then tries all the moves that gained at once.
 
     Attributes:
@@ -23,7 +23,7 @@ class CoordinateSweep(Search):
     free: BoolArray
 
     def run(self, probe: Probe) -> Findings:
-        """As in `Search`."""
+        """As in `LocalSearch`."""
         box, target, random = self.box, self.target, np.random.default_rng(self.seed)
         start = probe(self.start)
         count = np.clip(self.free.sum(), _FEWEST_MOVES, _MOST_MOVES)

@@ -9,7 +9,7 @@ from ..knapsack import Knapsack
 from ..neighbourhood import Neighbourhood, summed
 from .box import Box
 from .gradients import FiniteDifferences, Traits, noise_at
-from .job import Findings, Search
+from .job import Findings, LocalSearch
 from .points import Probe, Scored, first_of_each
 from .polish import Polish
 from .target import Target
@@ -46,7 +46,7 @@ PARAMS = MoveParams()
 
 
 @dataclass(frozen=True, eq=False)
-class MixedDescent(Search):
+class MixedDescent(LocalSearch):
     """Polishes the reals, then moves to a better neighbour among the integers for as long as there is one.
 
     Attributes:
@@ -63,7 +63,7 @@ class MixedDescent(Search):
     polished: frozenset[bytes]
 
     def run(self, probe: Probe) -> Findings:
-        """As in `Search`."""
+        """As in `LocalSearch`."""
         walk = _Walk(self, probe)
         while self.moves_integers and walk.step():
             pass

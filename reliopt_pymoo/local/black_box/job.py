@@ -27,7 +27,7 @@ class Findings(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class LocalSearch:
     """A local search from the point `start` of a `box`, for a `target`.
 
     It draws only from its own `seed` and changes nothing outside itself, so the same answers give the same run.
@@ -61,7 +61,7 @@ class Job:
         findings: What the search returned, once it has ended.
     """
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: LocalSearch) -> None:
         self.search = search
         self.answers: list[Scored] = []
         self.best: Scored | None = None
@@ -100,7 +100,7 @@ class _Coroutine:
     large temporary array, and crashes there.
     """
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: LocalSearch) -> None:
         self._answers: SimpleQueue[Scored | None] = SimpleQueue()
         self._replies: SimpleQueue[Question | Findings | Exception] = SimpleQueue()
         self.thread = threading.Thread(target=_run, args=(search, self._answers, self._replies), daemon=True)
@@ -123,7 +123,7 @@ class _DroppedError(Exception):
 
 
 def _run(
-    search: Search, answers: SimpleQueue[Scored | None], replies: SimpleQueue[Question | Findings | Exception]
+    search: LocalSearch, answers: SimpleQueue[Scored | None], replies: SimpleQueue[Question | Findings | Exception]
 ) -> None:
     def probe(x: FloatArray, derivatives: bool = False) -> Scored:
         replies.put(Question(x, derivatives))

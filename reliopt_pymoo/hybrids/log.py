@@ -14,15 +14,14 @@ class Record(NamedTuple):
 
 
 class StageTotal(NamedTuple):
-    """All the turns of one stage: the best `F` after its first and its last, and their evaluations and seconds."""
+    """The best `F` of a stage until the next first began, and the evaluations and seconds of all its turns."""
 
-    first: float | None
-    last: float | None
+    f: float | None
     evaluations: int
     seconds: float
 
 
-class Progress:
+class RunLog:
     """`records` are in order, and `stages` by name in the order of their first turns."""
 
     def __init__(self) -> None:
@@ -42,8 +41,10 @@ class Progress:
 
     def end_turn(self, stage: str, budget: Budget) -> None:
         """Charges a `stage` with what was spent of the `budget` since the last turn."""
-        before = self.stages.get(stage, StageTotal(self.best, None, 0, 0.0))
-        evaluations = before.evaluations + budget.evaluations - self._evaluations
-        seconds = before.seconds + budget.seconds - self._seconds
-        self.stages[stage] = StageTotal(before.first, self.best, evaluations, seconds)
+        before = self.stages.setdefault(stage, StageTotal(None, 0, 0.0))
+        self.stages[stage] = StageTotal(
+            self.best if stage == list(self.stages)[-1] else before.f,
+            before.evaluations + budget.evaluations - self._evaluations,
+            before.seconds + budget.seconds - self._seconds,
+        )
         self._evaluations, self._seconds = budget.evaluations, budget.seconds

@@ -1,8 +1,9 @@
-"""A step that changes many subsystems at once, from values alone.
+"""The Lagrangian step, which changes many subsystems at once, from values alone.
 
 Every subsystem is offered other counts and other reliabilities. Resources add up over the subsystems, so one design
-tries an option in each of them at once, and a callable serves as well as a formula. In a series the hazards add up too;
-elsewhere each option's effect is right by itself, and their sum is an estimate. The options are then a knapsack.
+tries an option in each of them at once, and a callable serves as well as a formula. In a series the cumulative hazards
+add up too; elsewhere each option's effect is right by itself, and their sum is an estimate. The options are then a
+knapsack.
 """
 
 from dataclasses import replace
@@ -36,7 +37,7 @@ class _Options(NamedTuple):
     family: IntArray
 
 
-def priced_designs(current: Evaluation, evaluator: Evaluator, random: np.random.Generator) -> Design:
+def lagrangian_designs(current: Evaluation, evaluator: Evaluator, random: np.random.Generator) -> Design:
     """A few designs that should beat `current`, whose options are drawn by `random` and tried by the `evaluator`."""
     system, hardware = current.system, current.system.hardware
     options = _options(current, random)
@@ -47,8 +48,8 @@ def priced_designs(current: Evaluation, evaluator: Evaluator, random: np.random.
         return current.point[None][:0]
     limited = system.ceilings.active
     room = system.ceilings.ceiling[limited] - quantities[limited]
-    rows, goal = _goal_rows(current, quantities, effects)
-    knapsack, tied = Knapsack(options.block, goal, effects[:, limited], rows, room), tied_blocks(hardware)
+    terms, goal = _goal_terms(current, quantities, effects)
+    knapsack, tied = Knapsack(options.block, goal, effects[:, limited], terms, room), tied_blocks(hardware)
     if not hardware.chosen.any():
         choices = knapsack.best_choices(_PROPOSALS, _BEAM_WIDTH, tied)
     else:
@@ -91,9 +92,9 @@ def _effects(current: Evaluation, options: _Options, evaluator: Evaluator) -> tu
     with np.errstate(invalid="ignore"):
         effects[:, 1:first_rule] = uses[options.trial, :, options.block] - uses[0, :, options.block]
     for block in tied_blocks(hardware):
-        rows = hardware.rules.use(block, trials.counts[:, hardware.kinds_of(block)])
+        used = hardware.rules.use(block, trials.counts[:, hardware.kinds_of(block)])
         own = options.block == block
-        effects[own, first_rule:] = rows[options.trial[own]] - rows[0]
+        effects[own, first_rule:] = used[options.trial[own]] - used[0]
     quantities = current.quantities.copy()
     hazard_effects = _hazards_one_by_one if hardware.flow is not None or hardware.backups else _hazards_by_importance
     quantities[0], effects[:, 0] = hazard_effects(current, options)
@@ -123,8 +124,8 @@ def _hazards_one_by_one(current: Evaluation, options: _Options) -> tuple[float, 
         return float(current.quantities[0]), np.concatenate(hazards) - current.quantities[0]
 
 
-def _goal_rows(current: Evaluation, quantities: FloatArray, effects: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The rows of the goal at `quantities`, and `[option, row]`: their changes, to first order in the hazard."""
+def _goal_terms(current: Evaluation, quantities: FloatArray, effects: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The terms of the goal at `quantities`, and `[option, term]`: their changes, to first order."""
     goal = current.system.goal
     if goal.kind == "maximize":
         return quantities[:1], effects[:, :1]

@@ -1,11 +1,14 @@
-"""One generation of a memetic algorithm: a population that breeds, by turns with a refinement.
+"""One generation of an evolutionary algorithm: offspring, by turns with a refinement if there is one.
 
-1. `propose` asks the refinement for the points that its local searches wait for. While it is their turn, those are the
-   batch, and `accept` hands their values back.
-2. When it asks for none, the batch is the generation's offspring. `accept` lets them compete for the population.
-3. A system's refinement reads the formulas and needs no batches. It has its turn at the end of the generation.
+A generation is a series of batches, each one `propose` and one `accept`:
 
-In the last generation the searches also follow the offspring, so that the final best point is refined.
+1. While it is the turn of the local searches, a batch is the refinement's *question*: the points that they wait for.
+2. When it has none, the batch is the generation's offspring. They compete for the population, which has then *bred*.
+3. That completes the generation. Only in the last one of the run do more questions follow, so that the final best point
+   is refined.
+
+With several workers, offspring also fill up each question, and count towards the generation's. A system's refinement
+reads the formulas and has no questions. It does its work in `end_generation`.
 """
 
 from dataclasses import replace
@@ -25,8 +28,8 @@ from .space import DERIVATIVES
 _MOST_OVERHEAD = 2  # a run that is counted in generations spends at most this many times what breeding alone would
 
 
-class MemeticAlgorithm(ArrayAlgorithm):
-    """A subclass writes `first_members`, `breed` and `admit`, and chooses the `refinement`. It is that one's `Host`.
+class EvolutionaryAlgorithm(ArrayAlgorithm):
+    """A subclass writes how the population begins, breeds and admits. It chooses a `refinement`, and is its `Host`.
 
     Attributes:
         n_workers: A batch is filled up with offspring to a multiple of this.
@@ -43,13 +46,16 @@ class MemeticAlgorithm(ArrayAlgorithm):
     def __init__(self, default_termination: tuple[str, int], **options: Any) -> None:
         super().__init__(default_termination, **options)
         self.refinement, self.n_workers, self.has_converged = Refinement(), 1, False
-        self._question: Question | None = None
-        self._children = 0  # of this generation so far
-        self._has_bred = False
+        self._question: Question | None = None  # the refinement's part of the present batch
+        self._children, self._has_bred = 0, False  # of the present generation: how many so far, and whether that is all
         self._usual_values: list[str] | None = None  # the evaluator's, while it is also asked for derivatives
 
     def first_members(self) -> FloatArray:
         """The first population."""
+        raise NotImplementedError
+
+    def admit_first(self, first: Scored) -> None:
+        """Makes the population of the `first` points."""
         raise NotImplementedError
 
     def breed(self, count: int) -> FloatArray:
@@ -71,35 +77,36 @@ class MemeticAlgorithm(ArrayAlgorithm):
         if self.__dict__["pop"] is not None:  # it was read, and a callback may have changed it
             self.members = self.space.scored(self.pop)
             self.remember(self.members)
-        self._question = question = self.refinement.ask(self)
-        asked = np.zeros((0, self.space.n_var)) if question is None else question.x
+        batch = self._next_batch()
+        if not len(batch) and not self.has_converged:  # nothing is left to breed, so this generation is the last
+            self.has_converged = self._has_bred = True
+            batch = self._next_batch()
+        return batch
+
+    def _next_batch(self) -> FloatArray:
+        asked = self._next_question()
         if self.budget.is_stopped:
             return asked
-        if question is not None and question.derivatives:
-            self._ask_for_derivatives()
-        wanted = max(self.n_offsprings - self._children, 0) if question is None or self._asks_are_generations else 0
+        is_breeding_turn = not len(asked) or self._asks_are_generations
+        wanted = max(self.n_offsprings - self._children, 0) if is_breeding_turn else 0
         if self.n_workers > 1:
             wanted += -(len(self.unknown(asked)) + wanted) % self.n_workers
-        batch = np.vstack([asked, self.breed(wanted)]) if wanted else asked
-        if len(batch) or self.has_converged:
-            return batch
-        self.has_converged = self._has_bred = True  # nothing is left to breed, so the refinement has its last turn
-        return self.propose()
+        return np.vstack([asked, self.breed(wanted)]) if wanted else asked
 
     def accept(self, scored: Scored) -> bool:
         """Hands the refinement its answers and the population its children. True once the generation is complete."""
-        children = self._answer_question(scored)
-        if len(children):
+        if not self.is_initialized:
+            self.refinement.note_first(scored)
+            self.admit_first(scored)
+            self._has_bred = True
+        elif len(children := self._answer_question(scored)):
             self.offspring = children
             self.refinement.note_offspring(self, children)
             self.admit(children)
             self._children += len(children)
-            self._has_bred |= not self.is_initialized or self.has_bred_enough(self._children)
-        self.progress.end_turn(self.stage if self._question is None else self.refinement.stage, self.budget)
-        self._question, self.pop = None, None
-        if not (self._has_bred or self.budget.is_spent):
-            return False
-        if self.is_ending and self.is_initialized and self.refinement.ask(self) is not None:
+            self._has_bred |= self.has_bred_enough(self._children)
+        self._question = None
+        if not self._is_complete():
             return False
         self.refinement.end_generation(self)
         if self.has_converged:
@@ -107,13 +114,24 @@ class MemeticAlgorithm(ArrayAlgorithm):
         self._children, self._has_bred = 0, False
         return True
 
+    def _is_complete(self) -> bool:
+        if self.is_ending and self.is_initialized:
+            # A search keeps its question until it is answered, so the next `propose` gets this one again.
+            return self.refinement.ask(self) is None
+        return self._has_bred
+
     def conclude(self) -> None:
         """The refinement's last turn, where the end of the run could not be foreseen."""
-        while self.evaluates_itself and (question := self.refinement.ask(self, closing=True)) is not None:
-            self.remember(answers := self.score(question.x))
-            self.refinement.tell(self, answers)
-            self.progress.end_turn(self.refinement.stage, self.budget)
+        while self.evaluates_itself and len(asked := self._next_question(closing=True)):
+            self.remember(answers := self.score(asked))
+            self.log.end_turn(self.turn, self.budget)
+            self._answer_question(answers)
         self.refinement.conclude(self)
+
+    @property
+    def turn(self) -> str:
+        """The stage that the present batch counts for."""
+        return self.stage if self._question is None else self.refinement.stage
 
     def _finalize(self) -> None:
         self.refinement.release()
@@ -151,7 +169,8 @@ class MemeticAlgorithm(ArrayAlgorithm):
         if not budget.is_paced:
             return budget.evaluations_left
         unborn = 0 if self._has_bred else max(self.n_offsprings - self._children, 0)
-        return _MOST_OVERHEAD * self._stock_evaluations(budget.generation) - unborn - budget.evaluations
+        pace = _MOST_OVERHEAD * self._stock_evaluations(budget.generation) - unborn
+        return min(pace - budget.evaluations, budget.evaluations_left)
 
     def _stock_evaluations(self, generations: float) -> float:
         return self.pop_size + (generations - 1) * self.n_offsprings
@@ -162,10 +181,15 @@ class MemeticAlgorithm(ArrayAlgorithm):
         open_ended = not self.has_own_termination or isinstance(self.termination, NoTermination)
         return open_ended and not self.evaluates_itself and not self._has_bred
 
-    def _ask_for_derivatives(self) -> None:
-        if self._usual_values is None:
+    def _next_question(self, closing: bool = False) -> FloatArray:
+        """The refinement's points, if any. If it wants derivatives, the evaluator gives them for this batch."""
+        self._question = question = self.refinement.ask(self, closing)
+        if question is None:
+            return np.zeros((0, self.space.n_var))
+        if question.derivatives and self._usual_values is None:
             self._usual_values = self.evaluator.evaluate_values_of
             self.evaluator.evaluate_values_of = list(dict.fromkeys([*self._usual_values, *DERIVATIVES]))
+        return question.x
 
     def _answer_question(self, scored: Scored) -> Scored:
         """Tells the refinement its part of the `scored` batch, and gives the rest."""
