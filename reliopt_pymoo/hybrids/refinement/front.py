@@ -46,7 +46,7 @@ ALLOCATION = AllocationParams(least_share=0.05, first_gain=0.1)  # gains are sha
 
 
 class FrontRefinement(Scheduler):
-    """Shares a run between the breeding, descents and coordinate searches, by how far each gets ahead of the front.
+    """Shares a run between the breeding, descents and coordinate searches, by what each adds to the front.
 
     A search finds an end of the front, or moves one member the same way in every objective, so that it keeps its place
     among the others. Its best point then breeds. Every nondominated point is kept in an archive, from which the result
@@ -78,7 +78,7 @@ class FrontRefinement(Scheduler):
         self._store(offspring)
 
     def gain(self, host: Host, arm: str, points: Scored, job: Job | None) -> float:
-        """How far the offspring are ahead of the front, or how much farther a `job` has got."""
+        """What the offspring add to the front, or how much more the best point of a `job` now adds."""
         if job is None:
             return float(self._advances(host, points).sum())
         target = job.search.target
@@ -154,16 +154,19 @@ class FrontRefinement(Scheduler):
         return self._front, self._extent
 
     def _advances(self, host: Host, scored: Scored) -> FloatArray:
-        """For each point, the most by which it beats a point of the front in every objective, or 0.
+        """For each point, the additive epsilon by which the archive fails to dominate it, from 0 to 1.
 
-        While nothing is feasible, it is the share of the violation that the point saves.
+        So a point gains by filling a hole as well as by getting ahead. While nothing is feasible, it is the share of
+        the violation that the point saves.
         """
         front, extent = self._front_and_extent(host)
-        if front.cv[0]:
-            return np.maximum(1 - scored.cv / min(front.cv[0], np.finfo(float).max), 0)
-        with np.errstate(invalid="ignore"):
-            margins = ((front.F - scored.F[:, None]) / extent).min(axis=2)
-        return np.where(np.isfinite(margins), margins, 0.0).max(axis=1, initial=0.0) * (scored.cv == 0)
+        if self.archive is None:
+            least = min(front.cv[0], _HUGE)
+            return np.maximum(1 - scored.cv / least, 0) if least else np.zeros(len(scored))
+        behind = np.full((len(scored), len(self.archive)), -np.inf)
+        for known, new, scale in zip(self.archive.F.T, finite(scored.F).T, extent, strict=True):
+            np.maximum(behind, (known - new[:, None]) / scale, out=behind)
+        return np.where(scored.cv == 0, behind.min(axis=1).clip(0, 1), 0.0)
 
 
 def finite(f: FloatArray) -> FloatArray:
