@@ -21,6 +21,7 @@ from .proved import proved_fronts, rules
 from .scale import scale
 from .timing import timed
 from .upkeep import intervals, upkeep
+from .what_if import what_if
 
 THREE = ("reliability", "cost", "weight")
 
@@ -193,7 +194,7 @@ PARTS = {
     part.__name__: part
     for part in (
         *(exact, hybrid, batch, others, constrained, pareto, long_series, complete, proved, fronts),
-        *(processes, scale, repair, plants, rules, intervals, upkeep),
+        *(processes, scale, repair, plants, rules, intervals, upkeep, what_if),
     )
 }
 

@@ -141,7 +141,7 @@ def arrangement(lines: Sequence[Line], words: Wording, vital: bool) -> str | Non
     elif unit.redundancy.required > 1:
         facts.append(f"{unit.redundancy.required:,} needed")
     if unit.capacity is None or words.system.hardware.flow is None or block.demand is not None:
-        label = _redundancy_label(fitted, _spares(lines), vital)
+        label = _redundancy_label(fitted, _spares(lines), vital and "lead_time" not in unit.values)
     if waiting := fitted - (running := sum(line.running for line in lines)):
         standby = unit.model(first.r, first.count).standby.replace("mixed", "cold")
         facts.append(f"{number(running)} running, {number(waiting)} waiting {standby}")

@@ -95,7 +95,7 @@
     const decade = 10 ** Math.floor(Math.log10(rough));
     const step = decade * [1, 2, 5, 10].find((multiple) => multiple * decade >= rough);
     const found = [];
-    for (let at = Math.ceil(low / step) * step; at <= high && found.length < 20; at += step) found.push(at);
+    for (let at = Math.ceil(low / step) * step; at <= high && found.length < 20; at += step) found.push(at || 0); // not -0
     if (isPfd(name)) {
       const values = high - low < 1 ? ticks("", 10 ** low, 10 ** high, most).map(([x]) => x) : found.map((at) => Number((10 ** at).toPrecision(1)));
       return values.map((x) => [Math.log10(x), amount(x)]).filter(([at]) => at >= low && at <= high);
