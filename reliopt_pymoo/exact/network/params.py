@@ -16,6 +16,7 @@ class NetworkParams:
         huge_diagram: On more nodes they get no share at all.
         optional_share: Where this share of the stages may be left out, the cut sets give covers and not terms...
         loosest_cap: ...once the cumulative hazard is capped under this.
+        share_of_covers: Of the effort. Their slack says little of how soon they will end, so the share is fixed.
         least_covered: The cut sets run only if their terms hold this share of a good design's cumulative hazard.
         least_share: Of the effort, that each search gets.
         hopeless_slack: With such a slack the cut sets get that least share. As their slack falls their share rises...
@@ -50,6 +51,7 @@ class NetworkParams:
     huge_diagram: int = 10_000
     optional_share: float = 0.25
     loosest_cap: float = 0.5
+    share_of_covers: float = 0.7
     least_covered: float = 0.5
     least_share: float = 0.03
     hopeless_slack: float = 0.9

@@ -100,6 +100,11 @@ class _Merger:
             if smaller is None:
                 break
             diagram = smaller
+        # One diagram sends the whole system to the search of a network, which the other stages slow down.
+        others = len(self.stage_of) - len(diagram.variables)
+        most = min(others * PARAMS.most_combinations, PARAMS.most_pairs)
+        if others and len(diagram.variables) > 1 and self._merge(diagram, most):
+            return Structure(diagram.variables[:1])
         return factorise(diagram)
 
     def _merge_gates(self, diagram: Diagram) -> Diagram | None:
@@ -125,7 +130,8 @@ class _Merger:
             if variable not in self.stage_of:
                 continue
             stages = _distinct([*run, self.stage_of[variable]])
-            joint = self._joined(stages, gates, self._most_pairs)
+            is_tied = any(len(stage.variables) > 1 for stage in stages)  # and so has more columns to compare
+            joint = self._joined(stages, gates, PARAMS.most_tied_pairs if is_tied else self._most_pairs)
             if joint is not None and len(joint.options) <= most_options:
                 self._replace(stages, joint)
                 run = [joint]
@@ -136,8 +142,8 @@ class _Merger:
         modules = [module for module in other_modules(diagram) if is_module(diagram, module) and self._merge(module)]
         return collapsed(diagram, modules) if modules else None
 
-    def _merge(self, module: Diagram) -> bool:
-        """Makes the variables of a `module` one, unless that takes too many combinations."""
+    def _merge(self, module: Diagram, most: int | None = None) -> bool:
+        """Makes the variables of a `module` one, unless that takes too many combinations, or over `most`."""
         self.lister.check_time()
         variables = module.variables.tolist()
         stages = self._stages(variables)
@@ -147,7 +153,8 @@ class _Merger:
             joint = self._joined(stages, (), PARAMS.most_combinations)
             joint = joint and joint.through_module(module)
         else:
-            options = module_options(self.lister, module, [stage.options for stage in stages])
+            members = [stage.options for stage in stages]
+            options = module_options(self.lister, module, members, most or PARAMS.most_combinations)
             joint = None if options is None else JointStage(options, (variables[0],))
         if joint is not None:
             self._replace(stages, self._pruned(joint))

@@ -10,8 +10,8 @@ from .params import PARAMS
 from .table import Options
 
 
-def module_options(lister: OptionLister, module: Diagram, members: list[Options]) -> Options | None:
-    """The undominated options of a `module` with a stage of `members` on each level, or None if they are too many.
+def module_options(lister: OptionLister, module: Diagram, members: list[Options], most: int) -> Options | None:
+    """The undominated options of a `module` with a stage of `members` on each level, or None past `most` choices.
 
     Stages are added from the bottom up. All that a partial choice means for the levels above is its use, and the
     probability of failure at each node that they lead to. Less of each is never worse.
@@ -25,7 +25,7 @@ def module_options(lister: OptionLister, module: Diagram, members: list[Options]
     trail = []  # for each level: the partial choice that each choice extends, and by which option
     for stage, (_, nodes, down, up) in zip(members, module.levels, strict=True):
         size = len(use) * len(stage)
-        if size > PARAMS.most_combinations or size * (len(live) + len(down)) > PARAMS.most_node_values:
+        if size > most or size * (len(live) + len(down)) > PARAMS.most_node_values:
             return None
         earlier, option = np.divmod(np.arange(size), len(stage))
         failure = failure[:, earlier]

@@ -14,7 +14,8 @@ class OptionParams:
         mixes_at_once: So many mixes are evaluated between two looks at the clock.
         backups_at_once: The same for pairs of a main and its backup, each of which takes a quadrature.
         merge_modules: Whether modules are merged at all. Without it, even small structures take the network search.
-        most_combinations: The partial choices that merging a general module, such as a bridge, may form.
+        most_combinations: The partial choices that merging a general module, such as a bridge, may form. A whole
+            diagram may form so many for each stage outside it, up to `most_pairs`.
         most_pairs: The pairs that merging two lists in series or in parallel may form...
         pairs_per_stage: ...and for each stage of the system: a small one is searched sooner than long lists are merged.
         most_paired_values: Pairs times their counts and uses, which limits memory.
@@ -23,7 +24,7 @@ class OptionParams:
         most_compared: With more columns than this, hardly any partial choice is dominated.
         most_node_values: Partial choices times nodes of a module's diagram, which limits memory.
         most_levels: Of one diagram, summed over all rounds of looking for modules in it.
-        most_tied_pairs: The pairs that joining two stages which a rule couples may form.
+        most_tied_pairs: The pairs that joining two stages which a rule ties, or has tied, may form.
         most_tied_options: The longest list that this may leave, once the modules are merged.
         tied_share: Outside a series, stages are joined only if their rule leaves this share of their combinations.
     """
