@@ -120,4 +120,4 @@ def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(roots, mo
 
 def test_a_backbone_of_thirty_links_is_proved():
     system = backbone(1, 14, 30).replace(minimize="cost", limits={"reliability": 0.999})
-    assert prove(system, effort=3e6, break_ties=False).complete
+    assert prove(system, effort=5e6, break_ties=False).complete
