@@ -6,7 +6,7 @@ With `y` the share of a cell that lies below an option, `q = lowest q + sum over
 import numpy as np
 from scipy import sparse
 
-from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.arrays import FloatArray
 from ...numeric.arrays import ranges as runs
 from .nodes import Ranges
 from .params import PARAMS
@@ -19,23 +19,20 @@ _SAME_LOG = 1e-6  # so that the option which is the guess is found despite round
 class Cells:
     """The cells of the variables with some `ranges`. One knot of each variable is at the `q` of a `guess`.
 
-    After those come the `reversed_cells`, one for each of the variables `with_reversed`. Their `y` is the share of the
-    variable's whole range that lies above the option. The last cell is a `blank`, whose `y` is always 1.
+    The last cell is a `blank`, whose `y` is always 1.
     """
 
-    def __init__(self, ranges: Ranges, guess: FloatArray, with_reversed: IntArray) -> None:
+    def __init__(self, ranges: Ranges, guess: FloatArray) -> None:
         knots = _knots(ranges, guess)
         self.widths = np.diff(knots, axis=1)
         """`[variable, place]`, from the lowest `q` up."""
         is_cell = self.widths > 0
-        count = int(is_cell.sum())
-        self.blank = count + len(with_reversed)
-        self.reversed_cells = np.arange(count, self.blank)
+        self.blank = int(is_cell.sum())
         self.number = np.where(is_cell, np.cumsum(is_cell).reshape(is_cell.shape) - 1, self.blank)
         """`[variable, place]`: the cell there, or the blank."""
-        self.variable = np.append(np.nonzero(is_cell)[0], with_reversed)
-        self._empty_at = np.append(knots[:, :-1][is_cell], ranges.high[with_reversed])
-        self._width = np.append(self.widths[is_cell], (ranges.low - ranges.high)[with_reversed])
+        self.variable = np.nonzero(is_cell)[0]
+        self._empty_at = knots[:, :-1][is_cell]
+        self._width = self.widths[is_cell]
 
         place = runs(ranges.starts[self.variable], ranges.sizes[self.variable])
         cell = np.repeat(np.arange(self.blank), ranges.sizes[self.variable])

@@ -20,10 +20,6 @@ sum are not negative, `min(sum(part), A) <= sum(min(part, A))`, which is again a
 
 Where a `q` is under the guess, `d(q) >= d(q+) + d_least * sum((guess - q) / (1 - guess))`, over the residuals of one
 variable. That *rise* is counted only for constant monomials, whose `Y` is always 1.
-
-A variable whose `q` has a wide range moves the discounts too much for that. Where it is a residual by itself, its
-factor `1 - q` stays at its least in all of the above. The rest of that factor is `swing * y` times its least, with the
-`y` of the variable's reversed cell. So `c Y d_least * swing * y` is added as one more monomial, for each such variable.
 """
 
 from dataclasses import dataclass
@@ -77,14 +73,12 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     ranges = domain.ranges
     variables, high = len(ranges.starts), ranges.high
     guess = np.clip(ranges.mean(shares), ranges.low, high)
-    swing = np.divide(high - ranges.low, 1 - high, out=np.zeros(variables), where=high < 1) * terms.is_residual
-    wide = np.argsort(-swing, kind="stable")[: min(PARAMS.most_reversed, int((swing > PARAMS.least_swing).sum()))]
-    cells = Cells(ranges, guess, wide)
+    cells = Cells(ranges, guess)
     filled = cells.filled(shares)
     at_guess = np.exp(terms.log_products(guess)) * terms.discounts(guess)
     offset, weights = terms.tangent(at_guess, PARAMS.all_present * scale)
     highest = weights * np.exp(np.minimum(terms.log_products(high) - np.log(scale), _LARGEST_LOG))
-    with_least_discount, with_guessed = highest * terms.discounts(high), highest * terms.discounts(guess, wide, high)
+    with_least_discount, with_guessed = highest * terms.discounts(high), highest * terms.discounts(guess)
 
     # Terms that differ only in variables with no choice left are one product of the other variables.
     is_free = np.append(high > ranges.low, False)
@@ -103,17 +97,11 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     coefficients = share * least[product] + added_by_trust
     trusted_share = sums_by(product, trust * share, len(products))[product_of]
     constant_share = sums_by(product, trust * share * is_constant, len(products))[product_of]
-    fall = terms.greatest_fall(with_guessed * trusted_share, guess, high, wide)
-    rise = terms.least_rise(with_least_discount * constant_share, guess, wide)
+    fall = terms.greatest_fall(with_guessed * trusted_share, guess, high)
+    rise = terms.least_rise(with_least_discount * constant_share, guess)
     move = ranges.q - guess[ranges.variable]
     loss = np.minimum(np.maximum(move, 0) * fall[ranges.variable], added_by_trust.sum())
     linear = sums_by(ranges.entry, np.maximum(-move, 0) * rise[ranges.variable] - loss) + domain.series_hazard / scale
-
-    if len(wide):
-        term, place = terms.discounted_by_variables(wide)
-        gains = sums_by(product_of[term] * len(wide) + place, with_least_discount[term], len(products) * len(wide))
-        gains = share[:, None] * (gains.reshape(-1, len(wide)) * swing[wide])[product]
-        members, coefficients = _with_reversed(members, coefficients, shortfall, gains, cells)
 
     # Equal monomials are added up. Those of no cell are a constant, and those of one are linear.
     distinct, monomial_of = distinct_rows(members)
@@ -126,22 +114,6 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     linear -= LONG_SUM_ROUNDING * np.abs(linear)
     linear = np.minimum(linear, (_LARGEST_LINEAR + linear[domain.starts])[domain.stage])
     return Hinges(cells, constant, linear, members[size > 1], coefficients[size > 1], fall)
-
-
-def _with_reversed(
-    members: np.ndarray, coefficients: FloatArray, shortfall: FloatArray, gains: FloatArray, cells: Cells
-) -> tuple[np.ndarray, FloatArray]:
-    """The monomials, and after them the weightiest of their products with a reversed cell, which have `gains`."""
-    weight = gains * _nearness(shortfall)[:, None]
-    monomial, place = np.nonzero(weight > PARAMS.least_monomial)
-    most = max(len(members) // 2, PARAMS.few_reversed)
-    if len(monomial) > most:
-        kept = np.argpartition(-weight[monomial, place], most)[:most]
-        monomial, place = monomial[kept], place[kept]
-    members = np.pad(members, ((0, 0), (0, 1)), constant_values=cells.blank)
-    more = members[monomial]
-    more[np.arange(len(more)), (more < cells.blank).sum(axis=1)] = cells.reversed_cells[place]
-    return np.vstack([members, more]), np.append(coefficients, gains[monomial, place])
 
 
 def _nearness(shortfall: FloatArray) -> FloatArray:

@@ -43,9 +43,6 @@ class CutSetParams:
         most_shortfall: A monomial is present in the guess if its `sum(y)` lies less than this under `k`.
         largest_present: A guess with a monomial above this share of the scale is not near a design that is wanted...
         all_present: ...nor one whose monomials add up to more than this.
-        least_swing: A stage gets a reversed cell if its `1 - q` can rise by this share.
-        most_reversed: So many stages at most get one.
-        few_reversed: Monomials with a reversed cell are at most half as many as the others, or this many.
         close_slack: Under this slack, the children of a node trust the discounts of its relaxed solution.
         most_hinges: The hinges that have a column of their own in the linear programme...
         hinges_per_cell: ...and at most so many for each cell. The others share columns.
@@ -93,9 +90,6 @@ class CutSetParams:
     most_shortfall: float = 0.5
     largest_present: float = 0.25
     all_present: float = 1.3
-    least_swing: float = 0.04
-    most_reversed: int = 20
-    few_reversed: int = 500
     close_slack: float = 0.6
     most_hinges: int = 2_500
     hinges_per_cell: int = 9

@@ -24,7 +24,7 @@ from collections.abc import Generator, Sequence
 import numpy as np
 from scipy import sparse
 
-from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray, IntArray, ranges, run_starts
+from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray, IntArray, run_starts
 from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet
@@ -75,28 +75,15 @@ class Terms:
         self._terms_of = self.discounted_by.T.tocsr()
         self._residuals_of = self.residuals.T.tocsr()
         self._is_single = np.diff(self.residuals.indptr) == 1
-        self._residual_of_variable = np.full(self.variables, -1)
-        singles = np.flatnonzero(self._is_single)
-        self._residual_of_variable[self.residuals.indices[self.residuals.indptr[singles]]] = singles
-        self.is_residual = self._residual_of_variable >= 0
-        """For each variable, whether it is a residual by itself."""
 
     def log_products(self, q: FloatArray) -> FloatArray:
         """`ln q(C)` for each term, from `q[variable]`."""
         return np.append(logarithm(q), 0.0)[self.members].sum(axis=1)
 
-    def discounts(self, q: FloatArray, held: IntArray | None = None, high: FloatArray | None = None) -> FloatArray:
-        """The discount of each term at `q[variable]`. A residual that is one of those `held` is at its `high`."""
-        chances = self._chances(q)
-        if held is not None and high is not None:
-            chances[self._residual_of_variable[held]] = high[held]
+    def discounts(self, q: FloatArray) -> FloatArray:
+        """The discount of each term at `q[variable]`."""
         with np.errstate(divide="ignore"):
-            return np.exp(self.discounted_by @ np.log1p(-chances))
-
-    def discounted_by_variables(self, variables: IntArray) -> tuple[IntArray, IntArray]:
-        """Each term that has one of these `variables` as a residual, and the place of that variable among them."""
-        first, stop = (self._terms_of.indptr[self._residual_of_variable[variables] + end] for end in (0, 1))
-        return self._terms_of.indices[ranges(first, stop - first)], np.repeat(np.arange(len(variables)), stop - first)
+            return np.exp(self.discounted_by @ np.log1p(-self._chances(q)))
 
     def hazard(self, q: FloatArray, discounted_at: FloatArray | None = None) -> float:
         """The lower bound at `q[variable]`, or with the discounts of some higher `q`, `discounted_at`."""
@@ -114,24 +101,22 @@ class Terms:
         constant = (hazard(sums) - rise * (1 + LONG_SUM_ROUNDING)).sum()
         return float(constant), 1 / (1 - sums[self.clusters])
 
-    def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray, held: IntArray) -> FloatArray:
+    def greatest_fall(self, weights: FloatArray, reference: FloatArray, high: FloatArray) -> FloatArray:
         """For each variable, how fast the discounts can fall as its `q` rises from the `reference` towards `high`.
 
         It is the sum over the terms, with these `weights`, of the fall as a share of the discount at the reference. A
         residual's chance rises by at most the rise of each member times the other members at their highest, and a
-        product of factors `1 - p` is at least `1 - sum(p)`. The residuals that are `held` do not move.
+        product of factors `1 - p` is at least `1 - sum(p)`.
         """
         falls = _over(self._terms_of @ weights * self._chances(high), 1 - self._chances(reference))
-        falls[self._residual_of_variable[held]] = 0
         return _over(self._residuals_of @ falls, high)
 
-    def least_rise(self, weights: FloatArray, reference: FloatArray, held: IntArray) -> FloatArray:
+    def least_rise(self, weights: FloatArray, reference: FloatArray) -> FloatArray:
         """The same for how fast they must rise as a `q` falls from the `reference`.
 
         Only residuals of one variable are counted, which understates the rise.
         """
         rises = self._terms_of @ weights * self._is_single
-        rises[self._residual_of_variable[held]] = 0
         return _over(self._residuals_of @ rises, 1 - reference)
 
     def _chances(self, q: FloatArray) -> FloatArray:

@@ -17,6 +17,8 @@ class NetworkParams:
         optional_share: Where this share of the stages may be left out, the cut sets give covers and not terms...
         loosest_cap: ...once the cumulative hazard is capped under this.
         share_of_covers: Of the effort. Their slack says little of how soon they will end, so the share is fixed.
+        rare_q: If half the variables of a good design fail less often than this, as in a fault tree...
+        share_if_rare: ...the terms of the cut sets get this share.
         least_covered: The cut sets run only if their terms hold this share of a good design's cumulative hazard.
         least_share: Of the effort, that each search gets.
         hopeless_slack: With such a slack the cut sets get that least share. As their slack falls their share rises...
@@ -52,6 +54,8 @@ class NetworkParams:
     optional_share: float = 0.25
     loosest_cap: float = 0.5
     share_of_covers: float = 0.7
+    rare_q: float = 0.02
+    share_if_rare: float = 0.8
     least_covered: float = 0.5
     least_share: float = 0.03
     hopeless_slack: float = 0.9

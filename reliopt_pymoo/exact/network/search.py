@@ -43,7 +43,10 @@ class NetworkSearch:
             if (yield from _advance(tangents, 0)):
                 return
         other = self._covers() if by_covers else (yield from self._terms(start))
-        yield from tangents if other is None else self._both(tangents, other, start, by_covers)
+        if other is None:
+            yield from tangents
+        else:
+            yield from self._both(tangents, other, start, self._fixed_share(start, by_covers))
 
     def _is_capped(self, by_covers: bool) -> bool:
         """Whether the limits and the cutoff restrict the cumulative hazard as the search by cut sets needs it."""
@@ -67,11 +70,13 @@ class NetworkSearch:
         is_loose = selection.terms.hazard(q) < PARAMS.least_covered * selection.scale
         return None if PARAMS.tangents and is_loose else search
 
-    def _both(self, tangents: Steps, other: BestFirstSearch, start: IntArray, by_covers: bool) -> Steps:
+    def _both(self, tangents: Steps, other: BestFirstSearch, start: IntArray, fixed_share: float | None) -> Steps:
+        """Runs the `other` search with a `fixed_share` of the effort, or else with more as its slack falls."""
         owed = 0.0  # to the tangents
         for effort in other.run(start):
             yield effort
-            share = self._share(other.least_slack, by_covers)
+            progress = max(1 - other.least_slack / PARAMS.hopeless_slack, 0) ** PARAMS.share_power
+            share = min(max(fixed_share or progress, PARAMS.least_share), 1 - PARAMS.least_share)
             owed += effort * (1 - share) / share
             while PARAMS.tangents and self.size <= PARAMS.huge_diagram and owed > 0:
                 if (effort_of_step := next(tangents, None)) is None:
@@ -79,14 +84,14 @@ class NetworkSearch:
                 owed -= effort_of_step
                 yield effort_of_step
 
-    def _share(self, slack: float, by_covers: bool) -> float:
-        """Of the effort, for the cut sets. The nearer their `slack` is to 0, the more they get."""
+    def _fixed_share(self, start: IntArray, by_covers: bool) -> float | None:
+        """That of the cut sets, where the system and the good design `start` say which search suits them."""
         if self.size > PARAMS.large_diagram:
-            return 1 - PARAMS.least_share
+            return 1.0
         if by_covers:
             return PARAMS.share_of_covers
-        progress = max(1 - slack / PARAMS.hopeless_slack, 0)
-        return min(max(progress**PARAMS.share_power, PARAMS.least_share), 1 - PARAMS.least_share)
+        variables = np.concatenate([diagram.variables for diagram in self.space.structure.diagrams])
+        return PARAMS.share_if_rare if np.median(self.space.variable_q(start)[variables]) < PARAMS.rare_q else None
 
 
 def _advance(steps: Steps, effort: float) -> Generator[float, None, bool]:
