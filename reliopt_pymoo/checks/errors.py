@@ -62,7 +62,7 @@ def shown(value: object) -> str:
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
-    known = list(known)
+    known = list(dict.fromkeys(known))
     by_case = {option.lower(): option for option in known}
     if near := difflib.get_close_matches(str(name).lower()[:100], list(by_case), n=1):
         return InputError(f"unknown {kind} {shown(name)}. Did you mean {by_case[near[0]]!r}?")
@@ -98,7 +98,7 @@ def as_number(key: str, value: object) -> float:
     if type(value) is float and abs(value) < 1e300:  # the usual case, spared the slow tests below
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        mend = " Write it without quotes or units." if isinstance(value, str) else ""
+        mend = " Write it without quotes or units, and 5% as 0.05." if isinstance(value, str) else ""
         raise InputError(f"{key} is {shown(value)}, but must be a number.{mend}")
     if not abs(value if isinstance(value, int) else float(value)) < 1e300:
         raise InputError(f"{key} is {shown(value)}, but must be a finite number.")

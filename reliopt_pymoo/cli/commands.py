@@ -6,6 +6,7 @@ import shlex
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,8 +42,8 @@ def _read(arguments: argparse.Namespace, clock: Clock) -> "tuple[System, Parts |
     reading = Reading(arguments.encoding, arguments.decimal, pairs("--column", arguments.column))
     arguments, inputs = take_inputs(arguments)
     with clock.building():
-        system, parts = read_system(arguments.system, reading, changes(arguments))
-        return with_inputs(system, inputs, arguments.decimal), parts
+        edit = partial(with_inputs, inputs=inputs, decimal=arguments.decimal) if inputs else None
+        return read_system(arguments.system, reading, changes(arguments), edit)
 
 
 def _system(arguments: argparse.Namespace, clock: Clock) -> "System":

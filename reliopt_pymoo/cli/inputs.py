@@ -6,7 +6,8 @@ from typing import Any
 from ..checks.errors import located
 from ..files.quantities import options_in, read_quantity, word_for
 from ..files.settings import TABLES, Written, written
-from ..model.inputs import factor_in, key_of, kind_of
+from ..model.inputs import Input, factor_in, key_of, kind_of
+from ..model.subsystem import plain
 from ..model.system import System
 from .values import pairs
 
@@ -25,13 +26,16 @@ def take_inputs(arguments: argparse.Namespace) -> tuple[argparse.Namespace, dict
 
 def with_inputs(system: System, inputs: dict[str, str], decimal: str | None) -> System:
     """The `system` after those flags. `decimal` is the decimal mark, if the user has named it."""
-    for name, text in inputs.items():
-        with located("--set"):
+    values, idle, description = {}, [], system.description
+    with located("--set"):
+        for name, text in inputs.items():
             with located(name):
-                value = _value(key_of(name), text, system, decimal)
-            before, system = system, system.with_inputs({name: value})
-        if system == before:
-            system.warnings.append(f"--set {name}={text} changes nothing: the system has that already.")
+                values[name] = _value(key_of(name), text, system, decimal)
+                before, description = description, Input(description, name).changed(values[name])
+            if plain(list(description)) == plain(list(before)):
+                idle.append(f"--set {name}={text} changes nothing: the system has that already.")
+        system = system.with_inputs(values)
+    system.warnings += idle
     return system
 
 

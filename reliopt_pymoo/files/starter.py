@@ -67,7 +67,8 @@ _SETTINGS = [
 _FURTHER_KEYS = (
     *("reliability", "failure_rate", "fit", "weibull_shape", "weibull_scale", "availability", "quantity", "duty"),
     *("capacity", "demand", "stock", "mixing", "crews", "switch", "dormancy", "common_cause", "from", "to"),
-    *("replacement_age", "replacement_time", "failure_cost", "lambda_du", "proof_test_interval", "voting", "made_of"),
+    *("replacement_age", "replacement_time", "replacement_cost", "failure_cost", "made_of"),
+    *("error_factor", "failures", "exposure", "lambda_du", "lambda_s", "proof_test_interval", "voting"),
 )
 _ROWS_CHECKED = 500
 _ROWS_A_PAGE = 30  # in landscape

@@ -6,12 +6,23 @@ import os
 import re
 import tomllib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..checks.errors import InputError, InputWarning, as_table, check_keys, located, recorded_warnings, shown, unknown
+from ..checks.errors import (
+    InputError,
+    InputWarning,
+    as_table,
+    check_keys,
+    located,
+    recorded_warnings,
+    shown,
+    unknown,
+    warn,
+)
 from ..checks.formats import naming_format
 from ..model.reading.description import SYSTEM_KEYS, formula_names, merged
 from ..model.subsystem import Subsystem, plain
@@ -53,19 +64,27 @@ def load(
     return read_system(source, Reading(encoding, decimal, _renamed(columns)), changes)[0]
 
 
-def read_system(source: Source, reading: Reading, changes: Mapping[str, Any]) -> "tuple[System, Parts | None]":
-    """As `load`, and also how its table was understood, if it has one."""
+def read_system(
+    source: Source, reading: Reading, changes: Mapping[str, Any], edit: Callable[[System], System] | None = None
+) -> "tuple[System, Parts | None]":
+    """As `load`, and also how its table was understood, if it has one. It warns only of what holds after an `edit`."""
     check_keys(changes, SYSTEM_KEYS)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the system is {shown(source)}, but must be a path, a built-in name or a System.")
     path, sheet = _locate(source)
-    with located(str(source)), recorded_warnings() as record:
-        keys, parts = _keys(path, sheet, reading, plain(changes))
-        if "demand" in changes and _is_own_number("demand", keys):
-            keys["defaults"] = {**keys.get("defaults", {}), "demand": keys.pop("demand")}
-        system = System.from_dict(keys)
+    with warnings.catch_warnings(action="ignore", category=InputWarning) if edit else nullcontext():
+        with located(str(source)), recorded_warnings() as record:
+            keys, parts = _keys(path, sheet, reading, plain(changes))
+            if "demand" in changes and _is_own_number("demand", keys):
+                keys["defaults"] = {**keys.get("defaults", {}), "demand": keys.pop("demand")}
+            system = System.from_dict(keys)
+        system.warnings, system.origin = list(dict.fromkeys(record)), Path(source).name
+        system = edit(system) if edit else system
+    for text in system.warnings if edit else ():
+        warn(text)
+    with recorded_warnings() as idle:
         warn_of_idle_changes(system, keys if path.suffix.lower() in TABLE_SUFFIXES else changes)
-    system.warnings, system.origin = list(dict.fromkeys(record)), Path(source).name
+    system.warnings += idle
     return system, parts
 
 

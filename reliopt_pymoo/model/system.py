@@ -257,20 +257,32 @@ class System:
             changes: By the name of each input, a value as a system file would give it, or a factor such as `"x2"`.
                 They are made in their order. `pump/heavy.cost` names a part's key, and `*.mttr` all that give one.
         """
-        system = self
+        system, description, waiting = self, self.description, list[tuple[str, Any]]()
         for name, value in changes.items() if isinstance(changes, Mapping) else changes:
             with located(name):
-                given = Input(system.description, name)
-                changed = given.changed(plain(value))
-                if given.holders:
-                    earlier, system = system._changed_inputs, system._rebuilt(changed, system._before_imports)
-                    system._changed_inputs = (*earlier, (name, value))
-                    if others := given.passed_over():
-                        warn(text := f"{name} does not change {listed(others)}, whose failure data have another key.")
-                        system.warnings = list(dict.fromkeys([*system.warnings, text]))
-                else:
-                    system = system.replace(**{name: changed.keys.get(name)})
-        return system
+                given = Input(description, name)
+                description = given.changed(plain(value))
+            if given.holders:  # checked together, since one key may need the next
+                waiting.append((name, value))
+                continue
+            system = system._described(Description(description.subsystems, system._keys), waiting)
+            with located(name):
+                system = system.replace(**{name: description.keys.get(name)})
+            description, waiting = system.description, []
+        return system._described(description, waiting)
+
+    def _described(self, description: Description, changes: Sequence[tuple[str, Any]]) -> "System":
+        """The system of a `description` that differs from its own by these `changes` to subsystems."""
+        if not changes:
+            return self
+        with located(", ".join(name for name, _ in changes)):
+            other = self._rebuilt(description, self._before_imports)
+        other._changed_inputs = (*self._changed_inputs, *changes)
+        for name, _ in changes:
+            if passed := Input(description, name).passed_over():
+                warn(text := f"{name} does not change {listed(passed)}, whose failure data have another key.")
+                other.warnings = list(dict.fromkeys([*other.warnings, text]))
+        return other
 
     def with_keys(self, changes: Mapping[str, Mapping[str, Any]]) -> "System":
         """For runs: a copy in which some subsystems, by their names, have further keys. It warns of nothing."""

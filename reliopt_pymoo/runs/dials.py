@@ -50,7 +50,7 @@ class Dial:
 
 
 def default_inputs(system: System) -> list[str]:
-    """The names of each subsystem's failure data, repair time and cost; or of each part's, where it gives its own.
+    """The names of each subsystem's failure data, repair and lead time and cost, or of a part's where it gives its own.
 
     Subsystems with a common cause have one life, so they move together.
     """
@@ -69,7 +69,7 @@ def default_inputs(system: System) -> list[str]:
             owner = f"{holder.subsystem}/{holder.part}" if (holder.subsystem, key) in own else holder.subsystem
             if _is_failure_data(key, life):
                 names.append(f"{together.get(holder.subsystem, owner)}.{key}")
-            elif key == "cost" and key in system.resources:
+            elif key == "lead_time" or (key == "cost" and key in system.resources):
                 names.append(f"{owner}.{key}")
     return [name for name in dict.fromkeys(names) if _turns(system, name)]
 

@@ -55,7 +55,7 @@ def sensitivity(
     Args:
         system: A system, a file or a built-in problem.
         inputs: Their names, as a list or between commas, such as `"pump.mtbf,*.mttr"`. By default they are the
-            failure data, the repair time and the cost of each subsystem or part.
+            failure data, the repair and lead times and the cost of each subsystem or part.
         method: As for `solve`.
         factor: Above 1. A reliability or availability is moved by its complement.
         seed: As for `solve`.

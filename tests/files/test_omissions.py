@@ -246,6 +246,20 @@ def test_a_change_to_every_mtbf_names_those_that_give_a_rate(cli, tmp_path):
     assert checked["warnings"] == ["*.mtbf does not change board, whose failure data have another key."]
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["confidence=90%", "pump.error_factor=3"],
+        ["pump.failures=3", "pump.exposure=20 years"],
+        ["max_spares=2", "pump.lead_time=3 weeks"],
+    ],
+)
+def test_changes_are_checked_together(settings, cli, tmp_path):
+    flags = [word for setting in settings for word in ("--set", setting)]
+    ran = cli("check", saved(tmp_path / "plant.xlsx", {"Parts": PARTS}), "--limit", "downtime=1", *flags, "--json")
+    assert (ran.code, ran.err, ran.json["warnings"]) == (0, "", [])
+
+
 def test_a_flag_that_is_given_twice_gets_a_warning(cli, tmp_path):
     path = saved(tmp_path / "plant.xlsx", {"Parts": PARTS})
     run = cli("sweep", path, "--vary", "cost=9000", "--vary", "downtime=0:10,0:30", "--json")

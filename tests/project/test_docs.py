@@ -48,7 +48,8 @@ def test_commands_run_and_print_what_is_shown(page, cli, tmp_path):
 def test_the_files_that_are_shown_are_real(tmp_path):
     (shown,) = blocks(ROOT / "docs" / "tutorial.md", "toml")
     assert tomllib.loads(shown) == tomllib.loads((ROOT / "problems" / "pumping-station.toml").read_text())
-    for page, kind, changes in (("system-file.md", "toml", {}), ("tables.md", "csv", {"mission_time": 100})):
+    examples = ("system-file.md", "toml", {}), ("tables.md", "csv", {"mission_time": 100}), ("safety.md", "csv", {})
+    for page, kind, changes in examples:
         (tmp_path / f"example.{kind}").write_text(blocks(ROOT / "docs" / page, kind)[0])
         assert reliopt.solve(reliopt.load(tmp_path / f"example.{kind}", **changes), "exact").status == "optimal"
 

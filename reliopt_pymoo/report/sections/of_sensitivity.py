@@ -124,9 +124,10 @@ def _ranges(study: Sensitivity, words: Wording, leading: int | None) -> Section:
     ):
         ends = [None if end is None else estimate_text(each.name, each.varied, end, words) for end in each.holds]
         given = value_text(each.name, each.varied, each.value, words)
-        sides = zip(_SIDES, (each.low, each.high), each.holds, strict=True)
         instead = "; ".join(
-            f"{name}, {_instead(study, side, words)}" for name, side, end in sides if _is_past(each, side, end)
+            f"at {value_text(each.name, each.varied, side.value, words)}, {_instead(study, side, words)}"
+            for side, end in zip((each.low, each.high), each.holds, strict=True)
+            if _is_past(each, side, end)
         )
         rows.append([each.name, ends[0], given, ends[1], instead or None])
     note = "The narrowest range is first. Its ends are found to 1%, and a blank is past a factor of 10."

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...model.evaluation import Evaluation
+from ...model.life_cycle import LIFE_CYCLE_COST
 from ...results.findings import NextStep, Upgrade, Worth
 from ...results.result import Result
 from ...wording.designs import changes_text
@@ -97,8 +98,9 @@ def trade_off_section(result: Result, words: Wording) -> Section:
     others = [x for x in curve.points if (x.quantities[[0, position]] != best.quantities[[0, position]]).any()]
     ordered = sorted([best, *others], key=lambda design: design.quantities[position])
     labelled = {"this design" if x is best else f"{at - ordered.index(best):+d}": x for at, x in enumerate(ordered)}
-    names = [curve.resource, *result.system.measure.headlines]
+    costs = [LIFE_CYCLE_COST] * (words.goal == LIFE_CYCLE_COST != curve.resource)
+    names = [curve.resource, *result.system.measure.headlines, *costs]
     table = replace(designs_table(title, labelled, words, names, against=best), sheet="Trade-off")
-    kind = "is proved the best" if curve.proved else "is the best found"
-    line = f"Each design on the curve {kind} for its {curve.resource}, within the other limits."
+    kind = "is proved to fail least" if curve.proved else "fails least of those found"
+    line = f"Each other design on the curve {kind} for its {curve.resource}, within the other limits."
     return Section(title, [line], tables=[table], charts=["trade-off"], subject=result, kind="curve")
