@@ -85,7 +85,8 @@ def _auto(run: Run, options: Mapping[str, Any], effort: float) -> None:
         run.search("HybridGA", options)
         return
     # Under a confidence a design is dear to evaluate, and the proof finds a first incumbent itself.
-    if not run.system.confidence and run.closest is None:
+    has_start = run.closest is not None
+    if not run.system.confidence and not has_start:
         run.short_search(options)
     proof = run.branch_and_bound(effort)
     if not proof.complete and not run.clock.expired:
