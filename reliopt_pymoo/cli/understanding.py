@@ -15,7 +15,7 @@ from ..model.arrays.blocks import Block, Unit
 from ..model.designs import standing_design
 from ..model.reading.keys import KEYS
 from ..model.system import FORMAT, System
-from ..redundancy.life import CHANNEL
+from ..redundancy.forms import CHANNEL
 from ..redundancy.models import DECISIONS
 from ..report.contents import report_of
 from ..report.document import Report, Section, Table

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..checks.durations import HOURS_A_YEAR
 from ..checks.errors import listed
-from ..redundancy.life import CHANNEL
+from ..redundancy.forms import CHANNEL
 from ..structure.gates import Gate, Standby, gates_under, names_under
 from ..structure.layout import Layout
 from .arrays.blocks import Block, Unit

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..checks.durations import as_hours
 from ..checks.errors import InputError, as_number, as_positive, shown, unknown
 from ..numeric.probability import complement
-from ..redundancy.life import FORM_OF_KEY, REPAIR_FORMS
+from ..redundancy.forms import FORM_OF_KEY, REPAIR_FORMS
 from .life_cycle import ANNUAL_COST
 from .reading.description import SYSTEM_NUMBERS, merged
 from .reading.keys import KEYS, STANDARD_RESOURCES

@@ -12,8 +12,9 @@ from ..checks.durations import period_text
 from ..checks.errors import InputError, shown, warn
 from ..numeric.algebra import Number
 from ..numeric.keys import Key
+from .forms import CHANNEL
 from .interface import Decision, Redundancy, Setting
-from .life import CHANNEL, Life
+from .life import Life
 
 _VOTING = Key(
     "voting",

@@ -10,7 +10,8 @@ from ..model.evaluation import Evaluation, evaluated
 from ..model.inputs import PROBABILITIES_OF_SUCCESS, Factor, Input, holders, kind_of
 from ..model.reading.keys import KEYS
 from ..model.system import System
-from ..redundancy.life import FORM_OF_KEY, Life
+from ..redundancy.forms import FORM_OF_KEY
+from ..redundancy.life import Life
 from ..wording.inputs import Varied
 
 

@@ -9,7 +9,7 @@ from ..checks.errors import InputError
 from ..model.arrays.blocks import BUILD, Unit
 from ..model.reading.keys import KEYS
 from ..numeric.fuzzy import Fuzzy
-from ..redundancy.life import CHANNEL, FORMS
+from ..redundancy.forms import CHANNEL, FORMS
 from .rounding import as_written
 
 _LABELS = {"mtbf": "MTBF", "mttr": "MTTR", "failure_rate": "rate", "fit": "FIT"}

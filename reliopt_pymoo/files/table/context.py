@@ -9,7 +9,7 @@ from ...checks.errors import InputError, as_table
 from ...model.reading.description import needed_resources
 from ...model.reading.keys import KEYS
 from ...numeric.formula import parse_formula
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from .headers import RESOURCES
 
 _STRUCTURES = {"structure", "paths", "edges", "terminals", "fault_tree"}

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from ...checks.errors import InputError, shown, warn
 from ...checks.units import own_unit
 from ...model.reading.description import measure_of
-from ...redundancy.life import CHANNEL, FORM_OF_KEY
+from ...redundancy.forms import CHANNEL, FORM_OF_KEY
 from ..grids.cells import Row, text_of
 from ..quantities import MONEY, options_in
 from .columns import DESCRIPTIVE, UNUSED, Columns

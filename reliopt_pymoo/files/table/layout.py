@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ...checks.errors import InputError, listed, shown
 from ...checks.numbers import Typed
 from ...checks.units import is_unit
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from ..grids.cells import Cell, Row, Sheet, add_row, text_of
 from ..quantities import kind_of
 from .headers import COLUMN_KEYS, Headers, nearest, squeezed

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...checks.errors import InputError
 from ...model.subsystem import Subsystem
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from ..grids.cells import Row, Sheet, Unreadable
 from ..omissions import Omissions
 from ..text import Reading

@@ -9,7 +9,7 @@ from ...checks.numbers import Typed
 from ...checks.units import hours_in, is_currency, is_pieces, is_unit, per_hour
 from ...model.life_cycle import ANNUAL_COST, COST
 from ...model.reading.keys import KEYS
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from ..grids.cells import Cell, Formatted, Row, text_of
 from ..quantities import WORD_KINDS, factor, kind_of, without_period
 from . import spellings

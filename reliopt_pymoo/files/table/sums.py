@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from ...checks.errors import InputError
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from ..grids.cells import text_of
 from .columns import Column, Columns
 from .context import Context

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...checks import size_limits
 from ...checks.errors import InputError, as_table, shown, unknown, warn
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from ...structure.layout import Layout, compile_layout, read_layout
 from ..arrays.backups import Backup, with_backups, with_switches
 from ..arrays.blocks import Block, members_of

@@ -6,7 +6,7 @@ from typing import Any
 from ...checks import size_limits
 from ...checks.errors import InputError, as_table, listed, located, shown, unknown, warn
 from ...numeric.formula import parse_formula
-from ...redundancy.life import CHANNEL, FORM_OF_KEY, FORMS, REPAIR_FORMS
+from ...redundancy.forms import CHANNEL, FORM_OF_KEY, FORMS, REPAIR_FORMS
 from ...structure.layout import IMPORT_KEYS, LAYOUT_KEYS
 from ..arrays.resources import RUNNING, SPARES, BlackBox
 from ..goal import GOAL_KEYS, goal_names

@@ -11,7 +11,7 @@ from typing import Any
 from ...checks import size_limits
 from ...checks.errors import InputError, as_positive, listed, located, shown, unknown, warn
 from ...checks.formats import naming_format
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from ...structure.expressions import quoted
 from ...structure.layout import LAYOUT_KEYS
 from ...structure.open_psa.elements import Element, parse_xml

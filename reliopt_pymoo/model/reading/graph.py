@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from ...checks.errors import InputError, as_table, listed, located, shown, warn
-from ...redundancy.life import FORM_OF_KEY
+from ...redundancy.forms import FORM_OF_KEY
 from ..subsystem import Subsystem
 from .description import aimed_names, formula_names
 from .entries import Description, Entries, described, with_keys

@@ -1,7 +1,7 @@
 """Every key of a subsystem or part, gathered from where each is declared."""
 
 from ...numeric.keys import Key
-from ...redundancy import capacity, life, models
+from ...redundancy import capacity, forms, models
 
 DEFAULT_MAX_UNITS = 10
 STANDARD_RESOURCES = ("cost", "weight", "volume")
@@ -65,6 +65,6 @@ _OWN = (
     Key("description", "text", "Carried into the bill of parts.", since=2),
 )
 
-KEYS = {key.name: key for key in (*life.KEYS, *models.KEYS, *capacity.KEYS, *_OWN)}
+KEYS = {key.name: key for key in (*forms.KEYS, *models.KEYS, *capacity.KEYS, *_OWN)}
 DEFAULTS = {name: key.default for name, key in KEYS.items() if key.default is not None}
 WHOLE_SUBSYSTEM_KEYS = tuple(name for name, key in KEYS.items() if key.whole_subsystem)

@@ -10,7 +10,8 @@ from ...checks.errors import listed, warn
 from ...numeric.fuzzy import centre
 from ...numeric.probability import DEAD
 from ...redundancy.capacity import SAME
-from ...redundancy.life import CHANNEL, FORM_OF_KEY, REPAIR_FORMS, Life
+from ...redundancy.forms import CHANNEL, FORM_OF_KEY, REPAIR_FORMS
+from ...redundancy.life import Life
 from ..arrays.blocks import Block, members_of
 from ..arrays.flow import Flow, Junction, Stream
 from ..arrays.hardware import Hardware

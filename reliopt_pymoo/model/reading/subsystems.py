@@ -9,8 +9,10 @@ from ...checks import size_limits
 from ...checks.errors import InputError, located, shown, unknown, warn
 from ...numeric.probability import complement, hazard_of
 from ...redundancy.capacity import units_needed
+from ...redundancy.forms import FORM_OF_KEY
 from ...redundancy.interface import UNMIX, Redundancy, Setting
-from ...redundancy.life import FORM_OF_KEY, MOST_HAZARD, Life, read_life
+from ...redundancy.life import MOST_HAZARD, Life
+from ...redundancy.life_reading import read_life
 from ...redundancy.mixes import read_mix
 from ...redundancy.models import read_model, variants
 from ...redundancy.safety import warn_of_intervals

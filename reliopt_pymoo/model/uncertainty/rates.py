@@ -10,7 +10,8 @@ import numpy as np
 from ...checks.errors import InputError, located
 from ...numeric.arrays import FloatArray
 from ...numeric.probability import hazard
-from ...redundancy.life import FORMS, MOST_HAZARD, Life
+from ...redundancy.forms import FORMS
+from ...redundancy.life import MOST_HAZARD, Life
 from ..arrays.blocks import Unit, members_of
 from ..arrays.hardware import Hardware
 
