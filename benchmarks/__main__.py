@@ -19,6 +19,7 @@ from .plants import plants, repair
 from .plugin import constrained, long_series, pareto
 from .proved import proved_fronts, rules
 from .scale import scale
+from .swap_in import swap_in
 from .timing import timed
 from .upkeep import intervals, upkeep
 from .what_if import what_if
@@ -193,7 +194,7 @@ def proved() -> None:
 PARTS = {
     part.__name__: part
     for part in (
-        *(exact, hybrid, batch, others, constrained, pareto, long_series, complete, proved, fronts),
+        *(exact, hybrid, batch, others, constrained, pareto, swap_in, long_series, complete, proved, fronts),
         *(processes, scale, repair, plants, rules, intervals, upkeep, what_if),
     )
 }

@@ -36,13 +36,13 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def counted(problem: Any, algorithm: Any, budget: int, seed: int, error_of: Callable) -> Outcome:
-    """One run. The problem itself records each point that it is given."""
+def counted(problem: Any, algorithm: Any, budget: int, seed: int, error_of: Callable, **options: Any) -> Outcome:
+    """One run, with the `options` of `minimize`. The problem itself records each point that it is given."""
     points: list[bytes] = []
     problem.callback = lambda batch, out: points.extend(x.tobytes() for x in batch)
     began = time.process_time()
     with np.errstate(all="ignore"):
-        found = minimize(problem, algorithm, ("n_eval", budget), seed=seed)
+        found = minimize(problem, algorithm, ("n_eval", budget), seed=seed, **options)
     error = math.inf if found.F is None else float(error_of(found.F))
     return Outcome(error, len(points), len(points) - len(set(points)), time.process_time() - began)
 
@@ -51,7 +51,15 @@ def constrained_run(name: str, algorithm: Any, seed: int) -> Outcome:
     """The error is the excess over the best known value, relative to that where it is above 1."""
     problem = get_problem(name)
     best = problem.pareto_front().min()
-    return counted(problem, algorithm, 20_000, seed, lambda f: (f.min() - best) / max(abs(best), 1))
+
+    def error_of(f: np.ndarray) -> float:
+        return (f.min() - best) / max(abs(best), 1)
+
+    def stop_once_solved(running: Any) -> None:
+        if running.opt[0].feas and error_of(running.opt[0].F) <= SOLVED:
+            running.termination.terminate()
+
+    return counted(problem, algorithm, 20_000, seed, error_of, callback=stop_once_solved)
 
 
 def front_run(name: str, algorithm: Any, seed: int) -> Outcome:
@@ -60,16 +68,16 @@ def front_run(name: str, algorithm: Any, seed: int) -> Outcome:
     return counted(problem, algorithm, 25_000, seed, IGDPlus(problem.pareto_front(), zero_to_one=True))
 
 
-def constrained() -> None:
+def constrained(kinds: tuple[type, ...] = (HybridGA, GA, DE, ISRES)) -> None:
     rows = []
-    for kind in (HybridGA, GA, DE, ISRES):
+    for kind in kinds:
         runs = {name: [constrained_run(name, kind(), seed) for seed in (1, 2, 3)] for name in CONSTRAINED}
         every = [run for own in runs.values() for run in own]
         never = [name for name, own in runs.items() if all(run.error > SOLVED for run in own)]
         solved = f"{sum(run.error <= SOLVED for run in every)} of {len(every)}"
-        calls = max(run.calls for run in every), sum(run.repeated for run in every)
-        rows.append([kind.__name__, solved, len(never), *calls, rough(statistics.mean(run.seconds for run in every))])
-    header = ["algorithm", "solved to 1e-4", "problems never solved", "most calls", "repeated calls", "seconds a run"]
+        calls = statistics.median(run.calls for run in every), sum(run.repeated for run in every)
+        rows.append([kind.__name__, solved, *calls, ", ".join(never)])
+    header = ["algorithm", "solved to 1e-4", "median calls", "repeated calls", "never solved"]
     show("G1 to G24, 3 seeds, 20,000 evaluations", header, rows)
 
 
@@ -104,5 +112,5 @@ def long_series() -> None:
             evaluations.append(sum(stage.evaluations for stage in found.stages))
         seconds = rough((time.process_time() - began) / len(excesses))
         rows.append([label, f"{statistics.median(excesses):.3%}", f"{max(excesses):.3%}", max(evaluations), seconds])
-    header = ["the cost is", "median excess of hazard", "worst", "most evaluations", "seconds a run"]
-    show("`hybrid` on a series of 200 with chosen reliabilities, 5 seeds", header, rows)
+    header = ["the cost is", "median excess of cumulative hazard", "worst", "most evaluations", "seconds a run"]
+    show("`hybrid` on a series of 200 with variable reliabilities, 5 seeds", header, rows)

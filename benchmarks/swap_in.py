@@ -1,8 +1,8 @@
 """Is anyone worse off with the hybrids? Wins, ties and losses against each peer, at equal counts of calls.
 
     python -m benchmarks.swap_in single --budgets 200 3000 --seeds 5
-    python -m benchmarks.swap_in fronts --budgets 20000 --seeds 3 --half held-out
-    python -m benchmarks.swap_in single --budgets 3000 --workers 16
+    python -m benchmarks.swap_in fronts --budgets 20000 --half held-out
+    python -m benchmarks.swap_in single --budgets 3008 --workers 16
 
 A result is judged by its values without noise. A win or a loss is a one-sided rank test over the seeds, at 5%.
 No peer plans by its budget, so one run of each is read at every budget. With `--workers`, a batch is charged for the
@@ -216,22 +216,30 @@ def compare(arguments: argparse.Namespace, names: list[str], kept: dict) -> list
     return rows
 
 
-def main() -> None:
+def main(*flags: str) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=["single", "fronts"])
     parser.add_argument("--budgets", type=int, nargs="+", default=[200, 3_000])
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--half", choices=["tuned", "held-out"], help="by default both, apart")
     parser.add_argument("--peers", nargs="+", help="by default all")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--keep", metavar="FILE", help="keeps each run, so that the comparison can be resumed")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(flags or None)
     names = list(ONE_OBJECTIVE if arguments.part == "single" else FRONTS)
     with shelve.Shelf(dbm.dumb.open(arguments.keep) if arguments.keep else {}) as kept, np.errstate(all="ignore"):
         for first, half in enumerate(["tuned", "held-out"]):
             if arguments.half in (None, half):
                 header = ["calls", "peer", "wins", "ties", "losses", "workers busy", "lost on"]
                 show(f"The {half} half, {arguments.seeds} seeds", header, compare(arguments, names[first::2], kept))
+
+
+def swap_in() -> None:
+    """The tables of the manual."""
+    for part, stock in (("single", "GA"), ("fronts", "NSGA-II")):
+        main(part, "--half", "tuned")
+        main(part, "--half", "held-out", "--budgets", "200", "3000", "20000")
+        main(part, "--half", "held-out", "--budgets", "3008", "--workers", "16", "--peers", stock)
 
 
 if __name__ == "__main__":
