@@ -150,7 +150,13 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> bool:
         before, proposed, self._proposed = self._counted, self._proposed, None
-        scored = self._values_of(proposed, infills)
+        told = self._take_in(infills)
+        if proposed is None or not len(proposed):
+            scored = told
+        elif told is None and self.evaluates_itself:  # pymoo was given no individuals, or every point is known
+            scored = self.score(proposed)
+        else:
+            scored = self._completed(told, proposed)
         self._stalled_batches = 0 if self._counted > before else self._stalled_batches + 1
         if scored is None or self._stalled_batches >= _MOST_STALLED_BATCHES:
             self._end_for_lack_of_points()
@@ -206,21 +212,18 @@ class ArrayAlgorithm(EvaluatingAlgorithm):
     def _has_other_hooks(self) -> bool:
         return any(getattr(type(self), name) is not getattr(ArrayAlgorithm, name) for name in _HOOKS_WITH_INDIVIDUALS)
 
-    def _values_of(self, proposed: FloatArray | None, infills: Population | None) -> Scored | None:
-        """The `proposed` batch with its values, or None if there is no point at all.
+    def _take_in(self, infills: Population | None) -> Scored | None:
+        """The `infills` that pymoo or the user evaluated, counted and cached."""
+        if infills is None or not len(infills):
+            return None
+        self.count(len(infills))
+        return self.record(infills)
 
-        `infills` are its new points, evaluated. The rest come from the cache, or are evaluated here if pymoo was given
-        none. Under ask and tell the user may tell other points instead, and then those are the batch.
-        """
-        told = None if infills is None or not len(infills) else self.record(infills)
-        self.count(len(told or ()))
-        if proposed is None or not len(proposed):
+    def _completed(self, told: Scored | None, proposed: FloatArray) -> Scored | None:
+        """The whole `proposed` batch, of which the new points were `told`. If the user told others, then those."""
+        if told is not None and (np.array_equal(told.X, proposed) or len(told) > len(proposed)):
             return told
-        if told is None:
-            return self.score(proposed) if self.evaluates_itself or not len(self.unknown(proposed)) else None
-        is_whole = np.array_equal(told.X, proposed)
-        is_other = not is_whole and (len(told) > len(proposed) or len(self.unknown(proposed)) > 0)
-        return told if is_whole or is_other else self.score(proposed)
+        return told if len(self.unknown(proposed)) else self.score(proposed)
 
     def _end_for_lack_of_points(self) -> None:
         """As pymoo's GA ends when it can breed no new child. The best point is still refined."""

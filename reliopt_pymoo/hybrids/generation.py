@@ -7,6 +7,12 @@ A generation is a series of batches, each one `propose` and one `accept`:
 3. That completes the generation. Only in the last one of the run do more questions follow, so that the final best point
    is refined.
 
+| State | `_has_bred` | `is_ending` | The next batch |
+|---|---|---|---|
+| Before the offspring | False | False | A question, or else the offspring |
+| After them | True | False | None: the generation is complete |
+| After the last of the run | True | True | A question, or else the run is complete |
+
 With several workers, offspring also fill up each question, and count towards the generation's. A system's refinement
 reads the formulas and has no questions. It does its work in `end_generation`.
 """
@@ -106,19 +112,17 @@ class EvolutionaryAlgorithm(ArrayAlgorithm):
             self._children += len(children)
             self._has_bred |= self.has_bred_enough(self._children)
         self._question = None
-        if not self._is_complete():
+        if self.is_ending and self.is_initialized:
+            # This may begin a search. It keeps its question until that is answered, so `propose` will get it again.
+            if self.refinement.ask(self) is not None:
+                return False
+        elif not self._has_bred:
             return False
         self.refinement.end_generation(self)
         if self.has_converged:
             self.termination.terminate()
         self._children, self._has_bred = 0, False
         return True
-
-    def _is_complete(self) -> bool:
-        if self.is_ending and self.is_initialized:
-            # A search keeps its question until it is answered, so the next `propose` gets this one again.
-            return self.refinement.ask(self) is None
-        return self._has_bred
 
     def conclude(self) -> None:
         """The refinement's last turn, where the end of the run could not be foreseen."""

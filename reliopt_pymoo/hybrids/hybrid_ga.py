@@ -12,10 +12,14 @@ _PATIENCE = 50  # generations without a gain, which end a run on a problem that 
 
 
 class HybridGA(Hybrid):
-    """A GA that takes turns with SLSQP and a local search on the integers, with CMA-ES and with a coordinate search.
+    """A GA that is refined by SLSQP and a local search on the integers. No point is evaluated twice.
 
-    A problem from `get_problem` is refined on its exact gradients. Any other is refined on its own `dF` and `dG`, or
-    else by finite differences that suit its noise. No point is evaluated twice.
+    A problem from `get_problem` is refined on its formulas: at the end, and in a longer run also in between. On a small
+    budget it is treated as any other. That is under 10,000 evaluations, or under 1,000 with seven subsystems or more.
+
+    On any other problem the GA takes turns with those searches, with CMA-ES and with a coordinate search. Gradients are
+    the problem's own `dF` and `dG`, or else finite differences that suit its noise. Refined points do not breed, so the
+    result's `pop` may lack its `X`.
 
     A termination by evaluations or by time covers the refinement too. Counted in generations, a run on a problem that
     is not a system spends at most twice what the GA alone would. A local search waits in a thread of its own between
@@ -24,7 +28,7 @@ class HybridGA(Hybrid):
     Args:
         pop_size: The size of the population.
         generations: When to stop, unless a termination is given. By default a system gets 50, and any other problem
-            goes on until that many have gained nothing.
+            goes on until that many have gained nothing, for at most 1,000 generations or 100,000 evaluations.
         refine: `"slsqp"` for all the local searches, or None for the GA alone. On a system, `"minlp"` then also solves
             a MINLP around the best design.
         starts: How many of the best integer designs are refined at the end.

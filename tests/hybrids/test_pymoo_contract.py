@@ -252,7 +252,7 @@ def test_a_budget_is_spent_exactly_and_everything_sees_it(budget, objectives):
 
 @pytest.mark.parametrize(
     ("name", "objectives", "budget"),
-    [("overspeed", None, 400), ("overspeed", ["reliability", "cost"], 400), ("fyffe", None, 1_200)],
+    [("overspeed", None, 400), ("overspeed", ["reliability", "cost"], 1_200), ("fyffe", None, 1_200)],
 )
 @pytest.mark.parametrize("watched", [False, True])
 def test_a_budget_holds_on_a_system(watched, name, objectives, budget, monkeypatch):

@@ -17,9 +17,11 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 from pymoo.parallelization import StarmapParallelization
 
+import reliopt_pymoo as reliopt
 from reliopt_pymoo import InputError
 from reliopt_pymoo.hybrids import GAThenSLSQP, HybridGA, HybridNSGA2
 from reliopt_pymoo.hybrids.refinement.allocation import BREEDING, Allocation, AllocationParams
+from reliopt_pymoo.local.descent import Descent
 from reliopt_pymoo.problems import get_problem
 
 both = pytest.mark.parametrize("objectives", [1, 2])
@@ -187,3 +189,21 @@ def test_evaluations_are_shared_by_gain(gain, share):
         turns.append(kind := (allocation.due() or [BREEDING])[0])
         allocation.report(kind, gain if kind == "other" else 1.0, 10)
     assert turns.count("other") / len(turns) == pytest.approx(share, abs=0.01)
+
+
+def test_a_stage_reports_what_it_had_reached_before_the_next():
+    result = reliopt.solve("overspeed", "hybrid", generations=20, effort=0.02)
+    ga, slsqp = result.stages
+    assert result.history[0].best < result.history[-2].best <= ga.objective < slsqp.objective == result.objective
+
+
+@pytest.mark.parametrize("objectives", [None, ["reliability", "cost"]])
+def test_ctrl_c_in_a_systems_refinement_ends_pymoos_run_and_solve_keeps_its_design(objectives, monkeypatch):
+    def interrupt(*args):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Descent, "descend", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        minimize(get_problem("overspeed", objectives), hybrid(2 if objectives else 1), ("n_gen", 60), seed=1)
+    result = reliopt.solve("overspeed", "hybrid", pop_size=20, generations=60)
+    assert (result.status, len(result.history) < 60) == ("feasible", True)

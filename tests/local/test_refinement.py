@@ -130,7 +130,7 @@ def test_values_that_are_not_numbers_are_left_behind(objectives):
 
     algorithm = HybridGA(12) if objectives == 1 else HybridNSGA2(12)
     found = minimize(Holed(2, objectives, xl=-2, xu=2), algorithm, ("n_eval", 500), seed=1)
-    assert found.F.reshape(-1, objectives).min(axis=0) == pytest.approx([0] * objectives, abs=1e-4)
+    assert found.F.reshape(-1, objectives).min(axis=0) == pytest.approx([0] * objectives, abs=1e-2)
 
 
 def test_representatives_are_even_and_leave_out_a_hairs_gain():

@@ -26,6 +26,8 @@ class OptimumParams:
         settled_gain: A point is searched from again until that gains less than this share of its value.
         settled_violation: The same for an infeasible one, which must not creep on and keep the restarts waiting.
         worthwhile: A gain counts in full if it is well above this share of what the run has lately gained.
+        luck: A search's gain counts in full if it is well above this many standard deviations of the noise.
+        far_outside: A fall in the violation counts for this much, if it is still far above that of the best point.
         draws: Of so many random points, the farthest from the known basins is a start.
         remembered_basins: The most ends of descents that count as known.
         closing_share: In this last share of a budget, the best point is refined before anything else.
@@ -37,6 +39,8 @@ class OptimumParams:
     settled_gain: float = 1e-9
     settled_violation: float = 1e-2
     worthwhile: float = 0.3
+    luck: float = 3.0
+    far_outside: float = 0.1
     draws: int = 8
     remembered_basins: int = 400
     closing_share: float = 0.1
@@ -65,6 +69,8 @@ class OptimumRefinement(Scheduler):
         """Where the earlier descents began and ended."""
         self.settled: set[bytes] = set()
         """The points from which a descent has nothing more to gain."""
+        self.noise = 0.0
+        """The standard deviation of the objective's noise, as a descent last measured it."""
         self._bests: list[float] = []  # the best feasible value after each generation
         self._restarts = self._strategies = 0  # descents from new basins, and runs of CMA-ES
         self._closing_descents = 0  # since the last generation
@@ -81,9 +87,14 @@ class OptimumRefinement(Scheduler):
         if not np.isfinite(before).all():
             return 1.0
         if before[0]:
-            return 1 - reached[0] / before[0]
+            nearness = max(best[0] / reached[0], PARAMS.far_outside) if reached[0] else 1.0
+            return nearness * (1 - reached[0] / before[0])
+        gained = before[1] - reached[1]
         lately = self._bests[len(self._bests) // 2] - best[1] if self._bests else 0.0
-        return float(np.nan_to_num((before[1] - reached[1]) / (before[1] - best[1] + PARAMS.worthwhile * lately)))
+        # A search draws many points close together, so its record is the likeliest to be luck.
+        luck = 0.0 if arm == BREEDING else PARAMS.luck * self.noise
+        share = gained / (before[1] - best[1] + PARAMS.worthwhile * lately)
+        return float(np.nan_to_num(share * gained / (gained + luck)))
 
     def end_generation(self, host: Host) -> None:
         """Notes the best value."""
@@ -155,6 +166,7 @@ class OptimumRefinement(Scheduler):
         """Notes the basin of a descent, and whether its end is settled."""
         if not isinstance(job.search, MixedDescent):
             return
+        self.noise = job.findings.noise
         self.basins = np.vstack([self.basins, job.search.start, best.X])[-PARAMS.remembered_basins :]
         self.settled.add(job.search.start.tobytes())
         (was_violation, was), (violation, value) = job.answers[0].rank(0), best.rank(0)

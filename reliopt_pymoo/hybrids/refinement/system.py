@@ -96,16 +96,19 @@ class SystemRefinement(Refinement):
         """Whether a round comes now, although the run goes on."""
         budget = host.budget
         return (
-            host.interleaves and budget.generation > self._next_generation
+            host.interleaves and budget.generation >= self._next_generation
         ) or budget.share_left <= self._next_budget
 
     def conclude(self, host: Host) -> None:
         """A round, unless there has been one since the last offspring, or the user has stopped the run."""
-        if not self._is_up_to_date and not host.budget.is_stopped:
+        if not (self._is_up_to_date or host.budget.is_stopped or host.clock.interrupted):
             self._is_up_to_date = True
             with host.clock.share(1, most=host.budget.seconds_left):
                 self.refine(host)
             host.log.end_turn(self.stage, host.budget)
+            if host.clock.interrupted:  # what was found is kept, and whoever runs the algorithm decides what follows
+                host.clock.interrupted = False
+                raise KeyboardInterrupt
 
     def new_random(self) -> np.random.Generator:
         """The draws of one round. They leave those of the breeding alone."""

@@ -67,7 +67,7 @@ class MixedDescent(LocalSearch):
         walk = _Walk(self, probe)
         while self.moves_integers and walk.step():
             pass
-        return Findings(frozenset(walk.polished), walk.is_smooth)
+        return Findings(frozenset(walk.polished), walk.is_smooth, float(walk.differences.deviations[0]))
 
 
 class _Walk:
@@ -77,17 +77,16 @@ class _Walk:
         self.search, self.probe, self.box, self.target = search, probe, search.box, search.target
         self.random, self.traits = np.random.default_rng(search.seed), search.traits
         self.polished: set[bytes] = set()
-        self.is_smooth, noise, start = search.traits.is_smooth, 0.0, probe(search.start)
+        start, deviations = probe(search.start), np.zeros(len(self.traits.spread))
         self.uses_gradients = len(self.box.reals) > 0
         if self.uses_gradients and self.traits.has_derivatives is None:
             nudged = probe(self._nudged(start), True)
             self.traits = replace(self.traits, has_derivatives=nudged.jacobian is not None)
-        if self.uses_gradients and not self.traits.has_derivatives and not self.is_smooth:
-            deviations = noise_at(start, probe, self.box, self.random)
-            self.uses_gradients = deviations is not None
-            noise = np.inf if deviations is None else (deviations / self.traits.spread).max()
-        self.differences = FiniteDifferences(probe, self.box, noise)
-        self.is_smooth = self.differences.is_smooth
+        if self.uses_gradients and not self.traits.has_derivatives and not self.traits.is_smooth:
+            measured = noise_at(start, probe, self.box, self.random)
+            self.uses_gradients, deviations = (False, deviations) if measured is None else (True, measured)
+        self.differences = FiniteDifferences(probe, self.box, deviations, self.traits.spread)
+        self.is_smooth = self.uses_gradients and self.differences.is_smooth
         self.current = self._polish(start)
 
     def _nudged(self, point: Scored) -> FloatArray:

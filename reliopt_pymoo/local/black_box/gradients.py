@@ -72,12 +72,14 @@ class FiniteDifferences:
     Args:
         probe: Evaluates the points of a gradient as one batch.
         box: The variables.
-        noise: The greatest noise in any value, as a share of its spread.
+        deviations: The standard deviation of the noise in each value.
+        spread: How much each value varies across the box.
     """
 
-    def __init__(self, probe: Probe, box: Box, noise: float) -> None:
-        self.probe, self.box, self.noise = probe, box, noise
-        self.is_smooth = noise < _ROUNDING
+    def __init__(self, probe: Probe, box: Box, deviations: FloatArray, spread: FloatArray) -> None:
+        self.probe, self.box, self.deviations = probe, box, deviations
+        self.noise = float((deviations / spread).max())
+        self.is_smooth = self.noise < _ROUNDING
 
     def jacobian(self, point: Scored, free: IntArray) -> tuple[FloatArray, BoolArray]:
         """`[value, free variable]` at `point`, and for each inequality whether it was exactly 0 at any end."""

@@ -20,10 +20,12 @@ class Findings(NamedTuple):
     Attributes:
         polished: The keys of the integers whose reals it solved for.
         is_smooth: Whether it measured the noise and found none but rounding.
+        noise: The standard deviation of that in the first objective.
     """
 
     polished: frozenset[bytes] = frozenset()
     is_smooth: bool = False
+    noise: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ _LEAST_SLOPE = 1e-6  # of a constraint's value: one that is flat at the start ne
 _LARGEST = 1e12  # stands for a scaled value that is larger, or not a number
 _MARGIN = 1e-11  # SLSQP aims this far inside each scaled constraint
 _PATIENCE, _HARDLY_NEARER = 12, 0.97  # iterations, and the share of the violation that they leave
+_RESOLVED = 0.3  # the least change that a step must promise in some value, in standard deviations of its noise
 _MENDABLE = 1e-3  # Newton steps on the last gradient are tried on a scaled violation up to this
 
 
@@ -46,6 +47,7 @@ class Polish:
         self._points = {self._start.tobytes(): (start, target.table(start)[0])}
         self._inequalities = slice(target.terms, target.terms + start.G.shape[1])
         self._scale, self._margins = np.ones(width), np.zeros(width)
+        self._noise = np.abs(target.gradients(start, np.diag(differences.deviations))).sum(axis=1)
         self._violations: list[float] = []  # the least so far, at each iteration
         self.slopes = np.zeros((width, len(self.free)))
         # Where the slopes were taken, and the values there. At first each clipped constraint counts as far inside.
@@ -72,14 +74,15 @@ class Polish:
         bounds = np.zeros(len(start)), np.ones(len(start))
         reached = minimise(self, start, *bounds, tolerance)
         # SLSQP ends a little outside the constraints as often as inside.
-        if 0 < self._scaled(reached)[terms:].max(initial=0) < _MENDABLE:
+        outside = self._scaled(reached)[terms:]
+        if 0 < outside.max(initial=0) < _MENDABLE and (outside > (self._noise / self._scale)[terms:]).any():
             slopes = (self.slopes / self._scale[:, None])[terms:]
             step_inside(lambda z: (self._scaled(z)[terms:], slopes), reached, *bounds)
         return self.best
 
     def values(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
         """As in `Program`."""
-        if not np.isfinite(z).all():
+        if not np.isfinite(z).all() or self._is_lost_in_noise(z):
             raise StalledError
         table = self._scaled(z) + self._margins
         return table[: self.target.terms], table[self.target.terms :]
@@ -95,6 +98,13 @@ class Polish:
             self._take_slopes(z)
         slopes = self.slopes / self._scale[:, None]
         return slopes[: self.target.terms], slopes[self.target.terms :]
+
+    def _is_lost_in_noise(self, z: FloatArray) -> bool:
+        """Whether `z` is new, but so near the last iterate that evaluating it would only draw the noise again."""
+        if self.differences.is_smooth or z.tobytes() in self._points:
+            return False
+        is_noisy = self._noise > 0
+        return bool((np.abs(self.slopes @ (z - self._slopes_at)) < _RESOLVED * self._noise)[is_noisy].all())
 
     def _evaluated(self, z: FloatArray) -> tuple[Scored, FloatArray]:
         if (key := z.tobytes()) not in self._points:
