@@ -13,6 +13,7 @@ import reliopt_pymoo as reliopt
 from reliopt_pymoo import Fuzzy, InputError, InputWarning, Part, Subsystem, System
 from reliopt_pymoo.analysis.cautions import design_warnings
 from reliopt_pymoo.model.arrays.hardware import Design
+from reliopt_pymoo.model.evaluation import Evaluation
 from reliopt_pymoo.model.reading.description import SYSTEM_KEYS
 from reliopt_pymoo.model.reading.keys import KEYS
 from reliopt_pymoo.numeric.formula import parse_formula
@@ -224,10 +225,12 @@ def test_a_rule_is_a_constraint_that_holds_exactly_when_its_words_do(rule, holds
     subsystems += [Subsystem("d", parts=parts), Subsystem("e", parts=parts[::-1])]
     if rule.get("same_part") == ["a", "b", "c"]:
         subsystems = subsystems[:3]
-    problem = get_problem(System(subsystems, defaults={"max_units": 2}, rule=[rule]))
-    x = np.random.default_rng(0).uniform(problem.xl - 0.5, problem.xu + 0.5, (300, problem.n_var))
-    met = (problem.evaluate(x, return_values_of=["G"]) <= 0).all(axis=1)
-    designs = [problem.evaluation(row) for row in x]
+    system = System(subsystems, defaults={"max_units": 2}, rule=[rule])
+    # A vector keeps the ties of its own system, so the designs are drawn without the rule.
+    free = get_problem(System(subsystems, defaults={"max_units": 2}))
+    drawn = free.designs(np.random.default_rng(0).uniform(free.xl - 0.5, free.xu + 0.5, (300, free.n_var)))
+    met = (get_problem(system).scores(system.hardware.quantities(drawn))["G"] <= 0).all(axis=1)
+    designs = [Evaluation(system, drawn[at]) for at in range(len(drawn))]
     assert met.tolist() == [holds(design.design) for design in designs] == [not x.broken_rules for x in designs]
     assert 0 < met.sum() < len(met)
 
