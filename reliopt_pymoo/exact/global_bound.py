@@ -17,6 +17,8 @@ from ..model.goal import OPTIMAL_GAP, Goal
 from .incumbents import Incumbents, loss_size
 from .margins import LONG_SUM_ROUNDING, NO_GAP
 
+_CONTRADICTED = "a design is better than the bound that was proved, so that proof is wrong; please report this"
+
 
 class Subproblem:
     """An open set of designs. `reason` says why its search gave up, if it did."""
@@ -87,6 +89,7 @@ class GlobalBound:
         `stopped` says what ended the search early, if anything did.
         """
         # The best design covers those that were offered, of which the subproblems do not speak.
+        # So a bound above it is no fault here: it holds only for the designs that were not offered.
         bound = min(self.bound, incumbents.best.loss if incumbents.best else math.inf)
         if incumbents.least_loss < bound - LONG_SUM_ROUNDING * abs(incumbents.least_loss):
             bound = incumbents.least_loss
@@ -119,18 +122,32 @@ class Verdict:
     status: str
     bound: float | None = None
     gap: float | None = None
+    fault: str | None = None  # if a design contradicts the proof
 
 
 def verdict(goal: Goal, best: Evaluation | None, proof: Proof | None) -> Verdict:
-    """What may be said of the `best` design for a `goal`, given a `proof` if one was tried."""
+    """What may be said of the `best` design for a `goal`, given a `proof` if one was tried.
+
+    `optimal` needs only a small gap. `infeasible` needs a proof that is complete.
+    """
     bound = proof.bound if proof else None
     if best is None:
         return Verdict("infeasible" if proof and proof.complete else "unknown", bound)
     if bound is None:
         return Verdict("feasible")
+    if _contradicts(goal, best, bound):
+        return Verdict("feasible", fault=_CONTRADICTED)
     if best.loss - bound < NO_GAP:
         bound = best.loss
     gap = goal.gap(best.loss, bound)
     if loss_size(best) > abs(best.loss):  # an objective near 0 is measured against its target: see `NEAR_ZERO`
         gap = min(gap, (best.loss - bound) / loss_size(best))
     return Verdict("optimal" if gap <= OPTIMAL_GAP else "feasible", bound, gap)
+
+
+def _contradicts(goal: Goal, best: Evaluation, bound: float) -> bool:
+    """Whether the `best` design lies further under a `bound` than rounding and the margins of the limits explain."""
+    if goal.kind == "maximize" and bound < math.inf:
+        # Near 1, probabilities of failure keep too few digits for their cumulative hazards to be compared.
+        return -math.expm1(-bound) > best.failure * (1 + OPTIMAL_GAP) + NO_GAP
+    return bound > best.loss + OPTIMAL_GAP * loss_size(best) + NO_GAP

@@ -40,11 +40,10 @@ class Query:
     nodes: int = 0
     ties_met: int = 0  # discrete designs that only equalled it
 
-    @property
-    def cutoff(self) -> float:
+    def take_cutoff(self) -> float:
         """A design whose loss is above this may be ruled out.
 
-        Whoever reads it may do so. So reading it also lowers `lowest_cutoff`, at which subproblems are closed.
+        Whoever takes it may do so. So taking it also lowers `lowest_cutoff`, at which subproblems are closed.
         """
         shift = _TIES_REACH * self.incumbents.tie if self.wants_ties else -self.tolerance
         return self._beside(self.incumbents.worst, shift)
@@ -75,7 +74,7 @@ class Query:
 
     def constraints(self, space: SearchSpace, window: Window) -> Constraints:
         """The limits and the present cutoff, as constraints for the designs of a `space` within a `window`."""
-        return constraints_for(self.system, self.cutoff, window, space)
+        return constraints_for(self.system, self.take_cutoff(), window, space)
 
     def wanted(self, quantities: FloatArray) -> IntArray:
         """Those of a batch, `quantities[design, quantity]`, that are within the limits and the cutoff, best first.
@@ -83,7 +82,7 @@ class Query:
         The sums may be in another order than the model's. The margin of each limit covers that: see `margins.py`.
         """
         loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
-        good = np.flatnonzero(self.system.ceilings.met(quantities) & (loss <= self.cutoff))
+        good = np.flatnonzero(self.system.ceilings.met(quantities) & (loss <= self.take_cutoff()))
         return good[np.argsort(loss[good], kind="stable")]
 
     def offer(self, space: SearchSpace, picks: IntArray) -> None:
@@ -91,7 +90,7 @@ class Query:
         quantities = space.quantities(picks)
         seen = set()
         for number in self.wanted(quantities):
-            if self.system.goal.loss(quantities[number, 0], quantities[number, 1:]) > self.cutoff:
+            if self.system.goal.loss(quantities[number, 0], quantities[number, 1:]) > self.take_cutoff():
                 break
             key = picks[number].tobytes()
             if key in seen:

@@ -82,7 +82,7 @@ class _Search:
             self._search(most_effort)
         except TooLargeError as error:
             self.stopped = str(error)
-        self.query.global_bound.close_above(self.query.cutoff)
+        self.query.global_bound.close_above(self.query.take_cutoff())
 
     def _search(self, most_effort: float) -> None:
         query, clock = self.query, self.clock
@@ -129,7 +129,7 @@ class _Search:
 
     def _nothing_left(self) -> bool:
         """Whether the cutoff is under the bound of every open subproblem, as it is when a design cannot fail."""
-        cutoff = self.query.cutoff
+        cutoff = self.query.take_cutoff()
         return all(subproblem.bound > cutoff for subproblem in self.query.global_bound.open_subproblems)
 
     def break_ties(self, most_effort: float) -> None:

@@ -48,6 +48,7 @@ class SpaceSolver:
             else:
                 yield from NetworkSearch(query, subproblem, self.space, window).run()
 
+            # A search that returns without parts has ruled out all that it did not offer or set aside.
             if parts:
                 # The window and the box have lost only designs above some cutoff, and each part closes under that.
                 stack += [(own, part, box) for own, part in zip(subproblem.split(len(parts)), parts, strict=True)]
@@ -57,7 +58,7 @@ class SpaceSolver:
     def _ruled_out(self, query: Query, subproblem: Subproblem) -> bool:
         """This is also the one test of the rules' constraints that are the same in every design."""
         least = self.least - SUM_ROUNDING * np.abs(self.least)
-        return subproblem.bound > query.cutoff or not query.system.ceilings.met(least)
+        return subproblem.bound > query.take_cutoff() or not query.system.ceilings.met(least)
 
     def _is_series(self, system: System) -> bool:
         """Whether every quantity that counts is a plain sum over the stages."""
@@ -71,7 +72,7 @@ class SpaceSolver:
         weight = failure_weight(system)
         if not weight:
             return window
-        room = (query.cutoff - goal.offset[0] - goal.on_use[0] @ self.least[1:]) / weight
+        room = (query.take_cutoff() - goal.offset[0] - goal.on_use[0] @ self.least[1:]) / weight
         window = Window(window.low, min(window.high, room * (1 + WINDOW_ROUNDING)))
         return window.within(self.least[0], system.ceilings.ceiling[0])
 
@@ -79,7 +80,7 @@ class SpaceSolver:
         weight = failure_weight(query.system)
         if not weight:
             return False
-        size = min(abs(query.cutoff - query.system.goal.offset[0]), weight)
+        size = min(abs(query.take_cutoff() - query.system.goal.offset[0]), weight)
         return weight * window.error() > PARAMS.chord_error * size
 
 

@@ -24,7 +24,9 @@ def conclude(run: Run, method: str, options: Mapping[str, Any]) -> Result:
     if run.verdict.status == "unknown":
         _find_closest(run)  # this may yet find a feasible design
     verdict, best = run.verdict, run.incumbents.best
-    result = Result(run.system, method, run.seed, verdict.status, None, reason=run.reason, options=dict(options))
+    result = Result(
+        run.system, method, run.seed, verdict.status, None, reason=verdict.fault or run.reason, options=dict(options)
+    )
     if verdict.bound is not None and math.isfinite(verdict.bound):
         result.bound = float(run.system.goal.objective(verdict.bound))
     if best:

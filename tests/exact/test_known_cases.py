@@ -8,7 +8,7 @@ import pytest
 import reliopt_pymoo as reliopt
 from reliopt_pymoo import System
 from reliopt_pymoo.exact.continuous.params import PARAMS as CONTINUOUS
-from reliopt_pymoo.exact.global_bound import GlobalBound
+from reliopt_pymoo.exact.global_bound import GlobalBound, Proof, verdict
 from reliopt_pymoo.exact.search import prove
 
 QUICK = 6e5  # of effort, in estimated microseconds
@@ -182,3 +182,12 @@ def test_one_rule_over_ten_optional_subsystems_is_solved():
     )
     result = reliopt.solve(System.from_dict(document), "exact")
     assert (result.status, result.reliability) == ("optimal", pytest.approx(best, rel=1e-12))
+
+
+@pytest.mark.parametrize("goal", [{}, {"minimize": "cost"}])
+@pytest.mark.parametrize("factor", [1.001, 100, math.inf])
+def test_a_design_that_beats_the_bound_is_not_called_optimal(goal, factor):
+    system = System(PAIR, defaults={"reliability": 0.9, "cost": 1, "max_units": 2}, **goal)
+    (best,) = prove(system).designs
+    found = verdict(system.goal, best, Proof([], factor * best.loss, True, None, 0, 0))
+    assert (found.status, found.bound, "please report" in found.fault) == ("feasible", None, True)

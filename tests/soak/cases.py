@@ -42,6 +42,7 @@ _AS_IF_LARGE = [
     (OPTIONS, "many_mixes", 0),
     (SERIES, "first_beam", 1),
     (SERIES, "first_core", 1),
+    (NETWORK, "long_search", 0),
     (SERIES, "many_variables", 0),
     (CUT_SETS, "few_designs", 1),
     (dominance, "_MOST_COLUMNS", 4),

@@ -51,7 +51,7 @@ class CoverSearch(BestFirstSearch[Node]):
         super().__init__(query, subproblem, PARAMS.share_of_dives)
         self.space, self.window = space, window
         self.separator = Separator(space)
-        self.cutoff, self.least_slack = query.cutoff, 0.0
+        self.cutoff, self.least_slack = query.take_cutoff(), 0.0
         self.programme = CoverProgramme(space, query.constraints(space, window))
         if space.in_series.any():
             self.programme.add(-space.series_hazard[None] * (1 - LONG_SUM_ROUNDING) / self.programme.unit, 1.0, 0.0)
@@ -88,8 +88,8 @@ class CoverSearch(BestFirstSearch[Node]):
         """Solves the programme, and adds inequalities for so many `rounds`, or for as long as it gives a design."""
         query, programme, done = self.query, self.programme, 0
         while True:
-            if query.cutoff != self.cutoff:
-                self.cutoff = query.cutoff
+            if query.take_cutoff() != self.cutoff:
+                self.cutoff = query.take_cutoff()
                 programme.restate(query.constraints(self.space, self.window))
             if programme.constraints.hazard_cap < 0:
                 return None

@@ -45,7 +45,7 @@ class CutSetSearch(BestFirstSearch[Node]):
     def children(self, node: Node, has_least_bound: bool) -> Work[list[Node]]:
         """See `BestFirstSearch.children`."""
         query, selection = self.query, self.selection
-        cutoff, constraints = query.cutoff, query.constraints(self.space, self.window)
+        cutoff, constraints = query.take_cutoff(), query.constraints(self.space, self.window)
         domain = within_constraints(Domain.of(self.space, node), constraints)
         if domain is None:
             return []

@@ -58,7 +58,7 @@ class BestFirstSearch(ABC, Generic[_Node]):
             diving = self.may_spend("dives", self.share_of_dives)
             node: _Node | None = heapq.heappop(self._open)[-1]
             is_first = True
-            while node is not None and node.bound <= self.query.cutoff:
+            while node is not None and node.bound <= self.query.take_cutoff():
                 self.query.nodes += 1
                 work = self.counted("all", self.children(node, is_first))
                 children = yield from self.counted("dives", work) if diving else work

@@ -72,7 +72,7 @@ class DemandSolver:
 
     def _children(self, query: Query, node: _Node) -> Generator[float, None, list[_Node]]:
         """What is left of a node after one pass: nothing, itself with less in it, or its two halves."""
-        cutoff, changes = query.cutoff, query.incumbents.changes
+        cutoff, changes = query.take_cutoff(), query.incumbents.changes
         if cutoff < query.system.goal.floor:
             return []
         windows, constraints = self._constraints(query.system, cutoff, node.windows, node.options)
@@ -100,7 +100,7 @@ class DemandSolver:
         found = yield from self._offered(query, node, enumeration)
         if found.complete:
             return []
-        if query.incumbents.changes > changes and query.cutoff < cutoff:
+        if query.incumbents.changes > changes and query.take_cutoff() < cutoff:
             return [node]
         if understated > max(PARAMS.chord_share * dual.slack, PARAMS.least_chord_error):
             return _halves(node, int(errors.argmax()), shortfalls)
@@ -114,12 +114,12 @@ class DemandSolver:
         Far fewer are then undominated. One that is dropped may be the better in truth, but it meets those constraints
         no better than the one that replaced it. So the pass is a proof if nothing survives.
         """
-        cutoff, asked = query.cutoff, constraints.asked()
+        cutoff, asked = query.take_cutoff(), constraints.asked()
         enumeration = self._enumeration(asked, dual.multipliers[: len(asked.cap)], node, 1, by_constraints=True)
         found = yield from self._offered(query, node, enumeration)
         if found.complete and not len(found.sums):
             return []
-        if query.cutoff < cutoff:
+        if query.take_cutoff() < cutoff:
             return [node]
         if not len(found.sums):
             return _widened(node)
@@ -199,7 +199,7 @@ class DemandSolver:
         system, quantities = query.system, self._quantities(found.sums[:, -self.table.features.shape[1] :])
         wanted = query.wanted(quantities)
         for offered, at in enumerate(wanted.tolist()):
-            if system.goal.loss(quantities[at, 0], quantities[at, 1:]) > query.cutoff:
+            if system.goal.loss(quantities[at, 0], quantities[at, 1:]) > query.take_cutoff():
                 return offered
             query.incumbents.offer(Evaluation(system, self.table.designs(options[found.picks(np.array([at]))])[0]))
         return len(wanted)

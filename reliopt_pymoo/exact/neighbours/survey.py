@@ -252,7 +252,7 @@ class SurveyedSolver:
         """Settles the leaves whose bounds are not above the cutoff, lowest first."""
         survey = self.survey
         for leaf, bound in zip(self.leaves.tolist(), self.bounds.tolist(), strict=True):
-            if bound > query.cutoff:
+            if bound > query.take_cutoff():
                 break
             query.record_bound(subproblem, bound)
             box = survey.leaves.box[survey.leaves.places[leaf]]

@@ -1,15 +1,13 @@
 """The bound of each node of a network, tightened in a few steps.
 
 Each node has its own tangent point and multipliers. Every step gives a valid test, whatever they are: it drops the
-vertices that the test rules out, and proposes the vertices of least score as a design. Then a subgradient step moves
-both.
+vertices that the test rules out, and proposes the vertices of least score as a design. Then `steps.py` moves both.
 """
 
 import numpy as np
 
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, IntArray, starts_of
-from ...numeric.probability import hazard
 from ..constraints import Constraints
 from ..continuous import Vertices, with_cell_ends
 from ..margins import TINY
@@ -17,8 +15,7 @@ from ..options import SearchSpace
 from ..tangent import tangent_of
 from .nodes import Members, Nodes
 from .params import PARAMS
-
-_LEAST_MULTIPLIER, _MOST_MULTIPLIER = 1e-4, 1e6  # steps multiply them, so none may reach 0 or overflow
+from .steps import Test, newton_step, subgradient_step
 
 
 class Bounder:
@@ -93,32 +90,30 @@ class Bounder:
 
             # The vertices of least score are a design.
             picks = picks.reshape(shape)
-            totals = use[:, picks].sum(axis=2).T
+            use_least = use[:, picks].transpose(1, 0, 2)
             if len(nodes) <= PARAMS.few_to_propose or step == steps_done + PARAMS.steps - 1:
+                totals = use_least.sum(axis=2)
                 within = (totals @ constraints.weights[by_counts, 1:].T <= constraints.cap[by_counts]).all(axis=1)
                 self.proposals.append(entries[picks[within]])
-
-            # The tangent point moves towards that design, and the multipliers rise on the constraints that it breaks.
             x_least, u_least = (table.T[picks].reshape(nodes.x.shape) for table in (x_scored, u_scored))
-            length = 1 / (step + PARAMS.lag)
-            on_the_plane = plane.constant + (plane.w * x_least + plane.v * u_least).sum(axis=1)
-            excess = np.column_stack([on_the_plane, totals]) @ constraints.weights.T - constraints.cap
-            nodes.x += length * np.maximum(x_least - nodes.x, -PARAMS.farthest_x)
-            nodes.u += length * (np.maximum(u_least, PARAMS.lowest_u) - nodes.u)
-            rise = PARAMS.multiplier_rate * length * excess.clip(-PARAMS.most_excess, PARAMS.most_excess)
-            multipliers = (multipliers * np.exp(rise)).clip(_LEAST_MULTIPLIER, _MOST_MULTIPLIER)
+            test = Test(step, plane, multipliers, anchor, x_least, u_least, use_least)
+            multipliers = (newton_step if self.space.discrete else subgradient_step)(nodes, constraints, test)
 
         nodes.multipliers[:, constraints.capped] = multipliers
         nodes.weight = w + np.abs(v) * np.where(self.space.in_series.repeat(self.space.members), np.exp(nodes.x), 1)
         return nodes.keep(kept)
 
     def _move_into_range(self, nodes: Nodes) -> None:
-        """Where a tangent point lies outside the vertices that its node has left, puts it on the nearer end."""
-        low, high = nodes.extremes(self.members.x)
-        outside = (nodes.x < low) | (nodes.x > high)
-        end = np.clip(nodes.x, low, high)[outside]
-        nodes.x[outside] = np.maximum(end, nodes.x[outside] - PARAMS.farthest_x)
-        nodes.u[outside] = np.maximum(-hazard(np.exp(end)), PARAMS.lowest_u)
+        """Where a tangent point lies outside the vertices that its node has left, puts it on the nearest."""
+        members, (low, high) = self.members, nodes.extremes(self.members.x)
+        outside = ((nodes.x < low) | (nodes.x > high)).reshape(*nodes.sizes.shape, -1).any(axis=2)
+        distance = np.abs(members.x.take(nodes.entries, axis=1) - nodes.by_entry(nodes.x)).sum(axis=0)
+        sizes = nodes.sizes.ravel()
+        nearest = nodes.entries[first_minima(distance, starts_of(sizes), sizes)[0]][outside.ravel()]
+        moved = outside.repeat(self.space.members, axis=1)
+        nodes.x[moved] = np.maximum(members.x.T[nearest].ravel(), nodes.x[moved] - PARAMS.farthest_x)
+        nodes.u[moved] = np.maximum(members.u.T[nearest].ravel(), PARAMS.lowest_u)
+        nodes.use.transpose(0, 2, 1)[outside] = self.points.use.T[nearest]
 
     def _with_cell_ends(self, passed: BoolArray, entries: IntArray) -> BoolArray:
         if self.space.discrete:

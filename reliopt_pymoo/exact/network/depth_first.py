@@ -18,6 +18,7 @@ from .. import effort
 from ..constraints import Constraints, Window, constraints_for
 from ..continuous import Box, Leaf, Polish, vertices
 from ..global_bound import Subproblem
+from ..greedy import polished
 from ..options import SearchSpace
 from ..query import Query, Steps
 from .bounding import Bounder
@@ -33,6 +34,7 @@ class TangentSearch:
         self.query, self.subproblem, self.space, self.window = query, subproblem, space, window
         self.box = Box.whole(space)
         self.visited = 0
+        self.swaps_due: float = PARAMS.long_search
         self._last_constraints: tuple[float, Constraints] | None = None  # with the cutoff that they were made for
         self.polished: dict[bytes, FloatArray] = {}
         self.largest_batch = max(1, VALUES_AT_ONCE // max(diagram.size for diagram in space.structure.diagrams))
@@ -46,7 +48,7 @@ class TangentSearch:
             nodes = _pop_batch(stack, batch)
             self.query.nodes += len(nodes)
             self.visited += len(nodes)
-            nodes = yield from self._bound(nodes, 1 if self.space.discrete else PARAMS.rounds)
+            nodes = yield from self._bound(nodes, self._rounds())
             first, last = nodes.ends()
             is_leaf = (self.points.option[first] == self.points.option[last]).all(axis=1)
             if is_leaf.any():
@@ -57,10 +59,16 @@ class TangentSearch:
                 yield from self._settle(functools.reduce(Nodes.join, leaves))
                 leaves = []
 
+    def _rounds(self) -> int:
+        """Of steps at each node. A large tree repays closer bounds."""
+        if self.visited > PARAMS.long_search:
+            return PARAMS.long_rounds
+        return 1 if self.space.discrete else PARAMS.rounds
+
     @property
     def _constraints(self) -> Constraints:
-        if self._last_constraints is None or self._last_constraints[0] != self.query.cutoff:
-            self._last_constraints = self.query.cutoff, self.query.constraints(self.space, self.window)
+        if self._last_constraints is None or self._last_constraints[0] != self.query.take_cutoff():
+            self._last_constraints = self.query.take_cutoff(), self.query.constraints(self.space, self.window)
         return self._last_constraints[1]
 
     def _root(self) -> Generator[float, None, Nodes]:
@@ -71,7 +79,7 @@ class TangentSearch:
             self._draw_grid()
             entries, sizes = np.arange(len(self.points.r)), np.bincount(space.stage[self.points.option])[None]
             root = self._first_node(entries, sizes) if root is None else replace(root, entries=entries, sizes=sizes)
-            if self.query.cutoff == math.inf and self.query.system.goal.kind == "maximize":
+            if self.query.take_cutoff() == math.inf and self.query.system.goal.kind == "maximize":
                 yield from self._find_first_design(root)
             root = yield from self._bound(root, 1 if self._constraints.hazard_cap == math.inf else PARAMS.rounds)
             root = self.bounder.within_resources(root, self._constraints)
@@ -88,7 +96,8 @@ class TangentSearch:
         nearest = entries[first_minima(distance, starts_of(sizes[0]), sizes[0])[0]]
         q = np.clip(np.exp(self.members.x.T[nearest]), PARAMS.first_q**2, 1 - PARAMS.first_q).reshape(1, -1)
         multipliers = np.ones((1, len(points.use) + 2))
-        return Nodes(entries, sizes, np.log(q), -hazard(q), multipliers, np.full(1, np.inf), q)
+        use = points.use[None, :, nearest]
+        return Nodes(entries, sizes, np.log(q), -hazard(q), use, multipliers, np.full(1, np.inf), q)
 
     def _find_first_design(self, root: Nodes) -> Steps:
         """With no cutoff there is no constraint to steer by. One is made up, and all that it rules out is forgotten."""
@@ -141,11 +150,20 @@ class TangentSearch:
         yield effort.evaluation(self.space.structure, len(proposed))
         if self.space.discrete:
             self.query.offer(self.space, points.option[proposed])
+            yield from self._improve(points.option[proposed])
             return
         q = np.exp(np.minimum(points.x[proposed], 0))
         quantities = np.column_stack([self.space.structure.hazard(q), points.use.T[proposed].sum(axis=1)])
         for number in self.query.wanted(quantities)[:1]:
             yield from self._polish(proposed[number])
+
+    def _improve(self, picks: IntArray) -> Steps:
+        """Local search from the best few of some discrete designs, at ever longer intervals."""
+        if self.visited < self.swaps_due:
+            return
+        self.swaps_due = PARAMS.swaps_growth * self.visited
+        for start in picks[self.query.system.order(self.space.quantities(picks))[: PARAMS.swap_starts]]:
+            yield from polished(self.query, self.space, start)
 
     def _polish(self, proposal: IntArray) -> Steps:
         picks = self.points.option[proposal]

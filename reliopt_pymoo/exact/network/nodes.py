@@ -35,6 +35,7 @@ class Nodes:
     sizes: IntArray  # [node, stage]
     x: FloatArray  # [node, variable]: the tangent point
     u: FloatArray
+    use: FloatArray  # [node, quantity - 1, stage]: what the convex combination of vertices at that point uses
     multipliers: FloatArray  # [node, quantity + 1]: on the cap of each quantity, then on a weighted sum
     slack: FloatArray  # the least so far: nearer zero, a node is nearer being ruled out
     weight: FloatArray  # [node, variable]: how much the bound moves with its `x`
@@ -64,7 +65,7 @@ class Nodes:
 
     @property
     def _per_node(self) -> tuple[np.ndarray, ...]:
-        return self.sizes, self.x, self.u, self.multipliers, self.slack, self.weight
+        return self.sizes, self.x, self.u, self.use, self.multipliers, self.slack, self.weight
 
     def ends(self) -> tuple[IntArray, IntArray]:
         """The first and last vertex of each stage of each node."""

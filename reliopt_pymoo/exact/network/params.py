@@ -26,11 +26,19 @@ class NetworkParams:
         first_q: The first tangent point.
         first_cutoff: The cumulative hazard that steers the search for a first design.
         first_rounds: The rounds of that search, with variable reliabilities.
-        rounds: Of subgradient steps at the root, and at each node with variable reliabilities. Other nodes get one.
+        rounds: Of steps at the root, and at each node with variable reliabilities. Other nodes get one.
+        long_search: Once so many nodes have been visited...
+        long_rounds: ...each gets so many rounds.
+        swap_starts: From then on, so many proposals are improved by local search...
+        swaps_growth: ...whenever the nodes visited have grown by this factor.
         steps: In one round. The vertices that are ruled out are removed after each round.
-        lag: Step number k has the length `1 / (k + lag)`.
+        lag: Subgradient step number k has the length `1 / (k + lag)`.
         multiplier_rate: The logarithm of a multiplier moves by this, times that length, times the excess over its cap.
         most_excess: The most of that excess that counts.
+        damping: Of a Newton step, since all stages move at once.
+        least_curvature: Times the weighted use of a move, for a stage in which the cumulative hazard is linear.
+        least_response: Of a constraint to the logarithm of its multiplier.
+        longest_step: In that logarithm.
         farthest_x: A tangent point aims at most this far down in `ln q`...
         lowest_u: ...and no lower than this in `ln(1 - q)`.
         few_to_propose: In a larger batch, only the last step of a round proposes designs.
@@ -64,10 +72,18 @@ class NetworkParams:
     first_cutoff: float = 0.5
     first_rounds: int = 4
     rounds: int = 2
+    long_search: int = 2_000
+    long_rounds: int = 3
+    swap_starts: int = 4
+    swaps_growth: float = 1.5
     steps: int = 3
     lag: int = 5
     multiplier_rate: float = 5.0
     most_excess: float = 0.4
+    damping: float = 0.7
+    least_curvature: float = 0.15
+    least_response: float = 0.1
+    longest_step: float = 0.5
     farthest_x: int = 10
     lowest_u: int = -5
     few_to_propose: int = 150

@@ -58,10 +58,7 @@ class Reduced:
         return np.vstack(parts).T.copy()
 
     def core(self, space: SearchSpace, size: int) -> "Reduced":
-        """With only the best option of each stage of the `space`, and the `size` others of least reduced cost.
-
-        If that leaves nothing out, it is this very object.
-        """
+        """With only the best option of each stage of the `space`, and the `size` others of least reduced cost."""
         reduced_cost = self.dual.reduced_cost[self.best_vertices]
         most = len(space.stages) + size
         if len(reduced_cost) <= most:

@@ -78,7 +78,7 @@ class SeriesSearch:
     def _tighten(self, points: Vertices) -> Generator[float, None, Reduced | None]:
         """Shrinks the box to what the dual leaves under the cutoff, and records its bound. None if nothing is left."""
         while True:
-            reduced = yield from self._reduce(points, self.query.cutoff)
+            reduced = yield from self._reduce(points, self.query.take_cutoff())
             if reduced is None:
                 return None
             self.query.record_bound(self.subproblem, reduced.bound(self.query.system, self.window, self.space))
@@ -120,12 +120,12 @@ class SeriesSearch:
         """One pass. Says whether it has dealt with every design, which it can only if it is `proving`."""
         # The options that cost least at these multipliers almost always hold a very good design.
         core = reduced.core(self.space, self.core)
-        proving = proving and core is reduced
+        may_prove = proving and len(core.kept) == len(reduced.kept)
         if self.aggregating:
-            return (yield from self._enumerate_aggregated(core, proving))
-        return (yield from self._enumerate_exactly(core, proving))
+            return (yield from self._enumerate_aggregated(core, may_prove))
+        return (yield from self._enumerate_exactly(core, may_prove))
 
-    def _enumerate_exactly(self, reduced: Reduced, proving: bool) -> Generator[float, None, bool]:
+    def _enumerate_exactly(self, reduced: Reduced, may_prove: bool) -> Generator[float, None, bool]:
         query, space, options = self.query, self.space, reduced.box.options
         surrogates, dominance = exact_surrogates(space, reduced, query.incumbents.n_best)
         # Alternatives may differ only in which of two identical stages has which option.
@@ -133,31 +133,31 @@ class SeriesSearch:
         original = original_stages(space, options, dominance.comparable) if symmetric else None
         survivors = yield from Enumeration(surrogates, self.beam, dominance, original).run()
         query.nodes += survivors.nodes
-        proving = proving and survivors.complete
+        has_all = may_prove and survivors.complete
 
         if space.discrete and not space.structure.diagrams:
             most = max(query.incumbents.n_best, VALUES_AT_ONCE // len(space.stages))
             best = query.wanted(carried_quantities(space, survivors.sums[:, dominance.compared]))[:most]
             query.offer(space, options[survivors.picks(best)])
-            return proving
+            return has_all
 
         order = np.argsort(surrogates.estimate(survivors.sums, surrogates.cap), kind="stable")
         many = len(order) >= PARAMS.few_leaves and len(order) * len(space.stages) > PARAMS.few_picks
         finer_grid_first = many and not space.discrete and self.gradings < PARAMS.most_gradings
-        if proving and not finer_grid_first:
+        if has_all and not finer_grid_first:
             yield from self.leaves.settle_all(reduced, survivors, order)
             return True
         yield from self.leaves.try_best(reduced, survivors, order)
         return False
 
-    def _enumerate_aggregated(self, reduced: Reduced, proving: bool) -> Generator[float, None, bool]:
+    def _enumerate_aggregated(self, reduced: Reduced, may_prove: bool) -> Generator[float, None, bool]:
         changes = self.query.incumbents.changes
         surrogates, dominance = aggregated_surrogates(self.space, reduced)
         survivors = yield from Enumeration(surrogates, self.beam, dominance).run()
         self.query.nodes += survivors.nodes
         estimates = surrogates.estimate(survivors.sums, surrogates.cap)
         yield from self.leaves.try_best(reduced, survivors, np.argsort(estimates, kind="stable"))
-        if not (proving and survivors.complete):
+        if not (may_prove and survivors.complete):
             return False
         if not len(estimates):
             return True
@@ -169,7 +169,9 @@ class SeriesSearch:
     def _stalled(self, reduced: Reduced) -> bool:
         if reduced.cutoff == math.inf:
             return True
-        return self.query.cutoff >= reduced.cutoff - PARAMS.good_progress * reduced.dual.slack * abs(reduced.cutoff)
+        return self.query.take_cutoff() >= reduced.cutoff - PARAMS.good_progress * reduced.dual.slack * abs(
+            reduced.cutoff
+        )
 
     def _grade(self, reduced: Reduced) -> Generator[float, None, Vertices]:
         self.gradings += 1
@@ -185,7 +187,7 @@ class SeriesSearch:
 
     def _chord_is_to_blame(self, reduced: Reduced) -> bool:
         """Whether the chord of the window, more than the relaxation, is what keeps the gap open."""
-        system, constraints, cutoff = self.query.system, reduced.constraints, self.query.cutoff
+        system, constraints, cutoff = self.query.system, reduced.constraints, self.query.take_cutoff()
         weight = failure_weight(system)
         has_summed_constraint = len(constraints) and constraints.capped[-1] == self.space.width
         if not weight or not has_summed_constraint or cutoff == math.inf:
