@@ -1,14 +1,15 @@
 """Designs from a file, or typed on one line."""
 
 import copy
+import math
 import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..checks.errors import InputError, as_table, listed, located, recorded_warnings, shown, warn
-from ..model.designs import standing_design
+from ..checks.errors import InputError, as_probability, as_table, listed, located, recorded_warnings, shown, warn
+from ..model.designs import PRINTED_DIGITS, restated, standing_design
 from ..model.evaluation import Evaluation, evaluated
 from ..model.system import FORMAT, System
 from ..redundancy.models import DECISIONS
@@ -19,6 +20,7 @@ from .systems import Source, parse_document, read_document
 
 _EXAMPLE = "pump=3@0.85,valve=2*heavy+1*light"
 _DECISION = re.compile(rf"\s*\(\s*([^()]+?) ({'|'.join(DECISIONS)})\s*\)")
+_VOTE = re.compile(r"\(\s*(\d+oo\d+)\s*\)")
 
 
 def assess(system: System, given: Source | Mapping[str, Any] | Sequence[Any] | None = None) -> Assessment:
@@ -51,7 +53,7 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
             if suffix in TABLE_SUFFIXES:
                 from .bills import read_bill
 
-                return load_design(system, read_bill(path, system))
+                return _saved(system, read_bill(path, system))
             if suffix in (".json", ".toml") or not isinstance(given, str):
                 return load_design(system, read_document(path))
             is_json = given.lstrip().startswith("{")
@@ -68,10 +70,25 @@ def load_design(system: System, given: Source | Mapping[str, Any] | Sequence[Any
             raise InputError(f"format is {version}, but this release reads format {FORMAT}. Upgrade reliopt-pymoo.")
         if given["design"] is None:
             raise InputError("this result holds no design. Give one that does.")
-        given = given["design"]
+        if isinstance(given := given["design"], Mapping):
+            return _saved(system, given, whole)
     if isinstance(given, Mapping) and "points" in given and "points" not in names:
         raise InputError("it holds many designs. Save one of its points as a file of its own.")
     return evaluated(system, as_table("the design", given, '{"pump": {"units": 2}}'), whole)
+
+
+def _saved(system: System, entries: Mapping[str, Any], whole: bool = True) -> Evaluation:
+    """A design that was saved with its units' figures. They follow from the data, which may have changed since."""
+    key, names = system.measure.name, restated(system.hardware, entries)
+    own = {name: {x: value for x, value in entries[name].items() if x != key} for name in names}
+    design = evaluated(system, {**entries, **own}, whole)
+    saved = {name: as_probability(f"the {key} of {name}", entries[name][key]) for name in names}
+    changed = [
+        x for x in names if not math.isclose(saved[x], design.design[x].get(key, saved[x]), rel_tol=PRINTED_DIGITS)
+    ]
+    if changed:
+        warn(f"The design was saved with another {key} of one unit of {listed(changed)}. The system's own was taken.")
+    return design
 
 
 def _number(text: str) -> float:
@@ -90,6 +107,7 @@ def _value(text: str) -> float | str:
 
 
 def _typed_entry(text: str, measure: str) -> dict[str, Any]:
+    text = _VOTE.sub(rf"(\1 {VOTING.name})", text.replace(" spare)", " spares)"))
     entry: dict[str, Any] = {name: _value(value) for value, name in _DECISION.findall(text)}
     text = _DECISION.sub("", text)
     if vote := re.fullmatch(r"\s*\d+oo(\d+)\s*", text):

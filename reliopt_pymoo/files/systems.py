@@ -139,7 +139,10 @@ def _renamed(columns: object) -> dict[str, str]:
 
 
 def _system_file(path: Path, encoding: str | None = None) -> dict[str, Any]:
-    return _with_tree_from(path.parent, read_document(path, encoding))
+    keys = read_document(path, encoding)
+    if {"status", "design"} <= keys.keys():
+        raise InputError("it is a result, and no system. Give the system, and this file as the design to evaluate.")
+    return _with_tree_from(path.parent, keys)
 
 
 def _with_tree_from(folder: Path, keys: dict[str, Any]) -> dict[str, Any]:

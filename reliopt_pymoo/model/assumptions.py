@@ -9,7 +9,7 @@ from ..checks.errors import listed
 from ..redundancy.forms import CHANNEL
 from ..structure.gates import Gate, Standby, gates_under, names_under
 from ..structure.layout import Layout
-from .arrays.blocks import Block, Unit
+from .arrays.blocks import Block, Unit, members_of
 from .arrays.hardware import Hardware
 from .arrays.resources import RUNNING
 from .measure import PFD
@@ -69,6 +69,8 @@ def _of_upkeep(where: _Where) -> Iterator[str]:
             f"A failed unit of {names} is replaced from a shelf of its own, and a spare is ordered at once. Lead times "
             "are exponential, spares do not age, and each is charged its cost once."
         )
+    if names := where(lambda block, _: any("lead_time" in x.units[0].values for x in members_of(block))):
+        yield f"Each copy of {names} has shelves of its own. A member's spares are those of one copy."
     if names := where(lambda _, unit: unit.values.get("maintenance_time")):
         yield (
             f"The units of {names} are maintained one at a time, on schedule even while another is down. That does not "
@@ -91,6 +93,8 @@ def _of_costs(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
         yield f"A planned replacement in {names} costs nothing, as replacement_cost is not given."
     if names := where(lambda _, unit: unit.life.form == CHANNEL and "proof_test_cost" not in unit.keys):
         yield f"A proof test of {names} costs nothing, as proof_test_cost is not given."
+    if names := where(lambda _, unit: "overhaul_interval" in unit.keys):
+        yield f"An overhaul of {names} costs nothing, unless annual_cost holds it."
 
 
 def _is_markov(block: Block, unit: Unit) -> bool:

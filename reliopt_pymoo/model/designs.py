@@ -17,7 +17,7 @@ from .arrays.hardware import Design, Hardware
 DesignDict = dict[str, dict[str, Any]]
 
 _REAL_COUNT_MARGIN = 1e-9
-_PRINTED_DIGITS = 1e-6  # a fixed reliability may come back rounded
+PRINTED_DIGITS = 1e-6  # a fixed reliability may come back rounded
 
 
 class UnlistedBuildError(InputError):
@@ -48,6 +48,12 @@ def describe(hardware: Hardware, design: Design) -> DesignDict:
         if block.train:
             described |= describe(block.train.members, copy_of(block.train, fitted[0] if fitted else None))
     return {block.name: described[block.name] for block in hardware.subsystems}
+
+
+def restated(hardware: Hardware, entries: Mapping[str, Any]) -> list[str]:
+    """The subsystems whose entries give the reliability or availability of a unit although that is no decision."""
+    fixed = (block.name for block in hardware.subsystems if not any(unit.chosen for unit in block.units))
+    return [name for name in fixed if isinstance(entries.get(name), Mapping) and hardware.measure.name in entries[name]]
 
 
 def copy_of(train: Train, build: int | None) -> Design:
@@ -187,7 +193,10 @@ def _kind(block: Block, part: str | None, count: float, entry: Mapping[str, Any]
             continue
         kinds = [kind for kind in kinds if options[kind] == (math.ceil(value) if decision.of_units else value)]
         if not kinds:
-            raise InputError(f"{name} is {_written(value)}, but with {count:g} units it must be one of {offered}.")
+            mend = "" if decision.whole else f" To try another, add it to the system's {name}."
+            raise InputError(
+                f"{name} is {_written(value)}, but with {count:g} units it must be one of {offered}.{mend}"
+            )
     return kinds[0]
 
 
@@ -222,7 +231,7 @@ def _reliability(unit: Unit, key: str, given: object) -> float:
     r = as_probability(key, given)
     if unit.chosen and not unit.low <= r <= unit.high:
         raise InputError(f"{key} is {r}, but must be from {unit.low} to {unit.high}. Or widen that range.")
-    if not unit.chosen and not math.isclose(r, unit.low, rel_tol=_PRINTED_DIGITS):
+    if not unit.chosen and not math.isclose(r, unit.low, rel_tol=PRINTED_DIGITS):
         raise InputError(f"{key} is {r}, but the system fixes it at {unit.low:.9g}. Leave it out.")
     return r if unit.chosen else unit.low
 

@@ -91,7 +91,7 @@ def _mark_jumps(ax: Axes, sweep: Sweep, along: Callable[[Any], FloatArray]) -> N
     for number, place in enumerate(along([jump.at for jump in jumps if jump.at is not None])):
         ax.axvline(place, color=GREY, linestyle=":", label=None if number else "the design changes")
     for number, span in enumerate(along(jump.between) for jump in jumps if jump.at is None):
-        text = None if number else "the counts change in here"
+        text = None if number else "the design changes in here"
         ax.axvspan(span[0], span[1], facecolor=GREY, edgecolor="white", linewidth=2, alpha=0.12, label=text)
 
 

@@ -203,7 +203,7 @@ class Result(Outcome):
             return []
         blocks = self.system.hardware.subsystems
         full = [block.name for block in blocks if closest.design[block.name]["units"] == block.max_units]
-        mend = "Raise that, or the stock or the table's Redundancy that sets it."
+        mend = "Raise that, or the stock, the voting or the table's Redundancy that sets it."
         return [f"It has max_units of {listed(full)}. {mend}"] if full else []
 
     @property

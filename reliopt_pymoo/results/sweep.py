@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..checks.errors import as_whole, listed
 from ..model.evaluation import COUNT_COLUMNS, Evaluation
+from ..model.inputs import key_of
 from ..model.system import FORMAT, System
 from ..numeric.arrays import FloatArray
+from ..redundancy.models import DECISIONS
 from ..wording.inputs import Varied, setting_text, value_text
 from ..wording.quantities import Wording
 from .outcome import Outcome
@@ -152,12 +154,12 @@ class Sweep(Outcome):
 
     @property
     def jumps(self) -> list[Jump]:
-        """Where the whole counts change from one design to the next."""
+        """Where the units, the parts or a decision such as the spares change from one design to the next."""
         solved = [(value, point) for value, point in zip(self.values, self.points, strict=True) if point.best]
-        jumps = []
+        jumps, keys = [], {"units", "parts", *DECISIONS} - {key_of(self.vary)}
         for (first, one), (second, other) in itertools.pairwise([] if self.relaxed else solved):
             before, after = one.design or {}, other.design or {}
-            changed = [x for x in before if any(before[x].get(key) != after[x].get(key) for key in ("units", "parts"))]
+            changed = [x for x in before if any(before[x].get(key) != after[x].get(key) for key in keys)]
             if changed:
                 easier = other if (second < first) == self.system.is_floor(self.vary) else one
                 proved = one.status == other.status == "optimal"

@@ -288,6 +288,37 @@ def test_a_checkpoint_of_format_2_is_resumed(cli, tmp_path):
     assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)
 
 
+SHELF = """
+limits = { downtime = 6 }
+minimize = "cost"
+[[subsystem]]
+name = "pump"
+mtbf = 9000
+mttr = 4
+lead_time = 100
+max_units = 1
+cost = 5
+"""
+
+
+@pytest.mark.parametrize("saved", ["design.json", "design.csv", "design.xlsx"])
+def test_a_saved_design_is_evaluated_under_changed_data(saved, cli, tmp_path):
+    (tmp_path / "plant.toml").write_text(SHELF)
+    assert cli("solve", "plant.toml", "--output", saved, "--json").json["design"]["pump"]["spares"] == 1
+    assert cli("evaluate", "plant.toml", saved, "--json").json["warnings"] == []
+    changed = ["--set", "pump.mtbf=3000", "--json"]
+    again = cli("evaluate", "plant.toml", saved, *changed).json
+    assert again["downtime"] == cli("evaluate", "plant.toml", "1 (1 spare)", *changed).json["downtime"] > 6
+    assert ["saved with another availability" in text for text in again["warnings"]] == [True]
+
+
+def test_a_sweep_shows_where_only_the_spares_change(cli, tmp_path):
+    (tmp_path / "plant.toml").write_text(SHELF)
+    swept = cli("sweep", "plant.toml", "--vary", "pump.lead_time=50,100,500", "--json").json
+    assert [point["design"]["pump"]["spares"] for point in swept["points"]] == [1, 1, 2]
+    assert [jump["between"] for jump in swept["jumps"]] == [[100, 500]]
+
+
 def test_a_starter_workbook_is_checked_and_solved_by_itself(cli, tmp_path):
     assert cli("new", "plant.xlsx").code == 0
     assert all(cell.comment for cell in openpyxl.load_workbook(tmp_path / "plant.xlsx")["Parts"][1])

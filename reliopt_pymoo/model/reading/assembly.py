@@ -141,6 +141,8 @@ class Assembler:
                 place = "[limits]" if name in self.keys.get("limits", {}) else "the goal"
                 if name == SPURIOUS_TRIP_RATE:
                     raise InputError(f"{place}: {name} needs the lambda_s of a safety function's channels. Give it.")
+                if name.lower() == "sil":
+                    raise InputError(f"{place}: to ask for a SIL, limit the pfd: 0.01 for SIL 2, or 0.001 for SIL 3.")
                 error = unknown("quantity", name, [*self.measure.names, *given])
                 raise InputError(f"{place}: {error} No subsystem gives {shown(name)}.")
         for name in list(given):

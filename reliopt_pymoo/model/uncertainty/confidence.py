@@ -46,6 +46,9 @@ def confidence_assumptions(sample: Sample | None, confidence: float | None) -> I
         if names := list(dict.fromkeys(block.name for block in blocks if not block.members)):
             where = "every subsystem" if len(names) == len(hardware.equipment) > 1 else listed(names)
             yield f"The rate or probability of failure of {where} is {words}."
+    uncertain = {hardware.blocks[block].name for block in sample.blocks}
+    if certain := [block.name for block in hardware.equipment if block.name not in uncertain]:
+        yield f"The failure data of {listed(certain)} are taken as certain, so the percentiles leave their errors out."
     shared = any(hardware.blocks[block].members for block in sample.blocks)
     yield (
         f"All units of a part share one uncertain rate{', and so do subsystems with a common cause' * shared}. "
