@@ -182,9 +182,11 @@ def test_a_run_goes_on_from_a_copy_and_from_another_thread_and_leaves_no_thread_
     assert not any(thread.is_alive() for thread in searching)
 
 
-@pytest.mark.parametrize(("gain", "share"), [(1.0, 0.5), (3.0, 0.71), (0.0, 0.08)])
-def test_evaluations_are_shared_by_gain(gain, share):
-    allocation, turns = Allocation(["other"], AllocationParams()), []
+@pytest.mark.parametrize(
+    ("gain", "floor", "share"), [(1.0, 0.08, 0.5), (3.0, 0.08, 0.71), (0.0, 0.08, 0.08), (1e3, 0.6, 0.4)]
+)
+def test_evaluations_are_shared_by_gain(gain, floor, share):
+    allocation, turns = Allocation(["other"], AllocationParams(least_breeding=floor)), []
     for _ in range(2_000):
         turns.append(kind := (allocation.due() or [BREEDING])[0])
         allocation.report(kind, gain if kind == "other" else 1.0, 10)

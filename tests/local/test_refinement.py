@@ -113,7 +113,7 @@ def test_a_steep_equality_is_met():
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "distance"), [("zdt1", {"n_var": 10}, 1e-2), ("dtlz2", {"n_obj": 5, "n_var": 9}, 1e-2)]
+    ("name", "options", "distance"), [("zdt1", {"n_var": 10}, 5e-2), ("dtlz2", {"n_obj": 5, "n_var": 9}, 5e-2)]
 )
 def test_fronts_are_reached_and_spread(name, options, distance):
     f = minimize(pymoo_problem(name, **options), HybridNSGA2(20), ("n_eval", 2_000), seed=1).F

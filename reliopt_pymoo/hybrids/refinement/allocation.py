@@ -18,6 +18,7 @@ class AllocationParams:
 
     Attributes:
         least_share: What an arm gets that gains nothing, so that it can show when that changes.
+        least_breeding: The same for the breeding.
         memory: A gain fades by the factor e over this share of the evaluations that its arm has had.
         shortest_memory: And over no fewer evaluations than this, or than two of its turns take.
         first_gain: What each arm is credited with before its first turn, so that a slow start does not stop it.
@@ -25,6 +26,7 @@ class AllocationParams:
     """
 
     least_share: float = 0.08
+    least_breeding: float = 0.08
     memory: float = 0.25
     shortest_memory: int = 100
     first_gain: float = 1.0
@@ -48,15 +50,15 @@ class Allocation:
 
     def share(self, arm: str) -> float:
         """Of the evaluations, from 0 to 1. They are even until each arm has had a turn."""
-        accounts, least = self.accounts, self.params.least_share
+        floors = dict.fromkeys(self.accounts, self.params.least_share) | {BREEDING: self.params.least_breeding}
         rates = {
             name: (own.recent_gain + self.params.prior_gain) / own.recent_evaluations
-            for name, own in accounts.items()
+            for name, own in self.accounts.items()
             if own.evaluations
         }
         if len(rates) < 2 or arm not in rates:
-            return 1 / len(accounts)
-        return least + (1 - least * len(rates)) * rates[arm] / sum(rates.values())
+            return 1 / len(self.accounts)
+        return floors[arm] + (1 - sum(floors[name] for name in rates)) * rates[arm] / sum(rates.values())
 
     def report(self, arm: str, gain: float, evaluations: int) -> None:
         """Notes that so many `evaluations` of an `arm` have brought a `gain`."""

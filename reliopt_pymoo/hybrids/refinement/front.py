@@ -42,7 +42,8 @@ class FrontParams:
 
 
 PARAMS = FrontParams()
-ALLOCATION = AllocationParams(least_share=0.05, first_gain=0.1)  # gains are shares of the extent of the front
+ALLOCATION = AllocationParams(least_share=0.05, least_breeding=0.6, first_gain=0.1)
+"""A search adds one point, and only the breeding fills the front between those. Gains are shares of its extent."""
 
 
 class FrontRefinement(Scheduler):
