@@ -10,11 +10,10 @@ from pymoo.termination.default import DefaultMultiObjectiveTermination
 
 from ..checks.errors import InputError, as_whole
 from ..local.black_box.points import Scored
-from ..local.spread import farthest_first, scaled
 from ..numeric.arrays import FloatArray, IntArray
 from .hybrid import Hybrid
 from .refinement.base import Refinement, Settings
-from .refinement.front import PARAMS, FrontRefinement, finite, front_of
+from .refinement.front import FrontRefinement, finite, front_of, representatives
 from .refinement.system_front import SystemFrontRefinement
 
 _MOST_POINTS = 2_000
@@ -104,14 +103,14 @@ class HybridNSGA2(Hybrid):
         """For one front `f` of which `places` can survive: the more a point is needed, the higher.
 
         Crowding distance measures that well only along a curve, and best if it is measured again after each removal.
-        On a surface it is the order of a farthest-first traversal, which also favours the points that lie ahead.
+        With more objectives it is the order in which the front's `representatives` are taken.
         """
         from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
 
         if not self.refinement.asks or f.shape[1] == 2:
             measure = get_crowding_function("pcd" if self.refinement.asks else "cd")
             return measure.do(f, n_remove=max(len(f) - places, 0))
-        taken, crowding = farthest_first(scaled(f), places, PARAMS.worse_counts), np.zeros(len(f))
+        taken, crowding = representatives(f, places), np.zeros(len(f))
         crowding[taken] = 1 / np.arange(1, len(taken) + 1)
         return crowding
 

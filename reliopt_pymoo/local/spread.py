@@ -1,4 +1,6 @@
-"""The one way to choose a few points that stand for a whole front: farthest-first traversal."""
+"""Choosing a few points that stand for a whole front: by farthest-first traversal, or by their hypervolume."""
+
+import heapq
 
 import numpy as np
 
@@ -6,6 +8,7 @@ from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.dominance import undominated
 
 _SAME_PLACE = 1e-9
+_REFERENCE = 1.1  # of a hypervolume, in each objective that is scaled from 0 to 1
 _LEAST_TRADE = 1e-3  # of a gain in one objective, that may be lost in another
 
 
@@ -44,4 +47,27 @@ def farthest_first(places: FloatArray, size: int, worse_counts: float = 1.0) -> 
         better_by = places[taken[-1]] - places
         apart = np.maximum(better_by, -worse_counts * better_by)
         nearest = np.minimum(nearest, np.einsum("po,po->p", apart, apart))
+    return np.array(taken)
+
+
+def greedy_hypervolume(places: FloatArray, size: int) -> IntArray:
+    """At most `size` rows of the scaled `places`: the least in each column, then each time that which adds most volume.
+
+    What a point adds only falls as others are taken, so an earlier gain bounds the present one, and few are renewed.
+    """
+    from moocore import Hypervolume
+
+    volume_of = Hypervolume(ref=np.full(places.shape[1], _REFERENCE))
+    taken = list(dict.fromkeys(places.argmin(axis=0).tolist()))[:size]
+    volume = volume_of(places[taken])
+    alone = np.prod(_REFERENCE - places, axis=1).tolist()
+    waiting = sorted((-gain, row) for row, gain in enumerate(alone) if row not in taken)
+    while waiting and len(taken) < size:
+        _, row = heapq.heappop(waiting)
+        gain = volume_of(places[[*taken, row]]) - volume
+        if waiting and gain < -waiting[0][0]:
+            heapq.heappush(waiting, (-gain, row))
+        else:
+            taken.append(row)
+            volume += gain
     return np.array(taken)

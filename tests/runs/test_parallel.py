@@ -46,9 +46,12 @@ def test_a_real_dask_cluster(cli):
 
 
 def under_way(path, *more):
-    process = subprocess.Popen(
-        [*RELIOPT, *STUDY, "--checkpoint", path, *more], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    )
+    def heed_interrupts():
+        """A shell's background job ignores them, and so would every process that it starts."""
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    process = subprocess.Popen([*RELIOPT, *STUDY, "--checkpoint", path, *more], preexec_fn=heed_interrupts, **pipes)
     while process.poll() is None and (not path.exists() or path.read_text().count("\n") < 4):
         time.sleep(0.005)
     return process

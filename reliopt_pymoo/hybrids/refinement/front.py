@@ -7,8 +7,8 @@ import numpy as np
 from ...local.black_box.job import Job, LocalSearch
 from ...local.black_box.points import Scored
 from ...local.black_box.target import Target
-from ...local.spread import farthest_first, properly_efficient, scaled
-from ...numeric.arrays import FloatArray
+from ...local.spread import farthest_first, greedy_hypervolume, properly_efficient, scaled
+from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.dominance import undominated
 from .allocation import AllocationParams
 from .base import Host
@@ -29,6 +29,7 @@ class FrontParams:
             them.
         descents_per_end: One descent in so many goes for an end of the front.
         worse_counts: As in `farthest_first`, for the survival and for the result.
+        most_by_volume: Choosing more points than this by their hypervolume would take seconds.
         archive_per_point, least_archive: The archive is thinned to this size once it has twice as many.
     """
 
@@ -37,6 +38,7 @@ class FrontParams:
     augmentation: float = 1e-3
     descents_per_end: int = 5
     worse_counts: float = 0.2
+    most_by_volume: int = 300
     archive_per_point: int = 10
     least_archive: int = 1_000
 
@@ -135,7 +137,7 @@ class FrontRefinement(Scheduler):
             front = front[undominated(front.F)]
             if len(front) > self.points:
                 front = front[properly_efficient(front.F)]
-                front = front[farthest_first(scaled(front.F), self.points, PARAMS.worse_counts)]
+                front = front[representatives(front.F, self.points)]
             self.refined = host.score(front.X[np.lexsort(front.F.T[::-1])])
 
     def _store(self, scored: Scored) -> None:
@@ -186,6 +188,18 @@ def front_of(scored: Scored) -> Scored:
 def _through(point: Scored, weights: FloatArray) -> Target:
     """The target that leads from a `point` along the diagonal."""
     return Target(weights, np.where(np.isfinite(point.F[0]), point.F[0], 0.0))
+
+
+def representatives(f: FloatArray, size: int) -> IntArray:
+    """At most `size` rows of the front `f` that stand for it, the most needed first.
+
+    On a surface, the points of greatest hypervolume beat an even spread by the measure of IGD+ too. With more
+    objectives a hypervolume takes too long, and along a curve an even spread serves as well.
+    """
+    places = scaled(f)
+    if places.shape[1] == 3 and size <= PARAMS.most_by_volume:
+        return greedy_hypervolume(places, size)
+    return farthest_first(places, size, PARAMS.worse_counts)
 
 
 def _usable(scored: Scored) -> Scored:
