@@ -40,6 +40,7 @@ def requirements(kind: str, folder: Path) -> list[str]:
     return [
         str(built),
         "pytest",
+        "jsonschema",
         "networkx",
         "playwright",
         "pandas",
