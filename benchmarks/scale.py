@@ -13,7 +13,7 @@ SECONDS = 60
 
 
 def series_document(size: int, chosen: bool) -> dict:
-    """A seeded series system in the style of the classic ones, with fixed or chosen reliabilities."""
+    """A seeded series system in the style of the classic ones, with fixed or variable reliabilities."""
     rng, subsystems = random.Random(size), []
     for number in range(size):
         own = (
