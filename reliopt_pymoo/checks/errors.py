@@ -5,7 +5,7 @@ import math
 import numbers
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -30,6 +30,11 @@ def warn(text: str) -> None:
     for record in _RECORDS.get():
         record.append(text)
     warnings.warn(text, InputWarning, stacklevel=2)
+
+
+def quietly() -> AbstractContextManager[None]:
+    """Shows no `InputWarning` inside, as where a system is read once more. They are still recorded."""
+    return warnings.catch_warnings(action="ignore", category=InputWarning)
 
 
 @contextmanager

@@ -3,14 +3,13 @@
 import argparse
 import json
 import shlex
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..checks.errors import InputError, InputWarning, as_positive, as_whole, located, unknown
+from ..checks.errors import InputError, as_positive, as_whole, located, quietly, unknown
 from ..clock import Clock, Progress
 from ..files.catalogue import builtin_document, builtin_names, builtin_path
 from ..files.settings import value
@@ -130,8 +129,7 @@ def _system_to_sweep(arguments: argparse.Namespace, name: str, text: str, clock:
 
     if name in (*limits(arguments.limit), *pairs("--set", arguments.set)) or "." in name:
         return _system(arguments, clock)
-    with located(f"--vary {name}"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # they are given when the system is read in earnest
+    with located(f"--vary {name}"), quietly():  # they are given when the system is read in earnest
         first = read_values(name, text, {})[0]
         try:
             as_it_is = None if name in ALWAYS_LIMITS else _system(arguments, clock)

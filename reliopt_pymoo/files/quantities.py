@@ -13,10 +13,10 @@ from functools import lru_cache
 from ..checks.errors import InputError, located, shown
 from ..checks.numbers import Notation, Typed
 from ..checks.units import HOURS, HOURS_A_YEAR, hours_in, is_pieces, own_unit, per_hour, share_in, share_of_time_in
+from ..model import inputs
 from ..model.life_cycle import ANNUAL_COST, COST, LIFE_CYCLE_COST
 from ..model.measure import DOWNTIME, MEAN_UP_TIME, PFD, SPURIOUS_TRIP_RATE
 from ..model.reading.derived import UPKEEP_COSTS
-from ..model.reading.description import SYSTEM_NUMBERS
 from ..model.reading.keys import KEYS, STANDARD_RESOURCES
 
 WORD_KINDS = ("text", "parts", "choice", "flag")
@@ -118,7 +118,7 @@ def word_for(name: str, text: str) -> str | None:
 
 def kind_of(name: str) -> str | None:
     """The kind of a quantity whose unit is fixed. None where the unit is the user's own."""
-    kind = KEYS[name].kind if name in KEYS else SYSTEM_NUMBERS.get(name) or _OTHER_KINDS.get(name)
+    kind = _OTHER_KINDS.get(name) or inputs.kind_of(name)
     return None if name in _IN_OWN_UNITS or kind == "amount" else kind
 
 

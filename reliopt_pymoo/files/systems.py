@@ -5,7 +5,6 @@ import json
 import os
 import re
 import tomllib
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
@@ -14,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..checks.errors import (
     InputError,
-    InputWarning,
     as_table,
     check_keys,
     located,
+    quietly,
     recorded_warnings,
     shown,
     unknown,
@@ -72,7 +71,7 @@ def read_system(
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the system is {shown(source)}, but must be a path, a built-in name or a System.")
     path, sheet = _locate(source)
-    with warnings.catch_warnings(action="ignore", category=InputWarning) if edit else nullcontext():
+    with quietly() if edit else nullcontext():
         with located(str(source)), recorded_warnings() as record:
             keys, parts = _keys(path, sheet, reading, plain(changes))
             if "demand" in changes and _is_own_number("demand", keys):
@@ -161,8 +160,7 @@ def _tree_files(keys: Mapping[str, Any]) -> list[str]:
 def files_read(source: Source) -> list[Path]:
     """The files that `load` would read, as far as that can be told."""
     paths = []
-    with contextlib.suppress(InputError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    with contextlib.suppress(InputError), quietly():
         paths.append(path := _locate(source)[0])
         if path.suffix.lower() not in (*TABLE_SUFFIXES, *TREE_SUFFIXES):
             keys = _system_file(path)

@@ -3,7 +3,6 @@
 import copy
 import math
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -13,13 +12,13 @@ import numpy as np
 from ..checks.durations import as_hours
 from ..checks.errors import (
     InputError,
-    InputWarning,
     as_amount,
     as_probability,
     as_whole,
     check_keys,
     listed,
     located,
+    quietly,
     recorded_warnings,
     shown,
     warn,
@@ -191,8 +190,7 @@ class System:
         if not any(block.train for block in self.hardware.blocks) or (depth == 1 and design is None):
             return self
         other = copy.copy(self)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)  # they have been given once
+        with quietly():  # they have been given once
             other._assemble(Listing(depth, design))
         return other
 
@@ -287,7 +285,7 @@ class System:
     def with_keys(self, changes: Mapping[str, Mapping[str, Any]]) -> "System":
         """For runs: a copy in which some subsystems, by their names, have further keys. It warns of nothing."""
         subsystems = [Subsystem.of(each.to_dict() | dict(changes.get(each.name, {}))) for each in self.subsystems]
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
+        with quietly():
             return self._rebuilt(Description(subsystems, self._keys), self._before_imports)
 
     @property

@@ -1,11 +1,10 @@
 """An input as something to turn by a factor, and a design carried over to the system that results."""
 
-import warnings
 from collections import Counter
 
-from ..checks.errors import InputError, InputWarning
+from ..checks.errors import InputError, quietly
 from ..model.arrays.blocks import members_of
-from ..model.designs import DesignDict
+from ..model.designs import DesignDict, restated
 from ..model.evaluation import Evaluation, evaluated
 from ..model.inputs import PROBABILITIES_OF_SUCCESS, Factor, Input, holders, kind_of
 from ..model.reading.keys import KEYS
@@ -44,8 +43,7 @@ class Dial:
 
     def turned(self, times: float) -> System:
         """The system after a factor. It raises `InputError` if the system cannot have that value."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)  # they have been given for the system as it is
+        with quietly():  # they have been given for the system as it is
             change = Factor(times, self._complement) if self._value is None else self.value_at(times)
             return self.system.with_inputs({self.name: change})
 
@@ -91,11 +89,10 @@ def _turns(system: System, name: str) -> bool:
 
 def carried_over(design: DesignDict, system: System) -> Evaluation | None:
     """The same units in a changed `system`, or None if they are no design of it."""
-    variable = {block.name for block in system.hardware.blocks if any(unit.chosen for unit in block.units)}
-    entries = {}
+    fixed, entries = set(restated(system.hardware, design)), {}
     for block in system.hardware.subsystems:
         given = [key for key, values in block.decisions.items() if len(values) == 1]  # and so follow their input
-        given += [] if block.name in variable else [system.measure.name]
+        given += [system.measure.name] if block.name in fixed else []
         entries[block.name] = {key: value for key, value in design[block.name].items() if key not in given}
     try:
         return evaluated(system, entries)
