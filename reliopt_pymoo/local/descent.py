@@ -16,12 +16,11 @@ from .evaluator import Evaluator
 from .lagrangian_step import lagrangian_designs
 from .moves import moves
 from .neighbourhood import Neighbourhood, summed
-from .params import PARAMS
+from .params import SEARCH
 from .screen import screen
 from .slsqp import Refiner
 from .ties import rule_violation
 
-_GROUPS = 2  # of a large design's reliabilities, that a polish solves for; screening has set the rest
 _LESS_VIOLATION, _LESS_LOSS = 1e-9, 1e-11  # smaller gains are rounding
 
 # Effort, in estimated microseconds.
@@ -101,14 +100,14 @@ class Descent:
         It does nothing on a few subsystems, where sets of three moves reach as far, or on little effort.
         """
         current = start
-        failures_left = 1 + self.hardware.sizes.max() // PARAMS.parts_per_lagrangian_step
-        for _ in range(PARAMS.most_lagrangian_steps if self.uses_multipliers else 0):
+        failures_left = 1 + self.hardware.sizes.max() // SEARCH.parts_per_lagrangian_step
+        for _ in range(SEARCH.most_lagrangian_steps if self.uses_multipliers else 0):
             if self.clock.expired:
                 break
             self._spend(_LAGRANGIAN_DESIGNS, calls=0)
             self.effort -= _LAGRANGIAN_EFFORT
             before, current = current, self.pick(lagrangian_designs(current, self.evaluator, self.random), current)
-            gained_little = before.feasible and before.loss - current.loss <= PARAMS.lagrangian_gain * abs(before.loss)
+            gained_little = before.feasible and before.loss - current.loss <= SEARCH.lagrangian_gain * abs(before.loss)
             failures_left -= gained_little or current is before
             if not failures_left:
                 break
@@ -117,10 +116,10 @@ class Descent:
     @property
     def uses_multipliers(self) -> bool:
         """Whether `step_by_multipliers` would do anything."""
-        many = len(self.hardware.equipment) >= PARAMS.many_subsystems or bool(self.hardware.rules)
+        many = len(self.hardware.equipment) >= SEARCH.many_subsystems or bool(self.hardware.rules)
         return many and self.effort >= _LEAST_LAGRANGIAN_EFFORT
 
-    def polish(self, design: Design, groups: int = _GROUPS) -> Evaluation:
+    def polish(self, design: Design, groups: int = SEARCH.groups_in_a_descent) -> Evaluation:
         """The best design known with the counts of `design`, once SLSQP has started from it.
 
         Of very many reliabilities it solves for some `groups`, as far as the effort goes.
@@ -141,8 +140,8 @@ class Descent:
     def kick(self, design: Evaluation) -> Evaluation:
         """A design a few random moves away from `design`, to leave a local optimum."""
         counts = design.point.counts
-        changes = self.random.permutation(moves(self.hardware, counts, PARAMS.kick_choices, self.random)[0])
-        for change in changes[: self.random.integers(*PARAMS.kick_moves, endpoint=True)]:
+        changes = self.random.permutation(moves(self.hardware, counts, SEARCH.kick_choices, self.random)[0])
+        for change in changes[: self.random.integers(*SEARCH.kick_moves, endpoint=True)]:
             both = np.array([counts, counts + change])
             before, after = rule_violation(self.hardware, both)
             if after <= before and self.hardware.allows(both[1:])[0]:
@@ -156,8 +155,8 @@ class Descent:
             return rival
         designs, quantities = self._estimate(designs)
         violations, losses = self._ranks(quantities)
-        best, turns = rival, PARAMS.polished
-        for place in np.lexsort((losses, violations))[: PARAMS.considered].tolist():
+        best, turns = rival, SEARCH.polished
+        for place in np.lexsort((losses, violations))[: SEARCH.considered].tolist():
             loss, violation = losses[place], violations[place]
             design = Evaluation(self.system, designs[place], quantities[place])
             if self.continuous:
@@ -177,14 +176,14 @@ class Descent:
 
     def _polish_once(self, design: Design, loss: float, violation: float) -> Evaluation:
         known = self.found.get(design.counts.tobytes())
-        if known is not None and known.rank <= (violation, loss + PARAMS.same_loss * abs(loss)):
+        if known is not None and known.rank <= (violation, loss + SEARCH.same_loss * abs(loss)):
             return known
         return self.polish(design)
 
     def _neighbours(self, current: Evaluation) -> Design:
         """The neighbours that do best if the effects of their moves add up."""
         point = current.point
-        most = (PARAMS.screened_move_cells if self.continuous else PARAMS.measured_move_cells) // self._cells
+        most = (SEARCH.screened_move_cells if self.continuous else SEARCH.measured_move_cells) // self._cells
         changes, blocks = moves(self.hardware, point.counts, most, self.random)
         if not len(changes):
             return point[None][:0]
@@ -197,9 +196,9 @@ class Descent:
         listing = _LISTING_EFFORT * len(self.hardware.blocks) ** _LISTING_POWER
         self.effort -= listing + len(neighbourhood.sets) * effects.shape[1] / _SUMS_PER_MICROSECOND
 
-        count = PARAMS.measured_neighbours
+        count = SEARCH.measured_neighbours
         if self.continuous:
-            count = max(PARAMS.screened_neighbour_cells // self._cells, PARAMS.fewest_screened_neighbours)
+            count = max(SEARCH.screened_neighbour_cells // self._cells, SEARCH.fewest_screened_neighbours)
         # The effects may add up to more than the whole cumulative hazard, which cannot be negative.
         least = np.append(0.0, np.full(effects.shape[1] - 1, -np.inf))
         sets = neighbourhood.best(lambda sums: self._ranks(np.maximum(current.quantities + sums, least)), count)
@@ -209,14 +208,14 @@ class Descent:
     def _ranks(self, quantities: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The violation and the loss that each design is expected to have once it is polished."""
         excess = np.maximum(self.system.ceilings.excess(quantities), 0)
-        mended = np.where(self._mendable & (excess < PARAMS.mendable_excess), excess, 0).sum(axis=1)
+        mended = np.where(self._mendable & (excess < SEARCH.mendable_excess), excess, 0).sum(axis=1)
         loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
-        return np.maximum(excess.sum(axis=1) - mended, 0), loss + PARAMS.loss_per_excess * mended * np.abs(loss)
+        return np.maximum(excess.sum(axis=1) - mended, 0), loss + SEARCH.loss_per_excess * mended * np.abs(loss)
 
     def _estimate(self, designs: Design) -> tuple[Design, FloatArray]:
         """The designs and their quantities: screened where reliabilities are variable, and otherwise as they are."""
         if self.continuous:
-            rounds = PARAMS.screening_rounds
+            rounds = SEARCH.screening_rounds
             self._spend((rounds + 1) * len(designs), _SCREEN_CALLS * (rounds + 1), _SCREEN_WORK)
             return screen(self.system, designs, self.evaluator, rounds)
         self._spend(len(designs), _MEASURE_CALLS)

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from ..model.arrays.hardware import Design
 from ..model.evaluation import Evaluation
 from .descent import Descent
-from .params import PARAMS
-from .slsqp import DENSE, MOST_GROUPS
+from .params import SEARCH
 
 
 class IteratedSearch:
@@ -29,7 +28,7 @@ class IteratedSearch:
         descent, polished = self.descent, []
         for at in range(len(designs)):
             if at == 0 or not descent.spent():
-                polished.append(descent.polish(designs[at], MOST_GROUPS) if fully else descent.polish(designs[at]))
+                polished.append(descent.polish(designs[at], SEARCH.groups) if fully else descent.polish(designs[at]))
                 self.report(polished[-1])
         return Design.stack(design.point for design in polished)
 
@@ -51,14 +50,14 @@ class IteratedSearch:
         for at in range(1, len(starts)):
             if not descent.spent():
                 self.report(descent.descend(descent.polish(starts[at])))
-        self._kick(PARAMS.patience_with_reals if descent.continuous else PARAMS.patience)
+        self._kick(SEARCH.patience_with_reals if descent.continuous else SEARCH.patience)
 
     @property
     def _multipliers_suffice(self) -> bool:
         """Whether it is a long series with variable reliabilities, where single moves cost much and add little."""
         hardware = self.descent.hardware
         in_series = not (hardware.structure.diagrams or hardware.modules.items)
-        return in_series and self.descent.uses_multipliers and int(hardware.chosen.sum()) > DENSE
+        return in_series and self.descent.uses_multipliers and int(hardware.chosen.sum()) > SEARCH.most_dense
 
     def _kick(self, patience: int) -> None:
         """Kicks the best design and descends again, until `patience` kicks in a row do not help."""

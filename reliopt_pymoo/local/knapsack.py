@@ -13,14 +13,11 @@ import numpy as np
 
 from ..numeric.arrays import BoolArray, FloatArray, IntArray
 from .lagrangian import first_minima, solve_dual
+from .params import KNAPSACK
 
 _LARGEST_EFFECT = 1e6  # in units of all that the moves can gain together
 _HIGHEST_MULTIPLIER = 1e4  # in the same units
-_DUAL_GAP, _MOST_COLUMNS = 1e-6, 100
-_CORE_GROUPS = 60  # the beam search reconsiders this many groups, besides those that are tied
-_CORE_MOVES, _TIED_MOVES = 12, 60  # and this many moves of each
 _ROUNDING = 1e-12
-_LEAST_PENALTY = 1e-2  # in the beam's ranking, for breaking a limit whose multiplier is 0
 
 
 class Multipliers(NamedTuple):
@@ -106,7 +103,14 @@ class _Table:
         least = (self.terms + self.least(self.goal).sum(axis=0)).max()
         values, cap = np.hstack([self.goal, self.use]).T, np.append(least - self.terms, self.room)
         found = solve_dual(
-            values, cap, growth, self.starts, None, _DUAL_GAP, stop_if_infeasible=False, most_columns=_MOST_COLUMNS
+            values,
+            cap,
+            growth,
+            self.starts,
+            None,
+            KNAPSACK.dual_gap,
+            stop_if_infeasible=False,
+            most_columns=KNAPSACK.most_columns,
         ).multipliers
         if not found.any():
             return Multipliers(np.full(terms, 1 / terms), found[terms:])
@@ -137,10 +141,10 @@ class _Beam:
         others = self.reduced.copy()
         others[self.base] = np.inf
         closest = np.argsort(table.least(others), kind="stable")
-        loose = closest[~np.isin(closest, tied)][:_CORE_GROUPS]
+        loose = closest[~np.isin(closest, tied)][: KNAPSACK.core_groups]
         ends = np.append(table.starts[1:], len(table.group))
         core = []
-        for groups, most in ((tied, _TIED_MOVES), (loose[::-1], _CORE_MOVES)):
+        for groups, most in ((tied, KNAPSACK.tied_moves), (loose[::-1], KNAPSACK.core_moves)):
             for group in groups:
                 first = table.starts[group]
                 cheapest = first + np.argsort(self.reduced[first : ends[group]], kind="stable")[:most]
@@ -179,7 +183,7 @@ class _Beam:
     def _survivors(self, still_to_save: FloatArray, progress: float, count: int, width: int) -> IntArray:
         """The best sets as they stand, and those of least cost. Room left and room lacking both count as a cost."""
         hopeless = (self.excess + still_to_save > _ROUNDING) & self.table.can_be_met
-        lacking = np.maximum(self.excess, 0) @ np.maximum(self.multipliers.limits, _LEAST_PENALTY)
+        lacking = np.maximum(self.excess, 0) @ np.maximum(self.multipliers.limits, KNAPSACK.least_penalty)
         unused = np.maximum(-self.excess, 0) @ self.multipliers.limits
         order = np.lexsort((self.cost + progress**2 * (lacking + unused), hopeless.any(axis=1)))
         # Of the sets with the same uses, only the first can lead to the best.

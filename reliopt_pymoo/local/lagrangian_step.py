@@ -18,14 +18,11 @@ from ..numeric.stretch import stretch, unstretch
 from .evaluator import Evaluator, uses_by_kind
 from .knapsack import Knapsack
 from .moves import block_options
+from .params import KNAPSACK
 from .ties import tied_blocks
 
-_MOST_CELLS = 1_500_000  # options times kinds, in the designs that are evaluated
-_MOST_COUNTS, _MOST_COUNTS_WITH_REALS, _FEWEST_COUNTS = 300, 24, 5  # for one subsystem
 _SHIFTS = np.geomspace(0.03, 2.5, 9)  # of the stretched reliabilities, up and down
-_SHIFT_JITTER = 0.3  # each step scales them by up to this much of a factor e, so that it tries other values
 _NEARLY_DEAD = 1 - 1e-9  # a subsystem that never works has no finite effects, so it is taken to work this rarely
-_PROPOSALS, _BEAM_WIDTH = 6, 600
 
 
 class _Options(NamedTuple):
@@ -51,7 +48,7 @@ def lagrangian_designs(current: Evaluation, evaluator: Evaluator, random: np.ran
     terms, goal = _goal_terms(current, quantities, effects)
     knapsack, tied = Knapsack(options.block, goal, effects[:, limited], terms, room), tied_blocks(hardware)
     if not hardware.chosen.any():
-        choices = knapsack.best_choices(_PROPOSALS, _BEAM_WIDTH, tied)
+        choices = knapsack.best_choices(KNAPSACK.proposals, KNAPSACK.beam_width, tied)
     else:
         mendable = np.append(True, hardware.varies.any(axis=1))[limited]
         choices = _choices_with_reals(knapsack, options.family, mendable, tied)
@@ -64,10 +61,10 @@ def _options(current: Evaluation, random: np.random.Generator) -> _Options:
     hardware, point = current.system.hardware, current.point
     shifts = np.zeros(1)
     if hardware.chosen.any():
-        sizes = _SHIFTS * np.exp(_SHIFT_JITTER * random.uniform(-1, 1))
+        sizes = _SHIFTS * np.exp(KNAPSACK.shift_jitter * random.uniform(-1, 1))
         shifts = np.concatenate([shifts, sizes, -sizes])
-    most = _MOST_COUNTS if len(shifts) == 1 else _MOST_COUNTS_WITH_REALS
-    most = min(most, max(_MOST_CELLS // (len(shifts) * len(hardware.units)), _FEWEST_COUNTS))
+    most = KNAPSACK.most_counts if len(shifts) == 1 else KNAPSACK.most_counts_with_reals
+    most = min(most, max(KNAPSACK.most_cells // (len(shifts) * len(hardware.units)), KNAPSACK.fewest_counts))
     counts, offered = np.tile(point.counts, (1 + most, 1)), np.zeros(len(hardware.blocks), dtype=np.intp)
     for block in set(range(len(hardware.blocks))) - set(hardware.modules.items):
         others = block_options(hardware, point.counts, block, most, random)
@@ -114,7 +111,7 @@ def _hazards_by_importance(current: Evaluation, options: _Options) -> tuple[floa
 def _hazards_one_by_one(current: Evaluation, options: _Options) -> tuple[float, FloatArray]:
     """For a flow, or a backup that waits for its main, one design is needed for each option."""
     hardware, hazards = current.system.hardware, []
-    size = max(_MOST_CELLS // len(hardware.units), 1)
+    size = max(KNAPSACK.most_cells // len(hardware.units), 1)
     for first in range(0, len(options.block), size):
         own = hardware.block_of == options.block[first : first + size, None]
         trials = options.trials[options.trial[first : first + size]]
@@ -153,8 +150,8 @@ def _choices_with_reals(knapsack: Knapsack, family: IntArray, mendable: np.ndarr
         terms=np.zeros(1),
         room=knapsack.room[~mendable],
     )
-    choices = [cheapest[taken] for taken in on_counts.best_choices(_PROPOSALS, _BEAM_WIDTH, tied)]
-    return choices + knapsack.best_choices(1, _BEAM_WIDTH // _PROPOSALS, tied)
+    choices = [cheapest[taken] for taken in on_counts.best_choices(KNAPSACK.proposals, KNAPSACK.beam_width, tied)]
+    return choices + knapsack.best_choices(1, KNAPSACK.beam_width // KNAPSACK.proposals, tied)
 
 
 def _with_options(current: Evaluation, options: _Options, taken: IntArray) -> Design:

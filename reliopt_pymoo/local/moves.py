@@ -9,15 +9,12 @@ import numpy as np
 
 from ..model.arrays.hardware import Hardware
 from ..numeric.arrays import FloatArray, IntArray
+from .params import SEARCH
 from .ties import ties_of
 
-_MOST_OF_ONE_BLOCK = 400
-_SHORT_RANGE = 20
 _FEW_KINDS, _REMEMBERED_SMALL, _REMEMBERED_LARGE = 24, 2_048, 16
 _STEPS = (-2, -1, 1, 2)
 _EXCHANGES = ((0, 1), (1, 1), (1, 2), (2, 1))  # in a mix: units of one part taken out, and units of another put in
-_MOST_REBUILDS = 64
-_MOST_SPARES = 3  # above its least, in each item of a rebuilt module
 
 
 def moves(
@@ -100,7 +97,7 @@ def block_options(
 
 def _recounted(hardware: Hardware, counts: FloatArray, block: int, random: np.random.Generator) -> FloatArray:
     """The changes that give one block other counts."""
-    own, others = hardware.kinds_of(block), block_options(hardware, counts, block, _MOST_OF_ONE_BLOCK, random)
+    own, others = hardware.kinds_of(block), block_options(hardware, counts, block, SEARCH.moves_of_a_subsystem, random)
     change = np.zeros((len(others), len(counts)))
     change[:, own] = others - counts[own]
     return change
@@ -135,7 +132,7 @@ def _alone(units: float | np.ndarray, limits: _Range) -> FloatArray:
 
 def _steps(span: int) -> list[int]:
     """A unit or two, and across a long range such as a fleet's also 4, 8, 16 and so on."""
-    long = [2**power for power in range(2, span.bit_length())] if span > _SHORT_RANGE else []
+    long = [2**power for power in range(2, span.bit_length())] if span > SEARCH.short_range else []
     return [*_STEPS, *long, *(-step for step in long)]
 
 
@@ -146,10 +143,10 @@ def _rebuilt(hardware: Hardware, counts: FloatArray, module: int, random: np.ran
     if not units[family].any():
         return np.zeros((0, len(counts)))
     items = modules.children[module] if units[module] else [module]
-    if (_MOST_SPARES + 1) ** len(items) <= _MOST_REBUILDS:
-        spares = np.array(list(itertools.product(range(_MOST_SPARES + 1), repeat=len(items))))
+    if (SEARCH.spares_in_a_rebuild + 1) ** len(items) <= SEARCH.rebuilds:
+        spares = np.array(list(itertools.product(range(SEARCH.spares_in_a_rebuild + 1), repeat=len(items))))
     else:
-        spares = random.integers(_MOST_SPARES, size=(_MOST_REBUILDS, len(items)))
+        spares = random.integers(SEARCH.spares_in_a_rebuild, size=(SEARCH.rebuilds, len(items)))
     removal = -counts * np.isin(hardware.block_of, family)
     change = np.tile(removal, (len(spares), 1))
     kinds = hardware.starts[items] + random.integers(hardware.sizes[items], size=spares.shape)

@@ -12,12 +12,10 @@ import numpy as np
 
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.dominance import undominated
+from .params import NEIGHBOURHOOD
 
 Rank = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 """From `[set, value]`, the summed effects, to the violation and the objective that are expected of each set."""
-
-_MOST_PAIRED_VALUES = 640_000  # pairs times their values, of which at least 8 are counted: 400 moves at most
-_MOST_EXTENDED_PAIRS = 60
 
 
 class Neighbourhood:
@@ -37,10 +35,12 @@ class Neighbourhood:
         self, effects: FloatArray, groups: IntArray, trade_offs: FloatArray, random: np.random.Generator
     ) -> None:
         self.effects = effects
-        sample = random.permutation(len(groups))[: math.isqrt(2 * _MOST_PAIRED_VALUES // max(effects.shape[1], 8))]
+        sample = random.permutation(len(groups))[
+            : math.isqrt(2 * NEIGHBOURHOOD.paired_values // max(effects.shape[1], 8))
+        ]
         pairs = sample[np.argwhere(groups[sample, None] < groups[sample])]
         best_pairs = pairs[undominated(trade_offs[pairs[:, 0]] + trade_offs[pairs[:, 1]])]
-        best_pairs = random.permutation(best_pairs)[:_MOST_EXTENDED_PAIRS]
+        best_pairs = random.permutation(best_pairs)[: NEIGHBOURHOOD.extended_pairs]
         pair, third = np.nonzero((groups[best_pairs][:, :, None] != groups[sample]).all(axis=1))
         triples = _distinct_sets(np.column_stack([best_pairs[pair], sample[third]]), len(groups))
         singles = np.column_stack([np.arange(len(groups)), np.full((len(groups), 2), -1)])

@@ -12,17 +12,15 @@ from ..model.system import System
 from ..numeric.arrays import BoolArray, FloatArray
 from ..numeric.stretch import stretch, unstretch
 from .differences import local_minimum
+from .params import ROUNDING
 from .ties import tied_blocks
 
 MOST_VARIABLES = 400
 
-_PASSES = 2  # the second run of SLSQP scales the functions anew, at the end of the first
 _INSIDE = 3e-13  # each limit is aimed at from this far inside, so that it holds however the sum is rounded
 _ZERO = 1e-11  # what SLSQP leaves of a count that it takes to 0
 _RANGE_TOLERANCE = 1e-9
 _WHOLE = 1e-6  # a count this near to a whole number is not rounded the other way
-_MOST_ROUNDINGS = 512
-_ROUNDING_NOISE = 0.2  # among random roundings, how far each count's threshold strays from the shared one
 
 
 class Relaxation:
@@ -107,7 +105,7 @@ class Relaxation:
     def solve(self, expired: Callable[[], bool] = bool) -> Design:
         """A locally best design with real counts, or once `expired()` the one reached."""
         if len(self.x):
-            for _ in range(_PASSES):
+            for _ in range(ROUNDING.passes):
                 self.x = local_minimum(self.terms_and_excess, self.x, self.low, self.high, expired)
         self.x[np.abs(self.x) < _ZERO] = 0
         return self.designs(self.x[None])[0]
@@ -128,11 +126,13 @@ class Relaxation:
         below = np.floor(real.counts + _WHOLE)
         fractional = np.flatnonzero(real.counts - below > _WHOLE)
         fraction = (real.counts - below)[fractional]
-        if 2 ** len(fractional) <= _MOST_ROUNDINGS:
+        if 2 ** len(fractional) <= ROUNDING.most_roundings:
             rounded_up = np.array(list(itertools.product((0, 1), repeat=len(fractional))))
         else:
-            threshold = random.random((_MOST_ROUNDINGS, 1))
-            rounded_up = fraction > threshold + random.normal(0, _ROUNDING_NOISE, (_MOST_ROUNDINGS, len(fractional)))
+            threshold = random.random((ROUNDING.most_roundings, 1))
+            rounded_up = fraction > threshold + random.normal(
+                0, ROUNDING.noise, (ROUNDING.most_roundings, len(fractional))
+            )
         rounded_up = np.vstack([fraction >= 0.5, np.zeros(len(fraction)), rounded_up])
         counts = np.tile(below, (len(rounded_up), 1))
         counts[:, fractional] += rounded_up

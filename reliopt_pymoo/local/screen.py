@@ -14,20 +14,13 @@ from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.stretch import stretch, unstretch
 from .evaluator import Evaluator
+from .params import SCREEN
 from .slsqp import COST_GROWTH
 
 _TINY, _LEAST_SLOPE = 1e-300, 1e-100
-_MULTIPLIER_RESPONSE = 8  # the change in the logarithm of a multiplier for each unit of relative excess over its limit
-_EXCESS_RANGE = -0.3, 0.1  # of the excess that a multiplier responds to in one round
-_WEIGHT_AT_BOUND = 1e-6  # a reliability at its bound need not have the common return, so it hardly counts in the mean
-_WIDEST_LOG_RETURN = 12
-_LONGEST_STEP = 1.5
 # Trial values of the logarithm of the mean return over the common one; then even ones around the best of those.
 _COARSE_SHIFTS = np.concatenate([-np.geomspace(8, 0.004, 8), [0], np.geomspace(0.004, 8, 8)])
 _FINE_SHIFTS = np.linspace(0, 1, 13)
-_OVERSHOT, _STIFFER = -0.3, 1.5  # a step that takes back this share of the last one shortens the next
-_FELL_SHORT, _SOFTER = 0.5, 0.7  # one that adds this share to it lengthens the next
-_LEAST_HAZARD_LEFT = 0.05  # the share of the cumulative hazard down to which the model is believed
 
 
 def screen(system: System, designs: Design, evaluator: Evaluator, rounds: int) -> tuple[Design, FloatArray]:
@@ -67,16 +60,18 @@ class _Batch:
         slopes = np.where(np.isfinite(by_r) & self.free[:, None], by_r, 0.0) * np.exp(-self.z)[:, None]
         returns = self._log_returns(slopes, self._update_multipliers(quantities))
         step = self._best_step(quantities, slopes, returns)
-        overshot = step * self.last_step < _OVERSHOT * self.last_step**2
-        fell_short = step * self.last_step > _FELL_SHORT * self.last_step**2
-        self.stiffness = self.stiffness * np.where(overshot, _STIFFER, np.where(fell_short, _SOFTER, 1))
+        overshot = step * self.last_step < -SCREEN.overshot * self.last_step**2
+        fell_short = step * self.last_step > SCREEN.fell_short * self.last_step**2
+        self.stiffness = self.stiffness * np.where(overshot, SCREEN.stiffer, np.where(fell_short, SCREEN.softer, 1))
         self.z, self.last_step = self.z + step, step
 
     def _update_multipliers(self, quantities: FloatArray) -> FloatArray:
         """`[design, resource]`: the multiplier of a unit of each. It rises past a limit, and falls within it."""
         use = np.abs(quantities[:, 1:]) + _TINY
         excess = 1 - np.where(self.limited, self.system.ceilings.stated[1:], use) / use
-        self.limit_multipliers *= np.exp(_MULTIPLIER_RESPONSE * np.clip(excess, *_EXCESS_RANGE))
+        self.limit_multipliers *= np.exp(
+            SCREEN.multiplier_response * np.clip(excess, -SCREEN.most_room, SCREEN.most_excess)
+        )
         in_goal = self.system.goal.on_use.sum(axis=0)
         return self.limit_multipliers / use + in_goal / (use @ in_goal + _TINY)[:, None]
 
@@ -86,9 +81,9 @@ class _Batch:
         marginal_gain = np.maximum(-slopes[:, 0], _LEAST_SLOPE)
         returns = np.log(marginal_gain / marginal_cost)
         inside = (self.z > self.low) & (self.z < self.high)
-        weight = marginal_cost * self.free * np.where(inside, 1, _WEIGHT_AT_BOUND)
+        weight = marginal_cost * self.free * np.where(inside, 1, SCREEN.weight_at_bound)
         mean = (weight * returns).sum(axis=1) / (weight.sum(axis=1) + _TINY)
-        return np.clip(returns - mean[:, None], -_WIDEST_LOG_RETURN, _WIDEST_LOG_RETURN)
+        return np.clip(returns - mean[:, None], -SCREEN.widest_log_return, SCREEN.widest_log_return)
 
     def _best_step(self, quantities: FloatArray, slopes: FloatArray, returns: FloatArray) -> FloatArray:
         """The step towards the common return that does best in the model: on a coarse grid, then on a fine one."""
@@ -103,8 +98,8 @@ class _Batch:
     def _steps(self, returns: FloatArray, shifts: FloatArray) -> FloatArray:
         """`[design, trial, kind]`: the steps that bring every return to the common one of `shifts[design, trial]`."""
         steps = (returns[:, None] + shifts[:, :, None]) / self.stiffness[:, None]
-        down = np.maximum(self.low - self.z, -_LONGEST_STEP)
-        up = np.minimum(self.high - self.z, _LONGEST_STEP)
+        down = np.maximum(self.low - self.z, -SCREEN.longest_step)
+        up = np.minimum(self.high - self.z, SCREEN.longest_step)
         return np.clip(steps, down[:, None], up[:, None]) * self.free[:, None]
 
     def _best_trial(self, quantities: FloatArray, slopes: FloatArray, steps: FloatArray) -> IntArray:
@@ -125,6 +120,6 @@ class _Batch:
         # The model can save more than there is. The share left then nears 0, and keeps the order of the steps.
         hazard = quantities[:, :1]
         left = expected[..., 0] / (hazard + _TINY)
-        tail = _LEAST_HAZARD_LEFT / (1 + _LEAST_HAZARD_LEFT - np.minimum(left, _LEAST_HAZARD_LEFT))
-        expected[..., 0] = hazard * np.where(left > _LEAST_HAZARD_LEFT, left, tail)
+        tail = SCREEN.least_hazard_left / (1 + SCREEN.least_hazard_left - np.minimum(left, SCREEN.least_hazard_left))
+        expected[..., 0] = hazard * np.where(left > SCREEN.least_hazard_left, left, tail)
         return expected

@@ -11,15 +11,8 @@ from ..model.system import System
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.stretch import stretch, unstretch
 from .evaluator import Evaluator
+from .params import SEARCH
 from .sqp import FINE, Smooth, SmoothProgram, minimise, step_inside
-
-__all__ = ["COST_GROWTH", "DENSE", "FINE", "MOST_GROUPS", "Refiner"]
-
-DENSE = 60
-"""SLSQP's work grows with the cube of its variables, so it takes at most this many at a time."""
-
-MOST_GROUPS = 40
-"""Past `DENSE` variables, SLSQP runs on this many random groups of them, one after another."""
 
 COST_GROWTH = 1.5
 """A guess at how fast the logarithm of a use grows with `stretch(r)`. It affects speed, not the point reached."""
@@ -27,7 +20,6 @@ COST_GROWTH = 1.5
 _TINY = 1e-300
 _LOGARITHMIC_ABOVE = 1e-9  # of its value at the start, a weighted sum is seen as a logarithm
 _LINEAR_BELOW = -0.9  # a relative excess below this continues along its tangent, since ln(1 + excess) ends at -1
-_TANGENT_RUN = 0.1  # 1 + _LINEAR_BELOW
 _LEAST_CURVATURE, _MOST_CURVATURE = 1e-4, 1e4
 _LEAST_RELATIVE_CURVATURE = 1e-3
 _ROUNDING_EXCESS = 5e-14  # less than the room between `Limits.inside` and the limit itself
@@ -65,14 +57,16 @@ class Refiner:
         self._tolerance = FINE
         self._last_point = b""
 
-    def run(self, expired: Callable[[], bool] = bool, groups: int = MOST_GROUPS, tolerance: float = FINE) -> Evaluation:
+    def run(
+        self, expired: Callable[[], bool] = bool, groups: int = SEARCH.groups, tolerance: float = FINE
+    ) -> Evaluation:
         """The refined design. If the limits cannot all be met, it is the most reliable one within the resources.
 
-        Past `DENSE` variables it solves for `groups` random groups of them, until `expired()`. SLSQP stops at a
-        relative change of `tolerance`.
+        Of very many variables it solves for `groups` random groups, until `expired()`. SLSQP stops at a relative change
+        of `tolerance`.
         """
         self._tolerance = tolerance
-        if len(self.free) <= DENSE:
+        if len(self.free) <= SEARCH.most_dense:
             self._optimise()
         else:
             self._optimise_in_groups(groups, expired)
@@ -100,7 +94,7 @@ class Refiner:
         for _ in range(groups):
             if expired():
                 break
-            self.free = np.sort(random.choice(every, DENSE // 2, replace=False))
+            self.free = np.sort(random.choice(every, SEARCH.most_dense // 2, replace=False))
             self._last_point = b""
             self._optimise()
 
@@ -180,7 +174,7 @@ class Refiner:
         excess = (values[limited] - target) / scale
         excess_slopes = slopes[limited] / scale[:, None]
         curved = np.maximum(excess, _LINEAR_BELOW)
-        along_tangent = (excess - curved) / _TANGENT_RUN
+        along_tangent = (excess - curved) / (1 + _LINEAR_BELOW)
         return np.log1p(curved) + along_tangent, excess_slopes / (1 + curved)[:, None]
 
     def _variable_scales(self, terms: Smooth) -> FloatArray:

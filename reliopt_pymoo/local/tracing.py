@@ -12,6 +12,7 @@ import numpy as np
 from ..clock import Clock
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.dominance import pareto_set
+from .params import HOLES
 from .spread import farthest_first
 
 
@@ -25,15 +26,9 @@ class Point(NamedTuple):
 Improve = Callable[[Sequence[Point], int, FloatArray], Point | None]
 """From known points, nearest first, an objective and caps on the others, to the best point or None."""
 
-_WEIGHT_OF_OTHERS = 0.6  # in a distance, of each objective but the lead
-_LOGARITHMIC_RATIO = 20  # a resource whose greatest value is this many times its least is taken by its logarithm
 _LOG_HAZARD_RANGE = -600, 10  # below it a design cannot fail; a score above it is no logarithm of -ln R
 _BEYOND_THE_REST = 2  # how far past the others a design that cannot fail is placed
-_ROUGH_SHARE_OF_A_CURVE, _ROUGH_SHARE_OF_A_SURFACE = 4, 2  # one in so many points starts from a rough one
-_TRIES_PER_POINT = 2
-_POINTS_PER_NEW_HOLE = 4  # the holes are measured again once the front has grown by one in so many
 _EMPTY_SHARE = 0.999  # of the ball between two points, which must hold no third
-_WIDE_SHARE = 0.7  # of the widest hole, down to which others are filled in the same round
 _NARROWEST_HOLE = 1e-6
 
 
@@ -48,7 +43,7 @@ class Scale:
     def __init__(self, scores: FloatArray, lead: int) -> None:
         low, high = scores.min(axis=0), scores.max(axis=0)
         is_lead = np.arange(scores.shape[1]) == lead
-        self.logarithmic = (low > 0) & (high > _LOGARITHMIC_RATIO * low) & ~is_lead
+        self.logarithmic = (low > 0) & (high > HOLES.logarithmic_ratio * low) & ~is_lead
         self.floor = low.copy()
         never_fails, most = _LOG_HAZARD_RANGE
         if low[lead] < never_fails and high[lead] < most:
@@ -57,7 +52,7 @@ class Scale:
             self.floor[lead] = others.min(initial=high[lead]) - _BEYOND_THE_REST
         self.origin = self._transformed(low)
         span = self._transformed(high) - self.origin
-        self.unit = np.where(span > 0, span, 1.0) / np.where(is_lead, 1.0, _WEIGHT_OF_OTHERS)
+        self.unit = np.where(span > 0, span, 1.0) / np.where(is_lead, 1.0, HOLES.weight_of_others)
 
     def _transformed(self, scores: FloatArray) -> FloatArray:
         scores = np.maximum(scores, self.floor)
@@ -142,16 +137,16 @@ class _Tracer:
     def refine_rough_points(self, scale: Scale, size: int) -> None:
         if not self.rough:
             return
-        share = _ROUGH_SHARE_OF_A_SURFACE if self.objectives > 2 else _ROUGH_SHARE_OF_A_CURVE
+        share = HOLES.rough_of_a_surface if self.objectives > 2 else HOLES.rough_of_a_curve
         for at in spread(_scores(self.rough), self.lead, size // share):
             point = self.rough[at]
             self._add(point.scores, [point, *self._nearest_first(scale, point.scores)])
 
     def fill_holes(self, scale: Scale, size: int) -> None:
         tried: list[FloatArray] = []
-        while len(tried) < _TRIES_PER_POINT * size and not self.ended():
+        while len(tried) < HOLES.tries_per_point * size and not self.ended():
             self.found = best_points(self.found)
-            wanted = min(size - len(self.found), len(self.found) // _POINTS_PER_NEW_HOLE + 1)
+            wanted = min(size - len(self.found), len(self.found) // HOLES.points_per_new_hole + 1)
             middles = holes(scale.place(_scores(self.found)), tried, wanted)
             if not middles:
                 return
@@ -186,7 +181,7 @@ def holes(places: FloatArray, tried: list[FloatArray], most: int) -> list[FloatA
     if tried:
         radius = np.minimum(radius, 2 * KDTree(tried).query(middles)[0])
     widest: list[FloatArray] = []
-    narrowest = max(_WIDE_SHARE * radius.max(initial=0), _NARROWEST_HOLE)
+    narrowest = max(HOLES.wide_share * radius.max(initial=0), _NARROWEST_HOLE)
     while len(widest) < most and radius.max(initial=0) > narrowest:
         widest.append(middles[radius.argmax()])
         radius = np.minimum(radius, np.linalg.norm(middles - widest[-1], axis=1))

@@ -10,7 +10,8 @@ from ..clock import Clock
 from ..exact.constraints import caps_for
 from ..exact.global_bound import Proof
 from ..exact.incumbents import loss_size
-from ..local.slsqp import DENSE, Refiner
+from ..local.params import SEARCH
+from ..local.slsqp import Refiner
 from ..model.evaluation import Evaluation
 from ..model.goal import OPTIMAL_GAP
 from ..model.limits import Limits
@@ -137,7 +138,7 @@ class Easings:
         at_that_limit = _limited(freed, position, design.quantities[position])
         if not freed.hardware.chosen.any():
             design = self._solve(at_that_limit, [design], clock, _UNPROVED_SHARE).designs[0]
-        elif freed.hardware.chosen.sum() <= DENSE:
+        elif freed.hardware.chosen.sum() <= SEARCH.most_dense:
             polished = Refiner(at_that_limit, design.point).run()
             design = polished if polished.feasible and polished.loss < design.under(freed).loss else design
         return design, proof.complete

@@ -12,7 +12,9 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ...local.slsqp import DENSE, FINE, Refiner
+from ...local.params import SEARCH
+from ...local.slsqp import Refiner
+from ...local.sqp import FINE
 from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...numeric.arrays import FloatArray, IntArray, run_starts
@@ -61,7 +63,7 @@ class Leaf:
         self.query, self.space, self.picks, self.slack = query, space, picks, slack
         self.design = space.design(picks)
         self.curved = space.curved[picks]
-        self.long = not space.structure.diagrams and self.curved.sum() > DENSE // 2
+        self.long = not space.structure.diagrams and self.curved.sum() > SEARCH.most_dense // 2
         """Whether it is a series too long for SLSQP. The relaxed solution then stands in for a local one."""
         self.multipliers: FloatArray | None = None
         """On the quantities, from the first bound. They bound the neighbouring leaves well too."""

@@ -14,7 +14,8 @@ from functools import cached_property
 import numpy as np
 
 from ...clock import Clock
-from ...local.slsqp import DENSE, Refiner
+from ...local.params import SEARCH
+from ...local.slsqp import Refiner
 from ...model.evaluation import Evaluation
 from ...model.system import System
 from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray
@@ -145,7 +146,7 @@ class Neighbours:
         found = self._found[-PARAMS.remembered :]
         quantities = np.array([design.quantities for design in found])
         starts = [found[at] for at in system.order(quantities)[: PARAMS.starts]]
-        if 0 < system.hardware.chosen.sum() <= DENSE:
+        if 0 < system.hardware.chosen.sum() <= SEARCH.most_dense:
             starts.append(Refiner(system, starts[0].point).run())
         return starts
 

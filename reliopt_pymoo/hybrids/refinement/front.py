@@ -19,7 +19,7 @@ _FLAT = 1e-6  # an objective whose range on the front is below this share of tha
 
 
 @dataclass(frozen=True)
-class FrontParams:
+class FrontDescentParams:
     """The descents, and the choice of the result.
 
     Attributes:
@@ -43,8 +43,8 @@ class FrontParams:
     least_archive: int = 1_000
 
 
-PARAMS = FrontParams()
-ALLOCATION = AllocationParams(least_share=0.05, least_breeding=0.6, first_gain=0.1)
+PARAMS = FrontDescentParams()
+FRONT_ALLOCATION = AllocationParams(least_share=0.05, least_breeding=0.6, first_gain=0.1)
 """A search adds one point, and only the breeding fills the front between those. Gains are shares of its extent."""
 
 
@@ -57,7 +57,7 @@ class FrontRefinement(Scheduler):
     """
 
     def __init__(self, host: Host) -> None:
-        super().__init__(host, [DESCENT, COORDINATES], ALLOCATION)
+        super().__init__(host, [DESCENT, COORDINATES], FRONT_ALLOCATION)
         self.points = host.settings.points
         self.archive: Scored | None = None
         self.settled: set[bytes] = set()

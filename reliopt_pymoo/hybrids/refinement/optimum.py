@@ -49,6 +49,7 @@ class OptimumParams:
 
 
 PARAMS = OptimumParams()
+ALLOCATION = AllocationParams()
 
 
 class OptimumRefinement(Scheduler):
@@ -61,7 +62,7 @@ class OptimumRefinement(Scheduler):
     """
 
     def __init__(self, host: Host) -> None:
-        super().__init__(host, [DESCENT, CMA_ES, COORDINATES], AllocationParams())
+        super().__init__(host, [DESCENT, CMA_ES, COORDINATES], ALLOCATION)
         self.target = Target.only_objective()
         self.records: dict[str, Standing] = {}
         """The best that each arm has reached."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...local.black_box.points import Scored
 from ...local.descent import Descent
 from ...local.iterated import IteratedSearch
-from ...local.params import PARAMS as SEARCH
+from ...local.params import SEARCH
 from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...model.system import System

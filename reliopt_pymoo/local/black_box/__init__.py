@@ -12,4 +12,5 @@ decides when its points are evaluated, and beside which others.
 | `descent` | SLSQP by turns with moves of the integers. |
 | `coordinates` | Long strides of one variable at a time. |
 | `cma_es` | CMA-ES, for what is too rugged or noisy for gradients. |
+| `params` | The tuning of each. |
 """

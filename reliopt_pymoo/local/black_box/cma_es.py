@@ -8,30 +8,8 @@ import numpy as np
 
 from ...numeric.arrays import BoolArray
 from .job import Findings, LocalSearch
+from .params import STRATEGY
 from .points import Probe
-
-
-@dataclass(frozen=True)
-class StrategyParams:
-    """The settings of a run.
-
-    Attributes:
-        first_step: The standard deviation at the start, as a share of each range.
-        least_step: It ends when those of all the reals are below this share.
-        integer_step: The least standard deviation of an integer, so that it is never frozen.
-        patience: It ends after this many generations without a better point, and this many more for each variable
-            over the size of the population.
-        most_correlated: Past this many variables it learns only their scales, since the rest takes too long.
-    """
-
-    first_step: float = 0.2
-    least_step: float = 1e-10
-    integer_step: float = 0.2
-    patience: int = 15
-    most_correlated: int = 60
-
-
-PARAMS = StrategyParams()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +40,16 @@ class CovarianceAdaptation(LocalSearch):
         options = {
             "bounds": [0, 1],
             "popsize": self.size,
-            "minstd": whole * PARAMS.integer_step / span,
-            "CMA_diagonal": variables > PARAMS.most_correlated,
+            "minstd": whole * STRATEGY.integer_step / span,
+            "CMA_diagonal": variables > STRATEGY.most_correlated,
             "randn": lambda *shape: random.standard_normal(shape),
             "seed": math.nan,
             "verbose": -9,
         }
         with warnings.catch_warnings(action="ignore"):
-            strategy = cma.CMAEvolutionStrategy((self.start[0, free] - low) / span, PARAMS.first_step, options)
+            strategy = cma.CMAEvolutionStrategy((self.start[0, free] - low) / span, STRATEGY.first_step, options)
         best, fruitless = (math.inf, math.inf), 0
-        while fruitless < PARAMS.patience * (1 + variables / self.size):
+        while fruitless < STRATEGY.patience * (1 + variables / self.size):
             with warnings.catch_warnings(action="ignore"):
                 drawn = strategy.ask()
             x = np.repeat(self.start, len(drawn), axis=0)
@@ -82,6 +60,6 @@ class CovarianceAdaptation(LocalSearch):
                 strategy.tell(drawn, np.argsort(order).astype(float).tolist())
             rank = self.target.rank(points[order[:1]])
             best, fruitless = (rank, 0) if rank < best else (best, fruitless + 1)
-            if not whole.all() and strategy.stds[~whole].max() < PARAMS.least_step:
+            if not whole.all() and strategy.stds[~whole].max() < STRATEGY.least_step:
                 break
         return Findings()

@@ -6,10 +6,8 @@ import numpy as np
 
 from ...numeric.arrays import BoolArray
 from .job import Findings, LocalSearch
+from .params import SWEEP
 from .points import Probe
-
-_SHORTEST_STRIDE = 0.02  # of a variable's range; shorter ones are left to SLSQP
-_FEWEST_MOVES, _MOST_MOVES = 12, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +24,10 @@ class CoordinateSweep(LocalSearch):
         """As in `LocalSearch`."""
         box, target, random = self.box, self.target, np.random.default_rng(self.seed)
         start = probe(self.start)
-        count = np.clip(self.free.sum(), _FEWEST_MOVES, _MOST_MOVES)
+        count = np.clip(self.free.sum(), SWEEP.fewest_moves, SWEEP.most_moves)
         variables = np.resize(random.permutation(np.flatnonzero(self.free)), count)
         now, low, high = self.start[0, variables], box.xl[variables], box.xu[variables]
-        strides = np.maximum((high - low) * _SHORTEST_STRIDE ** random.random(count), box.whole[variables])
+        strides = np.maximum((high - low) * SWEEP.shortest_stride ** random.random(count), box.whole[variables])
         strides *= np.where(random.uniform(low, high) < now, -1, 1)  # more often to the side with more room
         values = now + strides
         x = np.repeat(self.start, count, axis=0)

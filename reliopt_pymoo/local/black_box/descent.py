@@ -10,39 +10,13 @@ from ..neighbourhood import Neighbourhood, summed
 from .box import Box
 from .gradients import FiniteDifferences, Traits, noise_at
 from .job import Findings, LocalSearch
+from .params import MOVES
 from .points import Probe, Scored, first_of_each
 from .polish import Polish
 from .target import Target
 
 _NUDGE = 1e-10  # of a variable's range
 _ACTIVE = 1e-6  # a constraint this near to its edge, in the unit box, may have a multiplier
-
-
-@dataclass(frozen=True)
-class MoveParams:
-    """The size of one step among the integers.
-
-    Attributes:
-        most_moves: Single moves that are evaluated. Past that, those of random variables.
-        most_options: Of one choice without order.
-        stride_growth: An integer moves by 1, by 2, and by about each power of this within its range.
-        tried: Sets of moves that are evaluated.
-        polished: Of those, the most that get SLSQP.
-        many_integers: From this many on, a knapsack also moves more than three at once.
-        knapsack_choices, beam_width: How many sets the knapsack proposes, and from how wide a beam.
-    """
-
-    most_moves: int = 1_000
-    most_options: int = 12
-    stride_growth: int = 4
-    tried: int = 12
-    polished: int = 4
-    many_integers: int = 8
-    knapsack_choices: int = 4
-    beam_width: int = 200
-
-
-PARAMS = MoveParams()
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,12 +86,12 @@ class _Walk:
         moved = self.probe(point.X + changes)
         model = _additive_model(self.box, target, self.current, moved, variables)
         neighbours = point.X + _best_changes(self.box, model, changes, self.random)
-        best_as_it_is = target.best(moved + self.probe(neighbours[: PARAMS.tried]))
+        best_as_it_is = target.best(moved + self.probe(neighbours[: MOVES.tried]))
         starts = [best_as_it_is.X] if target.rank(best_as_it_is) < target.rank(point) else []
         if self.uses_gradients:
             keys = self.box.keys(neighbours)
             new = [at for at in first_of_each(keys) if not self._is_polished(keys[at])]
-            starts += [neighbours[[at]] for at in new[: PARAMS.polished]]
+            starts += [neighbours[[at]] for at in new[: MOVES.polished]]
         for start in starts:
             other = self._polish(self.probe(start))
             if target.rank(other.best) < target.rank(point):
@@ -136,15 +110,15 @@ def _single_moves(box: Box, x: FloatArray, random: np.random.Generator) -> tuple
     for variable in random.permutation(np.flatnonzero(box.whole)).tolist():
         low, high, now = box.xl[variable], box.xu[variable], x[variable]
         if box.nominal[variable]:
-            values = random.permutation(np.arange(low, high + 1))[: PARAMS.most_options]
+            values = random.permutation(np.arange(low, high + 1))[: MOVES.most_options]
         else:
-            powers = np.arange(1, np.log(max(high - low, 1) / 2) // np.log(PARAMS.stride_growth))
-            strides = np.append([1, 2], np.rint(PARAMS.stride_growth ** (powers + random.random())))
+            powers = np.arange(1, np.log(max(high - low, 1) / 2) // np.log(MOVES.stride_growth))
+            strides = np.append([1, 2], np.rint(MOVES.stride_growth ** (powers + random.random())))
             values = np.unique(np.clip(now + np.append(-strides, strides), low, high))
         own = (values[values != now] - now).tolist()
         steps += own
         variables += [variable] * len(own)
-        if len(steps) >= PARAMS.most_moves:
+        if len(steps) >= MOVES.most_moves:
             break
     changes = np.zeros((len(steps), len(x)))
     changes[np.arange(len(steps)), variables] = steps
@@ -195,8 +169,8 @@ def _best_changes(box: Box, model: Knapsack, changes: FloatArray, random: np.ran
     rankings = [_best_sets(model, changes, usable, random)]
     if short.any() and (short != usable).any():
         rankings.append(_best_sets(model, changes, short, random))
-    if len(np.unique(model.groups)) >= PARAMS.many_integers:
-        choices = model.best_choices(PARAMS.knapsack_choices, PARAMS.beam_width)
+    if len(np.unique(model.groups)) >= MOVES.many_integers:
+        choices = model.best_choices(MOVES.knapsack_choices, MOVES.beam_width)
         rankings.insert(0, np.array([changes[moves].sum(axis=0) for moves in choices]))
     places = np.concatenate([np.arange(len(ranking)) for ranking in rankings])
     return np.vstack(rankings)[np.argsort(places, kind="stable")]
@@ -213,4 +187,4 @@ def _best_sets(model: Knapsack, changes: FloatArray, among: np.ndarray, random: 
         return violation, (effects[:, :terms] + model.terms).max(axis=1)
 
     neighbourhood = Neighbourhood(np.hstack([goal, use]), model.groups[among], trade_offs, random)
-    return summed(changes[among], neighbourhood.best(rank, PARAMS.tried))
+    return summed(changes[among], neighbourhood.best(rank, MOVES.tried))

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from .box import Box
+from .params import POLISH
 from .points import Probe, Scored
 
 _FORWARD_STEP = 2e-8  # about the root of a number's precision, which balances rounding against curvature
-_WIDEST_FORWARD_STEP, _WIDEST_CENTRAL_STEP = 1e-4, 0.2  # of a variable's range
 _ROUNDING = 1e-12  # noise below this share of a value's spread is that of the arithmetic
 _SPACINGS = 1e-6, 1e-4, 1e-2  # of the line along which noise is measured, until the values on it differ
 _POINTS_OF_A_LINE = 7
@@ -86,12 +86,12 @@ class FiniteDifferences:
         at, low, high = point.X[0, free], self.box.inner_low[free], self.box.inner_high[free]
         if self.is_smooth:
             size = np.maximum(np.abs(at), np.minimum(high - low, 1))
-            step = np.minimum(_FORWARD_STEP * size, _WIDEST_FORWARD_STEP * (high - low))
+            step = np.minimum(_FORWARD_STEP * size, POLISH.widest_forward_step * (high - low))
             starts, ends = at, np.where(at + step <= high, at + step, at - step)
             before, after = point, self.probe(_each_moved(point, free, ends))
         else:
             # The error is about noise / step + step**2, which is least at the cube root.
-            step = min(self.noise ** (1 / 3), _WIDEST_CENTRAL_STEP) * (high - low)
+            step = min(self.noise ** (1 / 3), POLISH.widest_central_step) * (high - low)
             starts, ends = np.maximum(at - step, low), np.minimum(at + step, high)
             both = self.probe(np.vstack([_each_moved(point, free, starts), _each_moved(point, free, ends)]))
             before, after = both[: len(free)], both[len(free) :]

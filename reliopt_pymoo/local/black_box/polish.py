@@ -8,15 +8,13 @@ import numpy as np
 from ...numeric.arrays import FloatArray
 from ..sqp import MOST_DENSE_VARIABLES, StalledError, minimise, step_inside
 from .gradients import FiniteDifferences, Traits
+from .params import POLISH
 from .points import EQUALITY_TOLERANCE, Scored
 from .target import Target
 
 _LEAST_SLOPE = 1e-6  # of a constraint's value: one that is flat at the start need not stay so
 _LARGEST = 1e12  # stands for a scaled value that is larger, or not a number
 _MARGIN = 1e-11  # SLSQP aims this far inside each scaled constraint
-_PATIENCE, _HARDLY_NEARER = 12, 0.97  # iterations, and the share of the violation that they leave
-_RESOLVED = 0.3  # the least change that a step must promise in some value, in standard deviations of its noise
-_MENDABLE = 1e-3  # Newton steps on the last gradient are tried on a scaled violation up to this
 
 
 class Polish:
@@ -75,7 +73,7 @@ class Polish:
         reached = minimise(self, start, *bounds, tolerance)
         # SLSQP ends a little outside the constraints as often as inside.
         outside = self._scaled(reached)[terms:]
-        if 0 < outside.max(initial=0) < _MENDABLE and (outside > (self._noise / self._scale)[terms:]).any():
+        if 0 < outside.max(initial=0) < POLISH.mendable and (outside > (self._noise / self._scale)[terms:]).any():
             slopes = (self.slopes / self._scale[:, None])[terms:]
             step_inside(lambda z: (self._scaled(z)[terms:], slopes), reached, *bounds)
         return self.best
@@ -91,8 +89,8 @@ class Polish:
         """As in `Program`. It ends a run in which no point is feasible, and the last iterations hardly came nearer."""
         if not np.array_equal(z, self._slopes_at):
             self._violations.append(self.best.cv[0])
-            recent = self._violations[-_PATIENCE:]
-            is_stuck = len(recent) == _PATIENCE and recent[-1] > _HARDLY_NEARER * recent[0]
+            recent = self._violations[-POLISH.patience :]
+            is_stuck = len(recent) == POLISH.patience and recent[-1] > POLISH.hardly_nearer * recent[0]
             if is_stuck or len(self._violations) >= self._iterations or not np.isfinite(z).all():
                 raise StalledError
             self._take_slopes(z)
@@ -104,7 +102,7 @@ class Polish:
         if self.differences.is_smooth or z.tobytes() in self._points:
             return False
         is_noisy = self._noise > 0
-        return bool((np.abs(self.slopes @ (z - self._slopes_at)) < _RESOLVED * self._noise)[is_noisy].all())
+        return bool((np.abs(self.slopes @ (z - self._slopes_at)) < POLISH.resolved * self._noise)[is_noisy].all())
 
     def _evaluated(self, z: FloatArray) -> tuple[Scored, FloatArray]:
         if (key := z.tobytes()) not in self._points:
