@@ -47,7 +47,7 @@ def counted(problem: Any, algorithm: Any, budget: int, seed: int, error_of: Call
     return Outcome(error, len(points), len(points) - len(set(points)), time.process_time() - began)
 
 
-def constrained_run(name: str, algorithm: Any, seed: int) -> Outcome:
+def constrained_run(name: str, algorithm: Any, seed: int, budget: int = 20_000) -> Outcome:
     """The error is the excess over the best known value, relative to that where it is above 1."""
     problem = get_problem(name)
     best = problem.pareto_front().min()
@@ -59,13 +59,13 @@ def constrained_run(name: str, algorithm: Any, seed: int) -> Outcome:
         if running.opt[0].feas and error_of(running.opt[0].F) <= SOLVED:
             running.termination.terminate()
 
-    return counted(problem, algorithm, 20_000, seed, error_of, callback=stop_once_solved)
+    return counted(problem, algorithm, budget, seed, error_of, callback=stop_once_solved)
 
 
-def front_run(name: str, algorithm: Any, seed: int) -> Outcome:
+def front_run(name: str, algorithm: Any, seed: int, budget: int = 25_000) -> Outcome:
     """The error is IGD+, with each objective scaled to the range of the true front."""
     problem = get_problem(name)
-    return counted(problem, algorithm, 25_000, seed, IGDPlus(problem.pareto_front(), zero_to_one=True))
+    return counted(problem, algorithm, budget, seed, IGDPlus(problem.pareto_front(), zero_to_one=True))
 
 
 def constrained(kinds: tuple[type, ...] = (HybridGA, GA, DE, ISRES)) -> None:
