@@ -4,7 +4,7 @@
     python -m benchmarks.ablation proofs --set SeriesParams.first_core=0 --set SeriesParams.core_growth=1
 
 A value is switched off both ways: it is set to 0, and to 1 if it is a share or else to a thousand times itself. Each
-change runs in a forked process, on cases that read the value, until one is four times slower or raises an error.
+change runs in a forked process, on the cases that read the value most, until one is four times slower or raises an error.
 The table has the CPU time against that without the change, and the cases whose score became worse or better.
 """
 
@@ -16,10 +16,10 @@ import importlib
 import math
 import multiprocessing
 import pkgutil
-import random
 import resource
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
@@ -39,7 +39,7 @@ FAR = 1_000
 class Run(NamedTuple):
     score: float
     seconds: float
-    values_read: frozenset[str] = frozenset()
+    reads: Counter[str] = Counter()
 
 
 @cache
@@ -61,16 +61,16 @@ def _timed(case: Case) -> Run:
 
 
 def _watched(case: Case, params: dict[str, Any]) -> Run:
-    """With the names of the values that the case reads."""
-    read, names = set(), {id(own): name for name, own in params.items()}
+    """With how often the case reads each value."""
+    reads, names = Counter(), {id(own): name for name, own in params.items()}
 
     def note(owner: Any, name: str) -> Any:
-        read.add(f"{names.get(id(owner))}.{name}")
+        reads[f"{names.get(id(owner))}.{name}"] += 1
         return object.__getattribute__(owner, name)
 
     for own in params.values():
         type(own).__getattribute__ = note
-    return _timed(case)._replace(values_read=frozenset(read))
+    return _timed(case)._replace(reads=reads)
 
 
 def _forked(work: Callable[[], Run], seconds: float) -> Run | str:
@@ -116,8 +116,8 @@ def _compare(changes: dict[str, Any], cases: dict[str, Case], before: dict[str, 
             object.__setattr__(params[owner], field, value)
         return _timed(cases[name])
 
-    names = [name for name, run in before.items() if run.values_read & changes.keys()]
-    random.Random(0).shuffle(names)
+    rates = {name: sum(run.reads[key] for key in changes) / run.seconds for name, run in before.items()}
+    names = sorted(filter(rates.get, rates), key=rates.get, reverse=True)
     after: dict[str, Run] = {}
     for name in names:
         run = _forked(partial(changed, name), PATIENCE * before[name].seconds + GRACE)
@@ -144,11 +144,11 @@ def ablation(suite: str, only: list[str], seconds: float, files: list[Path], set
     wanted = list(chosen) or only
     for name, case in cases.items():
         watched = _forked(partial(_watched, case, params), SLOWEST_CASE)
-        if isinstance(watched, Run) and any(fnmatch.filter(watched.values_read, glob) for glob in wanted):
+        if isinstance(watched, Run) and any(fnmatch.filter(watched.reads, glob) for glob in wanted):
             case()  # fills the caches, and imports what the case needs
             run = _forked(partial(_timed, case), SLOWEST_CASE)
             if isinstance(run, Run):
-                before[name] = run._replace(values_read=watched.values_read)
+                before[name] = run._replace(reads=watched.reads)
     for changes in [chosen] if chosen else [changes for glob in only for changes in _switched_off(params, glob)]:
         label = ", ".join(f"{key} = {value}" for key, value in changes.items())
         print(f"{label}: {_compare(changes, cases, before, seconds)}", flush=True)

@@ -4,7 +4,7 @@ Every design within the limits and the cutoff meets the constraints. So a design
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -79,11 +79,10 @@ class Constraints:
 
     weights: FloatArray  # [constraint, quantity]
     cap: FloatArray
-    cap_slope: (
-        FloatArray  # how fast each cap moves with the cutoff, against the fastest. It only guides the multipliers.
-    )
+    cap_slope: FloatArray  # how fast each cap moves with the cutoff, against the fastest. It only guides multipliers.
     hazard_cap: float
     capped: IntArray  # the quantity that each constraint caps, or one past the last for a constraint on several
+    is_rule: BoolArray
 
     def __len__(self) -> int:
         return len(self.cap)
@@ -91,7 +90,8 @@ class Constraints:
     def without(self, quantities: IntArray) -> "Constraints":
         """The constraints that do not cap one of these `quantities`."""
         kept = ~np.isin(self.capped, quantities)
-        return Constraints(self.weights[kept], self.cap[kept], self.cap_slope[kept], self.hazard_cap, self.capped[kept])
+        own = self.weights[kept], self.cap[kept], self.cap_slope[kept]
+        return Constraints(*own, self.hazard_cap, self.capped[kept], self.is_rule[kept])
 
     def multipliers_near(self, on_quantities: FloatArray) -> FloatArray:
         """Multipliers on these constraints that come near the multipliers `on_quantities`."""
@@ -109,7 +109,11 @@ class Constraints:
             hint: Multipliers on the quantities, near which the first are tried.
         """
         first = self.multipliers_near(hint) if hint is not None and len(self) else None
-        return solve_dual(values, self.cap, self.cap_slope, starts, first, tolerance)
+        # A rule that ties is two opposite constraints, inside which there is no room. Left so, they would take all the
+        # weight, and leave a slack near 0 that rules out nothing.
+        room = self.is_rule * self.cap_slope
+        dual = solve_dual(values, self.cap + room, self.cap_slope, starts, first, tolerance)
+        return replace(dual, slack=dual.slack - dual.multipliers @ room)
 
     def slack_lost(self, tighter: "Constraints", multipliers: FloatArray) -> float:
         """By how much the slack under some `multipliers` is less for the `tighter` constraints of a lower cutoff.
@@ -166,7 +170,9 @@ def constraints_for(system: System, cutoff: float, window: Window, space: Search
     scale[scale == 0] = 1.0
     cap_slope = cap_slope / scale
     cap_slope = np.maximum(cap_slope / cap_slope.max(), LEAST_CAP_SLOPE) if cap_slope.any() else np.ones(len(cap))
-    return Constraints(weights / scale[:, None], cap / scale, cap_slope, float(caps[0]), capped)
+    is_rule = (capped > len(system.resources)) & (capped < len(caps))
+    cap_slope[is_rule] = LEAST_CAP_SLOPE
+    return Constraints(weights / scale[:, None], cap / scale, cap_slope, float(caps[0]), capped, is_rule)
 
 
 def least_loss(

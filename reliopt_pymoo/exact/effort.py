@@ -3,9 +3,17 @@
 Searches budget their work by it and never by the clock, so a result does not depend on the speed of the machine.
 """
 
-from typing import NamedTuple
+from collections.abc import Generator
+from typing import NamedTuple, TypeVar
 
 from ..structure.factors import Structure
+
+Steps = Generator[float, None, None]
+"""A search in progress. It yields the effort of each step, so that its driver can stop it or run another beside it."""
+
+_Result = TypeVar("_Result")
+Work = Generator[float, None, _Result]
+"""The same for one that gives a result."""
 
 
 class Rate(NamedTuple):

@@ -1,7 +1,5 @@
 """Good designs of a discrete network, found quickly. This proves nothing, but lowers the cutoff."""
 
-from collections.abc import Generator
-
 import numpy as np
 
 from ..local.lagrangian import first_minima
@@ -9,6 +7,7 @@ from ..local.swaps import Swaps
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.probability import hazard
 from . import effort
+from .effort import Work
 from .options import SearchSpace
 from .params import PARAMS
 from .query import Query
@@ -17,7 +16,7 @@ _LEAST_SPENT = 1e-9  # so that a free upgrade has a finite rank
 _LEAST_ROOM = 1e-3  # of the range of a total, so that a limit with no room left has a finite weight
 
 
-def greedy_design(query: Query, space: SearchSpace, start: IntArray | None = None) -> Generator[float, None, IntArray]:
+def greedy_design(query: Query, space: SearchSpace, start: IntArray | None = None) -> Work[IntArray]:
     """From the picks `start`, or else the cheapest design, takes upgrades for as long as they help, and then swaps.
 
     Each time it takes the upgrade that gains most for what it uses. The design is offered to the incumbents of the
@@ -58,7 +57,7 @@ def greedy_design(query: Query, space: SearchSpace, start: IntArray | None = Non
             yield effort.GREEDY_MOVE(len(outlay))
 
 
-def polished(query: Query, space: SearchSpace, picks: IntArray) -> Generator[float, None, IntArray]:
+def polished(query: Query, space: SearchSpace, picks: IntArray) -> Work[IntArray]:
     """The design `picks` after local search. It is offered to the incumbents."""
     improved, spent = _swaps(query, space).improved(picks[None])
     query.offer(space, improved)

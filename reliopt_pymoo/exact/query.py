@@ -1,7 +1,6 @@
 """The question that a search answers: which designs within the limits have a loss of at most the cutoff?"""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,10 +16,6 @@ from .incumbents import Incumbents, loss_size
 from .margins import TOLERANCE
 from .options import SearchSpace
 from .params import PARAMS
-
-Steps = Iterator[float]
-"""A search in progress. It yields the *effort* of each step, in estimated microseconds, so that whoever drives it can
-stop it or run another beside it, and so that the result never depends on the speed of the machine."""
 
 _TIES_REACH = 10  # a cutoff that admits equal designs lies this many times `Incumbents.tie` above them
 _LARGE_HAZARD = 1  # under it, a share of the cumulative hazard is about the same share of the unreliability

@@ -6,9 +6,10 @@ from typing import Protocol
 from ..clock import Clock
 from ..model.system import System
 from ..numeric.arrays import FloatArray
+from .effort import Steps
 from .global_bound import Subproblem
 from .options import OptionLister, SearchSpace, search_spaces
-from .query import Query, Steps
+from .query import Query
 from .space_solver import SpaceSolver
 
 
@@ -37,12 +38,10 @@ def solvers_of(system: System, n_best: int, clock: Clock) -> list[Solver]:
 
 def _solver_of(space: SearchSpace, system: System, n_best: int) -> Solver:
     open_rules = not space.enforced[1 + len(system.resources) :].all()
-    if open_rules and space.discrete and not space.structure.diagrams:
-        from .coupled import Clusters, CoupledSolver
+    if space.discrete and (open_rules or space.structure.diagrams):
+        from .coupled import discrete_solver
 
-        clusters = Clusters(space, system.ceilings.ceiling)
-        if clusters.graphs:
-            return CoupledSolver(clusters, n_best)
+        return discrete_solver(space, system, n_best)
     return SpaceSolver(space)
 
 

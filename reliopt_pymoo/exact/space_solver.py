@@ -7,13 +7,14 @@ import numpy as np
 from ..model.system import System
 from .constraints import Window, failure_weight
 from .continuous import Box
+from .effort import Steps
 from .global_bound import Subproblem
 from .margins import LOWEST_FLOOR, SUM_ROUNDING, WINDOW_ROUNDING
 from .network.search import NetworkSearch
 from .options import SearchSpace
 from .options.table import hardly_works
 from .params import PARAMS
-from .query import Query, Steps
+from .query import Query
 from .series import SeriesSearch
 
 

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 
 from ..clock import Clock
 from . import effort
+from .effort import Steps
 from .params import PARAMS
-from .query import Query, Steps
+from .query import Query
 from .solvers import Solver, run_solvers
 
 _WIDEST_RATIO = 1e-6  # a bound on the cumulative hazard counts as at least this share of the best

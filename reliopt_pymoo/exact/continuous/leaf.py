@@ -6,7 +6,6 @@ convex the two meet at once. Elsewhere the ranges are split until they do.
 
 import itertools
 import math
-from collections.abc import Generator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
@@ -21,11 +20,12 @@ from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.stretch import stretch, unstretch
 from .. import effort
 from ..constraints import Window, constraints_for, failure_weight
+from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..incumbents import shifted
 from ..margins import FEW_DIGITS_LEFT, HAZARD_ROUNDING
 from ..options import SearchSpace
-from ..query import Query, Steps
+from ..query import Query
 from .box import Box
 from .params import PARAMS
 from .polygons import vertices
@@ -104,9 +104,7 @@ class Leaf:
         self._polished = self.space.by_stage(self.picks, refiner.r)
         return self._polished, effort.GRADIENT(len(r)) * (1 + refiner.evaluations)
 
-    def improve(
-        self, subproblem: Subproblem, box: Box, r: FloatArray, window: Window
-    ) -> Generator[float, None, FloatArray]:
+    def improve(self, subproblem: Subproblem, box: Box, r: FloatArray, window: Window) -> Work[FloatArray]:
         """Looks for good reliabilities, gives the last that it tried, and proves nothing. See `settle`."""
         if self.long:
             # So few steps never come to setting the leaf aside, so the subproblem is left as it is.

@@ -1,11 +1,15 @@
-"""A series in which rules couple more stages than can be merged outright.
+"""Dantzig-Wolfe decomposition of a discrete system into *clusters* of stages that are in series with one another.
 
-Reduced like resources, the constraints of such rules bound poorly and let no partial design dominate another. But the
-choices of a cluster of coupled stages that keep its rules are the paths through a small graph. So the cluster becomes
-one stage after all, with only those paths as its options that the multipliers on the real limits do not rule out.
+A search of the whole would multiply the choices of all clusters. But under multipliers on the limits each cluster has a
+score of its own. So it becomes one stage, whose options are only those of its choices, or *paths*, that the multipliers
+do not rule out. What is left is a plain series.
+
+- `factor.py` has the cluster of a small diagram, such as trains under a vote, that is too large to merge outright.
+- `graph.py` has the cluster of stages in series that rules couple. Treated like resources, the constraints of those
+  rules would bound poorly, and let no partial design dominate another.
+- `clusters.py` finds them, and `solver.py` finds the multipliers.
 """
 
-from .clusters import Clusters
-from .solver import CoupledSolver
+from .solver import discrete_solver
 
-__all__ = ["Clusters", "CoupledSolver"]
+__all__ = ["discrete_solver"]

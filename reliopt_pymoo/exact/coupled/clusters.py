@@ -1,72 +1,109 @@
-"""The clusters of stages that rules couple, and search spaces in which each cluster is one stage."""
+"""The clusters of a search space, and search spaces in which each cluster is one stage."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from ...numeric.probability import DEAD
 from ...structure.factors import Structure
 from ..margins import SUM_ROUNDING
 from ..options import Options, SearchSpace
+from .factor import Factor
 from .graph import RuleGraph
+from .params import PARAMS
+from .paths import Cluster
 
 
-class Clusters:
-    """Of a discrete series `space`, under `ceiling[quantity]`. A cluster whose graph is too large stays as it is."""
+@dataclass(frozen=True)
+class Decomposition:
+    """Some `clusters` of a discrete `space`. The other stages are *free*, and stand in no diagram.
 
-    def __init__(self, space: SearchSpace, ceiling: FloatArray) -> None:
-        self.space = space
-        self.terms = np.column_stack([space.series_hazard, space.use])
-        """`[option, quantity]`."""
-        self.not_rules = 1 + len(space.hardware.resources)
-        """How many quantities are not constraints of the rules. They come first."""
-        self.graphs: list[RuleGraph] = []
-        self._columns: list[IntArray] = []
-        least, most = (extreme.reduceat(space.use, space.starts) for extreme in (np.minimum, np.maximum))
-        varies = least < most  # [stage, column]
-        varies[:, : self.not_rules - 1] = False
-        # For each constraint of the rules, what its cluster may add: its ceiling less what all other stages do.
-        self._room = np.rint(np.minimum(ceiling[1:], most.sum(axis=0)))
-        for stages, columns in _components(varies):
-            others = np.delete(least[:, columns], stages, axis=0).sum(axis=0)
-            self._room[columns] -= others
-            graph = RuleGraph.build(space, stages, columns, self._room[columns])
-            if graph is not None:
-                self.graphs.append(graph)
-                self._columns.append(columns)
-        self.enforced = 1 + np.concatenate([np.zeros(0, dtype=np.intp), *self._columns])
+    `kept` has, for each cluster, the columns of the rules that all its paths keep, and their `room[column]`.
+    """
+
+    space: SearchSpace
+    clusters: Sequence[Cluster]
+    kept: Sequence[tuple[IntArray, FloatArray]]
+
+    @property
+    def free(self) -> list[int]:
+        """The stages that are in no cluster."""
+        coupled = {stage for cluster in self.clusters for stage in cluster.stages}
+        return [stage for stage in range(len(self.space.stages)) if stage not in coupled]
+
+    @property
+    def enforced(self) -> IntArray:
         """The quantities that are constraints of the rules which every path keeps."""
-        coupled = {stage for graph in self.graphs for stage in graph.stages}
-        self.free = [stage for stage in range(len(space.stages)) if stage not in coupled]
+        return 1 + np.concatenate([columns for columns, _ in self.kept])
 
     def space_of(self, paths: Sequence[IntArray]) -> SearchSpace:
-        """With each cluster as one stage, whose options are `paths[cluster][path, layer]`. There must be some."""
-        space = self.space
-        stages = [space.stages[stage] for stage in self.free]
-        stages += map(self._as_stage, self.graphs, self._columns, paths)
-        singles = np.flatnonzero(np.append(space.in_series[self.free], np.ones(len(paths), dtype=bool)))
+        """The series in which each cluster is one stage, whose options are `paths[cluster]`. There must be some."""
+        space, free = self.space, self.free
+        stages = [space.stages[stage].failing(space.stages[stage].member_q[:, :1]) for stage in free]
+        stages += map(self._as_stage, self.clusters, self.kept, paths)
+        singles = np.flatnonzero(np.append(space.in_series[free], np.ones(len(paths), dtype=bool)))
         return SearchSpace(space.hardware, stages, Structure(singles))
 
-    def _as_stage(self, graph: RuleGraph, columns: IntArray, picks: IntArray) -> Options:
-        space = self.space
-        members = [space.stages[stage][picks[:, at] - space.starts[stage]] for at, stage in enumerate(graph.stages)]
+    def _as_stage(self, cluster: Cluster, kept: tuple[IntArray, FloatArray], picks: IntArray) -> Options:
+        space, (columns, room) = self.space, kept
+        members = [space.stages[stage][picks[:, at] - space.starts[stage]] for at, stage in enumerate(cluster.stages)]
         kinds = np.concatenate([member.kinds for member in members])
-        use = sum((member.use for member in members[1:]), members[0].use.copy())
-        use[:, columns] = self._room[columns]  # every path keeps these rules, so their constraints are enforced
-        total_hazard = self.terms[:, 0][picks].sum(axis=1)
+        quantities = cluster.quantities(picks)
+        hazard, use = quantities[:, 0], quantities[:, 1:]
+        use[:, columns] = room
         # Rounded down, as in `in_series`.
-        q = np.where(total_hazard < DEAD, -np.expm1(-total_hazard) * (1 - SUM_ROUNDING), 1.0)
+        q = np.where(hazard < DEAD, -np.expm1(-hazard) * (1 - SUM_ROUNDING), 1.0)
         return Options.fixed(kinds, np.hstack([member.counts for member in members]), q, use)
 
 
-def _components(varies: np.ndarray) -> list[tuple[IntArray, IntArray]]:
-    """The stages and the columns of each connected part of `varies[stage, column]`."""
+def by_factors(space: SearchSpace) -> Decomposition | None:
+    """Each factor of the structure of a `space` as a cluster. None if one is large, or is the whole."""
+    diagrams = space.structure.diagrams
+    asks = np.zeros((len(space.stages), len(diagrams)), dtype=bool)
+    for column, diagram in enumerate(diagrams):
+        asks[diagram.variables // space.members, column] = True
+    if asks.sum(axis=0).max() > PARAMS.largest_factor:
+        return None
+    factors = [stages.tolist() for stages, _ in _components(asks)]
+    if max(map(len, factors)) > min(PARAMS.largest_factor, len(space.stages) - 1):
+        return None
+    no_rules = np.arange(0), np.zeros(0)
+    return Decomposition(space, [Factor(space, stages) for stages in factors], [no_rules] * len(factors))
+
+
+def by_rules(space: SearchSpace, ceiling: FloatArray) -> Decomposition | None:
+    """The stages of a series `space` that rules couple, under `ceiling[quantity]`, as clusters. None if there are none.
+
+    Stages whose graph would be too large stay free.
+    """
+    least, most = (extreme.reduceat(space.use, space.starts) for extreme in (np.minimum, np.maximum))
+    varies = least < most  # [stage, column]
+    first_rule = len(space.hardware.resources)
+    varies[:, :first_rule] = False
+    if not varies.any():
+        return None
+    terms = np.column_stack([space.series_hazard, space.use])
+    graphs, kept = [], []
+    for stages, columns in _components(varies):
+        # What the cluster may add to each constraint: its ceiling less what all other stages do.
+        others = np.delete(least[:, columns], stages, axis=0).sum(axis=0)
+        room = np.rint(np.minimum(ceiling[1:], most.sum(axis=0)))[columns] - others
+        if graph := RuleGraph.build(space, terms, stages, columns, room):
+            terms[:, 1 + columns] = 0  # the states of the graph stand for these, so they need no comparing
+            graphs.append(graph)
+            kept.append((columns, room))
+    return Decomposition(space, graphs, kept) if graphs else None
+
+
+def _components(linked: BoolArray) -> list[tuple[IntArray, IntArray]]:
+    """The stages and the columns of each connected part of `linked[stage, column]`."""
     from scipy.sparse import bmat, csr_matrix
     from scipy.sparse.csgraph import connected_components
 
-    links = csr_matrix(varies)
+    links = csr_matrix(linked)
     _, labels = connected_components(bmat([[None, links], [links.T, None]]), directed=False)
-    of_stage, of_column = labels[: len(varies)], labels[len(varies) :]
-    used = np.unique(of_column[varies.any(axis=0)])
+    of_stage, of_column = labels[: len(linked)], labels[len(linked) :]
+    used = np.unique(of_column[linked.any(axis=0)])
     return [(np.flatnonzero(of_stage == label), np.flatnonzero(of_column == label)) for label in used]

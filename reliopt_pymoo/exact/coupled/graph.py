@@ -10,8 +10,11 @@ import numpy as np
 
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.dominance import undominated
+from .. import effort
+from ..effort import Work
 from ..options import SearchSpace
 from .params import PARAMS
+from .paths import Paths
 
 _NO_STATE = -1  # the target of an option that breaks a rule
 
@@ -22,23 +25,16 @@ class _Layer:
     target: IntArray  # [state, option]: the state in the next layer, or _NO_STATE
 
 
-@dataclass(frozen=True)
-class Paths:
-    """`picks[path, layer]` are options of the search space. If `complete`, no path that was asked for is missing."""
-
-    picks: IntArray
-    complete: bool
-    work: int
-
-
 class RuleGraph:
-    """The graph of some stages of a search space. `build` makes one."""
+    """The `Cluster` of some stages in series, with `terms[option, quantity]` for all options. `build` makes one."""
 
-    def __init__(self, stages: list[int], layers: list[_Layer]) -> None:
-        self.stages, self.layers = stages, layers
+    def __init__(self, stages: list[int], layers: list[_Layer], terms: FloatArray) -> None:
+        self.stages, self.layers, self.terms = stages, layers, terms
 
     @staticmethod
-    def build(space: SearchSpace, stages: IntArray, columns: IntArray, room: FloatArray) -> "RuleGraph | None":
+    def build(
+        space: SearchSpace, terms: FloatArray, stages: IntArray, columns: IntArray, room: FloatArray
+    ) -> "RuleGraph | None":
         """For `stages` of a `space`, whose use in some `columns` may add up to `room`. None if it is too large."""
         options = {stage: space.starts[stage] + np.arange(space.sizes[stage]) for stage in stages.tolist()}
         builder = _Builder({stage: space.use[own][:, columns] for stage, own in options.items()}, room)
@@ -49,9 +45,18 @@ class RuleGraph:
                 return None
             order.append(step[0])
             layers.append(_Layer(options[step[0]], step[1]))
-        return RuleGraph(order, layers)
+        return RuleGraph(order, layers, terms)
 
-    def least_to_go(self, score: FloatArray) -> list[FloatArray]:
+    @property
+    def has_a_path(self) -> bool:
+        """Whether any choice keeps the rules."""
+        return bool(self._least_to_go(np.zeros(len(self.terms)))[0].min(initial=np.inf) < np.inf)
+
+    def quantities(self, picks: IntArray) -> FloatArray:
+        """See `Cluster.quantities`."""
+        return self.terms[picks].sum(axis=1)
+
+    def _least_to_go(self, score: FloatArray) -> list[FloatArray]:
         """For each layer and one more: the least sum of `score[option]` from each of its states to the end."""
         to_go = [np.zeros(1)]
         for layer in reversed(self.layers):
@@ -59,22 +64,21 @@ class RuleGraph:
             to_go.append((score[layer.options] + after[layer.target]).min(axis=1))
         return to_go[::-1]
 
-    def best_path(self, score: FloatArray, to_go: list[FloatArray]) -> IntArray:
-        """The options of the path of least `score`, given the least `to_go`. There must be a path."""
-        state, picks = 0, []
-        for layer, after in zip(self.layers, to_go[1:], strict=True):
+    def good_path(self, weights: FloatArray, known: IntArray) -> Work[IntArray]:
+        """The shortest path. There must be one."""
+        score, state, picks = self.terms @ weights, 0, []
+        for layer, after in zip(self.layers, self._least_to_go(score)[1:], strict=True):
             targets = layer.target[state]
             best = int(np.argmin(score[layer.options] + np.append(after, np.inf)[targets]))
             picks.append(layer.options[best])
             state = targets[best]
+        yield effort.GRAPH_LAYER() * len(self.layers)
         return np.array(picks)
 
-    def paths(self, score: FloatArray, most: float, terms: FloatArray, n_best: int, beam: int) -> Paths:
-        """The paths whose `score` adds up to at `most`, without those that `n_best` others dominate in `terms`.
-
-        `terms[option, quantity]` add up along a path. At most `beam` partial paths are kept, the most promising.
-        """
-        to_go = self.least_to_go(score)
+    def paths(self, weights: FloatArray, most: float, n_best: int, beam: int) -> Work[Paths]:
+        """See `Cluster.paths`. Each layer keeps the most promising partial paths."""
+        terms, score = self.terms, self.terms @ weights
+        to_go = self._least_to_go(score)
         state, total, sums = np.zeros(1, dtype=np.intp), np.zeros(1), np.zeros((1, terms.shape[1]))
         trail, complete, work = [], True, 0
         for layer, after in zip(self.layers, to_go[1:], strict=True):
@@ -93,7 +97,8 @@ class RuleGraph:
         picks, at = np.empty((len(state), len(trail)), dtype=np.intp), np.arange(len(state))
         for number, (parent, option) in reversed(list(enumerate(trail))):
             picks[:, number], at = option[at], parent[at]
-        return Paths(picks, complete, work)
+        yield effort.GRAPH_LAYER() * len(self.layers) + effort.PATHS(work)
+        return Paths(picks, complete)
 
 
 def _undominated_in_each_state(state: IntArray, sums: FloatArray, n_best: int) -> IntArray:

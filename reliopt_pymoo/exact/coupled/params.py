@@ -5,29 +5,25 @@ from dataclasses import dataclass
 
 @dataclass
 class CoupledParams:
-    """The search of a series in which rules couple many stages.
+    """The search of a system in clusters.
 
     Attributes:
+        largest_factor: The most stages of a diagram that becomes a cluster.
         most_edges: States times options in one layer. A cluster with more keeps its rules as constraints.
         most_candidates: So many stages are tried as the next layer of a graph.
         fewest_to_compare: A state with fewer partial designs is not filtered for dominance.
-        first_multipliers: The best paths under so many random multipliers start the column generation.
-        scatter: The standard deviation of their logarithms.
         most_rounds: Of column generation, under one cutoff.
-        dual_tolerance: To which the dual of each round is solved.
         first_beam: The partial paths that the first listing may keep.
         beam_growth: The factor by which that grows after a listing that was not complete.
         most_values: Paths times the counts and uses of each, in all clusters. It sets the widest beam.
         effort_to_improve: Of a search for good designs among some of the paths.
     """
 
+    largest_factor: int = 12
     most_edges: int = 200_000
     most_candidates: int = 6
     fewest_to_compare: int = 8
-    first_multipliers: int = 12
-    scatter: float = 2.5
     most_rounds: int = 30
-    dual_tolerance: float = 1e-3
     first_beam: int = 60
     beam_growth: int = 5
     most_values: int = 20_000_000

@@ -1,4 +1,4 @@
-"""The search of a series with clusters of coupled stages: Dantzig-Wolfe decomposition, then an enumeration of paths.
+"""The search of a decomposed system: column generation for the multipliers, then a listing of paths.
 
 The test is that of `local/lagrangian.py`, with a cluster in the place of a stage and its paths in the place of options.
 So every design within the limits and the cutoff takes, in each cluster, a path whose reduced cost is at most the slack.
@@ -6,141 +6,134 @@ Once all those are listed, what is left is an ordinary series.
 """
 
 import math
-from collections.abc import Generator
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...model.system import System
 from ...numeric.arrays import FloatArray, IntArray
 from .. import effort
-from ..constraints import Constraints, Window
+from ..constraints import Constraints, Window, least_loss
+from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace
 from ..options.table import hardly_works
-from ..query import Query, Steps
+from ..query import Query
 from ..space_solver import SpaceSolver
-from .clusters import Clusters
+from .clusters import Decomposition, by_factors, by_rules
+from .graph import RuleGraph
 from .params import PARAMS
 
 
-@dataclass(frozen=True)
-class _Reduced:
-    score: FloatArray  # [option]
-    least: list[float]  # of the paths of each cluster
-    slack: float
+def discrete_solver(space: SearchSpace, system: System, n_best: int) -> "SpaceSolver | CoupledSolver":
+    """The solver for the `n_best` designs of a discrete `space`, under the rules of a `system`."""
+    parts = by_factors(space) if space.structure.diagrams else by_rules(space, system.ceilings.ceiling)
+    return CoupledSolver(parts, n_best) if parts else SpaceSolver(space)
 
 
 class CoupledSolver:
-    """The designs of a discrete series whose stages are in some `clusters`, for the `n_best` of them."""
+    """The designs of the space of some `parts`, for the `n_best` of them."""
 
-    def __init__(self, clusters: Clusters, n_best: int) -> None:
-        self.clusters, self.n_best = clusters, n_best
-        self.plain = SpaceSolver(clusters.space)
+    def __init__(self, parts: Decomposition, n_best: int) -> None:
+        self.parts, self.n_best = parts, n_best
+        self.plain = SpaceSolver(parts.space)
         self.least = self.plain.least
+        self._terms = np.column_stack([parts.space.series_hazard, parts.space.use])
 
     def needs_trials(self, system: System) -> bool:
-        """Its multipliers are found for one cutoff, and give no bound under it."""
-        return True
+        """Its multipliers bound it closely enough."""
+        return False
 
     def search(self, query: Query, subproblem: Subproblem) -> Steps:
         """See `Solver.search`."""
-        clusters = self.clusters
-        nothing = np.zeros(len(clusters.terms))
-        if any(graph.least_to_go(nothing)[0].min(initial=np.inf) == np.inf for graph in clusters.graphs):
-            subproblem.close(math.inf)  # no choice keeps the rules of some cluster
+        parts = self.parts
+        if any(isinstance(cluster, RuleGraph) and not cluster.has_a_path for cluster in parts.clusters):
+            subproblem.close(math.inf)
             return
-        known = self._first_paths()
-        yield PARAMS.first_multipliers * self._effort_of_a_pass
-        yield from self._improve(query, clusters.space_of(known))
-        values_of_a_path = len(clusters.space.hardware.units) + clusters.terms.shape[1] * len(clusters.graphs)
-        widest = PARAMS.most_values // values_of_a_path
-        beam = PARAMS.first_beam
-        while True:
-            reduced = yield from self._reduce(query, known)
-            if reduced.slack < 0:
-                break
-            listed, complete = yield from self._list(reduced, beam)
-            if complete:
-                space = clusters.space_of(listed)
-                loses_digits = hardly_works(np.concatenate([stage.q for stage in space.stages[len(clusters.free) :]]))
-                yield from (self.plain if loses_digits.any() else SpaceSolver(space)).search(query, subproblem)
+        known = [np.zeros((0, len(cluster.stages)), dtype=np.intp) for cluster in parts.clusters]
+        yield from self._add_good_paths(np.eye(parts.space.width)[0], known)  # the most reliable
+        values_of_a_path = len(parts.space.hardware.units) + parts.space.width * len(parts.clusters)
+        beam, widest = PARAMS.first_beam, PARAMS.most_values // values_of_a_path
+        while beam <= widest:
+            window, cutoff = self.plain.narrowed(query, Window()), query.take_cutoff()
+            if window.empty:
+                subproblem.close(query.lowest_cutoff)
                 return
-            changes = query.incumbents.changes
-            yield from self._improve(query, clusters.space_of(list(map(_together, known, listed))))
-            if beam >= widest and query.incumbents.changes == changes:
-                subproblem.set_aside("the search would outgrow its memory")
-                break
-            beam = min(PARAMS.beam_growth * beam, widest)
-        subproblem.close(query.lowest_cutoff)
+            constraints = query.constraints(parts.space, window).without(parts.enforced)
+            multipliers = yield from self._multipliers(constraints, known)
+            if (yield from self._improve(query, known)):
+                continue
 
-    @property
-    def _effort_of_a_pass(self) -> float:
-        return effort.GRAPH_LAYER() * sum(len(graph.layers) for graph in self.clusters.graphs)
+            # The known paths only estimate the least scores. The listing holds the true ones, and so gives the test.
+            weights = multipliers @ constraints.weights
+            least, slack, rounding = self._test(constraints, multipliers, known)
+            most = least + max(slack, 0) + 2 * rounding
+            listed = []
+            for cluster, own in zip(parts.clusters, most.tolist(), strict=True):
+                listed.append((yield from cluster.paths(weights, own, self.n_best, beam)))
+            picks = [paths.picks for paths in listed]
+            known[:] = map(_together, known, picks)
+            least, slack, _ = self._test(constraints, multipliers, known)
+            if slack < 0:
+                subproblem.close(query.lowest_cutoff)
+                return
+            test = constraints, multipliers, slack
+            bound = least_loss(*test, query.system, parts.space, window, subproblem.bound, cutoff)
+            query.record_bound(subproblem, bound)
+            is_complete = all(paths.complete for paths in listed)
+            if is_complete and (least + slack <= most).all():
+                yield from self._solver_of(picks, query.system).search(query, subproblem)
+                return
+            if not (yield from self._improve(query, known)) and not is_complete:
+                beam *= PARAMS.beam_growth
+        yield from self.plain.search(query, subproblem)
 
-    def _first_paths(self) -> list[IntArray]:
-        terms = self.clusters.terms[:, : self.clusters.not_rules]
-        typical = np.median(np.abs(terms), axis=0)
-        scatter = np.random.default_rng(0).normal(size=(PARAMS.first_multipliers, len(typical)))
-        scores = (np.exp(PARAMS.scatter * scatter) / np.where(typical > 0, typical, 1.0)) @ terms.T
-        return [
-            np.unique([graph.best_path(score, graph.least_to_go(score)) for score in scores], axis=0)
-            for graph in self.clusters.graphs
-        ]
+    def _solver_of(self, paths: list[IntArray], system: System) -> "SpaceSolver | CoupledSolver":
+        """That of the series of some `paths`, unless as stages they lose digits that their members have apart."""
+        space = self.parts.space_of(paths)
+        if hardly_works(np.concatenate([stage.q for stage in space.stages[-len(paths) :]])).any():
+            return self.plain
+        return discrete_solver(space, system, self.n_best)
 
-    def _improve(self, query: Query, space: SearchSpace) -> Steps:
-        """Looks for good designs among some of the paths. What it proves of them is thrown away."""
-        trial, spent = Query(query.system, query.incumbents, query.highest_cutoff), 0.0
-        for step in SpaceSolver(space).search(trial, trial.global_bound.whole):
+    def _add_good_paths(self, weights: FloatArray, known: list[IntArray]) -> Work[bool]:
+        """Adds one to those `known` for each cluster. Says whether any is new."""
+        before = sum(map(len, known))
+        for at, cluster in enumerate(self.parts.clusters):
+            path = yield from cluster.good_path(weights, known[at])
+            if not (known[at] == path).all(axis=1).any():
+                known[at] = np.vstack([known[at], path])
+        return sum(map(len, known)) > before
+
+    def _improve(self, query: Query, paths: list[IntArray]) -> Work[bool]:
+        """Looks for better designs among some `paths`, and says whether it found any. What it proves is thrown away."""
+        trial, spent, before = Query(query.system, query.incumbents, query.highest_cutoff), 0.0, query.take_cutoff()
+        for step in SpaceSolver(self.parts.space_of(paths)).search(trial, trial.global_bound.whole):
             yield step
             spent += step
             if spent > PARAMS.effort_to_improve:
                 break
+        return query.take_cutoff() < before
 
-    def _reduce(self, query: Query, known: list[IntArray]) -> Generator[float, None, _Reduced]:
-        """Good multipliers under the cutoff. The paths that they favour join those `known`, until none is new."""
-        clusters, best = self.clusters, None
-        constraints = query.constraints(clusters.space, self.plain.narrowed(query, Window())).without(clusters.enforced)
+    def _multipliers(self, constraints: Constraints, known: list[IntArray]) -> Work[FloatArray]:
+        """Good ones for the `constraints`. The paths that they favour join those `known`, until none is new."""
         for _ in range(PARAMS.most_rounds):
-            space = clusters.space_of(known)
-            terms = np.column_stack([space.series_hazard, space.use])
-            values = constraints.weights @ terms.T
-            multipliers = constraints.dual(values, space.starts, PARAMS.dual_tolerance).multipliers
-            reduced, paths = self._test(constraints, multipliers)
-            yield self._effort_of_a_pass + len(space.q)
-            best = reduced if best is None or reduced.slack < best.slack else best
-            before = sum(map(len, known))
-            known[:] = map(_together, known, paths)
-            if best.slack < 0 or sum(map(len, known)) == before:
+            space = self.parts.space_of(known)
+            values = constraints.weights @ np.column_stack([space.series_hazard, space.use]).T
+            dual = constraints.dual(values, space.starts, tolerance=0)
+            yield dual.rounds * effort.DUAL_ROUND(len(space.q)) + len(space.q)
+            if not (yield from self._add_good_paths(dual.multipliers @ constraints.weights, known)):
                 break
-        assert best is not None
-        return best
+        return dual.multipliers
 
-    def _test(self, constraints: Constraints, multipliers: FloatArray) -> tuple[_Reduced, list[IntArray]]:
-        """The slack under these multipliers over all paths, and the best path of each cluster."""
-        clusters = self.clusters
-        score = clusters.terms @ (multipliers @ constraints.weights)
-        least, paths = [], []
-        for graph in clusters.graphs:
-            to_go = graph.least_to_go(score)
-            least.append(float(to_go[0][0]))
-            paths.append(graph.best_path(score, to_go)[None])
-        all_least = np.append(np.minimum.reduceat(score, clusters.space.starts)[clusters.free], least)
-        rounding = LONG_SUM_ROUNDING * np.abs(all_least).sum()
-        return _Reduced(score, least, multipliers @ constraints.cap - all_least.sum() + rounding), paths
-
-    def _list(self, reduced: _Reduced, beam: int) -> Generator[float, None, tuple[list[IntArray], bool]]:
-        """The paths of each cluster that the multipliers leave, and whether the beam held them all."""
-        listed, complete = [], True
-        terms = self.clusters.terms[:, : self.clusters.not_rules]
-        for graph, least in zip(self.clusters.graphs, reduced.least, strict=True):
-            most = least + reduced.slack + LONG_SUM_ROUNDING * abs(least)
-            paths = graph.paths(reduced.score, most, terms, self.n_best, beam)
-            listed.append(paths.picks)
-            complete = complete and paths.complete
-            yield effort.GRAPH_LAYER() * len(graph.layers) + effort.PATHS(paths.work)
-        return listed, complete
+    def _test(
+        self, constraints: Constraints, multipliers: FloatArray, paths: list[IntArray]
+    ) -> tuple[FloatArray, float, float]:
+        """Of some `paths` under the `multipliers`: each cluster's least score, the slack, and its part for rounding."""
+        parts, weights = self.parts, multipliers @ constraints.weights
+        least = [(cluster.quantities(own) @ weights).min() for cluster, own in zip(parts.clusters, paths, strict=True)]
+        every = np.append(np.minimum.reduceat(self._terms @ weights, parts.space.starts)[parts.free], least)
+        rounding = LONG_SUM_ROUNDING * (np.abs(every).sum() + multipliers @ np.abs(constraints.cap))
+        return np.array(least), multipliers @ constraints.cap - every.sum() + rounding, rounding
 
 
 def _together(first: IntArray, second: IntArray) -> IntArray:

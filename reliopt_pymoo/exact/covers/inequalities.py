@@ -15,7 +15,6 @@ where `gain` is the share by which the variable's `q` is lower than in the first
 """
 
 import math
-from collections.abc import Generator
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from ...structure.cuts import CutSet, cuts_above
 from .. import effort
 from ..cut_sets.nodes import Ranges
 from ..cut_sets.terms import Terms, logarithm, padded
+from ..effort import Work
 from ..margins import LONG_SUM_ROUNDING, WINDOW_ROUNDING
 from ..options import SearchSpace
 from .params import PARAMS
@@ -42,7 +42,7 @@ class Separator:
         self._w = -logarithm(self.ranges.q)
         self._variables = len(self.ranges.starts)
 
-    def broken_covers(self, shares: FloatArray, hazard_cap: float) -> Generator[float, None, FloatArray]:
+    def broken_covers(self, shares: FloatArray, hazard_cap: float) -> Work[FloatArray]:
         """`[cover, option]`: some that options with these `shares` break, under a `hazard_cap`."""
         least_sum = -math.log(-math.expm1(-hazard_cap)) * (1 - WINDOW_ROUNDING) - WINDOW_ROUNDING
         share_of_it = self._w / least_sum
@@ -57,7 +57,7 @@ class Separator:
                 covers.append(self._by_option(coefficients * in_set)[None])
         return np.minimum(np.vstack(covers), 1)
 
-    def plane(self, picks: IntArray) -> Generator[float, None, tuple[float, FloatArray]]:
+    def plane(self, picks: IntArray) -> Work[tuple[float, FloatArray]]:
         """A constant and a `fall[option]`. The diagrams' cumulative hazard is at least the first less `sum(fall)`.
 
         It is close at the design `picks`, whose options have no fall.
@@ -87,7 +87,7 @@ class Separator:
     def _by_option(self, values: FloatArray) -> FloatArray:
         return sums_by(self.ranges.entry, values)
 
-    def _likeliest(self, q: FloatArray, least: float, most: int) -> Generator[float, None, list[CutSet]]:
+    def _likeliest(self, q: FloatArray, least: float, most: int) -> Work[list[CutSet]]:
         """Up to `most` minimal cut sets that have a probability of at `least` at `q[variable]`, likeliest first."""
         structure = self.space.structure
         paths = max(PARAMS.most_paths, most)

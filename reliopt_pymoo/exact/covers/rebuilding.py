@@ -9,7 +9,7 @@ import numpy as np
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from .. import effort
 from ..constraints import Constraints
-from ..cut_sets.tree import Work
+from ..effort import Work
 from ..options import SearchSpace
 from ..query import Query
 from .params import PARAMS

@@ -8,7 +8,8 @@ import numpy as np
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from ..constraints import Window, least_loss
-from ..cut_sets.tree import BestFirstSearch, Work
+from ..cut_sets.tree import BestFirstSearch
+from ..effort import Work
 from ..global_bound import Subproblem
 from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace

@@ -3,7 +3,6 @@
 The terms leave out cut sets and understate the others, so their bound alone never closes the last of the gap.
 """
 
-from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...numeric.arrays import VALUES_AT_ONCE, FloatArray, IntArray
 from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from .. import effort
+from ..effort import Work
 from ..margins import LONG_SUM_ROUNDING
 from ..query import Query
 from ..series.layers import Dominance, Enumeration, Surrogates
@@ -42,7 +42,7 @@ def designs_left(relaxation: Relaxation) -> float:
     return float(ways.sum())
 
 
-def finish(query: Query, relaxation: Relaxation) -> Generator[float, None, Finish]:
+def finish(query: Query, relaxation: Relaxation) -> Work[Finish]:
     """Offers every design of a `relaxation` that the `query` wants, unless there are too many to list."""
     domain, space = relaxation.domain, relaxation.domain.space
     entries = np.flatnonzero(relaxation.passing)
@@ -103,7 +103,7 @@ def _surrogates(relaxation: Relaxation, entries: IntArray) -> tuple[Surrogates, 
     return surrogates, len(multipliers) + np.arange(carried.shape[1])
 
 
-def _least_network_hazards(relaxation: Relaxation, picks: IntArray) -> Generator[float, None, FloatArray]:
+def _least_network_hazards(relaxation: Relaxation, picks: IntArray) -> Work[FloatArray]:
     """What the monomials give for the cumulative hazard of the diagrams, for the entries `picks[design, stage]`."""
     hinges, domain, cells = relaxation.hinges, relaxation.domain, relaxation.hinges.cells
     linear = hinges.linear[picks[:, ~domain.space.in_series]]

@@ -5,6 +5,7 @@ import numpy as np
 from ...numeric.arrays import IntArray
 from .. import effort
 from ..constraints import Window, least_loss
+from ..effort import Work
 from ..global_bound import Subproblem
 from ..greedy import greedy_design, polished
 from ..options import SearchSpace
@@ -16,7 +17,7 @@ from .nodes import Domain, Node, RelaxedSolution
 from .params import PARAMS
 from .programme import Programme
 from .selection import selection_of
-from .tree import BestFirstSearch, Work
+from .tree import BestFirstSearch
 
 _LEAST_SHARE = 1e-3  # of an option in a relaxed solution, for it to count in rounding
 

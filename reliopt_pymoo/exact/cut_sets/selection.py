@@ -1,7 +1,6 @@
 """Which cut sets get a term. Any choice gives a valid bound, and the likeliest give the best."""
 
 from collections import deque
-from collections.abc import Generator
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...numeric.distinct import sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet, cuts_above
 from .. import effort
+from ..effort import Steps, Work
 from ..margins import LEAST_HAZARD
 from ..options import SearchSpace
 from .params import PARAMS
@@ -37,7 +37,7 @@ class Selection:
         """The cumulative hazard of the diagrams at `q[variable]`."""
         return float(sum(hazard(diagram.failure(q[:, None]))[0] for diagram in self.structure.diagrams))
 
-    def look_at(self, q: FloatArray, is_best: bool) -> Generator[float, None, None]:
+    def look_at(self, q: FloatArray, is_best: bool) -> Steps:
         """Chooses the terms again if they miss too much of the design with these `q[variable]`. Yields its effort."""
         if is_best:
             self._best, self.scale = q, max(self.network_hazard(q), LEAST_HAZARD)
@@ -63,7 +63,7 @@ class Selection:
         yield from terms.prepare()
         self.terms = terms
 
-    def cluster(self) -> Generator[float, None, None]:
+    def cluster(self) -> Steps:
         """Makes `clustered` from the present terms, if they lose enough at the best design for that to pay."""
         terms, q = self.terms, self._best
         if terms is None or terms is self._clustered_from:
@@ -89,7 +89,7 @@ class Selection:
             return self.clustered
         return self.terms
 
-    def _listed(self, q: FloatArray, least: float) -> Generator[float, None, list[CutSet]]:
+    def _listed(self, q: FloatArray, least: float) -> Work[list[CutSet]]:
         found = []
         for diagram in self.structure.diagrams:
             found += cuts_above(diagram, q, least * self.scale, PARAMS.most_paths)

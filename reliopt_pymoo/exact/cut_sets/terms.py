@@ -19,7 +19,7 @@ bounded as above, once every earlier set of its cluster counts as overlapping it
 thus adds at least `-ln(1 - s)`, which is convex and so above its tangent at any `s`. A set by itself is a cluster too.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
@@ -29,6 +29,7 @@ from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet
 from .. import effort
+from ..effort import Steps
 from ..margins import LOG_FLOOR, LONG_SUM_ROUNDING
 
 LOG_OF_ZERO = 10 * LOG_FLOOR
@@ -52,7 +53,7 @@ class Terms:
         self.discounted_by = sparse.csr_array((len(cut_sets), 0))
         """`[term, residual]`."""
 
-    def prepare(self) -> Generator[float, None, None]:
+    def prepare(self) -> Steps:
         """Finds the residuals of each term. Yields its effort."""
         count = len(self.members)
         holds = np.zeros((count, self.variables + 1), dtype=bool)

@@ -9,12 +9,12 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Generator
 from typing import Generic, Protocol, TypeVar
 
 from ...numeric.arrays import IntArray
+from ..effort import Steps, Work
 from ..global_bound import Subproblem
-from ..query import Query, Steps
+from ..query import Query
 
 
 class Bounded(Protocol):
@@ -26,8 +26,6 @@ class Bounded(Protocol):
 
 _Node = TypeVar("_Node", bound=Bounded)
 _Result = TypeVar("_Result")
-Work = Generator[float, None, _Result]
-"""Yields its effort, and gives a result."""
 
 
 class BestFirstSearch(ABC, Generic[_Node]):

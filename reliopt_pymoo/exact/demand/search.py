@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,10 +17,11 @@ from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.dominance import pareto_set
 from .. import effort
 from ..constraints import Window, fitting
+from ..effort import Steps, Work
 from ..global_bound import GlobalBound, Subproblem
 from ..margins import LONG_SUM_ROUNDING
 from ..options import TooLargeError
-from ..query import Query, Steps
+from ..query import Query
 from ..series.layers import Dominance, Enumeration, Surrogates, Survivors
 from ..series.reduced import multipliers_around
 from ..series.surrogates import loss_per_excess
@@ -70,7 +71,7 @@ class DemandSolver:
             for child in children:
                 heapq.heappush(queue, (child.estimate, next(order), child))
 
-    def _children(self, query: Query, node: _Node) -> Generator[float, None, list[_Node]]:
+    def _children(self, query: Query, node: _Node) -> Work[list[_Node]]:
         """What is left of a node after one pass: nothing, itself with less in it, or its two halves."""
         cutoff, changes = query.take_cutoff(), query.incumbents.changes
         if cutoff < query.system.goal.floor:
@@ -108,7 +109,7 @@ class DemandSolver:
 
     def _pass_by_chords(
         self, query: Query, node: _Node, constraints: LevelConstraints, dual: Dual
-    ) -> Generator[float, None, list[_Node]]:
+    ) -> Work[list[_Node]]:
         """Compares partial designs by the question's constraints alone, in which the chords add up the levels.
 
         Far fewer are then undominated. One that is dropped may be the better in truth, but it meets those constraints
@@ -185,7 +186,7 @@ class DemandSolver:
         compared = each_constraint if by_constraints else len(multipliers) + _telling(features)
         return Enumeration(surrogates, node.beam, Dominance(compared, np.ones(stages, dtype=bool), n_best))
 
-    def _offered(self, query: Query, node: _Node, enumeration: Enumeration) -> Generator[float, None, Survivors]:
+    def _offered(self, query: Query, node: _Node, enumeration: Enumeration) -> Work[Survivors]:
         """Runs an enumeration, and offers the incumbents what it finds."""
         found = yield from enumeration.run()
         query.nodes += found.nodes

@@ -18,10 +18,11 @@ from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from .. import effort
 from ..constraints import Window
 from ..continuous import Box, Leaf, Polish
+from ..effort import Steps
 from ..global_bound import Subproblem
 from ..margins import CLEAR_ELASTICITY, TOLERANCE
 from ..options import SearchSpace
-from ..query import Query, Steps
+from ..query import Query
 from .duals import Duals, Polygons, Scorer
 from .interior import InteriorPoint, LocalOptima
 from .leaves import LeafTable

@@ -10,9 +10,10 @@ from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, IntArray, starts_of
 from ..constraints import Constraints
 from ..continuous import Vertices, with_cell_ends
-from ..margins import TINY
+from ..margins import HAZARD_ROUNDING, TINY
 from ..options import SearchSpace
 from ..tangent import tangent_of
+from .corner import corner_plane
 from .nodes import Members, Nodes
 from .params import PARAMS
 from .steps import Test, newton_step, subgradient_step
@@ -41,7 +42,21 @@ class Bounder:
                 nodes = self._round(nodes, constraints, done * PARAMS.steps)
             else:
                 self.proposals.append(nodes.ends()[0])
-        return nodes
+        return self._at_corner(nodes, constraints) if self.space.discrete and len(nodes) and PARAMS.corner else nodes
+
+    def _at_corner(self, nodes: Nodes, constraints: Constraints) -> Nodes:
+        """The Lagrangian test of discrete `nodes`, with the plane of `corner.py` in the place of the tangent."""
+        space, options, sizes = self.space, self.points.option[nodes.entries], nodes.sizes.ravel()
+        low, high = nodes.extremes(space.member_q.T)
+        value, slopes = corner_plane(space.structure, low, high)
+        rise = (nodes.by_entry(slopes) * (space.member_q[options].T - nodes.by_entry(low))).sum(axis=0)
+        added = np.column_stack([rise + space.series_hazard[options] * (1 - HAZARD_ROUNDING), space.use[options]])
+        multipliers = nodes.multipliers[:, constraints.capped]
+        on_quantities, per_node = multipliers @ constraints.weights, nodes.sizes.sum(axis=1)
+        score = np.einsum("eq,eq->e", on_quantities.repeat(per_node, axis=0), added)
+        _, least, reduced_cost = first_minima(score, starts_of(sizes), sizes)
+        least_score = on_quantities[:, 0] * value + least.reshape(nodes.sizes.shape).sum(axis=1)
+        return nodes.keep(reduced_cost <= (multipliers @ constraints.cap - least_score).repeat(per_node))
 
     def within_resources(self, nodes: Nodes, constraints: Constraints) -> Nodes:
         """The `nodes` without the vertices that break a constraint even beside the cheapest of the other stages."""

@@ -5,19 +5,18 @@ to list, and are far sharper where failures are rare. They need fixed reliabilit
 in `cut_sets/`, or as covers in `covers/` where many subsystems may be left out.
 """
 
-from collections.abc import Generator
-
 import numpy as np
 
 from ...numeric.arrays import IntArray
 from ..constraints import Window
-from ..cut_sets.tree import BestFirstSearch, Work
+from ..cut_sets.tree import BestFirstSearch
+from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..greedy import greedy_design
 from ..options import SearchSpace
-from ..query import Query, Steps
-from .depth_first import TangentSearch
+from ..query import Query
 from .params import PARAMS
+from .tangents import TangentSearch
 
 
 class NetworkSearch:
@@ -94,7 +93,7 @@ class NetworkSearch:
         return PARAMS.share_if_rare if np.median(self.space.variable_q(start)[variables]) < PARAMS.rare_q else None
 
 
-def _advance(steps: Steps, effort: float) -> Generator[float, None, bool]:
+def _advance(steps: Steps, effort: float) -> Work[bool]:
     """Takes `steps` until more than this `effort` is spent. Says whether they have ended."""
     for own in steps:
         yield own

@@ -100,11 +100,6 @@ class _Merger:
             if smaller is None:
                 break
             diagram = smaller
-        # One diagram sends the whole system to the search of a network, which the other stages slow down.
-        others = len(self.stage_of) - len(diagram.variables)
-        most = min(others * PARAMS.most_combinations, PARAMS.most_pairs)
-        if others and len(diagram.variables) > 1 and self._merge(diagram, most):
-            return Structure(diagram.variables[:1])
         return factorise(diagram)
 
     def _merge_gates(self, diagram: Diagram) -> Diagram | None:
@@ -142,8 +137,8 @@ class _Merger:
         modules = [module for module in other_modules(diagram) if is_module(diagram, module) and self._merge(module)]
         return collapsed(diagram, modules) if modules else None
 
-    def _merge(self, module: Diagram, most: int | None = None) -> bool:
-        """Makes the variables of a `module` one, unless that takes too many combinations, or over `most`."""
+    def _merge(self, module: Diagram) -> bool:
+        """Makes the variables of a `module` one, unless that takes too many combinations."""
         self.lister.check_time()
         variables = module.variables.tolist()
         stages = self._stages(variables)
@@ -154,7 +149,7 @@ class _Merger:
             joint = joint and joint.through_module(module)
         else:
             members = [stage.options for stage in stages]
-            options = module_options(self.lister, module, members, most or PARAMS.most_combinations)
+            options = module_options(self.lister, module, members, PARAMS.most_combinations)
             joint = None if options is None else JointStage(options, (variables[0],))
         if joint is not None:
             self._replace(stages, self._pruned(joint))

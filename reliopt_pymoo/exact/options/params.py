@@ -14,8 +14,7 @@ class OptionParams:
         mixes_at_once: So many mixes are evaluated between two looks at the clock.
         backups_at_once: The same for pairs of a main and its backup, each of which takes a quadrature.
         merge_modules: Whether modules are merged at all. Without it, even small structures take the network search.
-        most_combinations: The partial choices that merging a general module, such as a bridge, may form. A whole
-            diagram may form so many for each stage outside it, up to `most_pairs`.
+        most_combinations: The partial choices that merging a general module, such as a bridge, may form.
         most_pairs: The pairs that merging two lists in series or in parallel may form...
         pairs_per_stage: ...and for each stage of the system: a small one is searched sooner than long lists are merged.
         most_paired_values: Pairs times their counts and uses, which limits memory.
@@ -35,7 +34,7 @@ class OptionParams:
     mixes_at_once: int = 20_000
     backups_at_once: int = 500
     merge_modules: bool = True
-    most_combinations: int = 30_000
+    most_combinations: int = 5_000
     most_pairs: int = 1_000_000
     pairs_per_stage: int = 2_500
     most_paired_values: int = 20_000_000

@@ -1,24 +1,23 @@
 """How many cells each curve of a series gets, within a budget of memory."""
 
-from collections.abc import Generator
-
 import numpy as np
 
 from ..continuous import Box, Vertices, vertices_in_batches
+from ..effort import Work
 from ..options import SearchSpace, TooLargeError
 from ..options.table import FEWER_CHOICES
 from .params import PARAMS
 from .reduced import Reduced
 
 
-def even_grid(space: SearchSpace, box: Box) -> Generator[float, None, Vertices]:
+def even_grid(space: SearchSpace, box: Box) -> Work[Vertices]:
     """Cells of equal width for the options of a `space` in a `box`."""
     budget, curves = _budget(space, box)
     cells = np.full(len(box.options), _even_number(budget / curves, PARAMS.even_cells))
     return (yield from _drawn(space, box, cells, None, 0.0))
 
 
-def graded_grid(space: SearchSpace, reduced: Reduced, slack: float) -> Generator[float, None, Vertices]:
+def graded_grid(space: SearchSpace, reduced: Reduced, slack: float) -> Work[Vertices]:
     """Cells that grow away from the best vertex of each option that is left in `reduced`, to close this `slack`."""
     box, best = reduced.box, reduced.best_vertices
     budget, curves = _budget(space, box)
@@ -45,9 +44,7 @@ def _even_number(cells: float, most: int) -> int:
     return min(max(2 * int(cells / 2), PARAMS.fewest_cells), most)
 
 
-def _drawn(
-    space: SearchSpace, box: Box, cells: np.ndarray, centre: np.ndarray | None, slack: float
-) -> Generator[float, None, Vertices]:
+def _drawn(space: SearchSpace, box: Box, cells: np.ndarray, centre: np.ndarray | None, slack: float) -> Work[Vertices]:
     """Pauses between the batches of a large grid, so that a time limit holds. The dual counts the effort."""
     batches = vertices_in_batches(space, box, cells, centre, slack)
     points = next(batches)

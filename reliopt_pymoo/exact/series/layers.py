@@ -5,7 +5,6 @@ partial design of a layer is handled in the same few array operations. A layer t
 narrowed to it, and the enumeration is then no longer complete.
 """
 
-from collections.abc import Generator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ import numpy as np
 from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray, IntArray, ranges, run_starts
 from ...numeric.dominance import undominated
 from .. import effort
+from ..effort import Work
 from .params import PARAMS
 
 
@@ -108,7 +108,7 @@ class Enumeration:
         self.surrogates = surrogates
         self.complete = True
 
-    def run(self) -> Generator[float, None, Survivors]:
+    def run(self) -> Work[Survivors]:
         """Yields its effort as it goes."""
         surrogates, starts, sizes = self.surrogates, self.starts, self.sizes
         least = np.minimum.reduceat(surrogates.table, starts)
@@ -143,7 +143,7 @@ class Enumeration:
 
     def _extend(
         self, layer: _Layer, stage: int, added: FloatArray, lowest_rank: IntArray, room: FloatArray
-    ) -> Generator[float, None, _Layer]:
+    ) -> Work[_Layer]:
         """The next layer. The options `added` rise in the first surrogate, so those that meet it are a range."""
         past_last = np.searchsorted(added[:, 0], room[0] - layer.sums[:, 0], side="right")
         children = np.maximum(past_last - lowest_rank, 0)

@@ -5,9 +5,10 @@ import numpy as np
 from ...numeric.arrays import VALUES_AT_ONCE, FloatArray, IntArray
 from ..constraints import Window
 from ..continuous import Leaf, Polish
+from ..effort import Steps
 from ..global_bound import Subproblem
 from ..options import SearchSpace
-from ..query import Query, Steps
+from ..query import Query
 from .layers import Survivors
 from .reduced import Reduced, multipliers_around
 

@@ -10,7 +10,6 @@ and each choice of counts that survives is a leaf whose reliabilities are still 
 """
 
 import math
-from collections.abc import Generator
 
 import numpy as np
 
@@ -18,10 +17,11 @@ from ...numeric.arrays import VALUES_AT_ONCE, FloatArray, run_starts
 from .. import effort
 from ..constraints import Window, constraints_for, failure_weight
 from ..continuous import Box, Vertices
+from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..incumbents import shifted
 from ..options import SearchSpace
-from ..query import Query, Steps
+from ..query import Query
 from .grids import even_grid, graded_grid
 from .layers import Enumeration
 from .leaves import Leaves
@@ -45,15 +45,15 @@ class SeriesSearch:
         self.slack_to_close = PARAMS.first_slack  # no more than this separates the bound from the cutoff
         self.last_multipliers: FloatArray | None = None  # on the quantities
 
-    def run(self) -> Generator[float, None, list[Window]]:
+    def run(self) -> Work[list[Window]]:
         """Deals with the whole subproblem, or gives the parts of its window, if it finds that too wide."""
         windows = yield from self._passes()
         yield from self.leaves.sharpen()
         return windows
 
-    def _passes(self) -> Generator[float, None, list[Window]]:
+    def _passes(self) -> Work[list[Window]]:
         reduced = yield from self._tighten((yield from even_grid(self.space, self.box)))
-        if reduced is not None and reduced.cutoff == math.inf:
+        if reduced is not None and (reduced.cutoff == math.inf or reduced.dual.slack > PARAMS.close_guess):
             yield from self._find_first_design(reduced)
             reduced = yield from self._tighten(reduced.points)
         while reduced is not None:
@@ -75,7 +75,7 @@ class SeriesSearch:
             reduced = yield from self._tighten(points)
         return []
 
-    def _tighten(self, points: Vertices) -> Generator[float, None, Reduced | None]:
+    def _tighten(self, points: Vertices) -> Work[Reduced | None]:
         """Shrinks the box to what the dual leaves under the cutoff, and records its bound. None if nothing is left."""
         while True:
             reduced = yield from self._reduce(points, self.query.take_cutoff())
@@ -87,7 +87,7 @@ class SeriesSearch:
                 return reduced
             points = yield from even_grid(self.space, self.box)
 
-    def _reduce(self, points: Vertices, cutoff: float) -> Generator[float, None, Reduced | None]:
+    def _reduce(self, points: Vertices, cutoff: float) -> Work[Reduced | None]:
         """None if no design on these vertices is within the limits and the cutoff."""
         space = self.space
         constraints = constraints_for(self.query.system, cutoff, self.window, space)
@@ -105,8 +105,8 @@ class SeriesSearch:
         return Reduced(cutoff, constraints, dual, points, terms, kept) if every_stage_has_one else None
 
     def _find_first_design(self, reduced: Reduced) -> Steps:
-        """With no design yet, the goal gives no constraint. The loss of the relaxed solution stands in for a cutoff."""
-        guess = math.inf
+        """With no design yet, or only a poor one, the multipliers say little. So a cutoff is guessed for them."""
+        guess = reduced.cutoff
         for _ in range(PARAMS.most_guesses):
             relaxed = reduced.terms[:, reduced.dual.columns].sum(axis=2) @ reduced.dual.shares
             loss = float(self.query.system.goal.loss(max(relaxed[0], 0), relaxed[1:]))
@@ -116,7 +116,7 @@ class SeriesSearch:
             reduced = (yield from self._reduce(reduced.points, guess)) or reduced
         yield from self._enumerate(reduced, proving=False)
 
-    def _enumerate(self, reduced: Reduced, proving: bool) -> Generator[float, None, bool]:
+    def _enumerate(self, reduced: Reduced, proving: bool) -> Work[bool]:
         """One pass. Says whether it has dealt with every design, which it can only if it is `proving`."""
         # The options that cost least at these multipliers almost always hold a very good design.
         core = reduced.core(self.space, self.core)
@@ -125,7 +125,7 @@ class SeriesSearch:
             return (yield from self._enumerate_aggregated(core, may_prove))
         return (yield from self._enumerate_exactly(core, may_prove))
 
-    def _enumerate_exactly(self, reduced: Reduced, may_prove: bool) -> Generator[float, None, bool]:
+    def _enumerate_exactly(self, reduced: Reduced, may_prove: bool) -> Work[bool]:
         query, space, options = self.query, self.space, reduced.box.options
         surrogates, dominance = exact_surrogates(space, reduced, query.incumbents.n_best)
         # Alternatives may differ only in which of two identical stages has which option.
@@ -150,7 +150,7 @@ class SeriesSearch:
         yield from self.leaves.try_best(reduced, survivors, order)
         return False
 
-    def _enumerate_aggregated(self, reduced: Reduced, may_prove: bool) -> Generator[float, None, bool]:
+    def _enumerate_aggregated(self, reduced: Reduced, may_prove: bool) -> Work[bool]:
         changes = self.query.incumbents.changes
         surrogates, dominance = aggregated_surrogates(self.space, reduced)
         survivors = yield from Enumeration(surrogates, self.beam, dominance).run()
@@ -173,7 +173,7 @@ class SeriesSearch:
             reduced.cutoff
         )
 
-    def _grade(self, reduced: Reduced) -> Generator[float, None, Vertices]:
+    def _grade(self, reduced: Reduced) -> Work[Vertices]:
         self.gradings += 1
         slack = min(reduced.dual.slack, PARAMS.grading_share**self.gradings)
         return (yield from graded_grid(self.space, reduced, slack))

@@ -1,0 +1,91 @@
+"""The choices of the stages of one factor of a structure: a diagram, or several that share tied stages."""
+
+import numpy as np
+
+from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.dominance import undominated
+from ...structure.factors import Structure
+from .. import effort
+from ..constraints import Constraints
+from ..continuous import Box
+from ..effort import Steps, Work
+from ..network.depth_first import DepthFirstSearch
+from ..network.nodes import Nodes
+from ..options import SearchSpace
+from .paths import Paths
+
+
+class Factor:
+    """The `Cluster` of some `stages` of a `space`, which decide all the variables of some of its diagrams."""
+
+    def __init__(self, space: SearchSpace, stages: list[int]) -> None:
+        self.stages = stages
+        own = [space.stages[stage] for stage in stages]
+        members = max(stage.member_q.shape[1] for stage in own)
+        diagrams = []
+        for diagram in space.structure.diagrams:
+            stage, member = np.divmod(diagram.variables, space.members)
+            if stage[0] in stages:
+                diagrams.append(diagram.renamed(np.searchsorted(stages, stage) * members + member))
+        self.space = SearchSpace(space.hardware, own, Structure(np.arange(0), tuple(diagrams)))
+        """Of these stages alone."""
+        self._offsets = space.starts[stages] - self.space.starts
+
+    def quantities(self, picks: IntArray) -> FloatArray:
+        """See `Cluster.quantities`."""
+        return self.space.quantities(picks - self._offsets)
+
+    def good_path(self, weights: FloatArray, known: IntArray) -> Work[IntArray]:
+        """Changes one stage at a time, for as long as that lowers the score of the best path that is known."""
+        space, options = self.space, np.arange(len(self.space.q))
+        tried, least = known - self._offsets if len(known) else space.starts[None], np.inf
+        while True:
+            scores = space.quantities(tried) @ weights
+            yield effort.evaluation(space.structure, len(tried)) + effort.PATHS(len(tried))
+            if not scores.min() < least:
+                return tried[scores.argmin()] + self._offsets
+            least, tried = scores.min(), np.tile(tried[scores.argmin()], (len(options), 1))
+            tried[options, space.stage] = options
+
+    def paths(self, weights: FloatArray, most: float, n_best: int, beam: int) -> Work[Paths]:
+        """See `Cluster.paths`."""
+        listing = _Listing(self.space, weights, most, n_best, beam)
+        root = listing.lay_grid(Box.whole(self.space))
+        yield from listing.explore((yield from listing.bound(root, listing.constraints(), 2)))
+        return Paths(listing.picks + self._offsets, listing.complete)
+
+
+class _Listing(DepthFirstSearch):
+    """Collects the `picks` that `Cluster.paths` asks for. Once the beam is full, `most` falls to let in only better."""
+
+    def __init__(self, space: SearchSpace, weights: FloatArray, most: float, n_best: int, beam: int) -> None:
+        super().__init__(space)
+        self.weights, self.most, self.n_best, self.beam = weights, most, n_best, beam
+        self.picks = np.zeros((0, len(space.stages)), dtype=np.intp)
+        self.complete = True
+        self._least_on_use = float(np.minimum.reduceat(space.use @ weights[1:], space.starts).sum())
+
+    def constraints(self) -> Constraints:
+        on_hazard = self.weights[0]
+        hazard_cap = (self.most - self._least_on_use) / on_hazard if on_hazard > 0 else np.inf
+        only = self.weights[None], np.array([self.most]), np.ones(1)
+        return Constraints(*only, hazard_cap, np.array([self.space.width]), np.zeros(1, dtype=bool))
+
+    def consider(self, proposed: IntArray) -> Steps:
+        """Takes the designs that are wanted. A discrete option is its own vertex."""
+        yield effort.PATHS(len(proposed))
+        wanted = proposed[self.space.quantities(proposed) @ self.weights <= self.most]
+        if not len(wanted):
+            return
+        picks = np.unique(np.vstack([self.picks, wanted]), axis=0)
+        quantities = self.space.quantities(picks)
+        kept = undominated(quantities, self.n_best)
+        yield effort.evaluation(self.space.structure, len(picks)) + effort.PATHS(picks.size)
+        if len(kept) > self.beam:
+            scores = quantities[kept] @ self.weights
+            order = np.argsort(scores, kind="stable")[: self.beam]
+            kept, self.most, self.complete = kept[order], np.nextafter(scores[order[-1]], -np.inf), False
+        self.picks = picks[kept]
+
+    def settle(self, leaves: Nodes) -> Steps:
+        yield from self.consider(leaves.entries.reshape(leaves.sizes.shape))
