@@ -1,7 +1,7 @@
 """Switches off each tuning value in turn, to show what it earns.
 
     python -m benchmarks.ablation SUITE [--only GLOB] [--seconds 4] [--cases FILE ...]
-    python -m benchmarks.ablation proofs --set SeriesParams.first_core=0 --set SeriesParams.core_growth=1
+    python -m benchmarks.ablation proofs --set SeriesParams.first_core=0 SeriesParams.core_growth=1
 
 A value is switched off both ways: it is set to 0, and to 1 if it is a share or else to a thousand times itself. Each
 change runs in a forked process, on the cases that read the value most, until one is four times slower or raises an error.
@@ -31,6 +31,7 @@ from .ablation_cases import SUITES, Case
 
 SLOWEST_CASE = 4.0  # seconds. A slower case is left out.
 PATIENCE, GRACE = 4, 1.0  # a changed case may take so many times its time, and so many seconds more
+MOST_PATIENT = 60  # seconds, for a case that has run before
 MEMORY = 6 * 2**30
 SAME_SCORE = 0.1
 FAR = 1_000
@@ -119,37 +120,42 @@ def _compare(changes: dict[str, Any], cases: dict[str, Case], before: dict[str, 
     rates = {name: sum(run.reads[key] for key in changes) / run.seconds for name, run in before.items()}
     names = sorted(filter(rates.get, rates), key=rates.get, reverse=True)
     after: dict[str, Run] = {}
+    ratios: dict[str, float] = {}
     for name in names:
         run = _forked(partial(changed, name), PATIENCE * before[name].seconds + GRACE)
         if isinstance(run, str):
             return f"{run} on {name}"
-        after[name] = run
+        again = _forked(
+            partial(_timed, cases[name]), MOST_PATIENT
+        )  # the speed of a machine drifts, so the two are paired
+        assert isinstance(again, Run)
+        after[name], ratios[name] = run, run.seconds / again.seconds
         if sum(before[name].seconds for name in after) > seconds:
             break
     if not after:
         return "no case reads it"
-    ratios = {name: run.seconds / before[name].seconds for name, run in after.items()}
     mean, worst = math.prod(ratios.values()) ** (1 / len(ratios)), max(ratios, key=ratios.__getitem__)
-    rises = [run.score - before[name].score for name, run in after.items()]
-    worse, better = sum(rise > SAME_SCORE for rise in rises), sum(rise < -SAME_SCORE for rise in rises)
+    rises = {name: run.score - before[name].score for name, run in after.items()}
+    worse, better = ([name for name, rise in rises.items() if sign * rise > SAME_SCORE] for sign in (1, -1))
     times = f"time {mean:.2f}, at worst {ratios[worst]:.2f} on {worst}"
-    return f"{worse} worse and {better} better of {len(after)}; {times}"
+    return f"{len(after)} cases; {times}; worse on {worse}; better on {better}"
 
 
-def ablation(suite: str, only: list[str], seconds: float, files: list[Path], settings: list[str]) -> None:
-    """Tries the `settings` together, or else switches off each value that matches one of `only`."""
+def ablation(suite: str, only: list[str], seconds: float, files: list[Path], settings: list[list[str]]) -> None:
+    """Tries each group of `settings`, or else switches off each value that matches one of `only`."""
     warnings.simplefilter("ignore")
     cases, params, before = SUITES[suite](files), tunings(), {}
-    chosen = {key: ast.literal_eval(value) for key, value in (setting.split("=") for setting in settings)}
-    wanted = list(chosen) or only
+    trials = [{key: ast.literal_eval(value) for key, value in (x.split("=") for x in group)} for group in settings]
+    trials = trials or [changes for glob in only for changes in _switched_off(params, glob)]
+    wanted = {key for changes in trials for key in changes}
     for name, case in cases.items():
         watched = _forked(partial(_watched, case, params), SLOWEST_CASE)
-        if isinstance(watched, Run) and any(fnmatch.filter(watched.reads, glob) for glob in wanted):
+        if isinstance(watched, Run) and wanted & watched.reads.keys():
             case()  # fills the caches, and imports what the case needs
             run = _forked(partial(_timed, case), SLOWEST_CASE)
             if isinstance(run, Run):
                 before[name] = run._replace(reads=watched.reads)
-    for changes in [chosen] if chosen else [changes for glob in only for changes in _switched_off(params, glob)]:
+    for changes in trials:
         label = ", ".join(f"{key} = {value}" for key, value in changes.items())
         print(f"{label}: {_compare(changes, cases, before, seconds)}", flush=True)
 
@@ -160,5 +166,5 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="+", default=["*"], metavar="GLOB", help="such as 'SeriesParams.*'")
     parser.add_argument("--seconds", type=float, default=4, help="of cases, for each change")
     parser.add_argument("--cases", dest="files", nargs="+", type=Path, default=[], metavar="FILE", help="more systems")
-    parser.add_argument("--set", dest="settings", action="append", default=[], metavar="NAME=VALUE")
+    parser.add_argument("--set", dest="settings", action="append", nargs="+", default=[], metavar="NAME=VALUE")
     ablation(**vars(parser.parse_args()))

@@ -47,11 +47,15 @@ NODE_VALUES = Rate(0, 0.005)  # nodes of a diagram times designs
 SUBGRADIENT_STEP = Rate(150, 0.012)  # entries times the values of each: three for a member, one for a constraint
 GREEDY_MOVE = Rate(80, 0.04)  # options
 
+FRONTIER = Rate(300, 0.03)  # states times nodes
+PAIRS = Rate(0, 1e-4)  # pairs of states times nodes
+
 CUT_SETS = Rate(0, 5)  # sets that are listed
 RESIDUALS = Rate(0, 0.025)  # pairs of cut sets
 CLUSTERS = Rate(0, 100)  # cut sets
 HINGES = Rate(3_500, 0.85)  # terms and monomials
 DISCOUNTS = Rate(0, 0.008)  # residuals of all terms
+PROGRAMME = Rate(1_000, 0.1)  # hinges, in one round of column generation
 PIVOT = Rate(12, 0.008)  # rows and columns of the linear programme
 COVER_PROGRAMME = Rate(500, 0.005)  # coefficients of its inequalities
 MONOMIALS = Rate(800, 0.0025)  # factors of all monomials times designs

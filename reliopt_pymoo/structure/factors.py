@@ -41,6 +41,12 @@ class Structure:
             gradient[:, diagram.variables] = (importance / np.maximum(1 - failure, 1e-16)).T
         return total, gradient
 
+    def as_one_diagram(self) -> Diagram:
+        """All factors in one diagram, with the singles at its top."""
+        names = [_MODULE_NAMES + number for number in range(len(self.diagrams))]
+        factors = [*self.singles.tolist(), *names]
+        return expanded(at_least(len(factors), factors), dict(zip(names, self.diagrams, strict=True)))
+
     def substitute(self, chains: Mapping[int, Sequence[int]]) -> "Structure":
         """The structure with each variable replaced by its chain of variables in series."""
         singles = [link for variable in self.singles.tolist() for link in chains[variable]]

@@ -6,13 +6,16 @@ import numpy as np
 
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, FloatArray
+from ...numeric.distinct import sums_by
 from .. import effort
 from ..constraints import Constraints, fitting
+from ..corner import corner_plane
 from ..margins import HAZARD_ROUNDING, LONG_SUM_ROUNDING
 from .hinges import Hinges, hinges_of
 from .nodes import Domain, RelaxedSolution
 from .params import PARAMS
 from .programme import Programme
+from .selection import Selection
 from .terms import Terms
 
 LEAST_SHARE = 1e-6
@@ -49,18 +52,27 @@ class Relaxation:
 
 def within_constraints(domain: Domain, constraints: Constraints) -> Domain | None:
     """The `domain` without the options that break one of the `constraints` even beside the best of the other stages."""
-    in_series = domain.series_hazard * (1 - HAZARD_ROUNDING)
-    values = constraints.weights @ np.column_stack([in_series, domain.space.use[domain.options]]).T
-    return domain.keep(np.logical_and.reduce(fitting(values, domain.stage, constraints.cap)))
+    ranges = domain.ranges
+    (at_corner,), (slopes,) = corner_plane(domain.space.structure, ranges.low[None], ranges.high[None])
+    rise = sums_by(ranges.entry, slopes[ranges.variable] * (ranges.q - ranges.low[ranges.variable]))
+    added = np.column_stack([rise + domain.series_hazard * (1 - HAZARD_ROUNDING), domain.space.use[domain.options]])
+    values, cap = constraints.weights @ added.T, constraints.cap - constraints.weights[:, 0] * at_corner
+    return domain.keep(np.logical_and.reduce(fitting(values, domain.stage, cap)))
 
 
 def relax(
-    terms: Terms, domain: Domain, guess: RelaxedSolution, constraints: Constraints, scale: float, programme: Programme
+    terms: Terms,
+    domain: Domain,
+    guess: RelaxedSolution,
+    constraints: Constraints,
+    selection: Selection,
+    programme: Programme,
 ) -> Relaxation:
     """The best plane and multipliers that the `programme` finds for a `domain`, and their test."""
     shares = domain.shares(guess)
     shares /= domain.total(shares)[domain.stage]
-    hinges = hinges_of(terms, domain, shares, scale, guess.is_close)
+    scale = selection.scale
+    hinges = hinges_of(terms, domain, shares, scale, selection.hazard, guess.is_close)
     unit = np.where(constraints.weights[:, 0] > 0, constraints.weights[:, 0] * scale, 1.0)
     weights, cap = constraints.weights / unit[:, None], constraints.cap / unit
     use = weights[:, 1:] @ domain.space.use[domain.options].T
@@ -72,7 +84,7 @@ def relax(
     rounding = LONG_SUM_ROUNDING * (np.abs(least).sum() + solution.multipliers @ np.abs(cap))
     slack = solution.multipliers @ cap - on_hazard * constant - least.sum() + rounding
     spent = effort.HINGES(len(terms.members) + len(hinges.members)) + effort.DISCOUNTS(terms.discounted_by.nnz)
-    spent += solution.pivots * effort.PIVOT(solution.size)
+    spent += solution.effort
     multipliers = solution.multipliers / unit
     return Relaxation(
         domain,

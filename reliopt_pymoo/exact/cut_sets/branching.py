@@ -8,8 +8,10 @@ from .bounding import Relaxation
 from .hinges import Hinges
 from .nodes import Domain
 from .params import PARAMS
+from .terms import logarithm
 
 _LARGEST_ERROR = 1.0  # of one monomial, that counts in the choice of a variable
+_SAME_Q = 1e-9  # so that a relaxed solution with one option is split just after it, despite rounding
 
 
 def understatement(relaxation: Relaxation) -> float:
@@ -27,7 +29,9 @@ def halves(relaxation: Relaxation) -> list[Domain]:
     entries, q = left.ranges.entry[own], left.ranges.q[own]
     if len(entries) == 1:
         return [left]
-    split = np.clip(np.searchsorted(q, whole.ranges.mean(relaxation.shares)[variable], side="right"), 1, len(q) - 1)
+    # At the arithmetic mean, a mixture of a good and a bad option would only move on to the next bad one.
+    middle = np.exp(whole.ranges.mean(relaxation.shares, logarithm(whole.ranges.q))[variable]) * (1 + _SAME_Q)
+    split = np.clip(np.searchsorted(q, middle, side="right"), 1, len(q) - 1)
     better, worse = (Domain(left.space, np.delete(left.options, gone)) for gone in (entries[split:], entries[:split]))
     share_of_better = relaxation.shares[relaxation.passing][entries[:split]].sum()
     return [better, worse] if share_of_better > 0.5 else [worse, better]

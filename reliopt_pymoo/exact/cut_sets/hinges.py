@@ -64,7 +64,9 @@ class Hinges:
         return constant - LONG_SUM_ROUNDING * (abs(self.constant) + slopes.sum()), self.linear + self.cells.y @ slopes
 
 
-def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, trusted: bool = True) -> Hinges:
+def hinges_of(
+    terms: Terms, domain: Domain, shares: FloatArray, scale: float, best: float, trusted: bool = True
+) -> Hinges:
     """The hinges under the `terms` over a `domain`, in units of `scale`.
 
     The `shares` of its entries are a guess. Its discounts are used only if it is `trusted`, since far from the guess
@@ -76,7 +78,7 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     cells = Cells(ranges, guess)
     filled = cells.filled(shares)
     at_guess = np.exp(terms.log_products(guess)) * terms.discounts(guess)
-    offset, weights = terms.tangent(at_guess, PARAMS.all_present * scale)
+    offset, weights = terms.tangent(at_guess, PARAMS.all_present * best)
     highest = weights * np.exp(np.minimum(terms.log_products(high) - np.log(scale), _LARGEST_LOG))
     with_least_discount, with_guessed = highest * terms.discounts(high), highest * terms.discounts(guess)
 
@@ -92,7 +94,8 @@ def hinges_of(terms: Terms, domain: Domain, shares: FloatArray, scale: float, tr
     is_constant = members[:, 0] == cells.blank
     value = share * guessed[product]
     present = (shortfall < PARAMS.most_shortfall) & ((value < PARAMS.largest_present) | is_constant) & trusted
-    trust = present * PARAMS.all_present / max(value @ present, PARAMS.all_present)
+    most_trusted = PARAMS.all_present * best / scale
+    trust = present * most_trusted / max(value @ present, most_trusted)
     added_by_trust = trust * share * (guessed - least)[product]
     coefficients = share * least[product] + added_by_trust
     trusted_share = sums_by(product, trust * share, len(products))[product_of]

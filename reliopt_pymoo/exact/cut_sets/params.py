@@ -44,13 +44,7 @@ class CutSetParams:
         largest_present: A guess with a monomial above this share of the scale is not near a design that is wanted...
         all_present: ...nor one whose monomials add up to more than this.
         close_slack: Under this slack, the children of a node trust the discounts of its relaxed solution.
-        most_hinges: The hinges that have a column of their own in the linear programme...
-        hinges_per_cell: ...and at most so many for each cell. The others share columns.
         near_kink: A hinge matters by its coefficient, over the cube of this plus its distance from its kink...
-        farthest_on: ...which counts up to this on the rising side.
-        hinge_on: A hinge above this value is on.
-        hinge_off: One that is further below 0 gets no multiplier.
-        weight_of_stake: In choosing the cell on which a hinge hangs: of what is at stake there, against how full it is.
         largest_multiplier: Of a hinge, which keeps the programme well scaled.
         most_pivots: Of one programme.
         doubt: In choosing a stage to split, every cell counts as this far from empty and from full.
@@ -69,9 +63,10 @@ class CutSetParams:
     bins: int = 12
     first_evaluations: int = 4
     most_evaluations: int = 64
-    most_terms: int = 5_000
+    least_scale: float = 1e-4
+    most_terms: int = 10_000
     most_paths: int = 8_000
-    least_at_a_design: float = 3e-6
+    least_at_a_design: float = 1e-6
     least_at_worst: float = 3e-3
     worst_q: float = 0.5
     fall_of_scale: int = 3
@@ -84,21 +79,20 @@ class CutSetParams:
     caution: float = 1.2
     share_of_range: float = 0.15
     knot_ratios: tuple[float, ...] = (1.6, 2.5, 40.0)
-    least_monomial: float = 1e-7
-    far_off: float = 6.0
-    most_monomials: int = 15_000
+    least_monomial: float = 1e-6
+    far_off: float = 4.0
+    most_monomials: int = 25_000
     most_shortfall: float = 0.5
     largest_present: float = 0.25
     all_present: float = 1.3
     close_slack: float = 0.6
-    most_hinges: int = 2_500
-    hinges_per_cell: int = 9
+    first_hinges: int = 4_000
+    more_hinges: int = 3_000
+    most_rounds: int = 10
+    most_missed: float = 0.3
     near_kink: float = 0.4
-    farthest_on: float = 0.4
-    hinge_on: float = 0.1
-    hinge_off: float = 0.3
-    weight_of_stake: float = 0.1
-    largest_multiplier: float = 30.0
+    largest_multiplier: float = 5.0
+    perturbation: float = 300.0
     most_pivots: int = 5_000
     doubt: float = 0.01
     weight_of_spread: float = 0.3

@@ -48,12 +48,13 @@ class CutSetSearch(BestFirstSearch[Node]):
         query, selection = self.query, self.selection
         cutoff, constraints = query.take_cutoff(), query.constraints(self.space, self.window)
         domain = within_constraints(Domain.of(self.space, node), constraints)
+        yield effort.GRADIENT_PASSES * effort.evaluation(self.space.structure)
         if domain is None:
             return []
         if self.least_slack < PARAMS.near_the_end and self.may_spend("clusters", PARAMS.share_of_clusters):
             yield from self.counted("clusters", selection.cluster())
         terms = selection.terms_for(domain.ranges.mean(domain.shares(node.guess)), domain.ranges.high)
-        relaxation = relax(terms, domain, node.guess, constraints, selection.scale, self.programme)
+        relaxation = relax(terms, domain, node.guess, constraints, selection, self.programme)
         yield relaxation.effort
         if relaxation.slack < 0:
             return []

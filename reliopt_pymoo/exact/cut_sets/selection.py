@@ -18,17 +18,23 @@ from .terms import Terms, logarithm, padded
 
 
 class Selection:
-    """The `terms` for a `space`. Their unit is the `scale`: the diagrams' cumulative hazard in the best design."""
+    """The `terms` for a `space`.
+
+    Their unit is the `scale`: what a design could at most gain on the diagrams' cumulative hazard in the best one.
+    """
 
     def __init__(self, space: SearchSpace) -> None:
         self.structure = space.structure
         self.scale = 1.0
+        self.hazard = 1.0
+        """The diagrams' cumulative hazard in the best design."""
         self.terms: Terms | None = None
         self.clustered: Terms | None = None
         """The same sets in clusters, which is sharper near the best design. It may be of an earlier choice."""
         self._clustered_from: Terms | None = None
         best, worst = (which.reduceat(space.member_q, space.starts).ravel() for which in (np.minimum, np.maximum))
         self._worst = np.minimum(worst, np.maximum(PARAMS.worst_q, best))
+        self._least_hazard = self.network_hazard(best)
         self._scale_at_worst = np.inf
         self._best = self._worst
         self._others: deque[FloatArray] = deque(maxlen=PARAMS.designs_remembered)
@@ -40,7 +46,8 @@ class Selection:
     def look_at(self, q: FloatArray, is_best: bool) -> Steps:
         """Chooses the terms again if they miss too much of the design with these `q[variable]`. Yields its effort."""
         if is_best:
-            self._best, self.scale = q, max(self.network_hazard(q), LEAST_HAZARD)
+            self._best, self.hazard = q, max(self.network_hazard(q), LEAST_HAZARD)
+            self.scale = max(self.hazard - self._least_hazard, PARAMS.least_scale * self.hazard)
         held = dict.fromkeys(self.terms.cut_sets if self.terms else ())
         new = [cut for cut in (yield from self._listed(q, PARAMS.least_at_a_design)) if cut not in held]
         if np.exp(self._log_chances(new, [q])).sum() < PARAMS.most_missing * self.scale:
@@ -52,7 +59,7 @@ class Selection:
         known = list(held | dict.fromkeys(new))
         at_worst, at_best, *at_others = self._log_chances(known, [self._worst, self._best, *self._others])
         # Each design counts by the shares of its sets, unless it is better than the best.
-        totals = np.maximum(np.exp(at_others).sum(axis=1, keepdims=True) / self.scale, 1)
+        totals = np.maximum(np.exp(at_others).sum(axis=1, keepdims=True) / self.hazard, 1)
         rare = np.log(PARAMS.least_at_a_design / PARAMS.least_at_worst)
         weight = np.vstack([at_best, at_worst + rare, at_others - np.log(totals)]).max(axis=0)
         chosen = np.sort(np.argsort(-weight, kind="stable")[: PARAMS.most_terms])
@@ -69,7 +76,7 @@ class Selection:
         if terms is None or terms is self._clustered_from:
             return
         self._clustered_from = terms
-        if self.scale < PARAMS.least_to_cluster:
+        if self.hazard < PARAMS.least_to_cluster:
             return
         chances = np.exp(terms.log_products(q))
         order = np.argsort(-chances, kind="stable")

@@ -10,10 +10,10 @@ from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, IntArray, starts_of
 from ..constraints import Constraints
 from ..continuous import Vertices, with_cell_ends
+from ..corner import corner_plane
 from ..margins import HAZARD_ROUNDING, TINY
 from ..options import SearchSpace
 from ..tangent import tangent_of
-from .corner import corner_plane
 from .nodes import Members, Nodes
 from .params import PARAMS
 from .steps import Test, newton_step, subgradient_step
@@ -42,7 +42,7 @@ class Bounder:
                 nodes = self._round(nodes, constraints, done * PARAMS.steps)
             else:
                 self.proposals.append(nodes.ends()[0])
-        return self._at_corner(nodes, constraints) if self.space.discrete and len(nodes) and PARAMS.corner else nodes
+        return self._at_corner(nodes, constraints) if self.space.discrete and len(nodes) else nodes
 
     def _at_corner(self, nodes: Nodes, constraints: Constraints) -> Nodes:
         """The Lagrangian test of discrete `nodes`, with the plane of `corner.py` in the place of the tangent."""

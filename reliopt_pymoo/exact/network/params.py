@@ -54,7 +54,6 @@ class NetworkParams:
         widest_curve: No more of an option's range in `ln q` counts for its position in a split.
     """
 
-    corner: bool = True
     tangents: bool = True
     cut_sets: bool = True
     head_start: float = 1.5e5

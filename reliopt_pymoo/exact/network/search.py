@@ -66,7 +66,7 @@ class NetworkSearch:
         yield from selection.look_at(q, is_best=True)
         if selection.terms is None:
             return None
-        is_loose = selection.terms.hazard(q) < PARAMS.least_covered * selection.scale
+        is_loose = selection.terms.hazard(q) < PARAMS.least_covered * selection.hazard
         return None if PARAMS.tangents and is_loose else search
 
     def _both(self, tangents: Steps, other: BestFirstSearch, start: IntArray, fixed_share: float | None) -> Steps:

@@ -13,10 +13,10 @@ but where failures are rare it is sharp as soon as a few variables are fixed.
 
 import numpy as np
 
-from ...numeric.arrays import FloatArray
-from ...numeric.probability import hazard
-from ...structure.factors import Structure
-from ..margins import LONG_SUM_ROUNDING, TINY
+from ..numeric.arrays import FloatArray
+from ..numeric.probability import hazard
+from ..structure.factors import Structure
+from .margins import LONG_SUM_ROUNDING, TINY
 
 
 def corner_plane(structure: Structure, low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,0 +1,100 @@
+"""The states of the partial designs on one side of a frontier. Less is never worse in any of their numbers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...numeric.arrays import FloatArray, IntArray, run_starts
+from ..constraints import LEAST_CAP_SLOPE, Constraints
+from ..margins import LONG_SUM_ROUNDING, TINY
+from .levels import Level
+from .params import PARAMS
+
+_PAIRS_AT_ONCE = 100_000  # so many stay in the processor's cache
+
+
+class States(NamedTuple):
+    """`chance[node, state]` is a probability of failing from each node, or of reaching it. `use[resource, state]`."""
+
+    chance: FloatArray
+    use: FloatArray
+
+    @property
+    def count(self) -> int:
+        """How many there are."""
+        return self.chance.shape[1]
+
+    def take(self, which: IntArray) -> "States":
+        """Those at the places `which`."""
+        return States(self.chance.take(which, axis=1), self.use.take(which, axis=1))
+
+    def across(self, level: Level, q: FloatArray, use: FloatArray) -> "States":
+        """Each state with each option of a `level`, which have `q[option]` and `use[resource, option]`."""
+        failed, working = ((edges @ self.chance)[:, :, None] for edges in (level.if_failed, level.if_working))
+        chance, uses = q * failed + (1 - q) * working, self.use[:, :, None] + use[:, None]
+        return States(chance.reshape(len(chance), -1), uses.reshape(len(uses), chance[0].size))
+
+
+def least_excess(states: States, others: States, constraints: Constraints) -> FloatArray:
+    """For each of the `states`: how far the best of the `others` leaves it over the cutoff, within the limits.
+
+    It is positive if no design with that state meets the `constraints`.
+    """
+    on_failure, on_use = constraints.weights[:, 0], constraints.weights[:, 1:]
+    # The probability of failure is less than the cumulative hazard, and a cap on the second is one on the first.
+    cap = np.where(constraints.capped == 0, on_failure * -math.expm1(-constraints.hazard_cap), constraints.cap)
+    own, other = on_use @ states.use - (cap + LONG_SUM_ROUNDING)[:, None], on_use @ others.use
+    excess, step = np.empty(states.count), max(1, _PAIRS_AT_ONCE // others.count)
+    for first in range(0, states.count, step):
+        some = slice(first, first + step)
+        failure = states.chance[:, some].T @ others.chance
+        worst = np.full(failure.shape, -np.inf)
+        for row, slope in enumerate(constraints.cap_slope.tolist()):
+            over = own[row, some, None] + other[row]
+            if on_failure[row]:
+                over += on_failure[row] * failure
+            if slope > LEAST_CAP_SLOPE:
+                np.maximum(worst, over / slope, out=worst)
+            else:
+                np.putmask(worst, over > 0, np.inf)
+        excess[some] = worst.min(axis=1)
+    return excess
+
+
+def cells(states: States, others: States, most_failure: float, most: int) -> IntArray:
+    """A cell for each of the `states`, on the finest grid that has at `most` so many in use.
+
+    What counts is the share of the `most_failure` that each probability can add beside the `others`.
+    """
+    weight = others.chance.max(axis=1, keepdims=True) if PARAMS.weigh else 1
+    shares = np.log(np.maximum(states.chance * weight / (PARAMS.negligible * most_failure + TINY), 1))
+    if PARAMS.on_use:
+        shares = np.vstack(
+            [
+                shares,
+                PARAMS.on_use
+                * states.use
+                / (
+                    np.abs(states.use).max(axis=1, keepdims=True) + np.abs(others.use).max(axis=1, keepdims=True) + TINY
+                ),
+            ]
+        )
+    shares = shares[np.ptp(shares, axis=1) > 0]
+    mixer = np.random.default_rng(0).integers(2**62, size=len(shares))
+    fine, coarse, keys = PARAMS.finest_cell, PARAMS.coarsest_cell, np.zeros(states.count, dtype=np.int64)
+    for _ in range(PARAMS.bisections):
+        middle = math.sqrt(fine * coarse)
+        tried = mixer @ (shares / middle).astype(np.int64)
+        if len(np.unique(tried)) <= most:
+            coarse, keys = middle, tried
+        else:
+            fine = middle
+    return keys
+
+
+def merged(states: States, cell: IntArray) -> States:
+    """One state for each `cell`, with the least of each number. It is no worse than any that it stands for."""
+    order = np.argsort(cell, kind="stable")
+    starts = run_starts(cell[order])
+    return States(*(np.minimum.reduceat(values, starts, axis=1) for values in states.take(order)))
