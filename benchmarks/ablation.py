@@ -4,7 +4,7 @@
     python -m benchmarks.ablation proofs --set SeriesParams.first_core=0 SeriesParams.core_growth=1
 
 A value is switched off both ways: it is set to 0, and to 1 if it is a share or else to a thousand times itself. Each
-change runs in a forked process, on the cases that read the value most, until one is four times slower or raises an error.
+change runs in a forked process, on the cases that read the value most, until one is four times slower or fails.
 The table has the CPU time against that without the change, and the cases whose score became worse or better.
 """
 
@@ -40,7 +40,7 @@ FAR = 1_000
 class Run(NamedTuple):
     score: float
     seconds: float
-    reads: Counter[str] = Counter()
+    reads: Counter[str]
 
 
 @cache
@@ -58,7 +58,7 @@ def tunings() -> dict[str, Any]:
 
 def _timed(case: Case) -> Run:
     began = time.process_time()
-    return Run(case(), time.process_time() - began)
+    return Run(case(), time.process_time() - began, Counter())
 
 
 def _watched(case: Case, params: dict[str, Any]) -> Run:

@@ -109,11 +109,7 @@ class Constraints:
             hint: Multipliers on the quantities, near which the first are tried.
         """
         first = self.multipliers_near(hint) if hint is not None and len(self) else None
-        # A rule that ties is two opposite constraints, inside which there is no room. Left so, they would take all the
-        # weight, and leave a slack near 0 that rules out nothing.
-        room = self.is_rule * self.cap_slope
-        dual = solve_dual(values, self.cap + room, self.cap_slope, starts, first, tolerance)
-        return replace(dual, slack=dual.slack - dual.multipliers @ room)
+        return dual_beside_rules(values, self.cap, self.cap_slope, self.is_rule, starts, first, tolerance)
 
     def slack_lost(self, tighter: "Constraints", multipliers: FloatArray) -> float:
         """By how much the slack under some `multipliers` is less for the `tighter` constraints of a lower cutoff.
@@ -125,6 +121,25 @@ class Constraints:
             return -math.inf
         # Each constraint is divided by its own cap, so that is undone first.
         return float(multipliers @ (self.cap - tighter.cap * sizes / other_sizes))
+
+
+def dual_beside_rules(
+    values: FloatArray,
+    cap: FloatArray,
+    cap_slope: FloatArray,
+    is_rule: BoolArray,
+    starts: IntArray,
+    hint: FloatArray | None,
+    tolerance: float,
+) -> Dual:
+    """As `solve_dual`, where `is_rule` marks the constraints of the rules.
+
+    A rule that ties is two opposite constraints, with no room between them. They would take all the weight, and leave a
+    slack near 0 that rules out nothing. So the multipliers are sought as if they had a little room.
+    """
+    room = is_rule * cap_slope
+    dual = solve_dual(values, cap + room, cap_slope, starts, hint, tolerance)
+    return replace(dual, slack=dual.slack - float(dual.multipliers @ room))
 
 
 def fitting(values: FloatArray, stage: IntArray, cap: FloatArray) -> BoolArray:

@@ -25,9 +25,6 @@ class ProofParams:
         least_reach: That share is halved after each trial that did not end, down to this.
         trials_wait: Trials wait for this share of a time limit, since the search may well end.
         trials_rest: Once the search has raised the bound itself, trials rest until its effort has grown by this factor.
-        highest_q: The greedy design takes its slopes at no higher `q`, since a system that never works has none.
-        stages_per_move: It makes one more move for so many stages, before the slopes are worked out again.
-        rounds_per_offer: It is offered after so many rounds, so that a time limit finds a design.
     """
 
     effort_for_ties: float = 2e6
@@ -47,9 +44,6 @@ class ProofParams:
     least_reach: float = 0.05
     trials_wait: float = 0.25
     trials_rest: int = 4
-    highest_q: float = 0.9
-    stages_per_move: int = 60
-    rounds_per_offer: int = 4
 
 
 PARAMS = ProofParams()

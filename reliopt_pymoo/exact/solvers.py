@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from ..clock import Clock
+from ..effort import Steps
 from ..model.system import System
 from ..numeric.arrays import FloatArray
-from .effort import Steps
 from .global_bound import Subproblem
 from .options import OptionLister, SearchSpace, search_spaces
 from .query import Query

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from ..effort import Steps
 from ..model.system import System
 from .constraints import Window, failure_weight
 from .continuous import Box
-from .effort import Steps
 from .global_bound import Subproblem
 from .margins import LOWEST_FLOOR, SUM_ROUNDING, WINDOW_ROUNDING
 from .network.search import NetworkSearch

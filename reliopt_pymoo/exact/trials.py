@@ -7,9 +7,9 @@ the best loss, which ends much sooner: a destructive lower bound. The main searc
 import math
 from collections.abc import Sequence
 
+from .. import effort
 from ..clock import Clock
-from . import effort
-from .effort import Steps
+from ..effort import Steps
 from .params import PARAMS
 from .query import Query
 from .solvers import Solver, run_solvers

@@ -11,7 +11,7 @@ Four routines each do one job for systems, black boxes and the proofs alike:
 
 The search on a system reads from `iterated` down: `descent` takes its steps from `moves`, `ties` and
 `lagrangian_step`, estimates reliabilities by `screen`, and solves for them by `slsqp`. `params` has its tuning.
-`relax` and `differences` treat the counts as real numbers, and `swaps` serves the proofs of networks.
+`relax` and `differences` treat the counts as real numbers.
 
-`black_box/` has the searches on any other problem.
+`listed/` has the searches that serve the proofs of networks, and `black_box/` those on any other problem.
 """

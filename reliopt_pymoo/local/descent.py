@@ -63,9 +63,7 @@ class Descent:
         self.found: dict[bytes, Evaluation] = {}
         self.evaluations = 0
         self._explored: set[bytes] = set()
-        # Which quantities the reliabilities can change, and so which limits SLSQP can mend.
-        varies = np.append(self.continuous, self.hardware.varies.any(axis=1))
-        self._mendable = varies[system.ceilings.active]
+        varies = np.append(self.continuous, self.hardware.varies.any(axis=1))  # what reliabilities can change
         in_goal = np.append(True, system.goal.on_use.any(axis=0))
         deciding = in_goal | (np.isfinite(system.ceilings.stated) & ~varies)
         self._deciding = np.flatnonzero(deciding[: 1 + len(self.hardware.resources)])
@@ -162,7 +160,7 @@ class Descent:
             if self.continuous:
                 if best is not None and (violation, loss) > best.rank:
                     break
-                design = self._polish_once(design.point, loss, violation)
+                design = self._polish_once(design.point, (violation, loss))
             design = self.note(design)
             if best is None or beats(design, best):
                 best = design
@@ -174,11 +172,9 @@ class Descent:
         assert best is not None
         return best
 
-    def _polish_once(self, design: Design, loss: float, violation: float) -> Evaluation:
+    def _polish_once(self, design: Design, expected: tuple[float, float]) -> Evaluation:
         known = self.found.get(design.counts.tobytes())
-        if known is not None and known.rank <= (violation, loss + SEARCH.same_loss * abs(loss)):
-            return known
-        return self.polish(design)
+        return known if known is not None and known.rank <= expected else self.polish(design)
 
     def _neighbours(self, current: Evaluation) -> Design:
         """The neighbours that do best if the effects of their moves add up."""
@@ -206,11 +202,8 @@ class Descent:
         return neighbours[self.hardware.allows(neighbours.counts)]
 
     def _ranks(self, quantities: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The violation and the loss that each design is expected to have once it is polished."""
-        excess = np.maximum(self.system.ceilings.excess(quantities), 0)
-        mended = np.where(self._mendable & (excess < SEARCH.mendable_excess), excess, 0).sum(axis=1)
-        loss = self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
-        return np.maximum(excess.sum(axis=1) - mended, 0), loss + SEARCH.loss_per_excess * mended * np.abs(loss)
+        """The violation and the loss of each design."""
+        return self.system.ceilings.violation(quantities), self.system.goal.loss(quantities[:, 0], quantities[:, 1:])
 
     def _estimate(self, designs: Design) -> tuple[Design, FloatArray]:
         """The designs and their quantities: screened where reliabilities are variable, and otherwise as they are."""

@@ -13,8 +13,6 @@ class SearchParams:
         screened_neighbour_cells, fewest_screened_neighbours: The same with them.
         screening_rounds: The gradient steps by which a design is screened.
         polished, considered: Of a batch, the most designs that are polished, and the most that are looked at.
-        same_loss: A design that was polished to within this share of its screened loss is not polished again.
-        mendable_excess, loss_per_excess: Screening may break a limit by this share, and SLSQP mends it at this cost.
         many_subsystems: From this many on, a Lagrangian step reaches designs that sets of three moves do not.
         most_lagrangian_steps, lagrangian_gain: They end after so many, or when one gains less than this share.
         parts_per_lagrangian_step: A step tries a random share of more parts than this, so one that fails says less.
@@ -35,9 +33,6 @@ class SearchParams:
     screening_rounds: int = 4
     polished: int = 3
     considered: int = 15
-    same_loss: float = 1e-3
-    mendable_excess: float = 0.03
-    loss_per_excess: float = 3
     many_subsystems: int = 7
     most_lagrangian_steps: int = 15
     lagrangian_gain: float = 1e-4
@@ -75,24 +70,14 @@ class ScreenParams:
     Attributes:
         multiplier_response: The change in the logarithm of a multiplier, for each unit of relative excess.
         most_room, most_excess: The shares of a limit that a multiplier responds to in one round, under it and over it.
-        weight_at_bound: A reliability at its bound need not have the common return, so it hardly counts in the mean.
-        widest_log_return: Of one reliability over the mean.
         longest_step: Of a stretched reliability.
-        overshot, stiffer: A step that takes back this share of the last one shortens the next by this factor.
-        fell_short, softer: One that adds this share to it lengthens the next by this factor.
         least_hazard_left: The share of the cumulative hazard down to which the model is believed.
     """
 
     multiplier_response: float = 8
     most_room: float = 0.3
     most_excess: float = 0.1
-    weight_at_bound: float = 1e-6
-    widest_log_return: float = 12
     longest_step: float = 1.5
-    overshot: float = 0.3
-    stiffer: float = 1.5
-    fell_short: float = 0.5
-    softer: float = 0.7
     least_hazard_left: float = 0.05
 
 
@@ -163,7 +148,39 @@ class RoundingParams:
     noise: float = 0.2
 
 
+@dataclass(frozen=True)
+class ListedParams:
+    """The searches among the listed options of a proof.
+
+    Attributes:
+        highest_q: The greedy design takes its slopes at no higher `q`.
+        stages_per_move: It makes one more move for so many stages, before the slopes are worked out again.
+        moves: A step of a descent combines so many upgrades, and as many downgrades.
+        tried: It evaluates so many sets of them.
+        most_steps: Of one descent.
+        designs: So many are ruined and recreated at once.
+        most_ruined: The stages of each that are changed at random.
+        share_removed: Of those changes, the share that are downgrades.
+        least_loss: A downgrade counts as using at least this share of the failures that are allowed.
+        noise: The worth of each move is lowered at random by up to this share.
+        worsening: The mean share by which a rebuilt design may use more, and still take the place of the old.
+    """
+
+    highest_q: float = 0.9
+    stages_per_move: int = 60
+    moves: int = 30
+    tried: int = 6
+    most_steps: int = 12
+    designs: int = 8
+    most_ruined: int = 3
+    share_removed: float = 0.6
+    least_loss: float = 0.1
+    noise: float = 0.3
+    worsening: float = 0.003
+
+
 SEARCH = SearchParams()
+LISTED = ListedParams()
 NEIGHBOURHOOD = NeighbourhoodParams()
 SCREEN = ScreenParams()
 KNAPSACK = KnapsackParams()

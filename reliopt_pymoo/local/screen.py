@@ -49,7 +49,6 @@ class _Batch:
         self.decay = np.maximum(designs.counts, 1)
         self.stiffness = self.decay + COST_GROWTH
         """The fall in the logarithm of the return for a step of 1."""
-        self.last_step = np.zeros_like(self.z)
 
     @property
     def r(self) -> FloatArray:
@@ -59,11 +58,7 @@ class _Batch:
         """One round, from the present quantities and their `[design, quantity, kind]` derivatives."""
         slopes = np.where(np.isfinite(by_r) & self.free[:, None], by_r, 0.0) * np.exp(-self.z)[:, None]
         returns = self._log_returns(slopes, self._update_multipliers(quantities))
-        step = self._best_step(quantities, slopes, returns)
-        overshot = step * self.last_step < -SCREEN.overshot * self.last_step**2
-        fell_short = step * self.last_step > SCREEN.fell_short * self.last_step**2
-        self.stiffness = self.stiffness * np.where(overshot, SCREEN.stiffer, np.where(fell_short, SCREEN.softer, 1))
-        self.z, self.last_step = self.z + step, step
+        self.z = self.z + self._best_step(quantities, slopes, returns)
 
     def _update_multipliers(self, quantities: FloatArray) -> FloatArray:
         """`[design, resource]`: the multiplier of a unit of each. It rises past a limit, and falls within it."""
@@ -80,10 +75,9 @@ class _Batch:
         marginal_cost = np.maximum(np.einsum("dr,drk->dk", multipliers, slopes[:, 1:]), _LEAST_SLOPE)
         marginal_gain = np.maximum(-slopes[:, 0], _LEAST_SLOPE)
         returns = np.log(marginal_gain / marginal_cost)
-        inside = (self.z > self.low) & (self.z < self.high)
-        weight = marginal_cost * self.free * np.where(inside, 1, SCREEN.weight_at_bound)
+        weight = marginal_cost * self.free
         mean = (weight * returns).sum(axis=1) / (weight.sum(axis=1) + _TINY)
-        return np.clip(returns - mean[:, None], -SCREEN.widest_log_return, SCREEN.widest_log_return)
+        return returns - mean[:, None]
 
     def _best_step(self, quantities: FloatArray, slopes: FloatArray, returns: FloatArray) -> FloatArray:
         """The step towards the common return that does best in the model: on a coarse grid, then on a fine one."""

@@ -52,15 +52,6 @@ class Diagram:
         """The nodes as tuples, which take far more memory than the arrays."""
         return list(zip(self.variable[2:].tolist(), self.down[2:].tolist(), self.up[2:].tolist(), strict=True))
 
-    @cached_property
-    def last_parents(self) -> IntArray:
-        """For each node, the highest that leads to it. The root counts as having one above all others."""
-        last = np.zeros(self.size, dtype=np.intp)
-        for children in (self.down, self.up):
-            np.maximum.at(last, children, np.arange(self.size))
-        last[-1] = self.size
-        return last
-
     def renamed(self, variables: Sequence[int] | IntArray) -> "Diagram":
         """The same diagram with other `variables`, one for each level from the bottom up."""
         widths = np.diff(self.starts, append=self.size)

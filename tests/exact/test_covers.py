@@ -7,13 +7,12 @@ import random
 
 import numpy as np
 import pytest
+from forcing import BY_CUT_SETS, force
 
 from reliopt_pymoo import System
 from reliopt_pymoo.exact.covers.inequalities import Separator
 from reliopt_pymoo.exact.covers.search import CoverSearch
-from reliopt_pymoo.exact.network.params import PARAMS as NETWORK
 from reliopt_pymoo.exact.options import OptionLister, search_spaces
-from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.arrays.hardware import Design
 
@@ -48,8 +47,7 @@ def enumerated(seed):
 @pytest.fixture
 def roots(monkeypatch):
     """Forces the branch and cut, and lists its searches."""
-    monkeypatch.setattr(NETWORK, "tangents", False)
-    monkeypatch.setattr(OPTIONS, "merge_modules", False)
+    force(monkeypatch, BY_CUT_SETS)
     searches, root = [], CoverSearch.root
     monkeypatch.setattr(CoverSearch, "root", lambda search, start: searches.append(search) or root(search, start))
     return searches

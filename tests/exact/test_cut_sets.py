@@ -6,6 +6,7 @@ import random
 
 import numpy as np
 import pytest
+from forcing import BY_CUT_SETS, force
 from random_structures import compiled, random_edges, random_gates, random_links
 
 import reliopt_pymoo as reliopt
@@ -13,7 +14,6 @@ from reliopt_pymoo.exact.cut_sets import hinges, programme, search
 from reliopt_pymoo.exact.cut_sets.nodes import Domain
 from reliopt_pymoo.exact.cut_sets.params import PARAMS as CUT_SETS
 from reliopt_pymoo.exact.cut_sets.terms import Terms
-from reliopt_pymoo.exact.network.params import PARAMS as NETWORK
 from reliopt_pymoo.exact.options import OptionLister, search_spaces
 from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.search import prove
@@ -73,8 +73,7 @@ def best_losses(system, quantities):
 
 @pytest.fixture
 def cut_sets_alone(monkeypatch):
-    monkeypatch.setattr(NETWORK, "tangents", False)
-    monkeypatch.setattr(OPTIONS, "merge_modules", False)
+    force(monkeypatch, BY_CUT_SETS)
     return monkeypatch
 
 
@@ -97,7 +96,7 @@ def test_planes_and_monomials_lie_under_every_design(seed, cut_sets_alone):
     for guess in picks[rng.integers(len(picks), size=3)]:
         own = space.variable_q(domain.options[guess])
         assert terms.hazard(own) <= space.structure.hazard(own[None])[0] * (1 + 1e-12)
-        found = hinges.hinges_of(terms, domain, np.bincount(guess, minlength=len(domain)) * 1.0, scale)
+        found = hinges.hinges_of(terms, domain, np.bincount(guess, minlength=len(domain)) * 1.0, scale, scale)
         products = found.cells.at(q.T)[found.members].prod(axis=1)
         monomials = found.constant + found.linear[picks].sum(axis=1) + found.coefficients @ products
         assert (monomials * scale <= true + 1e-12 * (true + scale)).all()
@@ -121,7 +120,7 @@ def test_the_search_finds_the_best_designs_and_its_bounds_hold_at_any_point(cut_
     cut_sets_alone.setattr(search, "relax", lambda *arguments: solved.append(1) or relax(*arguments))
     for seed in range(30):
         cut_sets_alone.setattr(CUT_SETS, "few_designs", [1, 10, 1e4][seed % 7 % 3])
-        cut_sets_alone.setattr(CUT_SETS, "most_hinges", 4 if seed % 2 else 2_500)
+        cut_sets_alone.setattr(CUT_SETS, "first_hinges", 1 if seed % 2 else 2_500)
         cut_sets_alone.setattr(CUT_SETS, "most_terms", 5_000 if seed % 5 else 4)
         system, quantities, rng = random_network(seed)
         system = with_goal(system, quantities, rng)
@@ -141,8 +140,8 @@ def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(cut_sets_
     noise, run = np.random.default_rng(0), programme.Programme._run
 
     def damaged(self, *arguments):
-        values, duals, pivots = run(self, *arguments)
-        return values * noise.normal(1, 1, len(values)), noise.permutation(duals), pivots
+        values, duals, *rest = run(self, *arguments)
+        return values * noise.normal(1, 1, len(values)), noise.permutation(duals), *rest
 
     cut_sets_alone.setattr(programme.Programme, "_run", damaged)
     cut_sets_alone.setattr(CUT_SETS, "few_designs", 30)

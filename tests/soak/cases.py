@@ -12,6 +12,7 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
+from forcing import BY_COVERS, BY_CUT_SETS, BY_FRONTIERS, UNMERGED
 from generate import random_document
 from oracle import Oracle
 
@@ -20,6 +21,7 @@ from reliopt_pymoo.exact.continuous.params import PARAMS as CONTINUOUS
 from reliopt_pymoo.exact.coupled.params import PARAMS as COUPLED
 from reliopt_pymoo.exact.cut_sets.params import PARAMS as CUT_SETS
 from reliopt_pymoo.exact.front.params import PARAMS as FRONT
+from reliopt_pymoo.exact.frontier.params import PARAMS as FRONTIER
 from reliopt_pymoo.exact.network.params import PARAMS as NETWORK
 from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.series.params import PARAMS as SERIES
@@ -34,11 +36,14 @@ from .upkeep_oracle import UpkeepOracle
 
 # Small systems never reach what large ones go through, so its thresholds are lowered.
 _AS_IF_LARGE = [
-    (OPTIONS, "merge_modules", False),
+    *UNMERGED,
+    (OPTIONS, "most_combinations", 0),
+    (NETWORK, "head_start", 0),
+    (FRONTIER, "first_states", 1),
+    (CUT_SETS, "first_hinges", 0),
     (OPTIONS, "most_tied_pairs", 0),
     (COUPLED, "first_beam", 1),
     (COUPLED, "most_edges", 6),
-    (COUPLED, "fewest_to_compare", 0),
     (OPTIONS, "many_mixes", 0),
     (SERIES, "first_beam", 1),
     (SERIES, "first_core", 1),
@@ -48,8 +53,6 @@ _AS_IF_LARGE = [
     (dominance, "_MOST_COLUMNS", 4),
     (FRONT, "very_long", 0),
 ]
-_BY_CUT_SETS = [(OPTIONS, "merge_modules", False), (NETWORK, "tangents", False)]
-_BY_COVERS = [*_BY_CUT_SETS, (NETWORK, "optional_share", 0), (NETWORK, "loosest_cap", 5)]
 # These leave pieces unsettled.
 _HAMPERS = [
     (CONTINUOUS, "most_boxes", 1),
@@ -120,7 +123,8 @@ def run(seed):
         system, oracle, chosen = draw(seed)
         hampered = rng.random() < (0.25 if chosen else 0.05)
         changed = [setting for setting in _AS_IF_LARGE if rng.random() < 0.4]
-        changed += rng.choice([_BY_CUT_SETS, _BY_COVERS]) * (not chosen and rng.random() < 0.45) + _HAMPERS * hampered
+        changed += rng.choice([BY_CUT_SETS, BY_COVERS, BY_FRONTIERS]) * (not chosen and rng.random() < 0.5)
+        changed += _HAMPERS * hampered
         for setting in changed:
             settings.enter_context(mock.patch.object(*setting))
         truth = Truth(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..effort import Rate
+from ...effort import Rate
 
 
 @dataclass

@@ -11,6 +11,8 @@ from enum import Enum, auto
 
 import numpy as np
 
+from ... import effort
+from ...effort import Steps, Work
 from ...local.params import SEARCH
 from ...local.slsqp import Refiner
 from ...local.sqp import FINE
@@ -18,9 +20,7 @@ from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.stretch import stretch, unstretch
-from .. import effort
 from ..constraints import Window, constraints_for, failure_weight
-from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..incumbents import shifted
 from ..margins import FEW_DIGITS_LEFT, HAZARD_ROUNDING
@@ -174,8 +174,6 @@ class Leaf:
         windows = self._split_window(window, relaxation, cutoff)
         if windows:
             return [replace(child, window=part) for part in windows]
-        if self.long and slack < PARAMS.regrid_gain * node.parent_slack:
-            return [child]
         if self._on_a_ridge(node, box, slack):
             return [replace(child, cells=PARAMS.ridge_growth * node.cells)]
 

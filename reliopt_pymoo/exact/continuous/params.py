@@ -11,7 +11,6 @@ class LeafParams:
         cells: Of each range in a box.
         most_boxes: After so many boxes the leaf is left unsettled.
         widest_every: At every so many levels the widest range is halved, so that all of them shrink in the end.
-        least_looseness: If no range accounts for this share of the slack, the widest is halved too.
         dual_tolerance: To which the dual of a box is solved.
         chord_share: A window is split if the error of its chord makes up this share of the room under the cutoff.
         ridge_depth: From this depth on, a box is taken for a ridge, and gets finer cells...
@@ -19,7 +18,6 @@ class LeafParams:
         ridge_growth: The factor by which the cells of a ridge multiply...
         ridge_gain: ...for as long as the slack falls to this share each time...
         ridge_vertices: ...up to so many vertices.
-        regrid_gain: A long leaf gets a finer grid, and no split, while its slack falls to this share each time.
         steps_to_improve: Of the search of a long leaf, when only a good design is wanted.
         sharpen_reaches: The half widths, on the stretched scale, of the grids that find a long leaf's last digits.
         sharpen_window: The relative half width of their window.
@@ -34,7 +32,6 @@ class LeafParams:
     cells: int = 48
     most_boxes: int = 5_000
     widest_every: int = 6
-    least_looseness: float = 0.01
     dual_tolerance: float = 1e-3
     chord_share: float = 0.3
     ridge_depth: int = 3
@@ -42,7 +39,6 @@ class LeafParams:
     ridge_growth: int = 8
     ridge_gain: float = 0.25
     ridge_vertices: int = 60_000
-    regrid_gain: float = 0.7
     steps_to_improve: int = 11
     sharpen_reaches: tuple[float, ...] = (2e-2, 1e-3, 1e-4)
     sharpen_window: float = 1e-4

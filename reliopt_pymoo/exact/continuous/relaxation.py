@@ -64,15 +64,14 @@ class Relaxation:
         """The box around the vertices `kept`, split in two. With `widest`, a wide range is split in its middle.
 
         Otherwise: the bound is loose where the multipliers prefer a vertex far from `centres[stage]`, the vertex of the
-            local
-        solution. So the split goes between the two.
+        local solution. So the split goes between the two.
         """
         box, multipliers = self.points.box(kept), self.dual.multipliers
         rivals = np.vstack([centres, self.dual.columns])
         z = np.clip(stretch(self.points.r[rivals]), stretch(box.low), stretch(box.high))
         looseness = (multipliers @ np.ptp(self.values[:, rivals], axis=1)) * np.ptp(z, axis=0)
         middle = (z.min(axis=0) + z.max(axis=0)) / 2
-        if widest or looseness.max() <= PARAMS.least_looseness * self.dual.slack:
+        if widest or looseness.max() == 0:
             starts, values = run_starts(self.points.option[kept]), self.values[:, kept]
             spread = np.maximum.reduceat(values, starts, axis=1) - np.minimum.reduceat(values, starts, axis=1)
             looseness = ((multipliers + _LEAST_MULTIPLIER) @ spread + _LEAST_SPREAD) * box.widths

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ... import effort
+from ...effort import Steps, Work
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.dominance import undominated
 from ...structure.factors import Structure
-from .. import effort
 from ..constraints import Constraints
 from ..continuous import Box
-from ..effort import Steps, Work
 from ..network.depth_first import DepthFirstSearch
 from ..network.nodes import Nodes
 from ..options import SearchSpace

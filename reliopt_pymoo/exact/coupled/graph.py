@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import effort
+from ...effort import Work
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.dominance import undominated
-from .. import effort
-from ..effort import Work
 from ..options import SearchSpace
 from .params import PARAMS
 from .paths import Paths
@@ -103,9 +103,8 @@ class RuleGraph:
 
 def _undominated_in_each_state(state: IntArray, sums: FloatArray, n_best: int) -> IntArray:
     order = np.argsort(state, kind="stable")
-    clusters = np.split(order, run_starts(state[order])[1:])
     return np.concatenate(
-        [own if len(own) < PARAMS.fewest_to_compare else own[undominated(sums[own], n_best)] for own in clusters]
+        [own[undominated(sums[own], n_best)] for own in np.split(order, run_starts(state[order])[1:])]
     )
 
 

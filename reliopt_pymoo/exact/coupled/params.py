@@ -11,7 +11,6 @@ class CoupledParams:
         largest_factor: The most stages of a diagram that becomes a cluster.
         most_edges: States times options in one layer. A cluster with more keeps its rules as constraints.
         most_candidates: So many stages are tried as the next layer of a graph.
-        fewest_to_compare: A state with fewer partial designs is not filtered for dominance.
         most_rounds: Of column generation, under one cutoff.
         first_beam: The partial paths that the first listing may keep.
         beam_growth: The factor by which that grows after a listing that was not complete.
@@ -22,7 +21,6 @@ class CoupledParams:
     largest_factor: int = 12
     most_edges: int = 200_000
     most_candidates: int = 6
-    fewest_to_compare: int = 8
     most_rounds: int = 30
     first_beam: int = 60
     beam_growth: int = 5

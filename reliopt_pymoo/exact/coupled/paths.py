@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
+from ...effort import Work
 from ...numeric.arrays import FloatArray, IntArray
-from ..effort import Work
 
 
 class Paths(NamedTuple):

@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
+from ... import effort
+from ...effort import Steps, Work
 from ...model.system import System
 from ...numeric.arrays import FloatArray, IntArray
-from .. import effort
 from ..constraints import Constraints, Window, least_loss
-from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace

@@ -6,5 +6,6 @@ No cut set can fail more often than the whole system. That is one linear inequal
 1. `inequalities.py` finds the covers that a relaxed solution breaks, and one for a design that fails too often.
 2. `programme.py` is the linear programme over them. HiGHS suggests multipliers, and the test is worked out from those.
 3. `search.py` bounds and splits a node. The tree is that of `cut_sets/tree.py`.
-4. `rebuilding.py` looks for good designs beside it.
+
+Beside the tree, `local/listed/rebuilding.py` looks for good designs.
 """

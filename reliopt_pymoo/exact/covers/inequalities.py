@@ -18,13 +18,13 @@ import math
 
 import numpy as np
 
+from ... import effort
+from ...effort import Work
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.distinct import sums_by
 from ...structure.cuts import CutSet, cuts_above
-from .. import effort
 from ..cut_sets.nodes import Ranges
 from ..cut_sets.terms import Terms, logarithm, padded
-from ..effort import Work
 from ..margins import LONG_SUM_ROUNDING, WINDOW_ROUNDING
 from ..options import SearchSpace
 from .params import PARAMS

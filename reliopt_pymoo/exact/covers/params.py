@@ -22,12 +22,6 @@ class CoverParams:
         share_of_separation: The same for searching the diagram for covers at fractional solutions...
         share_of_rebuilding: ...and for ruin and recreate.
         share_per_slack: That gets no more than this times the slack, since the tree itself closes a small gap.
-        designs: So many are rebuilt at once.
-        most_ruined: The stages of each that are changed at random.
-        share_removed: Of those changes, the share that are downgrades.
-        least_loss: A downgrade counts as using at least this share of the failures that are allowed.
-        noise: The worth of each move is lowered at random by up to this share.
-        worsening: The mean share by which a rebuilt design may use more, and still take the place of the old.
     """
 
     roundings: tuple[int, ...] = (1, 2, 3)
@@ -44,12 +38,6 @@ class CoverParams:
     share_of_separation: float = 0.15
     share_of_rebuilding: float = 0.4
     share_per_slack: float = 4.0
-    designs: int = 8
-    most_ruined: int = 3
-    share_removed: float = 0.6
-    least_loss: float = 0.1
-    noise: float = 0.3
-    worsening: float = 0.003
 
 
 PARAMS = CoverParams()

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import effort
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, FloatArray
-from .. import effort
 from ..constraints import LEAST_CAP_SLOPE, Constraints
 from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...effort import Work
 from ...local.lagrangian import first_minima
+from ...local.listed.rebuilding import Rebuilder
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
 from ..constraints import Window, least_loss
 from ..cut_sets.tree import BestFirstSearch
-from ..effort import Work
 from ..global_bound import Subproblem
 from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace
@@ -17,7 +18,6 @@ from ..query import Query
 from .inequalities import Separator
 from .params import PARAMS
 from .programme import CoverProgramme, Solution
-from .rebuilding import Rebuilder
 
 _WHOLE = 1e-6  # a share this near to 0 or 1 is whole
 _LEAST_RISE = 1e-6  # of the bound, that a split is expected to give
@@ -61,7 +61,7 @@ class CoverSearch(BestFirstSearch[Node]):
 
     def root(self, start: IntArray) -> Node:
         """See `BestFirstSearch.root`."""
-        self.rebuilder = Rebuilder(self.query, self.space, start)
+        self.rebuilder = Rebuilder(self.space, start)
         return Node(np.packbits(np.ones(len(self.space.q), dtype=bool)), self.subproblem.bound)
 
     def children(self, node: Node, has_least_bound: bool) -> Work[list[Node]]:
@@ -81,7 +81,9 @@ class CoverSearch(BestFirstSearch[Node]):
         bound = least_loss(*test, query.system, space, self.window, node.bound, self.cutoff)
         if self.may_spend("rebuilding", min(PARAMS.share_of_rebuilding, PARAMS.share_per_slack * self.least_slack)):
             rounded = first_minima(-solution.shares, space.starts, space.sizes)[0]
-            yield from self.counted("rebuilding", self.rebuilder.step(constraints, rounded))
+            outlay = space.use @ (constraints.cap_slope @ constraints.weights[:, 1:])
+            step = self.rebuilder.step(outlay, constraints.hazard_cap, rounded)
+            query.offer(space, (yield from self.counted("rebuilding", step)))
         self.programme.thin()
         return self._halves(solution.reduced_cost <= solution.slack, solution, bound)
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import effort
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import BoolArray, FloatArray
 from ...numeric.distinct import sums_by
-from .. import effort
 from ..constraints import Constraints, fitting
 from ..corner import corner_plane
 from ..margins import HAZARD_ROUNDING, LONG_SUM_ROUNDING

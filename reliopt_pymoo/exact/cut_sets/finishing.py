@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import effort
+from ...effort import Work
 from ...numeric.arrays import VALUES_AT_ONCE, FloatArray, IntArray
 from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
-from .. import effort
-from ..effort import Work
 from ..margins import LONG_SUM_ROUNDING
 from ..query import Query
 from ..series.layers import Dominance, Enumeration, Surrogates

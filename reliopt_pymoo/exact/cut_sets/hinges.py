@@ -69,8 +69,8 @@ def hinges_of(
 ) -> Hinges:
     """The hinges under the `terms` over a `domain`, in units of `scale`.
 
-    The `shares` of its entries are a guess. Its discounts are used only if it is `trusted`, since far from the guess
-    they lose more than they gain.
+    The best design has the cumulative hazard `best` in the diagrams. The `shares` of the entries are a guess. Its
+    discounts are used only if it is `trusted`, since far from the guess they lose more than they gain.
     """
     ranges = domain.ranges
     variables, high = len(ranges.starts), ranges.high

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass
 class CutSetParams:
-    """The search of a network by its cut sets. The *scale* is the diagrams' cumulative hazard in the best design.
+    """The search of a network by its cut sets. The *scale* is the most that a design can gain on the best one.
 
     Attributes:
         share_of_dives: The most of the effort that goes to following the likelier child down at once.
@@ -20,6 +20,7 @@ class CutSetParams:
         bins: Of reduced cost, in the estimate of how many designs a node has left.
         first_evaluations: So many enumerated designs are evaluated on the diagram at once. The number doubles...
         most_evaluations: ...up to this.
+        least_scale: As a share of the diagrams' cumulative hazard in the best design.
         most_terms: The cut sets that have a term.
         most_paths: The partial paths that listing cut sets keeps.
         least_at_a_design: A cut set is listed if it has this share of the scale in a design that is looked at...
@@ -30,7 +31,7 @@ class CutSetParams:
         most_missing: The terms are chosen again if they miss this share of the scale at a design.
         designs_remembered: The latest designs that count in that choice.
         weight_of_worst: Of the worst options against the best design, in the order of the terms.
-        least_to_cluster: Under this scale, clusters gain nothing.
+        least_to_cluster: Under this cumulative hazard, clusters gain nothing.
         most_clustered: The likeliest terms, which alone are put in clusters...
         cluster_sweeps: ...in so many sweeps.
         caution: What a term loses by joining a cluster counts by this factor, since the bound follows that loss less
@@ -42,10 +43,15 @@ class CutSetParams:
         most_monomials: Of one node.
         most_shortfall: A monomial is present in the guess if its `sum(y)` lies less than this under `k`.
         largest_present: A guess with a monomial above this share of the scale is not near a design that is wanted...
-        all_present: ...nor one whose monomials add up to more than this.
+        all_present: ...nor one whose monomials add up to this many times the best design's cumulative hazard.
         close_slack: Under this slack, the children of a node trust the discounts of its relaxed solution.
-        near_kink: A hinge matters by its coefficient, over the cube of this plus its distance from its kink...
+        first_hinges: The hinges that have a column when a linear programme starts...
+        near_kink: ...of those that lie less than this under their kink in the guess.
+        more_hinges: So many more join in each round of column generation...
+        most_rounds: ...for up to so many rounds...
+        most_missed: ...or until those left out make up at most this share of the slack.
         largest_multiplier: Of a hinge, which keeps the programme well scaled.
+        perturbation: Of its costs, against HiGHS's own.
         most_pivots: Of one programme.
         doubt: In choosing a stage to split, every cell counts as this far from empty and from full.
         weight_of_spread: In that choice, the weight of how far the relaxed solution spreads a stage's `q`...

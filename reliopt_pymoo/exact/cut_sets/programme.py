@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ... import effort
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import FloatArray, IntArray, starts_of
-from .. import effort
 from .hinges import Hinges
 from .nodes import Domain
 from .params import PARAMS

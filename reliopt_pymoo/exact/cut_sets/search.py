@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ... import effort
+from ...effort import Work
 from ...numeric.arrays import IntArray
-from .. import effort
 from ..constraints import Window, least_loss
-from ..effort import Work
 from ..global_bound import Subproblem
-from ..greedy import greedy_design, polished
+from ..heuristics import greedy_design, polished
 from ..options import SearchSpace
 from ..query import Query
 from .bounding import Relaxation, relax, within_constraints

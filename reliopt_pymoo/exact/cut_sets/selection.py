@@ -5,12 +5,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ... import effort
+from ...effort import Steps, Work
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.distinct import sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet, cuts_above
-from .. import effort
-from ..effort import Steps, Work
 from ..margins import LEAST_HAZARD
 from ..options import SearchSpace
 from .params import PARAMS

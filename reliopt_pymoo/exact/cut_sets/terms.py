@@ -24,12 +24,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from ... import effort
+from ...effort import Steps
 from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray, IntArray, run_starts
 from ...numeric.distinct import distinct_rows, sums_by
 from ...numeric.probability import hazard
 from ...structure.cuts import CutSet
-from .. import effort
-from ..effort import Steps
 from ..margins import LOG_FLOOR, LONG_SUM_ROUNDING
 
 LOG_OF_ZERO = 10 * LOG_FLOOR

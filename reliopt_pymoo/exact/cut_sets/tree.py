@@ -11,8 +11,8 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from typing import Generic, Protocol, TypeVar
 
+from ...effort import Steps, Work
 from ...numeric.arrays import IntArray
-from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..query import Query
 

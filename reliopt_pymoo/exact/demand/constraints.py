@@ -19,6 +19,7 @@ class Question:
     on_use: FloatArray
     cap: FloatArray
     of_goal: np.ndarray  # whether a constraint moves with the cutoff
+    is_rule: np.ndarray
 
     @staticmethod
     def of(system: System, cutoff: float, most_use: FloatArray) -> "Question":
@@ -34,7 +35,7 @@ class Question:
             room = cutoff - offset + LONG_SUM_ROUNDING * abs(offset)
             constraints.append((on_failure, on_use, min(room, on_failure + on_use @ most_use), True))
         on_failure, on_use, cap, of_goal = map(np.array, zip(*constraints, strict=True))
-        return Question(on_failure, on_use, cap, of_goal)
+        return Question(on_failure, on_use, cap, of_goal, np.asarray(on_use[:, len(system.resources) :].any(axis=1)))
 
     def most_failure(self, least_use: FloatArray) -> float:
         """The greatest probability of failure that leaves room for the least uses."""
@@ -51,6 +52,7 @@ class LevelConstraints:
     weights: FloatArray  # [constraint, feature]
     cap: FloatArray
     cap_slope: FloatArray  # how fast each cap moves with the cutoff
+    is_rule: np.ndarray
     on_failure: FloatArray  # what each constraint gains from the probability of failure, which the chords understate
     of_question: int  # how many come from the question. The rest keep each level under the top of its window.
 
@@ -74,15 +76,26 @@ class LevelConstraints:
         size = np.where(size > 0, np.maximum(size, LEAST_HAZARD), 1.0)
         cap_slope = np.append(np.where(question.of_goal, 1.0, LEAST_CAP_SLOPE), np.full(len(bounded), LEAST_CAP_SLOPE))
         on_failure = np.append(question.on_failure, np.zeros(len(bounded)))
+        is_rule = np.pad(question.is_rule, (0, len(bounded)))
         return LevelConstraints(
-            weights / size[:, None], cap / size + LONG_SUM_ROUNDING, cap_slope, on_failure / size, len(question.cap)
+            weights / size[:, None],
+            cap / size + LONG_SUM_ROUNDING,
+            cap_slope,
+            is_rule,
+            on_failure / size,
+            len(question.cap),
         )
 
     def asked(self) -> "LevelConstraints":
         """The constraints of the question alone."""
         own = slice(self.of_question)
         return LevelConstraints(
-            self.weights[own], self.cap[own], self.cap_slope[own], self.on_failure[own], self.of_question
+            self.weights[own],
+            self.cap[own],
+            self.cap_slope[own],
+            self.is_rule[own],
+            self.on_failure[own],
+            self.of_question,
         )
 
     def understatement(self, multipliers: FloatArray, features: FloatArray, error: float) -> float:

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ... import effort
 from ...clock import Clock
-from ...local.lagrangian import Dual, solve_dual
+from ...effort import Steps, Work
+from ...local.lagrangian import Dual
 from ...model.arrays.hardware import Design
 from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...model.system import System
 from ...numeric.arrays import FloatArray, IntArray, run_starts
 from ...numeric.dominance import pareto_set
-from .. import effort
-from ..constraints import Window, fitting
-from ..effort import Steps, Work
+from ..constraints import Window, dual_beside_rules, fitting
 from ..global_bound import GlobalBound, Subproblem
 from ..margins import LONG_SUM_ROUNDING
 from ..options import TooLargeError
@@ -162,7 +162,8 @@ class DemandSolver:
 
     def _dual(self, constraints: LevelConstraints, options: IntArray) -> Dual:
         values, starts = constraints.weights @ self.table.features[options].T, run_starts(self.table.stage[options])
-        return solve_dual(values, constraints.cap, constraints.cap_slope, starts, None, PARAMS.dual_tolerance)
+        caps = constraints.cap, constraints.cap_slope, constraints.is_rule
+        return dual_beside_rules(values, *caps, starts, None, PARAMS.dual_tolerance)
 
     def _passing(self, constraints: LevelConstraints, dual: Dual, options: IntArray) -> IntArray | None:
         """The options that neither the multipliers nor any one constraint rule out, or None if a stage has none."""

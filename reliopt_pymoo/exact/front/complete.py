@@ -15,7 +15,8 @@ from ...model.objectives import Objectives
 from ...numeric.arrays import FloatArray, IntArray
 from ...numeric.dominance import pareto_set, undominated
 from ...numeric.probability import hazard
-from ...structure.diagram import FAILS, WORKS, Diagram, pivot
+from ...structure.diagram import Diagram, pivot
+from ...structure.frontiers import ENDS, Crossing, crossings
 from ..demand import demand_front
 from ..margins import LONG_SUM_ROUNDING, LOWEST_FLOOR
 from ..options import OptionLister, SearchSpace, TooLargeError, search_spaces
@@ -25,7 +26,6 @@ from .params import PARAMS
 
 _SORTING_POWER = 2.5  # the work of a dominance filter grows about so with the columns beyond two
 _NODES_PER_WORK = 4  # values of a diagram's nodes that cost as much as one state
-_TERMINALS = 2  # a state's first nodes are FAILS and WORKS
 
 
 def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
@@ -57,19 +57,10 @@ def complete_front(objectives: Objectives, clock: Clock) -> list[Evaluation]:
 
 
 @dataclass(frozen=True)
-class _Level:
-    """The nodes of one stage in a diagram. Each array holds places among the nodes of the state before it."""
-
-    down: IntArray
-    up: IntArray
-    still_needed: IntArray
-    is_root: bool
-
-
-@dataclass(frozen=True)
 class _Step:
     stage: int
-    level: _Level | None = None
+    level: Crossing | None = None
+    is_root: bool = False
 
 
 def _steps(space: SearchSpace) -> list[_Step]:
@@ -81,20 +72,7 @@ def _steps(space: SearchSpace) -> list[_Step]:
 
 
 def _diagram_steps(diagram: Diagram) -> list[_Step]:
-    last_use = {child: number for number, (_, *children) in enumerate(diagram.nodes, _TERMINALS) for child in children}
-    live, steps = [FAILS, WORKS], []
-    for stage, nodes, down, up in diagram.levels:
-        place = {node: at for at, node in enumerate(live)}
-        needed = [node for node in live if node < _TERMINALS or last_use[node] >= nodes.stop]
-        level = _Level(
-            down=np.array([place[node] for node in down.tolist()]),
-            up=np.array([place[node] for node in up.tolist()]),
-            still_needed=np.array([place[node] for node in needed]),
-            is_root=nodes.stop == diagram.size,
-        )
-        steps.append(_Step(stage, level))
-        live = [*needed, *range(nodes.start, nodes.stop)]
-    return steps
+    return [_Step(level.variable, level, level.variable == diagram.variables[-1]) for level in crossings(diagram)]
 
 
 class _Programme:
@@ -134,7 +112,7 @@ class _Programme:
         """The next states, and the origin of each: its parent times the number of options, plus its option."""
         options = int(self.space.sizes[step.stage])
         kept, origin = self._grow(states[:0], step), np.zeros(0, dtype=np.intp)
-        telling = np.append(columns, np.arange(self.width + _TERMINALS, kept.shape[1]))
+        telling = np.append(columns, np.arange(self.width + len(ENDS), kept.shape[1]))
         batch = max(1, PARAMS.states_at_once // options)
         for first in range(0, len(states), batch):
             grown = self._grow(states[first : first + batch], step)
@@ -155,18 +133,14 @@ class _Programme:
         options, level = self.space.stages[step.stage], step.level
         own_hazard = hazard(options.q) * self.space.in_series[step.stage]
         sums = states[:, None, : self.width] + np.column_stack([own_hazard, options.use])
-        nodes = [states[:, None, self.width :]]
+        nodes = states[:, None, self.width :]
         if level is not None:
-            self._spend(len(states) * len(options) * len(level.down) / _NODES_PER_WORK)
-            (before,) = nodes
-            new = pivot(options.q[:, None], before[:, :, level.down], before[:, :, level.up])
-            nodes = [before[:, :, level.still_needed]]
-            if level.is_root:
-                sums[:, :, 0] += hazard(new[:, :, -1])
-            else:
-                nodes.append(new)
-        parts = [sums, *(np.broadcast_to(part, (*sums.shape[:2], part.shape[2])) for part in nodes)]
-        grown = np.concatenate(parts, axis=2)
+            self._spend(len(states) * len(options) * np.count_nonzero(level.down != level.up) / _NODES_PER_WORK)
+            nodes = pivot(options.q[:, None], nodes[:, :, level.down], nodes[:, :, level.up])
+            if step.is_root:
+                sums[:, :, 0] += hazard(nodes[:, :, -1])
+                nodes = nodes[:, :, : len(ENDS)]
+        grown = np.concatenate([sums, np.broadcast_to(nodes, (*sums.shape[:2], nodes.shape[2]))], axis=2)
         return grown.reshape(-1, grown.shape[2])
 
     def _spend(self, work: float) -> None:

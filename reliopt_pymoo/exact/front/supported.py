@@ -7,11 +7,11 @@ those within the limits and rules. A long series has a supported design very nea
 
 import numpy as np
 
+from ... import effort
 from ...local.lagrangian import first_minima
 from ...model.evaluation import Evaluation
 from ...model.objectives import Objectives
 from ...model.system import System
-from .. import effort
 from ..margins import LEAST_SHARE_OF_A_SCORE
 from ..neighbours import Neighbours
 from ..space_solver import SpaceSolver

@@ -14,6 +14,8 @@ class FrontierParams:
         negligible: A probability that can add only this share of what is allowed does not tell two states apart.
         finest_cell, coarsest_cell: Of the grid on which states are merged, in the logarithm of each probability.
         bisections: That look for the finest grid that leaves few enough.
+        weight_of_use: On that grid, of a share of a resource's total.
+        beam: The states of a restricted pass, against those of the relaxed one after it.
     """
 
     first_states: int = 60
@@ -23,9 +25,8 @@ class FrontierParams:
     finest_cell: float = 0.05
     coarsest_cell: float = 20
     bisections: int = 6
-    weigh: bool = True
-    beam: float = 1
-    on_use: float = 300
+    weight_of_use: float = 300
+    beam: float = 0.5
 
 
 PARAMS = FrontierParams()

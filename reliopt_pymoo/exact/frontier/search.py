@@ -11,11 +11,11 @@ import math
 
 import numpy as np
 
+from ... import effort
+from ...effort import Work
 from ...numeric.arrays import IntArray
 from ...numeric.dominance import undominated
-from .. import effort
 from ..constraints import Window
-from ..effort import Work
 from ..global_bound import Subproblem
 from ..options import SearchSpace
 from ..query import Query
@@ -32,19 +32,21 @@ class FrontierSearch:
 
     def __init__(self, query: Query, subproblem: Subproblem, space: SearchSpace, window: Window) -> None:
         self.query, self.subproblem, self.space, self.window = query, subproblem, space, window
-        self.upwards = levels_of(space.structure.as_one_diagram())
+        self.upwards = levels_of(space)
         self.downwards = [level.reversed() for level in self.upwards[::-1]]
         nothing = np.zeros((space.use.shape[1], 1))
-        self.bottom, self.top = States(np.ones((1, 1)), nothing), States(np.array([[0.0], [1.0]]), nothing)
+        self.bottom = States(
+            np.array([[1.0], [0.0]]), nothing
+        )  # from FAILS the system fails, and from WORKS it does not
+        self.top = States(np.array([[0.0], [0.0], [1.0]]), nothing)  # every walk begins at the root
 
     def run(self) -> Work[bool]:
         """Says whether it has dealt with the whole subproblem, which it has not if the states are too many."""
         nodes = sum(level.if_failed.shape[0] for level in self.upwards)
         others, most, upwards = self._most_favourable(), float(PARAMS.first_states), False
         while most * nodes <= PARAMS.most_values:
-            if upwards and PARAMS.beam:
-                if (yield from self._pass(upwards, others, int(most * PARAMS.beam), relaxed=False)) is None:
-                    return True
+            if upwards and (yield from self._pass(upwards, others, int(most * PARAMS.beam), relaxed=False)) is None:
+                return True
             relaxed = yield from self._pass(upwards, others, int(most), relaxed=True)
             if relaxed is None:
                 return True
@@ -72,12 +74,14 @@ class FrontierSearch:
             states = frontiers[-1].across(level, space.q[options], space.use[options].T)
             excess = least_excess(states, opposite, constraints)
             kept = np.flatnonzero(excess <= 0)
-            if upwards:  # from the top, more of one probability is less of another, and hardly any state dominates
-                kept = kept[undominated(np.vstack(states.take(kept)).T, query.incumbents.n_best)]
-            query.nodes += states.count
-            yield effort.FRONTIER(states.chance.size) + effort.PAIRS(
-                states.count * opposite.count * (len(states.chance) + 60)
+            query.nodes += states.size
+            pairs = states.size * opposite.size
+            yield (
+                effort.FRONTIER(states.chance.size) + effort.PAIRS(pairs) + effort.PRODUCTS(pairs * len(states.chance))
             )
+            if upwards:  # from the top, more of one probability is less of another, and hardly any state dominates
+                yield effort.COMPARISON(len(kept) ** 2 * len(states.chance))
+                kept = kept[undominated(np.vstack(states.take(kept)).T, query.incumbents.n_best)]
             if not len(kept):
                 return None if is_exact or relaxed else []
             is_exact &= len(kept) <= most

@@ -21,7 +21,7 @@ class States(NamedTuple):
     use: FloatArray
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         """How many there are."""
         return self.chance.shape[1]
 
@@ -45,8 +45,8 @@ def least_excess(states: States, others: States, constraints: Constraints) -> Fl
     # The probability of failure is less than the cumulative hazard, and a cap on the second is one on the first.
     cap = np.where(constraints.capped == 0, on_failure * -math.expm1(-constraints.hazard_cap), constraints.cap)
     own, other = on_use @ states.use - (cap + LONG_SUM_ROUNDING)[:, None], on_use @ others.use
-    excess, step = np.empty(states.count), max(1, _PAIRS_AT_ONCE // others.count)
-    for first in range(0, states.count, step):
+    excess, step = np.empty(states.size), max(1, _PAIRS_AT_ONCE // others.size)
+    for first in range(0, states.size, step):
         some = slice(first, first + step)
         failure = states.chance[:, some].T @ others.chance
         worst = np.full(failure.shape, -np.inf)
@@ -65,24 +65,16 @@ def least_excess(states: States, others: States, constraints: Constraints) -> Fl
 def cells(states: States, others: States, most_failure: float, most: int) -> IntArray:
     """A cell for each of the `states`, on the finest grid that has at `most` so many in use.
 
-    What counts is the share of the `most_failure` that each probability can add beside the `others`.
+    What counts is the share of the `most_failure` that each probability can add beside the `others`, and the share of
+    its total that each use makes up.
     """
-    weight = others.chance.max(axis=1, keepdims=True) if PARAMS.weigh else 1
-    shares = np.log(np.maximum(states.chance * weight / (PARAMS.negligible * most_failure + TINY), 1))
-    if PARAMS.on_use:
-        shares = np.vstack(
-            [
-                shares,
-                PARAMS.on_use
-                * states.use
-                / (
-                    np.abs(states.use).max(axis=1, keepdims=True) + np.abs(others.use).max(axis=1, keepdims=True) + TINY
-                ),
-            ]
-        )
+    at_stake = states.chance * others.chance.max(axis=1, keepdims=True)
+    of_failure = np.log(np.maximum(at_stake / (PARAMS.negligible * most_failure + TINY), 1))
+    totals = (np.abs(states.use).max(axis=1) + np.abs(others.use).max(axis=1))[:, None]
+    shares = np.vstack([of_failure, PARAMS.weight_of_use * states.use / (totals + TINY)])
     shares = shares[np.ptp(shares, axis=1) > 0]
     mixer = np.random.default_rng(0).integers(2**62, size=len(shares))
-    fine, coarse, keys = PARAMS.finest_cell, PARAMS.coarsest_cell, np.zeros(states.count, dtype=np.int64)
+    fine, coarse, keys = PARAMS.finest_cell, PARAMS.coarsest_cell, np.zeros(states.size, dtype=np.int64)
     for _ in range(PARAMS.bisections):
         middle = math.sqrt(fine * coarse)
         tried = mixer @ (shares / middle).astype(np.int64)

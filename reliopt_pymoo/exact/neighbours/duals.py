@@ -82,7 +82,6 @@ class Scorer:
         x, u = np.log(np.maximum(q, np.exp(LOG_FLOOR))), -hazard(q)
         own_caps = caps[:, self.varying]
         elasticity = np.where(np.isfinite(own_caps), elasticity, 0.0)
-        step, side = np.full(own_caps.shape, PARAMS.first_step), np.zeros(own_caps.shape)
         middle = leaves.use[:, :, :, leaves.use.shape[3] // 2].sum(axis=2).T
         lead = np.column_stack([self._hazard(x), middle]) @ self.on_lead
         best, best_bound = None, np.full(len(x), -np.inf)
@@ -95,10 +94,9 @@ class Scorer:
             best = duals if best is None else _where(better, duals, best)
             best_bound = np.fmax(best_bound, bound)
 
-            before, side = side, np.where(quantities[:, self.varying] > own_caps, 1.0, -1.0)
-            factor = np.where(side == -before, PARAMS.step_fall, PARAMS.step_growth)
-            step = np.minimum(step * factor, PARAMS.longest_step)
-            elasticity = elasticity * np.exp(side * step)
+            elasticity = elasticity * np.exp(
+                np.where(quantities[:, self.varying] > own_caps, PARAMS.step, -PARAMS.step)
+            )
             x = x + PARAMS.tangent_rate * (np.maximum(x_least, x - NETWORK.farthest_x) - x)
             u = u + PARAMS.tangent_rate * (np.maximum(u_least, NETWORK.lowest_u) - u)
             quantities[:, 0] = self._hazard(x)

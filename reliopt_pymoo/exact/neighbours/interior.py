@@ -77,8 +77,7 @@ class InteriorPoint:
     ) -> tuple[FloatArray, FloatArray, FloatArray, np.ndarray]:
         """A Newton step towards `constraints + slack = 0`, `slack * multiplier = barrier` and a stationary point."""
         present = (slack * multiplier).mean(axis=1, keepdims=True)
-        fall = np.minimum(PARAMS.barrier_fall, present**PARAMS.barrier_power)
-        barrier = np.maximum(present * fall, PARAMS.last_barrier)
+        barrier = np.maximum(present * PARAMS.barrier_fall, PARAMS.last_barrier)
         z = self._pinned(which, z, barrier < _PIN_BARRIER)
         free, identity = self.free[which], np.eye(z.shape[1])
         logs, slopes, curvature = self._derivatives(which, z, multiplier[:, : self.cap_count])

@@ -17,19 +17,15 @@ class SurveyParams:
         most_partial_leaves: ...and partial choices on the way to them.
         first_cells: Of each range, in the grid that finds what the limits leave of it.
         cells: Of each range that is left, in the grid that all leaves share.
-        graded_cells: Of the grids around a local optimum. Each is tried where the one before left the pair open.
+        graded_cells: Of the grid around a local optimum.
         pairs_at_once: Pairs of a leaf and a point in one batch.
         few_pairs_per_point: With no more open pairs than this, all are solved at once.
-        clear_gain: Before that, only a leaf whose bound is under this share of the best is solved.
         first_q: The tangent point, until a point has a design.
         first_elasticity: The same for the elasticity of each cap.
         least_elasticity: From which subgradient steps start, since they multiply it.
         steps: Subgradient steps for one pair.
         tangent_rate: The share of the way to the vertices of least score that the tangent point goes in each.
-        first_step: In the logarithm of a multiplier.
-        step_growth: The factor on that step while a cap stays broken or stays met...
-        longest_step: ...up to this length...
-        step_fall: ...and the factor when that changes.
+        step: In the logarithm of a multiplier.
         most_levels: Of the splits of a pair that one tangent does not close.
         most_boxes: In one level.
         split_share: A split lies this far from the local optimum to its rival: the box around the optimum must get very
@@ -40,8 +36,7 @@ class SurveyParams:
         first_slack: How far inside its constraints it starts.
         first_barrier: The barrier parameter at the start...
         last_barrier: ...and at the end.
-        barrier_fall: It falls by this factor in each step...
-        barrier_power: ...or near the end by this power of itself.
+        barrier_fall: It falls by this factor in each step.
     """
 
     starts: int = 4
@@ -53,19 +48,15 @@ class SurveyParams:
     most_partial_leaves: int = 400_000
     first_cells: int = 96
     cells: int = 40
-    graded_cells: tuple[int, ...] = (32, 128)
+    graded_cells: int = 128
     pairs_at_once: int = 1_000
     few_pairs_per_point: int = 3
-    clear_gain: float = 0.8
     first_q: float = 0.01
     first_elasticity: float = 2.0
     least_elasticity: float = 0.05
     steps: int = 7
     tangent_rate: float = 0.6
-    first_step: float = 0.7
-    step_growth: float = 1.3
-    longest_step: float = 3.0
-    step_fall: float = 0.4
+    step: float = 0.7
     most_levels: int = 8
     most_boxes: int = 1_000
     split_share: float = 0.15
@@ -76,7 +67,6 @@ class SurveyParams:
     first_barrier: float = 1e-3
     last_barrier: float = 1e-13
     barrier_fall: float = 0.05
-    barrier_power: float = 0.4
 
 
 PARAMS = SurveyParams()

@@ -10,15 +10,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ... import effort
 from ...clock import Clock
+from ...effort import Steps
 from ...model.evaluation import Evaluation
 from ...model.goal import OPTIMAL_GAP
 from ...model.system import System
 from ...numeric.arrays import BoolArray, FloatArray, IntArray
-from .. import effort
 from ..constraints import Window
 from ..continuous import Box, Leaf, Polish
-from ..effort import Steps
 from ..global_bound import Subproblem
 from ..margins import CLEAR_ELASTICITY, TOLERANCE
 from ..options import SearchSpace
@@ -131,8 +131,7 @@ class Survey:
         # Each point needs one design to rule leaves out by. A second is solved for only when its leaf has been tried.
         candidates = open_pairs & (self.ascended | (self.upper == np.inf))
         bounds = np.where(candidates, self.lower, np.inf)
-        clear_gain = bounds.min(axis=0) < PARAMS.clear_gain * self.upper
-        point = np.flatnonzero(clear_gain)
+        point = np.flatnonzero(candidates.any(axis=0))
         return bounds.argmin(axis=0)[point], point
 
     def _ascend(self, leaves: IntArray, points: IntArray) -> None:
@@ -205,24 +204,18 @@ class Survey:
         self, point: IntArray, box: Box, r: FloatArray, q: FloatArray, multipliers: FloatArray, elasticity: FloatArray
     ) -> Bounded:
         """By the tangent and the multipliers of each local optimum, on a grid that is finest there."""
-        bound, rival_r, upper = np.full(len(point), -np.inf), r.copy(), self.upper[point]
-        left = np.arange(len(point))
-        for cells in PARAMS.graded_cells:
-            if len(left):
-                polygons = self._graded(box[left], r[left], cells)
-                with np.errstate(all="ignore"):
-                    duals = self.scorer.at(polygons, q[left], multipliers[left])
-                    own_bounds = duals.bounds(self.caps)[np.arange(len(left)), point[left]]
-                bound[left], rival_r[left] = np.maximum(bound[left], own_bounds), duals.r
-                self.effort += polygons.r.size
-            left = np.flatnonzero(bound <= upper * (1 - TOLERANCE))
+        polygons, upper = self._graded(box, r), self.upper[point]
+        with np.errstate(all="ignore"):
+            duals = self.scorer.at(polygons, q, multipliers)
+            bound = duals.bounds(self.caps)[np.arange(len(point)), point]
+        self.effort += polygons.r.size
         near = bound <= upper * (1 + OPTIMAL_GAP)
-        return Bounded(bound, bound > upper * (1 - TOLERANCE), r, rival_r, np.where(near[:, None], elasticity, np.inf))
+        return Bounded(bound, bound > upper * (1 - TOLERANCE), r, duals.r, np.where(near[:, None], elasticity, np.inf))
 
-    def _graded(self, box: Box, r: FloatArray, cells: int) -> Polygons:
+    def _graded(self, box: Box, r: FloatArray) -> Polygons:
         """Polygons `[pair, stage, vertex]` that are finest around `r[pair, stage]`."""
         flat = Box(box.options.ravel(), box.low.ravel(), box.high.ravel())
-        return Polygons.of(self.space, flat, cells, r.ravel())[np.arange(r.size).reshape(r.shape)]
+        return Polygons.of(self.space, flat, PARAMS.graded_cells, r.ravel())[np.arange(r.size).reshape(r.shape)]
 
     def _keep_best(self, points: IntArray, optima: LocalOptima, q: FloatArray) -> None:
         lead = optima.quantities @ self.on_lead

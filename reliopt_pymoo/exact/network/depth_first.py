@@ -10,13 +10,13 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from ... import effort
+from ...effort import Steps, Work
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import VALUES_AT_ONCE, IntArray, starts_of
 from ...numeric.probability import hazard
-from .. import effort
 from ..constraints import Constraints
 from ..continuous import Box, vertices
-from ..effort import Steps, Work
 from ..options import SearchSpace
 from .bounding import Bounder
 from .branching import Brancher

@@ -5,24 +5,20 @@ from dataclasses import dataclass
 
 @dataclass
 class NetworkParams:
-    """The search of a network by tangents, and how it shares the effort with the one by cut sets.
+    """The search of a network by tangents, and how it shares the effort with the others.
 
     Attributes:
-        tangents: Whether the search by tangents runs beside the other.
-        cut_sets: Whether the search by cut sets runs where it can.
         head_start: The effort for which the tangents run alone.
-        large_diagram: On more nodes the tangents are slow and seldom close: they get no head start, and the least
-            share.
-        huge_diagram: On more nodes they get no share at all.
+        large_diagram: On more nodes the tangents are slow and seldom close, and the frontiers are too wide. The first
+            get no head start and the least share, and the second do not run.
         optional_share: Where this share of the stages may be left out, the cut sets give covers and not terms...
         loosest_cap: ...once the cumulative hazard is capped under this.
-        share_of_covers: Of the effort. Their slack says little of how soon they will end, so the share is fixed.
-        rare_q: If half the variables of a good design fail less often than this, as in a fault tree...
-        share_if_rare: ...the terms of the cut sets get this share.
+        frontier_share: There the dynamic programme gets this share, where the cut sets get 1. With 0 it never runs.
+        frontier_head_start: Elsewhere it ends soon or not at all. So after this effort, it gets the least share.
+        rare_q: If half the variables of a good design fail less often than this, the tangents get the least share too.
+        share_beside_tangents: Otherwise they get 1, and the cut sets this.
         least_covered: The cut sets run only if their terms hold this share of a good design's cumulative hazard.
-        least_share: Of the effort, that each search gets.
-        hopeless_slack: With such a slack the cut sets get that least share. As their slack falls their share rises...
-        share_power: ...with this power of the way that they have come.
+        least_share: Of a search that does not suit the network.
         first_q: The first tangent point.
         first_cutoff: The cumulative hazard that steers the search for a first design.
         first_rounds: The rounds of that search, with variable reliabilities.
@@ -54,20 +50,16 @@ class NetworkParams:
         widest_curve: No more of an option's range in `ln q` counts for its position in a split.
     """
 
-    tangents: bool = True
-    cut_sets: bool = True
     head_start: float = 1.5e5
     large_diagram: int = 1_500
-    huge_diagram: int = 10_000
     optional_share: float = 0.25
     loosest_cap: float = 0.5
-    share_of_covers: float = 0.7
+    frontier_share: float = 3.0
+    frontier_head_start: float = 3e5
     rare_q: float = 0.02
-    share_if_rare: float = 0.8
+    share_beside_tangents: float = 0.3
     least_covered: float = 0.5
     least_share: float = 0.03
-    hopeless_slack: float = 0.9
-    share_power: float = 0.3
     first_q: float = 0.05
     first_cutoff: float = 0.5
     first_rounds: int = 4

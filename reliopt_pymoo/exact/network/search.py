@@ -1,22 +1,37 @@
-"""Shares the effort on a network between two searches. Each covers the subproblem, so the first to end settles it.
+"""Shares the effort on a network between its searches. Each covers the subproblem, so the first to end settles it.
 
-The tangents are quick, and close on small networks and wherever a unit more changes little. The cut sets take a while
-to list, and are far sharper where failures are rare. They need fixed reliabilities, and give their bound as terms
-in `cut_sets/`, or as covers in `covers/` where many subsystems may be left out.
+- The tangents are quick, and close on small networks and wherever a unit more changes little.
+- The dynamic programme of `frontier/` needs a narrow diagram, such as that of a sparse network of links.
+- The cut sets take a while to list, and are the sharpest on a large diagram. They give their bound as terms in
+  `cut_sets/`, or as covers in `covers/` where many subsystems may be left out.
+
+The last two need fixed reliabilities.
 """
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
 
 import numpy as np
 
+from ...effort import Steps, Work
 from ...numeric.arrays import IntArray
 from ..constraints import Window
-from ..cut_sets.tree import BestFirstSearch
-from ..effort import Steps, Work
 from ..global_bound import Subproblem
-from ..greedy import greedy_design
+from ..heuristics import greedy_design
 from ..options import SearchSpace
 from ..query import Query
 from .params import PARAMS
 from .tangents import TangentSearch
+
+
+@dataclass(eq=False)
+class _Entrant:
+    """A search, whose `steps` give False if it gives up. It gets effort in proportion to its `share`."""
+
+    steps: Generator[float, None, bool | None]
+    share: float
+    time: float = 0.0  # its effort so far, over its share
+    is_ready: Callable[[], bool] = lambda: True
 
 
 class NetworkSearch:
@@ -24,80 +39,84 @@ class NetworkSearch:
 
     def __init__(self, query: Query, subproblem: Subproblem, space: SearchSpace, window: Window) -> None:
         self.query, self.subproblem, self.space, self.window = query, subproblem, space, window
-        self.size = sum(diagram.size for diagram in space.structure.diagrams)
+        self.is_large = sum(diagram.size for diagram in space.structure.diagrams) > PARAMS.large_diagram
+        worst = np.maximum.reduceat(space.member_q, space.starts).max(axis=1)[~space.in_series]
+        self.is_optional = bool(np.mean(worst == 1) >= PARAMS.optional_share)
+        """Whether many subsystems may be left out."""
 
     def run(self) -> Steps:
         """Deals with the whole subproblem."""
         query, space = self.query, self.space
         tangents = TangentSearch(query, self.subproblem, space, self.window).run()
-        if not (space.discrete and PARAMS.cut_sets):
+        if not space.discrete:
             yield from tangents
             return
-        if PARAMS.tangents and self.size <= PARAMS.large_diagram and (yield from _advance(tangents, PARAMS.head_start)):
+        if not self.is_large and (yield from _advance(tangents, PARAMS.head_start)):
             return
         start = yield from greedy_design(query, space)
-        worst = np.maximum.reduceat(space.member_q, space.starts).max(axis=1)[~space.in_series]
-        by_covers = bool(np.mean(worst == 1) >= PARAMS.optional_share)
-        while not self._is_capped(by_covers):  # until there is a good design
-            if (yield from _advance(tangents, 0)):
-                return
-        other = self._covers() if by_covers else (yield from self._terms(start))
-        if other is None:
-            yield from tangents
-        else:
-            yield from self._both(tangents, other, start, self._fixed_share(start, by_covers))
+        suits_tangents = not (self.is_large or self.is_optional or self._failures_are_rare(start))
+        share = PARAMS.share_beside_tangents if suits_tangents else 1.0
+        entrants = [_Entrant(self._by_cut_sets(start), share, is_ready=self._is_capped)]
+        if space.members == 1 and not self.is_large and PARAMS.frontier_share:
+            share = PARAMS.frontier_share if self.is_optional else PARAMS.least_share
+            entrants.append(_Entrant(self._by_frontiers(), share, -PARAMS.frontier_head_start / share))
+        entrants.append(_Entrant(tangents, 1.0 if suits_tangents else PARAMS.least_share))
+        yield from _race(entrants)
 
-    def _is_capped(self, by_covers: bool) -> bool:
-        """Whether the limits and the cutoff restrict the cumulative hazard as the search by cut sets needs it."""
-        constraints = self.query.constraints(self.space, self.window)
-        return 0 < constraints.hazard_cap < PARAMS.loosest_cap if by_covers else bool(constraints.weights[:, 0].any())
+    def _by_frontiers(self) -> Work[bool]:
+        from ..frontier.search import FrontierSearch  # most runs need none of these searches, and start sooner without
 
-    def _covers(self) -> BestFirstSearch:
-        from ..covers.search import CoverSearch  # most runs need neither this nor the terms, and start sooner without
+        return (yield from FrontierSearch(self.query, self.subproblem, self.space, self.window).run())
 
-        return CoverSearch(self.query, self.subproblem, self.space, self.window)
-
-    def _terms(self, start: IntArray) -> Work[BestFirstSearch | None]:
-        """The search by the terms of the cut sets, unless they miss too much of the design `start`."""
+    def _by_cut_sets(self, start: IntArray) -> Work[bool]:
+        """It gives up if its terms miss too much of the design `start`."""
+        from ..covers.search import CoverSearch
         from ..cut_sets.search import CutSetSearch
 
-        search = CutSetSearch(self.query, self.subproblem, self.space, self.window)
-        selection, q = search.selection, self.space.variable_q(start)
-        yield from selection.look_at(q, is_best=True)
-        if selection.terms is None:
-            return None
-        is_loose = selection.terms.hazard(q) < PARAMS.least_covered * selection.hazard
-        return None if PARAMS.tangents and is_loose else search
+        search: CoverSearch | CutSetSearch
+        if self.is_optional:
+            search = CoverSearch(self.query, self.subproblem, self.space, self.window)
+        else:
+            search = CutSetSearch(self.query, self.subproblem, self.space, self.window)
+            selection, q = search.selection, self.space.variable_q(start)
+            yield from selection.look_at(q, is_best=True)
+            if selection.terms is None or selection.terms.hazard(q) < PARAMS.least_covered * selection.hazard:
+                return False
+        yield from search.run(start)
+        return True
 
-    def _both(self, tangents: Steps, other: BestFirstSearch, start: IntArray, fixed_share: float | None) -> Steps:
-        """Runs the `other` search with a `fixed_share` of the effort, or else with more as its slack falls."""
-        owed = 0.0  # to the tangents
-        for effort in other.run(start):
-            yield effort
-            progress = max(1 - other.least_slack / PARAMS.hopeless_slack, 0) ** PARAMS.share_power
-            share = min(max(fixed_share or progress, PARAMS.least_share), 1 - PARAMS.least_share)
-            owed += effort * (1 - share) / share
-            while PARAMS.tangents and self.size <= PARAMS.huge_diagram and owed > 0:
-                if (effort_of_step := next(tangents, None)) is None:
-                    return
-                owed -= effort_of_step
-                yield effort_of_step
+    def _is_capped(self) -> bool:
+        """Whether the limits and the cutoff restrict the cumulative hazard as the search by cut sets needs it."""
+        constraints = self.query.constraints(self.space, self.window)
+        if self.is_optional:
+            return 0 < constraints.hazard_cap < PARAMS.loosest_cap
+        return bool(constraints.weights[:, 0].any())
 
-    def _fixed_share(self, start: IntArray, by_covers: bool) -> float | None:
-        """That of the cut sets, where the system and the good design `start` say which search suits them."""
-        if self.size > PARAMS.large_diagram:
-            return 1.0
-        if by_covers:
-            return PARAMS.share_of_covers
+    def _failures_are_rare(self, picks: IntArray) -> bool:
         variables = np.concatenate([diagram.variables for diagram in self.space.structure.diagrams])
-        return PARAMS.share_if_rare if np.median(self.space.variable_q(start)[variables]) < PARAMS.rare_q else None
+        return bool(np.median(self.space.variable_q(picks)[variables]) < PARAMS.rare_q)
 
 
-def _advance(steps: Steps, effort: float) -> Work[bool]:
-    """Takes `steps` until more than this `effort` is spent. Says whether they have ended."""
-    for own in steps:
+def _race(entrants: list[_Entrant]) -> Steps:
+    """Runs the `entrants` by turns, until one ends. The last must always be ready, and never give up."""
+    while True:
+        entrant = min((entrant for entrant in entrants if entrant.is_ready()), key=lambda entrant: entrant.time)
+        try:
+            spent = next(entrant.steps)
+        except StopIteration as ended:
+            if ended.value is not False:
+                return
+            entrants.remove(entrant)
+        else:
+            entrant.time += spent / entrant.share
+            yield spent
+
+
+def _advance(steps: Steps, allowed: float) -> Work[bool]:
+    """Takes `steps` until the effort `allowed` is spent. Says whether they have ended."""
+    while allowed > 0:
+        if (own := next(steps, None)) is None:
+            return True
+        allowed -= own
         yield own
-        effort -= own
-        if effort < 0:
-            return False
-    return True
+    return False

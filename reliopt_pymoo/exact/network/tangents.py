@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...effort import Steps, Work
 from ...local.lagrangian import first_minima
 from ...numeric.arrays import FloatArray, IntArray, starts_of
 from ..constraints import Constraints, Window, constraints_for
 from ..continuous import Box, Leaf, Polish
-from ..effort import Steps, Work
 from ..global_bound import Subproblem
-from ..greedy import polished
+from ..heuristics import polished
 from ..options import SearchSpace
 from ..query import Query
 from .depth_first import DepthFirstSearch

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...effort import Work
 from ..continuous import Box, Vertices, vertices_in_batches
-from ..effort import Work
 from ..options import SearchSpace, TooLargeError
 from ..options.table import FEWER_CHOICES
 from .params import PARAMS

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import effort
+from ...effort import Work
 from ...numeric.arrays import VALUES_AT_ONCE, BoolArray, FloatArray, IntArray, ranges, run_starts
 from ...numeric.dominance import undominated
-from .. import effort
-from ..effort import Work
 from .params import PARAMS
 
 
@@ -163,7 +163,7 @@ class Enumeration:
     def _thin(self, layer: _Layer, stage: int, room: FloatArray) -> _Layer:
         # The order among copies need not be compared: copies are never comparable, and comparable stages come first.
         dominance = self.dominance
-        if dominance.comparable[stage] and len(layer.sums) > PARAMS.fewest_to_compare:
+        if dominance.comparable[stage]:
             layer = layer.take(undominated(layer.sums[:, dominance.compared], dominance.n_best))
         if len(layer.sums) > self.beam:
             self.complete = False

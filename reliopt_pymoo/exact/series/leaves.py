@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...effort import Steps
 from ...numeric.arrays import VALUES_AT_ONCE, FloatArray, IntArray
 from ..constraints import Window
 from ..continuous import Leaf, Polish
-from ..effort import Steps
 from ..global_bound import Subproblem
 from ..options import SearchSpace
 from ..query import Query

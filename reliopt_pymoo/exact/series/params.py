@@ -17,7 +17,6 @@ class SeriesParams:
         longest_trail: Partial designs in all layers together. Past it the beam narrows, to save memory...
         narrow_beam: ...to this width.
         overflow: A layer that holds this many times the beam is thinned before it is whole.
-        fewest_to_compare: A layer with no more partial designs is not filtered for dominance.
         dual_tolerance: To which the dual is solved, before it is divided by the number of stages.
         nearby_multipliers: How many vectors of multipliers near the best an enumeration tests at once.
         nearest_scatter: Of the first of these, in the logarithm, before it is divided by the number of stages.
@@ -34,8 +33,6 @@ class SeriesParams:
         most_gradings: How many graded grids are drawn, each finer around the relaxed solution.
         free_gradings: So many of them are tried before a pass grows.
         grading_share: Each graded grid aims to close this share of the slack of the last.
-        few_leaves: While a finer grid may still help, survivors are settled only if they are fewer than this...
-        few_picks: ...or have at most so many stages in all.
         grid_values: Vertices times quantities in one grid, which limits memory.
         fewest_cells: Of one curve. If memory does not allow so many, the proof gives up.
         even_cells: Of one curve in an even grid.
@@ -53,7 +50,6 @@ class SeriesParams:
     longest_trail: int = 30_000_000
     narrow_beam: int = 1_000
     overflow: float = 1.5
-    fewest_to_compare: int = 30
     dual_tolerance: float = 0.03
     nearby_multipliers: int = 20
     nearest_scatter: float = 0.3
@@ -70,8 +66,6 @@ class SeriesParams:
     most_gradings: int = 5
     free_gradings: int = 2
     grading_share: float = 0.03
-    few_leaves: int = 4
-    few_picks: int = 3_000
     grid_values: int = 5_000_000
     fewest_cells: int = 4
     even_cells: int = 24

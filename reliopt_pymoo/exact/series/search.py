@@ -13,11 +13,11 @@ import math
 
 import numpy as np
 
+from ... import effort
+from ...effort import Steps, Work
 from ...numeric.arrays import VALUES_AT_ONCE, FloatArray, run_starts
-from .. import effort
 from ..constraints import Window, constraints_for, failure_weight
 from ..continuous import Box, Vertices
-from ..effort import Steps, Work
 from ..global_bound import Subproblem
 from ..incumbents import shifted
 from ..options import SearchSpace
@@ -142,9 +142,7 @@ class SeriesSearch:
             return has_all
 
         order = np.argsort(surrogates.estimate(survivors.sums, surrogates.cap), kind="stable")
-        many = len(order) >= PARAMS.few_leaves and len(order) * len(space.stages) > PARAMS.few_picks
-        finer_grid_first = many and not space.discrete and self.gradings < PARAMS.most_gradings
-        if has_all and not finer_grid_first:
+        if has_all:
             yield from self.leaves.settle_all(reduced, survivors, order)
             return True
         yield from self.leaves.try_best(reduced, survivors, order)

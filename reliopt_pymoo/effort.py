@@ -6,7 +6,7 @@ Searches budget their work by it and never by the clock, so a result does not de
 from collections.abc import Generator
 from typing import NamedTuple, TypeVar
 
-from ..structure.factors import Structure
+from .structure.factors import Structure
 
 Steps = Generator[float, None, None]
 """A search in progress. It yields the effort of each step, so that its driver can stop it or run another beside it."""
@@ -46,9 +46,11 @@ DIAGRAM = Rate(30, 6)  # levels
 NODE_VALUES = Rate(0, 0.005)  # nodes of a diagram times designs
 SUBGRADIENT_STEP = Rate(150, 0.012)  # entries times the values of each: three for a member, one for a constraint
 GREEDY_MOVE = Rate(80, 0.04)  # options
+SWAP_STEP = Rate(1_000, 0.1)  # options
 
 FRONTIER = Rate(300, 0.03)  # states times nodes
-PAIRS = Rate(0, 1e-4)  # pairs of states times nodes
+PAIRS = Rate(0, 0.008)  # of states from both sides of a frontier
+PRODUCTS = Rate(0, 1e-4)  # such pairs times nodes
 
 CUT_SETS = Rate(0, 5)  # sets that are listed
 RESIDUALS = Rate(0, 0.025)  # pairs of cut sets
