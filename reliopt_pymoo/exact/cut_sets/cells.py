@@ -13,24 +13,32 @@ from .params import PARAMS
 from .terms import LOG_OF_ZERO, logarithm
 
 _VARIABLE_SPACING = -2 * LOG_OF_ZERO  # sorts options by variable and then by `ln q` with one key
+_COARSE_CELLS = 2  # one on either side of the guess
 _SAME_LOG = 1e-6  # so that the option which is the guess is found despite rounding
 
 
 class Cells:
     """The cells of the variables with some `ranges`. One knot of each variable is at the `q` of a `guess`.
 
-    The last cell is a `blank`, whose `y` is always 1.
+    A variable with many cells has a second, *coarse* row of them, with no knot but that one between its ends. The last
+    cell is a `blank`, whose `y` is always 1.
     """
 
     def __init__(self, ranges: Ranges, guess: FloatArray) -> None:
-        knots = _knots(ranges, guess)
+        fine, coarse = _knots(ranges, guess)
+        many = np.flatnonzero((np.diff(fine, axis=1) > 0).sum(axis=1) > _COARSE_CELLS)
+        knots = np.vstack([fine, coarse[many]])
+        self.variable_of_row = np.append(np.arange(len(fine)), many)
+        self.coarse_row = np.arange(len(fine))
+        """For each variable. Its other row has its own number."""
+        self.coarse_row[many] = np.arange(len(fine), len(knots))
         self.widths = np.diff(knots, axis=1)
-        """`[variable, place]`, from the lowest `q` up."""
+        """`[row, place]`, from the lowest `q` up."""
         is_cell = self.widths > 0
         self.blank = int(is_cell.sum())
         self.number = np.where(is_cell, np.cumsum(is_cell).reshape(is_cell.shape) - 1, self.blank)
-        """`[variable, place]`: the cell there, or the blank."""
-        self.variable = np.nonzero(is_cell)[0]
+        """`[row, place]`: the cell there, or the blank."""
+        self.variable = self.variable_of_row[np.nonzero(is_cell)[0]]
         self._empty_at = knots[:, :-1][is_cell]
         self._width = self.widths[is_cell]
 
@@ -51,8 +59,8 @@ class Cells:
         return np.append(np.clip(shares @ self.y, 0, 1), 1.0)
 
 
-def _knots(ranges: Ranges, guess: FloatArray) -> FloatArray:
-    """`q[variable, place]`, rising from the lowest to the highest. Each is that of an option, and some may repeat."""
+def _knots(ranges: Ranges, guess: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Fine and coarse `q[variable, place]`, rising from the lowest to the highest. Each is an option's, and some repeat."""
     key = ranges.variable * _VARIABLE_SPACING + logarithm(ranges.q)
     knots = [ranges.ends]
     for ratio in PARAMS.knot_ratios:
@@ -60,4 +68,5 @@ def _knots(ranges: Ranges, guess: FloatArray) -> FloatArray:
         knots.append(np.maximum(np.minimum(farthest, knots[-1] - 1), ranges.starts))
     at_guess = np.searchsorted(key, np.arange(len(guess)) * _VARIABLE_SPACING + logarithm(guess) - _SAME_LOG)
     knots += [np.clip(at_guess, ranges.starts, ranges.ends), ranges.starts]
-    return ranges.q[np.sort(knots, axis=0).T]
+    coarse = [ranges.starts, knots[-2], *[ranges.ends] * (len(knots) - 2)]
+    return ranges.q[np.sort(knots, axis=0).T], ranges.q[np.transpose(coarse)]

@@ -88,7 +88,8 @@ def hinges_of(
     free = free[:, : max(1, int((free < variables).any(axis=0).sum()))]
     products, product_of = distinct_rows(free.astype(np.uint16 if variables < 2**16 else np.uint32))
     least, guessed = sums_by(product_of, with_least_discount), sums_by(product_of, with_guessed)
-    product, share, members, shortfall = _monomials(free[products], guessed, ranges, cells, filled)
+    rows = _rows_of_cells(free[products], sums_by(product_of, at_guess), cells)
+    product, share, members, shortfall = _monomials(rows, guessed, ranges, cells, filled)
 
     # Any trust from 0 to 1 is valid. See the inequalities at the top.
     is_constant = members[:, 0] == cells.blank
@@ -119,33 +120,46 @@ def hinges_of(
     return Hinges(cells, constant, linear, members[size > 1], coefficients[size > 1], fall)
 
 
+def _rows_of_cells(variables: IntArray, at_guess: FloatArray, cells: Cells) -> IntArray:
+    """The row of the `cells` for each factor of `variables[product, place]`, whose products are so `at_guess`.
+
+    Each cell multiplies the monomials of a product, so only the likeliest take the fine rows. One past the last pads.
+    """
+    padding = len(cells.widths)
+    rows = np.append(cells.coarse_row, padding)[variables]
+    likeliest = np.argsort(-at_guess, kind="stable")[: PARAMS.fine_products]
+    rows[likeliest] = np.append(np.arange(len(cells.coarse_row)), padding)[variables[likeliest]]
+    return rows
+
+
 def _nearness(shortfall: FloatArray) -> FloatArray:
     """How much a monomial counts in the choice of those to keep, given its `shortfall` in the guess."""
     return np.exp(-PARAMS.far_off * np.maximum(shortfall - PARAMS.most_shortfall, 0))
 
 
 def _monomials(
-    variables: IntArray, highest: FloatArray, ranges: Ranges, cells: Cells, filled: FloatArray
+    rows: IntArray, highest: FloatArray, ranges: Ranges, cells: Cells, filled: FloatArray
 ) -> tuple[IntArray, FloatArray, np.ndarray, FloatArray]:
-    """Multiplies out the products over `variables[product, place]`, whose values are at most `highest`.
+    """Multiplies out the products over the cells of `rows[product, place]`, whose values are at most `highest`.
 
     Gives for each monomial its product, its coefficient as a share of that product's highest value, its cells, and
     how far they fall short of full in the guess, where they are so `filled`.
     """
-    # Each variable offers its lowest `q` and each of its cells. The one that pads a product offers a 1.
-    parts = np.column_stack([ranges.low, cells.widths]) / np.where(ranges.high > 0, ranges.high, 1.0)[:, None]
+    # Each row offers its lowest `q` and each of its cells. The one that pads a product offers a 1.
+    low, high = ranges.low[cells.variable_of_row], ranges.high[cells.variable_of_row]
+    parts = np.column_stack([low, cells.widths]) / np.where(high > 0, high, 1.0)[:, None]
     parts = np.vstack([parts, np.arange(parts.shape[1]) == 0])
     cell_of = np.pad(cells.number, ((0, 1), (1, 0)), constant_values=cells.blank)
     short_of = 1 - filled[cell_of]
     product = np.flatnonzero(highest > PARAMS.least_monomial)
     share, shortfall, size = np.ones(len(product)), np.zeros(len(product)), np.zeros(len(product), dtype=np.intp)
-    width = variables.shape[1]
+    width = rows.shape[1]
     members = np.full((len(product), width), cells.blank, dtype=np.uint16 if cells.blank < 2**16 else np.uint32)
     for place in range(width):
-        variable = variables[product, place]
-        earlier, part = np.nonzero((share * highest[product])[:, None] * parts[variable] > PARAMS.least_monomial)
-        product, variable = product[earlier], variable[earlier]
-        share, shortfall = share[earlier] * parts[variable, part], shortfall[earlier] + short_of[variable, part]
+        row = rows[product, place]
+        earlier, part = np.nonzero((share * highest[product])[:, None] * parts[row] > PARAMS.least_monomial)
+        product, row = product[earlier], row[earlier]
+        share, shortfall = share[earlier] * parts[row, part], shortfall[earlier] + short_of[row, part]
         weight = share * highest[product] * _nearness(shortfall)
         kept = np.flatnonzero(weight > PARAMS.least_monomial)
         if len(kept) > PARAMS.most_monomials:
@@ -154,7 +168,7 @@ def _monomials(
             product[kept],
             share[kept],
             shortfall[kept],
-            cell_of[variable[kept], part[kept]],
+            cell_of[row[kept], part[kept]],
         )
         members, size = members.take(earlier[kept], axis=0), size[earlier[kept]]
         members[np.arange(len(kept)), size] = cell

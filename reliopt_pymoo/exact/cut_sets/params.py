@@ -38,6 +38,7 @@ class CutSetParams:
             well.
         share_of_range: Terms with and without clusters are compared with their discounts this far towards the least.
         knot_ratios: From the highest `q` of a stage down, each knot is at most this factor under the last.
+        fine_products: So many of the likeliest in the guess take all the cells, and the others take coarse ones.
         least_monomial: A monomial under this share of the scale is dropped.
         far_off: It must be larger by this power of e for each further `y` that is 0 in the guess.
         most_monomials: Of one node.
@@ -58,7 +59,7 @@ class CutSetParams:
         weight_of_range: ...and of the stage's whole range, for what they do to the discounts.
     """
 
-    share_of_dives: float = 0.4
+    share_of_dives: float = 0.25
     share_of_roundings: float = 0.25
     share_of_selection: float = 0.1
     share_of_clusters: float = 0.05
@@ -86,6 +87,7 @@ class CutSetParams:
     share_of_range: float = 0.15
     knot_ratios: tuple[float, ...] = (1.6, 2.5, 40.0)
     least_monomial: float = 1e-6
+    fine_products: int = 300
     far_off: float = 4.0
     most_monomials: int = 25_000
     most_shortfall: float = 0.5
