@@ -99,7 +99,7 @@ def cost_of_units(n: int, r: float, alpha: float) -> float:
 
 
 def long_series() -> None:
-    document = series_document(200, chosen=True)
+    document = series_document(200, variable=True)
     optimum = reliopt.solve(reliopt.System.from_dict(document), "exact")
     assert optimum.status == "optimal"
     rows = []

@@ -12,28 +12,28 @@ from hybrids.script import rough, show
 SECONDS = 60
 
 
-def series_document(size: int, chosen: bool) -> dict:
+def series_document(size: int, variable: bool) -> dict:
     """A seeded series system in the style of the classic ones, with fixed or variable reliabilities."""
     rng, subsystems = random.Random(size), []
     for number in range(size):
         own = (
             {"alpha": rng.uniform(0.5e-5, 8e-5)}
-            if chosen
+            if variable
             else {"reliability": rng.uniform(0.75, 0.97), "c": rng.uniform(2, 9)}
         )
         subsystems.append({"name": f"x{number}", "v": rng.randint(1, 4), "w": rng.randint(5, 9), **own})
-    cost = "alpha * (-1000 / ln(r))^1.5 * (n + exp(n / 4))" if chosen else "c * (n + exp(n / 4))"
+    cost = "alpha * (-1000 / ln(r))^1.5 * (n + exp(n / 4))" if variable else "c * (n + exp(n / 4))"
     # Longer systems get more of each resource for each subsystem, or they would almost never work.
     n = 2 + 0.8 * math.log10(size)
     limits = {
-        "cost": (20 * n if chosen else 5.5 * (n + math.exp(n / 4))),
+        "cost": (20 * n if variable else 5.5 * (n + math.exp(n / 4))),
         "weight": 7 * n * math.exp(n / 4),
         "volume": 2.4 * n**2,
     }
     return {
         "subsystem": subsystems,
         "resources": {"cost": cost, "weight": "w * n * exp(n / 4)", "volume": "v * n^2"},
-        "defaults": {"min_reliability": 0.5, "max_reliability": 0.999999} if chosen else {},
+        "defaults": {"min_reliability": 0.5, "max_reliability": 0.999999} if variable else {},
         "limits": {key: round(size * each) for key, each in limits.items()},
     }
 
@@ -69,8 +69,8 @@ def _measure(document: dict) -> list:
 
 def scale() -> None:
     cases = {
-        f"series of {size:,}, {'chosen' if chosen else 'fixed'} reliabilities": series_document(size, chosen)
-        for chosen in (False, True)
+        f"series of {size:,}, {'variable' if variable else 'fixed'} reliabilities": series_document(size, variable)
+        for variable in (False, True)
         for size in (10, 100, 1_000, 10_000)
     }
     cases |= {

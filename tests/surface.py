@@ -14,13 +14,14 @@ MODULES = ["", ".hybrids", ".plots", ".problems"]
 FIGURES = "reliability unreliability resources design objective satisfaction"
 OUTCOME = "to_dict records"
 ATTRIBUTES = {
-    "system": "limits resources to_dict from_dict replace",
+    "system": "limits resources to_dict from_dict replace with_inputs",
     "result": f"{FIGURES} {OUTCOME} status bound gap reason worth alternatives remedies stages history best closest",
     "assessment": f"{FIGURES} {OUTCOME} feasible limits importance cut_sets mttf reliability_at alpha_cuts",
     "point": f"{FIGURES} feasible limits",
     "front": f"{OUTCOME} points objectives F exact proved hypervolume choose chosen",
     "sweep": f"{OUTCOME} values points series fit jumps degree",
     "study": f"{OUTCOME} runs optimum summary outcomes effects",
+    "sensitivity": f"{OUTCOME} result inputs",
     "validation": f"{OUTCOME} passed checks",
     "problem": "vars decode encode evaluation objective pareto_front",
     "model": "pick units count r failure total hazard limits goal objective design",
@@ -42,6 +43,7 @@ COMMANDS = {
     "front": "front FILE --knee",
     "sweep": "sweep FILE --vary cost=1:9:2 --fit --method exact",
     "study": "study FILE --methods ga --seeds 2 --grid pop_size=4,6 --option generations=2",
+    "sensitivity": "sensitivity FILE",
     "validate": "validate --source hsieh",
     "list": "list",
 }
@@ -61,7 +63,7 @@ def names():
         module = importlib.import_module("reliopt_pymoo" + suffix)
         for name in module.__all__:
             thing = getattr(module, name)
-            made_by_runs = name in ("Result", "Front", "Sweep", "Study", "Assessment", "Evaluation")
+            made_by_runs = name in ("Result", "Front", "Sweep", "Study", "Sensitivity", "Assessment", "Evaluation")
             plain = not callable(thing) or made_by_runs or name.endswith(("Error", "Warning"))
             found[f"reliopt_pymoo{suffix}.{name}"] = [] if plain else parameters(thing)
     return found
@@ -81,6 +83,7 @@ def attributes(path):
         "front": front,
         "sweep": reliopt.sweep(system, "cost", [3, 6], "exact"),
         "study": reliopt.study(system, "exact", 1),
+        "sensitivity": reliopt.sensitivity(system),
         "validation": reliopt.validate(sources="hsieh"),
         "problem": get_problem(system),
         "model": reliopt.pyomo_model(system),

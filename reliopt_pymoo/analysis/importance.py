@@ -107,6 +107,6 @@ def common_cause_parts(design: Evaluation) -> dict[str, float]:
     for kind in np.flatnonzero(point.counts > 1).tolist() if hardware.flow is None else ():
         unit, block = hardware.units[kind], int(hardware.block_of[kind])
         if (beta := unit.values.get("common_cause")) and q[block] and hardware.measure != PFD:
-            own = unit.life.items * hazard(1 - point.r[kind]) if unit.chosen else unit.hazard
+            own = unit.life.items * hazard(1 - point.r[kind]) if unit.continuous else unit.hazard
             parts[hardware.blocks[block].name] = min(-math.expm1(-beta * own) / float(q[block]), 1.0)
     return parts

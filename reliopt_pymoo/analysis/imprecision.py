@@ -45,7 +45,7 @@ def alpha_cuts(design: Evaluation, levels: Sequence[float] = LEVELS) -> list[Alp
     """The range of each figure of a `design` at each of some alpha `levels`."""
     system = design.system if design.system.pessimistic is None else design.system.replace(pessimistic=None)
     hardware, counts, time = system.hardware, design.point.counts, system.mission_time
-    r = np.where(hardware.chosen, design.point.r, hardware.low)
+    r = np.where(hardware.continuous, design.point.r, hardware.low)
     crisp = [hardware.group_use(resource, hardware.kinds, counts, r) for resource in range(len(system.resources))]
     cuts, of_rules = [], design.quantities[1 + len(system.resources) :]
     for alpha in (as_probability("alpha", level) for level in levels):

@@ -6,8 +6,7 @@ from typing import Any
 from ..checks.errors import located
 from ..files.quantities import options_in, read_quantity, word_for
 from ..files.settings import TABLES, Written, written
-from ..model.inputs import Input, factor_in, key_of, kind_of
-from ..model.subsystem import plain
+from ..model.inputs import factor_in, key_of, kind_of
 from ..model.system import System
 from .values import pairs
 
@@ -26,16 +25,13 @@ def take_inputs(arguments: argparse.Namespace) -> tuple[argparse.Namespace, dict
 
 def with_inputs(system: System, inputs: dict[str, str], decimal: str | None) -> System:
     """The `system` after those flags. `decimal` is the decimal mark, if the user has named it."""
-    values, idle, description = {}, [], system.description
+    values = {}
     with located("--set"):
         for name, text in inputs.items():
             with located(name):
                 values[name] = _value(key_of(name), text, system, decimal)
-                before, description = description, Input(description, name).changed(values[name])
-            if plain(list(description)) == plain(list(before)):
-                idle.append(f"--set {name}={text} changes nothing: the system has that already.")
-        system = system.with_inputs(values)
-    system.warnings += idle
+        system, idle = system.after_changes(values)
+    system.warnings += [f"--set {name}={inputs[name]} changes nothing: the system has that already." for name in idle]
     return system
 
 

@@ -31,9 +31,10 @@ A search is a generator that yields the effort of each step, so that its driver 
 which changes how long a search takes or where it gives up, and never what it may claim.
 
 The model's words: a *block* is a subsystem, a *kind* is one type of unit in it, and a *group* is some units of one
-kind. A kind that is `chosen` has a variable reliability. `q` is a probability of failure, and `hazard` the cumulative
-hazard `-ln(1 - q)`. A design's *quantities* are that, its total of each resource, and its total in each constraint of
-the rules. Every goal is a *loss* to minimise: the cumulative hazard, or the greatest of some weighted sums.
+kind. A kind that is `continuous` has a variable reliability. `q` is a probability of failure, and `hazard` the
+cumulative hazard `-ln(1 - q)`. A design's *quantities* are that, its total of each resource, and its total in each
+constraint of the rules. Every goal is a *loss* to minimise: the cumulative hazard, or the greatest of some weighted
+sums.
 
 What is assumed of the model, which refuses any input that is otherwise:
 

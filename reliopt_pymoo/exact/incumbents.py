@@ -21,7 +21,7 @@ class Incumbents:
         self.system = system
         self.n_best = n_best
         self.designs: list[Evaluation] = []
-        self.tie = CONTINUOUS_TIE if system.hardware.chosen.any() else DISCRETE_TIE
+        self.tie = CONTINUOUS_TIE if system.hardware.continuous.any() else DISCRETE_TIE
         self.changes = 0
         self.least_loss = math.inf
         """Of all that were offered. Of designs that tie, the one that is kept may have a little more."""

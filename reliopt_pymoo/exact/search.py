@@ -63,12 +63,12 @@ class _Search:
         self, system: System, incumbents: Incumbents, clock: Clock, break_ties: bool, solvers: Sequence[Solver] | None
     ) -> None:
         self.system, self.incumbents, self.clock, self.solvers = system, incumbents, clock, solvers
-        chosen = int(system.hardware.chosen.sum())
-        self.discrete = not chosen
+        variables = int(system.hardware.continuous.sum())
+        self.discrete = not variables
         self.query = Query(
             system,
             incumbents,
-            wants_ties=break_ties and system.goal.kind == "maximize" and chosen <= PARAMS.most_variables_for_ties,
+            wants_ties=break_ties and system.goal.kind == "maximize" and variables <= PARAMS.most_variables_for_ties,
             tolerance=DISCRETE_TOLERANCE if self.discrete else TOLERANCE,
         )
         self.spent = 0.0

@@ -30,7 +30,7 @@ def tie_breaker(best: Evaluation, ties_seen: bool, tolerance: float) -> System |
         return system.aimed(most_reliable(len(limits.stated) - 1, system.measure), limits)
 
     dead = never_works(best)
-    if not system.resources or (not dead and (ties_seen or system.hardware.chosen.any())):
+    if not system.resources or (not dead and (ties_seen or system.hardware.continuous.any())):
         return None
     resources = 1 + np.arange(len(system.resources))
     held = resources if dead else np.append(0, resources)

@@ -59,7 +59,7 @@ class Descent:
         self.system, self.random, self.clock, self.effort = system, random, clock, effort
         self.hardware = system.hardware
         self.evaluator: Evaluator = evaluator or system.hardware
-        self.continuous = bool(self.hardware.chosen.any())
+        self.continuous = bool(self.hardware.continuous.any())
         self.found: dict[bytes, Evaluation] = {}
         self.evaluations = 0
         self._explored: set[bytes] = set()

@@ -57,7 +57,7 @@ class IteratedSearch:
         """Whether it is a long series with variable reliabilities, where single moves cost much and add little."""
         hardware = self.descent.hardware
         in_series = not (hardware.structure.diagrams or hardware.modules.items)
-        return in_series and self.descent.uses_multipliers and int(hardware.chosen.sum()) > SEARCH.most_dense
+        return in_series and self.descent.uses_multipliers and int(hardware.continuous.sum()) > SEARCH.most_dense
 
     def _kick(self, patience: int) -> None:
         """Kicks the best design and descends again, until `patience` kicks in a row do not help."""

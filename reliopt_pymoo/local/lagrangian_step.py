@@ -47,7 +47,7 @@ def lagrangian_designs(current: Evaluation, evaluator: Evaluator, random: np.ran
     room = system.ceilings.ceiling[limited] - quantities[limited]
     terms, goal = _goal_terms(current, quantities, effects)
     knapsack, tied = Knapsack(options.block, goal, effects[:, limited], terms, room), tied_blocks(hardware)
-    if not hardware.chosen.any():
+    if not hardware.continuous.any():
         choices = knapsack.best_choices(KNAPSACK.proposals, KNAPSACK.beam_width, tied)
     else:
         mendable = np.append(True, hardware.varies.any(axis=1))[limited]
@@ -60,7 +60,7 @@ def _options(current: Evaluation, random: np.random.Generator) -> _Options:
     """Modules are left to the single moves."""
     hardware, point = current.system.hardware, current.point
     shifts = np.zeros(1)
-    if hardware.chosen.any():
+    if hardware.continuous.any():
         sizes = _SHIFTS * np.exp(KNAPSACK.shift_jitter * random.uniform(-1, 1))
         shifts = np.concatenate([shifts, sizes, -sizes])
     most = KNAPSACK.most_counts if len(shifts) == 1 else KNAPSACK.most_counts_with_reals

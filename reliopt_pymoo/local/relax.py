@@ -44,13 +44,13 @@ class Relaxation:
         least, most = np.where(may_be_empty, 0, hardware.fewest), hardware.most
         self.counted = np.flatnonzero(in_use & (least < most) & ~self._stays_whole())
         """The kinds whose counts are variables."""
-        self.chosen = np.flatnonzero(in_use & hardware.chosen)
+        self.continuous = np.flatnonzero(in_use & hardware.continuous)
         """The kinds whose reliabilities are variables."""
         self.mixed = np.flatnonzero(hardware.mixing & ~unused_level)
         """The blocks whose counts must add up to an allowed number."""
-        self.low = np.append(least[self.counted], stretch(hardware.low[self.chosen]))
-        self.high = np.append(most[self.counted], stretch(hardware.high[self.chosen]))
-        self.x = np.append(start.counts[self.counted], stretch(start.r[self.chosen]))
+        self.low = np.append(least[self.counted], stretch(hardware.low[self.continuous]))
+        self.high = np.append(most[self.counted], stretch(hardware.high[self.continuous]))
+        self.x = np.append(start.counts[self.counted], stretch(start.r[self.continuous]))
         self.evaluations = 0
         if len(self.x) > MOST_VARIABLES:
             raise InputError(
@@ -82,7 +82,9 @@ class Relaxation:
         hardware = self.system.hardware
         counts, r = np.tile(self.start.counts, (len(x), 1)), np.tile(self.start.r, (len(x), 1))
         counts[:, self.counted] = x[:, : len(self.counted)]
-        r[:, self.chosen] = unstretch(x[:, len(self.counted) :], hardware.low[self.chosen], hardware.high[self.chosen])
+        r[:, self.continuous] = unstretch(
+            x[:, len(self.counted) :], hardware.low[self.continuous], hardware.high[self.continuous]
+        )
         return Design(counts, r)
 
     def terms_and_excess(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -41,7 +41,7 @@ class _Batch:
     def __init__(self, system: System, designs: Design) -> None:
         hardware = system.hardware
         self.system = system
-        self.free = (designs.counts > 0) & hardware.chosen
+        self.free = (designs.counts > 0) & hardware.continuous
         self.low, self.high, self.z = stretch(hardware.low), stretch(hardware.high), stretch(designs.r)
         self.limited = np.isfinite(system.ceilings.stated[1:])
         self.limit_multipliers = np.tile(self.limited * 1.0, (len(designs), 1))

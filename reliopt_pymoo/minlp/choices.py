@@ -64,12 +64,12 @@ class Choices:
         """Only those that can meet the limits, each with the range of reliabilities over which it can."""
         hardware, name = self.hardware, self.hardware.blocks[block].name
         options = options[np.argsort(options.q, kind="stable")[: np.count_nonzero(hazard(options.q) <= most_hazard)]]
-        low, high = hardware.low[options.chosen_kind], hardware.high[options.chosen_kind]
-        curved = np.flatnonzero(options.chosen_kind >= 0)
+        low, high = hardware.low[options.continuous_kind], hardware.high[options.continuous_kind]
+        curved = np.flatnonzero(options.continuous_kind >= 0)
         edges = unstretch(np.linspace(stretch(low), stretch(high), 1 + (_CELLS if len(curved) else 1)), low, high)
         fits = np.ones(edges[1:].shape, dtype=bool)
         if len(curved):
-            kinds, cell = options.chosen_kind[curved], Interval(edges[:-1, curved], edges[1:, curved])
+            kinds, cell = options.continuous_kind[curved], Interval(edges[:-1, curved], edges[1:, curved])
             n = np.broadcast_to(options.counts[curved].sum(axis=1), cell.low.shape)
             fits[:, curved] = hazard(hardware.group_failure(kinds, n, 1 - cell.high)) <= most_hazard
             for resource in range(len(hardware.resources)):
@@ -78,7 +78,7 @@ class Choices:
         self.options.append(options[usable])
         self.picks.append([self.model.pick[name, at] for at in range(len(usable))])
         for at, column in enumerate(usable):
-            if options.chosen_kind[column] >= 0:
+            if options.continuous_kind[column] >= 0:
                 cells, r = np.flatnonzero(fits[:, column]), self.model.own_r[name, at]
                 r.bounds = float(edges[cells[0], column]), float(edges[cells[-1] + 1, column])
                 r.value = r.lb
@@ -107,7 +107,7 @@ class Choices:
             for part in dict.fromkeys(parts):
                 own = [kind for kind, other in enumerate(parts) if other == part]
                 model.count[block.name, part] = weighted(picks, options.counts[:, own].sum(axis=1).tolist())
-                if block.units[own[0]].chosen:
+                if block.units[own[0]].continuous:
                     model.r[block.name, part] = self.figure(
                         number, 0 * options.q, partial(_r_of, options.kinds[own[0]])
                     )
@@ -135,7 +135,7 @@ class Choices:
     def figure(self, block: int, plain: FloatArray, curve: Callable[[int, int, Any], Any]) -> Any:
         """The picked option's figure: `plain[option]`, or with a variable reliability `curve(kind, n, r)`."""
         options, terms = self.options[block], []
-        for at, (pick, kind) in enumerate(zip(self.picks[block], options.chosen_kind.tolist(), strict=True)):
+        for at, (pick, kind) in enumerate(zip(self.picks[block], options.continuous_kind.tolist(), strict=True)):
             if kind < 0:
                 terms += [float(plain[at]) * pick] if plain[at] else []
                 continue
@@ -171,8 +171,8 @@ class Choices:
         for block, picks, options in zip(self.hardware.blocks, self.picks, self.options, strict=True):
             for at in (at for at, pick in enumerate(picks) if (pick.value or 0) > 0.5):
                 counts[options.kinds] = options.counts[at]
-                if options.chosen_kind[at] >= 0:
-                    r[options.chosen_kind[at]] = self.model.own_r[block.name, at].value
+                if options.continuous_kind[at] >= 0:
+                    r[options.continuous_kind[at]] = self.model.own_r[block.name, at].value
         return Design(counts, np.clip(r, self.hardware.low, self.hardware.high))
 
 

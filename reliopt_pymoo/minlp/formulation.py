@@ -32,7 +32,7 @@ def check_written(system: System) -> None:
     """Refuses a `system` that has no algebraic form."""
     if system.confidence:
         raise InputError("the Pyomo model has no form for a confidence. Remove that, or use method auto.")
-    if system.hardware.black_box and system.hardware.chosen.any():
+    if system.hardware.black_box and system.hardware.continuous.any():
         raise InputError("Pyomo cannot see inside a Python callable. Write it as a formula, or use method hybrid.")
 
 
@@ -65,7 +65,7 @@ class Formulation:
         model.level = pyo.Var(bounds=(system.goal.floor if system.goal.floor > -math.inf else None, None))
         model.objective = pyo.Objective(expr=model.level)
         model.limits, model.goal = self._aims(self.risk.hazard, model.hazard, lambda: self.risk.failure, model.total)
-        if self.hardware.chosen.any():
+        if self.hardware.continuous.any():
             hazard, totals = self._polygons()
             failure = partial(scaled_failure, hazard, self.scale)
             model.linear_limits, model.linear_goal = self._aims(hazard, self.scale * hazard, failure, totals)
@@ -103,7 +103,9 @@ class Formulation:
         for number, (block, options) in enumerate(zip(self.hardware.blocks, choices.options, strict=True)):
             if not len(options):
                 continue
-            own = [model.own_r[block.name, at] if kind >= 0 else None for at, kind in enumerate(options.chosen_kind)]
+            own = [
+                model.own_r[block.name, at] if kind >= 0 else None for at, kind in enumerate(options.continuous_kind)
+            ]
             low, high = np.array([(0.0, 0.0) if r is None else r.bounds for r in own]).T
             in_series = number in choices.in_series
             space = SearchSpace(self.hardware, [options], Structure(np.arange(int(in_series))))
@@ -149,7 +151,7 @@ def _scale(system: System, known: Evaluation | None) -> float:
         spent = np.minimum(goal.on_use[weighs] @ known.quantities[1:], 0)
         bounds += ((known.loss - goal.offset[weighs] - spent) / goal.on_failure[weighs]).tolist()
     hardware = system.hardware
-    linear = not (hardware.structure.diagrams or hardware.chosen.any())
+    linear = not (hardware.structure.diagrams or hardware.continuous.any())
     return max(min(bound for bound in bounds if bound > 0), _LEAST_SCALE if linear else _LEAST_NONLINEAR_SCALE)
 
 

@@ -180,7 +180,7 @@ def _of_units(where: _Where, keys: Mapping[str, Any]) -> Iterator[str]:
         yield f"Part-time duty slows the ageing of {names} in proportion."
     if names := where(lambda _, unit: unit.installed):
         yield f"The installed units of {names} stay fitted, and their cost is not counted."
-    if names := where(lambda _, unit: unit.life.chosen and (unit.low, unit.high) != unit.life.values):
+    if names := where(lambda _, unit: unit.life.continuous and (unit.low, unit.high) != unit.life.values):
         yield f"The range to choose from in {names} stops just short of where a formula becomes infinite."
     if "pessimistic" in keys:
         yield f"Imprecise numbers are taken at their worst over the alpha-cut {keys['pessimistic']:g}."

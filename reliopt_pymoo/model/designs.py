@@ -52,7 +52,7 @@ def describe(hardware: Hardware, design: Design) -> DesignDict:
 
 def restated(hardware: Hardware, entries: Mapping[str, Any]) -> list[str]:
     """The subsystems whose entries give the reliability or availability of a unit although that is no decision."""
-    fixed = (block.name for block in hardware.subsystems if not any(unit.chosen for unit in block.units))
+    fixed = (block.name for block in hardware.subsystems if not any(unit.continuous for unit in block.units))
     return [name for name in fixed if isinstance(entries.get(name), Mapping) and hardware.measure.name in entries[name]]
 
 
@@ -82,7 +82,7 @@ def standing_design(hardware: Hardware) -> tuple[Design, list[str]]:
             continue
         needed = max(hardware.min_units[number], hardware.fewest[own][0])
         counts[own] = np.diff(np.minimum(np.cumsum(hardware.most[own]), needed), prepend=0)
-        if len(block.parts) > 1 or block.units[0].chosen or _is_open(block) or hardware.modules.children[number]:
+        if len(block.parts) > 1 or block.units[0].continuous or _is_open(block) or hardware.modules.children[number]:
             open_choices.append(block.name)
     return Design(counts, hardware.low.copy()), open_choices
 
@@ -225,15 +225,15 @@ def _check_stock(block: Block, counts: FloatArray) -> None:
 
 def _reliability(unit: Unit, key: str, given: object) -> float:
     if given is None:
-        if unit.chosen:
+        if unit.continuous:
             raise InputError(f"{key} is missing. Give that of one unit, from {unit.low} to {unit.high}.")
         return unit.low
     r = as_probability(key, given)
-    if unit.chosen and not unit.low <= r <= unit.high:
+    if unit.continuous and not unit.low <= r <= unit.high:
         raise InputError(f"{key} is {r}, but must be from {unit.low} to {unit.high}. Or widen that range.")
-    if not unit.chosen and not math.isclose(r, unit.low, rel_tol=PRINTED_DIGITS):
+    if not unit.continuous and not math.isclose(r, unit.low, rel_tol=PRINTED_DIGITS):
         raise InputError(f"{key} is {r}, but the system fixes it at {unit.low:.9g}. Leave it out.")
-    return r if unit.chosen else unit.low
+    return r if unit.continuous else unit.low
 
 
 def _check_modules(hardware: Hardware, design: Design) -> None:

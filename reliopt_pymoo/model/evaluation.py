@@ -219,7 +219,7 @@ class Evaluation:
         measure = self.system.measure.name
         for block, entry in zip(self.system.hardware.subsystems, self.design.values(), strict=True):
             row[f"{block.name}.units"] = entry["units"]
-            if any(unit.chosen for unit in block.units):
+            if any(unit.continuous for unit in block.units):
                 row[f"{block.name}.{measure}"] = entry.get(measure, math.nan)
             for name in (name for name in DECISIONS if name in block.decisions):
                 row[f"{block.name}.{name}"] = entry.get(name, 0 if DECISIONS[name].whole else None)

@@ -188,6 +188,11 @@ class Input:
             edits.setdefault(holder.subsystem, {})[None if self._of_whole_subsystem else holder.part] = new
         return Description([self._edited(x, edits[x.name]) if x.name in edits else x for x in subsystems], keys)
 
+    def is_as_in(self, other: Description) -> bool:
+        """Whether an `other` description, which `changed` gave, says the same as its own."""
+        pairs = zip((self.description.keys, *self.description.subsystems), (other.keys, *other.subsystems), strict=True)
+        return all(own is new or plain(own) == plain(new) for own, new in pairs)
+
     def _edited(self, subsystem: Subsystem, edits: Mapping[str | None, Any]) -> Subsystem:
         """With a new value for each part that is named, or under None for the subsystem itself."""
         if None in edits:

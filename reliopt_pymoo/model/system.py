@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,19 +16,17 @@ from ..checks.errors import (
     as_probability,
     as_whole,
     check_keys,
-    listed,
     located,
     quietly,
     recorded_warnings,
     shown,
-    warn,
 )
 from ..numeric.arrays import FloatArray, IntArray
 from ..numeric.fuzzy import Quantity, as_quantity, centre, span
-from ..structure.layout import IMPORT_KEYS
 from .assumptions import assumptions
-from .goal import GOAL_KEYS, Goal, goal_names, read_goal
-from .inputs import Description, Input
+from .described import Described
+from .goal import Goal, goal_names, read_goal
+from .inputs import Description
 from .life_cycle import LIFE_CYCLE_COST, no_sum_of_subsystems, read_life_cycle
 from .limits import Limits
 from .measure import AVAILABILITY, DOWNTIME, MEAN_UP_TIME, ONLY_A_FLOOR, OUTAGE_RATE, RELIABILITY, reciprocal
@@ -40,13 +38,11 @@ from .reading.description import (
     format_needed,
     given_keys,
     measure_of,
-    merged,
     needed_resources,
     own_names,
     read_subsystems,
     read_units,
 )
-from .reading.imports import with_imports
 from .reading.trains import Listing
 from .subsystem import Subsystem, plain
 from .uncertainty.confidence import confidence_assumptions, read_confidence
@@ -56,7 +52,7 @@ FORMAT = 1
 """Of results, designs and checkpoints. It stays while their fields are only added to."""
 
 
-class System:
+class System(Described):
     """A checked system. The arguments are the keys of a system file, and bad ones raise `InputError`.
 
     Treat it as immutable: `replace` gives a changed copy.
@@ -151,14 +147,7 @@ class System:
                 f"format is {version}, but this release reads up to {SYSTEM_FORMAT}. Upgrade reliopt-pymoo."
             )
         self.mission_time = as_hours("mission_time", keys["mission_time"]) if "mission_time" in keys else None
-        self._before_imports: tuple[Any, dict[str, Any]] | None = None
-        self._changed_inputs: tuple[tuple[str, Any], ...] = ()  # to change again if a fault tree is read again
-        self._import_warnings: list[str] = []
-        if keys.keys() & IMPORT_KEYS:
-            self._before_imports = subsystems, keys
-            with recorded_warnings() as self._import_warnings:
-                subsystems, written_out = with_imports(subsystems, keys | _hours(self.mission_time))
-            keys = written_out | {key: keys[key] for key in _hours(self.mission_time)}
+        subsystems, keys = self._with_imports(subsystems, keys, self.mission_time)
         if not subsystems:
             raise InputError("there are no subsystems. Add a [[subsystem]] table for each, or name a table with parts.")
         self.subsystems, self._keys = tuple(subsystems), keys
@@ -228,87 +217,9 @@ class System:
         version = format_needed(keys, self._given - idle, self._own_names)
         return {"format": version, **keys, "subsystem": list(map(without_idle, plain(self.subsystems)))}
 
-    def replace(self, **changes: Any) -> "System":
-        """A copy with some keys changed: `system.replace(limits={"cost": 300})`.
-
-        Args:
-            **changes: Arguments of `System`. A goal or structure replaces the old one. Tables such as `limits` change
-                entry by entry. None removes.
-        """
-        check_keys(changes, SYSTEM_KEYS)
-        subsystems, keys = self.subsystems, merged(self._keys, plain(changes))
-        if changes.keys() <= {"limits", "confidence", *GOAL_KEYS} and self._has_hardware_for(keys):
-            other = copy.copy(self)
-            other._keys = keys
-            other._before_imports = self._imports_with(changes)
-            other._read_aims()
-            return other
-        # A fault tree's probabilities may depend on the mission, so it is read again.
-        if (imports := self._imports_with(changes)) and changes.keys() & {"mission_time", *IMPORT_KEYS}:
-            return self._rebuilt(Description(*imports), imports).with_inputs(self._changed_inputs)
-        return self._rebuilt(Description(subsystems, keys), imports)
-
-    def with_inputs(self, changes: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> "System":
-        """A copy with some inputs changed: `system.with_inputs({"pump.mtbf": 9000, "*.mttr": "x2"})`.
-
-        Args:
-            changes: By the name of each input, a value as a system file would give it, or a factor such as `"x2"`.
-                They are made in their order. `pump/heavy.cost` names a part's key, and `*.mttr` all that give one.
-        """
-        system, description, waiting = self, self.description, list[tuple[str, Any]]()
-        for name, value in changes.items() if isinstance(changes, Mapping) else changes:
-            with located(name):
-                given = Input(description, name)
-                description = given.changed(plain(value))
-            if given.holders:  # checked together, since one key may need the next
-                waiting.append((name, value))
-                continue
-            system = system._described(Description(description.subsystems, system._keys), waiting)
-            with located(name):
-                system = system.replace(**{name: description.keys.get(name)})
-            description, waiting = system.description, []
-        return system._described(description, waiting)
-
-    def _described(self, description: Description, changes: Sequence[tuple[str, Any]]) -> "System":
-        """The system of a `description` that differs from its own by these `changes` to subsystems."""
-        if not changes:
-            return self
-        with located(", ".join(name for name, _ in changes)):
-            other = self._rebuilt(description, self._before_imports)
-        other._changed_inputs = (*self._changed_inputs, *changes)
-        for name, _ in changes:
-            if passed := Input(description, name).passed_over():
-                warn(text := f"{name} does not change {listed(passed)}, whose failure data have another key.")
-                other.warnings = list(dict.fromkeys([*other.warnings, text]))
-        return other
-
-    def with_keys(self, changes: Mapping[str, Mapping[str, Any]]) -> "System":
-        """For runs: a copy in which some subsystems, by their names, have further keys. It warns of nothing."""
-        subsystems = [Subsystem.of(each.to_dict() | dict(changes.get(each.name, {}))) for each in self.subsystems]
-        with quietly():
-            return self._rebuilt(Description(subsystems, self._keys), self._before_imports)
-
-    @property
-    def description(self) -> Description:
-        """For runs: the subsystems and the keys at the top, as they were written."""
-        return Description(self.subsystems, self._keys)
-
-    def _rebuilt(self, description: Description, imports: tuple[Any, dict[str, Any]] | None) -> "System":
-        other = System(description.subsystems, **description.keys)
-        other.origin = self.origin
-        if other._before_imports is None:
-            other._before_imports, other._changed_inputs = imports, self._changed_inputs
-            other._import_warnings = self._import_warnings
-            other._own_warnings |= set(self._import_warnings)
-            other.warnings = [*self._import_warnings, *other.warnings]
-        other.warnings = [text for text in self.warnings if text not in self._own_warnings] + other.warnings
-        return other
-
-    def _imports_with(self, changes: Mapping[str, Any]) -> tuple[Any, dict[str, Any]] | None:
-        if self._before_imports is None or changes.keys() & {"structure", "subdiagrams"}:
-            return None
-        subsystems, keys = self._before_imports
-        return subsystems, merged(keys, plain(changes))
+    @classmethod
+    def _of(cls, description: Description) -> Self:
+        return cls(description.subsystems, **description.keys)
 
     def _has_hardware_for(self, keys: Mapping[str, Any]) -> bool:
         return (
@@ -368,16 +279,6 @@ class System:
         return np.lexsort((self.goal.loss(quantities[:, 0], quantities[:, 1:]), self.ceilings.violation(quantities)))
 
     @property
-    def keys(self) -> Mapping[str, Any]:
-        """For reports: the keys at the top, as they were written."""
-        return self._keys
-
-    @property
-    def from_fault_tree(self) -> bool:
-        """For reports: whether the structure was read from a fault tree."""
-        return self._before_imports is not None and "fault_tree" in self._before_imports[1]
-
-    @property
     def assumptions(self) -> list[str]:
         """What the figures of this system rest on, as sentences."""
         if not self._assumptions:  # shared with the copies that differ only in their aims
@@ -421,7 +322,3 @@ class System:
     def ceilings_over(self, alpha: float | None) -> Limits:
         """For solvers: the limits at their strictest over an alpha-cut, or at their centres."""
         return Limits.of(self._limits_over(alpha), self.hardware)
-
-
-def _hours(mission_time: float | None) -> dict[str, float]:
-    return {} if mission_time is None else {"mission_time": mission_time}

@@ -151,7 +151,7 @@ def _contents(entry: dict[str, Any], lines: Sequence[Line], words: Wording) -> s
     text = text or counted(entry["units"], "train" if first.block.train else "unit")
     if entry.get(SPARES.name):
         return f"{text}, {entry[SPARES.name]} in store"
-    if first.unit.chosen:
+    if first.unit.continuous:
         return f"{text} of {percent(first.r)}"
     if first.unit.capacity is not None and len(lines) == 1 and "parts" not in entry:
         return f"{text} of {words.with_unit('capacity', as_written(first.unit.capacity))}"

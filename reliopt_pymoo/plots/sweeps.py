@@ -70,7 +70,7 @@ def plot_curve(sweep: Sweep, figure: str = "objective", ax: Axes | None = None) 
             color=ORANGE,
             label="fitted",
         )
-    elif sweep.relaxed or sweep.system.hardware.chosen.any():
+    elif sweep.relaxed or sweep.system.hardware.continuous.any():
         ax.plot(x[order], y[order], color=BLUE, linewidth=0.8)
     _mark_jumps(ax, sweep, along)
     if len(missing := x[np.isnan(y)]):

@@ -155,7 +155,7 @@ class SystemProblem(ElementwiseProblem):
         """`dF` and `dG` by the chain rule, from the `slopes` of the quantities. By a whole variable they are 0."""
         size, width = quantities.shape
         by_variable = np.zeros((size, width, self.n_var))
-        by_variable[:, :, ~self.encoding.whole] = slopes[:, :, self.system.hardware.chosen]
+        by_variable[:, :, ~self.encoding.whole] = slopes[:, :, self.system.hardware.continuous]
         # The scores are cheap and nearly linear in the quantities, so differences give their slopes to ten digits.
         step = _DIFFERENCE * np.maximum(np.abs(quantities), np.append(_LEAST_HAZARD, np.full(width - 1, _DIFFERENCE)))
         steps = step[:, :, None] * np.eye(width)

@@ -45,7 +45,7 @@ FORMS = {
         Key("gamma_shape", "positive", "Of a gamma life. A whole shape gives an Erlang life.", imprecise=True, since=2),
         Key("gamma_scale", "time", "Of a gamma life, in hours.", imprecise=True, since=2),
     ],
-    "chosen": [
+    "variable": [
         Key(
             "min_reliability",
             "probability",
@@ -80,7 +80,7 @@ FORMS = {
     "unavailability": [
         Key("unavailability", "probability", "That one unit is down, in the steady state.", imprecise=True, since=2)
     ],
-    "chosen availability": [
+    "variable availability": [
         Key("min_availability", "probability", "The solver chooses a unit's availability from here.", since=2),
         Key("max_availability", "probability", "The solver chooses a unit's availability up to here.", since=2),
     ],
@@ -95,8 +95,8 @@ FORMS = {
     ],
 }
 FORM_OF_KEY = {key.name: form for form, keys in FORMS.items() for key in keys}
-MISSION_FORMS = ("reliability", "unreliability", "chosen")
-REPAIR_FORMS = ("availability", "unavailability", "chosen availability")
+MISSION_FORMS = ("reliability", "unreliability", "variable")
+REPAIR_FORMS = ("availability", "unavailability", "variable availability")
 FAILURE_FORMS = ("unreliability", "unavailability", CHANNEL)
 
 KEYS = (

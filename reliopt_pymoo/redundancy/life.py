@@ -55,8 +55,8 @@ class Life:
         return hash((self.form, *map(id if self.form == "life" else hash, self.values)))
 
     @property
-    def chosen(self) -> bool:
-        return self.form in ("chosen", "chosen availability")
+    def continuous(self) -> bool:
+        return self.form in ("variable", "variable availability")
 
     @property
     def timed(self) -> bool:
@@ -169,7 +169,7 @@ class Life:
         down = self.cycle.down if self.timed else centre(self.mttr)
         if self.items == 1:
             return down
-        of_item = hazard_of(r) if self.chosen else replace(self, items=1, own_share=1.0).hazard(None)
+        of_item = hazard_of(r) if self.continuous else replace(self, items=1, own_share=1.0).hazard(None)
         if not 0 < self.items * of_item < _NEVER_UP:
             return down
         return down * math.expm1(self.items * of_item) / (self.items * math.expm1(of_item))

@@ -28,7 +28,7 @@ def read_life(
     first_key = FORMS[form][0].name
     if life.pace != 1 and not life.timed:
         raise InputError(f"duty needs a life, but {first_key} is given. Give mtbf, or count the duty in {first_key}.")
-    if life.chosen and life.values[0] > life.values[1]:
+    if life.continuous and life.values[0] > life.values[1]:
         low, high = life.values
         raise InputError(f"{first_key} is {low}, above {FORMS[form][1].name}, {high}. Swap them.")
     if life.timed and repaired and life.mttr is None:
@@ -61,15 +61,15 @@ def _form(levels: Sequence[Mapping[str, Any]], repaired: bool, restored: bool) -
         forms = sorted(given, key=lambda form: form in REPAIR_FORMS) or forms
     if not forms:
         choices = "availability, mtbf with mttr" if repaired else "reliability, mtbf"
-        chosen = "availability" if repaired else "reliability"
+        measure = "availability" if repaired else "reliability"
         raise InputError(
             f"no life is given. Add {choices}, failure_rate, fit, weibull_shape with weibull_scale, "
-            f"or min_{chosen} with max_{chosen}."
+            f"or min_{measure} with max_{measure}."
         )
     if len(forms) == 1:
         return forms[0], None
     of_mission, of_repair = forms
-    takes_life = restored and of_mission not in MISSION_FORMS and of_repair != "chosen availability"
+    takes_life = restored and of_mission not in MISSION_FORMS and of_repair != "variable availability"
     return (of_repair, of_mission) if repaired and not takes_life else (of_mission, of_repair)
 
 
@@ -77,7 +77,7 @@ def _values(form: str, levels: Sequence[Mapping[str, Any]]) -> tuple[Any, ...]:
     given = {key.name: level[key.name] for level in levels for key in FORMS[form] if key.name in level}
     if missing := [key.name for key in FORMS[form] if key.name not in given]:
         raise InputError(f"{next(iter(given))} is given without {missing[0]}. Add it.")
-    if "chosen" in form and any(isinstance(value, Fuzzy | Mapping) for value in given.values()):
+    if "variable" in form and any(isinstance(value, Fuzzy | Mapping) for value in given.values()):
         raise InputError(f"{' and '.join(given)} bound a choice, so they must be plain numbers.")
     return tuple(key.read(given[key.name]) for key in FORMS[form])
 

@@ -36,7 +36,7 @@ def read_model(setting: Setting) -> Redundancy:
         return model
     model = model.wrapped(partial(active.with_common_cause, setting=setting))
     model = model.wrapped(partial(maintenance.with_maintenance, setting=setting))
-    if setting.life.chosen and setting.life.items > 1:
+    if setting.life.continuous and setting.life.items > 1:
         return model.wrapped(lambda inner: OfItems(inner.required, inner, setting.life.items))
     return model
 

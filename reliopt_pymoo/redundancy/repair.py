@@ -1,7 +1,7 @@
 """Repair with few crews or with waiting spares.
 
 For identical units the chain of `chain.py` is one of births and deaths, whose state is the number of failed units. Its
-steady state has a closed form, which serves thousands of units and a chosen availability too.
+steady state has a closed form, which serves thousands of units and a variable availability too.
 
 A switch-over that fails leaves the subsystem down until the unit that it was to replace is restored, and the latest
 failure is restored first. It changes no rate. For one spare this gives the formula of `standby(p, main, backup)`.
@@ -36,7 +36,9 @@ KEYS = (
     ),
 )
 
-_MOST_CHOSEN_UNITS = 60  # with a chosen availability the chain is a polynomial, whose coefficients must not overflow
+_MOST_VARIABLE_UNITS = (
+    60  # with a variable availability the chain is a polynomial, whose coefficients must not overflow
+)
 _TINY = 1e-300
 
 
@@ -46,9 +48,9 @@ def read(setting: Setting) -> Redundancy | None:
         return None
     what = "a limit on crews" if values["standby"] == "active" else "standby under repair"
     check_exponential(setting, what)
-    if life.chosen:
+    if life.continuous:
         mend = f"Lower max_units, or give a fixed availability for {what}."
-        size_limits.check_size("units of a chosen availability", setting.most, _MOST_CHOSEN_UNITS, mend)
+        size_limits.check_size("units of a variable availability", setting.most, _MOST_VARIABLE_UNITS, mend)
     states = (setting.most - setting.required + 1) * setting.most
     size_limits.check_size("states under repair", states, size_limits.CHAIN_STATES, "Lower max_units.")
     return waiting_or_running(setting)

@@ -55,7 +55,7 @@ def read(setting: Setting) -> Redundancy | None:
     life, values = setting.life, setting.values
     refused = {
         f"mixed parts. {setting.unmix}": setting.mixing,
-        "a chosen or imprecise life. Give one plain life": life.chosen or life.imprecise,
+        "a variable or imprecise life. Give one plain life": life.continuous or life.imprecise,
         "units of several items. Make each item a subsystem": life.items > 1,
         "a common cause, which would empty the shelf at once. Make that cause an event": values["common_cause"],
     }

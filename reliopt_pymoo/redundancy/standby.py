@@ -53,7 +53,7 @@ def read(setting: Setting) -> Redundancy | None:
     values, life = setting.values, setting.life
     if values["standby"] == "active":
         return None
-    if life.chosen or life.imprecise or setting.mixing:
+    if life.continuous or life.imprecise or setting.mixing:
         _check_digits(setting)
     spares = Standby(setting.required, values["switch"], values["switching"] == "shared", dormancy_of(setting))
     return or_active(spares, active.Active(setting.required), setting)
@@ -74,13 +74,13 @@ def or_active(cold: Redundancy, running: Redundancy, setting: Setting) -> Redund
 
 def _check_digits(setting: Setting) -> None:
     life = setting.life
-    if life.chosen:
+    if life.continuous:
         worst = life.values[0 if setting.most - setting.required >= _MANY_SPARES else 1] ** life.items
     else:
         worst = life.extremes(setting.mission_time, 0)[1].success(setting.mission_time)
     if worst < FEW_DIGITS:
         raise InputError(
-            "standby of mixed parts, or of a chosen or imprecise life, is not modelled for a reliability below "
+            "standby of mixed parts, or of a variable or imprecise life, is not modelled for a reliability below "
             f"{FEW_DIGITS:g}. Give a longer life, or one plain part."
         )
 

@@ -41,9 +41,9 @@ def read(setting: Setting) -> Redundancy | None:
             f"{what} is modelled for a constant failure rate only, not for a Weibull or other life. "
             'Give mtbf or set standby = "active".'
         )
-    if life.chosen or life.imprecise:
+    if life.continuous or life.imprecise:
         what = "mixed standby" if standby == "mixed" else "cold standby of a life whose failure rate is not constant"
-        raise InputError(f"{what} is not modelled for a chosen or imprecise life. Give one plain life.")
+        raise InputError(f"{what} is not modelled for a variable or imprecise life. Give one plain life.")
     size_limits.check_size("waiting spares", setting.most - required, size_limits.SUMMED_SPARES, "Lower max_units.")
     mission = setting.mission_time or 1.0
     alone = life.over(mission).without_shock(values["common_cause"])

@@ -130,7 +130,7 @@ def _explorer_data(front: Front) -> dict[str, Any]:
             if name in front.points[0].record()
         ],
         "limits": list(front.system.limits.items()),
-        "graded": bool(front.system.hardware.chosen.any()),
+        "graded": bool(front.system.hardware.continuous.any()),
         "points": [point.figures() for point in front.points],
         "decided": [[", ".join(decisions(entry)) for entry in point.design.values()] for point in front.points],
         "chosen": front.place_of(chosen),

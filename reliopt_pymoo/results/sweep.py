@@ -173,7 +173,7 @@ class Sweep(Outcome):
 
         None without a proof, for an input, and where a variable reliability moves with the limit.
         """
-        if point.best is None or point.status != "optimal" or self.system.hardware.chosen.any():
+        if point.best is None or point.status != "optimal" or self.system.hardware.continuous.any():
             return None
         if self.varied != "limit":
             return None

@@ -75,7 +75,9 @@ def default_inputs(system: System) -> list[str]:
 
 def _is_failure_data(key: str, life: Life) -> bool:
     if key in FORM_OF_KEY:
-        return FORM_OF_KEY[key] == life.form and not life.chosen and KEYS[key].kind in ("time", "rate", "probability")
+        return (
+            FORM_OF_KEY[key] == life.form and not life.continuous and KEYS[key].kind in ("time", "rate", "probability")
+        )
     return life.mttr is not None if key == "mttr" else key in KEYS and KEYS[key].kind == "rate"
 
 

@@ -94,7 +94,7 @@ class Easings:
     def _any_easing_helps(self, position: int) -> bool:
         """Whether a variable reliability of the design uses up the limit. Its worth then says all."""
         hardware, best = self.system.hardware, self.best
-        moved_by = hardware.varies[position - 1] if position else hardware.chosen
+        moved_by = hardware.varies[position - 1] if position else hardware.continuous
         stated = self.system.ceilings.stated[position]
         used_up = best.quantities[position] >= stated - OPTIMAL_GAP * abs(stated)
         return bool(used_up and (moved_by & (best.point.counts > 0)).any())
@@ -136,9 +136,9 @@ class Easings:
         design = proof.designs[0]
         # It is only just better. The same easing may buy more.
         at_that_limit = _limited(freed, position, design.quantities[position])
-        if not freed.hardware.chosen.any():
+        if not freed.hardware.continuous.any():
             design = self._solve(at_that_limit, [design], clock, _UNPROVED_SHARE).designs[0]
-        elif freed.hardware.chosen.sum() <= SEARCH.most_dense:
+        elif freed.hardware.continuous.sum() <= SEARCH.most_dense:
             polished = Refiner(at_that_limit, design.point).run()
             design = polished if polished.feasible and polished.loss < design.under(freed).loss else design
         return design, proof.complete

@@ -94,7 +94,7 @@ class _FrontRun:
 
     def prove(self) -> None:
         hardware = self.aims.system.hardware
-        discrete = not hardware.chosen.any()
+        discrete = not hardware.continuous.any()
         if hardware.black_box and not (discrete and self.method == "exact"):
             if self.method == "exact":
                 self.notes.append("Nothing bounds a Python callable, so no point is proved.")

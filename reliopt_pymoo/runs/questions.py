@@ -47,10 +47,10 @@ def solve_again(system: System, known: Sequence[Evaluation], clock: Clock, effor
     hardware = system.hardware
     descent = Descent(system, np.random.default_rng(0), clock, min(_DESCENT_SHARE * effort, _MOST_DESCENT))
     starts = [design.under(system) for design in known]
-    if hardware.black_box and (hardware.chosen.any() or not proving):
+    if hardware.black_box and (hardware.continuous.any() or not proving):
         starts += [descent.descend(descent.polish(design.point)) for design in known[:1]]
         feasible = sorted((design for design in starts if design.feasible), key=lambda design: design.loss)
         return Proof.none(feasible[:1])
-    if hardware.chosen.any():
+    if hardware.continuous.any():
         starts += [descent.polish(design.point) for design in known[:1]]
     return prove(system, starts, clock, effort=effort, break_ties=False)

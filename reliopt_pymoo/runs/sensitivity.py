@@ -121,7 +121,7 @@ def _examine(
         else:
             start = carried_over(chosen, system)
             # A variable reliability needs the search, and a train's build that is no longer offered is no start.
-            usable = start and start.system is system and not system.hardware.chosen.any()
+            usable = start and start.system is system and not system.hardware.continuous.any()
             sides.append({"best": solver(system, worth=False, shared=Shared(start=start if usable else None))})
             search.learn(times, Result.from_dict(system, sides[-1]["best"]))
         end = search.end(times)
@@ -185,7 +185,7 @@ class _RangeSearch:
             return False
         rivals = list(filter(None, (carried_over(rival, system) for rival in self._rivals[-1:])))
         # A variable reliability would be chosen afresh, so its design cannot be judged as it stands.
-        if not system.hardware.chosen.any() and not (own.feasible and all(_no_better(x, own) for x in rivals)):
+        if not system.hardware.continuous.any() and not (own.feasible and all(_no_better(x, own) for x in rivals)):
             return False
         clock = start_clock(self.time_limit)
         known = [design for design in (own, *rivals) if design.system is system]

@@ -21,7 +21,7 @@ def upgrade_of(best: Evaluation, time: TimeLeft) -> Upgrade | None:
     The limit on that resource is lifted. With a variable reliability there are no steps, and with a callable no search.
     """
     system, resource = best.system, traded_resource(best)
-    if resource is None or system.hardware.chosen.any() or system.hardware.black_box or not 0 < best.failure < 1:
+    if resource is None or system.hardware.continuous.any() or system.hardware.black_box or not 0 < best.failure < 1:
         return None
     position = system.position(resource)
     freed = system.aimed(least_of(system, position), system.ceilings.eased(position, math.inf))

@@ -31,7 +31,7 @@ def life_text(unit: Unit, units: Mapping[str, str]) -> str | None:
     if life.form == "life":
         family = getattr(getattr(life.values[0], "dist", None), "name", type(life.values[0]).__name__)
         facts.append(f"{family} life")
-    elif life.chosen:
+    elif life.continuous:
         facts.append(f"chosen from {as_written(life.values[0])} to {as_written(life.values[1])}")
     elif life.timed or life.imprecise or life.items > 1 or life.form.startswith("un"):
         keys = [key.name for key in FORMS[life.form]]

@@ -254,10 +254,16 @@ def test_what_format_1_stored_still_opens(cli, tmp_path):
     assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)
 
 
-@pytest.mark.parametrize("name", ["mission.toml", "tree.toml", "links.toml", "workbook.xlsx"])
-def test_what_format_2_stored_still_opens(cli, name):
-    """These files were written by the second release. They must never be edited."""
-    path = ROOT / "tests" / "format-2" / name
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"format-2/{name}" for name in ("mission.toml", "tree.toml", "links.toml", "workbook.xlsx")),
+        *(f"format-3/{name}.toml" for name in ("maintenance", "safety", "spares", "trains", "confidence")),
+    ],
+)
+def test_what_later_formats_stored_still_opens(cli, name):
+    """These files were written by the release of their format. They must never be edited."""
+    path = ROOT / "tests" / name
     document = json.loads(path.with_suffix(".json").read_text("utf-8"))
     result = reliopt.Result.from_dict(reliopt.load(path), document)
     assert (result.design, result.objective) == (document["design"], pytest.approx(document["objective"], rel=1e-8))
@@ -286,6 +292,14 @@ def test_a_checkpoint_of_format_2_is_resumed(cli, tmp_path):
     (tmp_path / "sweep.jsonl").write_bytes(saved := (stored / "sweep.jsonl").read_bytes())
     ran = cli("sweep", stored / "repaired.toml", "--vary", "downtime=1,20", "--checkpoint", "sweep.jsonl", "--json")
     assert (len(ran.json["points"]), (tmp_path / "sweep.jsonl").read_bytes()) == (2, saved)
+
+
+def test_a_checkpoint_of_format_3_is_resumed(cli, tmp_path):
+    stored = ROOT / "tests" / "format-3"
+    (tmp_path / "inputs.jsonl").write_bytes(saved := (stored / "sensitivity.jsonl").read_bytes())
+    ran = cli("sensitivity", stored / "plain.toml", "--checkpoint", "inputs.jsonl", "--json")
+    assert (ran.code, (tmp_path / "inputs.jsonl").read_bytes()) == (0, saved)
+    assert ran.json["inputs"]
 
 
 SHELF = """

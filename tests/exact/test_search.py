@@ -92,7 +92,7 @@ def best_on_a_grid(system, oracle):
     hardware, best = system.hardware, None
     for counts in every_count(hardware, oracle):
         design = Design(counts, hardware.low)
-        free = np.flatnonzero(hardware.chosen & (design.counts > 0))
+        free = np.flatnonzero(hardware.continuous & (design.counts > 0))
         low, high = hardware.low[free], hardware.high[free]
         for _ in range(4 if len(free) else 1):
             r = np.tile(design.r, (41 ** len(free), 1))

@@ -73,7 +73,7 @@ def test_derivatives_against_central_differences(seed):
     designs = problem.designs(problem.xl + inside * (problem.xu - problem.xl))
     values, slopes = hardware.gradients(designs)
     assert values == pytest.approx(hardware.quantities(designs), rel=1e-12)
-    for kind in np.flatnonzero(hardware.chosen):
+    for kind in np.flatnonzero(hardware.continuous):
         step = 1e-6 * (hardware.kinds == kind)
         above, below = (hardware.quantities(Design(designs.counts, designs.r + x)) for x in (step, -step))
         alive = values[:, 0] < 10

@@ -25,7 +25,7 @@ def confident_front(objectives: Objectives, clock: Clock, effort: float) -> tupl
     It raises `TooLargeError` as `complete_front` does.
     """
     system = objectives.system
-    if system.hardware.chosen.any():
+    if system.hardware.continuous.any():
         raise TooLargeError("a confidence is not proved together with a reliability that the solver chooses")
     plain = complete_front(Objectives(system.at_point_values(), objectives.names), clock)
     points = [design.under(system) for design in plain]

@@ -22,7 +22,7 @@ def _obstacle(system: System) -> str | None:
     """What keeps a `system` with a confidence from being proved, if anything does."""
     hardware = system.hardware
     found = {
-        "a reliability that the solver chooses": hardware.chosen.any(),
+        "a reliability that the solver chooses": hardware.continuous.any(),
         "modules": hardware.modules.items,
         "standby(p, main, backup) over a mission": hardware.backups,
     }

@@ -117,7 +117,7 @@ def _grid(low: FloatArray, high: FloatArray, cells: int, centre: FloatArray | No
 
 
 def _fill_use(space: SearchSpace, points: Vertices, options: IntArray, places: IntArray) -> None:
-    hardware, kinds, r = space.hardware, space.chosen_kind[options], points.r[places]
+    hardware, kinds, r = space.hardware, space.continuous_kind[options], points.r[places]
     n = np.broadcast_to(space.units[options], r.shape)
     cell = Jet.variable(Interval(r[:-1], r[1:]), second=True)
     for resource in np.flatnonzero(hardware.varies[:, kinds].any(axis=1)).tolist():
@@ -133,7 +133,7 @@ def _fill_use(space: SearchSpace, points: Vertices, options: IntArray, places: I
 
 def _fill_failure(space: SearchSpace, points: Vertices, options: IntArray, places: IntArray) -> None:
     """A stage in series needs a polygon under its cumulative hazard, and one in a diagram a polygon under `ln q`."""
-    hardware, kinds, r = space.hardware, space.chosen_kind[options], points.r[places]
+    hardware, kinds, r = space.hardware, space.continuous_kind[options], points.r[places]
     n = np.broadcast_to(space.units[options], r.shape)
     q = hardware.group_failure(kinds, n, 1 - r)
     x, own_hazard = np.maximum(np.log(q), LOG_FLOOR), hazard(q)

@@ -60,7 +60,7 @@ class Cells:
 
 
 def _knots(ranges: Ranges, guess: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Fine and coarse `q[variable, place]`, rising from the lowest to the highest. Each is an option's, and some repeat."""
+    """Fine and coarse `q[variable, place]`, from the lowest to the highest. Each is an option's, and some repeat."""
     key = ranges.variable * _VARIABLE_SPACING + logarithm(ranges.q)
     knots = [ranges.ends]
     for ratio in PARAMS.knot_ratios:

@@ -19,7 +19,7 @@ def proved_front(system: System, objectives: Objectives | None, effort: float) -
     if objectives is None:
         proof = prove(system, effort=effort)
         return proof.designs if proof.complete else []
-    if not system.hardware.chosen.any():
+    if not system.hardware.continuous.any():
         try:
             return complete_front(objectives, Clock())
         except TooLargeError:

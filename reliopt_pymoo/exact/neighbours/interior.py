@@ -139,7 +139,7 @@ class InteriorPoint:
         """The logarithms of the lead and of each varying quantity, `[problem, 1 + cap]`, and their slopes by `z`."""
         r = unstretch(z, self.box.low[which], self.box.high[which])
         quantities, by_kind = self.space.hardware.gradients(self._designs(which, r))
-        kinds = self.space.chosen_kind[self.box.options[which]]
+        kinds = self.space.continuous_kind[self.box.options[which]]
         by_z = np.take_along_axis(by_kind, kinds[:, None, :], axis=2) * (np.exp(-z) * self.free[which])[:, None, :]
         values = np.column_stack([quantities @ self.on_lead, quantities[:, self.varying]])
         values = np.maximum(values, TINY)
@@ -152,7 +152,7 @@ class InteriorPoint:
         options = self.box.options[which]
         problem, stage = np.nonzero(self.space.curved[options])
         by_kind = np.tile(self.space.hardware.low, (len(which), 1))
-        by_kind[problem, self.space.chosen_kind[options[problem, stage]]] = r[problem, stage]
+        by_kind[problem, self.space.continuous_kind[options[problem, stage]]] = r[problem, stage]
         return Design(self.counts[which], by_kind)
 
 

@@ -105,7 +105,7 @@ class Neighbours:
         """Whether `prove_all` would search these `systems` all at once."""
         goal, hardware = systems[0].goal, self.loosest.hardware
         linear = goal.kind == "maximize" or (goal.kind == "minimize" and not goal.on_failure.any())
-        if len(systems) < PARAMS.fewest_points or not linear or not hardware.chosen.any() or hardware.black_box:
+        if len(systems) < PARAMS.fewest_points or not linear or not hardware.continuous.any() or hardware.black_box:
             return False
         # The local search takes the logarithms of the lead and of the quantities that vary.
         varies = np.append(True, hardware.varies.any(axis=1))
@@ -146,7 +146,7 @@ class Neighbours:
         found = self._found[-PARAMS.remembered :]
         quantities = np.array([design.quantities for design in found])
         starts = [found[at] for at in system.order(quantities)[: PARAMS.starts]]
-        if 0 < system.hardware.chosen.sum() <= SEARCH.most_dense:
+        if 0 < system.hardware.continuous.sum() <= SEARCH.most_dense:
             starts.append(Refiner(system, starts[0].point).run())
         return starts
 

@@ -50,7 +50,7 @@ class OptionLister:
         self._starts = starts_of(self._sizes)
         self._q = hardware.group_failure(self._kind, self._count, hardware.unit_failure(hardware.high)[self._kind])
         self._use = self._least_use()
-        self._chosen_kind = np.where(hardware.chosen[self._kind], self._kind, FIXED)
+        self._continuous_kind = np.where(hardware.continuous[self._kind], self._kind, FIXED)
 
         credit, least = self._least_of_blocks()
         unbounded = least.min(axis=0, initial=0) <= UNBOUNDED
@@ -106,7 +106,7 @@ class OptionLister:
         kind = self.hardware.starts[block]
         groups = slice(self._starts[kind], self._starts[kind] + self._fitting[kind])
         kinds, counts = self.hardware.kinds[kind : kind + 1], self._count[groups, None]
-        return Options(kinds, counts, self._q[groups], self._use[groups], self._chosen_kind[groups])
+        return Options(kinds, counts, self._q[groups], self._use[groups], self._continuous_kind[groups])
 
     def check_time(self) -> None:
         """Raises `TooLargeError` if the clock has expired."""
@@ -149,7 +149,7 @@ class OptionLister:
         kind, count = self._kind[groups], self._count[groups]
         check_cells(len(count), len(kinds))
         counts = (kind[:, None] == kinds) * count[:, None]
-        options = Options(kinds, counts, self._q[groups], self._use[groups], self._chosen_kind[groups])
+        options = Options(kinds, counts, self._q[groups], self._use[groups], self._continuous_kind[groups])
         if self.hardware.min_units[block] > 0 or self.hardware.installed[kinds].any():
             return options
         left_out = Options.fixed(kinds, np.zeros((1, len(kinds))), np.ones(1), np.zeros((1, self._resources)))

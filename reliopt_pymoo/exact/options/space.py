@@ -46,11 +46,11 @@ class SearchSpace:
         """That of the first member, which for most searches is the only one."""
         self.use = np.concatenate([stage.use for stage in self.stages])
         self.units = np.concatenate([stage.counts.sum(axis=1) for stage in self.stages])
-        self.chosen_kind = np.concatenate([stage.chosen_kind for stage in self.stages])
-        self.curved = self.chosen_kind != FIXED
+        self.continuous_kind = np.concatenate([stage.continuous_kind for stage in self.stages])
+        self.curved = self.continuous_kind != FIXED
         """Whether the option has a variable reliability, between `low` and `high`."""
-        self.low = np.where(self.curved, hardware.low[self.chosen_kind], 0.0)
-        self.high = np.where(self.curved, hardware.high[self.chosen_kind], 0.0)
+        self.low = np.where(self.curved, hardware.low[self.continuous_kind], 0.0)
+        self.high = np.where(self.curved, hardware.high[self.continuous_kind], 0.0)
         self.discrete = not self.curved.any()
 
     def design(self, picks: IntArray) -> Design:
@@ -71,12 +71,12 @@ class SearchSpace:
         """The reliability of each kind, from `r[stage]` for the options `picks[stage]`."""
         curved = self.curved[picks]
         of_kinds = self.hardware.low.copy()
-        of_kinds[self.chosen_kind[picks][curved]] = r[curved]
+        of_kinds[self.continuous_kind[picks][curved]] = r[curved]
         return of_kinds
 
     def by_stage(self, picks: IntArray, r: FloatArray) -> FloatArray:
         """The variable reliability of each of the options `picks[stage]`, from `r[kind]`, or 0 where there is none."""
-        return np.where(self.curved[picks], r[self.chosen_kind[picks]], 0.0)
+        return np.where(self.curved[picks], r[self.continuous_kind[picks]], 0.0)
 
     def variable_q(self, picks: IntArray) -> FloatArray:
         """`q[..., variable]` for `picks[..., stage]` of discrete options."""
@@ -90,7 +90,7 @@ class SearchSpace:
         """`q[design, stage]` for the options `picks[design, stage]` with the reliabilities `r[design, stage]`."""
         q, curved = self.q[picks], self.curved[picks]
         options = picks[curved]
-        q[curved] = self.hardware.group_failure(self.chosen_kind[options], self.units[options], 1 - r[curved])
+        q[curved] = self.hardware.group_failure(self.continuous_kind[options], self.units[options], 1 - r[curved])
         return q
 
     def least(self) -> FloatArray:

@@ -11,7 +11,7 @@ from ..margins import LOWEST_FLOOR, SUM_ROUNDING
 from .params import PARAMS
 
 FIXED = -1
-"""In `Options.chosen_kind`: the option has no variable reliability."""
+"""In `Options.continuous_kind`: the option has no variable reliability."""
 
 FEWER_CHOICES = "give fewer counts or parts to choose from, or add a limit"
 
@@ -28,7 +28,7 @@ class Options:
     counts: FloatArray  # [option, one of `kinds`]
     q: FloatArray  # the probability that the stage fails, or `[option, member]` if it has several: see `joint.py`
     use: FloatArray  # [option, resource]
-    chosen_kind: IntArray  # the kind whose reliability is variable, or FIXED
+    continuous_kind: IntArray  # the kind whose reliability is variable, or FIXED
 
     @staticmethod
     def fixed(kinds: IntArray, counts: FloatArray, q: FloatArray, use: FloatArray) -> "Options":
@@ -39,12 +39,12 @@ class Options:
         return len(self.q)
 
     def __getitem__(self, index: IntArray) -> "Options":
-        return Options(self.kinds, self.counts[index], self.q[index], self.use[index], self.chosen_kind[index])
+        return Options(self.kinds, self.counts[index], self.q[index], self.use[index], self.continuous_kind[index])
 
     @property
     def discrete(self) -> bool:
         """Whether no option has a variable reliability."""
-        return bool((self.chosen_kind == FIXED).all())
+        return bool((self.continuous_kind == FIXED).all())
 
     @property
     def member_q(self) -> FloatArray:
@@ -59,7 +59,7 @@ class Options:
         """The same options, from the least likely to fail to the most."""
         order = self.member_q.sum(axis=1).argsort(kind="stable")
         counts, use = self.counts.take(order, axis=0), self.use.take(order, axis=0)  # quicker than an index
-        return Options(self.kinds, counts, self.q[order], use, self.chosen_kind[order])
+        return Options(self.kinds, counts, self.q[order], use, self.continuous_kind[order])
 
     def followed_by(self, other: "Options") -> "Options":
         """These options, then the `other` ones, which count the same kinds."""
@@ -68,7 +68,7 @@ class Options:
             np.concatenate([self.counts, other.counts]),
             np.concatenate([self.q, other.q]),
             np.concatenate([self.use, other.use]),
-            np.concatenate([self.chosen_kind, other.chosen_kind]),
+            np.concatenate([self.continuous_kind, other.continuous_kind]),
         )
 
 
@@ -106,8 +106,8 @@ def one_of(first: Options, second: Options) -> Options:
     kinds = np.concatenate([first.kinds, second.kinds])
     left = np.pad(first.counts, ((0, 0), (0, len(second.kinds))))
     right = np.pad(second.counts, ((0, 0), (len(first.kinds), 0)))
-    both = Options(kinds, left, first.q, first.use, first.chosen_kind)
-    return both.followed_by(Options(kinds, right, second.q, second.use, second.chosen_kind))
+    both = Options(kinds, left, first.q, first.use, first.continuous_kind)
+    return both.followed_by(Options(kinds, right, second.q, second.use, second.continuous_kind))
 
 
 def check_cells(options: int, width: int) -> None:

@@ -18,7 +18,7 @@ from .context import Context
 
 _OF_CHANNELS = ("lambda_dd", "lambda_s", "proof_test_coverage", "overhaul_interval", "min_fault_tolerance")
 _FIELD_DATA = ("failures", "exposure")
-_NEEDS = {
+_COUNTS_BESIDE = {
     "failures": "exposure",
     "exposure": "failures",
     "maintenance_interval": "maintenance_time",
@@ -49,10 +49,10 @@ def pass_over_idle(columns: Columns, rows: Sequence[Row], context: Context, sour
     measure = measure_of(context.keys, given, list(filter(context.is_own, given)))
     other_lives = columns.having(*FORM_OF_KEY.keys() - set(_FIELD_DATA))
     all_have_others = all(any(row.at(column.index) is not None for column in other_lives) for row in rows)
-    for column in columns.having(*_NEEDS, *_OF_REPAIR) if context.keys.get("format") != 3 else ():
+    for column in columns.having(*_COUNTS_BESIDE, *_OF_REPAIR) if context.keys.get("format") != 3 else ():
         if column.role in _OF_REPAIR and not measure.repairable:
             cause = "it counts only where units are repaired. Give mttr and no mission time"
-        elif (needed := _NEEDS.get(column.role, column.role)) not in given:
+        elif (needed := _COUNTS_BESIDE.get(column.role, column.role)) not in given:
             cause = f"it counts only beside {needed}. Add that"
         elif column.role in _FIELD_DATA and all_have_others:
             cause = "every row gives other failure data. Remove those"

@@ -93,8 +93,12 @@ def with_backups(layout: Layout, blocks: Sequence[Block], mission_time: float | 
             raise InputError(f"{refused} only if {main!r} and {backup!r} stand nowhere else. {mend}")
         for name in (main, backup):
             block = blocks[index[name]]
-            if name in parents or block.train or any(unit.life.chosen or unit.life.imprecise for unit in block.units):
-                what = "a module or a train, chosen or imprecise"
+            if (
+                name in parents
+                or block.train
+                or any(unit.life.continuous or unit.life.imprecise for unit in block.units)
+            ):
+                what = "a module or a train, variable or imprecise"
                 raise InputError(f"{refused} for plain lives only, but {name!r} is {what}.")
         if any(unit.keys.get("dormancy") for unit in blocks[index[backup]].units):
             warn(

@@ -47,7 +47,7 @@ class Unit:
     values: Mapping[str, Any] = field(default_factory=dict)  # the checked value, or else the default, of each key
 
     @property
-    def chosen(self) -> bool:
+    def continuous(self) -> bool:
         return self.low < self.high
 
     def decided(self, count: float) -> dict[str, Any]:
@@ -62,7 +62,7 @@ class Unit:
 
     def model(self, r: float, count: float) -> Redundancy:
         """The model of `count` such units with the reliability `r`, where the system leaves a choice to the design."""
-        q, hazard = (1 - r, min(hazard_of(r), MOST_HAZARD)) if self.chosen else (self.failure, self.hazard)
+        q, hazard = (1 - r, min(hazard_of(r), MOST_HAZARD)) if self.continuous else (self.failure, self.hazard)
         with np.errstate(all="ignore"):
             return self.redundancy.settled(q * NEVER_WORKS, count, hazard)
 

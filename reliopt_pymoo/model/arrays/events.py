@@ -90,8 +90,8 @@ def _check_member(block: Block, first: Unit, first_name: str) -> None:
     if block.train:
         raise InputError(f"it is not modelled for the train {block.name!r}. Give that a common_cause of its own.")
     for unit in block.units:
-        if unit.life.chosen or unit.life.imprecise:
-            raise InputError(f"it is not modelled for the chosen or imprecise life of {block.name!r}. Fix it.")
+        if unit.life.continuous or unit.life.imprecise:
+            raise InputError(f"it is not modelled for the variable or imprecise life of {block.name!r}. Fix it.")
         if unit.life.renewal or "lead_time" in unit.values:
             raise InputError(f"it is not modelled for the replacements or spares of {block.name!r}. Make it an event.")
         if unit.redundancy.standby != "active":

@@ -18,7 +18,7 @@ class FailureTable:
     def __init__(self, units: Sequence[Unit]) -> None:
         self._q, self._hazard = np.array([(unit.failure, unit.hazard) for unit in units]).T.copy()
         self._brief = np.array([unit.high < FEW_DIGITS and unit.redundancy.standby != "active" for unit in units])
-        listed = [unit.redundancy.tabulated and not (unit.chosen or unit.life.imprecise) for unit in units]
+        listed = [unit.redundancy.tabulated and not (unit.continuous or unit.life.imprecise) for unit in units]
         self._groups = Groups([None if own else unit.redundancy for unit, own in zip(units, listed, strict=True)])
         known: dict[tuple[Redundancy, float, int], FloatArray] = {}
         columns = [_column(unit, known) if own else np.ones(0) for unit, own in zip(units, listed, strict=True)]

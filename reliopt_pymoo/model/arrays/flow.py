@@ -229,7 +229,7 @@ def _check_block(block: Block) -> None:
     if len({unit.capacity is None for unit in block.units}) > 1:
         raise InputError("only some of its parts have a capacity. Give one to each.")
     for unit in block.units:
-        if unit.chosen or (unit.life.chosen and unit.life.items > 1):
+        if unit.continuous or (unit.life.continuous and unit.life.items > 1):
             raise InputError(
                 f"a variable reliability or availability is not modelled {refused}. List some parts instead."
             )

@@ -84,7 +84,7 @@ class Hardware:
         self.block_of = np.repeat(np.arange(len(blocks)), self.sizes)
         self.part_number = self.kinds - self.starts[self.block_of]
         self.low, self.high, self.q = np.array([(unit.low, unit.high, unit.failure) for unit in units]).T.copy()
-        self.chosen = self.low < self.high
+        self.continuous = self.low < self.high
         self._read_counts()
         self.black_box = any(isinstance(unit.laws[name].rule, BlackBox) for unit in units for name in resources)
         self._uses = [ResourceTable([unit.laws[name] for unit in units], self.low, self.high) for name in resources]
@@ -143,7 +143,7 @@ class Hardware:
         return rebates
 
     def unit_failure(self, r: FloatArray) -> FloatArray:
-        return np.where(self.chosen, 1 - r, self.q)
+        return np.where(self.continuous, 1 - r, self.q)
 
     def group_failure(self, kinds: IntArray, n: FloatArray, q: Number) -> Number:
         """Probability that a subsystem fails with `n` units of one kind alone. `kinds` runs along the last axis."""
@@ -194,7 +194,7 @@ class Hardware:
         """Under repair, how often one block of one design goes down in an hour."""
         own = self.kinds_of(block)
         units, counts, r = self.units[own], design.counts[own], design.r[own]
-        q = np.where(self.chosen[own], 1 - r, self.q[own])
+        q = np.where(self.continuous[own], 1 - r, self.q[own])
         if mix := self.blocks[block].mix:
             return mix.frequency(counts, q, np.array([unit.down_time(unit.high) for unit in units]))
         kind = int(counts.argmax())
@@ -242,7 +242,7 @@ class Hardware:
         plain = not (self._voting or self.modules.items or self.backups)
         failure = self._by_block(own.value) if plain else self.block_failure(counts, q)
         hazard, importance = self.structure.hazard_gradient(failure)
-        return hazard, importance[:, self.block_of] * own.slope * self.chosen
+        return hazard, importance[:, self.block_of] * own.slope * self.continuous
 
     def gradients(self, designs: Design) -> tuple[FloatArray, FloatArray]:
         """The quantities, and `[design, quantity, kind]`: their exact derivatives by each variable reliability."""

@@ -59,7 +59,7 @@ class BlackBox:
 
 @dataclass(frozen=True)
 class Law:
-    """A rule with the values of its names, apart from `n`, `running`, `spares` and a chosen `r`."""
+    """A rule with the values of its names, apart from `n`, `running`, `spares` and a variable `r`."""
 
     rule: Formula | BlackBox
     values: Mapping[str, Quantity]

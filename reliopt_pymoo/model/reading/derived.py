@@ -60,7 +60,7 @@ def _renewal_rates(block: Block, unit: Unit) -> tuple[float, float]:
     life = unit.life
     if not life.repaired:
         raise InputError("failure_cost is modelled under repair only. Leave it out, or count it in annual_cost.")
-    if life.chosen or life.imprecise or life.mttr is None:
+    if life.continuous or life.imprecise or life.mttr is None:
         raise InputError("failure_cost needs the rate of failures. Give one plain mtbf or other life, with mttr.")
     if block.mix and (unit.redundancy.standby != "active" or unit.values["crews"] < block.max_units):
         raise InputError("failure_cost is not modelled for mixed parts that wait. Count it in annual_cost instead.")
@@ -103,7 +103,7 @@ def outage_rate(block: Block, unit: Unit) -> Law:
     refused = {
         "mixed parts. Set mixing = false": block.mixing,
         "modules or trains. Remove parent and made_of": block.parent or "made_of" in unit.values,
-        "a chosen or imprecise life. Give one plain life": unit.life.chosen or unit.life.imprecise,
+        "a variable or imprecise life. Give one plain life": unit.life.continuous or unit.life.imprecise,
         "a subsystem that may have too few units. Raise min_units": may_fall_short,
         "what has no repair time. Give mttr": block.lacks_mttr(unit),
     }

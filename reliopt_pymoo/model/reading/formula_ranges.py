@@ -24,7 +24,7 @@ def check_formulas(hardware: Hardware) -> None:
 
 
 def with_finite_ends(hardware: Hardware) -> list[Block] | None:
-    """The blocks with each chosen range stopped just short of an end at which some use soars to infinity.
+    """The blocks with each variable range stopped just short of an end at which some use soars to infinity.
 
     No finite limit or goal has any use for what is cut off. None if there is no such end.
     """
@@ -39,7 +39,7 @@ def with_finite_ends(hardware: Hardware) -> list[Block] | None:
     if (ends == [hardware.low, hardware.high]).all():
         return None
     units = iter(
-        replace(unit, low=low, high=high, failure=1 - high) if unit.chosen else unit
+        replace(unit, low=low, high=high, failure=1 - high) if unit.continuous else unit
         for unit, (low, high) in zip(hardware.units, ends.T.tolist(), strict=True)
     )
     return [replace(block, units=tuple(next(units) for _ in block.units)) for block in hardware.blocks]

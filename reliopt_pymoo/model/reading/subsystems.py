@@ -202,7 +202,7 @@ class BlockReader:
         self, entry: _Entry, most: int, mixing: bool, first: _Entry, unmix: str
     ) -> list[tuple[Setting, Redundancy]]:
         """Each variant of a part, with its model."""
-        if entry.life.chosen and entry.life.values[0] < entry.life.values[1]:
+        if entry.life.continuous and entry.life.values[0] < entry.life.values[1]:
             if entry.values["installed"]:
                 raise InputError("installed units cannot have a variable reliability. Give their failure data.")
             if mixing:
@@ -221,14 +221,14 @@ class BlockReader:
         life, values = variant.life, entry.values
         needed = 1 if variant.mixing else values.get("min_units", variant.required)
         fewest, most = max(needed, model.counts[0], values["installed"]), int(min(variant.most, model.counts[1]))
-        if life.chosen:
+        if life.continuous:
             low, high = life.values
             failure, hazard = complement(high), min(hazard_of(high), MOST_HAZARD)
         else:
             high, failure, hazard = life.figures(self.time)
             low = high
         # A formula is of one item, and `quantity` multiplies it.
-        of_item = high if life.chosen or life.items == 1 else replace(life, items=1).success(self.time)
+        of_item = high if life.continuous or life.items == 1 else replace(life, items=1).success(self.time)
         laws = self.laws.of_unit(entry.keys, variant, None if low < high else of_item, model)
         capacity = values.get("capacity")
         return Unit(

@@ -174,7 +174,9 @@ def _check_member(block: Block, resources: Sequence[str]) -> None:
         "installed units. Give those a subsystem outside it": any(unit.installed for unit in units),
         "a stock, which all its copies would share. Give max_units instead": any("stock" in x.values for x in units),
         "a module or a link. Remove parent, or give from and to on the train": block.parent or block.link,
-        "a chosen or imprecise life. List some parts instead": any(x.life.chosen or x.life.imprecise for x in units),
+        "a variable or imprecise life. List some parts instead": any(
+            x.life.continuous or x.life.imprecise for x in units
+        ),
         "a callable or imprecise resource. Write it as a formula of plain numbers": not plain_uses,
     }
     for what in (what for what, applies in refused.items() if applies):

@@ -112,7 +112,7 @@ def _distribution(unit: Unit, defaults: Mapping[str, Any]) -> Distribution | Non
             return Gamma(life.values[0] + 0.5)
     elif error_factor == 1:
         return None
-    elif not (life.chosen or life.imprecise) and life.constant_rate:
+    elif not (life.continuous or life.imprecise) and life.constant_rate:
         return Lognormal(error_factor)
     what = "imprecise data" if life.imprecise else FORMS[life.form][0].name
     mend = "Give plain numbers." if life.imprecise else f"Give mtbf instead, or set {ERROR_FACTOR} = 1 here."

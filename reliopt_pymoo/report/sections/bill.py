@@ -86,7 +86,7 @@ def _count(count: float) -> Cell:
 
 
 def _odds(line: Line) -> Shown:
-    if line.unit.chosen:
+    if line.unit.continuous:
         return rounding.percent(line.r, extra=_CHOSEN_DIGITS)
     return rounding.percent(line.r, line.unit.failure if line.r == 1 else None)
 
@@ -116,7 +116,7 @@ def _reading_notes(lines: Sequence[Line], rows: Sequence[dict[str, Cell]]) -> li
         ),
         "Amounts are for all the units of a row.": any(line.uses and line.count > 1 for line in lines),
         "What the solver chose for a unit is rounded here; JSON, CSV and a workbook have all its digits.": any(
-            line.unit.chosen for line in lines
+            line.unit.continuous for line in lines
         ),
     }
     return [note for note, applies in notes.items() if applies]

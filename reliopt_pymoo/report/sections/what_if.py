@@ -18,7 +18,7 @@ def next_step_section(result: Result, words: Wording) -> Section:
     """For each limit, the least easing that buys a better design. A variable reliability makes any easing do so."""
     assert result.best is not None
     steps, points = result.next_steps, []
-    smooth = result.system.hardware.chosen.any() or not steps
+    smooth = result.system.hardware.continuous.any() or not steps
     worth = result.worth if smooth else {}
     for name in result.system.limits:
         if name in worth and (worth[name].gain or name not in steps):
