@@ -33,6 +33,7 @@ DUAL_ROUND = Rate(100, 0.01)  # vertices
 LEAST_SCORES = Rate(0, 0.02)  # options
 LAYER = Rate(100, 0.015)  # partial designs times surrogate constraints
 COMPARISON = Rate(0, 2e-4)  # pairs of partial designs, in a filter for dominance on more than three columns
+FILTER = Rate(200, 0.15)  # values, in a filter for dominance on a few columns
 GRAPH_LAYER = Rate(40)
 PATHS = Rate(0, 0.33)  # partial paths times options
 
@@ -45,10 +46,11 @@ NEWTON_STEPS = Rate(0, 25)  # steps, over all such pairs
 DIAGRAM = Rate(30, 6)  # levels
 NODE_VALUES = Rate(0, 0.005)  # nodes of a diagram times designs
 SUBGRADIENT_STEP = Rate(150, 0.012)  # entries times the values of each: three for a member, one for a constraint
+CORNER = Rate(400, 0.04)  # the same, in the test at the best corner, with the split that follows
 GREEDY_MOVE = Rate(80, 0.04)  # options
 SWAP_STEP = Rate(1_000, 0.1)  # options
 
-FRONTIER = Rate(300, 0.03)  # states times nodes
+FRONTIER = Rate(700, 0.04)  # states times nodes
 PAIRS = Rate(0, 0.008)  # of states from both sides of a frontier
 PRODUCTS = Rate(0, 1e-4)  # such pairs times nodes
 

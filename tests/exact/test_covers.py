@@ -2,39 +2,17 @@
 
 import functools
 import itertools
-import math
-import random
 
 import numpy as np
 import pytest
 from forcing import BY_CUT_SETS, force
+from random_networks import backbone
 
-from reliopt_pymoo import System
 from reliopt_pymoo.exact.covers.inequalities import Separator
 from reliopt_pymoo.exact.covers.search import CoverSearch
 from reliopt_pymoo.exact.options import OptionLister, search_spaces
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.model.arrays.hardware import Design
-
-
-def backbone(seed, sites, links, terminals="all"):
-    """A ring of sites in the plane, and the shortest other links. Each link may be left out or doubled."""
-    rng = random.Random(seed)
-    places = [(rng.random(), rng.random()) for _ in range(sites)]
-    ring = [tuple(sorted((site, (site + 1) % sites))) for site in range(sites)]
-    length = {pair: math.dist(places[pair[0]], places[pair[1]]) for pair in itertools.combinations(range(sites), 2)}
-    pairs = list(dict.fromkeys([*ring, *sorted(length, key=length.get)]))[:links]
-    subsystems = [
-        {
-            "name": f"l{a}.{b}",
-            "from": f"n{a}",
-            "to": f"n{b}",
-            "unreliability": 0.001 + length[a, b] / 200,
-            "cost": round(10 + 100 * length[a, b]),
-        }
-        for a, b in pairs
-    ]
-    return System(subsystems, terminals=terminals, defaults={"min_units": 0, "max_units": 2})
 
 
 @functools.cache
@@ -116,6 +94,10 @@ def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(roots, mo
     assert proof.complete and proof.designs[0].loss == quantities[quantities[:, 0] <= 2e-4, 1].min()
 
 
-def test_a_backbone_of_thirty_links_is_proved():
+def test_a_backbone_of_thirty_links_is_proved_as_by_frontiers(monkeypatch):
     system = backbone(1, 14, 30).replace(minimize="cost", limits={"reliability": 0.999})
-    assert prove(system, effort=5e6, break_ties=False).complete
+    by_frontiers = prove(system, effort=5e6, break_ties=False)
+    force(monkeypatch, BY_CUT_SETS)
+    by_covers = prove(system, effort=2e7, break_ties=False)
+    assert by_frontiers.complete and by_covers.complete
+    assert by_frontiers.designs[0].loss == by_covers.designs[0].loss

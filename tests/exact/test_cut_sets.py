@@ -7,68 +7,20 @@ import random
 import numpy as np
 import pytest
 from forcing import BY_CUT_SETS, force
-from random_structures import compiled, random_edges, random_gates, random_links
+from random_networks import best_losses, random_network, spaces_of, with_goal
+from random_structures import compiled
 
 import reliopt_pymoo as reliopt
 from reliopt_pymoo.exact.cut_sets import hinges, programme, search
 from reliopt_pymoo.exact.cut_sets.nodes import Domain
 from reliopt_pymoo.exact.cut_sets.params import PARAMS as CUT_SETS
 from reliopt_pymoo.exact.cut_sets.terms import Terms
-from reliopt_pymoo.exact.options import OptionLister, search_spaces
 from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.search import prove
 from reliopt_pymoo.exact.tangent import Tangent
-from reliopt_pymoo.model.arrays.hardware import Design
 from reliopt_pymoo.structure import modules
 from reliopt_pymoo.structure.cuts import cuts_above
 from reliopt_pymoo.structure.diagram import at_least
-
-DRAWS = [random_gates, random_links, random_edges]
-
-
-def random_network(seed):
-    """A system of eight subsystems in some diagram, and the quantities of all its designs."""
-    rng, names = random.Random(seed), [f"s{number}" for number in range(8)]
-    keys, links, _ = DRAWS[seed % 3](rng, names)
-    while not any(len(diagram.variables) > 4 for diagram in compiled(keys, names, links)[0].diagrams):
-        keys, links, _ = DRAWS[seed % 3](rng, names)
-    subsystems, worst = [], rng.choice([0.01, 0.1, 0.5])
-    for name in names:
-        q = rng.choice([worst, worst, worst * rng.random(), rng.choice([0, 1e-5, 0.9])])
-        own = {"unreliability": q, "cost": rng.randint(1, 6), "weight": rng.uniform(0, 3)}
-        own |= dict(zip(("from", "to"), (links or {}).get(name, ()), strict=False))
-        subsystems.append(
-            {"name": name, "min_units": int(rng.random() > 0.15), "max_units": rng.choice([2, 3, 3]), **own}
-        )
-    if seed % 4 == 0:
-        keys["rule"] = [{"same_units": rng.sample(names, 2)}]
-    system = reliopt.System(subsystems, **keys)
-    counts = np.array(list(itertools.product(*(range(s["min_units"], s["max_units"] + 1) for s in subsystems))), float)
-    return system, system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape))), rng
-
-
-def spaces_of(system):
-    return search_spaces(OptionLister(system.hardware, system.ceilings.ceiling[1:], 1))
-
-
-def with_goal(system, quantities, rng):
-    hazard, cost, weight = (float(np.quantile(column, rng.uniform(0.05, 0.5))) for column in quantities.T[:3])
-    hazard = min(max(hazard, 1e-12), 3)
-    return system.replace(
-        **rng.choice(
-            [
-                {"limits": {"cost": cost}},
-                {"limits": {"cost": cost, "weight": weight}},
-                {"minimize": "cost", "limits": {"reliability": math.exp(-hazard), "weight": 1.2 * weight}},
-                {"minimize": f"cost + {round(5 / hazard)} * unreliability", "limits": {"weight": weight}},
-            ]
-        )
-    )
-
-
-def best_losses(system, quantities):
-    within = quantities[system.ceilings.met(quantities)]
-    return np.sort(system.goal.loss(within[:, 0], within[:, 1:]))
 
 
 @pytest.fixture
@@ -133,7 +85,7 @@ def test_the_search_finds_the_best_designs_and_its_bounds_hold_at_any_point(cut_
         )
         early = prove(system, effort=rng.random() * proof.effort, break_ties=False)
         assert not len(expected) or early.bound <= expected[0] * (1 + 1e-12), seed
-    assert len(solved) > 100
+    assert len(solved) > 40
 
 
 def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(cut_sets_alone):

@@ -10,6 +10,7 @@ from reliopt_pymoo import System
 from reliopt_pymoo.exact.continuous.params import PARAMS as CONTINUOUS
 from reliopt_pymoo.exact.global_bound import GlobalBound, Proof, verdict
 from reliopt_pymoo.exact.search import prove
+from reliopt_pymoo.exact.series.params import PARAMS as SERIES
 
 QUICK = 6e5  # of effort, in estimated microseconds
 CHOSEN = {"min_reliability": 0.5, "max_reliability": 0.99, "max_units": 1}
@@ -44,7 +45,8 @@ def test_a_needle_in_a_cost_is_found(width):
 
 
 def test_a_leaf_that_is_left_unsettled_keeps_the_bound_low(monkeypatch):
-    monkeypatch.setattr(CONTINUOUS, "most_boxes", 1)
+    monkeypatch.setattr(CONTINUOUS, "most_boxes", 0)
+    monkeypatch.setattr(SERIES, "redraw_share", 0)
     result = reliopt.solve(with_a_needle(1e-5), "exact")
     assert (result.status, result.bound > 0.9, "did not close" in result.reason) == ("feasible", True, True)
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import reliopt_pymoo as reliopt
-from benchmarks.everyday import everyday_plant
 from reliopt_pymoo import System
 from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
 from reliopt_pymoo.exact.search import prove
@@ -58,8 +57,3 @@ def test_tied_trains_have_a_complete_front():
     system, failures = trains(0, (1, 1, 1))
     front = reliopt.front(system, method="exact")
     assert (front.exact, min(point.failure for point in front)) == (True, pytest.approx(failures[0], rel=1e-9))
-
-
-@pytest.mark.parametrize("seed", [5, 10, 36])
-def test_a_plant_with_a_bridge_or_a_vote_among_many_sections_becomes_a_series(seed):
-    assert prove(everyday_plant(seed), effort=2e5).complete

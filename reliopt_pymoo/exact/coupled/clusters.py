@@ -67,7 +67,7 @@ def by_factors(space: SearchSpace) -> Decomposition | None:
     if asks.sum(axis=0).max() > PARAMS.largest_factor:
         return None
     factors = [stages.tolist() for stages, _ in _components(asks)]
-    if max(map(len, factors)) > min(PARAMS.largest_factor, len(space.stages) - 1):
+    if max(map(len, factors)) > PARAMS.largest_factor or (len(factors) == 1 and not space.in_series.any()):
         return None
     no_rules = np.arange(0), np.zeros(0)
     return Decomposition(space, [Factor(space, stages) for stages in factors], [no_rules] * len(factors))

@@ -5,6 +5,7 @@ import numpy as np
 from ... import effort
 from ...effort import Steps, Work
 from ...numeric.arrays import FloatArray, IntArray
+from ...numeric.distinct import distinct_rows
 from ...numeric.dominance import undominated
 from ...structure.factors import Structure
 from ..constraints import Constraints
@@ -62,6 +63,7 @@ class _Listing(DepthFirstSearch):
         super().__init__(space)
         self.weights, self.most, self.n_best, self.beam = weights, most, n_best, beam
         self.picks = np.zeros((0, len(space.stages)), dtype=np.intp)
+        self.quantities = np.zeros((0, space.width))
         self.complete = True
         self._least_on_use = float(np.minimum.reduceat(space.use @ weights[1:], space.starts).sum())
 
@@ -73,19 +75,20 @@ class _Listing(DepthFirstSearch):
 
     def consider(self, proposed: IntArray) -> Steps:
         """Takes the designs that are wanted. A discrete option is its own vertex."""
-        yield effort.PATHS(len(proposed))
-        wanted = proposed[self.space.quantities(proposed) @ self.weights <= self.most]
+        found = self.space.quantities(proposed)
+        wanted = np.flatnonzero(found @ self.weights <= self.most)
         if not len(wanted):
             return
-        picks = np.unique(np.vstack([self.picks, wanted]), axis=0)
-        quantities = self.space.quantities(picks)
-        kept = undominated(quantities, self.n_best)
-        yield effort.evaluation(self.space.structure, len(picks)) + effort.PATHS(picks.size)
+        picks, quantities = np.vstack([self.picks, proposed[wanted]]), np.vstack([self.quantities, found[wanted]])
+        kept = np.sort(distinct_rows(picks)[0])
+        kept = kept[undominated(quantities[kept], self.n_best)]
+        yield effort.FILTER(quantities.size)
         if len(kept) > self.beam:
             scores = quantities[kept] @ self.weights
             order = np.argsort(scores, kind="stable")[: self.beam]
             kept, self.most, self.complete = kept[order], np.nextafter(scores[order[-1]], -np.inf), False
-        self.picks = picks[kept]
+        self.picks, self.quantities = picks[kept], quantities[kept]
 
     def settle(self, leaves: Nodes) -> Steps:
+        yield effort.evaluation(self.space.structure, len(leaves))
         yield from self.consider(leaves.entries.reshape(leaves.sizes.shape))

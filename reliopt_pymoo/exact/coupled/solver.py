@@ -51,7 +51,9 @@ class CoupledSolver:
             subproblem.close(math.inf)
             return
         known = [np.zeros((0, len(cluster.stages)), dtype=np.intp) for cluster in parts.clusters]
-        yield from self._add_good_paths(np.eye(parts.space.width)[0], known)  # the most reliable
+        # The most and the least reliable come first. Without the second, the cutoff might seem to rule out nothing.
+        for sign in (1, -1):
+            yield from self._add_good_paths(sign * np.eye(parts.space.width)[0], known)
         values_of_a_path = len(parts.space.hardware.units) + parts.space.width * len(parts.clusters)
         beam, widest = PARAMS.first_beam, PARAMS.most_values // values_of_a_path
         while beam <= widest:
@@ -110,7 +112,8 @@ class CoupledSolver:
         for step in SpaceSolver(self.parts.space_of(paths)).search(trial, trial.global_bound.whole):
             yield step
             spent += step
-            if spent > PARAMS.effort_to_improve:
+            # Until there is a cutoff, the paths are not chosen with the goal in view, and any design will do.
+            if spent > PARAMS.effort_to_improve or query.take_cutoff() < before == math.inf:
                 break
         return query.take_cutoff() < before
 

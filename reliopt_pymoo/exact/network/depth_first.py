@@ -81,6 +81,8 @@ class DepthFirstSearch(ABC):
         tangent = effort.TANGENT_PASSES * effort.evaluation(self.space.structure, len(nodes))
         values = len(nodes.entries) * (3 * self.space.members + len(constraints))
         yield rounds * PARAMS.steps * (effort.SUBGRADIENT_STEP(values) + tangent)
+        if self.space.discrete:
+            yield effort.CORNER(values) + effort.GRADIENT_PASSES * effort.evaluation(self.space.structure, len(left))
         if self.bounder.proposals:
             proposed, self.bounder.proposals = np.concatenate(self.bounder.proposals), []
             yield effort.evaluation(self.space.structure, len(proposed))

@@ -17,7 +17,6 @@ class SeriesParams:
         longest_trail: Partial designs in all layers together. Past it the beam narrows, to save memory...
         narrow_beam: ...to this width.
         overflow: A layer that holds this many times the beam is thinned before it is whole.
-        dual_tolerance: To which the dual is solved, before it is divided by the number of stages.
         nearby_multipliers: How many vectors of multipliers near the best an enumeration tests at once.
         nearest_scatter: Of the first of these, in the logarithm, before it is divided by the number of stages.
         farthest_scatter: Of the last.
@@ -50,7 +49,6 @@ class SeriesParams:
     longest_trail: int = 30_000_000
     narrow_beam: int = 1_000
     overflow: float = 1.5
-    dual_tolerance: float = 0.03
     nearby_multipliers: int = 20
     nearest_scatter: float = 0.3
     farthest_scatter: float = 1.5

@@ -53,7 +53,7 @@ class SeriesSearch:
 
     def _passes(self) -> Work[list[Window]]:
         reduced = yield from self._tighten((yield from even_grid(self.space, self.box)))
-        if reduced is not None and (reduced.cutoff == math.inf or reduced.dual.slack > PARAMS.close_guess):
+        if reduced is not None and reduced.cutoff == math.inf:
             yield from self._find_first_design(reduced)
             reduced = yield from self._tighten(reduced.points)
         while reduced is not None:
@@ -93,8 +93,8 @@ class SeriesSearch:
         constraints = constraints_for(self.query.system, cutoff, self.window, space)
         stage, terms = space.stage[points.option], points.series_terms(space)
         values = constraints.weights @ terms
-        tolerance = PARAMS.dual_tolerance / len(space.stages)
-        dual = constraints.dual(values, run_starts(stage), tolerance, self.last_multipliers)
+        # Solved to the end: under a poor cutoff, any tolerance would leave the limits without weight.
+        dual = constraints.dual(values, run_starts(stage), 0.0, self.last_multipliers)
         self.last_multipliers = dual.multipliers @ constraints.weights
         grid_effort = 0 if space.discrete else effort.GRID(len(stage))
         yield dual.rounds * effort.DUAL_ROUND(len(stage)) + grid_effort
@@ -105,8 +105,8 @@ class SeriesSearch:
         return Reduced(cutoff, constraints, dual, points, terms, kept) if every_stage_has_one else None
 
     def _find_first_design(self, reduced: Reduced) -> Steps:
-        """With no design yet, or only a poor one, the multipliers say little. So a cutoff is guessed for them."""
-        guess = reduced.cutoff
+        """With no design yet, the goal gives no constraint. The loss of the relaxed solution stands in for a cutoff."""
+        guess = math.inf
         for _ in range(PARAMS.most_guesses):
             relaxed = reduced.terms[:, reduced.dual.columns].sum(axis=2) @ reduced.dual.shares
             loss = float(self.query.system.goal.loss(max(relaxed[0], 0), relaxed[1:]))

@@ -1,0 +1,68 @@
+"""A series of factors, each too large to merge, against enumeration."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+from forcing import UNMERGED, force
+from random_networks import best_losses, with_goal
+
+from benchmarks.everyday import everyday_plant
+from reliopt_pymoo import System
+from reliopt_pymoo.exact.constraints import Window, constraints_for
+from reliopt_pymoo.exact.coupled.factor import Factor
+from reliopt_pymoo.exact.coupled.params import PARAMS as COUPLED
+from reliopt_pymoo.exact.options import OptionLister, search_spaces
+from reliopt_pymoo.exact.options.params import PARAMS as OPTIONS
+from reliopt_pymoo.exact.search import prove
+from reliopt_pymoo.model.arrays.hardware import Design
+
+STRUCTURE = "series(k_of_n(2, a, b, c), parallel(series(d, e), series(f, g)), h, i)"
+
+
+def plant(seed):
+    """With the quantities of all its designs. Rules join the factors to each other and to a subsystem in series."""
+    rng = random.Random(seed)
+    subsystems = [
+        {"name": name, "unreliability": rng.uniform(0.001, 0.2), "cost": rng.randint(1, 9), "weight": rng.uniform(1, 4)}
+        for name in "abcdefghi"
+    ]
+    rules = [{"same_units": pair} for pair in rng.sample([["a", "h"], ["b", "d"], ["d", "f"], ["h", "i"]], seed % 3)]
+    system = System(subsystems, structure=STRUCTURE, rule=rules or None, defaults={"max_units": 3})
+    counts = np.array(list(itertools.product((1.0, 2.0, 3.0), repeat=len(subsystems))))
+    return system, system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape))), rng
+
+
+def test_the_best_designs_are_found_and_the_bounds_hold_at_any_point(monkeypatch):
+    force(monkeypatch, UNMERGED)
+    listings, paths = [], Factor.paths
+    monkeypatch.setattr(Factor, "paths", lambda *arguments: listings.append(1) or paths(*arguments))
+    for seed in range(24):
+        monkeypatch.setattr(COUPLED, "first_beam", 1 if seed % 2 else 60)
+        monkeypatch.setattr(OPTIONS, "most_tied_pairs", 0 if seed % 4 < 2 else 100)
+        system, quantities, rng = plant(seed)
+        system, size = with_goal(system, quantities, rng), rng.choice([1, 1, 4])
+        expected, proof = best_losses(system, quantities)[:size], prove(system, n_best=size, break_ties=False)
+        assert proof.complete, seed
+        assert [design.loss for design in proof.designs] == pytest.approx(expected, rel=1e-6), seed
+        early = prove(system, effort=rng.random() * proof.effort, break_ties=False)
+        assert not len(expected) or early.bound <= expected[0] * (1 + 1e-12), seed
+    assert len(listings) > 24
+
+
+def test_a_rule_that_ties_does_not_take_the_weight_from_the_limits(monkeypatch):
+    """Its two constraints leave no room between them, so a slack of 0 on them alone is always to be had."""
+    monkeypatch.setattr(OPTIONS, "most_tied_pairs", 0)
+    subsystems = [{"name": name, "unreliability": 0.1, "cost": 1, "max_units": 4} for name in "abc"]
+    system = System(subsystems, rule=[{"same_units": ["a", "b"]}], limits={"cost": 6})
+    (space,) = search_spaces(OptionLister(system.hardware, system.ceilings.ceiling[1:], 1))
+    least = -3 * np.log(0.99)
+    constraints = constraints_for(system, 2 * least, Window(), space)
+    dual = constraints.dual(constraints.weights @ np.vstack([space.series_hazard, space.use.T]), space.starts, 0.0)
+    assert dual.slack == pytest.approx(0.5, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", [10, 1027, 1069, 1099, 1171, 1282])
+def test_a_plant_of_trains_votes_and_rules_between_them_is_proved(seed):
+    assert prove(everyday_plant(seed), effort=3e6, break_ties=False).complete
