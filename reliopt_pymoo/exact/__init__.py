@@ -3,7 +3,7 @@
 `optimal` says that a design is within a relative 1e-6 of a bound on all designs within the limits: on the unreliability
 if reliability is maximised, and otherwise on the objective. To follow one proof, read in this order:
 
-1. `search.py` has `prove`, which drives all the rest under a clock and a budget of `effort.py`.
+1. `search.py` has `prove`, which drives all the rest under a clock and a budget of effort (`../effort.py`).
 2. `global_bound.py`. All designs are divided into *subproblems*, each closed or open with a bound on its loss. The
    reported bound is the least of these, and the status follows from it there and nowhere else.
 3. `incumbents.py` holds the best designs found, each recomputed from the model. They set the *cutoff* of `query.py`:
@@ -16,9 +16,10 @@ if reliability is maximised, and otherwise on the objective. To follow one proof
    *Lagrangian test* is valid for any multipliers that are not negative. `local/lagrangian.py` finds the best.
 6. `solvers.py` gives each subproblem the solver that suits it, which closes the subproblem when it has ended.
 
-   - `space_solver.py` is the usual one. It runs `series/`, or for any other structure `network/` beside `cut_sets/`
-     or `covers/`. Once all counts are fixed, at a *leaf*, `continuous/` finds the best variable reliabilities.
-   - `coupled/` takes a series in which rules couple many stages.
+   - `space_solver.py` is the usual one. It runs `series/`, or for any other structure `network/`, which races its own
+     search against `frontier/` and `cut_sets/` or `covers/`. Once all counts are fixed, at a *leaf*, `continuous/`
+     finds the best variable reliabilities.
+   - `coupled/` takes a series of small networks, or one in which rules couple many stages.
    - `demand/` takes a system with a demand on the whole.
 
 `trials.py` raises the bound of a search that does not end, `ties.py` chooses among equal optima, `neighbours/` shares

@@ -1,6 +1,6 @@
 """Raises the bound of a search that is slow to end.
 
-A n_best-first search says little of its bound until it has ended. A *trial* is the same search with a cutoff far under
+A depth-first search says little of its bound until it has ended. A *trial* is the same search with a cutoff far under
 the best loss, which ends much sooner: a destructive lower bound. The main search adopts what the trial has proved.
 """
 

@@ -107,7 +107,6 @@ def test_a_wrong_answer_from_the_linear_programme_proves_nothing_wrong(cut_sets_
 
 
 def test_merged_modules_keep_the_best_designs(monkeypatch):
-    monkeypatch.setattr(OPTIONS, "few_combinations", 0)
     fewer = 0
     for seed in range(30):
         monkeypatch.setattr(OPTIONS, "most_combinations", [30_000, 40][seed % 2])

@@ -15,6 +15,7 @@ LAYERS = [
     "checks",
     "numeric",
     "structure",
+    "effort",
     "redundancy",
     "model",
     "analysis",

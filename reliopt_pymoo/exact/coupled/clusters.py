@@ -64,8 +64,6 @@ def by_factors(space: SearchSpace) -> Decomposition | None:
     asks = np.zeros((len(space.stages), len(diagrams)), dtype=bool)
     for column, diagram in enumerate(diagrams):
         asks[diagram.variables // space.members, column] = True
-    if asks.sum(axis=0).max() > PARAMS.largest_factor:
-        return None
     factors = [stages.tolist() for stages, _ in _components(asks)]
     if max(map(len, factors)) > PARAMS.largest_factor or (len(factors) == 1 and not space.in_series.any()):
         return None
@@ -99,11 +97,8 @@ def by_rules(space: SearchSpace, ceiling: FloatArray) -> Decomposition | None:
 
 def _components(linked: BoolArray) -> list[tuple[IntArray, IntArray]]:
     """The stages and the columns of each connected part of `linked[stage, column]`."""
-    from scipy.sparse import bmat, csr_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    links = csr_matrix(linked)
-    _, labels = connected_components(bmat([[None, links], [links.T, None]]), directed=False)
-    of_stage, of_column = labels[: len(linked)], labels[len(linked) :]
-    used = np.unique(of_column[linked.any(axis=0)])
-    return [(np.flatnonzero(of_stage == label), np.flatnonzero(of_column == label)) for label in used]
+    labels = np.arange(len(linked))
+    for column in linked.T[linked.any(axis=0)]:
+        labels[np.isin(labels, labels[column])] = labels[column].min()
+    parts = (np.flatnonzero(labels == label) for label in np.unique(labels[linked.any(axis=1)]))
+    return [(stages, np.flatnonzero(linked[stages].any(axis=0))) for stages in parts]

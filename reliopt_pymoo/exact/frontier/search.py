@@ -14,14 +14,13 @@ import numpy as np
 from ... import effort
 from ...effort import Work
 from ...numeric.arrays import IntArray
-from ...numeric.dominance import undominated
 from ..constraints import Window
 from ..global_bound import Subproblem
 from ..options import SearchSpace
 from ..query import Query
 from .levels import Level, levels_of
 from .params import PARAMS
-from .states import States, cells, least_excess, merged
+from .states import States, cells, coordinates, least_excess, merged, needed
 
 
 class FrontierSearch:
@@ -35,16 +34,16 @@ class FrontierSearch:
         self.upwards = levels_of(space)
         self.downwards = [level.reversed() for level in self.upwards[::-1]]
         nothing = np.zeros((space.use.shape[1], 1))
-        self.bottom = States(
-            np.array([[1.0], [0.0]]), nothing
-        )  # from FAILS the system fails, and from WORKS it does not
-        self.top = States(np.array([[0.0], [0.0], [1.0]]), nothing)  # every walk begins at the root
+        # The nodes of these two frontiers are FAILS and WORKS, and at the top the root too.
+        self.bottom = States(np.array([[1.0], [0.0]]), nothing)
+        self.top = States(np.array([[0.0], [0.0], [1.0]]), nothing)
 
     def run(self) -> Work[bool]:
         """Says whether it has dealt with the whole subproblem, which it has not if the states are too many."""
-        nodes = sum(level.if_failed.shape[0] for level in self.upwards)
+        widths = np.array([level.if_failed.shape[0] for level in self.upwards])
+        values_of_a_state = widths.sum() + (widths * self.space.sizes[[level.stage for level in self.upwards]]).max()
         others, most, upwards = self._most_favourable(), float(PARAMS.first_states), False
-        while most * nodes <= PARAMS.most_values:
+        while most * values_of_a_state <= PARAMS.most_values:
             if upwards and (yield from self._pass(upwards, others, int(most * PARAMS.beam), relaxed=False)) is None:
                 return True
             relaxed = yield from self._pass(upwards, others, int(most), relaxed=True)
@@ -72,16 +71,12 @@ class FrontierSearch:
         for level, opposite in zip(self.upwards if upwards else self.downwards, others[-2::-1], strict=True):
             options = space.starts[level.stage] + np.arange(space.sizes[level.stage])
             states = frontiers[-1].across(level, space.q[options], space.use[options].T)
-            excess = least_excess(states, opposite, constraints)
-            kept = np.flatnonzero(excess <= 0)
             query.nodes += states.size
-            pairs = states.size * opposite.size
-            yield (
-                effort.FRONTIER(states.chance.size) + effort.PAIRS(pairs) + effort.PRODUCTS(pairs * len(states.chance))
-            )
+            yield effort.FRONTIER(states.chance.size)
+            excess = yield from least_excess(states, opposite, constraints)
+            kept = np.flatnonzero(excess <= 0)
             if upwards:  # from the top, more of one probability is less of another, and hardly any state dominates
-                yield effort.COMPARISON(len(kept) ** 2 * len(states.chance))
-                kept = kept[undominated(np.vstack(states.take(kept)).T, query.incumbents.n_best)]
+                kept = kept[(yield from needed(states.take(kept), query.incumbents.n_best))]
             if not len(kept):
                 return None if is_exact or relaxed else []
             is_exact &= len(kept) <= most
@@ -89,7 +84,8 @@ class FrontierSearch:
                 kept = kept[np.argpartition(excess[kept], most)[:most]]
             states = states.take(kept)
             if len(kept) > most:
-                states = merged(states, cells(states, opposite, -math.expm1(-constraints.hazard_cap), most))
+                places = coordinates(states, opposite, -math.expm1(-constraints.hazard_cap))
+                states = merged(states, cells(places, excess[kept], most))
             frontiers.append(states)
             trail.append((level, kept))
         if is_exact or not relaxed:

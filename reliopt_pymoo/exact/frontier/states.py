@@ -5,7 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import effort
+from ...effort import Work
 from ...numeric.arrays import FloatArray, IntArray, run_starts
+from ...numeric.dominance import undominated
+from ...numeric.probability import hazard
 from ..constraints import LEAST_CAP_SLOPE, Constraints
 from ..margins import LONG_SUM_ROUNDING, TINY
 from .levels import Level
@@ -36,7 +40,7 @@ class States(NamedTuple):
         return States(chance.reshape(len(chance), -1), uses.reshape(len(uses), chance[0].size))
 
 
-def least_excess(states: States, others: States, constraints: Constraints) -> FloatArray:
+def least_excess(states: States, others: States, constraints: Constraints) -> Work[FloatArray]:
     """For each of the `states`: how far the best of the `others` leaves it over the cutoff, within the limits.
 
     It is positive if no design with that state meets the `constraints`.
@@ -59,30 +63,51 @@ def least_excess(states: States, others: States, constraints: Constraints) -> Fl
             else:
                 np.putmask(worst, over > 0, np.inf)
         excess[some] = worst.min(axis=1)
+        yield effort.PAIRS(failure.size) + effort.PRODUCTS(failure.size * len(states.chance))
     return excess
 
 
-def cells(states: States, others: States, most_failure: float, most: int) -> IntArray:
-    """A cell for each of the `states`, on the finest grid that has at `most` so many in use.
+def needed(states: States, n_best: int) -> Work[IntArray]:
+    """The places of the `states` that no `n_best` others dominate, or of all if comparing them would take too long."""
+    comparing = effort.COMPARISON(states.size * states.chance.size)
+    if comparing > PARAMS.longest_comparison:
+        return np.arange(states.size)
+    yield comparing
+    return undominated(np.vstack([hazard(states.chance), states.use]).T, n_best)
 
-    What counts is the share of the `most_failure` that each probability can add beside the `others`, and the share of
-    its total that each use makes up.
+
+def coordinates(states: States, others: States, most_failure: float) -> FloatArray:
+    """`[axis, state]`: places at which the `states` are the nearer, the less is lost by merging them.
+
+    A probability counts by the logarithm of what it can add to the `most_failure` beside the `others`, and a use by its
+    share of the total.
     """
     at_stake = states.chance * others.chance.max(axis=1, keepdims=True)
     of_failure = np.log(np.maximum(at_stake / (PARAMS.negligible * most_failure + TINY), 1))
-    totals = (np.abs(states.use).max(axis=1) + np.abs(others.use).max(axis=1))[:, None]
-    shares = np.vstack([of_failure, PARAMS.weight_of_use * states.use / (totals + TINY)])
-    shares = shares[np.ptp(shares, axis=1) > 0]
-    mixer = np.random.default_rng(0).integers(2**62, size=len(shares))
-    fine, coarse, keys = PARAMS.finest_cell, PARAMS.coarsest_cell, np.zeros(states.size, dtype=np.int64)
+    totals = np.abs(states.use).max(axis=1, keepdims=True) + np.abs(others.use).max(axis=1, keepdims=True)
+    return np.vstack([of_failure, PARAMS.weight_of_use * states.use / (totals + TINY)])
+
+
+def cells(places: FloatArray, excess: FloatArray, most: int) -> IntArray:
+    """One of at `most` so many cells for each state. Any cells would be valid, and small ones lose least.
+
+    They are those of the finest grid over the `places` that has few enough. To make up the number, the states with the
+    least `excess` get cells of the next finer grid.
+    """
+    mixer = np.random.default_rng(0).integers(2**62, size=len(places))  # hashes a cell's place to one number
+    fine, coarse = PARAMS.finest_cell, PARAMS.coarsest_cell
+    in_fine, in_coarse = np.arange(len(excess)), np.zeros(len(excess), dtype=np.int64)
     for _ in range(PARAMS.bisections):
         middle = math.sqrt(fine * coarse)
-        tried = mixer @ (shares / middle).astype(np.int64)
+        tried = mixer @ (places / middle).astype(np.int64)
         if len(np.unique(tried)) <= most:
-            coarse, keys = middle, tried
+            coarse, in_coarse = middle, tried
         else:
-            fine = middle
-    return keys
+            fine, in_fine = middle, tried
+    best_first = in_fine[np.argsort(excess, kind="stable")]
+    distinct = best_first[np.sort(np.unique(best_first, return_index=True)[1])]
+    apart = np.isin(in_fine, distinct[: most - len(np.unique(in_coarse))])
+    return np.where(apart, ~in_fine, in_coarse)
 
 
 def merged(states: States, cell: IntArray) -> States:

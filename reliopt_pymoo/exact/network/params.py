@@ -17,7 +17,6 @@ class NetworkParams:
         frontier_head_start: Elsewhere it ends soon or not at all. So after this effort, it gets the least share.
         rare_q: If half the variables of a good design fail less often than this, the tangents get the least share too.
         share_beside_tangents: Otherwise they get 1, and the cut sets this.
-        least_covered: The cut sets run only if their terms hold this share of a good design's cumulative hazard.
         least_share: Of a search that does not suit the network.
         first_q: The first tangent point.
         first_cutoff: The cumulative hazard that steers the search for a first design.
@@ -58,7 +57,6 @@ class NetworkParams:
     frontier_head_start: float = 3e5
     rare_q: float = 0.02
     share_beside_tangents: float = 0.3
-    least_covered: float = 0.5
     least_share: float = 0.03
     first_q: float = 0.05
     first_cutoff: float = 0.5

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...effort import Steps, Work
+from ...local.listed.greedy import stripped
 from ...numeric.arrays import IntArray
 from ..constraints import Window
 from ..global_bound import Subproblem
@@ -53,7 +54,8 @@ class NetworkSearch:
             return
         if not self.is_large and (yield from _advance(tangents, PARAMS.head_start)):
             return
-        start = yield from greedy_design(query, space)
+        base = (yield from stripped(query.system, space)) if self.is_optional else None
+        start = yield from greedy_design(query, space, base)
         suits_tangents = not (self.is_large or self.is_optional or self._failures_are_rare(start))
         share = PARAMS.share_beside_tangents if suits_tangents else 1.0
         entrants = [_Entrant(self._by_cut_sets(start), share, is_ready=self._is_capped)]
@@ -69,7 +71,7 @@ class NetworkSearch:
         return (yield from FrontierSearch(self.query, self.subproblem, self.space, self.window).run())
 
     def _by_cut_sets(self, start: IntArray) -> Work[bool]:
-        """It gives up if its terms miss too much of the design `start`."""
+        """It gives up if no cut set is likely enough in the design `start` to get a term."""
         from ..covers.search import CoverSearch
         from ..cut_sets.search import CutSetSearch
 
@@ -78,9 +80,8 @@ class NetworkSearch:
             search = CoverSearch(self.query, self.subproblem, self.space, self.window)
         else:
             search = CutSetSearch(self.query, self.subproblem, self.space, self.window)
-            selection, q = search.selection, self.space.variable_q(start)
-            yield from selection.look_at(q, is_best=True)
-            if selection.terms is None or selection.terms.hazard(q) < PARAMS.least_covered * selection.hazard:
+            yield from search.selection.look_at(self.space.variable_q(start), is_best=True)
+            if search.selection.terms is None:
                 return False
         yield from search.run(start)
         return True

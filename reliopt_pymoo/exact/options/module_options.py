@@ -19,19 +19,15 @@ def module_options(lister: OptionLister, module: Diagram, members: list[Options]
     """
     failure, use = np.array([[1.0], [0.0]]), np.zeros((1, members[0].use.shape[1]))  # [node, choice]
     trail = []  # for each level: the partial choice that each choice extends, and by which option
-    for stage, (variable, down, up) in zip(members, crossings(module), strict=True):
+    for stage, (_, down, up) in zip(members, crossings(module), strict=True):
         size = len(use) * len(stage)
         if size > most or size * (len(failure) + len(down)) > PARAMS.most_node_values:
             return None
         earlier, option = np.divmod(np.arange(size), len(stage))
         failure = pivot(stage.q[option], failure[down][:, earlier], failure[up][:, earlier])
         use = use[earlier] + stage.use[option]
-        columns = len(failure) - len(ENDS) + len(lister.compared)
-        if variable == module.variables[-1] or (size > PARAMS.few_combinations and columns <= PARAMS.most_compared):
-            kept = undominated(
-                np.column_stack([hazard(failure[len(ENDS) :].T), use[:, lister.compared]]), lister.n_best
-            )
-            failure, use, earlier, option = failure[:, kept], use[kept], earlier[kept], option[kept]
+        kept = undominated(np.column_stack([hazard(failure[len(ENDS) :].T), use[:, lister.compared]]), lister.n_best)
+        failure, use, earlier, option = failure[:, kept], use[kept], earlier[kept], option[kept]
         trail.append((earlier, option))
     choice, counts = np.arange(len(use)), []
     for stage, (earlier, option) in zip(reversed(members), reversed(trail), strict=True):

@@ -19,8 +19,6 @@ class OptionParams:
         pairs_per_stage: ...and for each stage of the system: a small one is searched sooner than long lists are merged.
         most_paired_values: Pairs times their counts and uses, which limits memory.
         most_options: The longest list of a module that stays inside a network.
-        few_combinations: So few partial choices are quicker to carry along than to prune.
-        most_compared: With more columns than this, hardly any partial choice is dominated.
         most_node_values: Partial choices times nodes of a module's diagram, which limits memory.
         most_levels: Of one diagram, summed over all rounds of looking for modules in it.
         most_tied_pairs: The pairs that joining two stages which a rule ties, or has tied, may form.
@@ -39,8 +37,6 @@ class OptionParams:
     pairs_per_stage: int = 2_500
     most_paired_values: int = 20_000_000
     most_options: int = 3_000
-    few_combinations: int = 1_500
-    most_compared: int = 6
     most_node_values: int = 4_000_000
     most_levels: int = 30_000
     most_tied_pairs: int = 20_000

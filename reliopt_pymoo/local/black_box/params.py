@@ -8,14 +8,11 @@ class PolishParams:
     """When SLSQP gives up, and the steps of its finite differences.
 
     Attributes:
-        patience, hardly_nearer: It ends if so many iterations leave this share of the violation.
         resolved: The least change that a step must promise in some value, in standard deviations of its noise.
         mendable: Newton steps on the last gradient are tried on a scaled violation up to this.
         widest_forward_step, widest_central_step: As a share of a variable's range.
     """
 
-    patience: int = 12
-    hardly_nearer: float = 0.97
     resolved: float = 0.3
     mendable: float = 1e-3
     widest_forward_step: float = 1e-4

@@ -46,7 +46,6 @@ class Polish:
         self._inequalities = slice(target.terms, target.terms + start.G.shape[1])
         self._scale, self._margins = np.ones(width), np.zeros(width)
         self._noise = np.abs(target.gradients(start, np.diag(differences.deviations))).sum(axis=1)
-        self._violations: list[float] = []  # the least so far, at each iteration
         self.slopes = np.zeros((width, len(self.free)))
         # Where the slopes were taken, and the values there. At first each clipped constraint counts as far inside.
         self._slopes_at, self._table_there = np.full(len(self.free), np.inf), np.full(width, -1.0)
@@ -56,7 +55,7 @@ class Polish:
 
         It takes at most so many `iterations`.
         """
-        start, terms, self._iterations = self._start, self.target.terms, iterations
+        start, terms, self._iterations_left = self._start, self.target.terms, iterations
         if not len(start) or not np.isfinite(self._table(start)).all():
             return self.best
         self._take_slopes(start)
@@ -86,12 +85,10 @@ class Polish:
         return table[: self.target.terms], table[self.target.terms :]
 
     def gradients(self, z: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """As in `Program`. It ends a run in which no point is feasible, and the last iterations hardly came nearer."""
+        """As in `Program`."""
         if not np.array_equal(z, self._slopes_at):
-            self._violations.append(self.best.cv[0])
-            recent = self._violations[-POLISH.patience :]
-            is_stuck = len(recent) == POLISH.patience and recent[-1] > POLISH.hardly_nearer * recent[0]
-            if is_stuck or len(self._violations) >= self._iterations or not np.isfinite(z).all():
+            self._iterations_left -= 1
+            if self._iterations_left <= 0 or not np.isfinite(z).all():
                 raise StalledError
             self._take_slopes(z)
         slopes = self.slopes / self._scale[:, None]

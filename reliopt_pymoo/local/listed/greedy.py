@@ -1,4 +1,4 @@
-"""A first design, by the upgrade that gains most for what it uses, again and again."""
+"""A first design, by the move that does most for what it costs, again and again."""
 
 from collections.abc import Callable
 
@@ -45,6 +45,24 @@ def upgraded(
             picks[options.stage[best]], totals, untried[best] = best, after, False
             moves_left -= not options.in_series[options.stage[best]]
             yield effort.GREEDY_MOVE(len(outlay))
+
+
+def stripped(system: System, options: Listed) -> Work[IntArray]:
+    """The most reliable design, after downgrades for as long as they help a `system`.
+
+    That is the better start where subsystems may be left out, since then no one upgrade makes the cheapest design work.
+    """
+    outlay, picks = _outlay(system, options), options.starts.copy()
+    while True:
+        old, (hazard,), (effects,) = picks[options.stage], *hazard_effects(options, picks[None])
+        totals = np.append(hazard, options.use[picks].sum(axis=0))
+        yield effort.GRADIENT_PASSES * effort.evaluation(options.structure) + effort.GREEDY_MOVE(len(outlay))
+        after, saved = totals + np.column_stack([effects, options.use - options.use[old]]), outlay[old] - outlay
+        helping = np.flatnonzero((saved > 0) & (rank(system, after) < rank(system, totals)))
+        if not len(helping):
+            return picks
+        best = helping[np.argmin(effects[helping] / saved[helping])]
+        picks[options.stage[best]] = best
 
 
 def _outlay(system: System, options: Listed) -> FloatArray:
