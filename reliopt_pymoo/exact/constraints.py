@@ -164,7 +164,7 @@ def failure_weight(system: System) -> float:
 def constraints_for(system: System, cutoff: float, window: Window, space: SearchSpace) -> Constraints:
     """The constraints of a `system` for losses up to `cutoff`, and designs of a `space` within a `window`."""
     caps, cap_slopes, sums = _caps_and_sums(system, cutoff, window)
-    caps[space.enforced] = math.inf  # `SpaceSolver._ruled_out` tests these once
+    caps[space.enforced] = math.inf  # `SpaceSolver.is_ruled_out` tests these once
     caps += LONG_SUM_ROUNDING * space.rebates
     granules = space.granules
     if 0 <= caps[0] < LEAST_HAZARD:

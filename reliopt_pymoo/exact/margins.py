@@ -34,6 +34,9 @@ FEW_DIGITS_LEFT = 1e-8
 LOWEST_FLOOR = 1e-10
 """Under this reliability, the rounding of its complement may be more than a floor allows for, or hide a difference."""
 
+HIGHEST_HAZARD_AS_ONE = 2.0
+"""Up to this cumulative hazard, the probability of failure of all factors together keeps the digits of their sum."""
+
 # When two losses count as equal.
 
 DISCRETE_TIE = 1e-12

@@ -38,7 +38,7 @@ class SpaceSolver:
             subproblem, window, box = stack.pop()
             window = self.narrowed(query, window)
             parts: list[Window] = []
-            if window.empty or self._ruled_out(query, subproblem):
+            if window.empty or self.is_ruled_out(query, subproblem):
                 pass
             elif self._is_series(query.system):
                 series = SeriesSearch(query, subproblem, self.space, window, box)
@@ -56,8 +56,11 @@ class SpaceSolver:
             else:
                 subproblem.close(query.lowest_cutoff)
 
-    def _ruled_out(self, query: Query, subproblem: Subproblem) -> bool:
-        """This is also the one test of the rules' constraints that are the same in every design."""
+    def is_ruled_out(self, query: Query, subproblem: Subproblem) -> bool:
+        """Whether the `subproblem` holds nothing that the `query` wants, by its bound or by the least quantities.
+
+        This is also the one test of the rules' constraints that are the same in every design.
+        """
         least = self.least - SUM_ROUNDING * np.abs(self.least)
         return subproblem.bound > query.take_cutoff() or not query.system.ceilings.met(least)
 

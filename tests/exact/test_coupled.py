@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from forcing import UNMERGED, force
+from forcing import BY_FRONTIERS, UNMERGED, force
 from random_networks import best_losses, with_goal
 
 from benchmarks.everyday import everyday_plant
@@ -66,3 +66,46 @@ def test_a_rule_that_ties_does_not_take_the_weight_from_the_limits(monkeypatch):
 @pytest.mark.parametrize("seed", [10, 1027, 1069, 1099, 1171, 1282])
 def test_a_plant_of_trains_votes_and_rules_between_them_is_proved(seed):
     assert prove(everyday_plant(seed), effort=3e6, break_ties=False).complete
+
+
+def test_a_cluster_keeps_what_it_always_adds_to_the_rules_of_another(monkeypatch):
+    """That `a` is fitted is a constant in the second rule, and stands in the cluster of the first."""
+    monkeypatch.setattr(OPTIONS, "most_tied_pairs", 0)
+    subsystems = [{"name": name, "unreliability": q} for name, q in zip("abcd", (0.5, 0.5, 0.1, 0.2), strict=True)]
+    subsystems[2]["min_units"] = 0
+    system = System(
+        subsystems,
+        structure="series(a, b, parallel(c, d))",
+        rule=[{"same_units": ["a", "b"]}, {"if": "c", "then": "a"}],
+        defaults={"cost": 1, "max_units": 3},
+        limits={"cost": 8},
+    )
+    assert prove(system).designs[0].reliability == pytest.approx(0.875**2 * 0.98)
+
+
+def beside_a_bridge(reliabilities, floor):
+    bridge = [
+        {"name": name, "unreliability": 0.3, "cost": cost, "max_units": 2} for cost, name in enumerate("abcde", 1)
+    ]
+    rest = {f"f{number}": reliability for number, reliability in enumerate(reliabilities)}
+    paths = [[*path, *rest] for path in ("ab", "cd", "aed", "ceb")]
+    subsystems = [*bridge, *({"name": x, "reliability": rest[x], "cost": 7 + 3 * at} for at, x in enumerate(rest))]
+    limits = {"reliability": floor}
+    return System(subsystems, paths=paths, defaults={"max_units": 3}, minimize="cost", limits=limits)
+
+
+def test_a_floor_that_keeps_too_few_digits_is_not_called_infeasible(monkeypatch):
+    force(monkeypatch, UNMERGED)
+    proof = prove(beside_a_bridge([1e-18], 1e-20))
+    assert not proof.complete and "too few digits" in proof.reason
+
+
+@pytest.mark.parametrize("settings", [UNMERGED, BY_FRONTIERS])
+@pytest.mark.parametrize("floor", [3.5e-18, 7e-18, 1.4e-17])
+def test_factors_that_hardly_work_keep_their_digits(settings, floor, monkeypatch):
+    force(monkeypatch, settings)
+    system = beside_a_bridge([1e-6] * 3, floor)
+    counts = np.array(list(itertools.product(*[(1.0, 2.0)] * 5, *[(1.0, 2.0, 3.0)] * 3)))
+    quantities = system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape)))
+    proof = prove(system, break_ties=False)
+    assert proof.complete and proof.designs[0].loss == best_losses(system, quantities)[0]

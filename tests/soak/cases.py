@@ -29,7 +29,7 @@ from reliopt_pymoo.numeric import dominance
 
 from . import claims, side_figures
 from .plant_oracle import PlantOracle
-from .plants import as_fault_tree, many_nines, random_plant, tied_trains
+from .plants import as_fault_tree, many_nines, random_plant, ruled_sections, tied_trains
 from .truth import Truth
 from .upkeep import random_upkeep
 from .upkeep_oracle import UpkeepOracle
@@ -60,7 +60,7 @@ _HAMPERS = [
     (SERIES, "most_sums", 60),
     (SERIES, "first_beam", 1),
 ]
-_FAMILIES = {7: many_nines, 13: tied_trains}  # by the seed modulo 20
+_FAMILIES = {3: ruled_sections, 7: many_nines, 13: tied_trains, 17: ruled_sections}  # by the seed modulo 20
 _GRID = 7  # reliabilities of each chosen unit
 
 

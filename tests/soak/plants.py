@@ -316,6 +316,33 @@ def many_nines(seed):
     return {"format": 2, "mission_time": MISSION, "subsystem": subsystems, "defaults": defaults, "limits": limits}
 
 
+def ruled_sections(seed):
+    """Small sections in series, with rules within and between them. Some name a subsystem that is always fitted."""
+    rng, subsystems, sections = random.Random(seed), [], []
+    for number, size in enumerate(rng.choice([(2, 1, 1, 1), (2, 2, 1), (3, 1, 1), (3, 2), (1, 1, 1, 1, 1), (2, 2, 2)])):
+        names = [f"s{number}{member}" for member in "abc"[:size]]
+        sections.append(f"k_of_n({max(size - 1, 1)}, {', '.join(names)})" if size > 1 else names[0])
+        for name in names:
+            counts = {"min_units": rng.choice([0, 1, 1]) if size > 1 else 1, "max_units": 2}
+            figures = {
+                "unreliability": rng.randint(1, 40) / 100,
+                "cost": rng.randint(1, 9),
+                "weight": rng.randint(1, 4),
+            }
+            subsystems.append({"name": name, **counts, **figures})
+    optional = [subsystem["name"] for subsystem in subsystems if not subsystem["min_units"]]
+    rules = []
+    for _ in range(rng.randint(0, 3)):
+        a, b = rng.sample([subsystem["name"] for subsystem in subsystems], 2)
+        kinds = [{"same_units": [a, b]}] + [{"if": name, "then": b} for name in optional if name != b]
+        rules.append(rng.choice(kinds))
+    document = {"format": 2, "mission_time": MISSION, "subsystem": subsystems, "rule": rules}
+    document["structure"] = f"series({', '.join(sections)})"
+    drawer = _Drawer(rng, 0)
+    drawer.repaired, drawer.measure = False, "reliability"
+    return document | drawer.aims(PlantOracle(document))
+
+
 def tied_trains(seed):
     """Like subsystems in any structure, each two or three of them tied by their parts, their counts or both."""
     rng = random.Random(seed)

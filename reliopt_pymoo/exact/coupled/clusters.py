@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +17,20 @@ from .params import PARAMS
 from .paths import Cluster
 
 
+class Enforced(NamedTuple):
+    """The `columns` of the rules that all paths of a cluster keep, and the `room` that it has in each."""
+
+    columns: IntArray
+    room: FloatArray
+
+
 @dataclass(frozen=True)
 class Decomposition:
-    """Some `clusters` of a discrete `space`. The other stages are *free*, and stand in no diagram.
-
-    `kept` has, for each cluster, the columns of the rules that all its paths keep, and their `room[column]`.
-    """
+    """Some `clusters` of a discrete `space`. The other stages are *free*, and stand in no diagram."""
 
     space: SearchSpace
     clusters: Sequence[Cluster]
-    kept: Sequence[tuple[IntArray, FloatArray]]
+    enforced: Sequence[Enforced]  # for each cluster
 
     @property
     def free(self) -> list[int]:
@@ -34,25 +39,25 @@ class Decomposition:
         return [stage for stage in range(len(self.space.stages)) if stage not in coupled]
 
     @property
-    def enforced(self) -> IntArray:
+    def enforced_quantities(self) -> IntArray:
         """The quantities that are constraints of the rules which every path keeps."""
-        return 1 + np.concatenate([columns for columns, _ in self.kept])
+        return 1 + np.concatenate([own.columns for own in self.enforced])
 
     def space_of(self, paths: Sequence[IntArray]) -> SearchSpace:
         """The series in which each cluster is one stage, whose options are `paths[cluster]`. There must be some."""
         space, free = self.space, self.free
         stages = [space.stages[stage].failing(space.stages[stage].member_q[:, :1]) for stage in free]
-        stages += map(self._as_stage, self.clusters, self.kept, paths)
+        stages += map(self._as_stage, self.clusters, self.enforced, paths)
         singles = np.flatnonzero(np.append(space.in_series[free], np.ones(len(paths), dtype=bool)))
         return SearchSpace(space.hardware, stages, Structure(singles))
 
-    def _as_stage(self, cluster: Cluster, kept: tuple[IntArray, FloatArray], picks: IntArray) -> Options:
-        space, (columns, room) = self.space, kept
+    def _as_stage(self, cluster: Cluster, enforced: Enforced, picks: IntArray) -> Options:
+        space = self.space
         members = [space.stages[stage][picks[:, at] - space.starts[stage]] for at, stage in enumerate(cluster.stages)]
         kinds = np.concatenate([member.kinds for member in members])
         quantities = cluster.quantities(picks)
         hazard, use = quantities[:, 0], quantities[:, 1:]
-        use[:, columns] = room
+        use[:, enforced.columns] = enforced.room
         # Rounded down, as in `in_series`.
         q = np.where(hazard < DEAD, -np.expm1(-hazard) * (1 - SUM_ROUNDING), 1.0)
         return Options.fixed(kinds, np.hstack([member.counts for member in members]), q, use)
@@ -67,7 +72,7 @@ def by_factors(space: SearchSpace) -> Decomposition | None:
     factors = [stages.tolist() for stages, _ in _components(asks)]
     if max(map(len, factors)) > PARAMS.largest_factor or (len(factors) == 1 and not space.in_series.any()):
         return None
-    no_rules = np.arange(0), np.zeros(0)
+    no_rules = Enforced(np.arange(0), np.zeros(0))
     return Decomposition(space, [Factor(space, stages) for stages in factors], [no_rules] * len(factors))
 
 
@@ -83,16 +88,17 @@ def by_rules(space: SearchSpace, ceiling: FloatArray) -> Decomposition | None:
     if not varies.any():
         return None
     terms = np.column_stack([space.series_hazard, space.use])
-    graphs, kept = [], []
+    graphs, enforced = [], []
     for stages, columns in _components(varies):
         # What the cluster may add to each constraint: its ceiling less what all other stages do.
         others = np.delete(least[:, columns], stages, axis=0).sum(axis=0)
         room = np.rint(np.minimum(ceiling[1:], most.sum(axis=0)))[columns] - others
         if graph := RuleGraph.build(space, terms, stages, columns, room):
-            terms[:, 1 + columns] = 0  # the states of the graph stand for these, so they need no comparing
+            # Its states stand for what its own stages add to its rules. Another stage may still add a constant.
+            terms[np.ix_(np.isin(space.stage, stages), 1 + columns)] = 0
             graphs.append(graph)
-            kept.append((columns, room))
-    return Decomposition(space, graphs, kept) if graphs else None
+            enforced.append(Enforced(columns, room))
+    return Decomposition(space, graphs, enforced) if graphs else None
 
 
 def _components(linked: BoolArray) -> list[tuple[IntArray, IntArray]]:

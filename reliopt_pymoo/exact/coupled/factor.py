@@ -48,20 +48,20 @@ class Factor:
             least, tried = scores.min(), np.tile(tried[scores.argmin()], (len(options), 1))
             tried[options, space.stage] = options
 
-    def paths(self, weights: FloatArray, most: float, n_best: int, beam: int) -> Work[Paths]:
+    def paths(self, weights: FloatArray, highest: float, n_best: int, beam: int) -> Work[Paths]:
         """See `Cluster.paths`."""
-        listing = _Listing(self.space, weights, most, n_best, beam)
+        listing = _Listing(self.space, weights, highest, n_best, beam)
         root = listing.lay_grid(Box.whole(self.space))
         yield from listing.explore((yield from listing.bound(root, listing.constraints(), 2)))
         return Paths(listing.picks + self._offsets, listing.complete)
 
 
 class _Listing(DepthFirstSearch):
-    """Collects the `picks` that `Cluster.paths` asks for. Once the beam is full, `most` falls to let in only better."""
+    """Collects the `picks` that `Cluster.paths` asks for. Once the beam is full, only better ones are let in."""
 
-    def __init__(self, space: SearchSpace, weights: FloatArray, most: float, n_best: int, beam: int) -> None:
+    def __init__(self, space: SearchSpace, weights: FloatArray, highest: float, n_best: int, beam: int) -> None:
         super().__init__(space)
-        self.weights, self.most, self.n_best, self.beam = weights, most, n_best, beam
+        self.weights, self.highest, self.n_best, self.beam = weights, highest, n_best, beam
         self.picks = np.zeros((0, len(space.stages)), dtype=np.intp)
         self.quantities = np.zeros((0, space.width))
         self.complete = True
@@ -69,14 +69,20 @@ class _Listing(DepthFirstSearch):
 
     def constraints(self) -> Constraints:
         on_hazard = self.weights[0]
-        hazard_cap = (self.most - self._least_on_use) / on_hazard if on_hazard > 0 else np.inf
-        only = self.weights[None], np.array([self.most]), np.ones(1)
-        return Constraints(*only, hazard_cap, np.array([self.space.width]), np.zeros(1, dtype=bool))
+        hazard_cap = (self.highest - self._least_on_use) / on_hazard if on_hazard > 0 else np.inf
+        return Constraints(
+            weights=self.weights[None],
+            cap=np.array([self.highest]),
+            cap_slope=np.ones(1),
+            hazard_cap=hazard_cap,
+            capped=np.array([self.space.width]),
+            is_rule=np.zeros(1, dtype=bool),
+        )
 
     def consider(self, proposed: IntArray) -> Steps:
         """Takes the designs that are wanted. A discrete option is its own vertex."""
         found = self.space.quantities(proposed)
-        wanted = np.flatnonzero(found @ self.weights <= self.most)
+        wanted = np.flatnonzero(found @ self.weights <= self.highest)
         if not len(wanted):
             return
         picks, quantities = np.vstack([self.picks, proposed[wanted]]), np.vstack([self.quantities, found[wanted]])
@@ -86,7 +92,7 @@ class _Listing(DepthFirstSearch):
         if len(kept) > self.beam:
             scores = quantities[kept] @ self.weights
             order = np.argsort(scores, kind="stable")[: self.beam]
-            kept, self.most, self.complete = kept[order], np.nextafter(scores[order[-1]], -np.inf), False
+            kept, self.highest, self.complete = kept[order], np.nextafter(scores[order[-1]], -np.inf), False
         self.picks, self.quantities = picks[kept], quantities[kept]
 
     def settle(self, leaves: Nodes) -> Steps:

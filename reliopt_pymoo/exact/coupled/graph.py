@@ -75,7 +75,7 @@ class RuleGraph:
         yield effort.GRAPH_LAYER() * len(self.layers)
         return np.array(picks)
 
-    def paths(self, weights: FloatArray, most: float, n_best: int, beam: int) -> Work[Paths]:
+    def paths(self, weights: FloatArray, highest: float, n_best: int, beam: int) -> Work[Paths]:
         """See `Cluster.paths`. Each layer keeps the most promising partial paths."""
         terms, score = self.terms, self.terms @ weights
         to_go = self._least_to_go(score)
@@ -84,7 +84,7 @@ class RuleGraph:
         for layer, after in zip(self.layers, to_go[1:], strict=True):
             targets = layer.target[state]
             least = total[:, None] + score[layer.options] + np.append(after, np.inf)[targets]
-            parent, added = np.nonzero((least <= most) & (least < np.inf))
+            parent, added = np.nonzero((least <= highest) & (least < np.inf))
             work += least.size + len(parent)
             grown = sums[parent] + terms[layer.options[added]]
             keep = _undominated_in_each_state(targets[parent, added], grown, n_best)

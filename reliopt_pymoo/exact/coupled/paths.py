@@ -24,8 +24,8 @@ class Cluster(Protocol):
     def good_path(self, weights: FloatArray, known: IntArray) -> Work[IntArray]:
         """A path whose score is as low as a quick search finds, which may start from the paths `known`."""
 
-    def paths(self, weights: FloatArray, most: float, n_best: int, beam: int) -> Work[Paths]:
-        """The paths with a score of at `most`, without those that `n_best` others dominate.
+    def paths(self, weights: FloatArray, highest: float, n_best: int, beam: int) -> Work[Paths]:
+        """The paths with a score up to the `highest`, without those that `n_best` others dominate.
 
         If they are more than a `beam` holds, only some are given. One of the least score is always among them.
         """

@@ -19,7 +19,7 @@ from ..margins import LONG_SUM_ROUNDING
 from ..options import SearchSpace
 from ..options.table import hardly_works
 from ..query import Query
-from ..space_solver import SpaceSolver
+from ..space_solver import SpaceSolver, floor_too_low
 from .clusters import Decomposition, by_factors, by_rules
 from .graph import RuleGraph
 from .params import PARAMS
@@ -47,6 +47,9 @@ class CoupledSolver:
     def search(self, query: Query, subproblem: Subproblem) -> Steps:
         """See `Solver.search`."""
         parts = self.parts
+        if floor_too_low(query.system, parts.space) or self.plain.is_ruled_out(query, subproblem):
+            yield from self.plain.search(query, subproblem)
+            return
         if any(isinstance(cluster, RuleGraph) and not cluster.has_a_path for cluster in parts.clusters):
             subproblem.close(math.inf)
             return
@@ -61,7 +64,7 @@ class CoupledSolver:
             if window.empty:
                 subproblem.close(query.lowest_cutoff)
                 return
-            constraints = query.constraints(parts.space, window).without(parts.enforced)
+            constraints = query.constraints(parts.space, window).without(parts.enforced_quantities)
             multipliers = yield from self._multipliers(constraints, known)
             if (yield from self._improve(query, known)):
                 continue
@@ -69,9 +72,9 @@ class CoupledSolver:
             # The known paths only estimate the least scores. The listing holds the true ones, and so gives the test.
             weights = multipliers @ constraints.weights
             least, slack, rounding = self._test(constraints, multipliers, known)
-            most = least + max(slack, 0) + 2 * rounding
+            listed_up_to = least + max(slack, 0) + 2 * rounding
             listed = []
-            for cluster, own in zip(parts.clusters, most.tolist(), strict=True):
+            for cluster, own in zip(parts.clusters, listed_up_to.tolist(), strict=True):
                 listed.append((yield from cluster.paths(weights, own, self.n_best, beam)))
             picks = [paths.picks for paths in listed]
             known[:] = map(_together, known, picks)
@@ -83,7 +86,8 @@ class CoupledSolver:
             bound = least_loss(*test, query.system, parts.space, window, subproblem.bound, cutoff)
             query.record_bound(subproblem, bound)
             is_complete = all(paths.complete for paths in listed)
-            if is_complete and (least + slack <= most).all():
+            # If one listing found a lower score than was known, the slack has grown past what the others listed.
+            if is_complete and (least + slack <= listed_up_to).all():
                 yield from self._solver_of(picks, query.system).search(query, subproblem)
                 return
             if not (yield from self._improve(query, known)) and not is_complete:

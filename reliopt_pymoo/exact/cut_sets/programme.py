@@ -150,7 +150,7 @@ class Programme:
 
 
 def _greatest(merits: FloatArray, most: int) -> IntArray:
-    """The places of at `most` so many of the greatest `merits`, of those that are positive."""
+    """The places of the greatest `merits` that are positive: `most` of them, or fewer."""
     places = np.flatnonzero(merits > 0)
     return places if len(places) <= most else places[np.argpartition(-merits[places], most)[:most]]
 

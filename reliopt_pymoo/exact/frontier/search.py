@@ -26,7 +26,8 @@ from .states import States, cells, coordinates, least_excess, merged, needed
 class FrontierSearch:
     """Searches one `subproblem` for a `query`: the designs of a discrete `space` that lie within a `window`.
 
-    Each stage of the space must decide one variable of its structure.
+    Each stage of the space must decide one variable of its structure. The limits and the cutoff must cap the cumulative
+    hazard at `HIGHEST_HAZARD_AS_ONE` or less.
     """
 
     def __init__(self, query: Query, subproblem: Subproblem, space: SearchSpace, window: Window) -> None:
@@ -40,16 +41,16 @@ class FrontierSearch:
 
     def run(self) -> Work[bool]:
         """Says whether it has dealt with the whole subproblem, which it has not if the states are too many."""
-        widths = np.array([level.if_failed.shape[0] for level in self.upwards])
-        values_of_a_state = widths.sum() + (widths * self.space.sizes[[level.stage for level in self.upwards]]).max()
-        others, most, upwards = self._most_favourable(), float(PARAMS.first_states), False
-        while most * values_of_a_state <= PARAMS.most_values:
-            if upwards and (yield from self._pass(upwards, others, int(most * PARAMS.beam), relaxed=False)) is None:
+        nodes = np.array([level.if_failed.shape[0] for level in self.upwards])
+        values_of_a_state = nodes.sum() + (nodes * self.space.sizes[[level.stage for level in self.upwards]]).max()
+        others, width, upwards = self._most_favourable(), float(PARAMS.first_states), False
+        while width * values_of_a_state <= PARAMS.most_values:
+            if upwards and (yield from self._pass(upwards, others, int(width * PARAMS.beam), relaxed=False)) is None:
                 return True
-            relaxed = yield from self._pass(upwards, others, int(most), relaxed=True)
+            relaxed = yield from self._pass(upwards, others, int(width), relaxed=True)
             if relaxed is None:
                 return True
-            others, most, upwards = relaxed, most * PARAMS.growth, not upwards
+            others, width, upwards = relaxed, width * PARAMS.growth, not upwards
         return False
 
     def _most_favourable(self) -> list[States]:
@@ -60,10 +61,10 @@ class FrontierSearch:
             states.append(states[-1].across(level, space.q[space.starts[[level.stage]]], least_use[[level.stage]].T))
         return states
 
-    def _pass(self, upwards: bool, others: list[States], most: int, relaxed: bool) -> Work[list[States] | None]:
-        """The states on each frontier, at `most` so many, against the `others` of a relaxed pass from the other end.
+    def _pass(self, upwards: bool, others: list[States], width: int, relaxed: bool) -> Work[list[States] | None]:
+        """The states on each frontier, up to a `width`, against the `others` of a relaxed pass from the other end.
 
-        It gives None if it has dealt with every design.
+        It gives None if it has dealt with every design. The states of a pass that is not `relaxed` are of no use.
         """
         query, space = self.query, self.space
         constraints = query.constraints(space, self.window)
@@ -79,13 +80,13 @@ class FrontierSearch:
                 kept = kept[(yield from needed(states.take(kept), query.incumbents.n_best))]
             if not len(kept):
                 return None if is_exact or relaxed else []
-            is_exact &= len(kept) <= most
-            if len(kept) > most and not relaxed:
-                kept = kept[np.argpartition(excess[kept], most)[:most]]
+            is_exact &= len(kept) <= width
+            if len(kept) > width and not relaxed:
+                kept = kept[np.argpartition(excess[kept], width)[:width]]
             states = states.take(kept)
-            if len(kept) > most:
+            if len(kept) > width:
                 places = coordinates(states, opposite, -math.expm1(-constraints.hazard_cap))
-                states = merged(states, cells(places, excess[kept], most))
+                states = merged(states, cells(places, excess[kept], width))
             frontiers.append(states)
             trail.append((level, kept))
         if is_exact or not relaxed:

@@ -89,7 +89,7 @@ def coordinates(states: States, others: States, most_failure: float) -> FloatArr
 
 
 def cells(places: FloatArray, excess: FloatArray, most: int) -> IntArray:
-    """One of at `most` so many cells for each state. Any cells would be valid, and small ones lose least.
+    """A cell for each state, with `most` cells or fewer in all. Any cells would be valid, and small ones lose least.
 
     They are those of the finest grid over the `places` that has few enough. To make up the number, the states with the
     least `excess` get cells of the next finer grid.

@@ -19,6 +19,7 @@ from ...numeric.arrays import IntArray
 from ..constraints import Window
 from ..global_bound import Subproblem
 from ..heuristics import greedy_design
+from ..margins import HIGHEST_HAZARD_AS_ONE
 from ..options import SearchSpace
 from ..query import Query
 from .params import PARAMS
@@ -61,7 +62,8 @@ class NetworkSearch:
         entrants = [_Entrant(self._by_cut_sets(start), share, is_ready=self._is_capped)]
         if space.members == 1 and not self.is_large and PARAMS.frontier_share:
             share = PARAMS.frontier_share if self.is_optional else PARAMS.least_share
-            entrants.append(_Entrant(self._by_frontiers(), share, -PARAMS.frontier_head_start / share))
+            head_start = -PARAMS.frontier_head_start / share
+            entrants.append(_Entrant(self._by_frontiers(), share, head_start, is_ready=self._keeps_its_digits))
         entrants.append(_Entrant(tangents, 1.0 if suits_tangents else PARAMS.least_share))
         yield from _race(entrants)
 
@@ -85,6 +87,10 @@ class NetworkSearch:
                 return False
         yield from search.run(start)
         return True
+
+    def _keeps_its_digits(self) -> bool:
+        """Whether the dynamic programme may run. It takes the whole structure as one diagram."""
+        return self.query.constraints(self.space, self.window).hazard_cap <= HIGHEST_HAZARD_AS_ONE
 
     def _is_capped(self) -> bool:
         """Whether the limits and the cutoff restrict the cumulative hazard as the search by cut sets needs it."""
