@@ -6,7 +6,6 @@ from ..continuous import Vertices
 from ..margins import TINY
 from ..options import SearchSpace
 from .nodes import Members, Nodes
-from .params import PARAMS
 
 _LEAST_STEP = 1e-6  # between the positions of two options, so that a split can separate any two
 _LEAST_SHARE = 0.02  # of a range, that each side of a split gets
@@ -22,7 +21,7 @@ class Brancher:
         # For each member, an option has a position near the middle of its `ln q`. No two of a stage have the same.
         last_x = np.zeros(space.member_q.T.shape)
         last_x[:, points.option] = members.x
-        middles = (np.maximum(np.log(space.member_q.T + TINY), last_x - PARAMS.widest_curve) + last_x) / 2
+        middles = (np.log(space.member_q.T + TINY) + last_x) / 2
         positions = np.empty(middles.shape)
         for position, middle, q in zip(positions, middles, space.member_q.T, strict=True):
             order = np.lexsort((q, space.stage))

@@ -4,7 +4,6 @@ The nodes on the stack hold every design that may still meet the constraints. So
 stack is empty.
 """
 
-import functools
 import math
 from abc import ABC, abstractmethod
 
@@ -59,7 +58,6 @@ class DepthFirstSearch(ABC):
     def explore(self, root: Nodes) -> Steps:
         """Settles or rules out every design of the `root`."""
         stack = self._children(root, min(PARAMS.first_batch, self.largest_batch))
-        leaves: list[Nodes] = []  # they wait, so that the most promising of many is settled first
         while stack:
             batch = min(self.largest_batch, PARAMS.first_batch + self.visited // PARAMS.visits_per_growth)
             nodes = _pop_batch(stack, batch)
@@ -68,12 +66,9 @@ class DepthFirstSearch(ABC):
             first, last = nodes.ends()
             is_leaf = (self.points.option[first] == self.points.option[last]).all(axis=1)
             if is_leaf.any():
-                leaves.append(nodes.take(np.flatnonzero(is_leaf)))
+                yield from self.settle(nodes.take(np.flatnonzero(is_leaf)))
                 nodes = nodes.take(np.flatnonzero(~is_leaf))
             stack += self._children(nodes, batch)
-            if leaves and (self.space.discrete or not stack or len(leaves) > PARAMS.longest_wait):
-                yield from self.settle(functools.reduce(Nodes.join, leaves))
-                leaves = []
 
     def bound(self, nodes: Nodes, constraints: Constraints, rounds: int) -> Work[Nodes]:
         """What is left of the `nodes` after so many `rounds` of tests against the `constraints`."""
@@ -100,8 +95,7 @@ class DepthFirstSearch(ABC):
         if not len(nodes):
             return []
         nodes = self.brancher.halves(nodes)
-        few_entries = PARAMS.few_entries if self.space.discrete else PARAMS.few_vertices
-        while len(nodes) < min(PARAMS.few_nodes, batch) and len(nodes.entries) < few_entries:
+        while len(nodes) < min(PARAMS.few_nodes, batch) and len(nodes.entries) < PARAMS.few_entries:
             more = self.brancher.halves(nodes)
             if len(more) <= len(nodes):
                 break

@@ -16,7 +16,8 @@ class NetworkParams:
         frontier_share: There the dynamic programme gets this share, where the cut sets get 1. With 0 it never runs.
         frontier_head_start: Elsewhere it ends soon or not at all. So after this effort, it gets the least share.
         rare_q: If half the variables of a good design fail less often than this, the tangents get the least share too.
-        share_beside_tangents: Otherwise they get 1, and the cut sets this.
+        hopeless_slack: Otherwise the cut sets get it while their slack is this. As that falls their share rises...
+        share_power: ...with this power of the way that they have come.
         least_share: Of a search that does not suit the network.
         first_q: The first tangent point.
         first_cutoff: The cumulative hazard that steers the search for a first design.
@@ -41,12 +42,9 @@ class NetworkParams:
         visits_per_growth: A batch grows by one node for so many that were visited.
         most_entries: The vertices that the nodes of a batch have left, all together.
         few_nodes: Fewer children are split again before they are bounded, since a step costs as much for a few...
-        few_entries: ...unless they have so many entries...
-        few_vertices: ...or so many with variable reliabilities.
+        few_entries: ...unless they have so many entries.
         cells: Of each range of a variable reliability.
         redraw_share: The grid of the root is drawn again once the ranges have shrunk to this share.
-        longest_wait: Leaves wait for so many batches, so that the most promising of many is settled first.
-        widest_curve: No more of an option's range in `ln q` counts for its position in a split.
     """
 
     head_start: float = 1.5e5
@@ -56,7 +54,8 @@ class NetworkParams:
     frontier_share: float = 3.0
     frontier_head_start: float = 3e5
     rare_q: float = 0.02
-    share_beside_tangents: float = 0.3
+    hopeless_slack: float = 0.9
+    share_power: float = 0.3
     least_share: float = 0.03
     first_q: float = 0.05
     first_cutoff: float = 0.5
@@ -82,11 +81,8 @@ class NetworkParams:
     most_entries: int = 30_000
     few_nodes: int = 40
     few_entries: int = 2_500
-    few_vertices: int = 6_000
     cells: int = 24
     redraw_share: float = 0.6
-    longest_wait: int = 4
-    widest_curve: int = 3
 
 
 PARAMS = NetworkParams()

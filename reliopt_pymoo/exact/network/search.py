@@ -17,6 +17,7 @@ from ...effort import Steps, Work
 from ...local.listed.greedy import stripped
 from ...numeric.arrays import IntArray
 from ..constraints import Window
+from ..cut_sets.tree import BestFirstSearch
 from ..global_bound import Subproblem
 from ..heuristics import greedy_design
 from ..margins import HIGHEST_HAZARD_AS_ONE
@@ -28,11 +29,11 @@ from .tangents import TangentSearch
 
 @dataclass(eq=False)
 class _Entrant:
-    """A search, whose `steps` give False if it gives up. It gets effort in proportion to its `share`."""
+    """A search, whose `steps` give False if it gives up. It gets effort in proportion to its `share()`."""
 
     steps: Generator[float, None, bool | None]
-    share: float
-    time: float = 0.0  # its effort so far, over its share
+    share: Callable[[], float]
+    time: float = 0.0  # its effort so far, each part over the share that it then had
     is_ready: Callable[[], bool] = lambda: True
 
 
@@ -45,6 +46,7 @@ class NetworkSearch:
         worst = np.maximum.reduceat(space.member_q, space.starts).max(axis=1)[~space.in_series]
         self.is_optional = bool(np.mean(worst == 1) >= PARAMS.optional_share)
         """Whether many subsystems may be left out."""
+        self._tree: BestFirstSearch | None = None  # of the cut sets, once it has begun
 
     def run(self) -> Steps:
         """Deals with the whole subproblem."""
@@ -58,13 +60,13 @@ class NetworkSearch:
         base = (yield from stripped(query.system, space)) if self.is_optional else None
         start = yield from greedy_design(query, space, base)
         suits_tangents = not (self.is_large or self.is_optional or self._failures_are_rare(start))
-        share = PARAMS.share_beside_tangents if suits_tangents else 1.0
-        entrants = [_Entrant(self._by_cut_sets(start), share, is_ready=self._is_capped)]
+        of_cut_sets = self._share_by_slack if suits_tangents else lambda: 1.0
+        entrants = [_Entrant(self._by_cut_sets(start), of_cut_sets, is_ready=self._is_capped)]
         if space.members == 1 and not self.is_large and PARAMS.frontier_share:
             share = PARAMS.frontier_share if self.is_optional else PARAMS.least_share
             head_start = -PARAMS.frontier_head_start / share
-            entrants.append(_Entrant(self._by_frontiers(), share, head_start, is_ready=self._keeps_its_digits))
-        entrants.append(_Entrant(tangents, 1.0 if suits_tangents else PARAMS.least_share))
+            entrants.append(_Entrant(self._by_frontiers(), lambda: share, head_start, is_ready=self._keeps_its_digits))
+        entrants.append(_Entrant(tangents, lambda: 1.0 if suits_tangents else PARAMS.least_share))
         yield from _race(entrants)
 
     def _by_frontiers(self) -> Work[bool]:
@@ -85,8 +87,15 @@ class NetworkSearch:
             yield from search.selection.look_at(self.space.variable_q(start), is_best=True)
             if search.selection.terms is None:
                 return False
+        self._tree = search
         yield from search.run(start)
         return True
+
+    def _share_by_slack(self) -> float:
+        """Of the cut sets, where the tangents get 1. It rises as the slack of their open nodes falls."""
+        slack = self._tree.least_slack if self._tree else 0.0
+        progress = max(1 - slack / PARAMS.hopeless_slack, 0) ** PARAMS.share_power
+        return max(progress, PARAMS.least_share) / max(1 - progress, PARAMS.least_share)
 
     def _keeps_its_digits(self) -> bool:
         """Whether the dynamic programme may run. It takes the whole structure as one diagram."""
@@ -115,7 +124,7 @@ def _race(entrants: list[_Entrant]) -> Steps:
                 return
             entrants.remove(entrant)
         else:
-            entrant.time += spent / entrant.share
+            entrant.time += spent / entrant.share()
             yield spent
 
 
