@@ -27,16 +27,13 @@ class CutSetParams:
         least_at_worst: ...or this share with the worst option in every stage.
         worst_q: That option counts as no worse than this, so that the sets of stages which may be left out do not all
             tie.
-        fall_of_scale: The sets of the worst options are listed again once the scale has moved by this factor.
         most_missing: The terms are chosen again if they miss this share of the scale at a design.
         designs_remembered: The latest designs that count in that choice.
-        weight_of_worst: Of the worst options against the best design, in the order of the terms.
         least_to_cluster: Under this cumulative hazard, clusters gain nothing.
         most_clustered: The likeliest terms, which alone are put in clusters...
         cluster_sweeps: ...in so many sweeps.
         caution: What a term loses by joining a cluster counts by this factor, since the bound follows that loss less
             well.
-        share_of_range: Terms with and without clusters are compared with their discounts this far towards the least.
         knot_ratios: From the highest `q` of a stage down, each knot is at most this factor under the last.
         fine_products: So many of the likeliest in the guess take all the cells, and the others take coarse ones.
         least_monomial: A monomial under this share of the scale is dropped.
@@ -76,15 +73,12 @@ class CutSetParams:
     least_at_a_design: float = 1e-6
     least_at_worst: float = 3e-3
     worst_q: float = 0.5
-    fall_of_scale: int = 3
     most_missing: float = 1e-3
     designs_remembered: int = 8
-    weight_of_worst: float = 0.6
     least_to_cluster: float = 1e-3
     most_clustered: int = 600
     cluster_sweeps: int = 3
     caution: float = 1.2
-    share_of_range: float = 0.15
     knot_ratios: tuple[float, ...] = (1.6, 2.5, 40.0)
     least_monomial: float = 1e-6
     fine_products: int = 300

@@ -53,7 +53,7 @@ class CutSetSearch(BestFirstSearch[Node]):
             return []
         if self.least_slack < PARAMS.near_the_end and self.may_spend("clusters", PARAMS.share_of_clusters):
             yield from self.counted("clusters", selection.cluster())
-        terms = selection.terms_for(domain.ranges.mean(domain.shares(node.guess)), domain.ranges.high)
+        terms = selection.terms_for(domain.ranges.mean(domain.shares(node.guess)))
         relaxation = relax(terms, domain, node.guess, constraints, selection, self.programme)
         yield relaxation.effort
         if relaxation.slack < 0:

@@ -35,7 +35,6 @@ class Selection:
         best, worst = (which.reduceat(space.member_q, space.starts).ravel() for which in (np.minimum, np.maximum))
         self._worst = np.minimum(worst, np.maximum(PARAMS.worst_q, best))
         self._least_hazard = self.network_hazard(best)
-        self._scale_at_worst = np.inf
         self._best = self._worst
         self._others: deque[FloatArray] = deque(maxlen=PARAMS.designs_remembered)
 
@@ -53,8 +52,7 @@ class Selection:
         if np.exp(self._log_chances(new, [q])).sum() < PARAMS.most_missing * self.scale:
             return
         self._others.append(q)
-        if not self._scale_at_worst / PARAMS.fall_of_scale < self.scale < self._scale_at_worst * PARAMS.fall_of_scale:
-            self._scale_at_worst = self.scale
+        if self.terms is None:
             new += yield from self._listed(self._worst, PARAMS.least_at_worst)
         known = list(held | dict.fromkeys(new))
         at_worst, at_best, *at_others = self._log_chances(known, [self._worst, self._best, *self._others])
@@ -64,8 +62,7 @@ class Selection:
         weight = np.vstack([at_best, at_worst + rare, at_others - np.log(totals)]).max(axis=0)
         chosen = np.sort(np.argsort(-weight, kind="stable")[: PARAMS.most_terms])
         # A term is discounted by the earlier ones, so the likeliest come first.
-        likelihood = at_best + PARAMS.weight_of_worst * (at_worst - at_best)
-        chosen = chosen[np.argsort(-likelihood[chosen], kind="stable")]
+        chosen = chosen[np.argsort(-at_best[chosen], kind="stable")]
         terms = Terms([known[number] for number in chosen.tolist()], len(q))
         yield from terms.prepare()
         self.terms = terms
@@ -88,11 +85,10 @@ class Selection:
         yield from clustered.prepare()
         self.clustered = clustered
 
-    def terms_for(self, guess: FloatArray, high: FloatArray) -> Terms:
-        """The terms that promise more on a node with a `guess` at `q[variable]`, which is at most `high`."""
+    def terms_for(self, guess: FloatArray) -> Terms:
+        """The terms that promise more on a node with a `guess` at `q[variable]`."""
         assert self.terms is not None
-        between = guess + PARAMS.share_of_range * (high - guess)
-        if self.clustered and self.clustered.hazard(guess, between) > self.terms.hazard(guess, between):
+        if self.clustered and self.clustered.hazard(guess) > self.terms.hazard(guess):
             return self.clustered
         return self.terms
 

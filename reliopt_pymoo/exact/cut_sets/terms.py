@@ -86,9 +86,9 @@ class Terms:
         with np.errstate(divide="ignore"):
             return np.exp(self.discounted_by @ np.log1p(-self._chances(q)))
 
-    def hazard(self, q: FloatArray, discounted_at: FloatArray | None = None) -> float:
-        """The lower bound at `q[variable]`, or with the discounts of some higher `q`, `discounted_at`."""
-        values = np.exp(self.log_products(q)) * self.discounts(q if discounted_at is None else discounted_at)
+    def hazard(self, q: FloatArray) -> float:
+        """The lower bound at `q[variable]`."""
+        values = np.exp(self.log_products(q)) * self.discounts(q)
         return float(hazard(sums_by(self.clusters, values)).sum())
 
     def tangent(self, values: FloatArray, highest_sum: float) -> tuple[float, FloatArray]:

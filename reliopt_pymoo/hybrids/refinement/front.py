@@ -27,6 +27,7 @@ class FrontDescentParams:
         iterations: The most of SLSQP. Many points that are nearly on the front are worth more than one that is on it.
         augmentation: The weight of the other objectives in each term. With none, a point could be needlessly bad in
             them.
+        descents_per_end: One descent in so many goes for an end of the front.
         worse_counts: As in `farthest_first`, for the survival and for the result.
         most_by_volume: Choosing more points than this by their hypervolume would take seconds.
         archive_per_point, least_archive: The archive is thinned to this size once it has twice as many.
@@ -35,6 +36,7 @@ class FrontDescentParams:
     tolerance: float = 1e-8
     iterations: int = 8
     augmentation: float = 1e-3
+    descents_per_end: int = 5
     worse_counts: float = 0.2
     most_by_volume: int = 300
     archive_per_point: int = 10
@@ -90,7 +92,7 @@ class FrontRefinement(Scheduler):
         return max(after - before, 0.0)
 
     def next_search(self, host: Host, arm: str) -> LocalSearch | None:
-        """From a random member of the front. The first descents go for its ends."""
+        """From a random member of the front. The first descents, and then one now and then, go for its ends."""
         front, extent = self._front_and_extent(host)
         objectives, weights = len(extent), (np.eye(len(extent)) + PARAMS.augmentation) / extent
         if arm == COORDINATES:
@@ -99,8 +101,9 @@ class FrontRefinement(Scheduler):
         if arm != DESCENT:
             return None
         turn, self._begun = self._begun, self._begun + 1
-        if turn < objectives:
-            target = Target(weights[[turn]], np.zeros(objectives))
+        if turn < objectives or turn % PARAMS.descents_per_end == 0:
+            end = turn if turn < objectives else turn // PARAMS.descents_per_end % objectives
+            target = Target(weights[[end]], np.zeros(objectives))
             if (start := target.best(front)).X.tobytes() not in self.settled:
                 return self._descent_from(start, target)
         waiting = [at for at, x in enumerate(host.members.X) if x.tobytes() not in self.settled][: len(front)]
