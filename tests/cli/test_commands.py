@@ -241,12 +241,19 @@ def test_names_stay_text_in_every_output(cli, tmp_path):
         assert "<b>" not in text
 
 
+def nearly(stored):
+    """A stored design, but for the last digits of what `exp` gave on another processor."""
+    if isinstance(stored, dict):
+        return {key: nearly(value) for key, value in stored.items()}
+    return pytest.approx(stored, rel=1e-12) if isinstance(stored, float) else stored
+
+
 def test_what_format_1_stored_still_opens(cli, tmp_path):
     """These files were written by the first release. They must never be edited."""
     stored = ROOT / "tests" / "format-1"
     document = json.loads((stored / "result.json").read_text())
     result = reliopt.Result.from_dict(reliopt.load(stored / "system.toml"), document)
-    assert (result.design, result.reliability) == (document["design"], pytest.approx(document["reliability"]))
+    assert (result.design, result.reliability) == (nearly(document["design"]), pytest.approx(document["reliability"]))
     assert set(result.to_dict()) >= set(document)
     assert cli("evaluate", stored / "system.toml", stored / "result.json", "--json").json["feasible"]
     (tmp_path / "sweep.jsonl").write_bytes(saved := (stored / "sweep.jsonl").read_bytes())
@@ -266,7 +273,8 @@ def test_what_later_formats_stored_still_opens(cli, name):
     path = ROOT / "tests" / name
     document = json.loads(path.with_suffix(".json").read_text("utf-8"))
     result = reliopt.Result.from_dict(reliopt.load(path), document)
-    assert (result.design, result.objective) == (document["design"], pytest.approx(document["objective"], rel=1e-8))
+    assert result.design == nearly(document["design"])
+    assert result.objective == pytest.approx(document["objective"], rel=1e-8)
     assert set(result.to_dict()) >= set(document)
     assert cli("evaluate", path, path.with_suffix(".json"), "--json").json["feasible"]
     assert reliopt.solve(path, "exact").objective == pytest.approx(document["objective"], rel=1e-8)

@@ -147,7 +147,7 @@ def test_a_gap_at_the_limit_of_effort_says_something(cut_sets_alone):
     budget = 1.25 * sum(subsystem["cost"] for subsystem in subsystems)
     system = reliopt.System(subsystems, structure=f"series({', '.join(gates)})", limits={"cost": budget})
     whole = prove(system)
-    parts = [prove(system, effort=share * whole.effort) for share in (0.5, 0.9)]
+    parts = [prove(system, effort=share * whole.effort) for share in (0.5, 0.9, 0.99)]
     assert whole.complete and 0.5 * whole.bound < max(part.bound for part in parts) <= whole.designs[0].loss
 
 

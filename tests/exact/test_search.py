@@ -246,7 +246,7 @@ def test_a_long_series_has_the_same_optimum_by_either_enumeration_and_to_the_las
 def test_a_long_series_that_is_cut_short_has_a_close_bound():
     system = long_series(100)
     whole = prove(system)
-    parts = [prove(system, effort=share * whole.effort) for share in (0.3, 0.6, 0.9)]
+    parts = [prove(system, effort=share * whole.effort) for share in (0.3, 0.6, 0.9, 0.99)]
     assert 0.5 * whole.bound < max(part.bound for part in parts if not part.complete) <= whole.designs[0].loss
 
 

@@ -67,9 +67,10 @@ def test_no_bound_is_evaluated_and_an_optimum_on_one_is_reached(objectives, opti
     ],
     ids=["noise", "float32", "rounded"],
 )
-def test_slsqp_alone_reaches_the_floor_of_spoilt_values(spoil):
+@pytest.mark.parametrize("seed", [1, 5, 201])
+def test_slsqp_alone_reaches_the_floor_of_spoilt_values(spoil, seed):
     random = np.random.default_rng(0)
-    found = minimize(Bowl(spoil=lambda f: spoil(f, random)), GAThenSLSQP(20), ("n_eval", 400), seed=1)
+    found = minimize(Bowl(spoil=lambda f: spoil(f, random)), GAThenSLSQP(20), ("n_eval", 400), seed=seed)
     assert np.square(found.X - 1).sum() < 1e-4
 
 

@@ -301,7 +301,7 @@ REPAIR = {"maximize": "availability"}
     ("keys", "top", "message"),
     [
         (WEIBULL | {"standby": "cold", "required": 2}, {}, "several required units is modelled for a constant"),
-        (CHOSEN | {"standby": "mixed"}, {}, "mixed standby is not modelled for a chosen"),
+        (CHOSEN | {"standby": "mixed"}, {}, "mixed standby is not modelled for a variable"),
         ({"mtbf": 9, "standby": "best", "cost": "running"}, {}, "uses running.*mixed"),
         ({"reliability": 0.9, "duty": 0.5}, {}, "duty needs a life"),
         ({"mtbf": "3 fortnights"}, {}, "mtbf is '3 fortnights'.*years"),

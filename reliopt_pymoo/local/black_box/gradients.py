@@ -14,6 +14,7 @@ _FORWARD_STEP = 2e-8  # about the root of a number's precision, which balances r
 _ROUNDING = 1e-12  # noise below this share of a value's spread is that of the arithmetic
 _SPACINGS = 1e-6, 1e-4, 1e-2  # of the line along which noise is measured, until the values on it differ
 _POINTS_OF_A_LINE = 7
+_STRAIGHT = 1e-14  # of a value: a second difference this small is the rounding of the arithmetic
 _ORDERS = 3, 4, 5  # of the differences along it, in which a smooth function leaves nothing
 
 
@@ -58,7 +59,9 @@ def noise_at(point: Scored, probe: Probe, box: Box, random: np.random.Generator)
     direction *= np.where(x < box.xl + span / 2, span, -span)
     for spacing in _SPACINGS:
         line = point + probe(x + spacing * np.arange(1, _POINTS_OF_A_LINE)[:, None] * direction)
-        if len(np.unique(line.F, axis=0)) > _POINTS_OF_A_LINE // 2:
+        # Rounded values may rise by the same number of steps each time, and so look like a line without noise.
+        is_straight = (np.abs(np.diff(line.F, 2, axis=0)) <= _STRAIGHT * np.abs(line.F[0])).all()
+        if len(np.unique(line.F, axis=0)) > _POINTS_OF_A_LINE // 2 and not (is_straight and spacing == _SPACINGS[0]):
             variances = [np.square(np.diff(line.values, k, axis=0)).mean(axis=0) / math.comb(2 * k, k) for k in _ORDERS]
             return np.nan_to_num(np.sqrt(np.min(variances, axis=0)), nan=0, posinf=0)
         if spacing == _SPACINGS[0] and np.ptp(line.values, axis=0).any() and not np.ptp(line.F, axis=0).any():
