@@ -9,6 +9,7 @@ from forcing import BY_FRONTIERS, UNMERGED, force
 from random_networks import best_losses, with_goal
 
 from benchmarks.everyday import everyday_plant
+from benchmarks.proved import ruled_series
 from reliopt_pymoo import System
 from reliopt_pymoo.exact.constraints import Window, constraints_for
 from reliopt_pymoo.exact.coupled.factor import Factor
@@ -109,3 +110,11 @@ def test_factors_that_hardly_work_keep_their_digits(settings, floor, monkeypatch
     quantities = system.hardware.quantities(Design(counts, np.broadcast_to(system.hardware.low, counts.shape)))
     proof = prove(system, break_ties=False)
     assert proof.complete and proof.designs[0].loss == best_losses(system, quantities)[0]
+
+
+def test_a_series_with_many_rules_has_a_close_bound_before_its_end(monkeypatch):
+    monkeypatch.setattr(COUPLED, "first_beam", 1)
+    document = ruled_series(60, 45) | {"minimize": "cost", "limits": {"reliability": 0.8}}
+    whole = prove(system := System.from_dict(document), n_best=5, break_ties=False)
+    part = prove(system, n_best=5, effort=0.9 * whole.effort, break_ties=False)
+    assert whole.complete and 0.95 * whole.bound < part.bound <= whole.bound

@@ -41,8 +41,8 @@ class CoupledSolver:
         self._terms = np.column_stack([parts.space.series_hazard, parts.space.use])
 
     def needs_trials(self, system: System) -> bool:
-        """Its multipliers bound it closely enough."""
-        return False
+        """It has no bound until it has listed the paths once."""
+        return True
 
     def search(self, query: Query, subproblem: Subproblem) -> Steps:
         """See `Solver.search`."""
@@ -64,7 +64,8 @@ class CoupledSolver:
             if window.empty:
                 subproblem.close(query.lowest_cutoff)
                 return
-            constraints = query.constraints(parts.space, window).without(parts.enforced_quantities)
+            with_all_rules = query.constraints(parts.space, window)
+            constraints = with_all_rules.without(parts.enforced_quantities)
             multipliers = yield from self._multipliers(constraints, known)
             if (yield from self._improve(query, known)):
                 continue
@@ -82,7 +83,9 @@ class CoupledSolver:
             if slack < 0:
                 subproblem.close(query.lowest_cutoff)
                 return
-            test = constraints, multipliers, slack
+            on_all = np.zeros(len(with_all_rules))
+            on_all[np.isin(with_all_rules.capped, constraints.capped)] = multipliers
+            test = with_all_rules, on_all, slack
             bound = least_loss(*test, query.system, parts.space, window, subproblem.bound, cutoff)
             query.record_bound(subproblem, bound)
             is_complete = all(paths.complete for paths in listed)
