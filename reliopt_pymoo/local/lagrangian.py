@@ -23,6 +23,9 @@ from ..numeric.arrays import FloatArray, IntArray
 _MOST_COLUMNS = 300
 _MOST_IDLE = 8  # columns that move neither end of the gap: the simplex method is then cycling on rounding
 _PIVOTS_PER_ROW = 4
+_FEW_ROWS = 10  # are quicker to carry along than to compare
+_MOST_WORK = 2e9  # pivots times the cube of the rows, which takes about half a second
+_WORK_OF_A_ROUND = 5e5
 _LEAST_GAIN = 1e-14  # of a pivot, against the size of its terms
 _LEAST_PIVOT = 1e-13  # against the largest in its column
 _TINY = 1e-300
@@ -38,7 +41,7 @@ class Dual:
         reduced_cost: One for each option.
         columns: `[column, group]`: the choices whose convex combination solves the relaxation.
         shares: The weight of each column in that combination.
-        rounds: How many columns were generated.
+        rounds: How many columns were generated, and more for the pivots of a large master problem.
     """
 
     multipliers: FloatArray
@@ -46,7 +49,7 @@ class Dual:
     reduced_cost: FloatArray
     columns: IntArray
     shares: FloatArray
-    rounds: int
+    rounds: float
 
 
 def first_minima(score: FloatArray, starts: IntArray, sizes: IntArray) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -85,6 +88,7 @@ def solve_dual(
     sizes = np.diff(starts, append=values.shape[1])
     multipliers = np.zeros(len(cap))
     binding = np.flatnonzero(np.maximum.reduceat(values, starts, axis=1).sum(axis=1) > cap)
+    binding = _without_repeats(binding, values, cap) if len(binding) > _FEW_ROWS else binding
     if not len(binding):  # no constraint can be broken, so any choice serves as the solution
         return Dual(multipliers, 0.0, np.zeros(values.shape[1]), (starts + sizes // 2)[None], np.ones(1), 1)
     values, cap, growth = values[binding], cap[binding], growth[binding]
@@ -107,14 +111,19 @@ def solve_dual(
         idle = 0 if improved or master.t < upper else idle + 1
         upper = min(upper, master.t)
         converged = master.t - lower <= tolerance * abs(lower)
-        if converged or idle > _MOST_IDLE or not (moved or improved or damped):
+        if converged or idle > _MOST_IDLE or master.work > _MOST_WORK or not (moved or improved or damped):
             break
         # Multipliers halfway to the best so far damp the swings of plain column generation.
         damped = moved
         trial = (master.multipliers + multipliers[binding]) / 2 if damped else master.multipliers
     used, shares = master.solution()
     combined = np.array([columns[at] for at in used])
-    return Dual(multipliers, -lower, best_reduced_cost, combined, shares, len(columns))
+    return Dual(multipliers, -lower, best_reduced_cost, combined, shares, len(columns) + master.work / _WORK_OF_A_ROUND)
+
+
+def _without_repeats(rows: IntArray, values: FloatArray, cap: FloatArray) -> IntArray:
+    """One of each set of the `rows` that say the same, as those of a repeated rule do."""
+    return np.array(list({(values[row].tobytes(), cap[row]): row for row in rows.tolist()}.values()), dtype=np.intp)
 
 
 def _first_trial(values: FloatArray, cap: FloatArray, starts: IntArray, hint: FloatArray | None) -> FloatArray:
@@ -139,7 +148,7 @@ class _Master:
         self.basis = list(range(rows + 1))
         self.values: FloatArray | None = None  # of the variables in the basis
         self.multipliers = np.ones(rows)
-        self.t = np.inf
+        self.t, self.work = np.inf, 0.0
 
     def add(self, column: FloatArray) -> bool:
         """Adds a column and solves again. Says whether the solution moved."""
@@ -160,7 +169,8 @@ class _Master:
             multipliers = np.maximum(-inverse[0, :-1], 0)
             if multipliers.any():
                 self.multipliers, self.t = multipliers, inverse[0, -1]
-            better = self._pivot(inverse)
+            self.work += self.rows**3
+            better = self._pivot(inverse) if self.work <= _MOST_WORK else None
             if better is None:
                 break
             basis, moved = better, True

@@ -118,3 +118,10 @@ def test_a_series_with_many_rules_has_a_close_bound_before_its_end(monkeypatch):
     whole = prove(system := System.from_dict(document), n_best=5, break_ties=False)
     part = prove(system, n_best=5, effort=0.9 * whole.effort, break_ties=False)
     assert whole.complete and 0.95 * whole.bound < part.bound <= whole.bound
+
+
+def test_a_rule_that_is_repeated_between_factors_counts_once(monkeypatch):
+    force(monkeypatch, [*UNMERGED, (OPTIONS, "most_tied_pairs", 0)])
+    system = plant(0)[0].replace(limits={"cost": 70})
+    once, often = (prove(system.replace(rule=[{"same_units": ["a", "h"]}] * n), effort=1e6) for n in (1, 150))
+    assert often.complete and often.designs[0].loss == once.designs[0].loss

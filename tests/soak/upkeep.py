@@ -127,7 +127,7 @@ class _Drawer:
             value = (first if rng.random() < 0.7 else oracle.totals(rng.choice(designs)))[name]
             looser = rng.choice([1e-5, 1e-5, -1e-5, 0.3])
             if name == "reliability":
-                limits[name] = value - looser * min(value, 1 - value)
+                limits[name] = value - looser * min(value, 1 - value) if value > 1e-9 else 0  # less is rounding
             else:
                 limits[name] = value / (1 + looser) if name == "mean_up_time" else min(value * (1 + looser), YEAR)
         goals = [{"minimize": "life_cycle_cost"}] * 2 + [{"minimize": "cost"}]

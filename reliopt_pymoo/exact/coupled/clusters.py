@@ -63,32 +63,30 @@ class Decomposition:
         return Options.fixed(kinds, np.hstack([member.counts for member in members]), q, use)
 
 
-def by_factors(space: SearchSpace) -> Decomposition | None:
-    """Each factor of the structure of a `space` as a cluster. None if one is large, or is the whole."""
-    diagrams = space.structure.diagrams
-    asks = np.zeros((len(space.stages), len(diagrams)), dtype=bool)
-    for column, diagram in enumerate(diagrams):
+def decomposed(space: SearchSpace, ceiling: FloatArray) -> Decomposition | None:
+    """The clusters of a discrete `space` under `ceiling[quantity]`.
+
+    None if there are none, if a factor of its structure is large, or if one is the whole.
+    """
+    asks = np.zeros((len(space.stages), len(space.structure.diagrams)), dtype=bool)
+    for column, diagram in enumerate(space.structure.diagrams):
         asks[diagram.variables // space.members, column] = True
     factors = [stages.tolist() for stages, _ in _components(asks)]
-    if max(map(len, factors)) > PARAMS.largest_factor or (len(factors) == 1 and not space.in_series.any()):
+    if max(map(len, factors), default=0) > PARAMS.largest_factor or (len(factors) == 1 and not space.in_series.any()):
         return None
     no_rules = Enforced(np.arange(0), np.zeros(0))
-    return Decomposition(space, [Factor(space, stages) for stages in factors], [no_rules] * len(factors))
+    found: list[tuple[Cluster, Enforced]] = [(Factor(space, stages), no_rules) for stages in factors]
+    found += _rule_graphs(space, ceiling, asks.any(axis=1))
+    return Decomposition(space, [cluster for cluster, _ in found], [own for _, own in found]) if found else None
 
 
-def by_rules(space: SearchSpace, ceiling: FloatArray) -> Decomposition | None:
-    """The stages of a series `space` that rules couple, under `ceiling[quantity]`, as clusters. None if there are none.
-
-    Stages whose graph would be too large stay free.
-    """
+def _rule_graphs(space: SearchSpace, ceiling: FloatArray, in_a_factor: BoolArray) -> list[tuple[RuleGraph, Enforced]]:
+    """For the rules that name no stage `in_a_factor`. Stages whose graph would be too large stay free."""
     least, most = (extreme.reduceat(space.use, space.starts) for extreme in (np.minimum, np.maximum))
     varies = least < most  # [stage, column]
-    first_rule = len(space.hardware.resources)
-    varies[:, :first_rule] = False
-    if not varies.any():
-        return None
-    terms = np.column_stack([space.series_hazard, space.use])
-    graphs, enforced = [], []
+    varies[:, : len(space.hardware.resources)] = False
+    varies[:, varies[in_a_factor].any(axis=0)] = False
+    terms, found = np.column_stack([space.series_hazard, space.use]), []
     for stages, columns in _components(varies):
         # What the cluster may add to each constraint: its ceiling less what all other stages do.
         others = np.delete(least[:, columns], stages, axis=0).sum(axis=0)
@@ -96,9 +94,8 @@ def by_rules(space: SearchSpace, ceiling: FloatArray) -> Decomposition | None:
         if graph := RuleGraph.build(space, terms, stages, columns, room):
             # Its states stand for what its own stages add to its rules. Another stage may still add a constant.
             terms[np.ix_(np.isin(space.stage, stages), 1 + columns)] = 0
-            graphs.append(graph)
-            enforced.append(Enforced(columns, room))
-    return Decomposition(space, graphs, enforced) if graphs else None
+            found.append((graph, Enforced(columns, room)))
+    return found
 
 
 def _components(linked: BoolArray) -> list[tuple[IntArray, IntArray]]:

@@ -20,14 +20,14 @@ from ..options import SearchSpace
 from ..options.table import hardly_works
 from ..query import Query
 from ..space_solver import SpaceSolver, floor_too_low
-from .clusters import Decomposition, by_factors, by_rules
+from .clusters import Decomposition, decomposed
 from .graph import RuleGraph
 from .params import PARAMS
 
 
 def discrete_solver(space: SearchSpace, system: System, n_best: int) -> "SpaceSolver | CoupledSolver":
     """The solver for the `n_best` designs of a discrete `space`, under the rules of a `system`."""
-    parts = by_factors(space) if space.structure.diagrams else by_rules(space, system.ceilings.ceiling)
+    parts = decomposed(space, system.ceilings.ceiling)
     return CoupledSolver(parts, n_best) if parts else SpaceSolver(space)
 
 

@@ -29,6 +29,7 @@ class TracingParams:
         end_starts: An end has no neighbours on the front to lean on. It gets this many starts, and times the effort.
         end_proof_effort: Of the exact search that gives an end its first start.
         neighbours: So many of the nearest points with distinct counts are tried at each new one.
+        remembered, remembered_of_a_point: Designs that were good at earlier points are tried too.
     """
 
     evaluations_per_point: int = 4_000
@@ -38,6 +39,8 @@ class TracingParams:
     end_starts: int = 4
     end_proof_effort: float = 1e6
     neighbours: int = 30
+    remembered: int = 60
+    remembered_of_a_point: int = 3
 
 
 PARAMS = TracingParams()
@@ -87,6 +90,7 @@ class _PointFinder:
 
     def __init__(self, host: Host, random: np.random.Generator) -> None:
         self.host, self.problem, self.random = host, host.problem, random
+        self.remembered: dict[bytes, Design] = {}
 
     def improve(self, starts: Sequence[Point], objective: int, caps: FloatArray) -> Point | None:
         host, is_end = self.host, bool(np.isinf(caps).all())
@@ -98,10 +102,11 @@ class _PointFinder:
             if is_end:
                 search.from_each(self._with_exact_ends(search.descent, designs)[: PARAMS.end_starts])
             else:
-                search.from_the_best(designs)
+                search.from_the_best(Design.stack([designs, *list(self.remembered.values())[-PARAMS.remembered :]]))
             if host.settings.method == "minlp":
                 solve_minlps(search.descent, host.settings.solver)
-        ranked = search.ranked()
+        ranked = search.ranked()[: PARAMS.remembered_of_a_point]
+        self.remembered |= {design.point.counts.tobytes(): design.point for design in ranked}
         best = scored_designs(host, ranked[:1]) if ranked else None
         return None if best is None or best.cv[0] else Point(best.F[0], best)
 
