@@ -76,7 +76,7 @@ def decomposed(space: SearchSpace, ceiling: FloatArray) -> Decomposition | None:
         return None
     no_rules = Enforced(np.arange(0), np.zeros(0))
     found: list[tuple[Cluster, Enforced]] = [(Factor(space, stages), no_rules) for stages in factors]
-    found += _rule_graphs(space, ceiling, asks.any(axis=1))
+    found += _rule_graphs(space, ceiling, asks.sum(axis=1) > 0)
     return Decomposition(space, [cluster for cluster, _ in found], [own for _, own in found]) if found else None
 
 
